@@ -1,0 +1,151 @@
+//! The table of keys, with their types, ranges and defaults.
+
+use super::Value;
+use crate::Error;
+
+pub struct Key {
+    pub name: &'static str,
+    kind: Kind,
+}
+
+enum Kind {
+    /// The range, both ends included, and the default.
+    Integer(i64, i64, i64),
+    Real(Range, Option<f64>),
+    /// The first is the default.
+    Choice(&'static [&'static str]),
+    /// Cells per axis.
+    Counts,
+    /// A finite number per axis.
+    Coordinates,
+}
+
+struct Range {
+    allows: fn(f64) -> bool,
+    words: &'static str,
+}
+
+const FINITE: Range = Range { allows: f64::is_finite, words: "a finite number" };
+const POSITIVE: Range = Range { allows: |x| x > 0.0 && x.is_finite(), words: "a positive, finite number" };
+const NOT_NEGATIVE: Range = Range { allows: |x| x >= 0.0 && x.is_finite(), words: "a finite number, 0 or more" };
+const ABOVE_ONE: Range = Range { allows: |x| x > 1.0 && x.is_finite(), words: "a finite number above 1" };
+const TIME: Range = Range { allows: |x| x >= 0.0, words: "0, a positive number or inf" };
+const LIMIT: Range = Range { allows: |x| x > 0.0, words: "a positive number or inf" };
+const FRACTION: Range = Range { allows: |x| x > 0.0 && x <= 1.0, words: "a number above 0 and at most 1" };
+const TRACE: Range = Range { allows: |x| (1e-12..=1e-2).contains(&x), words: "a number from 1e-12 to 1e-2" };
+
+const BOUNDARIES: Kind = Kind::Choice(&["periodic", "wall", "open"]);
+
+const fn key(name: &'static str, kind: Kind) -> Key {
+    Key { name, kind }
+}
+
+pub const KEYS: &[Key] = &[
+    key("grid.cells", Kind::Counts),
+    key("grid.lower", Kind::Coordinates),
+    key("grid.upper", Kind::Coordinates),
+    key("phase1.gamma", Kind::Real(ABOVE_ONE, None)),
+    key("phase1.cv", Kind::Real(POSITIVE, None)),
+    key("phase1.p_inf", Kind::Real(NOT_NEGATIVE, Some(0.0))),
+    key("phase1.s0", Kind::Real(FINITE, Some(0.0))),
+    key("phase2.gamma", Kind::Real(ABOVE_ONE, None)),
+    key("phase2.cv", Kind::Real(POSITIVE, None)),
+    key("phase2.p_inf", Kind::Real(NOT_NEGATIVE, Some(0.0))),
+    key("phase2.s0", Kind::Real(FINITE, Some(0.0))),
+    key("relaxation.tau_pressure", Kind::Real(TIME, Some(0.0))),
+    key("relaxation.tau_friction", Kind::Real(TIME, Some(0.0))),
+    key("relaxation.friction_law", Kind::Choice(&["mixture", "linear"])),
+    key("physics.gravity", Kind::Coordinates),
+    key("physics.reference_p", Kind::Real(FINITE, None)),
+    key("physics.reference_T", Kind::Real(POSITIVE, None)),
+    key("boundary.x_low", BOUNDARIES),
+    key("boundary.x_high", BOUNDARIES),
+    key("boundary.y_low", BOUNDARIES),
+    key("boundary.y_high", BOUNDARIES),
+    key("boundary.z_low", BOUNDARIES),
+    key("boundary.z_high", BOUNDARIES),
+    key("scheme.method", Kind::Choice(&["rs-imex"])),
+    key("scheme.order", Kind::Integer(1, 2, 2)),
+    key("scheme.limiter", Kind::Choice(&["mc", "minmod", "none"])),
+    key("scheme.cfl", Kind::Real(FRACTION, Some(0.25))),
+    key("scheme.acoustic_cfl", Kind::Real(LIMIT, Some(f64::INFINITY))),
+    key("scheme.max_dt", Kind::Real(LIMIT, Some(f64::INFINITY))),
+    key("scheme.max_inner_steps", Kind::Integer(1, 1 << 40, 1_000_000)),
+    key("scheme.linear_tolerance", Kind::Real(FRACTION, Some(1e-9))),
+    key("scheme.trace", Kind::Real(TRACE, Some(1e-8))),
+    key("parallel.threads", Kind::Integer(1, 1024, 1)),
+    key("parallel.simd", Kind::Choice(&["auto", "avx2", "baseline"])),
+];
+
+/// Far beyond any memory, and small enough that no index computation overflows.
+const MAX_CELLS_PER_AXIS: i64 = 1 << 60;
+
+impl Key {
+    pub fn find(name: &str) -> Result<&'static Key, Error> {
+        let found = KEYS.iter().find(|key| key.name.eq_ignore_ascii_case(name));
+        found.ok_or_else(|| Error::unknown("key", name, KEYS.iter().map(|key| key.name)))
+    }
+
+    pub fn default(&self) -> Option<Value> {
+        match self.kind {
+            Kind::Integer(_, _, default) => Some(Value::Integer(default)),
+            Kind::Real(_, default) => default.map(Value::Real),
+            Kind::Choice(choices) => Some(choices[0].into()),
+            Kind::Counts | Kind::Coordinates => None,
+        }
+    }
+
+    /// `value` in the key's own type and spelling, if it is allowed.
+    pub fn check(&self, value: Value) -> Result<Value, Error> {
+        let per_axis = |length: usize| (1..=3).contains(&length);
+        let checked = match (&self.kind, &value) {
+            (Kind::Real(..), &Value::Integer(n)) => return self.check(Value::Real(n as f64)),
+            (Kind::Coordinates, Value::Integers(list)) => {
+                return self.check(Value::Reals(list.iter().map(|&n| n as f64).collect()));
+            }
+            (Kind::Choice(choices), Value::Text(text)) => {
+                choices.iter().find(|choice| choice.eq_ignore_ascii_case(text)).map(|&choice| choice.into())
+            }
+            (Kind::Integer(least, most, _), Value::Integer(n)) if (least..=most).contains(&n) => Some(value.clone()),
+            (Kind::Real(range, _), &Value::Real(x)) if (range.allows)(x) => Some(value.clone()),
+            (Kind::Counts, Value::Integers(list)) => (per_axis(list.len())
+                && list.iter().all(|n| (1..=MAX_CELLS_PER_AXIS).contains(n)))
+            .then(|| value.clone()),
+            (Kind::Coordinates, Value::Reals(list)) => {
+                (per_axis(list.len()) && list.iter().all(|x| x.is_finite())).then(|| value.clone())
+            }
+            _ => None,
+        };
+        checked.ok_or_else(|| {
+            self.refuse(&match value {
+                Value::Integer(n) => n.to_string(),
+                Value::Real(x) => format!("{x:?}"),
+                Value::Text(text) => format!("{text:?}"),
+                Value::Integers(list) => format!("{list:?}"),
+                Value::Reals(list) => format!("{list:?}"),
+            })
+        })
+    }
+
+    pub fn refuse(&self, given: &str) -> Error {
+        let wanted = match &self.kind {
+            Kind::Integer(least, most, _) => format!("an integer from {least} to {most}"),
+            Kind::Real(range, _) => range.words.into(),
+            Kind::Choice(choices) => format!("one of {choices:?}"),
+            Kind::Counts => "a list of 1 to 3 positive integers, each at most 2^60".into(),
+            Kind::Coordinates => "a list of 1 to 3 finite numbers".into(),
+        };
+        Error::argument(format!("{} must be {wanted}, not {given:.200}", self.name))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_manual_lists_every_key() {
+        let manual = include_str!("../../docs/configuration.md");
+        for key in super::KEYS.iter().filter(|key| !key.name.starts_with("phase2")) {
+            assert!(manual.contains(&format!("`{}`", key.name)), "{}", key.name);
+        }
+    }
+}

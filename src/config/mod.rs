@@ -1,0 +1,90 @@
+//! A solver's configuration: a set of keys, each checked as it is given.
+
+mod keys;
+mod resolve;
+mod text;
+
+use crate::Error;
+use keys::{KEYS, Key};
+use std::collections::BTreeMap;
+use std::path::Path;
+
+/// The value of a configuration key. Integers are accepted for reals.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Value {
+    /// A count, such as `scheme.order`.
+    Integer(i64),
+    /// A number, such as `scheme.cfl`.
+    Real(f64),
+    /// A choice, such as `scheme.limiter`.
+    Text(String),
+    /// One count per axis, such as `grid.cells`.
+    Integers(Vec<i64>),
+    /// One number per axis, such as `grid.upper`.
+    Reals(Vec<f64>),
+}
+
+macro_rules! value_from {
+    ($($source:ty => $variant:ident),*) => {$(
+        impl From<$source> for Value {
+            fn from(value: $source) -> Self {
+                Self::$variant(value.into())
+            }
+        }
+    )*};
+}
+value_from!(i64 => Integer, f64 => Real, &str => Text, &[i64] => Integers, &[f64] => Reals);
+
+/// The keys of docs/configuration.md. Whether they fit together is checked by [`crate::Solver::new`].
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Config {
+    values: BTreeMap<&'static str, Value>,
+}
+
+impl Config {
+    /// A configuration with no key set.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Reads TOML text.
+    pub fn parse(toml: &str) -> Result<Self, Error> {
+        let mut config = Self::new();
+        for (name, value) in text::entries(toml)? {
+            let key = Key::find(&name)?;
+            let value = value.ok_or_else(|| key.refuse("a value of another type"))?;
+            if config.values.insert(key.name, key.check(value)?).is_some() {
+                return Err(Error::argument(format!("{} is given twice", key.name)));
+            }
+        }
+        Ok(config)
+    }
+
+    /// Reads a TOML file in UTF-8 or UTF-16. Comments may be in a legacy code page.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let path = path.as_ref();
+        text::read(path).and_then(|bytes| Self::parse_bytes(&bytes)).map_err(|error| error.within(path.display()))
+    }
+
+    pub(crate) fn parse_bytes(bytes: &[u8]) -> Result<Self, Error> {
+        Self::parse(&text::decode(bytes))
+    }
+
+    /// Sets a key by its dotted name, such as `"phase1.gamma"`.
+    pub fn set(&mut self, key: &str, value: impl Into<Value>) -> Result<&mut Self, Error> {
+        let key = Key::find(key)?;
+        self.values.insert(key.name, key.check(value.into())?);
+        Ok(self)
+    }
+
+    /// The same configuration with the defaults written out, so that it means the same in any release.
+    pub(crate) fn with_defaults(&self) -> Self {
+        let defaults = KEYS.iter().filter_map(|key| Some((key.name, key.default()?)));
+        Self { values: defaults.chain(self.values.clone()).collect() }
+    }
+
+    pub(crate) fn entries(&self) -> impl Iterator<Item = (&'static str, &Value)> {
+        self.values.iter().map(|(name, value)| (*name, value))
+    }
+}

@@ -1,0 +1,131 @@
+//! From single keys to a consistent set-up.
+
+use super::{Config, Value};
+use crate::Error;
+use crate::grid::{AXIS_NAMES, Boundary, Grid, Halo, Shape};
+use crate::model::{FrictionLaw, Model, Phase};
+use crate::scheme::{Limiter, Settings, Setup};
+use crate::simd::{self, Level};
+
+fn missing(key: &str) -> Error {
+    Error::argument(format!("{key} is missing from the configuration"))
+}
+
+impl Config {
+    /// Needs [`Config::with_defaults`].
+    pub(crate) fn resolve(&self) -> Result<Setup, Error> {
+        let grid = self.grid()?;
+        let settings = Settings {
+            order: self.integer("scheme.order")? as u8,
+            limiter: match self.choice("scheme.limiter")? {
+                "minmod" => Limiter::Minmod,
+                "mc" => Limiter::MonotonizedCentral,
+                _ => Limiter::Unlimited,
+            },
+            cfl: self.real("scheme.cfl")?,
+            acoustic_cfl: self.real("scheme.acoustic_cfl")?,
+            max_dt: self.real("scheme.max_dt")?,
+            max_inner_steps: self.integer("scheme.max_inner_steps")? as u64,
+            linear_tolerance: self.real("scheme.linear_tolerance")?,
+            trace: self.real("scheme.trace")?,
+        };
+        let instructions = match self.choice("parallel.simd")? {
+            "baseline" => Level::baseline(),
+            "avx2" => simd::at_most_avx2(),
+            _ => Level::new(),
+        };
+        let threads = self.integer("parallel.threads")? as usize;
+        Ok(Setup { grid, model: self.model(grid.shape.dims)?, settings, instructions, threads })
+    }
+
+    fn grid(&self) -> Result<Grid, Error> {
+        let Some(Value::Integers(cells)) = self.values.get("grid.cells") else { return Err(missing("grid.cells")) };
+        let shape =
+            Shape::new(&cells.iter().map(|&n| usize::try_from(n).unwrap_or(usize::MAX / 2)).collect::<Vec<_>>());
+        let lower = self.coordinates("grid.lower", shape.dims)?.unwrap_or_default();
+        let upper = self.coordinates("grid.upper", shape.dims)?.ok_or_else(|| missing("grid.upper"))?;
+        let mut sides = [[Boundary::Periodic; 2]; 3];
+        for (axis, name) in AXIS_NAMES.into_iter().enumerate() {
+            let keys = ["low", "high"].map(|side| format!("boundary.{name}_{side}"));
+            for (side, key) in keys.iter().enumerate() {
+                sides[axis][side] = match self.choice(key)? {
+                    "periodic" => Boundary::Periodic,
+                    _ if axis >= shape.dims => {
+                        return Err(Error::argument(format!("{key} is set, but the grid has no {name} axis")));
+                    }
+                    "wall" => Boundary::Wall,
+                    _ => Boundary::Open,
+                };
+            }
+            if (sides[axis][0] == Boundary::Periodic) != (sides[axis][1] == Boundary::Periodic) {
+                let [low, high] = keys;
+                return Err(Error::argument(format!(
+                    "{low} and {high} must both be periodic, which is the default, or neither"
+                )));
+            }
+        }
+        let grid = Grid::new(shape, Halo { sides }, lower, upper);
+        match (0..shape.dims).find(|&axis| !(1e-100..=1e100).contains(&grid.spacing[axis])) {
+            None => Ok(grid),
+            Some(axis) => Err(Error::argument(format!(
+                "grid.upper must exceed grid.lower, with cells from 1e-100 to 1e100 long, but along {} they are {:?} and {:?}",
+                AXIS_NAMES[axis], upper[axis], lower[axis]
+            ))),
+        }
+    }
+
+    fn model(&self, dims: usize) -> Result<Model, Error> {
+        let phase = |table: &str| {
+            let real = |key| self.real(&format!("{table}.{key}"));
+            Ok::<_, Error>(Phase::new(real("gamma")?, real("cv")?, real("p_inf")?, real("s0")?))
+        };
+        let mut model = Model {
+            phases: [phase("phase1")?, phase("phase2")?],
+            tau_pressure: self.real("relaxation.tau_pressure")?,
+            tau_friction: self.real("relaxation.tau_friction")?,
+            friction_law: if self.choice("relaxation.friction_law")? == "linear" {
+                FrictionLaw::Linear
+            } else {
+                FrictionLaw::Mixture
+            },
+            gravity: self.coordinates("physics.gravity", dims)?.unwrap_or_default(),
+        };
+        let [p, t] = ["physics.reference_p", "physics.reference_T"].map(|key| self.real(key));
+        if p.is_ok() || t.is_ok() {
+            let (p, t) = (p?, t?);
+            if self.real("phase2.s0")? != 0.0 {
+                return Err(Error::argument(
+                    "phase2.s0 follows from physics.reference_p and physics.reference_T, so it cannot be set too",
+                ));
+            }
+            if model.phases.iter().any(|phase| p + phase.p_inf <= 0.0) {
+                return Err(Error::argument(format!(
+                    "physics.reference_p must exceed -p_inf of both phases, but is {p:?}"
+                )));
+            }
+            model.match_entropies(p, t);
+        }
+        Ok(model)
+    }
+
+    fn integer(&self, key: &str) -> Result<i64, Error> {
+        if let Some(&Value::Integer(n)) = self.values.get(key) { Ok(n) } else { Err(missing(key)) }
+    }
+
+    fn real(&self, key: &str) -> Result<f64, Error> {
+        if let Some(&Value::Real(x)) = self.values.get(key) { Ok(x) } else { Err(missing(key)) }
+    }
+
+    fn choice(&self, key: &str) -> Result<&str, Error> {
+        if let Some(Value::Text(text)) = self.values.get(key) { Ok(text) } else { Err(missing(key)) }
+    }
+
+    fn coordinates(&self, key: &str, dims: usize) -> Result<Option<[f64; 3]>, Error> {
+        let Some(Value::Reals(list)) = self.values.get(key) else { return Ok(None) };
+        if list.len() != dims {
+            let hint = if list.len() > dims { "; a decimal comma would do that" } else { "" };
+            return Err(Error::argument(format!("{key} has {} entries, but grid.cells has {dims}{hint}", list.len())));
+        }
+        Ok(Some(std::array::from_fn(|axis| list.get(axis).copied().unwrap_or_default())))
+    }
+}

@@ -1,0 +1,88 @@
+//! The error that every fallible call returns.
+
+use crate::grid::OutOfMemory;
+use std::fmt;
+
+/// The class of an [`Error`]. The C API has one code for each.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A wrong argument, name, buffer or configuration.
+    Argument,
+    /// The given state is not physically admissible.
+    Inadmissible,
+    /// A step failed, whatever was tried.
+    Numerical,
+    /// A file could not be read or written.
+    Io,
+    /// A file is not an intact checkpoint that this version can read.
+    Checkpoint,
+    /// The system lacks the memory or the threads.
+    Memory,
+    /// A defect in the library.
+    Internal,
+    /// The call needs a state, and none has been set.
+    NoState,
+    /// Another call is using the same handle. Only the C API can meet this.
+    Busy,
+}
+
+/// A failed call. It has changed nothing.
+#[derive(Clone, Debug)]
+pub struct Error {
+    kind: ErrorKind,
+    message: String,
+}
+
+impl Error {
+    pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Self { kind, message: message.into() }
+    }
+
+    pub(crate) fn argument(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Argument, message)
+    }
+
+    /// Refuses `name`, and suggests the nearest of `known`.
+    pub(crate) fn unknown<'a>(what: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
+        let shown: String = name.chars().take(80).collect();
+        let lower = shown.to_lowercase();
+        let leaf = |key: &str| key.rsplit('.').next().unwrap_or_default().to_lowercase();
+        // A right key in the wrong table is nearer than its spelling shows.
+        let distance =
+            |key: &&str| (leaf(key) != leaf(&lower), strsim::damerau_levenshtein(&lower, &key.to_lowercase()));
+        let hint = known.into_iter().min_by_key(distance).map(|key| format!("; did you mean \"{key}\"?"));
+        Self::argument(format!("unknown {what} {shown:?}{}", hint.unwrap_or_default()))
+    }
+
+    /// Puts `context` before the message.
+    pub(crate) fn within(self, context: impl fmt::Display) -> Self {
+        Self::new(self.kind, format!("{context}: {}", self.message))
+    }
+
+    /// The class of the error.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl From<OutOfMemory> for Error {
+    fn from(OutOfMemory { needed, available }: OutOfMemory) -> Self {
+        let supply = match available {
+            Some(bytes) => format!("{:.3e} are available", bytes as f64),
+            None => "the system refused them".into(),
+        };
+        Self::new(
+            ErrorKind::Memory,
+            format!("not enough memory: grid.cells needs at least {needed:.3e} bytes, and {supply}"),
+        )
+    }
+}

@@ -1,0 +1,80 @@
+//! Handles are serial numbers in a table, not addresses. So a destroyed or foreign handle, or two
+//! calls at once, can be refused without touching freed memory.
+
+use super::{rsimex_config, rsimex_solver};
+use crate::{Config, Error, ErrorKind, Solver};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, RwLock, TryLockError};
+
+pub static CONFIGS: Handles<rsimex_config, Config> = Handles::new("config");
+pub static SOLVERS: Handles<rsimex_solver, Solver> = Handles::new("solver");
+
+/// Shared by all tables, so that a handle of one kind is never valid as another.
+static NEXT_NUMBER: AtomicUsize = AtomicUsize::new(0x5253_0000);
+
+type Entry<T> = (usize, Arc<RwLock<T>>);
+
+pub struct Handles<H, T> {
+    name: &'static str,
+    /// In order of their numbers.
+    entries: Mutex<Vec<Entry<T>>>,
+    handle: std::marker::PhantomData<fn() -> H>,
+}
+
+impl<H, T> Handles<H, T> {
+    const fn new(name: &'static str) -> Self {
+        Self { name, entries: Mutex::new(Vec::new()), handle: std::marker::PhantomData }
+    }
+
+    pub fn insert(&self, object: T) -> *mut H {
+        let mut entries = self.entries();
+        let number = NEXT_NUMBER.fetch_add(16, Ordering::Relaxed);
+        entries.push((number, Arc::new(RwLock::new(object))));
+        std::ptr::without_provenance_mut(number)
+    }
+
+    /// Does nothing for a null or unknown handle. A call in progress keeps its object until it returns.
+    pub fn remove(&self, handle: *mut H) {
+        let mut entries = self.entries();
+        let removed = position(&entries, handle).map(|index| entries.remove(index));
+        entries.shrink_to_fit();
+        drop(entries);
+        drop(removed);
+    }
+
+    pub fn read<R>(&self, handle: *const H, call: impl FnOnce(&T) -> Result<R, Error>) -> Result<R, Error> {
+        call(&*self.find(handle)?.try_read().map_err(|cause| self.refusal(cause))?)
+    }
+
+    pub fn change<R>(&self, handle: *mut H, call: impl FnOnce(&mut T) -> Result<R, Error>) -> Result<R, Error> {
+        call(&mut *self.find(handle)?.try_write().map_err(|cause| self.refusal(cause))?)
+    }
+
+    fn entries(&self) -> MutexGuard<'_, Vec<Entry<T>>> {
+        self.entries.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn find(&self, handle: *const H) -> Result<Arc<RwLock<T>>, Error> {
+        let entries = self.entries();
+        position(&entries, handle).map(|index| entries[index].1.clone()).ok_or_else(|| {
+            let cause = if handle.is_null() { "is NULL" } else { "was destroyed, or is no handle of this kind" };
+            Error::argument(format!("{} {cause}", self.name))
+        })
+    }
+
+    fn refusal<G>(&self, cause: TryLockError<G>) -> Error {
+        match cause {
+            TryLockError::WouldBlock => {
+                Error::new(ErrorKind::Busy, format!("the {} is in use by another call", self.name))
+            }
+            TryLockError::Poisoned(_) => Error::new(
+                ErrorKind::Internal,
+                format!("the {} met an internal error and can only be destroyed", self.name),
+            ),
+        }
+    }
+}
+
+fn position<H, T>(entries: &[Entry<T>], handle: *const H) -> Option<usize> {
+    entries.binary_search_by_key(&handle.addr(), |entry| entry.0).ok()
+}

@@ -1,0 +1,78 @@
+//! The C API, and the only place where a host's pointers are followed.
+//!
+//! cbindgen turns the doc comments of the exports into those of include/rsimex.h. The conventions
+//! that hold for every call, which are also the safety contract, stand once in cbindgen.toml.
+
+#![allow(non_camel_case_types)]
+
+mod arguments;
+mod config;
+mod float_environment;
+mod guard;
+mod handles;
+mod solver;
+
+use std::ffi::c_char;
+
+/// The version of this header.
+pub const RSIMEX_VERSION_MAJOR: i32 = 0;
+pub const RSIMEX_VERSION_MINOR: i32 = 1;
+pub const RSIMEX_VERSION_PATCH: i32 = 0;
+
+/// Success.
+pub const RSIMEX_OK: i32 = 0;
+/// A wrong argument, name, buffer or configuration.
+pub const RSIMEX_ERROR_ARGUMENT: i32 = 1;
+/// The given state is not physically admissible.
+pub const RSIMEX_ERROR_INADMISSIBLE: i32 = 2;
+/// A step failed, whatever was tried. The solver is as it was before the call.
+pub const RSIMEX_ERROR_NUMERICAL: i32 = 3;
+/// A file could not be read or written.
+pub const RSIMEX_ERROR_IO: i32 = 4;
+/// A file is not an intact checkpoint that this version can read.
+pub const RSIMEX_ERROR_CHECKPOINT: i32 = 5;
+/// The system lacks the memory or the threads.
+pub const RSIMEX_ERROR_MEMORY: i32 = 6;
+/// A defect in the library. An object that the call was changing can only be destroyed.
+pub const RSIMEX_ERROR_INTERNAL: i32 = 7;
+/// The call needs a state, and rsimex_set_state has not succeeded yet.
+pub const RSIMEX_ERROR_NO_STATE: i32 = 8;
+/// Another call is using the same handle.
+pub const RSIMEX_ERROR_BUSY: i32 = 9;
+
+/// A configuration.
+pub struct rsimex_config;
+
+/// One simulation.
+pub struct rsimex_solver;
+
+/// Cell (i,j,k) is data[offset + i*stride[0] + j*stride[1] + k*stride[2]].
+/// A NULL layout means packed with x fastest: Fortran's a(nx,ny,nz), C's a[nz][ny][nx].
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct rsimex_layout {
+    pub offset: i64,
+    pub stride: [i64; 3],
+}
+
+/// One field of a state. length counts the doubles behind data; every access is checked against it.
+#[repr(C)]
+pub struct rsimex_input {
+    pub name: *const c_char,
+    pub data: *const f64,
+    pub length: i64,
+    pub layout: *const rsimex_layout,
+}
+
+/// The message of the calling thread's latest failed call, or "" if none has failed.
+/// It is never NULL, and stays valid until that thread's next call fails.
+#[unsafe(no_mangle)]
+pub extern "C" fn rsimex_last_error() -> *const c_char {
+    guard::last_error()
+}
+
+/// The version of the library that is loaded, as "major.minor.patch".
+#[unsafe(no_mangle)]
+pub extern "C" fn rsimex_version() -> *const c_char {
+    concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()
+}

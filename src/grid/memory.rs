@@ -1,0 +1,75 @@
+//! Allocation that fails with an error, before the system would kill the host.
+
+use std::path::Path;
+
+/// The grid does not fit.
+#[derive(Clone, Copy, Debug)]
+pub struct OutOfMemory {
+    /// Bytes asked for up to the failure; a lower bound on the need.
+    pub needed: f64,
+    /// Bytes that the system offers, unless it was the allocator that refused.
+    pub available: Option<u64>,
+}
+
+/// Hands out zeroed buffers against a budget.
+///
+/// Linux grants requests that it cannot back and kills the process on first use, so success of an
+/// allocation proves nothing. Zeroed pages are not touched here, which keeps a refusal instant.
+pub struct Allocator {
+    granted: f64,
+    available: Option<u64>,
+}
+
+/// Below this many bytes the system is not asked, so that small solvers are created quickly.
+const UNCHECKED_BYTES: f64 = 16e6;
+
+impl Allocator {
+    pub fn new() -> Self {
+        Self { granted: 0.0, available: None }
+    }
+
+    /// A buffer whose length is the product of `factors`, plus `extra`.
+    pub fn zeroed<T: bytemuck::Pod>(&mut self, factors: &[usize], extra: usize) -> Result<Vec<T>, OutOfMemory> {
+        let estimate = factors.iter().map(|&factor| factor as f64).product::<f64>() + extra as f64;
+        self.granted += estimate * size_of::<T>() as f64;
+        let needed = self.granted;
+        if needed > UNCHECKED_BYTES {
+            let available = *self.available.get_or_insert_with(available_bytes);
+            if needed > available as f64 {
+                return Err(OutOfMemory { needed, available: Some(available) });
+            }
+        }
+        let length = factors.iter().product::<usize>() + extra;
+        bytemuck::try_zeroed_vec(length).map_err(|()| OutOfMemory { needed, available: None })
+    }
+}
+
+/// The least of the free memory, the limit of the control group and the address space.
+fn available_bytes() -> u64 {
+    [free_memory(), control_group_limit()].into_iter().flatten().fold(isize::MAX as u64 / 2, u64::min)
+}
+
+fn free_memory() -> Option<u64> {
+    let table = std::fs::read_to_string("/proc/meminfo").ok()?;
+    let kibibytes = |name| {
+        let rest = table.lines().find_map(|line| line.strip_prefix(name))?;
+        rest.split_whitespace().next()?.parse::<u64>().ok()
+    };
+    Some((kibibytes("MemAvailable:")? + kibibytes("SwapFree:").unwrap_or(0)) * 1024)
+}
+
+/// Containers and batch schedulers limit memory in this way.
+fn control_group_limit() -> Option<u64> {
+    let groups = std::fs::read_to_string("/proc/self/cgroup").ok()?;
+    let limits = groups.lines().filter_map(|line| {
+        let (root, file, group) = match line.split_once("::/") {
+            Some((_, group)) => ("/sys/fs/cgroup", "memory.max", group),
+            None => ("/sys/fs/cgroup/memory", "memory.limit_in_bytes", line.split_once(":memory:/")?.1),
+        };
+        let limit = |folder: &Path| {
+            std::fs::read_to_string(Path::new(root).join(folder).join(file)).ok()?.trim().parse::<u64>().ok()
+        };
+        Path::new(group).ancestors().filter_map(limit).min()
+    });
+    limits.min()
+}

@@ -1,0 +1,138 @@
+//! The kernels of a V-cycle: polynomial Jacobi smoothing, restriction and prolongation.
+//!
+//! Jacobi has no order of cells, so it vectorises, keeps the symmetries of a problem, and does not
+//! care whether a periodic axis is odd.
+
+use super::level::{Level, Merge, sum_children};
+use crate::grid::{At, Halo, Read, Sweeper, Tally, View};
+use crate::simd::{Pack, Simd};
+
+/// The damping of each sweep. The last must be 1: that sweep solves the rows with a huge σ exactly,
+/// and lets `restrict` find the residual without multiplying by σ.
+const WEIGHTS: [f32; 3] = [0.56, 1.75, 1.0];
+
+impl Level {
+    /// Smooths from a zero start.
+    pub fn smooth_first<S: Simd, const D: usize, const B: usize>(&mut self, sweeper: Sweeper<S>, halo: &Halo) {
+        let (inverse, rhs) = (self.inverse.view(), self.rhs.view());
+        sweeper.run(
+            self.shape.interior(),
+            self.x.rows(),
+            #[inline(always)]
+            move |at: At<S, f32>, x| {
+                let solved = divide::<S, B>(inverse, at, rhs.get_all(0, at));
+                for b in 0..B {
+                    x.set(b, at, solved[b] * WEIGHTS[0]);
+                }
+            },
+        );
+        for &weight in &WEIGHTS[1..] {
+            self.sweep::<S, D, B>(sweeper, halo, weight);
+        }
+    }
+
+    /// Smooths `x` further, and returns its product with the right-hand side.
+    pub fn smooth_again<S: Simd, const D: usize, const B: usize>(&mut self, sweeper: Sweeper<S>, halo: &Halo) -> f64 {
+        WEIGHTS.iter().fold(0.0, |_, &weight| self.sweep::<S, D, B>(sweeper, halo, weight))
+    }
+
+    fn sweep<S: Simd, const D: usize, const B: usize>(&mut self, sweeper: Sweeper<S>, halo: &Halo, weight: f32) -> f64 {
+        halo.wrap(&mut self.x);
+        std::mem::swap(&mut self.x, &mut self.earlier);
+        let (coupling, inverse, rhs, old) =
+            (self.coupling.view(), self.inverse.view(), self.rhs.view(), self.earlier.view());
+        let tally = sweeper.reduce(
+            self.shape.interior(),
+            self.x.rows(),
+            #[inline(always)]
+            move |at: At<S, f32>, x| {
+                let source: [_; B] = rhs.get_all(0, at);
+                let mut pull = source;
+                for b in 0..B {
+                    for axis in 0..D {
+                        let (below, above) = (at.shift(axis, -1), at.shift(axis, 1));
+                        pull[b] += coupling.get(b * D + axis, at) * old.get(b, below)
+                            + coupling.get(b * D + axis, above) * old.get(b, above);
+                    }
+                }
+                let solved = divide::<S, B>(inverse, at, pull);
+                let mut product = at.zero();
+                for b in 0..B {
+                    let new = solved[b] + (solved[b] - old.get(b, at)) * (weight - 1.0);
+                    x.set(b, at, new);
+                    product += new * source[b];
+                }
+                Tally { sums: [product], peaks: [] }
+            },
+        );
+        tally.sums[0]
+    }
+
+    /// Sums the residual after `smooth_first` into the coarse right-hand side. After an undamped
+    /// sweep the residual is the pull of the neighbours' last change.
+    pub fn restrict<S: Simd, const D: usize, const B: usize>(
+        &mut self,
+        sweeper: Sweeper<S>,
+        halo: &Halo,
+        merge: Merge,
+        coarse: &mut Level,
+    ) {
+        halo.wrap(&mut self.x);
+        let (coupling, new, old) = (self.coupling.view(), self.x.view(), self.earlier.view());
+        sweeper.run(
+            coarse.shape.interior(),
+            coarse.rhs.rows(),
+            #[inline(always)]
+            move |at: At<S, f32>, rhs| {
+                let sums = sum_children!(merge, at, None, B, |child| {
+                    let mut residual = [child.zero(); B];
+                    for b in 0..B {
+                        for axis in 0..D {
+                            let (below, above) = (child.shift(axis, -1), child.shift(axis, 1));
+                            residual[b] += coupling.get(b * D + axis, child) * (new.get(b, below) - old.get(b, below))
+                                + coupling.get(b * D + axis, above) * (new.get(b, above) - old.get(b, above));
+                        }
+                    }
+                    residual
+                });
+                rhs.set_all(0, at, sums);
+            },
+        );
+    }
+
+    /// Adds each coarse cell's correction to its fine cells.
+    pub fn prolong<S: Simd, const B: usize>(&mut self, sweeper: Sweeper<S>, merge: Merge, coarse: &Level) {
+        let (correction, region) = (coarse.x.view(), coarse.shape.interior());
+        let [di, dj, dk] = merge.factors.map(|factor| factor - 1);
+        sweeper.run(
+            self.shape.interior(),
+            self.x.rows(),
+            #[inline(always)]
+            move |at: At<S, f32>, x| {
+                let [i, j, k] = at.index;
+                let parent = At::<S, f32>::new(at.simd, &region, [i >> di, j >> dj, k >> dk]);
+                for b in 0..B {
+                    let value = correction.get(b, parent);
+                    x.set(b, at, x.get(b, at) + if di == 1 { value.stretch() } else { value });
+                }
+            },
+        );
+    }
+}
+
+/// Solves each cell's own equations for the right-hand side `source`.
+#[inline(always)]
+fn divide<S: Simd, const B: usize>(
+    inverse: View<f32>,
+    at: At<S, f32>,
+    mut source: [Pack<S, f32>; B],
+) -> [Pack<S, f32>; B] {
+    if B == 1 {
+        source[0] = source[0] * inverse.get(0, at);
+    } else {
+        let [d1, gamma, d2] = inverse.get_all(0, at);
+        source[0] = d1 * (source[0] + gamma * source[1]);
+        source[1] = gamma * source[0] + d2 * source[1];
+    }
+    source
+}

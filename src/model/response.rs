@@ -1,0 +1,93 @@
+//! How p and μ answer a compression and a slip flux.
+//!
+//! At constant entropy a change of state is a vector x = (d ln ρ₁, d ln ρ₂, d ln T), and the second
+//! derivative of the energy is the inner product T (m₁R₁ x₁y₁ + m₂R₂ x₂y₂ + Σmc_v x₃y₃). So A is a
+//! Gram matrix, and letting α relax projects out the direction in which α changes. Cross products
+//! give that projection without the cancellation that a trace phase would cause.
+
+use super::{Matter, Model, Thermo};
+use crate::simd::{Pack, Simd, Vector};
+
+/// The matrix A in factored form.
+#[derive(Clone, Copy)]
+pub struct Response<S: Simd> {
+    /// A₁₁ = ρa².
+    pub stiffness: Pack<S>,
+    /// A₁₂ / A₁₁.
+    pub beta: Pack<S>,
+    /// A₂₂ − A₁₂² / A₁₁, which is zero where A is singular.
+    pub schur: Pack<S>,
+}
+
+impl Model {
+    /// The response while α relaxes over `dt`. Without `entropy_gap` = s₁ − s₂, only `stiffness` is set.
+    #[inline(always)]
+    pub fn response<S: Simd>(
+        &self,
+        matter: Matter<S>,
+        thermo: Thermo<S>,
+        entropy_gap: Option<Pack<S>>,
+        dt: f64,
+    ) -> Response<S> {
+        let ([k1, k2], heat) = (self.gas_amounts(matter.masses), self.heat_capacity(matter.masses));
+        let (r1, r2) = (self.phases[0].gas_constant, self.phases[1].gas_constant);
+        let (alpha, one, per_heat) = (matter.alpha, heat.constant(1.0), 1.0 / heat);
+        let (metric, cross_metric) = (Vector([k1, k2, heat]), Vector([k2 * heat, k1 * heat, k1 * k2]));
+
+        let compress = Vector([one, one, (k1 + k2) * per_heat]);
+        // A change of α by α (1 − α).
+        let shift = Vector([alpha - 1.0, alpha, (k2 * alpha - k1 * (1.0 - alpha)) * per_heat]);
+        let (frozen, relaxed) = if self.tau_pressure == 0.0 {
+            (one.constant(0.0), 1.0 / inner(metric, shift, shift))
+        } else if self.tau_pressure == f64::INFINITY {
+            (one, one.constant(0.0))
+        } else {
+            let drag = self.relaxation_drag(matter, dt) * (alpha * (1.0 - alpha)).squared();
+            let share = 1.0 / (drag + thermo.t * inner(metric, shift, shift));
+            (drag * share, thermo.t * share)
+        };
+
+        let compress_across = cross(compress, shift);
+        let a11 = frozen * inner(metric, compress, compress)
+            + relaxed * inner(cross_metric, compress_across, compress_across);
+        let mut response = Response { stiffness: thermo.t * a11, beta: one.constant(0.0), schur: one.constant(0.0) };
+        if let Some(entropy_gap) = entropy_gap {
+            let exchange =
+                Vector([1.0 / matter.masses[0], -1.0 / matter.masses[1], (r1 - r2 - entropy_gap) * per_heat]);
+            let a12 = frozen * inner(metric, compress, exchange)
+                + relaxed * inner(cross_metric, compress_across, cross(exchange, shift));
+            let area = cross(compress, exchange);
+            let volume = k1 * k2 * heat * area.dot(shift).squared();
+            let determinant = frozen * inner(cross_metric, area, area) + relaxed * volume;
+            let per_a11 = 1.0 / a11;
+            (response.beta, response.schur) = (a12 * per_a11, thermo.t * determinant * per_a11);
+        }
+        response
+    }
+
+    /// The speed of the fastest wave relative to the fluid, with any finite relaxation frozen.
+    #[inline(always)]
+    pub fn fastest_sound<S: Simd, const SLIP: bool>(&self, matter: Matter<S>, thermo: Thermo<S>) -> Pack<S> {
+        let rho = matter.masses[0] + matter.masses[1];
+        if !SLIP {
+            return (self.response(matter, thermo, None, 0.0).stiffness / rho).sqrt();
+        }
+        let [s1, s2] = self.entropies(thermo);
+        let Response { stiffness, beta, schur } = self.response(matter, thermo, Some(s1 - s2), 0.0);
+        // The larger eigenvalue of A diag(1/ρ, ρc₁c₂).
+        let mobility = matter.masses[0] * matter.masses[1] / rho;
+        let (first, second) = (stiffness / rho, (schur + beta * beta * stiffness) * mobility);
+        let coupling = (beta * stiffness).squared() * mobility / rho;
+        (0.5 * (first + second) + (0.25 * (first - second).squared() + coupling).sqrt()).sqrt()
+    }
+}
+
+#[inline(always)]
+fn inner<S: Simd>(metric: Vector<S, 3>, x: Vector<S, 3>, y: Vector<S, 3>) -> Pack<S> {
+    metric[0] * x[0] * y[0] + metric[1] * x[1] * y[1] + metric[2] * x[2] * y[2]
+}
+
+#[inline(always)]
+fn cross<S: Simd>(x: Vector<S, 3>, y: Vector<S, 3>) -> Vector<S, 3> {
+    Vector([x[1] * y[2] - x[2] * y[1], x[2] * y[0] - x[0] * y[2], x[0] * y[1] - x[1] * y[0]])
+}

@@ -1,0 +1,158 @@
+//! The primitive variables of each cell, and their limited values on the faces.
+
+use super::{Settings, Setup};
+use crate::grid::{Allocator, At, Field, GHOSTS, OutOfMemory, Read, Rows, View};
+use crate::model::{Conserved, Primitive, Thermo};
+use crate::simd::{Mask, Pack, Simd, Vector};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Limiter {
+    Minmod,
+    MonotonizedCentral,
+    /// Central slopes, for smooth flows.
+    Unlimited,
+}
+
+/// The components of a field of primitive variables.
+pub mod primitive {
+    use super::*;
+
+    pub const ALPHA: usize = 0;
+    pub const RHO_T: usize = 1;
+    /// Zero in a cell that is not admissible.
+    pub const T: usize = 3;
+    pub const RHO: usize = 4;
+    pub const P: usize = 5;
+    pub const V: usize = 6;
+
+    /// Only with slip, as is `c1`.
+    pub const fn w(dims: usize) -> usize {
+        V + dims
+    }
+
+    pub const fn c1(dims: usize) -> usize {
+        V + 2 * dims
+    }
+
+    pub fn allocate(allocator: &mut Allocator, setup: &Setup) -> Result<Field, OutOfMemory> {
+        let shape = setup.grid.shape;
+        Field::new(allocator, shape, if setup.model.has_slip() { c1(shape.dims) + 1 } else { w(shape.dims) })
+    }
+
+    #[inline(always)]
+    pub fn store<S: Simd, const D: usize, const SLIP: bool>(
+        rows: &mut Rows,
+        at: At<S>,
+        state: Conserved<S, D, SLIP>,
+        thermo: Thermo<S>,
+    ) {
+        let Primitive { alpha, rho_t, t, v, w: slip } = state.primitive(thermo);
+        rows.set_all(
+            ALPHA,
+            at,
+            [alpha, rho_t[0], rho_t[1], t.only(thermo.is_admissible(alpha)), state.density(), thermo.p],
+        );
+        rows.set_all(V, at, v.0);
+        if SLIP {
+            rows.set_all(w(D), at, slip.0);
+            rows.set(c1(D), at, state.mass_fractions()[0]);
+        }
+    }
+
+    pub fn fill_ghosts(setup: &Setup, field: &mut Field) {
+        let vectors = [V, w(setup.grid.shape.dims)];
+        setup.grid.halo.fill(field, GHOSTS, &vectors[..1 + usize::from(setup.model.has_slip())]);
+    }
+}
+
+/// Limited linear reconstruction.
+#[derive(Clone, Copy)]
+pub struct Reconstruction<'a> {
+    /// How many times a one-sided difference the slope may be.
+    steepness: f64,
+    /// A slope that is always allowed.
+    slack: f64,
+    /// Non-zero in the cells that have fallen back to first order, if there are any.
+    fallen: Option<View<'a>>,
+}
+
+/// Which of a face's two cells is reconstructed, lane by lane.
+#[derive(Clone, Copy)]
+pub struct Side<S: Simd> {
+    face: At<S>,
+    axis: usize,
+    from_below: Mask<S>,
+    /// From the centre to the face, in cells; zero at first order.
+    reach: Pack<S>,
+}
+
+impl<'a> Reconstruction<'a> {
+    pub fn new(settings: &Settings, fallen: Option<&'a Field>) -> Self {
+        let (steepness, slack) = match settings.limiter {
+            _ if settings.order == 1 => (0.0, 0.0),
+            Limiter::Minmod => (1.0, 0.0),
+            Limiter::MonotonizedCentral => (2.0, 0.0),
+            Limiter::Unlimited => (0.0, f64::INFINITY),
+        };
+        Self { steepness, slack, fallen: fallen.map(Field::view) }
+    }
+
+    #[inline(always)]
+    pub fn has_fallen<S: Simd>(&self, at: At<S>) -> Mask<S> {
+        match self.fallen {
+            Some(fallen) => fallen.get(0, at).gt(0.0),
+            None => Mask::first(at.simd, 0),
+        }
+    }
+
+    /// The side that a flow of the sign of `flow` comes from.
+    #[inline(always)]
+    pub fn upwind<S: Simd>(&self, face: At<S>, axis: usize, flow: Pack<S>) -> Side<S> {
+        let from_below = flow.gt(0.0);
+        let fallen = (from_below & self.has_fallen(face.shift(axis, -1))) | (!from_below & self.has_fallen(face));
+        Side { face, axis, from_below, reach: face.splat(0.5).only(!fallen) }
+    }
+
+    /// The side below a face and the side above it.
+    #[inline(always)]
+    pub fn both<S: Simd>(&self, face: At<S>, axis: usize) -> [Side<S>; 2] {
+        [self.upwind(face, axis, face.splat(1.0)), self.upwind(face, axis, face.splat(-1.0))]
+    }
+
+    #[inline(always)]
+    pub fn value<S: Simd>(&self, field: View, component: usize, side: Side<S>) -> Pack<S> {
+        let Side { face, axis, from_below, reach } = side;
+        let (below, above) = field.across(component, face, axis);
+        let behind =
+            from_below.select(field.get(component, face.shift(axis, -2)), field.get(component, face.shift(axis, 1)));
+        let (own, ahead) = (from_below.select(below, above), from_below.select(above, below));
+        let (back, forth) = (own - behind, ahead - own);
+        let highest = (self.steepness * back.min(forth)).max(self.slack);
+        let lowest = (self.steepness * back.max(forth)).min(-self.slack);
+        own + reach * (0.5 * (back + forth)).min(highest).max(lowest)
+    }
+
+    #[inline(always)]
+    pub fn vector<S: Simd, const D: usize>(&self, field: View, first: usize, side: Side<S>) -> Vector<S, D> {
+        let mut vector = Vector::zero(side.face.simd);
+        for axis in 0..D {
+            vector[axis] = self.value(field, first + axis, side);
+        }
+        vector
+    }
+
+    #[inline(always)]
+    pub fn state<S: Simd, const D: usize, const SLIP: bool>(
+        &self,
+        primitives: View,
+        side: Side<S>,
+    ) -> Primitive<S, D, SLIP> {
+        Primitive {
+            alpha: self.value(primitives, primitive::ALPHA, side),
+            rho_t: self.vector::<S, 2>(primitives, primitive::RHO_T, side).0,
+            t: self.value(primitives, primitive::T, side),
+            v: self.vector(primitives, primitive::V, side),
+            w: if SLIP { self.vector(primitives, primitive::w(D), side) } else { Vector::zero(side.face.simd) },
+        }
+    }
+}

@@ -1,0 +1,53 @@
+//! Vector arithmetic, and the choice of instruction set at run time.
+//!
+//! Everything that a kernel calls must be `#[inline(always)]`: only code inlined into the
+//! dispatched function is compiled for the wider instruction set.
+
+mod logarithm;
+mod pack;
+mod vector;
+
+pub use fearless_simd::{Fallback, Level, Simd};
+pub use pack::{Mask, Pack, Precision};
+pub use vector::Vector;
+
+/// A pack in portable arithmetic, for applying the kernels' formulas to a single value.
+pub fn scalar(value: f64) -> Pack<Fallback> {
+    Pack::splat(Fallback::new(), value)
+}
+
+/// The best instruction set that this processor has, short of AVX-512.
+pub fn at_most_avx2() -> Level {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(avx2) = Level::new().as_avx2() {
+        return Level::Avx2(avx2);
+    }
+    Level::baseline()
+}
+
+/// Evaluates `$body` with `$simd` bound to the token of `$level`.
+///
+/// On x86-64 this leaves out the SSE4.2 copy that `fearless_simd::dispatch!` would compile.
+#[cfg(target_arch = "x86_64")]
+macro_rules! with_simd {
+    ($level:expr, $simd:ident => $body:expr) => {{
+        let level: $crate::simd::Level = $level;
+        if let Some($simd) = level.as_avx512() {
+            $body
+        } else if let Some($simd) = level.as_avx2() {
+            $body
+        } else {
+            let $simd = level.as_sse2().expect("every x86-64 processor has SSE2");
+            $body
+        }
+    }};
+}
+
+/// Evaluates `$body` with `$simd` bound to the token of `$level`.
+#[cfg(not(target_arch = "x86_64"))]
+macro_rules! with_simd {
+    ($level:expr, $simd:ident => $body:expr) => {
+        fearless_simd::dispatch!($level, $simd => $body)
+    };
+}
+pub(crate) use with_simd;

@@ -1,0 +1,182 @@
+//! The fields that a host can read.
+
+use super::layout::Placement;
+use crate::Error;
+use crate::grid::At;
+use crate::model::{Conserved, Model};
+use crate::scheme::{Stepper, conserved};
+use crate::simd::{Pack, Simd, with_simd};
+
+/// A field's name, its SI unit and what it is. Any other consistent units work too.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct FieldInfo {
+    /// The name to pass to [`crate::Solver::get_field`].
+    pub name: &'static str,
+    /// "1" for a pure number.
+    pub unit: &'static str,
+    /// A few words.
+    pub description: &'static str,
+}
+
+/// Phases count from 0, and so do axes.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Quantity {
+    Alpha,
+    Density(usize),
+    MixtureDensity,
+    Mass(usize),
+    Temperature,
+    MixturePressure,
+    Pressure(usize),
+    Potential,
+    Entropy,
+    Energy,
+    SoundSpeed,
+    MixtureMach,
+    Mach(usize),
+    MixtureVelocity { axis: usize },
+    Velocity { phase: usize, axis: usize },
+    Slip { axis: usize },
+    Momentum { axis: usize },
+}
+use Quantity::*;
+
+struct Entry {
+    quantity: Quantity,
+    /// The fewest dimensions in which it exists.
+    dims: usize,
+    /// Name, unit and description. Each ends in a NUL, so that the C API can hand out its address.
+    texts: [&'static str; 3],
+}
+
+macro_rules! entries {
+    (scalars: $($name:literal $quantity:expr, $unit:literal, $text:literal;)*
+     vectors: $($vector:literal |$axis:ident| $component:expr, $vector_unit:literal, $vector_text:literal;)*) => {
+        &[
+            $(Entry { quantity: $quantity, dims: 1, texts: [concat!($name, "\0"), concat!($unit, "\0"), concat!($text, "\0")] },)*
+            $(entries!(0 "x" $vector $axis $component, $vector_unit, $vector_text),
+              entries!(1 "y" $vector $axis $component, $vector_unit, $vector_text),
+              entries!(2 "z" $vector $axis $component, $vector_unit, $vector_text),)*
+        ]
+    };
+    ($index:literal $suffix:literal $name:literal $axis:ident $component:expr, $unit:literal, $text:literal) => {
+        Entry {
+            quantity: { let $axis = $index; $component },
+            dims: $index + 1,
+            texts: [concat!($name, "_", $suffix, "\0"), concat!($unit, "\0"), concat!($text, " along ", $suffix, "\0")],
+        }
+    };
+}
+
+const ENTRIES: &[Entry] = entries! {
+    scalars:
+    "alpha1" Alpha, "1", "volume fraction of phase 1";
+    "rho1" Density(0), "kg/m^3", "density of phase 1";
+    "rho2" Density(1), "kg/m^3", "density of phase 2";
+    "rho" MixtureDensity, "kg/m^3", "mixture density";
+    "m1" Mass(0), "kg/m^3", "mass of phase 1 per volume of mixture";
+    "m2" Mass(1), "kg/m^3", "mass of phase 2 per volume of mixture";
+    "T" Temperature, "K", "temperature";
+    "p" MixturePressure, "Pa", "mixture pressure";
+    "p1" Pressure(0), "Pa", "pressure of phase 1";
+    "p2" Pressure(1), "Pa", "pressure of phase 2";
+    "mu" Potential, "J/kg", "chemical potential of phase 1 less that of phase 2";
+    "entropy" Entropy, "J/(K m^3)", "entropy per volume";
+    "energy" Energy, "J/m^3", "internal and kinetic energy per volume";
+    "sound_speed" SoundSpeed, "m/s", "mixture sound speed";
+    "mach" MixtureMach, "1", "Mach number of the mixture";
+    "mach1" Mach(0), "1", "Mach number of phase 1";
+    "mach2" Mach(1), "1", "Mach number of phase 2";
+    vectors:
+    "v" |axis| MixtureVelocity { axis }, "m/s", "mixture velocity";
+    "v1" |axis| Velocity { phase: 0, axis }, "m/s", "velocity of phase 1";
+    "v2" |axis| Velocity { phase: 1, axis }, "m/s", "velocity of phase 2";
+    "w" |axis| Slip { axis }, "m/s", "velocity of phase 1 less that of phase 2";
+    "momentum" |axis| Momentum { axis }, "kg/(m^2 s)", "momentum per volume";
+};
+
+impl Entry {
+    fn info(&self) -> FieldInfo {
+        let [name, unit, description] = self.texts.map(|text| text.trim_end_matches('\0'));
+        FieldInfo { name, unit, description }
+    }
+}
+
+pub fn list(dims: usize) -> impl Iterator<Item = FieldInfo> {
+    ENTRIES.iter().filter(move |entry| entry.dims <= dims).map(Entry::info)
+}
+
+pub fn find(name: &str, dims: usize) -> Result<Quantity, Error> {
+    match ENTRIES.iter().find(|entry| entry.info().name == name) {
+        Some(entry) if entry.dims <= dims => Ok(entry.quantity),
+        Some(_) => Err(Error::argument(format!("there is no field \"{name}\" on a grid in {dims}D"))),
+        None => Err(Error::unknown("field", name, list(dims).map(|info| info.name))),
+    }
+}
+
+pub fn name(quantity: Quantity) -> &'static str {
+    ENTRIES.iter().find(|entry| entry.quantity == quantity).map_or("", |entry| entry.info().name)
+}
+
+impl Quantity {
+    /// The component of the state that holds it, if one does.
+    pub fn stored(self, dims: usize) -> Option<usize> {
+        match self {
+            Alpha => Some(conserved::ALPHA),
+            Mass(phase) => Some(conserved::MASSES + phase),
+            Energy => Some(conserved::ENERGY),
+            Momentum { axis } => Some(conserved::MOMENTUM + axis),
+            Slip { axis } => Some(conserved::w(dims) + axis),
+            _ => None,
+        }
+    }
+
+    #[inline(always)]
+    pub fn evaluate<S: Simd>(self, model: &Model, state: Conserved<S, 3, true>) -> Pack<S> {
+        let thermo = model.thermo(state.matter());
+        match self {
+            Alpha => state.alpha,
+            Density(phase) => thermo.densities[phase],
+            MixtureDensity => state.density(),
+            Mass(phase) => state.masses[phase],
+            Temperature => thermo.t,
+            MixturePressure => thermo.p,
+            Pressure(phase) => model.phases[phase].pressure(thermo.densities[phase], thermo.t),
+            Potential => model.potential(thermo.t, model.entropies(thermo)),
+            Entropy => {
+                let [s1, s2] = model.entropies(thermo);
+                state.masses[0] * s1 + state.masses[1] * s2
+            }
+            Energy => state.energy,
+            SoundSpeed => model.fastest_sound::<S, false>(state.matter(), thermo),
+            MixtureMach => state.velocity().squared().sqrt() / model.fastest_sound::<S, false>(state.matter(), thermo),
+            Mach(phase) => state.phase_velocities()[phase].squared().sqrt() / model.phases[phase].sound_speed(thermo.t),
+            MixtureVelocity { axis } => state.velocity()[axis],
+            Velocity { phase, axis } => state.phase_velocities()[phase][axis],
+            Slip { axis } => state.w[axis],
+            Momentum { axis } => state.momentum[axis],
+        }
+    }
+}
+
+pub fn write(stepper: &Stepper, quantity: Quantity, data: &mut [f64], placement: Placement) {
+    let (setup, q) = (stepper.setup(), &stepper.state().q);
+    let (region, dims, nx) = (setup.grid.shape.interior(), setup.grid.shape.dims, setup.grid.shape.cells[0]);
+    if let Some(component) = quantity.stored(dims) {
+        return region.rows().for_each(|(j, k)| placement.scatter(q.line(component, (j, k), nx), [0, j, k], data));
+    }
+    with_simd!(setup.instructions, simd => simd.vectorize(#[inline(always)] || {
+        let cells = q.view();
+        for (j, k) in region.rows() {
+            let mut i = 0;
+            while i < nx {
+                let at = At::new(simd, &region, [i as isize, j as isize, k as isize]);
+                let values = quantity.evaluate(&setup.model, conserved::load_in_space(&cells, at, dims));
+                let count = values.lanes().len().min(nx - i);
+                placement.scatter(&values.lanes()[..count], [i, j, k], data);
+                i += count;
+            }
+        }
+    }));
+}

@@ -1,0 +1,221 @@
+//! From a host's fields to a state: which set they form, whether their values are sound, and the conversion.
+
+use super::fields::{self, Quantity, Quantity::*};
+use super::layout::{Layout, Placement};
+use crate::grid::{At, Field, Sweeper, Tally};
+use crate::model::{Conserved, Model};
+use crate::scheme::{Failure, Setup, Stepper, conserved};
+use crate::simd::{Pack, Simd, with_simd};
+use crate::{Error, ErrorKind};
+
+/// One field for [`crate::Solver::set_state`].
+#[derive(Clone, Copy, Debug)]
+pub struct Input<'a> {
+    name: &'a str,
+    data: &'a [f64],
+    layout: Option<Layout>,
+}
+
+impl<'a> Input<'a> {
+    /// Values packed with x fastest.
+    pub fn new(name: &'a str, data: &'a [f64]) -> Self {
+        Self { name, data, layout: None }
+    }
+
+    /// Values that lie as `layout` says.
+    pub fn with_layout(name: &'a str, data: &'a [f64], layout: Layout) -> Self {
+        Self { name, data, layout: Some(layout) }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Scalars {
+    Equilibrium,
+    Primitive,
+    Conserved,
+}
+
+/// A complete set of fields. Each is first copied into one component of the state, then converted.
+#[derive(Clone, Copy)]
+struct Set {
+    scalars: Scalars,
+    /// v₁ and v₂, in place of v and w.
+    by_phase: bool,
+}
+
+const SETS: &str = "the sets are alpha1, p, T or alpha1, rho1, rho2, T (with v and w, or v1 and v2), \
+                    and alpha1, m1, m2, energy (with momentum and w)";
+
+impl Set {
+    fn of(given: &[Quantity]) -> Self {
+        let any = |test: fn(&Quantity) -> bool| given.iter().any(test);
+        let scalars = if any(|quantity| matches!(quantity, Mass(_) | Energy)) {
+            Scalars::Conserved
+        } else if any(|quantity| matches!(quantity, Density(_))) {
+            Scalars::Primitive
+        } else {
+            Scalars::Equilibrium
+        };
+        Self { scalars, by_phase: scalars != Scalars::Conserved && any(|quantity| matches!(quantity, Velocity { .. })) }
+    }
+
+    /// The field that goes into `component`.
+    fn member(self, component: usize, dims: usize) -> Option<Quantity> {
+        let Some(index) = component.checked_sub(conserved::MOMENTUM) else {
+            return match self.scalars {
+                Scalars::Equilibrium => [Some(Alpha), Some(MixturePressure), None, Some(Temperature)][component],
+                Scalars::Primitive => Some([Alpha, Density(0), Density(1), Temperature][component]),
+                Scalars::Conserved => Some([Alpha, Mass(0), Mass(1), Energy][component]),
+            };
+        };
+        let (vector, axis) = (index / dims, index % dims);
+        Some(match vector {
+            phase if self.by_phase => Velocity { phase, axis },
+            0 if self.scalars == Scalars::Conserved => Momentum { axis },
+            0 => MixtureVelocity { axis },
+            _ => Slip { axis },
+        })
+    }
+}
+
+pub fn set_state(stepper: &mut Stepper, inputs: &[Input]) -> Result<(), Error> {
+    let (setup, counters) = (*stepper.setup(), stepper.state().counters);
+    let (shape, draft) = (setup.grid.shape, stepper.draft());
+    let given = inputs.iter().map(|input| fields::find(input.name, shape.dims)).collect::<Result<Vec<_>, _>>()?;
+    let set = Set::of(&given);
+    let members: Vec<_> = (0..draft.q.components()).map(|component| set.member(component, shape.dims)).collect();
+
+    let mut sources = vec![None; members.len()];
+    for (input, &quantity) in inputs.iter().zip(&given) {
+        let Some(component) = members.iter().position(|&member| member == Some(quantity)) else {
+            return Err(Error::argument(format!("field \"{}\" does not belong with the others; {SETS}", input.name)));
+        };
+        let placement =
+            Placement::for_reading(input.layout, shape, input.data.len()).map_err(|error| error.within(input.name))?;
+        if sources[component].replace((input.data, placement, quantity)).is_some() {
+            return Err(Error::argument(format!("field \"{}\" is given twice", input.name)));
+        }
+    }
+    if let Some(absent) =
+        (0..conserved::MOMENTUM).find_map(|component| members[component].filter(|_| sources[component].is_none()))
+    {
+        return Err(Error::argument(format!("field \"{}\" is missing; {SETS}", fields::name(absent))));
+    }
+
+    for (j, k) in shape.interior().rows() {
+        for (component, source) in sources.iter().enumerate() {
+            let line = draft.q.line_mut(component, (j, k), shape.cells[0]);
+            let Some((data, placement, quantity)) = source else {
+                line.fill(0.0);
+                continue;
+            };
+            placement.gather(data, [0, j, k], line);
+            check_line(&setup, &draft.q, component, (j, k), *quantity)?;
+        }
+    }
+    let inadmissible =
+        |failure: Failure| Error::new(ErrorKind::Inadmissible, format!("the state is not admissible: {failure}"));
+    if !with_simd!(setup.instructions, simd => convert(setup.sweeper(simd), &setup, set, &mut draft.q)) {
+        return Err(inadmissible(Failure::inadmissible(&setup, &draft.q)));
+    }
+    draft.forget_steps();
+    draft.counters = counters;
+    stepper.adopt().map_err(inadmissible)
+}
+
+/// Checks one row of given values, after that row's α.
+fn check_line(
+    setup: &Setup,
+    q: &Field,
+    component: usize,
+    (j, k): (usize, usize),
+    quantity: Quantity,
+) -> Result<(), Error> {
+    let shape = setup.grid.shape;
+    let [values, alphas] = [component, conserved::ALPHA].map(|component| q.line(component, (j, k), shape.cells[0]));
+    let least_p = -setup.model.phases[0].p_inf.min(setup.model.phases[1].p_inf);
+    let positive = |value: f64| (value > 0.0) & (value < f64::INFINITY);
+    let (index, demand) = match quantity {
+        Alpha => (first_failure(values, alphas, |value, _| (0.0..=1.0).contains(&value)), "from 0 to 1"),
+        // What is given for an absent phase is ignored.
+        Density(phase) | Mass(phase) => (
+            first_failure(values, alphas, |value, alpha| positive(value) | (alpha == phase as f64)),
+            "positive and finite",
+        ),
+        Temperature => (first_failure(values, alphas, |value, _| positive(value)), "positive and finite"),
+        MixturePressure => (
+            first_failure(values, alphas, |value, _| positive(value - least_p)),
+            "finite and above -p_inf of both phases",
+        ),
+        _ => (first_failure(values, alphas, |value, _| value.is_finite()), "finite"),
+    };
+    let Some(i) = index else { return Ok(()) };
+    let (name, cell) = (fields::name(quantity), &[i, j, k][..shape.dims]);
+    Err(Error::new(
+        ErrorKind::Inadmissible,
+        format!("{name} is {:?} in cell {cell:?}, but must be {demand}", values[i]),
+    ))
+}
+
+fn first_failure(values: &[f64], alphas: &[f64], passes: impl Fn(f64, f64) -> bool) -> Option<usize> {
+    let mut results = values.iter().zip(alphas).map(|(&value, &alpha)| passes(value, alpha));
+    // The pass without an early exit vectorises.
+    if results.clone().fold(true, |all, result| all & result) { None } else { results.position(|result| !result) }
+}
+
+/// Turns the given values into conserved ones, in place. Returns whether all are admissible.
+fn convert<S: Simd>(sweeper: Sweeper<S>, setup: &Setup, set: Set, q: &mut Field) -> bool {
+    let (model, dims, trace) = (&setup.model, setup.grid.shape.dims, setup.settings.trace);
+    let tally = sweeper.reduce(
+        setup.grid.shape.interior(),
+        q.rows(),
+        #[inline(always)]
+        move |at: At<S>, q| {
+            let given = conserved::load_in_space(q, at, dims);
+            let mixed = given.alpha.gt(0.0) & given.alpha.lt(1.0);
+            let mut state = given;
+            if set.scalars != Scalars::Conserved || (!mixed & at.inside).any() {
+                state = interpret(model, set, given, trace);
+                if set.scalars == Scalars::Conserved {
+                    state = given.or(mixed, state);
+                }
+                conserved::store_in_space(q, at, dims, state);
+            }
+            let admissible = model.thermo(state.matter()).is_admissible(state.alpha);
+            Tally { sums: [at.splat(1.0).only(!admissible)], peaks: [] }
+        },
+    );
+    tally.sums[0] == 0.0
+}
+
+/// The state that the components of `given` stand for. A pure cell gets a trace of the absent
+/// phase, at the pressure of the present one.
+#[inline(always)]
+fn interpret<S: Simd>(model: &Model, set: Set, given: Conserved<S, 3, true>, trace: f64) -> Conserved<S, 3, true> {
+    let [one, two] = &model.phases;
+    let (has_one, has_two) = (given.alpha.gt(0.0), given.alpha.lt(1.0));
+    let (mut t, mut v, mut w) = (given.energy, given.momentum, given.w);
+    let mut densities: [Pack<S>; 2] = [given.masses[0].only(has_one), given.masses[1].only(has_two)];
+    match set.scalars {
+        Scalars::Equilibrium => densities = [one.density(given.masses[0], t), two.density(given.masses[0], t)],
+        Scalars::Primitive => {}
+        Scalars::Conserved => {
+            let pure = Conserved { masses: densities, ..given };
+            (t, v) = (model.thermo(pure.matter()).t, pure.velocity());
+        }
+    }
+    if set.scalars != Scalars::Equilibrium {
+        densities = [
+            has_one.select(densities[0], one.density(two.pressure(densities[1], t), t)),
+            has_two.select(densities[1], two.density(one.pressure(densities[0], t), t)),
+        ];
+    }
+    let alpha = has_one.select(has_two.select(given.alpha, t.constant(1.0 - trace)), t.constant(trace));
+    let masses = [alpha * densities[0], (1.0 - alpha) * densities[1]];
+    if set.by_phase {
+        let (v1, v2) = (v, w);
+        w = v1 - v2;
+        v = v2 + w * (masses[0] / (masses[0] + masses[1]));
+    }
+    model.assemble(alpha, masses, t, v, w)
+}
