@@ -4,6 +4,8 @@
 //! that hold for every call, which are also the safety contract, stand once in cbindgen.toml.
 
 #![allow(non_camel_case_types)]
+// The version constants exist for the header.
+#![allow(dead_code)]
 
 mod arguments;
 mod config;

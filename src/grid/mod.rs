@@ -42,6 +42,12 @@ impl Grid {
         at.below(0, extent(0)) & at.below(1, extent(1)) & at.below(2, extent(2))
     }
 
+    /// The shortest cell size, among the axes that have more than one cell if there are any.
+    pub fn finest_spacing(&self) -> f64 {
+        let divided = (0..3).filter(|&axis| self.shape.cells[axis] > 1);
+        divided.map(|axis| self.spacing[axis]).reduce(f64::min).unwrap_or(self.spacing[0])
+    }
+
     pub fn cell_volume(&self) -> f64 {
         self.spacing.iter().product()
     }

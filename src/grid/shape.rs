@@ -66,10 +66,6 @@ impl Shape {
 }
 
 impl Region {
-    pub fn count(&self) -> usize {
-        self.extent.iter().product()
-    }
-
     /// The (j, k) of each row, y fastest.
     pub fn rows(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
         let [_, ny, nz] = self.extent;

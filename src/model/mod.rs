@@ -51,6 +51,11 @@ pub struct Model {
 }
 
 impl Model {
+    /// The squared sound speed of the faster phase, over T.
+    pub fn squared_sound_per_t(&self) -> f64 {
+        self.phases.iter().map(|phase| phase.gamma * phase.gas_constant).fold(0.0, f64::max)
+    }
+
     /// Whether the phases can move apart. If not, w is zero and kernels leave its terms out.
     pub fn has_slip(&self) -> bool {
         self.tau_friction > 0.0

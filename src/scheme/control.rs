@@ -1,15 +1,16 @@
 //! Inner steps: their size, what is tried when one fails, and the way back.
 
+use super::fallback::{self, Fallen};
 use super::reconstruction::primitive;
 use super::rs_imex::{self, RsImex};
 use super::survey::{self, Survey};
-use super::{Counters, Failure, Setup, State, specialised};
+use super::{Failure, Setup, State, specialised};
 use crate::grid::{Allocator, Field, OutOfMemory};
 use std::mem::swap;
 
-/// Attempts at one inner step before the call fails.
-const MAX_ATTEMPTS: u32 = 40;
-/// How often the first-order region may grow before the step is shortened instead.
+/// Further attempts at one inner step before the call fails.
+const MAX_RETRIES: u64 = 40;
+/// How often failing cells fall back before the step is shortened instead.
 const FALLBACK_ROUNDS: u32 = 2;
 /// How fast the step may grow back after it was shortened.
 const RECOVERY: f64 = 1.2;
@@ -25,11 +26,33 @@ pub struct Attempt<'a> {
     pub to: &'a mut State,
     /// A second field of primitive variables, for the integrator's own use.
     pub spare: &'a mut Field,
-    /// Non-zero in the cells that are to be first order.
-    pub fallen: Option<&'a Field>,
+    pub fallen: Fallen<'a>,
+    /// Start from `to.q`, which holds `from.q` with some cells mixed.
+    pub mixed: bool,
     pub dt: f64,
     /// Make the whole step first order in time.
     pub cautious: bool,
+}
+
+/// What has been tried on an inner step that keeps failing.
+#[derive(Default)]
+struct Remedies {
+    retries: u64,
+    /// The number of equal steps that the rest of the call is divided into.
+    steps: f64,
+    fallen_cells: u64,
+    fallback_rounds: u32,
+    mixed: bool,
+    cautious: bool,
+}
+
+impl Remedies {
+    /// Shortens a step that overran a limit `excess` times. Speeds grow with the step, hence the root.
+    fn shorten(&mut self, excess: f64) {
+        let factor = if excess > 4.0 { excess.sqrt().min(100.0) } else { 2.0 };
+        self.steps = (self.steps * factor).ceil();
+        self.fallback_rounds = self.fallback_rounds.min(FALLBACK_ROUNDS - 1);
+    }
 }
 
 pub struct Stepper {
@@ -88,18 +111,25 @@ impl Stepper {
         self.survey.stable_dt.min(self.current.step_cap)
     }
 
-    /// The number of equal inner steps that `dt` needs, if that is allowed after `taken` others.
-    pub fn plan(&self, dt: f64, taken: u64) -> Result<f64, Failure> {
+    /// Refuses a call that would take too many inner steps at the present stable step.
+    pub fn check_length(&self, dt: f64) -> Result<(), Failure> {
+        let limit = self.setup.settings.max_inner_steps;
+        if count_steps(dt, self.survey.stable_dt) > limit as f64 { Err(self.too_many_steps(dt, 0)) } else { Ok(()) }
+    }
+
+    fn too_many_steps(&self, remaining: f64, taken: u64) -> Failure {
         let (stable_dt, limit) = (self.stable_dt(), self.setup.settings.max_inner_steps);
-        let steps = count_steps(dt, stable_dt);
-        let needed = steps + taken as f64;
-        if needed <= limit as f64 { Ok(steps) } else { Err(Failure::TooManySteps { needed, stable_dt, limit }) }
+        Failure::TooManySteps { needed: taken as f64 + count_steps(remaining, stable_dt), stable_dt, limit }
     }
 
     /// Takes the first of the equal steps that `remaining` needs, and returns what remains then.
     /// After `taken` > 0 steps of one call, [`Self::roll_back`] leads to the state before them.
     pub fn inner_step(&mut self, remaining: f64, taken: u64) -> Result<f64, Failure> {
-        let (dt, survey) = self.persevere(remaining, self.plan(remaining, taken)?)?;
+        // Only steps that were really taken count here, since a very short stable step is often transient.
+        if taken >= self.setup.settings.max_inner_steps {
+            return Err(self.too_many_steps(remaining, taken));
+        }
+        let (dt, survey) = self.persevere(remaining, count_steps(remaining, self.stable_dt()))?;
         self.accept(survey);
         if taken == 0 && dt < remaining {
             swap(&mut self.next, &mut self.backup);
@@ -114,57 +144,58 @@ impl Stepper {
     }
 
     /// Fills the draft with a step of `remaining / steps`, or failing that a shorter one.
-    fn persevere(&mut self, remaining: f64, mut steps: f64) -> Result<(f64, Survey), Failure> {
-        let (mut fallen_cells, mut rounds, mut shortenings) = (0, 0, 0);
+    fn persevere(&mut self, remaining: f64, steps: f64) -> Result<(f64, Survey), Failure> {
+        let mut remedies = Remedies { steps, ..Remedies::default() };
         self.next.counters = self.current.counters;
-        let mut attempts = 0;
         let outcome = loop {
-            attempts += 1;
-            let dt = remaining / steps;
+            let fallen = Fallen((remedies.fallen_cells > 0).then(|| self.fallen.view()));
+            if remedies.mixed {
+                specialised!(&self.setup, fallback::mix(fallen, (&self.current.q, &self.primitives), &mut self.next.q));
+            }
             let attempt = Attempt {
                 from: &self.current,
                 primitives: &self.primitives,
                 survey: self.survey,
                 to: &mut self.next,
                 spare: &mut self.spare,
-                fallen: (fallen_cells > 0).then_some(&self.fallen),
-                dt,
-                cautious: shortenings >= 2,
+                fallen,
+                mixed: remedies.mixed,
+                dt: remaining / remedies.steps,
+                cautious: remedies.cautious || remedies.mixed,
             };
-            let outcome =
-                specialised!(&self.setup, rs_imex::step(&mut self.integrator, attempt)).map(|()| self.survey_draft());
-            if super::knob("DEBUG", 0.0) > 0.0 && !matches!(outcome, Ok(Survey { inadmissible_cells: 0, .. })) {
-                eprintln!(
-                    "step {} att {attempts} dt {dt:e} {:?} {:?}",
-                    self.current.counters.inner_steps,
-                    outcome.map(|s| s.inadmissible_cells),
-                    Failure::inadmissible(&self.setup, &self.next.q)
-                );
-            }
-            let shrink = match outcome {
-                Ok(survey) if survey.inadmissible_cells == 0 => break Ok((dt, survey)),
-                _ if attempts == MAX_ATTEMPTS => break Err(outcome.err().unwrap_or_else(|| self.inadmissible_draft())),
-                Ok(_) if rounds < FALLBACK_ROUNDS => {
-                    fallen_cells = specialised!(&self.setup, survey::mark_fallen(&self.spare, &mut self.fallen));
-                    rounds += 1;
-                    continue;
+            let outcome = specialised!(&self.setup, rs_imex::step(&mut self.integrator, attempt));
+            let outcome = outcome.map(|()| self.survey_draft());
+            match outcome {
+                Ok(survey) if survey.inadmissible_cells == 0 => break Ok(survey),
+                _ if remedies.retries == MAX_RETRIES => {
+                    break Err(outcome.err().unwrap_or_else(|| self.inadmissible_draft()));
                 }
-                Err(Failure::TooFast { courant }) => (courant / self.setup.settings.cfl).sqrt().clamp(2.0, 100.0),
-                _ => 2.0,
-            };
-            (steps, shortenings, rounds) = ((steps * shrink).ceil(), shortenings + 1, FALLBACK_ROUNDS - 1);
+                Ok(_) if remedies.fallback_rounds < FALLBACK_ROUNDS => {
+                    (remedies.fallen_cells, remedies.mixed) =
+                        specialised!(&self.setup, fallback::mark(&self.spare, &mut self.fallen));
+                    remedies.fallback_rounds += 1;
+                }
+                Err(Failure::Tension) => remedies.cautious = true,
+                Err(Failure::Collapse { courant }) => remedies.shorten(courant),
+                Err(Failure::TooFast { courant }) => remedies.shorten(courant / self.setup.settings.cfl),
+                _ => {
+                    // A shorter step has not helped, so the second stage itself may be the trouble.
+                    remedies.cautious |= remedies.steps > steps;
+                    remedies.shorten(0.0);
+                }
+            }
+            remedies.retries += 1;
         };
-        if fallen_cells > 0 {
+        if remedies.fallen_cells > 0 {
             self.fallen.fill(0.0);
         }
-        let (dt, survey) = outcome?;
-        let cap = RECOVERY * if shortenings > 0 { dt } else { self.current.step_cap };
+        let (dt, survey) = (remaining / remedies.steps, outcome?);
+        let cap = RECOVERY * if remedies.steps > steps { dt } else { self.current.step_cap };
         self.next.step_cap = if cap < survey.stable_dt { cap } else { f64::INFINITY };
         self.next.has_stepped = true;
-        let Counters { inner_steps, retries, fallback_cells, .. } = &mut self.next.counters;
-        *inner_steps += 1;
-        *retries += u64::from(attempts - 1);
-        *fallback_cells += fallen_cells;
+        self.next.counters.inner_steps += 1;
+        self.next.counters.retries += remedies.retries;
+        self.next.counters.fallback_cells += remedies.fallen_cells;
         Ok((dt, survey))
     }
 

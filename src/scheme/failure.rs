@@ -18,6 +18,12 @@ pub enum Failure {
     TooFast {
         courant: f64,
     },
+    /// A void has closed in a step in which sound crosses this many cells.
+    Collapse {
+        courant: f64,
+    },
+    /// A second-order step has pulled a liquid below the pressure at which its gas expands freely.
+    Tension,
     Overflow,
     Linear(NotConverged),
     TooManySteps {
@@ -59,6 +65,10 @@ impl fmt::Display for Failure {
                 write!(f, "{quantity} is {value:?} in cell {:?}, but must be positive and finite", &cell[..dims])
             }
             Self::TooFast { courant } => write!(f, "the flow crosses {courant:.3e} cells in one step"),
+            Self::Collapse { courant } => {
+                write!(f, "a void collapses while sound crosses {courant:.3e} cells in one step")
+            }
+            Self::Tension => write!(f, "a liquid is pulled into tension"),
             Self::Overflow => write!(f, "the state exceeds the range of double precision"),
             Self::Linear(NotConverged { iterations, residual }) => {
                 write!(f, "the linear solver stopped at a residual of {residual:.3e} after {iterations} iterations")

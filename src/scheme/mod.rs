@@ -2,6 +2,7 @@
 
 mod control;
 mod failure;
+mod fallback;
 mod reconstruction;
 mod rs_imex;
 mod state;
@@ -10,7 +11,7 @@ mod survey;
 pub use control::Stepper;
 pub use failure::Failure;
 pub use reconstruction::Limiter;
-pub use state::{Counters, State, conserved};
+pub use state::{Counters, State, conserved, flow};
 
 use crate::grid::{Grid, Sweeper};
 use crate::model::Model;
@@ -66,7 +67,3 @@ macro_rules! specialised {
     }};
 }
 pub(crate) use specialised;
-
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}

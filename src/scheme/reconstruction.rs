@@ -1,5 +1,6 @@
 //! The primitive variables of each cell, and their limited values on the faces.
 
+use super::fallback::{Fallen, Rung};
 use super::{Settings, Setup};
 use crate::grid::{Allocator, At, Field, GHOSTS, OutOfMemory, Read, Rows, View};
 use crate::model::{Conserved, Primitive, Thermo};
@@ -59,6 +60,13 @@ pub mod primitive {
         }
     }
 
+    #[inline(always)]
+    pub fn load<S: Simd, const D: usize, const SLIP: bool>(cells: View, at: At<S>) -> Primitive<S, D, SLIP> {
+        let [alpha, rho1_t, rho2_t, t] = cells.get_all(ALPHA, at);
+        let slip = if SLIP { cells.vector(w(D), at) } else { Vector::zero(at.simd) };
+        Primitive { alpha, rho_t: [rho1_t, rho2_t], t, v: cells.vector(V, at), w: slip }
+    }
+
     pub fn fill_ghosts(setup: &Setup, field: &mut Field) {
         let vectors = [V, w(setup.grid.shape.dims)];
         setup.grid.halo.fill(field, GHOSTS, &vectors[..1 + usize::from(setup.model.has_slip())]);
@@ -72,8 +80,7 @@ pub struct Reconstruction<'a> {
     steepness: f64,
     /// A slope that is always allowed.
     slack: f64,
-    /// Non-zero in the cells that have fallen back to first order, if there are any.
-    fallen: Option<View<'a>>,
+    pub fallen: Fallen<'a>,
 }
 
 /// Which of a face's two cells is reconstructed, lane by lane.
@@ -87,29 +94,22 @@ pub struct Side<S: Simd> {
 }
 
 impl<'a> Reconstruction<'a> {
-    pub fn new(settings: &Settings, fallen: Option<&'a Field>) -> Self {
+    pub fn new(settings: &Settings, fallen: Fallen<'a>) -> Self {
         let (steepness, slack) = match settings.limiter {
             _ if settings.order == 1 => (0.0, 0.0),
             Limiter::Minmod => (1.0, 0.0),
             Limiter::MonotonizedCentral => (2.0, 0.0),
             Limiter::Unlimited => (0.0, f64::INFINITY),
         };
-        Self { steepness, slack, fallen: fallen.map(Field::view) }
-    }
-
-    #[inline(always)]
-    pub fn has_fallen<S: Simd>(&self, at: At<S>) -> Mask<S> {
-        match self.fallen {
-            Some(fallen) => fallen.get(0, at).gt(0.0),
-            None => Mask::first(at.simd, 0),
-        }
+        Self { steepness, slack, fallen }
     }
 
     /// The side that a flow of the sign of `flow` comes from.
     #[inline(always)]
     pub fn upwind<S: Simd>(&self, face: At<S>, axis: usize, flow: Pack<S>) -> Side<S> {
         let from_below = flow.gt(0.0);
-        let fallen = (from_below & self.has_fallen(face.shift(axis, -1))) | (!from_below & self.has_fallen(face));
+        let fallen = (from_below & self.fallen.reaches(Rung::FirstOrder, face.shift(axis, -1)))
+            | (!from_below & self.fallen.reaches(Rung::FirstOrder, face));
         Side { face, axis, from_below, reach: face.splat(0.5).only(!fallen) }
     }
 

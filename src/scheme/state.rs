@@ -29,7 +29,7 @@ impl Counters {
 pub struct State {
     /// See [`conserved`].
     pub q: Field,
-    /// On the faces: u of each axis and then, with slip, J.
+    /// See [`flow`].
     pub flow: Field,
     /// P and, with slip, M of each stage, less their levels. They start the next step's solves.
     pub solved: [Field; 2],
@@ -43,10 +43,11 @@ pub struct State {
 impl State {
     pub fn new(allocator: &mut Allocator, setup: &Setup) -> Result<Self, OutOfMemory> {
         let (shape, unknowns) = (setup.grid.shape, 1 + usize::from(setup.model.has_slip()));
+        let flow = flow::allocate(allocator, setup)?;
         let mut field = |components| Field::new(allocator, shape, components);
         Ok(Self {
             q: field(conserved::w(shape.dims) + shape.dims)?,
-            flow: field(unknowns * shape.dims)?,
+            flow,
             solved: [field(unknowns)?, field(unknowns)?],
             has_stepped: false,
             step_cap: f64::INFINITY,
@@ -68,6 +69,27 @@ impl State {
         self.flow.fill(0.0);
         self.solved.iter_mut().for_each(|field| field.fill(0.0));
         (self.has_stepped, self.step_cap) = (false, f64::INFINITY);
+    }
+}
+
+/// The components of [`State::flow`], one per axis each, on that axis's faces.
+pub mod flow {
+    use super::{Allocator, Field, OutOfMemory, Setup};
+
+    pub const U: usize = 0;
+
+    /// The slip mass flux. Only with slip, as is `w`.
+    pub const fn j(dims: usize) -> usize {
+        dims
+    }
+
+    pub const fn w(dims: usize) -> usize {
+        2 * dims
+    }
+
+    pub fn allocate(allocator: &mut Allocator, setup: &Setup) -> Result<Field, OutOfMemory> {
+        let shape = setup.grid.shape;
+        Field::new(allocator, shape, if setup.model.has_slip() { 3 * shape.dims } else { shape.dims })
     }
 }
 

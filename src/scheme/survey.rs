@@ -2,7 +2,7 @@
 
 use super::reconstruction::primitive;
 use super::{Setup, conserved};
-use crate::grid::{At, Field, Read, Sweeper, Tally};
+use crate::grid::{At, Field, Sweeper, Tally};
 use crate::simd::Simd;
 
 /// Round-off in the pressure drives speeds of about this share of the sound speed. Counting it as
@@ -53,15 +53,13 @@ pub fn survey<S: Simd, const D: usize, const SLIP: bool>(
         return Survey { inadmissible_cells: inadmissible as u64, ..Survey::default() };
     }
 
-    let stiffest = model.phases.iter().map(|phase| phase.gamma * phase.gas_constant).fold(0.0, f64::max);
-    let least_speed = LEAST_MACH * (stiffest * hottest).sqrt();
-    let finest = grid.inverse_spacing[..D].iter().copied().fold(0.0, f64::max);
+    let least_speed = LEAST_MACH * (model.squared_sound_per_t() * hottest).sqrt();
     let mut limits = [
         settings.max_dt,
-        settings.cfl / rate.max(least_speed * finest),
+        settings.cfl / rate.max(least_speed / grid.finest_spacing()),
         // However the CFL number is set, no more may leave a cell than it holds.
         total_rate.recip(),
-        (settings.cfl / acceleration_rate::<S, D>(sweeper, setup, primitives)).sqrt(),
+        acceleration_rate::<S, D>(sweeper, setup, primitives, highest_p + lowest_p).recip(),
         f64::INFINITY,
     ];
     if settings.acoustic_cfl.is_finite() {
@@ -77,27 +75,39 @@ pub fn survey<S: Simd, const D: usize, const SLIP: bool>(
     }
 }
 
-/// The largest acceleration over cell size. Gravity counts even where pressure balances it, since
-/// it sets the frequency of the shortest waves on an interface.
-fn acceleration_rate<S: Simd, const D: usize>(sweeper: Sweeper<S>, setup: &Setup, primitives: &Field) -> f64 {
-    let (grid, gravity, cells) = (&setup.grid, setup.model.gravity, primitives.view());
-    let weight = gravity.iter().map(|g| g * g).sum::<f64>().sqrt();
+/// The inverse of the step in which pressure or gravity would move fluid at rest by `cfl` cells.
+///
+/// Gravity counts even where pressure balances it, since it sets the frequency of the shortest
+/// waves on an interface. Pressure can give no more speed than its range over the impedance.
+fn acceleration_rate<S: Simd, const D: usize>(
+    sweeper: Sweeper<S>,
+    setup: &Setup,
+    primitives: &Field,
+    pressure_range: f64,
+) -> f64 {
+    let (grid, cfl, cells) = (&setup.grid, setup.settings.cfl, primitives.view());
+    let softest = setup.model.phases[0].p_inf.min(setup.model.phases[1].p_inf);
     let tally = sweeper.reduce(
         grid.shape.interior(),
         (),
         #[inline(always)]
         move |at: At<S>, _| {
-            let mut rate = at.zero();
+            let mut squared = at.zero();
             for axis in 0..D {
-                let per_length = grid.inverse_spacing[axis];
-                let gradient =
-                    cells.jump(primitive::P, at, axis) * per_length / cells.face_mean(primitive::RHO, at, axis);
-                rate = rate.max((gravity[axis] - gradient).abs().max(weight) * per_length);
+                // ρa² is at least this.
+                let stiffness = cells.face_mean(primitive::P, at, axis) + softest;
+                let (pushed, capped) =
+                    (cells.jump(primitive::P, at, axis).abs(), pressure_range * pressure_range / cfl);
+                let limited = (pushed * stiffness).gt(capped);
+                let divisor = cells.face_mean(primitive::RHO, at, axis) * limited.select(stiffness, at.splat(1.0));
+                squared = squared
+                    .max(limited.select(at.splat(capped), pushed) * grid.inverse_spacing[axis].powi(2) / divisor);
             }
-            Tally { sums: [], peaks: [rate] }
+            Tally { sums: [], peaks: [squared] }
         },
     );
-    tally.peaks[0]
+    let weight = setup.model.gravity.iter().map(|g| g * g).sum::<f64>().sqrt();
+    (tally.peaks[0].max(weight / grid.finest_spacing()) / cfl).sqrt()
 }
 
 /// The largest signal speed over cell size.
@@ -119,33 +129,4 @@ fn acoustic_rate<S: Simd, const D: usize, const SLIP: bool>(sweeper: Sweeper<S>,
         },
     );
     tally.peaks[0]
-}
-
-/// Marks the inadmissible cells of `primitives`, and their neighbours, in `fallen`. Returns how
-/// many cells are marked now.
-pub fn mark_fallen<S: Simd, const D: usize, const SLIP: bool>(
-    sweeper: Sweeper<S>,
-    setup: &Setup,
-    primitives: &Field,
-    fallen: &mut Field,
-) -> u64 {
-    let cells = primitives.view();
-    let tally = sweeper.reduce(
-        setup.grid.shape.interior(),
-        fallen.rows(),
-        #[inline(always)]
-        move |at: At<S>, fallen| {
-            let mut coldest = cells.get(primitive::T, at);
-            for axis in 0..D {
-                coldest = coldest
-                    .min(cells.get(primitive::T, at.shift(axis, -1)))
-                    .min(cells.get(primitive::T, at.shift(axis, 1)));
-            }
-            let mark = coldest.gt(0.0).select(fallen.get(0, at), at.splat(1.0));
-            fallen.set(0, at, mark);
-            Tally { sums: [mark], peaks: [] }
-        },
-    );
-    setup.grid.halo.fill(fallen, 1, &[]);
-    tally.sums[0] as u64
 }

@@ -63,7 +63,7 @@ impl Solver {
             return Err(Error::argument(format!("dt must be finite and not negative, but is {dt:?}")));
         }
         self.stepper()?
-            .plan(dt, 0)
+            .check_length(dt)
             .map_err(|failure| Error::argument(format!("dt = {dt:?} is too long: {failure}")))?;
         let (stepper, mut remaining, mut taken) = (&mut *self.stepper, dt, 0);
         while remaining > 0.0 {

@@ -2,7 +2,7 @@
 
 use super::stored;
 use crate::grid::{AXIS_NAMES, Region};
-use crate::scheme::{Setup, State, conserved};
+use crate::scheme::{Setup, State, conserved, flow};
 use std::io::{Read, Result, Write};
 
 /// One component of one of [`State::fields`].
@@ -31,10 +31,13 @@ pub fn list(setup: &Setup, has_stepped: bool) -> Vec<Array> {
         axes.iter().enumerate().for_each(|(axis, suffix)| add(&format!("{vector}_{suffix}"), 0, first + axis, cells));
     }
     if has_stepped {
-        for (b, (flow, unknown)) in [("u", "P"), ("J", "M")].into_iter().enumerate().take(unknowns) {
+        let flows = [("face_v", flow::U), ("face_J", flow::j(shape.dims)), ("face_w", flow::w(shape.dims))];
+        for (vector, first) in flows.into_iter().take(2 * unknowns - 1) {
             for (axis, suffix) in axes.iter().enumerate() {
-                add(&format!("{flow}_{suffix}"), 1, b * shape.dims + axis, shape.faces(axis));
+                add(&format!("{vector}_{suffix}"), 1, first + axis, shape.faces(axis));
             }
+        }
+        for (b, unknown) in ["P", "M"].into_iter().enumerate().take(unknowns) {
             (1..=2).for_each(|stage| add(&format!("{unknown}_{stage}"), 1 + stage, b, cells));
         }
     }

@@ -3,8 +3,9 @@
 use super::Stage;
 use super::reference::{self, Slip};
 use crate::grid::{At, Field, Read, Sweeper, Tally, View};
+use crate::scheme::fallback::Rung;
 use crate::scheme::reconstruction::primitive;
-use crate::scheme::{Setup, State};
+use crate::scheme::{Setup, State, flow};
 use crate::simd::{Pack, Simd};
 
 /// M is solved for if θ times the squared CFL number of the slip wave exceeds this anywhere. θ
@@ -26,8 +27,7 @@ pub struct Memory<'a> {
 
 impl<'a> Memory<'a> {
     pub fn new(state: &'a State, primitives: &'a Field, share_of_stable: f64) -> Self {
-        let kept =
-            if state.has_stepped { (1.0 - share_of_stable).max(0.0) * crate::scheme::knob("MEM", 1.0) } else { 0.0 };
+        let kept = if state.has_stepped { (1.0 - share_of_stable).max(0.0) } else { 0.0 };
         Self { primitives: primitives.view(), flow: state.flow.view(), kept }
     }
 
@@ -42,12 +42,10 @@ impl<'a> Memory<'a> {
         self.kept * (self.flow.get(axis, face) - self.mean_velocity(face, axis))
     }
 
-    /// Bounded by what today's `mobility` can carry, since a phase may have drained meanwhile.
     #[inline(always)]
-    fn slip_flux<S: Simd, const D: usize>(&self, face: At<S>, axis: usize, mobility: Pack<S>) -> Pack<S> {
-        let (below, above) = self.primitives.across(primitive::w(D) + axis, face, axis);
-        let bound = mobility * (below.abs() + above.abs());
-        self.kept * (self.flow.get(D + axis, face) - mobility * 0.5 * (below + above)).min(bound).max(-bound)
+    fn slip<S: Simd, const D: usize>(&self, face: At<S>, axis: usize) -> Pack<S> {
+        self.kept
+            * (self.flow.get(flow::w(D) + axis, face) - self.primitives.face_mean(primitive::w(D) + axis, face, axis))
     }
 }
 
@@ -58,11 +56,12 @@ fn face_momentum<S: Simd>(cells: View, rho: usize, v: usize, face: At<S>, axis: 
     0.5 * (rho_below * v_below + rho_above * v_above)
 }
 
-/// The face velocity at the start of the step.
+/// The face flow of a state that no step has produced.
 pub fn guess_flow<S: Simd, const D: usize, const SLIP: bool>(
     sweeper: Sweeper<S>,
     setup: &Setup,
     memory: Memory,
+    dt: f64,
     flow: &mut Field,
 ) {
     sweeper.run(
@@ -71,9 +70,14 @@ pub fn guess_flow<S: Simd, const D: usize, const SLIP: bool>(
         #[inline(always)]
         move |face: At<S>, flow| {
             for axis in 0..D {
-                flow.set(axis, face, memory.mean_velocity(face, axis) + memory.velocity(face, axis));
+                flow.set(axis, face, memory.mean_velocity(face, axis));
                 if SLIP {
-                    flow.set(D + axis, face, face.zero());
+                    let cells = memory.primitives;
+                    let (below, above) = cells.across(primitive::c1(D), face, axis);
+                    let c1c2 = (below * (1.0 - above)).min(above * (1.0 - below));
+                    let w =
+                        cells.face_mean(primitive::w(D) + axis, face, axis) / setup.model.friction_divisor(c1c2, dt);
+                    flow.set(flow::j(D) + axis, face, cells.face_mean(primitive::RHO, face, axis) * c1c2 * w);
                 }
             }
         },
@@ -118,16 +122,17 @@ pub fn predict_flow<S: Simd, const D: usize, const SLIP: bool>(
 
                     // The direction is a forecast. Where it is in doubt, or has gone wrong before,
                     // the lesser mass is safe for both.
-                    let w = cells.face_mean(Slip::<D>::W + axis, face, axis);
+                    let w = (cells.face_mean(Slip::<D>::W + axis, face, axis) + memory.slip::<S, D>(face, axis))
+                        .only(passable);
                     let forecast = w - ratio * solved.jump(1, face, axis);
-                    let fallen = reconstruction.has_fallen(face) | reconstruction.has_fallen(face.shift(axis, -1));
+                    let fallen = reconstruction.fallen.borders(Rung::FirstOrder, face, axis);
                     let doubtful = fallen | forecast.abs().lt(least_speed);
                     let mobility = doubtful.select(rising.min(sinking), forecast.gt(0.0).select(rising, sinking));
 
                     let theta = 1.0 / cells.face_mean(Slip::<D>::FRICTION, face, axis);
-                    let j = theta * (mobility * w + memory.slip_flux::<S, D>(face, axis, mobility));
                     let k = (ratio * ratio * theta * mobility).only(joining);
-                    flow.set(D + axis, face, j.only(passable));
+                    flow.set(flow::j(D) + axis, face, theta * mobility * w);
+                    flow.set(flow::w(D) + axis, face, w);
                     coupling.set(D + axis, face, k);
                     let number = k * cells.face_mean(Slip::<D>::A22, face, axis) * theta.max(LEAST_THETA);
                     slip_number = slip_number.max(number.only(grid.has_face(face, axis)));
@@ -142,18 +147,21 @@ pub fn predict_flow<S: Simd, const D: usize, const SLIP: bool>(
 /// m₁m₂/ρ, fading out as the scarcer phase drains to a trace.
 #[inline(always)]
 fn slip_mass<S: Simd>(m1: Pack<S>, m2: Pack<S>, scarcer_volume: Pack<S>, trace: f64) -> Pack<S> {
-    m1 * m2 * (scarcer_volume - trace).max(0.0) / ((m1 + m2) * scarcer_volume)
+    (m1 * m2 * (scarcer_volume - trace) / ((m1 + m2) * scarcer_volume))
+        .only(scarcer_volume.gt(trace) & (m1 * m2).gt(0.0))
 }
 
-/// Lets ∇P and ∇M act on the flow. Returns the most cells that the flow crosses in a whole step.
+/// Lets ∇P and ∇M act on the flow. Returns the most cells that a phase crosses in a whole step.
 pub fn correct_flow<S: Simd, const D: usize, const SLIP: bool>(
     stage: &Stage<S>,
+    reference: &Field,
     coupling: &Field,
     solved: &Field,
     flow: &mut Field,
 ) -> f64 {
     let Stage { setup, past, delta, dt, .. } = *stage;
     let (grid, earlier, push) = (&setup.grid, stage.earlier_flow.view(), Push::<D>::new(stage, coupling, solved));
+    let (cells, carried) = (reference.view(), stage.carried.view());
     let (old_share, new_share) = (past / (past + delta), delta / (past + delta));
     let tally = stage.sweeper.reduce(
         grid.shape.all_faces(),
@@ -164,11 +172,19 @@ pub fn correct_flow<S: Simd, const D: usize, const SLIP: bool>(
             for axis in 0..D {
                 let u = flow.get(axis, face) + push.of(0, face, axis);
                 flow.set(axis, face, u);
+                let mean = old_share * earlier.get(axis, face) + new_share * u;
+                let mut speed = mean.abs();
                 if SLIP {
-                    flow.set(D + axis, face, flow.get(D + axis, face) + push.of(1, face, axis));
+                    let (j, w) = (flow::j(D) + axis, flow::w(D) + axis);
+                    flow.set(j, face, flow.get(j, face) + push.of(1, face, axis));
+                    let driven =
+                        flow.get(w, face) - delta * grid.inverse_spacing[axis] * push.solved.jump(1, face, axis);
+                    let slip = driven / cells.face_mean(Slip::<D>::FRICTION, face, axis);
+                    flow.set(w, face, slip);
+                    let c1 = carried.face_mean(primitive::c1(D), face, axis);
+                    speed = (mean + (1.0 - c1) * slip).abs().max((mean - c1 * slip).abs());
                 }
-                let mean = (old_share * earlier.get(axis, face) + new_share * u).only(grid.has_face(face, axis));
-                rate = rate.max(mean.abs() * grid.inverse_spacing[axis]);
+                rate = rate.max(speed.only(grid.has_face(face, axis)) * grid.inverse_spacing[axis]);
             }
             Tally { sums: [], peaks: [rate] }
         },

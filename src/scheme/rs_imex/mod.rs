@@ -3,6 +3,7 @@
 //! A stage predicts a `reference` solution, builds the `system` for P and M about it, solves that,
 //! and makes the `update`. docs/method.md has the formulas.
 
+mod cavitation;
 mod damping;
 mod faces;
 mod reference;
@@ -12,11 +13,13 @@ mod update;
 
 use super::control::Attempt;
 use super::reconstruction::{Reconstruction, primitive};
+use super::state::flow;
 use super::survey::Survey;
 use super::{Counters, Failure, Setup};
 use crate::grid::{Allocator, Field, OutOfMemory, Sweeper};
 use crate::linear::Helmholtz;
 use crate::simd::Simd;
+use reference::WarmStart;
 use std::f64::consts::FRAC_1_SQRT_2;
 
 /// The implicit weight of ARS(2,2,2).
@@ -33,6 +36,7 @@ pub struct RsImex {
 
 /// What leads from a stage's explicit data to its solved P and M.
 struct Implicit {
+    rates: Field,
     reference: Field,
     helmholtz: Helmholtz,
 }
@@ -62,8 +66,9 @@ impl RsImex {
         let (grid, slip) = (&setup.grid, setup.model.has_slip());
         let (dims, unknowns) = (grid.shape.dims, 1 + usize::from(slip));
         Ok(Self {
-            flow: Field::new(allocator, grid.shape, unknowns * dims)?,
+            flow: flow::allocate(allocator, setup)?,
             implicit: Implicit {
+                rates: Field::new(allocator, grid.shape, unknowns)?,
                 reference: Field::new(allocator, grid.shape, reference::components(dims, slip))?,
                 helmholtz: Helmholtz::new(allocator, grid.shape, grid.halo, grid.spacing, unknowns)?,
             },
@@ -77,33 +82,41 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
     work: &mut RsImex,
     attempt: Attempt,
 ) -> Result<(), Failure> {
-    let Attempt { from, primitives, survey, to, spare, fallen, dt, cautious } = attempt;
+    let Attempt { from, primitives, survey, to, spare, fallen, mixed, dt, cautious } = attempt;
     let RsImex { flow, implicit } = work;
     let [first_solved, last_solved] = &mut to.solved;
     let memory = faces::Memory::new(from, primitives, dt / survey.stable_dt);
     let one_stage = setup.settings.order == 1 || cautious;
     let (guess, first_flow) = if one_stage { (&mut *flow, &mut to.flow) } else { (&mut to.flow, &mut *flow) };
-    faces::guess_flow::<S, D, SLIP>(sweeper, setup, memory, guess);
+    if !from.has_stepped {
+        faces::guess_flow::<S, D, SLIP>(sweeper, setup, memory, dt, guess);
+    }
     let first = Stage {
         sweeper,
         setup,
         survey,
         reconstruction: Reconstruction::new(&setup.settings, fallen),
         carried: primitives,
-        earlier_flow: guess,
+        earlier_flow: if from.has_stepped { &from.flow } else { guess },
         earlier_solved: &from.solved[1],
         past: 0.0,
         delta: if one_stage { dt } else { GAMMA * dt },
         dt,
         memory,
     };
-    let start = system::WarmStart::Repeat(&from.solved[0]);
-    implicit.solve::<S, D, SLIP>(&first, &from.q, start, first_flow, first_solved, &mut to.counters)?;
+    let start = if from.has_stepped { WarmStart::Repeat(&from.solved[0]) } else { WarmStart::Cold };
+    implicit.solve::<S, D, SLIP>(
+        &first,
+        if mixed { &to.q } else { &from.q },
+        start,
+        first_flow,
+        first_solved,
+        &mut to.counters,
+    )?;
     let forces = update::Forces::new(&first, implicit, first_flow, first_solved);
     if one_stage {
-        update::finish::<S, D, SLIP>(&first, forces, Some(&from.q), &mut to.q);
         last_solved.copy_from(first_solved);
-        return Ok(());
+        return update::finish::<S, D, SLIP>(&first, forces, (!mixed).then_some(&from.q), &mut to.q);
     }
     update::prepare_second_stage::<S, D, SLIP>(&first, forces, &from.q, &mut to.q, spare);
     primitive::fill_ghosts(setup, spare);
@@ -121,11 +134,10 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
         dt,
         memory,
     };
-    let start = system::WarmStart::Follow { last_step: &from.solved, first_stage: first_solved };
+    let start = WarmStart::Follow { last_step: &from.solved, first_stage: first_solved };
     implicit.solve::<S, D, SLIP>(&second, &to.q, start, &mut to.flow, last_solved, &mut to.counters)?;
     let forces = update::Forces::new(&second, implicit, &to.flow, last_solved);
-    update::finish::<S, D, SLIP>(&second, forces, None, &mut to.q);
-    Ok(())
+    update::finish::<S, D, SLIP>(&second, forces, None, &mut to.q)
 }
 
 impl Implicit {
@@ -134,15 +146,17 @@ impl Implicit {
         &mut self,
         stage: &Stage<S>,
         base: &Field,
-        start: system::WarmStart,
+        start: WarmStart,
         flow: &mut Field,
         solved: &mut Field,
         counters: &mut Counters,
     ) -> Result<(), Failure> {
         let (settings, equations) = (&stage.setup.settings, &mut self.helmholtz.system);
-        let stiffest = reference::predict::<S, D, SLIP>(stage, base, &mut self.reference, equations);
+        let stiffest = reference::predict::<S, D, SLIP>(stage, base, start, &mut self.reference, equations, solved);
         let slip_is_stiff = faces::predict_flow::<S, D, SLIP>(stage, &self.reference, flow, &mut equations.coupling);
-        system::complete::<S, D, SLIP>(stage, &self.reference, flow, start, slip_is_stiff, equations, solved);
+        let damping =
+            damping::Damping::new::<S, D, SLIP>(stage, &self.reference, flow, equations, solved, &mut self.rates);
+        system::complete::<S, D, SLIP>(stage, &self.reference, flow, damping, slip_is_stiff, equations, solved);
 
         // A residual comes back as a pressure error, multiplied by ρa².
         let target = (settings.linear_tolerance * stage.survey.pressure_range / stiffest).max(VOLUME_ROUND_OFF);
@@ -154,7 +168,8 @@ impl Implicit {
         counters.linear_solves += 1;
         counters.linear_iterations += u64::from(iterations.map_err(Failure::Linear)?);
 
-        let courant = faces::correct_flow::<S, D, SLIP>(stage, &self.helmholtz.system.coupling, solved, flow);
-        if courant <= (2.0 * settings.cfl).max(0.5).min(1.25) { Ok(()) } else { Err(Failure::TooFast { courant }) }
+        let courant =
+            faces::correct_flow::<S, D, SLIP>(stage, &self.reference, &self.helmholtz.system.coupling, solved, flow);
+        if courant <= (2.0 * settings.cfl).clamp(0.5, 1.25) { Ok(()) } else { Err(Failure::TooFast { courant }) }
     }
 }

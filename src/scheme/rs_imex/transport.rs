@@ -3,6 +3,7 @@
 use super::Stage;
 use crate::grid::{At, Read, View};
 use crate::model::{Conserved, Model, kinetic_head};
+use crate::scheme::flow;
 use crate::scheme::reconstruction::{Reconstruction, primitive};
 use crate::simd::{Pack, Simd, Vector};
 
@@ -18,23 +19,18 @@ pub struct Transport<'a, const D: usize, const SLIP: bool> {
 #[derive(Clone, Copy)]
 pub struct Crossing<'a, const FLOWS: usize> {
     pub flows: [View<'a>; FLOWS],
-    pub volume_times: [f64; FLOWS],
-    pub slip_times: [f64; FLOWS],
+    /// How long each acts.
+    pub times: [f64; FLOWS],
 }
 
 impl<const FLOWS: usize> Crossing<'_, FLOWS> {
     #[inline(always)]
-    fn combine<S: Simd>(&self, times: [f64; FLOWS], component: usize, face: At<S>) -> Pack<S> {
-        let mut sum = times[0] * self.flows[0].get(component, face);
+    fn get<S: Simd>(&self, component: usize, face: At<S>) -> Pack<S> {
+        let mut sum = self.times[0] * self.flows[0].get(component, face);
         for n in 1..FLOWS {
-            sum += times[n] * self.flows[n].get(component, face);
+            sum += self.times[n] * self.flows[n].get(component, face);
         }
         sum
-    }
-
-    #[inline(always)]
-    pub fn volume<S: Simd>(&self, face: At<S>, axis: usize) -> Pack<S> {
-        self.combine(self.volume_times, axis, face)
     }
 }
 
@@ -73,7 +69,7 @@ impl<'a, const D: usize, const SLIP: bool> Transport<'a, D, SLIP> {
         own_alpha: Pack<S>,
         crossing: &Crossing<FLOWS>,
     ) -> Conserved<S, D, SLIP> {
-        let volume = crossing.volume(face, axis);
+        let volume = crossing.get(flow::U + axis, face);
         let side = self.reconstruction.upwind(face, axis, volume);
         let upwind = self.model.conserved(self.reconstruction.state::<S, D, SLIP>(self.carried, side));
         let mut flux = Conserved {
@@ -84,7 +80,7 @@ impl<'a, const D: usize, const SLIP: bool> Transport<'a, D, SLIP> {
             w: Vector::zero(face.simd),
         };
         if SLIP {
-            let slip = crossing.combine(crossing.slip_times, D + axis, face);
+            let slip = crossing.get(flow::j(D) + axis, face);
             let (v, w) = (self.mean_vector(primitive::V, face, axis), self.mean_vector(primitive::w(D), face, axis));
             flux.masses = [flux.masses[0] + slip, flux.masses[1] - slip];
             flux.momentum = flux.momentum + w * slip;

@@ -1,13 +1,15 @@
 //! The conservative update at the end of a stage.
 
+use super::cavitation::Cavitation;
 use super::faces::Push;
 use super::reference::{self, Slip};
 use super::transport::{Crossing, Transport};
 use super::{GAMMA, Implicit, Stage};
-use crate::grid::{At, Field, Read, View};
+use crate::grid::{At, Field, Read, Tally, View};
 use crate::model::Conserved;
+use crate::scheme::fallback::Rung;
 use crate::scheme::reconstruction::primitive;
-use crate::scheme::{Setup, conserved};
+use crate::scheme::{Failure, Setup, conserved, flow};
 use crate::simd::{Simd, Vector};
 
 /// The solved stage: what P, M, gravity and friction do over δ, and what crosses the faces.
@@ -37,11 +39,7 @@ impl<'a, const D: usize, const SLIP: bool> Forces<'a, D, SLIP> {
             flow: flow.view(),
             push: Push::new(stage, &implicit.helmholtz.system.coupling, solved),
             transport: Transport::new(stage),
-            crossing: Crossing {
-                flows: [stage.earlier_flow.view(), flow.view()],
-                volume_times: times,
-                slip_times: times,
-            },
+            crossing: Crossing { flows: [stage.earlier_flow.view(), flow.view()], times },
             levels: stage.survey.levels,
             delta: stage.delta,
         }
@@ -71,7 +69,8 @@ impl<'a, const D: usize, const SLIP: bool> Forces<'a, D, SLIP> {
                 let mut power =
                     u * (self.levels[0] + (p_below * rho_above + p_above * rho_below) / (rho_below + rho_above));
                 if SLIP {
-                    power += self.flow.get(D + axis, face) * (self.levels[1] + solved.face_mean(1, face, axis));
+                    power +=
+                        self.flow.get(flow::j(D) + axis, face) * (self.levels[1] + solved.face_mean(1, face, axis));
                     potential_slope[axis] += solved.jump(1, face, axis) * (0.5 * per_length);
                 }
                 work += sign * power;
@@ -108,10 +107,11 @@ pub fn finish<S: Simd, const D: usize, const SLIP: bool>(
     forces: Forces<D, SLIP>,
     base: Option<&Field>,
     q: &mut Field,
-) {
-    let (model, base) = (&stage.setup.model, base.map(Field::view));
-    stage.sweeper.run(
-        stage.setup.grid.shape.interior(),
+) -> Result<(), Failure> {
+    let (model, grid, base) = (&stage.setup.model, &stage.setup.grid, base.map(Field::view));
+    let cavitation = Cavitation::new(stage);
+    let tally = stage.sweeper.reduce(
+        grid.shape.interior(),
         q.rows(),
         #[inline(always)]
         move |at: At<S>, q| {
@@ -122,8 +122,12 @@ pub fn finish<S: Simd, const D: usize, const SLIP: bool>(
             let (mut new, _) = forces.advance(at, base);
             new.alpha = model.relaxed_alpha(new.matter(), forces.delta);
             conserved::store(q, at, new);
+            let Some(cavitation) = cavitation else { return Tally { sums: [], peaks: [at.zero(); 2] } };
+            let (predicted, solved) = (forces.reference.get(reference::P, at), forces.push.solved.get(0, at));
+            Tally { sums: [], peaks: cavitation.watch(model.thermo(new.matter()), predicted, solved) }
         },
     );
+    cavitation.map_or(Ok(()), |cavitation| cavitation.judge(stage, tally.peaks))
 }
 
 /// Ends the first stage of ARS(2,2,2). The second starts from `base`, which has had the first
@@ -156,7 +160,7 @@ pub fn prepare_second_stage<S: Simd, const D: usize, const SLIP: bool>(
                 half.alpha = model.equilibrium_alpha(half.matter());
             }
             let mut thermo = model.thermo(half.matter());
-            let usable = thermo.is_admissible(half.alpha) & !reconstruction.has_fallen(at);
+            let usable = thermo.is_admissible(half.alpha) & !reconstruction.fallen.reaches(Rung::FirstOrder, at);
             if (!usable & at.inside).any() {
                 half = half.or(usable, old);
                 thermo = model.thermo(half.matter());
