@@ -64,7 +64,7 @@ pub const KEYS: &[Key] = &[
     key("boundary.y_high", BOUNDARIES),
     key("boundary.z_low", BOUNDARIES),
     key("boundary.z_high", BOUNDARIES),
-    key("scheme.method", Kind::Choice(&["rs-imex"])),
+    key("scheme.method", Kind::Choice(&["rs-imex", "rs-imex-energy", "explicit"])),
     key("scheme.order", Kind::Integer(1, 2, 2)),
     key("scheme.limiter", Kind::Choice(&["mc", "minmod", "none"])),
     key("scheme.cfl", Kind::Real(FRACTION, Some(0.25))),

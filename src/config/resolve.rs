@@ -4,7 +4,7 @@ use super::{Config, Value};
 use crate::Error;
 use crate::grid::{AXIS_NAMES, Boundary, Grid, Halo, Shape};
 use crate::model::{FrictionLaw, Model, Phase};
-use crate::scheme::{Limiter, Settings, Setup};
+use crate::scheme::{Limiter, Method, Settings, Setup};
 use crate::simd::{self, Level};
 
 fn missing(key: &str) -> Error {
@@ -16,6 +16,11 @@ impl Config {
     pub(crate) fn resolve(&self) -> Result<Setup, Error> {
         let grid = self.grid()?;
         let settings = Settings {
+            method: match self.choice("scheme.method")? {
+                "rs-imex" => Method::RsImex,
+                "rs-imex-energy" => Method::RsImexEnergy,
+                _ => Method::Explicit,
+            },
             order: self.integer("scheme.order")? as u8,
             limiter: match self.choice("scheme.limiter")? {
                 "minmod" => Limiter::Minmod,
@@ -35,7 +40,20 @@ impl Config {
             _ => Level::new(),
         };
         let threads = self.integer("parallel.threads")? as usize;
-        Ok(Setup { grid, model: self.model(grid.shape.dims)?, settings, instructions, threads })
+        let model = self.model(grid.shape.dims)?;
+        if settings.method == Method::RsImexEnergy {
+            let beyond_the_paper = [
+                ("phase1.p_inf", model.phases[0].p_inf != 0.0),
+                ("phase2.p_inf", model.phases[1].p_inf != 0.0),
+                ("physics.gravity", model.gravity != [0.0; 3]),
+            ];
+            if let Some((key, _)) = beyond_the_paper.into_iter().find(|&(_, is_set)| is_set) {
+                return Err(Error::argument(format!(
+                    "{key} must be 0: scheme.method \"rs-imex-energy\" is for ideal gases without gravity"
+                )));
+            }
+        }
+        Ok(Setup { grid, model, settings, instructions, threads })
     }
 
     fn grid(&self) -> Result<Grid, Error> {

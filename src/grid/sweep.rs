@@ -46,6 +46,12 @@ impl Outputs for () {
     }
 }
 
+impl<O: Outputs> Outputs for Option<O> {
+    fn split(self, row: isize) -> (Self, Self) {
+        self.map(|outputs| outputs.split(row)).unzip()
+    }
+}
+
 macro_rules! tuple_of_outputs {
     ($($member:ident $index:tt),*) => {
         impl<$($member: Outputs),*> Outputs for ($($member,)*) {

@@ -16,6 +16,7 @@
 mod coarsest;
 mod conjugate_gradients;
 mod constants;
+mod gmres;
 mod level;
 mod line;
 mod multigrid;
@@ -27,6 +28,7 @@ mod tests;
 use crate::grid::{Allocator, Field, Halo, OutOfMemory, Shape, Sweeper};
 use crate::simd::Simd;
 use conjugate_gradients::ConjugateGradients;
+pub use gmres::{Gmres, Preconditioned};
 use line::LineSolver;
 pub use operator::coupling_sum;
 

@@ -1,7 +1,7 @@
 //! The conserved and the primitive variables. With `SLIP` false, w is zero and never read.
 
 use super::{Matter, Model, Thermo};
-use crate::simd::{Mask, Pack, Simd, Vector};
+use crate::simd::{Mask, Operand, Pack, Simd, Vector};
 
 /// q = (α, m₁, m₂, ρE, ρv, w), or a change of it.
 #[derive(Clone, Copy)]
@@ -31,15 +31,27 @@ impl<S: Simd, const D: usize, const SLIP: bool> Conserved<S, D, SLIP> {
         Self { alpha: zero, masses: [zero; 2], energy: zero, momentum: none, w: none }
     }
 
+    #[inline(always)]
+    pub fn times(self, factor: impl Operand<S, f64>) -> Self {
+        Self {
+            alpha: self.alpha * factor,
+            masses: [self.masses[0] * factor, self.masses[1] * factor],
+            energy: self.energy * factor,
+            momentum: self.momentum * factor,
+            w: if SLIP { self.w * factor } else { self.w },
+        }
+    }
+
     /// `self + weight * other`.
     #[inline(always)]
-    pub fn plus(self, weight: f64, other: Self) -> Self {
+    pub fn plus(self, weight: impl Operand<S, f64>, other: Self) -> Self {
+        let other = other.times(weight);
         Self {
-            alpha: self.alpha + weight * other.alpha,
-            masses: [self.masses[0] + weight * other.masses[0], self.masses[1] + weight * other.masses[1]],
-            energy: self.energy + weight * other.energy,
-            momentum: self.momentum + other.momentum * weight,
-            w: if SLIP { self.w + other.w * weight } else { self.w },
+            alpha: self.alpha + other.alpha,
+            masses: [self.masses[0] + other.masses[0], self.masses[1] + other.masses[1]],
+            energy: self.energy + other.energy,
+            momentum: self.momentum + other.momentum,
+            w: if SLIP { self.w + other.w } else { self.w },
         }
     }
 

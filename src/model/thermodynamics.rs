@@ -104,6 +104,13 @@ impl<S: Simd> Matter<S> {
 }
 
 impl<S: Simd> Thermo<S> {
+    /// These values where `keep` holds, and `other` elsewhere.
+    #[inline(always)]
+    pub fn or(self, keep: Mask<S>, other: Self) -> Self {
+        let densities = Vector(self.densities).or(keep, Vector(other.densities)).0;
+        Self { t: keep.select(self.t, other.t), p: keep.select(self.p, other.p), densities }
+    }
+
     /// Positive, finite densities and temperature. Pressure may be negative in a stiffened gas.
     #[inline(always)]
     pub fn is_admissible(&self, alpha: Pack<S>) -> Mask<S> {

@@ -1,8 +1,8 @@
 //! Inner steps: their size, what is tried when one fails, and the way back.
 
 use super::fallback::{self, Fallen};
+use super::integrator::Integrator;
 use super::reconstruction::primitive;
-use super::rs_imex::{self, RsImex};
 use super::survey::{self, Survey};
 use super::{Failure, Setup, State, specialised};
 use crate::grid::{Allocator, Field, OutOfMemory};
@@ -65,7 +65,7 @@ pub struct Stepper {
     /// The state at the start of a call that takes several inner steps.
     backup: State,
     fallen: Field,
-    integrator: RsImex,
+    integrator: Integrator,
 }
 
 impl Stepper {
@@ -79,7 +79,7 @@ impl Stepper {
             spare: primitive::allocate(allocator, &setup)?,
             backup: State::new(allocator, &setup)?,
             fallen: Field::new(allocator, setup.grid.shape, 1)?,
-            integrator: RsImex::new(allocator, &setup)?,
+            integrator: Integrator::new(allocator, &setup)?,
             setup,
         })
     }
@@ -163,7 +163,7 @@ impl Stepper {
                 dt: remaining / remedies.steps,
                 cautious: remedies.cautious || remedies.mixed,
             };
-            let outcome = specialised!(&self.setup, rs_imex::step(&mut self.integrator, attempt));
+            let outcome = self.integrator.step(&self.setup, attempt);
             let outcome = outcome.map(|()| self.survey_draft());
             match outcome {
                 Ok(survey) if survey.inadmissible_cells == 0 => break Ok(survey),
@@ -192,7 +192,6 @@ impl Stepper {
         let (dt, survey) = (remaining / remedies.steps, outcome?);
         let cap = RECOVERY * if remedies.steps > steps { dt } else { self.current.step_cap };
         self.next.step_cap = if cap < survey.stable_dt { cap } else { f64::INFINITY };
-        self.next.has_stepped = true;
         self.next.counters.inner_steps += 1;
         self.next.counters.retries += remedies.retries;
         self.next.counters.fallback_cells += remedies.fallen_cells;

@@ -1,15 +1,20 @@
 //! Time integration: reconstruction, the integrators, and step control.
 
 mod control;
+mod energy;
+mod explicit;
 mod failure;
 mod fallback;
+mod integrator;
 mod reconstruction;
 mod rs_imex;
+mod rusanov;
 mod state;
 mod survey;
 
 pub use control::Stepper;
 pub use failure::Failure;
+pub use integrator::Method;
 pub use reconstruction::Limiter;
 pub use state::{Counters, State, conserved, flow};
 
@@ -19,6 +24,7 @@ use crate::simd::{Level, Simd};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
+    pub method: Method,
     pub order: u8,
     pub limiter: Limiter,
     pub cfl: f64,

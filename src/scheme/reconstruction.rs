@@ -3,7 +3,7 @@
 use super::fallback::{Fallen, Rung};
 use super::{Settings, Setup};
 use crate::grid::{Allocator, At, Field, GHOSTS, OutOfMemory, Read, Rows, View};
-use crate::model::{Conserved, Primitive, Thermo};
+use crate::model::{Conserved, Matter, Model, Primitive, Thermo};
 use crate::simd::{Mask, Pack, Simd, Vector};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -65,6 +65,15 @@ pub mod primitive {
         let [alpha, rho1_t, rho2_t, t] = cells.get_all(ALPHA, at);
         let slip = if SLIP { cells.vector(w(D), at) } else { Vector::zero(at.simd) };
         Primitive { alpha, rho_t: [rho1_t, rho2_t], t, v: cells.vector(V, at), w: slip }
+    }
+
+    #[inline(always)]
+    pub fn thermodynamics<S: Simd>(model: &Model, cells: View, at: At<S>) -> (Matter<S>, Thermo<S>) {
+        let [alpha, rho1_t, rho2_t, t, _, p] = cells.get_all(ALPHA, at);
+        let densities = (Vector([rho1_t, rho2_t]) * (1.0 / t)).0;
+        let masses = [alpha * densities[0], (1.0 - alpha) * densities[1]];
+        let internal = model.heat_capacity(masses) * t + model.background(alpha);
+        (Matter { alpha, masses, internal }, Thermo { t, p, densities })
     }
 
     pub fn fill_ghosts(setup: &Setup, field: &mut Field) {

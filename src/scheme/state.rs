@@ -1,6 +1,6 @@
 //! All that one step hands to the next, which is also what a checkpoint holds.
 
-use super::Setup;
+use super::{Method, Setup};
 use crate::grid::{Allocator, Field, OutOfMemory};
 
 /// Counts since the solver was created.
@@ -33,7 +33,8 @@ pub struct State {
     pub flow: Field,
     /// P and, with slip, M of each stage, less their levels. They start the next step's solves.
     pub solved: [Field; 2],
-    /// Whether `flow` and `solved` come from a step. They are zero until then.
+    /// Whether `flow` and `solved` come from a step. They are zero until then, and only the
+    /// default method has them.
     pub has_stepped: bool,
     /// A bound on the next step, which is finite for a while after a step had to be shortened.
     pub step_cap: f64,
@@ -42,13 +43,12 @@ pub struct State {
 
 impl State {
     pub fn new(allocator: &mut Allocator, setup: &Setup) -> Result<Self, OutOfMemory> {
-        let (shape, unknowns) = (setup.grid.shape, 1 + usize::from(setup.model.has_slip()));
-        let flow = flow::allocate(allocator, setup)?;
-        let mut field = |components| Field::new(allocator, shape, components);
+        let (shape, remembers) = (setup.grid.shape, setup.settings.method == Method::RsImex);
+        let unknowns = if remembers { 1 + usize::from(setup.model.has_slip()) } else { 0 };
         Ok(Self {
-            q: field(conserved::w(shape.dims) + shape.dims)?,
-            flow,
-            solved: [field(unknowns)?, field(unknowns)?],
+            q: conserved::allocate(allocator, shape)?,
+            flow: if remembers { flow::allocate(allocator, setup)? } else { Field::new(allocator, shape, 0)? },
+            solved: [Field::new(allocator, shape, unknowns)?, Field::new(allocator, shape, unknowns)?],
             has_stepped: false,
             step_cap: f64::INFINITY,
             counters: Counters::default(),
@@ -95,7 +95,7 @@ pub mod flow {
 
 /// The components of [`State::q`].
 pub mod conserved {
-    use crate::grid::{At, Read, Rows};
+    use crate::grid::{Allocator, At, Field, OutOfMemory, Read, Rows, Shape};
     use crate::model::Conserved;
     use crate::simd::{Simd, Vector};
 
@@ -108,14 +108,28 @@ pub mod conserved {
         MOMENTUM + dims
     }
 
+    pub fn allocate(allocator: &mut Allocator, shape: Shape) -> Result<Field, OutOfMemory> {
+        Field::new(allocator, shape, w(shape.dims) + shape.dims)
+    }
+
     #[inline(always)]
     pub fn load<S: Simd, const D: usize, const SLIP: bool>(q: &impl Read, at: At<S>) -> Conserved<S, D, SLIP> {
+        load_from(q, 0, at)
+    }
+
+    /// As `load`, for a state whose components start at `first`.
+    #[inline(always)]
+    pub fn load_from<S: Simd, const D: usize, const SLIP: bool>(
+        q: &impl Read,
+        first: usize,
+        at: At<S>,
+    ) -> Conserved<S, D, SLIP> {
         Conserved {
-            alpha: q.get(ALPHA, at),
-            masses: q.get_all(MASSES, at),
-            energy: q.get(ENERGY, at),
-            momentum: q.vector(MOMENTUM, at),
-            w: if SLIP { q.vector(w(D), at) } else { Vector::zero(at.simd) },
+            alpha: q.get(first + ALPHA, at),
+            masses: q.get_all(first + MASSES, at),
+            energy: q.get(first + ENERGY, at),
+            momentum: q.vector(first + MOMENTUM, at),
+            w: if SLIP { q.vector(first + w(D), at) } else { Vector::zero(at.simd) },
         }
     }
 

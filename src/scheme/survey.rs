@@ -1,7 +1,7 @@
 //! What is read off a state before a step: its primitive variables, its scales and its stable step.
 
 use super::reconstruction::primitive;
-use super::{Setup, conserved};
+use super::{Method, Setup, conserved};
 use crate::grid::{At, Field, Sweeper, Tally};
 use crate::simd::Simd;
 
@@ -62,8 +62,11 @@ pub fn survey<S: Simd, const D: usize, const SLIP: bool>(
         acceleration_rate::<S, D>(sweeper, setup, primitives, highest_p + lowest_p).recip(),
         f64::INFINITY,
     ];
-    if settings.acoustic_cfl.is_finite() {
-        limits[4] = settings.acoustic_cfl / acoustic_rate::<S, D, SLIP>(sweeper, setup, q);
+    let explicit_cfl =
+        if settings.method == Method::Explicit { settings.cfl.min(1.0 / D as f64) } else { f64::INFINITY };
+    let acoustic_cfl = settings.acoustic_cfl.min(explicit_cfl);
+    if acoustic_cfl.is_finite() {
+        limits[4] = acoustic_cfl / acoustic_rate::<S, D, SLIP>(sweeper, setup, q);
     }
     let count = grid.shape.count() as f64;
     Survey {

@@ -8,7 +8,7 @@ mod pack;
 mod vector;
 
 pub use fearless_simd::{Fallback, Level, Simd};
-pub use pack::{Mask, Pack, Precision};
+pub use pack::{Mask, Operand, Pack, Precision};
 pub use vector::Vector;
 
 /// A pack in portable arithmetic, for applying the kernels' formulas to a single value.

@@ -6,7 +6,7 @@ mod stored;
 
 use super::io_error;
 use super::replace::replace;
-use crate::scheme::{Setup, State, Stepper};
+use crate::scheme::{Method, Setup, State, Stepper};
 use crate::{Config, Error, ErrorKind, Value};
 use envelope::{BUFFER_BYTES, Lengths, MAX_DESCRIPTION_BYTES};
 use std::fs::File;
@@ -83,6 +83,9 @@ pub fn open(path: &Path) -> Result<Opened, Error> {
     let arrays = progress.as_ref().map_or(Vec::new(), |progress| arrays::list(&setup, progress.has_stepped));
     if !arrays.iter().map(arrays::Array::stored).eq(stored_arrays) || arrays::bytes(&arrays) != lengths.arrays {
         return Err(malformed("its arrays do not fit its grid"));
+    }
+    if progress.as_ref().is_some_and(|progress| progress.has_stepped) && setup.settings.method != Method::RsImex {
+        return Err(malformed("its arrays do not fit its method"));
     }
     if used != bytes.len() || !time.is_finite() || !progress.as_ref().is_none_or(|progress| progress.step_cap > 0.0) {
         return Err(malformed("its description's length, time or step cap is out of range"));

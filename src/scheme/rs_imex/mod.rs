@@ -23,7 +23,7 @@ use reference::WarmStart;
 use std::f64::consts::FRAC_1_SQRT_2;
 
 /// The implicit weight of ARS(2,2,2).
-const GAMMA: f64 = 1.0 - FRAC_1_SQRT_2;
+pub const GAMMA: f64 = 1.0 - FRAC_1_SQRT_2;
 /// A residual is a relative error of volume, and the state cannot hold one much smaller than this.
 const VOLUME_ROUND_OFF: f64 = 2e-15;
 
@@ -84,6 +84,7 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
 ) -> Result<(), Failure> {
     let Attempt { from, primitives, survey, to, spare, fallen, mixed, dt, cautious } = attempt;
     let RsImex { flow, implicit } = work;
+    to.has_stepped = true;
     let [first_solved, last_solved] = &mut to.solved;
     let memory = faces::Memory::new(from, primitives, dt / survey.stable_dt);
     let one_stage = setup.settings.order == 1 || cautious;

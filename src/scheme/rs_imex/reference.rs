@@ -108,12 +108,9 @@ pub fn predict<S: Simd, const D: usize, const SLIP: bool>(
             // The reference is only a point to linearise about, so any admissible state may stand in.
             let usable = thermo.is_admissible(matter.alpha) & restore.gt(0.0);
             if (!usable & at.inside).any() {
-                let stand_in = model.conserved(primitive::load::<S, D, SLIP>(carried, at));
-                q = q.or(q.density().gt(0.0), stand_in);
-                matter = matter.or(usable, stand_in.matter());
-                thermo = model.thermo(matter);
-                // In a nearly frozen cell, going through the energy could lose the sign of T.
-                thermo.t = usable.select(thermo.t, carried.get(primitive::T, at));
+                let (stand_in, its_thermo) = primitive::thermodynamics(model, carried, at);
+                (matter, thermo) = (matter.or(usable, stand_in), thermo.or(usable, its_thermo));
+                q = q.or(q.density().gt(0.0), model.conserved(primitive::load(carried, at)));
             }
             reference.set(RHO, at, q.density());
             reference.set_all(V, at, q.velocity().0);
