@@ -81,6 +81,9 @@ impl Config {
     /// The same configuration with the defaults written out, so that it means the same in any release.
     pub(crate) fn with_defaults(&self) -> Self {
         let defaults = KEYS.iter().filter_map(|key| Some((key.name, key.default()?)));
+        // The paper's scheme was made for minmod, and does not survive its second Riemann problem without.
+        let is_the_papers = self.values.get("scheme.method") == Some(&"rs-imex-energy".into());
+        let defaults = defaults.chain(is_the_papers.then(|| ("scheme.limiter", "minmod".into())));
         Self { values: defaults.chain(self.values.clone()).collect() }
     }
 

@@ -23,7 +23,7 @@ mod registers {
     use std::arch::asm;
 
     /// MXCSR. Rust code does not use the x87 unit here.
-    pub const DEFAULT: u32 = 0x1f80;
+    pub(super) const DEFAULT: u32 = 0x1f80;
 
     pub fn read() -> u32 {
         let mut state = 0;
@@ -44,7 +44,7 @@ mod registers {
     use std::arch::asm;
 
     /// FPCR and FPSR.
-    pub const DEFAULT: [u64; 2] = [0; 2];
+    pub(super) const DEFAULT: [u64; 2] = [0; 2];
 
     pub fn read() -> [u64; 2] {
         let (control, status);
@@ -63,7 +63,7 @@ mod registers {
 /// Elsewhere the host must call with the default modes.
 #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
 mod registers {
-    pub const DEFAULT: u32 = 0;
+    pub(super) const DEFAULT: u32 = 0;
 
     pub fn read() -> u32 {
         DEFAULT

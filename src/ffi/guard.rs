@@ -6,7 +6,7 @@ use crate::solver::THREAD_NAME;
 use crate::{Error, ErrorKind};
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::Once;
+use std::sync::{Once, OnceLock};
 
 const MESSAGE_BYTES: usize = 2048;
 
@@ -47,8 +47,8 @@ fn silence_own_panics() {
         return;
     }
     INSTALL.call_once(|| {
-        static EARLIER: std::sync::OnceLock<Box<dyn Fn(&panic::PanicHookInfo) + Send + Sync>> =
-            std::sync::OnceLock::new();
+        type Hook = Box<dyn Fn(&panic::PanicHookInfo) + Send + Sync>;
+        static EARLIER: OnceLock<Hook> = OnceLock::new();
         EARLIER.get_or_init(panic::take_hook);
         // A closure that captures nothing takes no memory, so unloading the library leaks none.
         panic::set_hook(Box::new(|info| {

@@ -53,7 +53,7 @@ impl<const B: usize> Constants<B> {
         mut residual: [Pack<S, T>; B],
     ) -> [Pack<S, T>; B] {
         if B == 2 {
-            residual[0] = residual[0] - (masses.get(mass::BETA, at) - T::from_f64(self.mean_beta)) * residual[1];
+            residual[0] -= (masses.get(mass::BETA, at) - T::from_f64(self.mean_beta)) * residual[1];
         }
         residual
     }

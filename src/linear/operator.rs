@@ -36,7 +36,7 @@ impl<'a, const D: usize, const B: usize> Operator<'a, D, B> {
             product[b] = product[b] * factors[b];
         }
         if B == 2 {
-            product[0] = product[0] + self.mass.get(mass::BETA, at) * product[1];
+            product[0] += self.mass.get(mass::BETA, at) * product[1];
         }
         let stored = times_mass(self.mass, at, own);
         for b in 0..B {
@@ -59,7 +59,7 @@ impl<'a, const D: usize, const B: usize> Operator<'a, D, B> {
     #[inline(always)]
     pub fn symmetric<S: Simd>(&self, at: At<S>, mut residual: [Pack<S>; B]) -> [Pack<S>; B] {
         if B == 2 {
-            residual[0] = residual[0] - self.mass.get(mass::BETA, at) * residual[1];
+            residual[0] -= self.mass.get(mass::BETA, at) * residual[1];
         }
         residual
     }

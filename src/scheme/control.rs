@@ -12,6 +12,8 @@ use std::mem::swap;
 const MAX_RETRIES: u64 = 40;
 /// How often failing cells fall back before the step is shortened instead.
 const FALLBACK_ROUNDS: u32 = 2;
+/// Steps that failures have cut to this share of the stable one lead nowhere, so they are not cut again.
+const STALLED: f64 = 1e-8;
 /// How fast the step may grow back after it was shortened.
 const RECOVERY: f64 = 1.2;
 /// A step may exceed the stable one by this much, so that round-off adds no inner step.
@@ -147,6 +149,7 @@ impl Stepper {
     fn persevere(&mut self, remaining: f64, steps: f64) -> Result<(f64, Survey), Failure> {
         let mut remedies = Remedies { steps, ..Remedies::default() };
         self.next.counters = self.current.counters;
+        let stalled = self.current.step_cap < STALLED * self.survey.stable_dt;
         let outcome = loop {
             let fallen = Fallen((remedies.fallen_cells > 0).then(|| self.fallen.view()));
             if remedies.mixed {
@@ -167,7 +170,7 @@ impl Stepper {
             let outcome = outcome.map(|()| self.survey_draft());
             match outcome {
                 Ok(survey) if survey.inadmissible_cells == 0 => break Ok(survey),
-                _ if remedies.retries == MAX_RETRIES => {
+                _ if remedies.retries == MAX_RETRIES || (stalled && remedies.steps > steps) => {
                     break Err(outcome.err().unwrap_or_else(|| self.inadmissible_draft()));
                 }
                 Ok(_) if remedies.fallback_rounds < FALLBACK_ROUNDS => {

@@ -94,7 +94,7 @@ impl<'a> Damping<'a> {
                     rates[b] = latest + trust * (forecast - latest);
                 }
                 if SLIP {
-                    rates[0] = rates[0] + masses.get(mass::BETA, at) * rates[1];
+                    rates[0] += masses.get(mass::BETA, at) * rates[1];
                     out.set(1, at, rates[1]);
                 }
                 out.set(0, at, rates[0]);

@@ -13,6 +13,9 @@ use crate::simd::Simd;
 /// Slip beyond this many sound speeds of the faster phase meets as much friction as holds it there.
 /// It arises in a trace phase, whose slip costs no energy, and would otherwise run away.
 const SLIP_MACH_LIMIT: f64 = 3.0;
+/// Friction also stops slip from emptying a void below this share of p∞, where the pressure of the
+/// gas would drown in the round-off of the liquid's.
+const LEAST_SLIPPING_PRESSURE: f64 = 1e-9;
 /// 1/θ in a cell that has fallen to [`Rung::Locked`].
 const LOCKED_FRICTION: f64 = 1e30;
 
@@ -76,6 +79,7 @@ pub fn predict<S: Simd, const D: usize, const SLIP: bool>(
         }
     };
     let squared_slip_limit = SLIP_MACH_LIMIT.powi(2) * model.squared_sound_per_t();
+    let least_pressure = LEAST_SLIPPING_PRESSURE * model.phases[0].p_inf.max(model.phases[1].p_inf);
     let tally = stage.sweeper.reduce(
         grid.shape.interior(),
         (reference.rows(), (system.mass.rows(), system.rhs.rows()), guess.rows()),
@@ -123,7 +127,12 @@ pub fn predict<S: Simd, const D: usize, const SLIP: bool>(
             if SLIP {
                 let [m1, m2] = matter.masses;
                 let friction = model.friction_divisor(m1 * m2 / (m1 + m2).squared(), delta);
-                let friction = friction.max((q.w.squared() / (squared_slip_limit * thermo.t)).sqrt());
+                let rarest = (model.phases[0].gas_constant * thermo.densities[0])
+                    .min(model.phases[1].gas_constant * thermo.densities[1])
+                    * thermo.t;
+                let friction = friction
+                    .max((q.w.squared() / (squared_slip_limit * thermo.t)).sqrt())
+                    .max((least_pressure / rarest).squared().min(LOCKED_FRICTION));
                 let friction =
                     reconstruction.fallen.reaches(Rung::Locked, at).select(at.splat(LOCKED_FRICTION), friction);
                 let mu = model.potential(thermo.t, entropies) - levels[1];

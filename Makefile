@@ -1,0 +1,34 @@
+CARGO ?= cargo
+CFLAGS ?= -O2
+TARGET := $(abspath $(or $(CARGO_TARGET_DIR),target))
+RELEASE := $(TARGET)/release
+
+.PHONY: library demo test bench lint header clean
+
+library:
+	$(CARGO) build --release --locked
+
+demo: library
+	mkdir -p build
+	$(CC) -std=c99 $(CFLAGS) -Iinclude examples/c/kelvin_helmholtz.c -o build/kelvin_helmholtz \
+		-L"$(RELEASE)" -Wl,-rpath,"$(RELEASE)" -lrsimex -lm
+	build/kelvin_helmholtz build/halfway.ckpt build/alpha.png
+
+test: library
+	$(CARGO) test --release --locked
+	tests/hosts.sh "$(RELEASE)"
+
+bench:
+	benches/peers/prepare.sh "$(TARGET)/peers"
+	RSIMEX_PEERS="$(TARGET)/peers" $(CARGO) bench --locked --bench speed -- $(SECTIONS)
+
+lint:
+	$(CARGO) fmt --check
+	$(CARGO) clippy --locked --all-targets -- -D warnings
+
+header:
+	RSIMEX_WRITE_HEADER=1 $(CARGO) test --release --locked --test suite header
+
+clean:
+	$(CARGO) clean
+	rm -rf build

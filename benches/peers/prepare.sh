@@ -1,0 +1,20 @@
+#!/usr/bin/env bash
+# Sets up the benchmark's peers as two commands in the given folder, or says why one is skipped.
+set -u
+here=$(cd "$(dirname "$0")" && pwd)
+mkdir -p "$1" && cd "$1" || exit 1
+rm -f hypre pyclaw
+
+if mpicc -O2 -Wall -Wextra -Werror -I/usr/include/hypre "$here/hypre.c" -o hypre.bin -lHYPRE -lm 2>hypre.log; then
+    # One process that starts no daemon and opens no socket.
+    printf '#!/bin/sh\nOMPI_MCA_ess_singleton_isolated=1 OMPI_MCA_pml=ob1 OMPI_MCA_btl=self OMP_NUM_THREADS=1 exec "%s" "$@"\n' \
+        "$PWD/hypre.bin" >hypre && chmod +x hypre
+else
+    echo "*** SKIPPED: hypre. On Debian: apt-get install libhypre-dev libopenmpi-dev. See $PWD/hypre.log ***" >&2
+fi
+
+if bin/python -c 'import clawpack.riemann' 2>/dev/null || { python3 -m venv . && bin/pip install numpy clawpack; } >install.log 2>&1; then
+    printf '#!/bin/sh\ncd "%s" && OMP_NUM_THREADS=1 exec bin/python "%s"\n' "$PWD" "$here/pyclaw_step.py" >pyclaw && chmod +x pyclaw
+else
+    echo "*** SKIPPED: PyClaw. It needs python3, venv and gfortran. See $PWD/install.log ***" >&2
+fi

@@ -1,0 +1,50 @@
+//! The benchmark behind docs/performance.md. Every target is a ratio of two timings from this run.
+//!
+//! Arguments, if any, pick sections by name.
+
+// The linear solver is not public, so its source is compiled in.
+#![allow(dead_code, unused_imports)]
+#[path = "../../src/grid/mod.rs"]
+mod grid;
+#[path = "../../src/linear/mod.rs"]
+mod linear;
+#[path = "../../src/simd/mod.rs"]
+mod simd;
+
+#[path = "../../tests/cases/mod.rs"]
+mod cases;
+
+mod helmholtz;
+mod measure;
+mod steps;
+mod transfers;
+
+fn main() {
+    let arguments: Vec<_> = std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
+    if let [first, cells @ ..] = &arguments[..] {
+        let cells = || cells.iter().map(|n| n.parse().unwrap()).collect::<Vec<_>>();
+        match first.as_str() {
+            "peak-memory" => return transfers::print_peak_memory(&cells()),
+            "profile-scalar" => return steps::run_for_profiler(&cells(), 0.0),
+            "profile-block" => return steps::run_for_profiler(&cells(), f64::INFINITY),
+            _ => {}
+        }
+    }
+    let sections: [(&str, fn()); 9] = [
+        ("helmholtz", helmholtz::against_hypre),
+        ("step", steps::against_pyclaw),
+        ("explicit", steps::against_explicit),
+        ("threads", steps::threads),
+        ("sizes", steps::sizes),
+        ("transfers", transfers::against_copies),
+        ("memory", transfers::memory),
+        ("small", steps::small_grids),
+        ("bandwidth", helmholtz::bandwidth),
+    ];
+    println!("| Work | Ours | Against | Ratio | Target |\n|---|---|---|---|---|");
+    for (name, section) in sections {
+        if arguments.is_empty() || arguments.iter().any(|argument| argument == name) {
+            section();
+        }
+    }
+}

@@ -1,0 +1,64 @@
+//! Stepping does not allocate. This is its own binary because it replaces the allocator.
+
+mod cases;
+
+use cases::paper::{SHEAR_LAYERS, kelvin_helmholtz};
+use cases::{AIR, Case, WATER, fluids};
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+
+thread_local! {
+    static ALLOCATED: Cell<usize> = const { Cell::new(0) };
+}
+
+struct Counting;
+
+// SAFETY: every call goes to the system's allocator unchanged.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        ALLOCATED.set(ALLOCATED.get() + layout.size());
+        // SAFETY: the caller's contract is the same.
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        // SAFETY: the caller's contract is the same.
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+fn bytes_allocated(work: impl FnOnce()) -> usize {
+    let before = ALLOCATED.get();
+    work();
+    ALLOCATED.get() - before
+}
+
+#[test]
+fn stepping_does_not_allocate() {
+    let torn = Case::new(&[30, 4], [AIR, WATER]).bounded("x", "wall");
+    let solvers = [
+        fluids::bubble_column(&[50]),
+        fluids::dam(&[150, 101], ""),
+        fluids::dam(&[9, 8, 7], "scheme.order = 1"),
+        torn.start(["alpha1", "p", "T", "v_x"], |[x, ..]| [0.0, 1e5, 300.0, 10f64.copysign(x - 0.5)]),
+        kelvin_helmholtz(&[32, 32], (1e4, 1.0), ""),
+        kelvin_helmholtz(&[32, 32], SHEAR_LAYERS[0], "scheme.method = 'rs-imex-energy'"),
+        kelvin_helmholtz(&[32, 32], SHEAR_LAYERS[0], "scheme.method = 'explicit'"),
+    ];
+    for mut solver in solvers {
+        assert_eq!(bytes_allocated(|| solver.step(3.5 * solver.stable_dt().unwrap()).unwrap()), 0, "{solver:?}");
+    }
+}
+
+#[test]
+fn a_damaged_checkpoint_is_refused_before_any_large_allocation() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    fluids::dam(&[400, 400], "").checkpoint(&file).unwrap();
+    let mut bytes = std::fs::read(&file).unwrap();
+    *bytes.iter_mut().nth_back(100).unwrap() ^= 1;
+    std::fs::write(&file, bytes).unwrap();
+    assert!(bytes_allocated(|| assert!(rsimex::Solver::restart(&file).is_err())) < 1 << 20);
+}

@@ -1,0 +1,134 @@
+//! The bytes of a checkpoint, read as docs/checkpoints.md describes them and without bincode.
+
+use crate::cases::*;
+use crate::{assert_close, assert_refused};
+use rsimex::{ErrorKind, Solver};
+use std::path::{Path, PathBuf};
+
+/// Each sample with its cells and its time. All are air and water in a closed tank.
+const SAMPLES: [(&str, [usize; 3], f64); 3] = [
+    ("checkpoint-v1-slip-2d.ckpt", [4, 6, 1], 0.25),
+    ("checkpoint-v1-dam-3d.ckpt", [4, 4, 2], 0.125),
+    ("checkpoint-v1-unstepped-1d.ckpt", [8, 1, 1], 0.0),
+];
+
+fn sample(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data").join(name)
+}
+
+struct Reader<'a>(&'a [u8]);
+
+impl Reader<'_> {
+    fn integer(&mut self, bytes: usize) -> u64 {
+        self.0.split_off(..bytes).unwrap().iter().rev().fold(0, |sum, &byte| sum << 8 | u64::from(byte))
+    }
+
+    fn real(&mut self) -> f64 {
+        f64::from_bits(self.integer(8))
+    }
+
+    fn list<T>(&mut self, item: impl Fn(&mut Self) -> T) -> Vec<T> {
+        (0..self.integer(8)).map(|_| item(self)).collect()
+    }
+
+    fn text(&mut self) -> String {
+        String::from_utf8(self.list(|reader| reader.integer(1) as u8)).unwrap()
+    }
+
+    fn setting(&mut self) -> String {
+        let key = self.text();
+        match self.integer(4) {
+            0 => format!("{key} = {}", self.integer(8)),
+            1 => format!("{key} = {:?}", self.real()),
+            2 => format!("{key} = {:?}", self.text()),
+            3 => format!("{key} = {:?}", self.list(|reader| reader.integer(8))),
+            _ => format!("{key} = {:?}", self.list(Self::real)),
+        }
+    }
+}
+
+#[derive(Debug, PartialEq)]
+struct Contents {
+    settings: Vec<String>,
+    time: f64,
+    progress: (u64, f64, Vec<(String, u64)>),
+    arrays: Vec<(String, Vec<f64>)>,
+}
+
+fn read_version_1(path: &Path) -> Contents {
+    let bytes = std::fs::read(path).unwrap();
+    let reader = &mut Reader(bytes.strip_prefix(b"\x89RSIMEX\n").unwrap());
+    assert_eq!(reader.integer(4), 1);
+    assert_eq!(32 + reader.integer(8) + reader.integer(8) + 4, bytes.len() as u64);
+    assert_eq!(reader.integer(4), u64::from(crc32fast::hash(&bytes[..28])));
+    let (settings, time) = (reader.list(Reader::setting), reader.real());
+    assert_eq!(reader.integer(1), 1);
+    let progress = (reader.integer(1), reader.real(), reader.list(|reader| (reader.text(), reader.integer(8))));
+    let directory = reader.list(|reader| (reader.text(), (0..3).map(|_| reader.integer(8)).product::<u64>()));
+    let arrays =
+        directory.into_iter().map(|(name, count)| (name, (0..count).map(|_| reader.real()).collect())).collect();
+    assert_eq!(reader.integer(4), u64::from(crc32fast::hash(&bytes[32..bytes.len() - 4])));
+    Contents { settings, time, progress, arrays }
+}
+
+/// Makes the checksums right again after a change.
+fn reseal(bytes: &mut [u8]) {
+    let end = bytes.len() - 4;
+    let (header, body) = (crc32fast::hash(&bytes[..28]), crc32fast::hash(&bytes[32..end]));
+    bytes[28..32].copy_from_slice(&header.to_le_bytes());
+    bytes[end..].copy_from_slice(&body.to_le_bytes());
+}
+
+#[test]
+fn version_1_samples_open_whole_and_go_on() {
+    for (name, cells, time) in SAMPLES {
+        let (mut solver, stored) = (Solver::restart(sample(name)).unwrap(), read_version_1(&sample(name)));
+        assert_eq!((solver.geometry().cells, solver.time(), stored.time), (cells, time, time));
+        stored.progress.2.iter().for_each(|(counter, count)| assert_eq!(solver.count(counter), *count as f64));
+        for (field, values) in solver.conserved() {
+            assert!(stored.arrays.contains(&(field.into(), values)), "{field} of {name}");
+        }
+
+        // Writing it again shows that nothing was dropped.
+        let file = tempfile::NamedTempFile::new().unwrap();
+        solver.checkpoint(&file).unwrap();
+        let again = read_version_1(file.path());
+        assert!(stored.settings.iter().all(|setting| again.settings.contains(setting)));
+        assert_eq!((again.progress, again.arrays), (stored.progress, stored.arrays));
+
+        let water = solver.count("total_m2");
+        solver.step(0.1).unwrap();
+        assert_close(solver.count("total_m2"), water, 1e-12);
+    }
+}
+
+#[test]
+fn a_newer_version_is_named() {
+    let (mut bytes, file) = (std::fs::read(sample(SAMPLES[0].0)).unwrap(), tempfile::NamedTempFile::new().unwrap());
+    bytes[8] = 200;
+    reseal(&mut bytes);
+    std::fs::write(&file, bytes).unwrap();
+    assert_refused(Solver::restart(&file), ErrorKind::Checkpoint, &["version 200", "newer"]);
+}
+
+#[test]
+fn forged_contents_with_right_checksums_never_crash() {
+    let (intact, file) = (std::fs::read(sample(SAMPLES[0].0)).unwrap(), tempfile::NamedTempFile::new().unwrap());
+    let (mut random, mut refusals) = (fastrand::Rng::with_seed(3), 0);
+    for _ in 0..3000 {
+        let mut bytes = intact.clone();
+        let (position, run) = (random.usize(8..bytes.len() - 12), random.choice([1, 1, 8]).unwrap());
+        let byte = random.u8(..);
+        bytes[position..][..run].fill(random.choice([0, 255, 127, byte]).unwrap());
+        reseal(&mut bytes);
+        std::fs::write(&file, bytes).unwrap();
+        match Solver::restart(&file) {
+            Ok(mut solver) => drop(solver.step(1e-3 * solver.stable_dt().unwrap())),
+            Err(error) => {
+                assert_eq!(error.kind(), ErrorKind::Checkpoint, "{error}");
+                refusals += 1;
+            }
+        }
+    }
+    assert!(refusals > 500);
+}
