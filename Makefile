@@ -3,7 +3,7 @@ CFLAGS ?= -O2
 TARGET := $(abspath $(or $(CARGO_TARGET_DIR),target))
 RELEASE := $(TARGET)/release
 
-.PHONY: library demo test bench lint header clean
+.PHONY: library demo test verify bench lint header clean
 
 library:
 	$(CARGO) build --release --locked
@@ -17,6 +17,11 @@ demo: library
 test: library
 	$(CARGO) test --release --locked
 	tests/hosts.sh "$(RELEASE)"
+
+verify:
+	$(CARGO) run --release --locked --example verify -- "$(TARGET)/verification" $(SECTIONS)
+	python3 -m venv "$(TARGET)/figures" && "$(TARGET)/figures/bin/pip" install --quiet numpy matplotlib
+	"$(TARGET)/figures/bin/python" tests/verification/figures.py "$(TARGET)/verification" docs/figures
 
 bench:
 	benches/peers/prepare.sh "$(TARGET)/peers"

@@ -14,10 +14,10 @@ const COARSE: usize = 192;
 /// The layers at t = 2 on any grid: computed on a coarse one, interpolated, and stepped until the
 /// interpolation's divergence and the cold start are forgotten. In 3D the plane bends along z.
 pub fn developed(cells: &[usize], tau_friction: f64, options: &str) -> Solver {
-    const NAMES: [&str; 5] = ["alpha1", "p", "T", "v_x", "v_y"];
-    static FIELDS: OnceLock<[Vec<f64>; 5]> = OnceLock::new();
-    let fields = FIELDS.get_or_init(|| {
-        let mut solver = kelvin_helmholtz(&[COARSE; 2], (CV, 0.0), INSTANTANEOUS);
+    const NAMES: [&str; 7] = ["alpha1", "p", "T", "v_x", "v_y", "w_x", "w_y"];
+    static FIELDS: [OnceLock<[Vec<f64>; 7]>; 2] = [const { OnceLock::new() }; 2];
+    let fields = FIELDS[usize::from(tau_friction > 0.0)].get_or_init(|| {
+        let mut solver = kelvin_helmholtz(&[COARSE; 2], (CV, tau_friction), INSTANTANEOUS);
         solver.step(2.0).unwrap();
         NAMES.map(|name| solver.field(name))
     });
@@ -32,7 +32,7 @@ pub fn developed(cells: &[usize], tau_friction: f64, options: &str) -> Solver {
         };
         corner(0, 0) + corner(1, 0) + corner(0, 1) + corner(1, 1)
     };
-    solver.load(&std::array::from_fn::<_, 5, _>(|n| {
+    solver.load(&std::array::from_fn::<_, 7, _>(|n| {
         (NAMES[n], centres.iter().map(|&centre| interpolate(&fields[n], centre)).collect())
     }));
     time_steps(&mut solver, 10);

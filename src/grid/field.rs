@@ -17,9 +17,17 @@ pub(super) struct Strides {
     pub origin: isize,
     pub component: isize,
     pub row: isize,
+    pub components: usize,
 }
 
 impl Strides {
+    #[inline(always)]
+    fn prefetch<S: Simd, T, U: Precision>(&self, data: &[T], at: At<S, U>) {
+        for component in 0..self.components {
+            crate::simd::prefetch(data.as_ptr().wrapping_add(self.position(component, at.index[0], at.row)));
+        }
+    }
+
     #[inline(always)]
     pub fn position(&self, component: usize, i: isize, row: isize) -> usize {
         (self.origin + row * self.row + component as isize * self.component + i) as usize
@@ -45,6 +53,7 @@ impl<T: Precision> Field<T> {
             origin: (aligned + line) as isize,
             component: pitch as isize,
             row: (pitch * components) as isize,
+            components,
         };
         Ok(Self { data, strides, shape, components })
     }
@@ -150,6 +159,21 @@ impl<T: Precision> Read for View<'_, T> {
     }
 }
 
+impl<T: Precision> View<'_, T> {
+    /// In 3D, starts loading what a stencil of `reach` cells will first need one row later. There the
+    /// rows are too short and too many for the processor to foresee. In 2D the hints only cost time.
+    #[inline(always)]
+    pub fn prefetch<S: Simd, U: Precision>(&self, dims: usize, at: At<S, U>, reach: isize) {
+        if dims == 3 {
+            self.strides.prefetch(self.data, at.shift(1, 1 + reach));
+            for planes in 1..reach + 1 {
+                self.strides.prefetch(self.data, at.shift(1, 1).shift(2, planes));
+                self.strides.prefetch(self.data, at.shift(1, 1).shift(2, -planes));
+            }
+        }
+    }
+}
+
 impl View<'_> {
     /// The cells below and above the face `at`.
     #[inline(always)]
@@ -202,6 +226,14 @@ impl<T: Precision> Read for Rows<'_, T> {
 }
 
 impl<T: Precision> Rows<'_, T> {
+    /// As [`View::prefetch`], without a stencil.
+    #[inline(always)]
+    pub fn prefetch<S: Simd, U: Precision>(&self, dims: usize, at: At<S, U>) {
+        if dims == 3 {
+            self.strides.prefetch(self.data, at.shift(1, 1));
+        }
+    }
+
     /// Stores one component. Lanes beyond the sweep's region, ghost cells among them, become zero.
     #[inline(always)]
     pub fn set<S: Simd, U: Precision>(&mut self, component: usize, at: At<S, U>, value: Pack<S, U>) {

@@ -40,9 +40,27 @@ impl Allocator {
             }
         }
         let length = factors.iter().product::<usize>() + extra;
-        bytemuck::try_zeroed_vec(length).map_err(|()| OutOfMemory { needed, available: None })
+        let mut buffer = bytemuck::try_zeroed_vec(length).map_err(|()| OutOfMemory { needed, available: None })?;
+        prefer_huge_pages(bytemuck::cast_slice_mut(&mut buffer));
+        Ok(buffer)
     }
 }
+
+/// A kernel walks dozens of rows at once, and with small pages each of them misses the TLB.
+#[cfg(target_os = "linux")]
+fn prefer_huge_pages(buffer: &mut [u8]) {
+    const HUGE_PAGE: usize = 2 << 20;
+    let aligned = buffer.get_mut(buffer.as_ptr().addr().wrapping_neg() % HUGE_PAGE..).unwrap_or_default();
+    if aligned.len() >= HUGE_PAGE {
+        // SAFETY: the range lies inside `buffer`, and the advice changes no contents. It may be declined.
+        unsafe {
+            libc::madvise(aligned.as_mut_ptr().cast(), aligned.len() / HUGE_PAGE * HUGE_PAGE, libc::MADV_HUGEPAGE)
+        };
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+fn prefer_huge_pages(_: &mut [u8]) {}
 
 /// The least of the free memory, the limit of the control group and the address space.
 fn available_bytes() -> u64 {

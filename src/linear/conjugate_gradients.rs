@@ -162,6 +162,8 @@ impl ConjugateGradients {
             (x.rows(), system.rhs.rows(), finest.rhs.rows()),
             #[inline(always)]
             move |at: At<S>, (x, residual, scaled)| {
+                operator.coupling.prefetch(D, at, 1);
+                direction.prefetch(D, at, 1);
                 let (mut change, mut left) = ([at.zero(); B], residual.get_all::<S, f64, B>(0, at));
                 for b in 0..B {
                     change[b] = if ALONG { direction.get(b, at) * factors[b] + shift[b] } else { at.splat(shift[b]) };

@@ -46,6 +46,10 @@ impl Level {
             self.x.rows(),
             #[inline(always)]
             move |at: At<S, f32>, x| {
+                for (view, reach) in [(coupling, 1), (old, 1), (inverse, 0), (rhs, 0)] {
+                    view.prefetch(D, at, reach);
+                }
+                x.prefetch(D, at);
                 let source: [_; B] = rhs.get_all(0, at);
                 let mut pull = source;
                 for b in 0..B {
@@ -85,6 +89,9 @@ impl Level {
             #[inline(always)]
             move |at: At<S, f32>, rhs| {
                 let sums = sum_children!(merge, at, None, B, |child| {
+                    for view in [coupling, new, old] {
+                        view.prefetch(D, child.shift(1, 1).shift(2, 1), 0);
+                    }
                     let mut residual = [child.zero(); B];
                     for b in 0..B {
                         for axis in 0..D {

@@ -33,8 +33,8 @@ pub struct State {
     pub flow: Field,
     /// P and, with slip, M of each stage, less their levels. They start the next step's solves.
     pub solved: [Field; 2],
-    /// Whether `flow` and `solved` come from a step. They are zero until then, and only the
-    /// default method has them.
+    /// Whether `flow` and `solved` come from a step. Until then they are not read, and
+    /// only the default method has them.
     pub has_stepped: bool,
     /// A bound on the next step, which is finite for a while after a step had to be shortened.
     pub step_cap: f64,
@@ -66,8 +66,6 @@ impl State {
 
     /// Drops what earlier steps left, as befits a state that the host has replaced.
     pub fn forget_steps(&mut self) {
-        self.flow.fill(0.0);
-        self.solved.iter_mut().for_each(|field| field.fill(0.0));
         (self.has_stepped, self.step_cap) = (false, f64::INFINITY);
     }
 }

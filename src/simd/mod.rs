@@ -16,6 +16,18 @@ pub fn scalar(value: f64) -> Pack<Fallback> {
     Pack::splat(Fallback::new(), value)
 }
 
+/// Hints that the cache line at `address` will be needed soon.
+#[inline(always)]
+pub fn prefetch<T>(address: *const T) {
+    // SAFETY: a prefetch never faults and changes nothing, whatever the address.
+    #[cfg(target_arch = "x86_64")]
+    unsafe {
+        std::arch::x86_64::_mm_prefetch(address.cast(), std::arch::x86_64::_MM_HINT_T1)
+    };
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
+}
+
 /// The best instruction set that this processor has, short of AVX-512.
 pub fn at_most_avx2() -> Level {
     #[cfg(target_arch = "x86_64")]

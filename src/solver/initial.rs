@@ -102,6 +102,8 @@ pub fn set_state(stepper: &mut Stepper, inputs: &[Input]) -> Result<(), Error> {
         return Err(Error::argument(format!("field \"{}\" is missing; {SETS}", fields::name(absent))));
     }
 
+    // Conserved values stand as they are, unless a cell is pure or the survey would overlook w.
+    let mut is_final = set.scalars == Scalars::Conserved;
     for (j, k) in shape.interior().rows() {
         for (component, source) in sources.iter().enumerate() {
             let line = draft.q.line_mut(component, (j, k), shape.cells[0]);
@@ -110,12 +112,17 @@ pub fn set_state(stepper: &mut Stepper, inputs: &[Input]) -> Result<(), Error> {
                 continue;
             };
             placement.gather(data, [0, j, k], line);
+            is_final &= match quantity {
+                Alpha => first_failure(line, line, |alpha, _| (alpha > 0.0) & (alpha < 1.0)).is_none(),
+                Slip { .. } => setup.model.has_slip() || first_failure(line, line, |w, _| w == 0.0).is_none(),
+                _ => true,
+            };
             check_line(&setup, &draft.q, component, (j, k), *quantity)?;
         }
     }
     let inadmissible =
         |failure: Failure| Error::new(ErrorKind::Inadmissible, format!("the state is not admissible: {failure}"));
-    if !with_simd!(setup.instructions, simd => convert(setup.sweeper(simd), &setup, set, &mut draft.q)) {
+    if !is_final && !with_simd!(setup.instructions, simd => convert(setup.sweeper(simd), &setup, set, &mut draft.q)) {
         return Err(inadmissible(Failure::inadmissible(&setup, &draft.q)));
     }
     draft.forget_steps();

@@ -39,11 +39,17 @@ impl<'a> Memory<'a> {
 
     #[inline(always)]
     fn velocity<S: Simd>(&self, face: At<S>, axis: usize) -> Pack<S> {
+        if self.kept == 0.0 {
+            return face.zero();
+        }
         self.kept * (self.flow.get(axis, face) - self.mean_velocity(face, axis))
     }
 
     #[inline(always)]
     fn slip<S: Simd, const D: usize>(&self, face: At<S>, axis: usize) -> Pack<S> {
+        if self.kept == 0.0 {
+            return face.zero();
+        }
         self.kept
             * (self.flow.get(flow::w(D) + axis, face) - self.primitives.face_mean(primitive::w(D) + axis, face, axis))
     }
@@ -100,6 +106,9 @@ pub fn predict_flow<S: Simd, const D: usize, const SLIP: bool>(
         (flow.rows(), coupling.rows()),
         #[inline(always)]
         move |face: At<S>, (flow, coupling)| {
+            for view in [cells, memory.primitives, memory.flow] {
+                view.prefetch(D, face, 1);
+            }
             let mut slip_number = face.zero();
             for axis in 0..D {
                 let (passable, joining) =
@@ -195,7 +204,7 @@ pub fn correct_flow<S: Simd, const D: usize, const SLIP: bool>(
 /// −δ∇P/ρ and −δθρc₁c₂∇M on the faces.
 #[derive(Clone, Copy)]
 pub struct Push<'a, const D: usize> {
-    coupling: View<'a>,
+    pub coupling: View<'a>,
     pub solved: View<'a>,
     /// −Δx/δ.
     factors: [f64; 3],

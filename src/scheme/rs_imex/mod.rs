@@ -90,6 +90,7 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
     let one_stage = setup.settings.order == 1 || cautious;
     let (guess, first_flow) = if one_stage { (&mut *flow, &mut to.flow) } else { (&mut to.flow, &mut *flow) };
     if !from.has_stepped {
+        last_solved.fill(0.0);
         faces::guess_flow::<S, D, SLIP>(sweeper, setup, memory, dt, guess);
     }
     let first = Stage {
@@ -99,7 +100,7 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
         reconstruction: Reconstruction::new(&setup.settings, fallen),
         carried: primitives,
         earlier_flow: if from.has_stepped { &from.flow } else { guess },
-        earlier_solved: &from.solved[1],
+        earlier_solved: if from.has_stepped { &from.solved[1] } else { last_solved },
         past: 0.0,
         delta: if one_stage { dt } else { GAMMA * dt },
         dt,
@@ -116,8 +117,9 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
     )?;
     let forces = update::Forces::new(&first, implicit, first_flow, first_solved);
     if one_stage {
+        update::finish::<S, D, SLIP>(&first, forces, (!mixed).then_some(&from.q), &mut to.q)?;
         last_solved.copy_from(first_solved);
-        return update::finish::<S, D, SLIP>(&first, forces, (!mixed).then_some(&from.q), &mut to.q);
+        return Ok(());
     }
     update::prepare_second_stage::<S, D, SLIP>(&first, forces, &from.q, &mut to.q, spare);
     primitive::fill_ghosts(setup, spare);
@@ -135,7 +137,11 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
         dt,
         memory,
     };
-    let start = WarmStart::Follow { last_step: &from.solved, first_stage: first_solved };
+    let start = if from.has_stepped {
+        WarmStart::Follow { last_step: &from.solved, first_stage: first_solved }
+    } else {
+        WarmStart::Repeat(first_solved)
+    };
     implicit.solve::<S, D, SLIP>(&second, &to.q, start, &mut to.flow, last_solved, &mut to.counters)?;
     let forces = update::Forces::new(&second, implicit, &to.flow, last_solved);
     update::finish::<S, D, SLIP>(&second, forces, None, &mut to.q)

@@ -85,6 +85,8 @@ pub fn predict<S: Simd, const D: usize, const SLIP: bool>(
         (reference.rows(), (system.mass.rows(), system.rhs.rows()), guess.rows()),
         #[inline(always)]
         move |at: At<S>, (reference, (masses, rhs), guess)| {
+            base.prefetch(D, at, 0);
+            reference.prefetch(D, at);
             let mut q = conserved::load::<S, D, SLIP>(&base, at).plus(1.0, transport.change(at, &crossing));
             if SLIP {
                 q.w = q.w + transport.slip_rate(at) * span;

@@ -47,6 +47,10 @@ impl<'a, const D: usize, const SLIP: bool> Transport<'a, D, SLIP> {
     /// The change of q when `crossing` passes through the faces of the cells `at`. w does not change.
     #[inline(always)]
     pub fn change<S: Simd, const FLOWS: usize>(&self, at: At<S>, crossing: &Crossing<FLOWS>) -> Conserved<S, D, SLIP> {
+        self.carried.prefetch(D, at, 2);
+        for flow in crossing.flows {
+            flow.prefetch(D, at, 1);
+        }
         let own_alpha = self.carried.get(primitive::ALPHA, at);
         let mut change = Conserved::zero(at.simd);
         for axis in 0..D {

@@ -52,6 +52,9 @@ impl<'a, const D: usize, const SLIP: bool> Forces<'a, D, SLIP> {
     #[inline(always)]
     fn forced<S: Simd>(&self, at: At<S>) -> Conserved<S, D, SLIP> {
         let (grid, solved, delta) = (&self.setup.grid, self.push.solved, self.delta);
+        for view in [self.reference, solved, self.push.coupling] {
+            view.prefetch(D, at, 1);
+        }
         let mut forced = Conserved::zero(at.simd);
         let mut potential_slope = Vector::zero(at.simd);
         for axis in 0..D {
@@ -115,6 +118,7 @@ pub fn finish<S: Simd, const D: usize, const SLIP: bool>(
         q.rows(),
         #[inline(always)]
         move |at: At<S>, q| {
+            q.prefetch(D, at);
             let base = match base {
                 Some(base) => conserved::load(&base, at),
                 None => conserved::load(q, at),
@@ -145,6 +149,9 @@ pub fn prepare_second_stage<S: Simd, const D: usize, const SLIP: bool>(
         (base.rows(), half_time.rows()),
         #[inline(always)]
         move |at: At<S>, (base, half_time)| {
+            start.prefetch(D, at, 0);
+            base.prefetch(D, at);
+            half_time.prefetch(D, at);
             let old = conserved::load::<S, D, SLIP>(&start, at);
             let (mut new, mut forced) = forces.advance(at, old);
             let instantaneous = model.tau_pressure == 0.0;

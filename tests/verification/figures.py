@@ -1,0 +1,120 @@
+"""Draws the figures of docs/verification.md. Usage: figures.py DATA_FOLDER FIGURE_FOLDER"""
+
+import sys
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import numpy as np
+
+DATA, FIGURES = (Path(argument) for argument in sys.argv[1:3])
+METHODS = ("rs-imex", "rs-imex-energy")
+PRIMITIVES = ("α", "ρ₁", "ρ₂", "v₁", "v₂", "T")
+EXACT = {"color": "black", "linewidth": 0.7, "zorder": 3}
+
+
+def load(name, *shape):
+    return np.fromfile(DATA / name, "<f8").reshape(shape or -1)
+
+
+def centres(cells):
+    return (np.arange(cells) + 0.5) / cells
+
+
+def panels(rows, columns, width=3.2, height=2.7):
+    return plt.subplots(rows, columns, figsize=(width * columns, height * rows), layout="constrained", squeeze=False)[1]
+
+
+def picture(axes, values, title, **style):
+    axes.imshow(values, origin="lower", cmap="cividis", **style)
+    axes.set(title=title, xticks=[], yticks=[])
+
+
+def vortex():
+    cells = 2 ** np.arange(4, 9)
+    for axes, case, count in zip(panels(1, 2, 4.6, 3.4)[0], "ab", (2, 3)):
+        for index, label in enumerate((*METHODS, "rs-imex-energy, acoustic_cfl 0.5")[:count]):
+            axes.loglog(cells, load(f"vortex-{case}-{index}", 5, 6)[:, 3], "o-", label=label)
+        axes.loglog(cells, 0.4 / cells**2, label="second order", **EXACT)
+        axes.set(title=f"Vortex ({case})", xlabel="cells per side", ylabel="L1 error of v₁")
+        axes.legend(fontsize=8)
+
+
+def riemann():
+    for problem, row in enumerate(panels(2, 5)):
+        for field, axes in enumerate(row, 1):
+            for method, order in ((METHODS[0], 1), (METHODS[1], 2), (METHODS[0], 2)):
+                values = load(f"riemann-{problem}-{method}-{order}", 6, -1)[field]
+                axes.plot(centres(2000), values, label=f"{method}, order {order}")
+            axes.plot(centres(2000), load(f"riemann-{problem}-reference", 6, -1)[field], label="reference", **EXACT)
+            axes.set_title(f"RP{problem + 1}: {PRIMITIVES[field]}")
+        row[0].legend(fontsize=7)
+
+
+def bubble():
+    for index, axes in enumerate(panels(1, 2, 4.6, 3.2)[0]):
+        for method in METHODS:
+            for order in (1, 2):
+                diagonal = load(f"bubble-{index}-{method}-{order}", 256, 256).diagonal()
+                axes.plot(centres(256), diagonal, label=f"{method}, order {order}")
+        axes.plot(centres(256), load(f"bubble-{index}-initial", 256, 256).diagonal(), label="exact", **EXACT)
+        axes.set_title(f"α on the diagonal, Mach ratio {(10, 50)[index]}")
+        axes.legend(fontsize=7, loc="lower center")
+
+
+def layers():
+    runs = [(n, mach) for mach in ("0.1", "0.03") for n in (256, 512)]
+    for row, (method, matched) in zip(panels(2, 4, 2.8, 3.0), zip(METHODS, ("false", "true"))):
+        for axes, (n, mach) in zip(row, runs):
+            picture(axes, load(f"layers-{method}-{matched}-{n}-{mach}", n, n), f"{method}\nM = {mach}, {n}²")
+
+
+def dam():
+    for row, (dims, n) in zip(panels(2, 5, 2.2, 2.4), ((2, 128), (3, 40))):
+        for frame, axes in enumerate(row):
+            picture(axes, load(f"dam-{dims}-{frame}", n, n), f"α, {dims}D, {0.4 * (frame + 1):.1f} s", vmin=0, vmax=1)
+
+
+def tubes():
+    for index, (column, name) in enumerate(zip(panels(3, 4, 3.2, 2.2).T, ("water-air", "blast", "Sod", "near vacuum"))):
+        for axes, field, ours, exact in zip(column, "ρvp", *load(f"tube-{index}", 2, 3, -1)):
+            axes.plot(centres(1000), ours)
+            axes.plot(centres(1000), exact, **EXACT)
+            axes.set(title=f"{name}: {field}", yscale="log" if (index, field) == (0, "p") else "linear")
+
+
+def fluids():
+    slosh, hammer, column, relax = panels(1, 4, 3.6, 2.9)[0]
+    time = 0.01 * np.arange(1, 401)
+    slosh.plot(time, load("sloshing"))
+    slosh.plot(time, 0.02 * np.cos(2 * np.pi * time / 1.183), **EXACT)
+    slosh.set(title="Sloshing amplitude, m", xlabel="t, s")
+    for profile, cfl in zip(load("hammer", 2, -1), (0.5, 4)):
+        hammer.plot(centres(1000), profile, label=f"acoustic_cfl {cfl}")
+    hammer.plot(centres(1000), 1.585e5 * (centres(1000) > 1 - 1503.4 * 4e-4), **EXACT)
+    hammer.set(title="Water hammer rise, Pa", xlabel="x, m")
+    hammer.legend(fontsize=8)
+    for second in (1, 3, 5, 20):
+        column.plot(load("column", 20, -1)[second - 1], centres(100), label=f"{second} s")
+    column.set(title="Bubble column", xlabel="α", ylabel="height, m")
+    column.legend(fontsize=8)
+    history, time = load("relaxation", -1, 4), 0.005 * np.arange(201)
+    relax.plot(time, history[:, :2], label=["α", "w"])
+    relax.plot(time, history[:, 2:], **EXACT)
+    relax.set(title="Relaxation", xlabel="t")
+    relax.legend(fontsize=8)
+
+
+def helium():
+    for frame, axes in enumerate(panels(2, 2, 5.0, 2.0).flat, 1):
+        picture(axes, load(f"helium-{frame}", 178, -1), f"ρ at {150 * frame} µs")
+
+
+if __name__ == "__main__":
+    FIGURES.mkdir(exist_ok=True)
+    for draw in (vortex, riemann, bubble, layers, dam, tubes, fluids, helium):
+        try:
+            draw()
+        except FileNotFoundError as error:
+            print(f"Kept {draw.__name__}.png: {error.filename} has not been computed.")
+        else:
+            plt.savefig(FIGURES / f"{draw.__name__}.png", dpi=80)

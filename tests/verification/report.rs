@@ -1,0 +1,49 @@
+//! One table of the verification page, and the arrays behind its figure.
+
+use std::path::{Path, PathBuf};
+
+pub struct Report {
+    folder: PathBuf,
+    table: String,
+}
+
+impl Report {
+    pub fn new(folder: &Path) -> Self {
+        std::fs::create_dir_all(folder).unwrap();
+        Self { folder: folder.into(), table: String::new() }
+    }
+
+    /// `cells` are separated by " | ". The first row is the head.
+    pub fn row(&mut self, cells: impl AsRef<str>) {
+        let (cells, is_head) = (cells.as_ref(), self.table.is_empty());
+        println!("{cells}");
+        self.table += &format!("| {cells} |\n");
+        if is_head {
+            self.table += &format!("{}|\n", "|---".repeat(cells.split('|').count()));
+        }
+    }
+
+    /// Saves raw doubles.
+    pub fn array(&self, name: &str, values: &[f64]) {
+        std::fs::write(self.folder.join(name), values.iter().flat_map(|value| value.to_le_bytes()).collect::<Vec<_>>())
+            .unwrap();
+    }
+
+    /// Replaces what stands between the two markers of `name` on the page.
+    pub fn publish(self, name: &str) {
+        let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("docs/verification.md");
+        let (page, marker) = (std::fs::read_to_string(&path).unwrap(), format!("<!-- {name} -->\n"));
+        let [before, _, after] = page.split(&marker).collect::<Vec<_>>()[..] else {
+            panic!("the page needs {marker} twice")
+        };
+        std::fs::write(path, [before, &format!("\n{}\n", self.table), after].join(&marker)).unwrap();
+    }
+}
+
+pub fn columns(values: impl IntoIterator<Item = f64>) -> String {
+    values.into_iter().map(|value| format!("{value:.2e}")).collect::<Vec<_>>().join(" | ")
+}
+
+pub fn verdict(met: bool) -> &'static str {
+    if met { "met" } else { "**missed**" }
+}

@@ -1,0 +1,42 @@
+//! Runs every case at full size. Rewrites the tables of docs/verification.md, and leaves the data of
+//! its figures for figures.py.
+//!
+//! Usage: verify DATA_FOLDER [CASE...], with cases such as P1 or R4.
+
+#[path = "../cases/mod.rs"]
+mod cases;
+mod fluids;
+mod paper;
+mod report;
+
+use report::Report;
+
+/// The cases, each of which fills the table of its name.
+type Section = (&'static str, fn(&mut Report));
+
+fn main() {
+    let sections: [Section; 10] = [
+        ("P1", paper::vortex),
+        ("P2", paper::riemann_problems),
+        ("P3", paper::bubbles),
+        ("P4", paper::shear_layers),
+        ("P5", paper::low_mach_limit),
+        ("P6", paper::order_in_time),
+        ("R1", fluids::tanks),
+        ("R4", fluids::tubes),
+        ("R6", fluids::waves_and_slip),
+        ("R9", fluids::shock_and_helium),
+    ];
+    let mut arguments = std::env::args().skip(1);
+    let folder = std::path::PathBuf::from(arguments.next().expect("usage: verify DATA_FOLDER [CASE...]"));
+    let chosen: Vec<_> = arguments.collect();
+    let unknown = chosen.iter().find(|name| sections.iter().all(|(known, _)| known != name));
+    assert!(unknown.is_none(), "the sections are {:?}", sections.map(|(name, _)| name));
+    for (name, run) in
+        sections.into_iter().filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|choice| choice == name))
+    {
+        let mut report = Report::new(&folder);
+        run(&mut report);
+        report.publish(name);
+    }
+}
