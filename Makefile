@@ -1,12 +1,19 @@
 CARGO ?= cargo
 CFLAGS ?= -O2
+PREFIX ?= /usr/local
+BUILD ?= build/cmake
 TARGET := $(abspath $(or $(CARGO_TARGET_DIR),target))
 RELEASE := $(TARGET)/release
 
-.PHONY: library demo test verify bench lint header clean
+.PHONY: library install demo test verify bench lint header clean
 
 library:
 	$(CARGO) build --release --locked
+
+install:
+	cmake -S . -B "$(BUILD)" -DCMAKE_BUILD_TYPE=Release -DCMAKE_INSTALL_PREFIX="$(PREFIX)" $(CMAKE_OPTIONS)
+	cmake --build "$(BUILD)"
+	cmake --install "$(BUILD)"
 
 demo: library
 	mkdir -p build
@@ -16,7 +23,7 @@ demo: library
 
 test: library
 	$(CARGO) test --release --locked
-	tests/hosts.sh "$(RELEASE)"
+	tests/hosts.sh "$(TARGET)"
 
 verify:
 	$(CARGO) run --release --locked --example verify -- "$(TARGET)/verification" $(SECTIONS)
@@ -30,6 +37,9 @@ bench:
 lint:
 	$(CARGO) fmt --check
 	$(CARGO) clippy --locked --all-targets -- -D warnings
+	python3 -m venv "$(TARGET)/lint" && "$(TARGET)/lint/bin/pip" install --quiet ruff==0.17.8 mypy==2.5.0 numpy hatchling
+	"$(TARGET)/lint/bin/ruff" check --no-cache .
+	"$(TARGET)/lint/bin/mypy" --cache-dir "$(TARGET)/lint/cache" bindings/python examples/python
 
 header:
 	RSIMEX_WRITE_HEADER=1 $(CARGO) test --release --locked --test suite header

@@ -8,7 +8,7 @@
  *  - Parameters are inputs unless marked "out". Outputs are written only on success.
  *  - A pointer must be valid for the call, for as many values as its length or description says.
  *    Strings end in a NUL. NULL is an error unless the description allows it.
- *  - The library keeps no pointer to the host's memory, prints nothing, and never exits.
+ *  - The library keeps no pointer but those of callbacks, prints nothing, and never exits.
  *  - The host owns each handle that it receives, until it passes it to the matching destroy call.
  *  - Different handles may be used from different threads at once. On one handle, calls that take
  *    it as const may overlap; any other overlap gets RSIMEX_ERROR_BUSY.
@@ -19,6 +19,10 @@
 #define RSIMEX_H
 
 #include <stdint.h>
+
+/** For #if: whether this header is of the given version or a later one. */
+#define RSIMEX_VERSION_AT_LEAST(major, minor) \
+  (RSIMEX_VERSION_MAJOR > (major) || (RSIMEX_VERSION_MAJOR == (major) && RSIMEX_VERSION_MINOR >= (minor)))
 
 /**
  * The version of this header.
@@ -80,6 +84,26 @@
 #define RSIMEX_ERROR_BUSY 9
 
 /**
+ * The progress callback stopped the step. The solver is as it was before the call.
+ */
+#define RSIMEX_ERROR_CANCELLED 10
+
+/**
+ * Log inner steps that had to be tried again.
+ */
+#define RSIMEX_LOG_WARNING 1
+
+/**
+ * Also log each call that sets a state or advances it.
+ */
+#define RSIMEX_LOG_INFO 2
+
+/**
+ * Also log every inner step.
+ */
+#define RSIMEX_LOG_DEBUG 3
+
+/**
  * A configuration.
  */
 typedef struct rsimex_config rsimex_config;
@@ -88,6 +112,16 @@ typedef struct rsimex_config rsimex_config;
  * One simulation.
  */
 typedef struct rsimex_solver rsimex_solver;
+
+/**
+ * Receives a message, which is valid until it returns.
+ */
+typedef void (*rsimex_log_callback)(void *user, int32_t level, const char *message);
+
+/**
+ * Receives the time reached and the share of the call that is done. Any result but 0 cancels the call.
+ */
+typedef int32_t (*rsimex_progress_callback)(void *user, double time, double done);
 
 /**
  * Cell (i,j,k) is data[offset + i*stride[0] + j*stride[1] + k*stride[2]].
@@ -117,6 +151,12 @@ extern "C" {
  * It is never NULL, and stays valid until that thread's next call fails.
  */
 const char *rsimex_last_error(void);
+
+/**
+ * Fails unless the loaded library can serve a program built against the given version.
+ * Pass RSIMEX_VERSION_MAJOR and RSIMEX_VERSION_MINOR.
+ */
+int32_t rsimex_check_version(int32_t major, int32_t minor);
 
 /**
  * The version of the library that is loaded, as "major.minor.patch".
@@ -173,6 +213,26 @@ int32_t rsimex_config_set_reals(struct rsimex_config *config,
  * Frees a configuration. Solvers made from it live on. NULL is allowed.
  */
 void rsimex_config_destroy(struct rsimex_config *config);
+
+/**
+ * Sends messages up to level to callback, or to nobody if it is NULL. user is only handed back.
+ *
+ * Callbacks run on the calling thread, in the host's floating-point modes. They must return: no
+ * exception or longjmp may leave them. A call on the same solver from inside gets RSIMEX_ERROR_BUSY.
+ * They are not part of a checkpoint.
+ */
+int32_t rsimex_set_log_callback(struct rsimex_solver *solver,
+                                int32_t level,
+                                rsimex_log_callback callback,
+                                void *user);
+
+/**
+ * Calls callback before each inner step, or nobody if it is NULL. A step that it cancels returns
+ * RSIMEX_ERROR_CANCELLED and is undone. The rules of rsimex_set_log_callback apply.
+ */
+int32_t rsimex_set_progress_callback(struct rsimex_solver *solver,
+                                     rsimex_progress_callback callback,
+                                     void *user);
 
 /**
  * Makes a solver, with all the memory and threads that it will use. out: the new handle.

@@ -25,6 +25,8 @@ pub enum ErrorKind {
     NoState,
     /// Another call is using the same handle. Only the C API can meet this.
     Busy,
+    /// The progress callback stopped the step.
+    Cancelled,
 }
 
 /// A failed call. It has changed nothing.

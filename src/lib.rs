@@ -42,4 +42,4 @@ mod solver;
 
 pub use config::{Config, Value};
 pub use error::{Error, ErrorKind};
-pub use solver::{FieldInfo, Geometry, Input, Layout, Solver};
+pub use solver::{FieldInfo, Geometry, Input, Layout, LogCallback, LogLevel, ProgressCallback, Solver};

@@ -1,24 +1,27 @@
 #!/usr/bin/env bash
 # Builds and runs the programs that test the shared library from outside.
-# Usage: tests/hosts.sh LIBRARY_FOLDER
+# Usage: tests/hosts.sh CARGO_TARGET_FOLDER [PATTERN], where the pattern picks checks by name.
 set -u
 root=$(cd "$(dirname "$0")/.." && pwd)
-library=$(cd "$1" && pwd)
+target=$(cd "$1" && pwd)
+library=$target/release pattern=${2:-}
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 cd "$scratch" || exit 1
 
-: "${CC:=cc}" "${CXX:=c++}"
+: "${CC:=cc}" "${CXX:=c++}" "${FC:=gfortran}"
+[ "$FC" != f77 ] || FC=gfortran # The default of make.
 warnings=(-Wall -Wextra -Wpedantic -Werror)
-link=(-L"$library" -Wl,-rpath,"$library" -lrsimex -lm -pthread)
+link=(-L"$library" -Wl,-rpath,"$library" -lrsimex -lm -ldl -pthread)
 passed=0 failed=0 skipped=0
 
 # check NAME TOOLS COMMAND...: runs the command unless one of the tools is missing.
 check() {
     local name=$1 tools=$2 tool
     shift 2
+    [[ $name =~ $pattern ]] || return
     for tool in $tools; do
-        command -v "$tool" >/dev/null && continue
+        { command -v "$tool" >/dev/null || [ -f "$tool" ]; } && continue
         if [ -n "${CI:-}" ]; then
             echo "FAILED: $name needs $tool" && failed=$((failed + 1))
         else
@@ -38,22 +41,114 @@ build_c() {
 }
 
 # The library prints nothing, so a test that passes is silent.
-silent_c_test() {
-    build_c "$1" && timeout 300 "$scratch/program" >output 2>&1
+silently() {
+    timeout 600 "$@" >output 2>&1
     local status=$?
     cat output
     [ "$status" = 0 ] && [ ! -s output ]
+}
+
+c_test() {
+    build_c "$1" && silently "$scratch/program"
+}
+
+cpp_build() {
+    $CXX -std=c++17 -O1 "${warnings[@]}" -Wconversion -Wshadow -I"$root/include" "$1" -o program "${link[@]}"
 }
 
 demo() {
     build_c "$root/examples/c/kelvin_helmholtz.c" && ./program demo.ckpt demo.png 24 && [ -s demo.png ]
 }
 
+decimal_comma() {
+    localedef -i de_DE -f ISO-8859-1 ./de_DE.ISO-8859-1 && LOCPATH=$scratch c_test "$root/tests/c/special/locale.c"
+}
+
+unloading() {
+    $CC -std=c99 "${warnings[@]}" -I"$root/include" "$root/tests/c/special/unload.c" -o program -ldl -pthread &&
+        silently ./program "$library/librsimex.so"
+}
+
+under_valgrind() {
+    build_c "$root/tests/c/$1.c" &&
+        silently valgrind --quiet --error-exitcode=1 --leak-check=full --suppressions="$root/tests/c/valgrind.supp" ./program
+}
+
+exports() {
+    nm -D --defined-only "$library/librsimex.so" >symbols && grep -q ' rsimex_step$' symbols && ! grep -v ' rsimex_' symbols
+}
+
+# Every example must print what the one in C prints.
+prints_the_same() {
+    cp "$root/examples/shock_tube.toml" . && "$@" >actual || return
+    [ -s expected ] || { build_c "$root/examples/c/shock_tube.c" && ./program >expected; } || return
+    grep 'moves at 5[0-9]\.' actual && cmp actual expected
+}
+
+cpp() {
+    cpp_build "$root/tests/cpp/wrapper.cpp" && silently ./program &&
+        cpp_build "$root/examples/cpp/shock_tube.cpp" && prints_the_same ./program
+}
+
+# fortran MODULE_FLAGS HOST_FLAGS: the bindings and their host need not agree on default kinds.
+fortran() {
+    local strict="-std=f2008 -O1 -Wall -Wextra -Werror -fcheck=bounds,do,mem,pointer" traps=-ffpe-trap=invalid,zero,overflow
+    $FC $strict $1 -c "$root"/bindings/fortran/{rsimex_c,rsimex,rsimex_f77}.f90 &&
+        $FC $strict $traps $2 "$root/tests/fortran/bindings.f90" rsimex*.o -o program "${link[@]}" && silently ./program &&
+        $FC $strict $traps $2 "$root/examples/fortran/shock_tube.f90" rsimex*.o -o program "${link[@]}" &&
+        prints_the_same ./program &&
+        $FC -std=legacy -Wall -Wno-conversion -Werror $traps $2 "$root/examples/fortran/shock_tube_77.f" rsimex*.o \
+            -o program "${link[@]}" && prints_the_same ./program
+}
+
+python_package() {
+    python3 -m venv "$target/python" && CARGO_TARGET_DIR=$target "$target/python/bin/pip" install --quiet pytest "$root" &&
+        "$target/python/bin/pytest" -q -p no:cacheprovider "$root/tests/python" &&
+        prints_the_same "$target/python/bin/python" "$root/examples/python/shock_tube.py"
+}
+
+# downstream CMAKE_OPTION...: builds the examples as a project outside the checkout.
+downstream() {
+    rm -rf host && cp -r "$root/tests/downstream" host && cp -r "$root/examples" host &&
+        cmake -S host -B host/build "$@" && cmake --build host/build || return
+    for language in c cpp fortran 77; do
+        prints_the_same "host/build/tube_$language" || return
+    done
+}
+
+# CMake's cargo build starts from a copy of the one at hand, so that only this crate is compiled again.
+cargo_folder=-DRSIMEX_CARGO_TARGET_DIR=$target/cmake
+installed() {
+    [ -d "$target/cmake" ] || { mkdir "$target/cmake" && cp -a "$library" "$target/cmake"; } || return
+    make -C "$root" install PREFIX="$scratch/first" BUILD="$scratch/build" CMAKE_OPTIONS="$cargo_folder" &&
+        mv first moved && rm -r build || return
+    local libraries=$(dirname "$(find "$scratch/moved" -name librsimex.so)")
+    readelf -d "$libraries/librsimex.so" | grep 'SONAME.*librsimex.so.0' && [ -z "$(find moved -name '*.a')" ] &&
+        [ -f moved/share/rsimex/fortran/rsimex.f90 ] && downstream -DCMAKE_PREFIX_PATH="$scratch/moved" &&
+        $CC "$root/examples/c/shock_tube.c" $(PKG_CONFIG_PATH=$libraries/pkgconfig pkg-config --cflags --libs rsimex) -o tube &&
+        LD_LIBRARY_PATH=$libraries prints_the_same ./tube
+}
+
 for source in "$root"/tests/c/*.c; do
-    check "C: $(basename "$source" .c)" "$CC" silent_c_test "$source"
+    check "C: $(basename "$source" .c)" "$CC" c_test "$source"
 done
 check "C: the demo" "$CC" demo
+check "C: a decimal comma and odd paths" "$CC localedef /usr/share/i18n/locales/de_DE" decimal_comma
+check "C: dlclose" "$CC" unloading
+check "valgrind: failing calls" "$CC valgrind" under_valgrind arguments
+check "valgrind: threads and cancelling" "$CC valgrind" under_valgrind callbacks
+check "only rsimex_ symbols are exported" nm exports
 check "the header as C++" "$CXX" $CXX -std=c++11 "${warnings[@]}" -fsyntax-only -x c++ "$root/include/rsimex.h"
+check "C++" "$CC $CXX" cpp
+wide="-fdefault-integer-8 -fdefault-real-8"
+check "Fortran" "$CC $FC" fortran "" ""
+check "Fortran with 8-byte defaults" "$CC $FC" fortran "$wide" "$wide"
+check "Fortran with 8-byte defaults in the host only" "$CC $FC" fortran "" "$wide"
+check "Python" "$CC python3" python_package
+check "CMake: install, move, and use" "$CC $CXX $FC cmake pkg-config readelf" installed
+# Cloning would compile the crate once more, so the checkout stands in for the clone.
+check "CMake: FetchContent" "$CC $CXX $FC cmake git" \
+    downstream -DRSIMEX_URL="$root" -DFETCHCONTENT_SOURCE_DIR_RSIMEX="$root" "$cargo_folder"
 
 echo "hosts: $passed passed, $failed failed, $skipped skipped"
 [ "$failed" = 0 ]

@@ -11,7 +11,9 @@ use std::ffi::c_char;
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn rsimex_config_create(out: *mut *mut rsimex_config) -> i32 {
     // SAFETY: the header's conventions.
-    guard(|| unsafe { Output::new("out", out) }.map(|out| out.write(CONFIGS.insert(Config::new()))))
+    guard(|| {
+        unsafe { Output::new("out", out) }.and_then(|out| CONFIGS.insert(Config::new()).map(|handle| out.write(handle)))
+    })
 }
 
 /// Reads a configuration from TOML text. out: the new handle.
@@ -20,7 +22,7 @@ pub unsafe extern "C" fn rsimex_config_parse(toml: *const c_char, out: *mut *mut
     guard(|| {
         // SAFETY: the header's conventions.
         let (toml, out) = unsafe { (arguments::bytes("toml", toml)?, Output::new("out", out)?) };
-        Config::parse_bytes(toml).map(|config| out.write(CONFIGS.insert(config)))
+        Config::parse_bytes(toml).and_then(|config| CONFIGS.insert(config)).map(|handle| out.write(handle))
     })
 }
 
@@ -30,7 +32,7 @@ pub unsafe extern "C" fn rsimex_config_load(path: *const c_char, out: *mut *mut 
     guard(|| {
         // SAFETY: the header's conventions.
         let (path, out) = unsafe { (arguments::path(path)?, Output::new("out", out)?) };
-        Config::load(path).map(|config| out.write(CONFIGS.insert(config)))
+        Config::load(path).and_then(|config| CONFIGS.insert(config)).map(|handle| out.write(handle))
     })
 }
 
@@ -103,8 +105,5 @@ fn per_axis(count: i64) -> Result<i64, Error> {
 /// Frees a configuration. Solvers made from it live on. NULL is allowed.
 #[unsafe(no_mangle)]
 pub extern "C" fn rsimex_config_destroy(config: *mut rsimex_config) {
-    guard(|| {
-        CONFIGS.remove(config);
-        Ok(())
-    });
+    guard(|| CONFIGS.remove(config));
 }

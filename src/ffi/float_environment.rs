@@ -3,13 +3,28 @@
 //! Vector code computes on lanes that it later discards, so it raises flags and would trip a host's
 //! traps. Worker threads are started under this shield and inherit its modes.
 
+use std::cell::Cell;
+
+thread_local! {
+    /// The environment of the host, during a call.
+    static HOST: Cell<registers::State> = const { Cell::new(registers::DEFAULT) };
+}
+
 /// Runs `work` with default rounding, no traps and gradual underflow, then restores modes and flags.
 /// `work` must not unwind.
 pub fn shielded(work: &mut dyn FnMut()) {
-    let host = registers::read();
+    let outer = HOST.replace(registers::read());
     registers::write(registers::DEFAULT);
     call(work);
-    registers::write(host);
+    registers::write(HOST.replace(outer));
+}
+
+/// Inside [`shielded`], runs a host's `callback` in the host's environment, and keeps what it does to that.
+pub fn as_host(callback: &mut dyn FnMut()) {
+    registers::write(HOST.get());
+    call(callback);
+    HOST.set(registers::read());
+    registers::write(registers::DEFAULT);
 }
 
 /// The compiler assumes the default modes, so no arithmetic may be moved across a switch.
@@ -22,8 +37,9 @@ fn call(work: &mut dyn FnMut()) {
 mod registers {
     use std::arch::asm;
 
+    pub(super) type State = u32;
     /// MXCSR. Rust code does not use the x87 unit here.
-    pub(super) const DEFAULT: u32 = 0x1f80;
+    pub(super) const DEFAULT: State = 0x1f80;
 
     pub fn read() -> u32 {
         let mut state = 0;
@@ -43,8 +59,9 @@ mod registers {
 mod registers {
     use std::arch::asm;
 
+    pub(super) type State = [u64; 2];
     /// FPCR and FPSR.
-    pub(super) const DEFAULT: [u64; 2] = [0; 2];
+    pub(super) const DEFAULT: State = [0; 2];
 
     pub fn read() -> [u64; 2] {
         let (control, status);
@@ -63,7 +80,8 @@ mod registers {
 /// Elsewhere the host must call with the default modes.
 #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
 mod registers {
-    pub(super) const DEFAULT: u32 = 0;
+    pub(super) type State = u32;
+    pub(super) const DEFAULT: State = 0;
 
     pub fn read() -> u32 {
         DEFAULT

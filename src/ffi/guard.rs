@@ -79,6 +79,7 @@ fn report(error: &Error) -> i32 {
         ErrorKind::Internal => RSIMEX_ERROR_INTERNAL,
         ErrorKind::NoState => RSIMEX_ERROR_NO_STATE,
         ErrorKind::Busy => RSIMEX_ERROR_BUSY,
+        ErrorKind::Cancelled => RSIMEX_ERROR_CANCELLED,
     }
 }
 
@@ -100,6 +101,13 @@ mod tests {
     fn a_long_message_keeps_both_ends() {
         assert_eq!(guard(|| Err(Error::argument(format!("start {} end", "é".repeat(5000))))), RSIMEX_ERROR_ARGUMENT);
         assert!(message().starts_with("start é") && message().ends_with("é end"));
+    }
+
+    #[test]
+    fn only_headers_of_this_or_an_earlier_minor_version_fit() {
+        assert_eq!(rsimex_check_version(RSIMEX_VERSION_MAJOR, RSIMEX_VERSION_MINOR - 1), RSIMEX_OK);
+        assert_eq!(rsimex_check_version(RSIMEX_VERSION_MAJOR, RSIMEX_VERSION_MINOR + 1), RSIMEX_ERROR_ARGUMENT);
+        assert_eq!(rsimex_check_version(RSIMEX_VERSION_MAJOR + 1, 0), RSIMEX_ERROR_ARGUMENT);
     }
 
     #[test]

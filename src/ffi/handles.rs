@@ -4,13 +4,17 @@
 use super::{rsimex_config, rsimex_solver};
 use crate::{Config, Error, ErrorKind, Solver};
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, RwLock, TryLockError};
+use std::sync::{Arc, Mutex, MutexGuard, RwLock, TryLockError};
+use std::time::{Duration, Instant};
 
 pub static CONFIGS: Handles<rsimex_config, Config> = Handles::new("config");
 pub static SOLVERS: Handles<rsimex_solver, Solver> = Handles::new("solver");
 
 /// Shared by all tables, so that a handle of one kind is never valid as another.
 static NEXT_NUMBER: AtomicUsize = AtomicUsize::new(0x5253_0000);
+
+/// The table is locked for microseconds, so this long a wait means that its holder is gone.
+const PATIENCE: Duration = Duration::from_secs(10);
 
 type Entry<T> = (usize, Arc<RwLock<T>>);
 
@@ -26,20 +30,21 @@ impl<H, T> Handles<H, T> {
         Self { name, entries: Mutex::new(Vec::new()), handle: std::marker::PhantomData }
     }
 
-    pub fn insert(&self, object: T) -> *mut H {
-        let mut entries = self.entries();
+    pub fn insert(&self, object: T) -> Result<*mut H, Error> {
+        let mut entries = self.entries()?;
         let number = NEXT_NUMBER.fetch_add(16, Ordering::Relaxed);
         entries.push((number, Arc::new(RwLock::new(object))));
-        std::ptr::without_provenance_mut(number)
+        Ok(std::ptr::without_provenance_mut(number))
     }
 
     /// Does nothing for a null or unknown handle. A call in progress keeps its object until it returns.
-    pub fn remove(&self, handle: *mut H) {
-        let mut entries = self.entries();
+    pub fn remove(&self, handle: *mut H) -> Result<(), Error> {
+        let mut entries = self.entries()?;
         let removed = position(&entries, handle).map(|index| entries.remove(index));
         entries.shrink_to_fit();
         drop(entries);
         drop(removed);
+        Ok(())
     }
 
     pub fn read<R>(&self, handle: *const H, call: impl FnOnce(&T) -> Result<R, Error>) -> Result<R, Error> {
@@ -50,12 +55,26 @@ impl<H, T> Handles<H, T> {
         call(&mut *self.find(handle)?.try_write().map_err(|cause| self.refusal(cause))?)
     }
 
-    fn entries(&self) -> MutexGuard<'_, Vec<Entry<T>>> {
-        self.entries.lock().unwrap_or_else(PoisonError::into_inner)
+    /// A fork copies the lock but not the thread that holds it, and the child must not wait for ever.
+    fn entries(&self) -> Result<MutexGuard<'_, Vec<Entry<T>>>, Error> {
+        let mut since = None;
+        loop {
+            match self.entries.try_lock() {
+                Ok(entries) => return Ok(entries),
+                Err(TryLockError::Poisoned(poisoned)) => return Ok(poisoned.into_inner()),
+                Err(_) if since.get_or_insert_with(Instant::now).elapsed() < PATIENCE => std::thread::yield_now(),
+                Err(_) => {
+                    return Err(Error::new(
+                        ErrorKind::Busy,
+                        "this process was forked while another thread was inside the library",
+                    ));
+                }
+            }
+        }
     }
 
     fn find(&self, handle: *const H) -> Result<Arc<RwLock<T>>, Error> {
-        let entries = self.entries();
+        let entries = self.entries()?;
         position(&entries, handle).map(|index| entries[index].1.clone()).ok_or_else(|| {
             let cause = if handle.is_null() { "is NULL" } else { "was destroyed, or is no handle of this kind" };
             Error::argument(format!("{} {cause}", self.name))

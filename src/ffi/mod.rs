@@ -8,10 +8,15 @@
 #![allow(dead_code)]
 
 mod arguments;
+// The C tests cover these. Leaving them out spares the unit tests from compiling every kernel.
+#[cfg(not(test))]
+mod callbacks;
+#[cfg(not(test))]
 mod config;
 mod float_environment;
 mod guard;
 mod handles;
+#[cfg(not(test))]
 mod solver;
 
 use std::ffi::c_char;
@@ -41,6 +46,15 @@ pub const RSIMEX_ERROR_INTERNAL: i32 = 7;
 pub const RSIMEX_ERROR_NO_STATE: i32 = 8;
 /// Another call is using the same handle.
 pub const RSIMEX_ERROR_BUSY: i32 = 9;
+/// The progress callback stopped the step. The solver is as it was before the call.
+pub const RSIMEX_ERROR_CANCELLED: i32 = 10;
+
+/// Log inner steps that had to be tried again.
+pub const RSIMEX_LOG_WARNING: i32 = 1;
+/// Also log each call that sets a state or advances it.
+pub const RSIMEX_LOG_INFO: i32 = 2;
+/// Also log every inner step.
+pub const RSIMEX_LOG_DEBUG: i32 = 3;
 
 /// A configuration.
 pub struct rsimex_config;
@@ -71,6 +85,21 @@ pub struct rsimex_input {
 #[unsafe(no_mangle)]
 pub extern "C" fn rsimex_last_error() -> *const c_char {
     guard::last_error()
+}
+
+/// Fails unless the loaded library can serve a program built against the given version.
+/// Pass RSIMEX_VERSION_MAJOR and RSIMEX_VERSION_MINOR.
+#[unsafe(no_mangle)]
+pub extern "C" fn rsimex_check_version(major: i32, minor: i32) -> i32 {
+    guard::guard(|| {
+        if major == RSIMEX_VERSION_MAJOR && minor <= RSIMEX_VERSION_MINOR {
+            return Ok(());
+        }
+        Err(crate::Error::argument(format!(
+            "the program needs rsimex {major}.{minor}, but {} is loaded",
+            env!("CARGO_PKG_VERSION")
+        )))
+    })
 }
 
 /// The version of the library that is loaded, as "major.minor.patch".

@@ -16,7 +16,7 @@ pub unsafe extern "C" fn rsimex_create(config: *const rsimex_config, out: *mut *
     guard(|| {
         // SAFETY: the header's conventions.
         let out = unsafe { Output::new("out", out) }?;
-        CONFIGS.read(config, Solver::new).map(|solver| out.write(SOLVERS.insert(solver)))
+        CONFIGS.read(config, Solver::new).and_then(|solver| SOLVERS.insert(solver)).map(|handle| out.write(handle))
     })
 }
 
@@ -89,17 +89,14 @@ pub unsafe extern "C" fn rsimex_restart(path: *const c_char, out: *mut *mut rsim
     guard(|| {
         // SAFETY: the header's conventions.
         let (path, out) = unsafe { (arguments::path(path)?, Output::new("out", out)?) };
-        Solver::restart(path).map(|solver| out.write(SOLVERS.insert(solver)))
+        Solver::restart(path).and_then(|solver| SOLVERS.insert(solver)).map(|handle| out.write(handle))
     })
 }
 
 /// Frees a solver and ends its threads. NULL is allowed.
 #[unsafe(no_mangle)]
 pub extern "C" fn rsimex_destroy(solver: *mut rsimex_solver) {
-    guard(|| {
-        SOLVERS.remove(solver);
-        Ok(())
-    });
+    guard(|| SOLVERS.remove(solver));
 }
 
 /// Answers a question about a solver with one value.

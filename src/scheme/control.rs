@@ -125,7 +125,7 @@ impl Stepper {
     }
 
     /// Takes the first of the equal steps that `remaining` needs, and returns what remains then.
-    /// After `taken` > 0 steps of one call, [`Self::roll_back`] leads to the state before them.
+    /// After `taken` steps of one call, [`Self::roll_back`] leads to the state before them.
     pub fn inner_step(&mut self, remaining: f64, taken: u64) -> Result<f64, Failure> {
         // Only steps that were really taken count here, since a very short stable step is often transient.
         if taken >= self.setup.settings.max_inner_steps {
@@ -139,7 +139,10 @@ impl Stepper {
         Ok(remaining - dt)
     }
 
-    pub fn roll_back(&mut self) {
+    pub fn roll_back(&mut self, taken: u64) {
+        if taken == 0 {
+            return;
+        }
         swap(&mut self.next, &mut self.backup);
         let survey = self.survey_draft();
         self.accept(survey);

@@ -3,17 +3,20 @@
 mod fields;
 mod initial;
 mod layout;
+mod observers;
 mod statistics;
 mod workers;
 
 pub use fields::FieldInfo;
 pub use initial::Input;
 pub use layout::Layout;
+pub use observers::{LogCallback, LogLevel, ProgressCallback};
 pub use workers::THREAD_NAME;
 
 use crate::io::checkpoint;
 use crate::scheme::Stepper;
 use crate::{Config, Error, ErrorKind};
+use observers::Observers;
 use std::path::Path;
 use workers::Workers;
 
@@ -36,6 +39,7 @@ pub struct Solver {
     config: Config,
     stepper: Box<Stepper>,
     workers: Workers,
+    observers: Observers,
     has_state: bool,
     time: f64,
 }
@@ -46,7 +50,14 @@ impl Solver {
         let config = config.with_defaults();
         let setup = config.resolve()?;
         let stepper = Box::new(Stepper::new(setup)?);
-        Ok(Self { config, stepper, workers: Workers::start(setup.threads)?, has_state: false, time: 0.0 })
+        Ok(Self {
+            config,
+            stepper,
+            workers: Workers::start(setup.threads)?,
+            observers: Observers::default(),
+            has_state: false,
+            time: 0.0,
+        })
     }
 
     /// Replaces the state by one complete set of fields, as listed in docs/fields.md. The time stays.
@@ -54,6 +65,8 @@ impl Solver {
         let stepper = &mut *self.stepper;
         self.workers.run(|| initial::set_state(stepper, fields))?;
         self.has_state = true;
+        self.observers
+            .log(LogLevel::Info, format_args!("state set; the stable step is {:.3e}", self.stepper.stable_dt()));
         Ok(())
     }
 
@@ -65,22 +78,41 @@ impl Solver {
         self.stepper()?
             .check_length(dt)
             .map_err(|failure| Error::argument(format!("dt = {dt:?} is too long: {failure}")))?;
-        let (stepper, mut remaining, mut taken) = (&mut *self.stepper, dt, 0);
+        let (mut remaining, mut taken) = (dt, 0);
         while remaining > 0.0 {
-            match self.workers.run(|| stepper.inner_step(remaining, taken)) {
-                Ok(left) => (remaining, taken) = (left, taken + 1),
-                Err(failure) => {
-                    if taken > 0 {
-                        stepper.roll_back();
-                    }
-                    let reached = self.time + (dt - remaining);
-                    let message = format!("the step failed at time {reached:?} and was undone: {failure}");
-                    return Err(Error::new(ErrorKind::Numerical, message));
-                }
-            }
+            remaining = self.inner_step(dt, remaining, taken).inspect_err(|_| self.stepper.roll_back(taken))?;
+            taken += 1;
         }
         self.time += dt;
+        self.observers.log(LogLevel::Info, format_args!("reached time {:?} in {taken} inner steps", self.time));
         Ok(())
+    }
+
+    /// The next inner step of a call that advances by `dt`. Returns what remains after it.
+    fn inner_step(&mut self, dt: f64, remaining: f64, taken: u64) -> Result<f64, Error> {
+        let (stepper, reached) = (&mut *self.stepper, self.time + (dt - remaining));
+        if self.observers.cancels(reached, 1.0 - remaining / dt) {
+            return Err(Error::new(
+                ErrorKind::Cancelled,
+                format!("the step was cancelled at time {reached:?} and undone"),
+            ));
+        }
+        let before = stepper.state().counters;
+        let left = self.workers.run(|| stepper.inner_step(remaining, taken)).map_err(|failure| {
+            Error::new(ErrorKind::Numerical, format!("the step failed at time {reached:?} and was undone: {failure}"))
+        })?;
+        self.observers.log_inner_step(self.time + (dt - left), remaining - left, before, stepper.state().counters);
+        Ok(left)
+    }
+
+    /// Sends messages up to `level` to `callback`, on the calling thread.
+    pub fn set_log_callback(&mut self, level: LogLevel, callback: Option<LogCallback>) {
+        self.observers.log = callback.map(|callback| (level, callback));
+    }
+
+    /// Calls `callback` before each inner step, on the calling thread. A step that it cancels is undone.
+    pub fn set_progress_callback(&mut self, callback: Option<ProgressCallback>) {
+        self.observers.progress = callback;
     }
 
     /// The longest inner step that the present state allows. It is positive and finite.

@@ -3,6 +3,7 @@
 #[path = "../cases/mod.rs"]
 mod cases;
 
+mod bindings;
 mod checkpoint;
 mod checkpoint_format;
 mod configuration;

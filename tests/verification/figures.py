@@ -63,9 +63,9 @@ def bubble():
 
 def layers():
     runs = [(n, mach) for mach in ("0.1", "0.03") for n in (256, 512)]
-    for row, (method, matched) in zip(panels(2, 4, 2.8, 3.0), zip(METHODS, ("false", "true"))):
+    for row, (method, locked) in zip(panels(2, 4, 2.8, 3.0), zip(METHODS, ("false", "true"))):
         for axes, (n, mach) in zip(row, runs):
-            picture(axes, load(f"layers-{method}-{matched}-{n}-{mach}", n, n), f"{method}\nM = {mach}, {n}²")
+            picture(axes, load(f"layers-{method}-{locked}-{n}-{mach}", n, n), f"{method}\nM = {mach}, {n}²")
 
 
 def dam():

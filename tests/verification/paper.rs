@@ -75,16 +75,11 @@ pub fn shear_layers(report: &mut Report) {
     report.row("Method | Cells | M | ρ₁ | ρ₂ | Steps");
     report.row("The paper | 512² | 0.1 | 1.896e-3 | 1.327e-3 | ");
     report.row("The paper | 512² | 0.03 | 5.037e-4 | 3.525e-4 | ");
-    for (name, matched) in [(METHODS[0], false), (METHODS[1], true), (METHODS[1], false)] {
+    for (name, locked) in [(METHODS[0], false), (METHODS[1], true), (METHODS[1], false)] {
         for n in [256, 512] {
             for (mach, layer) in ["0.1", "0.03"].into_iter().zip(SHEAR_LAYERS) {
-                let entropies = if matched {
-                    format!("physics.reference_p = {}\nphysics.reference_T = 12.5", 12.5 * layer.0)
-                } else {
-                    String::new()
-                };
-                let mut solver =
-                    kelvin_helmholtz(&[n, n], layer, &format!("{}\nparallel.threads = 2\n{entropies}", method(name)));
+                let layer = if locked { (layer.0, 0.0) } else { layer };
+                let mut solver = kelvin_helmholtz(&[n, n], layer, &format!("{}\nparallel.threads = 2", method(name)));
                 // The flow itself never gets faster than 1, so a faster phase means an instability.
                 let speed = |solver: &rsimex::Solver| 0.25 / n as f64 / solver.stable_dt().unwrap();
                 let calm = (0..100).all(|_| solver.step(0.03).is_ok() && speed(&solver) < 1.0);
@@ -93,9 +88,9 @@ pub fn shear_layers(report: &mut Report) {
                 } else {
                     format!("unstable at t = {:.2} | ", solver.time())
                 };
-                let label = format!("`{name}`{}", if matched { ", entropies matched" } else { "" });
+                let label = format!("`{name}`{}", if locked { ", τ_w = 0" } else { "" });
                 report.row(format!("{label} | {n}² | {mach} | {result} | {}", solver.count("inner_steps")));
-                report.array(&format!("layers-{name}-{matched}-{n}-{mach}"), &solver.field("alpha1"));
+                report.array(&format!("layers-{name}-{locked}-{n}-{mach}"), &solver.field("alpha1"));
             }
         }
     }
@@ -123,7 +118,7 @@ pub fn order_in_time(report: &mut Report) {
     report.row("τ_α, τ_w | `rs-imex` | `rs-imex-energy`");
     for taus in RELAXATIONS {
         let orders = METHODS
-            .map(|name| orders_in_time(taus, &method(name)))
+            .map(|name| orders_in_time(taus, &format!("{}\nscheme.limiter = 'none'", method(name))))
             .map(|[first, second]| format!("{first:.2}, {second:.2}"));
         report.row(format!("{:?}, {:?} | {}", taus.0, taus.1, orders.join(" | ")));
     }

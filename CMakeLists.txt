@@ -1,0 +1,72 @@
+cmake_minimum_required(VERSION 3.21)
+
+file(STRINGS Cargo.toml version REGEX "^version = " LIMIT_COUNT 1)
+string(REGEX MATCH "[0-9.]+" version "${version}")
+project(rsimex VERSION ${version} LANGUAGES C)
+
+include(CheckLanguage)
+include(CMakePackageConfigHelpers)
+include(GNUInstallDirs)
+
+find_program(RSIMEX_CARGO cargo HINTS "$ENV{CARGO_HOME}/bin" "$ENV{HOME}/.cargo/bin" REQUIRED)
+set(RSIMEX_CARGO_TARGET_DIR "${PROJECT_BINARY_DIR}/cargo" CACHE PATH "Where cargo builds")
+check_language(Fortran)
+if(CMAKE_Fortran_COMPILER)
+  set(has_fortran ON)
+endif()
+option(RSIMEX_FORTRAN "Build the Fortran bindings" ${has_fortran})
+
+# The SONAME is given here and not in build.rs, so that cargo's own librsimex.so needs no link beside it.
+set(soname librsimex.so.${PROJECT_VERSION_MAJOR})
+set(real_name librsimex.so.${PROJECT_VERSION})
+set(built "${PROJECT_BINARY_DIR}/lib")
+file(MAKE_DIRECTORY "${built}")
+add_custom_target(rsimex_cargo ALL
+  COMMAND "${RSIMEX_CARGO}" rustc --release --locked --lib --target-dir "${RSIMEX_CARGO_TARGET_DIR}"
+          -- -C link-arg=-Wl,-soname,${soname}
+  COMMAND "${CMAKE_COMMAND}" -E copy_if_different
+          "${RSIMEX_CARGO_TARGET_DIR}/release/librsimex.so" "${built}/${real_name}"
+  COMMAND "${CMAKE_COMMAND}" -E create_symlink ${real_name} "${built}/${soname}"
+  COMMAND "${CMAKE_COMMAND}" -E create_symlink ${soname} "${built}/librsimex.so"
+  BYPRODUCTS "${built}/${real_name}"
+  WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}"
+  USES_TERMINAL VERBATIM)
+
+add_library(rsimex::rsimex SHARED IMPORTED GLOBAL)
+set_target_properties(rsimex::rsimex PROPERTIES
+  IMPORTED_LOCATION "${built}/${real_name}"
+  IMPORTED_SONAME ${soname}
+  INTERFACE_INCLUDE_DIRECTORIES "${PROJECT_SOURCE_DIR}/include")
+add_dependencies(rsimex::rsimex rsimex_cargo)
+
+set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/rsimex)
+install(FILES "${built}/${real_name}" "${built}/${soname}" "${built}/librsimex.so" TYPE LIB)
+install(FILES include/rsimex.h include/rsimex.hpp TYPE INCLUDE)
+
+# Module files are tied to one compiler, so hosts with another compile these sources themselves.
+set(fortran_sources bindings/fortran/rsimex_c.f90 bindings/fortran/rsimex.f90 bindings/fortran/rsimex_f77.f90)
+install(FILES ${fortran_sources} DESTINATION ${CMAKE_INSTALL_DATADIR}/rsimex/fortran)
+if(RSIMEX_FORTRAN)
+  enable_language(Fortran)
+  add_library(rsimex_fortran SHARED ${fortran_sources})
+  add_library(rsimex::fortran ALIAS rsimex_fortran)
+  set(modules "${PROJECT_BINARY_DIR}/modules")
+  set_target_properties(rsimex_fortran PROPERTIES
+    EXPORT_NAME fortran VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}
+    Fortran_MODULE_DIRECTORY "${modules}" INSTALL_RPATH "$ORIGIN")
+  target_include_directories(rsimex_fortran PUBLIC "$<BUILD_INTERFACE:${modules}>")
+  target_link_libraries(rsimex_fortran PUBLIC rsimex::rsimex)
+  install(TARGETS rsimex_fortran EXPORT fortran INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+  install(FILES "${modules}/rsimex.mod" "${modules}/rsimex_c.mod" TYPE INCLUDE)
+  install(EXPORT fortran NAMESPACE rsimex:: FILE rsimex-fortran.cmake DESTINATION ${package_dir})
+endif()
+
+configure_package_config_file(cmake/rsimex-config.cmake.in rsimex-config.cmake
+  INSTALL_DESTINATION ${package_dir} PATH_VARS CMAKE_INSTALL_LIBDIR CMAKE_INSTALL_INCLUDEDIR)
+write_basic_package_version_file(rsimex-config-version.cmake COMPATIBILITY SameMajorVersion)
+install(FILES "${PROJECT_BINARY_DIR}/rsimex-config.cmake" "${PROJECT_BINARY_DIR}/rsimex-config-version.cmake"
+  DESTINATION ${package_dir})
+
+file(RELATIVE_PATH pkgconfig_to_include "${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig" "${CMAKE_INSTALL_FULL_INCLUDEDIR}")
+configure_file(cmake/rsimex.pc.in rsimex.pc @ONLY)
+install(FILES "${PROJECT_BINARY_DIR}/rsimex.pc" DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)

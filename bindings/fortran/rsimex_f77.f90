@@ -1,0 +1,146 @@
+! Entry points that FORTRAN 77 can call without a module. Every integer is INTEGER*8 and every real
+! REAL*8, whatever the compiler's defaults. IERR is a code of rsimex.h. Strings may be blank-padded.
+
+! Creates a solver from a TOML file.
+subroutine rsxopn(path, handle, ierr)
+  use rsimex_c
+  implicit none
+  character(*), intent(in) :: path
+  integer(c_int64_t), intent(inout) :: handle
+  integer(c_int64_t), intent(out) :: ierr
+  type(c_ptr) :: config, solver
+  ierr = rsimex_config_load(rsimex_to_c(path), config)
+  if (ierr /= RSIMEX_OK) return
+  ierr = rsimex_create(config, solver)
+  call rsimex_config_destroy(config)
+  if (ierr == RSIMEX_OK) handle = transfer(solver, handle)
+end subroutine
+
+! Creates a solver from TOML text.
+subroutine rsxnew(toml, handle, ierr)
+  use rsimex_c
+  implicit none
+  character(*), intent(in) :: toml
+  integer(c_int64_t), intent(inout) :: handle
+  integer(c_int64_t), intent(out) :: ierr
+  type(c_ptr) :: config, solver
+  ierr = rsimex_config_parse(rsimex_to_c(toml), config)
+  if (ierr /= RSIMEX_OK) return
+  ierr = rsimex_create(config, solver)
+  call rsimex_config_destroy(config)
+  if (ierr == RSIMEX_OK) handle = transfer(solver, handle)
+end subroutine
+
+! Creates a solver from a checkpoint.
+subroutine rsxrst(path, handle, ierr)
+  use rsimex_c
+  implicit none
+  character(*), intent(in) :: path
+  integer(c_int64_t), intent(inout) :: handle
+  integer(c_int64_t), intent(out) :: ierr
+  type(c_ptr) :: solver
+  ierr = rsimex_restart(rsimex_to_c(path), solver)
+  if (ierr == RSIMEX_OK) handle = transfer(solver, handle)
+end subroutine
+
+! Sets the state from COUNT fields in one array Q of LENGTH values. Cell (i,j,k) of field n, all
+! from 1, is Q(FIRST(n) + (i-1)*STRIDE(1) + (j-1)*STRIDE(2) + (k-1)*STRIDE(3)).
+subroutine rsxset(handle, count, names, q, length, first, stride, ierr)
+  use rsimex_c
+  implicit none
+  integer(c_int64_t), intent(in) :: handle, count, length, first(count), stride(3)
+  character(*), intent(in) :: names(count)
+  real(c_double), intent(in), target :: q(*)
+  integer(c_int64_t), intent(out) :: ierr
+  character(len(names) + 1, c_char), target :: terminated(count)
+  type(rsimex_layout), target :: layouts(count)
+  type(rsimex_input) :: inputs(count)
+  integer(c_int64_t) :: n
+  do n = 1, count
+    terminated(n) = rsimex_to_c(names(n))
+    layouts(n) = rsimex_layout(first(n) - 1, stride)
+    inputs(n) = rsimex_input(c_loc(terminated(n)(1:1)), c_loc(q), length, c_loc(layouts(n)))
+  end do
+  ierr = rsimex_set_state(transfer(handle, c_null_ptr), inputs, count)
+end subroutine
+
+! Reads one field into Q, laid out as for RSXSET.
+subroutine rsxget(handle, name, q, length, first, stride, ierr)
+  use rsimex_c
+  implicit none
+  integer(c_int64_t), intent(in) :: handle, length, first, stride(3)
+  character(*), intent(in) :: name
+  real(c_double), intent(inout) :: q(*)
+  integer(c_int64_t), intent(out) :: ierr
+  type(rsimex_layout), target :: layout
+  layout = rsimex_layout(first - 1, stride)
+  ierr = rsimex_get_field(transfer(handle, c_null_ptr), rsimex_to_c(name), q, length, c_loc(layout))
+end subroutine
+
+! Advances by DT.
+subroutine rsxstp(handle, dt, ierr)
+  use rsimex_c
+  implicit none
+  integer(c_int64_t), intent(in) :: handle
+  real(c_double), intent(in) :: dt
+  integer(c_int64_t), intent(out) :: ierr
+  ierr = rsimex_step(transfer(handle, c_null_ptr), dt)
+end subroutine
+
+! The stable step.
+subroutine rsxsdt(handle, dt, ierr)
+  use rsimex_c
+  implicit none
+  integer(c_int64_t), intent(in) :: handle
+  real(c_double), intent(inout) :: dt
+  integer(c_int64_t), intent(out) :: ierr
+  ierr = rsimex_stable_dt(transfer(handle, c_null_ptr), dt)
+end subroutine
+
+! The time.
+subroutine rsxtim(handle, time, ierr)
+  use rsimex_c
+  implicit none
+  integer(c_int64_t), intent(in) :: handle
+  real(c_double), intent(inout) :: time
+  integer(c_int64_t), intent(out) :: ierr
+  ierr = rsimex_time(transfer(handle, c_null_ptr), time)
+end subroutine
+
+! A statistic.
+subroutine rsxsta(handle, name, value, ierr)
+  use rsimex_c
+  implicit none
+  integer(c_int64_t), intent(in) :: handle
+  character(*), intent(in) :: name
+  real(c_double), intent(inout) :: value
+  integer(c_int64_t), intent(out) :: ierr
+  ierr = rsimex_get_statistic(transfer(handle, c_null_ptr), rsimex_to_c(name), value)
+end subroutine
+
+! Writes a checkpoint.
+subroutine rsxchk(handle, path, ierr)
+  use rsimex_c
+  implicit none
+  integer(c_int64_t), intent(in) :: handle
+  character(*), intent(in) :: path
+  integer(c_int64_t), intent(out) :: ierr
+  ierr = rsimex_checkpoint(transfer(handle, c_null_ptr), rsimex_to_c(path))
+end subroutine
+
+! Frees a solver.
+subroutine rsxdel(handle)
+  use rsimex_c
+  implicit none
+  integer(c_int64_t), intent(inout) :: handle
+  call rsimex_destroy(transfer(handle, c_null_ptr))
+  handle = 0
+end subroutine
+
+! The message of the latest failure.
+subroutine rsxerr(message)
+  use rsimex_c
+  implicit none
+  character(*), intent(out) :: message
+  message = rsimex_from_c(rsimex_last_error())
+end subroutine

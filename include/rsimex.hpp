@@ -1,0 +1,229 @@
+// A C++17 wrapper of rsimex.h: objects own their handles, and failures throw rsimex::error.
+// A call that throws has changed nothing.
+#ifndef RSIMEX_HPP
+#define RSIMEX_HPP
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <exception>
+#include <functional>
+#include <iterator>
+#include <memory>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+#include "rsimex.h"
+
+namespace rsimex {
+
+class error : public std::runtime_error {
+  public:
+    error(std::int32_t code, const char *message) : std::runtime_error(message), code_(code) {}
+    /// One of the RSIMEX_ERROR_ constants.
+    std::int32_t code() const noexcept { return code_; }
+
+  private:
+    std::int32_t code_;
+};
+
+namespace detail {
+inline void check(std::int32_t code) {
+    if (code != RSIMEX_OK) throw error(code, rsimex_last_error());
+}
+
+struct deleter {
+    void operator()(rsimex_config *handle) const noexcept { rsimex_config_destroy(handle); }
+    void operator()(rsimex_solver *handle) const noexcept { rsimex_destroy(handle); }
+};
+
+/// Calls `call` with `arguments` and an output, and returns the output.
+template <class Result, class Call, class... Arguments> Result fetch(Call call, Arguments... arguments) {
+    Result result{};
+    check(call(arguments..., &result));
+    return result;
+}
+
+template <class Container> std::int64_t length(const Container &values) {
+    return static_cast<std::int64_t>(std::size(values));
+}
+} // namespace detail
+
+using layout = rsimex_layout;
+
+inline std::string version() { return rsimex_version(); }
+
+/// Throws unless the loaded library can serve a program built against this header.
+inline void check_version() { detail::check(rsimex_check_version(RSIMEX_VERSION_MAJOR, RSIMEX_VERSION_MINOR)); }
+
+class config {
+  public:
+    config() : config(detail::fetch<rsimex_config *>(rsimex_config_create)) {}
+    static config parse(const std::string &toml) { return config(detail::fetch<rsimex_config *>(rsimex_config_parse, toml.c_str())); }
+    static config load(const std::string &path) { return config(detail::fetch<rsimex_config *>(rsimex_config_load, path.c_str())); }
+
+    template <class Number, std::enable_if_t<std::is_arithmetic_v<Number>, int> = 0>
+    config &set(const std::string &key, Number value) {
+        if constexpr (std::is_integral_v<Number>) {
+            return checked(rsimex_config_set_integer(get(), key.c_str(), static_cast<std::int64_t>(value)));
+        } else {
+            return checked(rsimex_config_set_real(get(), key.c_str(), static_cast<double>(value)));
+        }
+    }
+    config &set(const std::string &key, const std::string &value) {
+        return checked(rsimex_config_set_string(get(), key.c_str(), value.c_str()));
+    }
+    config &set_integers(const std::string &key, const std::vector<std::int64_t> &list) {
+        return checked(rsimex_config_set_integers(get(), key.c_str(), list.data(), detail::length(list)));
+    }
+    config &set_reals(const std::string &key, const std::vector<double> &list) {
+        return checked(rsimex_config_set_reals(get(), key.c_str(), list.data(), detail::length(list)));
+    }
+
+    rsimex_config *get() const noexcept { return handle_.get(); }
+
+  private:
+    explicit config(rsimex_config *handle) : handle_(handle) {}
+    config &checked(std::int32_t code) {
+        detail::check(code);
+        return *this;
+    }
+
+    std::unique_ptr<rsimex_config, detail::deleter> handle_;
+};
+
+/// One field of a state. It points into the host's array, which must outlive the call.
+struct input {
+    input(std::string field, const double *values, std::int64_t count, std::optional<layout> place = {})
+        : name(std::move(field)), data(values), length(count), where(place) {}
+    template <class Container, class = decltype(std::data(std::declval<const Container &>()))>
+    input(std::string field, const Container &values, std::optional<layout> place = {})
+        : input(std::move(field), std::data(values), detail::length(values), place) {}
+
+    std::string name;
+    const double *data;
+    std::int64_t length;
+    std::optional<layout> where;
+};
+
+struct geometry {
+    std::int64_t dims;
+    std::array<std::int64_t, 3> cells;
+    std::array<double, 3> lower, upper;
+};
+
+struct field_info {
+    std::string name, unit, description;
+};
+
+class solver {
+  public:
+    using log_callback = std::function<void(std::int32_t level, const char *message)>;
+    /// Returns true to cancel the step.
+    using progress_callback = std::function<bool(double time, double done)>;
+
+    explicit solver(const config &settings) : solver(detail::fetch<rsimex_solver *>(rsimex_create, settings.get())) {}
+    static solver restart(const std::string &path) { return solver(detail::fetch<rsimex_solver *>(rsimex_restart, path.c_str())); }
+
+    void set_state(const std::vector<input> &fields) {
+        std::vector<rsimex_input> raw;
+        for (const input &field : fields) {
+            raw.push_back({field.name.c_str(), field.data, field.length, field.where ? &*field.where : nullptr});
+        }
+        detail::check(rsimex_set_state(get(), raw.data(), detail::length(raw)));
+    }
+
+    /// An exception from the progress callback cancels the step, and comes out here.
+    void step(double dt) {
+        const std::int32_t code = rsimex_step(get(), dt);
+        if (code == RSIMEX_ERROR_CANCELLED && progress_ && progress_->thrown) {
+            std::rethrow_exception(std::exchange(progress_->thrown, nullptr));
+        }
+        detail::check(code);
+    }
+
+    void get_field(const std::string &name, double *data, std::int64_t length, std::optional<layout> where = {}) const {
+        detail::check(rsimex_get_field(get(), name.c_str(), data, length, where ? &*where : nullptr));
+    }
+    /// The field, packed with x fastest.
+    std::vector<double> field(const std::string &name) const {
+        const auto cells = grid().cells;
+        std::vector<double> values(static_cast<std::size_t>(cells[0] * cells[1] * cells[2]));
+        get_field(name, values.data(), detail::length(values));
+        return values;
+    }
+
+    void checkpoint(const std::string &path) const { detail::check(rsimex_checkpoint(get(), path.c_str())); }
+    double stable_dt() const { return detail::fetch<double>(rsimex_stable_dt, get()); }
+    double time() const { return detail::fetch<double>(rsimex_time, get()); }
+    double statistic(const std::string &name) const { return detail::fetch<double>(rsimex_get_statistic, get(), name.c_str()); }
+
+    geometry grid() const {
+        geometry result{};
+        detail::check(rsimex_get_grid(get(), &result.dims, result.cells.data(), result.lower.data(), result.upper.data()));
+        return result;
+    }
+
+    std::vector<field_info> fields() const {
+        std::vector<field_info> list;
+        for (std::int64_t index = 0, count = detail::fetch<std::int64_t>(rsimex_field_count, get()); index < count; index++) {
+            const char *name, *unit, *description;
+            detail::check(rsimex_field_info(get(), index, &name, &unit, &description));
+            list.push_back({name, unit, description});
+        }
+        return list;
+    }
+
+    /// An empty callback ends the logging. An exception from it is dropped, since a log must not fail a call.
+    void on_log(std::int32_t level, log_callback callback) {
+        auto kept = std::make_unique<log_callback>(std::move(callback));
+        detail::check(rsimex_set_log_callback(get(), level, *kept ? forward_log : nullptr, kept.get()));
+        log_ = std::move(kept);
+    }
+
+    void on_progress(progress_callback callback) {
+        auto kept = std::make_unique<watcher>(watcher{std::move(callback), nullptr});
+        detail::check(rsimex_set_progress_callback(get(), kept->callback ? forward_progress : nullptr, kept.get()));
+        progress_ = std::move(kept);
+    }
+
+    rsimex_solver *get() const noexcept { return handle_.get(); }
+
+  private:
+    struct watcher {
+        progress_callback callback;
+        std::exception_ptr thrown;
+    };
+
+    explicit solver(rsimex_solver *handle) : handle_(handle) {}
+
+    static void forward_log(void *user, std::int32_t level, const char *message) {
+        try {
+            (*static_cast<log_callback *>(user))(level, message);
+        } catch (...) {
+        }
+    }
+
+    static std::int32_t forward_progress(void *user, double time, double done) {
+        watcher &self = *static_cast<watcher *>(user);
+        try {
+            return self.callback(time, done);
+        } catch (...) {
+            self.thrown = std::current_exception();
+            return 1;
+        }
+    }
+
+    // On the heap, so that the library's pointers to them survive a move.
+    std::unique_ptr<log_callback> log_;
+    std::unique_ptr<watcher> progress_;
+    std::unique_ptr<rsimex_solver, detail::deleter> handle_;
+};
+
+} // namespace rsimex
+
+#endif

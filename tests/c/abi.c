@@ -1,0 +1,71 @@
+/* The ABI baseline. If this file stops compiling or linking, a released program would break.
+ * Add to it with each release, and never change a line.
+ */
+#include <rsimex.h>
+#include <stddef.h>
+
+#define SAME(actual, expected) (void)sizeof(char[(actual) == (expected) ? 1 : -1])
+/* The assignment checks the type, and the call's address must resolve. */
+#define CALL(result, name, parameters)                                                                                \
+    do {                                                                                                              \
+        result(*volatile address) parameters = name;                                                                  \
+        missing += !address;                                                                                          \
+    } while (0)
+
+typedef rsimex_config config;
+typedef rsimex_solver solver;
+
+int main(void) {
+    int missing = 0;
+    SAME(RSIMEX_VERSION_MAJOR, 0);
+    SAME(RSIMEX_OK, 0);
+    SAME(RSIMEX_ERROR_ARGUMENT, 1);
+    SAME(RSIMEX_ERROR_INADMISSIBLE, 2);
+    SAME(RSIMEX_ERROR_NUMERICAL, 3);
+    SAME(RSIMEX_ERROR_IO, 4);
+    SAME(RSIMEX_ERROR_CHECKPOINT, 5);
+    SAME(RSIMEX_ERROR_MEMORY, 6);
+    SAME(RSIMEX_ERROR_INTERNAL, 7);
+    SAME(RSIMEX_ERROR_NO_STATE, 8);
+    SAME(RSIMEX_ERROR_BUSY, 9);
+    SAME(RSIMEX_ERROR_CANCELLED, 10);
+    SAME(RSIMEX_LOG_WARNING, 1);
+    SAME(RSIMEX_LOG_INFO, 2);
+    SAME(RSIMEX_LOG_DEBUG, 3);
+
+    SAME(sizeof(rsimex_layout), 32);
+    SAME(offsetof(rsimex_layout, stride), 8);
+    SAME(sizeof(rsimex_input), 32);
+    SAME(offsetof(rsimex_input, data), 8);
+    SAME(offsetof(rsimex_input, length), 16);
+    SAME(offsetof(rsimex_input, layout), 24);
+
+    CALL(const char *, rsimex_last_error, (void));
+    CALL(const char *, rsimex_version, (void));
+    CALL(int32_t, rsimex_check_version, (int32_t, int32_t));
+    CALL(int32_t, rsimex_config_create, (config **));
+    CALL(int32_t, rsimex_config_parse, (const char *, config **));
+    CALL(int32_t, rsimex_config_load, (const char *, config **));
+    CALL(int32_t, rsimex_config_set_integer, (config *, const char *, int64_t));
+    CALL(int32_t, rsimex_config_set_real, (config *, const char *, double));
+    CALL(int32_t, rsimex_config_set_string, (config *, const char *, const char *));
+    CALL(int32_t, rsimex_config_set_integers, (config *, const char *, const int64_t *, int64_t));
+    CALL(int32_t, rsimex_config_set_reals, (config *, const char *, const double *, int64_t));
+    CALL(void, rsimex_config_destroy, (config *));
+    CALL(int32_t, rsimex_create, (const config *, solver **));
+    CALL(int32_t, rsimex_set_state, (solver *, const rsimex_input *, int64_t));
+    CALL(int32_t, rsimex_step, (solver *, double));
+    CALL(int32_t, rsimex_get_field, (const solver *, const char *, double *, int64_t, const rsimex_layout *));
+    CALL(int32_t, rsimex_checkpoint, (const solver *, const char *));
+    CALL(int32_t, rsimex_restart, (const char *, solver **));
+    CALL(void, rsimex_destroy, (solver *));
+    CALL(int32_t, rsimex_stable_dt, (const solver *, double *));
+    CALL(int32_t, rsimex_time, (const solver *, double *));
+    CALL(int32_t, rsimex_get_statistic, (const solver *, const char *, double *));
+    CALL(int32_t, rsimex_get_grid, (const solver *, int64_t *, int64_t *, double *, double *));
+    CALL(int32_t, rsimex_field_count, (const solver *, int64_t *));
+    CALL(int32_t, rsimex_field_info, (const solver *, int64_t, const char **, const char **, const char **));
+    CALL(int32_t, rsimex_set_log_callback, (solver *, int32_t, void (*)(void *, int32_t, const char *), void *));
+    CALL(int32_t, rsimex_set_progress_callback, (solver *, int32_t (*)(void *, double, double), void *));
+    return missing;
+}

@@ -1,0 +1,58 @@
+// Ownership, exceptions, layouts and callbacks of the C++ wrapper.
+#undef NDEBUG
+#include <cassert>
+#include <cstring>
+#include <rsimex.hpp>
+
+static_assert(!std::is_copy_constructible_v<rsimex::solver> && std::is_nothrow_move_constructible_v<rsimex::solver>);
+static_assert(!std::is_copy_assignable_v<rsimex::config> && std::is_nothrow_move_assignable_v<rsimex::config>);
+
+template <class Call> static bool refused(std::int32_t code, const char *words, Call call) {
+    try {
+        call();
+    } catch (const rsimex::error &error) {
+        return error.code() == code && std::strstr(error.what(), words);
+    }
+    return false;
+}
+
+int main() {
+    rsimex::check_version();
+    assert(rsimex::version() == rsimex_version());
+    assert(refused(RSIMEX_ERROR_ARGUMENT, "line 1", [] { rsimex::config::parse("="); }));
+    rsimex::config config;
+    config.set_integers("grid.cells", {4, 3, 2}).set_reals("grid.upper", {1, 2, 3}).set("scheme.limiter", "minmod");
+    config.set("phase1.gamma", 1.4).set("phase1.cv", 1).set("phase2.gamma", 2.0f).set("phase2.cv", 3u);
+    rsimex::solver first(config);
+    assert(first.grid().cells[1] == 3 && first.grid().upper[2] == 3 && first.fields().back().name == "momentum_z");
+
+    // C's a[nx + 2][ny][nz][2], with a ghost layer at each end of x.
+    std::vector<double> host(6 * 3 * 2 * 2, -1.0);
+    const rsimex::layout alpha{12, {12, 4, 2}}, copy{13, {12, 4, 2}}, uniform{0, {0, 0, 0}};
+    for (std::size_t n = 12; n < 60; n += 2) host[n] = static_cast<double>(n) / 100;
+    const double one[] = {1.0};
+    first.set_state({{"alpha1", host, alpha}, {"p", one, uniform}, {"T", one, 1, uniform}, {"v_x", one, uniform}});
+    assert(first.field("alpha1")[3 + 4 * (1 + 3 * 1)] == host[12 + 3 * 12 + 4 + 2]);
+    first.get_field("alpha1", host.data(), 72, copy);
+    for (std::size_t n = 0; n < 72; n += 2) assert(host[n + 1] == host[n]);
+
+    int messages = 0;
+    first.on_log(RSIMEX_LOG_INFO, [&](std::int32_t, const char *) { throw messages++; });
+    first.on_progress([](double, double done) { return done > 0.5 ? throw std::logic_error("stop") : false; });
+    rsimex::solver solver = std::move(first);
+    assert(refused(RSIMEX_ERROR_ARGUMENT, "NULL", [&] { first.time(); }));
+    try {
+        solver.step(1.0);
+        assert(false);
+    } catch (const std::logic_error &) {
+        assert(solver.time() == 0);
+    }
+    solver.on_progress([](double, double) { return true; });
+    assert(refused(RSIMEX_ERROR_CANCELLED, "cancelled", [&] { solver.step(1.0); }));
+    solver.on_progress({});
+    solver.step(2 * solver.stable_dt());
+    assert(messages == 1 && solver.statistic("inner_steps") == 2);
+
+    solver.checkpoint("cpp.ckpt");
+    assert(rsimex::solver::restart("cpp.ckpt").field("p") == solver.field("p"));
+}

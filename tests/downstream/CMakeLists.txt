@@ -1,0 +1,21 @@
+# A host project. It uses the installed package, or FetchContent if RSIMEX_URL is set.
+cmake_minimum_required(VERSION 3.21)
+project(host LANGUAGES C CXX Fortran)
+
+if(RSIMEX_URL)
+  include(FetchContent)
+  FetchContent_Declare(rsimex GIT_REPOSITORY "${RSIMEX_URL}" GIT_TAG main)
+  FetchContent_MakeAvailable(rsimex)
+else()
+  find_package(rsimex 0.1 REQUIRED COMPONENTS fortran)
+endif()
+
+add_executable(tube_c examples/c/shock_tube.c)
+add_executable(tube_cpp examples/cpp/shock_tube.cpp)
+add_executable(tube_fortran examples/fortran/shock_tube.f90)
+add_executable(tube_77 examples/fortran/shock_tube_77.f)
+target_compile_features(tube_cpp PRIVATE cxx_std_17)
+target_link_libraries(tube_c PRIVATE rsimex::rsimex)
+target_link_libraries(tube_cpp PRIVATE rsimex::rsimex)
+target_link_libraries(tube_fortran PRIVATE rsimex::fortran)
+target_link_libraries(tube_77 PRIVATE rsimex::fortran)

@@ -1,0 +1,64 @@
+import numpy as np
+import pytest
+import rsimex
+
+KEYS = {"grid.cells": [5, 4, 3], "grid.upper": np.array([1.0, 2.0, 3.0]), "scheme.limiter": "minmod"}
+GASES = {"phase1.gamma": 1.4, "phase1.cv": 1, "phase2.gamma": 2, "phase2.cv": 3.0}
+ALPHA = np.linspace(0.1, 0.9, 60).reshape(5, 4, 3)
+
+
+@pytest.fixture
+def solver():
+    with rsimex.Solver(rsimex.Config(KEYS | GASES)) as solver:
+        solver.set_state(alpha1=ALPHA, p=1, T=np.ones(3, np.float32), v_x=1.0)
+        yield solver
+
+
+def test_arrays_keep_their_indices(solver):
+    assert solver.grid == ((5, 4, 3), (0, 0, 0), (1, 2, 3))
+    assert (solver.get_field("alpha1") == ALPHA).all()
+    solver.set_state(alpha1=ALPHA[::-1], p=1, T=1)
+    assert (solver.get_field("alpha1") == ALPHA[::-1]).all()
+    assert solver.fields[0] == ("alpha1", "1", "volume fraction of phase 1")
+
+
+def test_a_restart_goes_on_bit_for_bit(solver, tmp_path):
+    solver.step(2 * solver.stable_dt)
+    solver.checkpoint(tmp_path / "ü.ckpt")
+    restarted = rsimex.Solver.restart(tmp_path / "ü.ckpt")
+    assert (restarted.time, restarted.statistic("inner_steps")) == (solver.time, 2)
+    solver.step(0.1)
+    restarted.step(0.1)
+    assert (restarted.get_field("energy") == solver.get_field("energy")).all()
+
+
+@pytest.mark.parametrize(
+    ("call", "code", "words"),
+    [
+        (lambda _: rsimex.Config.parse("grid.cels = [3]"), rsimex.Code.ARGUMENT, "grid.cells"),
+        (lambda _: rsimex.Config({"scheme.order": 2**64 + 2}), rsimex.Code.ARGUMENT, "scheme.order"),
+        (lambda _: rsimex.Config.load("absent.toml"), rsimex.Code.IO, "absent.toml"),
+        (lambda solver: solver.set_state(alpha1=ALPHA.T, p=1, T=1), rsimex.Code.ARGUMENT, "alpha1"),
+        (lambda solver: solver.set_state(alpha1=ALPHA, p=1, T=np.nan), rsimex.Code.INADMISSIBLE, "T is NaN"),
+        (lambda solver: solver.get_field("p\0"), rsimex.Code.ARGUMENT, "NUL"),
+        (lambda solver: (solver.close(), solver.time), rsimex.Code.ARGUMENT, "destroyed"),
+    ],
+)
+def test_failures_raise(solver, call, code, words):
+    with pytest.raises(rsimex.Error, match=words) as caught:
+        call(solver)
+    assert caught.value.code == code
+
+
+def test_callbacks(solver):
+    levels = []
+    solver.on_log(lambda level, _: levels.append(level), rsimex.LogLevel.INFO)
+    solver.on_progress(lambda _, done: done > 0.5)
+    with pytest.raises(rsimex.Error, match="cancelled"):
+        solver.step(1)
+    solver.on_progress(lambda *_: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        solver.step(1)
+    solver.on_progress(None)
+    solver.step(1)
+    assert (solver.time, levels) == (1, [rsimex.LogLevel.INFO])
