@@ -10,9 +10,10 @@ use std::ffi::c_char;
 /// Makes a configuration with no key set. out: the new handle.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn rsimex_config_create(out: *mut *mut rsimex_config) -> i32 {
-    // SAFETY: the header's conventions.
     guard(|| {
-        unsafe { Output::new("out", out) }.and_then(|out| CONFIGS.insert(Config::new()).map(|handle| out.write(handle)))
+        // SAFETY: the header's conventions.
+        let out = unsafe { Output::new("out", out) }?;
+        CONFIGS.insert(Config::new()).map(|handle| out.write(handle))
     })
 }
 

@@ -36,6 +36,8 @@ def vortex():
             axes.loglog(cells, load(f"vortex-{case}-{index}", 5, 6)[:, 3], "o-", label=label)
         axes.loglog(cells, 0.4 / cells**2, label="second order", **EXACT)
         axes.set(title=f"Vortex ({case})", xlabel="cells per side", ylabel="L1 error of v₁")
+        axes.set_xticks(cells, cells)
+        axes.minorticks_off()
         axes.legend(fontsize=8)
 
 
@@ -58,7 +60,7 @@ def bubble():
                 axes.plot(centres(256), diagonal, label=f"{method}, order {order}")
         axes.plot(centres(256), load(f"bubble-{index}-initial", 256, 256).diagonal(), label="exact", **EXACT)
         axes.set_title(f"α on the diagonal, Mach ratio {(10, 50)[index]}")
-        axes.legend(fontsize=7, loc="lower center")
+        axes.legend(fontsize=7, loc="upper left")
 
 
 def layers():

@@ -177,6 +177,7 @@ impl Implicit {
 
         let courant =
             faces::correct_flow::<S, D, SLIP>(stage, &self.reference, &self.helmholtz.system.coupling, solved, flow);
+        // Speeds may double within a step, but even at a large `cfl` not carry much more than a cell.
         if courant <= (2.0 * settings.cfl).clamp(0.5, 1.25) { Ok(()) } else { Err(Failure::TooFast { courant }) }
     }
 }
