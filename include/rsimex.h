@@ -164,6 +164,26 @@ int32_t rsimex_check_version(int32_t major, int32_t minor);
 const char *rsimex_version(void);
 
 /**
+ * Sends messages up to level to callback, or to nobody if it is NULL. user is only handed back.
+ *
+ * Callbacks run on the calling thread, in the host's floating-point modes. They must return: no
+ * exception or longjmp may leave them. A call on the same solver from inside gets RSIMEX_ERROR_BUSY.
+ * They are not part of a checkpoint.
+ */
+int32_t rsimex_set_log_callback(struct rsimex_solver *solver,
+                                int32_t level,
+                                rsimex_log_callback callback,
+                                void *user);
+
+/**
+ * Calls callback before each inner step, or nobody if it is NULL. A step that it cancels returns
+ * RSIMEX_ERROR_CANCELLED and is undone. The rules of rsimex_set_log_callback apply.
+ */
+int32_t rsimex_set_progress_callback(struct rsimex_solver *solver,
+                                     rsimex_progress_callback callback,
+                                     void *user);
+
+/**
  * Makes a configuration with no key set. out: the new handle.
  */
 int32_t rsimex_config_create(struct rsimex_config **out);
@@ -213,26 +233,6 @@ int32_t rsimex_config_set_reals(struct rsimex_config *config,
  * Frees a configuration. Solvers made from it live on. NULL is allowed.
  */
 void rsimex_config_destroy(struct rsimex_config *config);
-
-/**
- * Sends messages up to level to callback, or to nobody if it is NULL. user is only handed back.
- *
- * Callbacks run on the calling thread, in the host's floating-point modes. They must return: no
- * exception or longjmp may leave them. A call on the same solver from inside gets RSIMEX_ERROR_BUSY.
- * They are not part of a checkpoint.
- */
-int32_t rsimex_set_log_callback(struct rsimex_solver *solver,
-                                int32_t level,
-                                rsimex_log_callback callback,
-                                void *user);
-
-/**
- * Calls callback before each inner step, or nobody if it is NULL. A step that it cancels returns
- * RSIMEX_ERROR_CANCELLED and is undone. The rules of rsimex_set_log_callback apply.
- */
-int32_t rsimex_set_progress_callback(struct rsimex_solver *solver,
-                                     rsimex_progress_callback callback,
-                                     void *user);
 
 /**
  * Makes a solver, with all the memory and threads that it will use. out: the new handle.
