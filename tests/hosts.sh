@@ -144,7 +144,9 @@ wide="-fdefault-integer-8 -fdefault-real-8"
 check "Fortran" "$CC $FC" fortran "" ""
 check "Fortran with 8-byte defaults" "$CC $FC" fortran "$wide" "$wide"
 check "Fortran with 8-byte defaults in the host only" "$CC $FC" fortran "" "$wide"
-check "Python" "$CC python3" python_package
+# Debian ships Python's virtual environments as a package of their own.
+python3 -c 'import ensurepip' 2>/dev/null && venv=python3 || venv=python3-venv
+check "Python" "$CC $venv" python_package
 check "CMake: install, move, and use" "$CC $CXX $FC cmake pkg-config readelf" installed
 # Cloning would compile the crate once more, so the checkout stands in for the clone.
 check "CMake: FetchContent" "$CC $CXX $FC cmake git" \
