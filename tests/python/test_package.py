@@ -62,3 +62,16 @@ def test_callbacks(solver):
     solver.on_progress(None)
     solver.step(1)
     assert (solver.time, levels) == (1, [rsimex.LogLevel.INFO])
+
+
+def test_retried_steps_are_counted_and_logged():
+    air_and_water = {"phase1.gamma": 1.4, "phase1.cv": 717.5, "phase2.gamma": 2.8, "phase2.cv": 1495}
+    pipe = {"grid.cells": [60], "grid.upper": [1], "phase2.p_inf": 8.5e8}
+    with rsimex.Solver(rsimex.Config(air_and_water | pipe)) as solver:
+        warnings = []
+        solver.on_log(lambda _, message: warnings.append(message))
+        # Pulling water apart makes it cavitate, which a long second-order step cannot follow.
+        solver.set_state(alpha1=0, p=1e5, T=300, v_x=np.where(np.arange(60) < 30, -10, 10))
+        solver.step(2e-3)
+        logged = sum(int(message.split(" took ")[1].split()[0]) for message in warnings)
+        assert logged == solver.statistic("retries") > 0
