@@ -7,12 +7,14 @@
  *  - A call that fails changes nothing, neither its object nor its outputs.
  *  - Parameters are inputs unless marked "out". Outputs are written only on success.
  *  - A pointer must be valid for the call, for as many values as its length or description says.
- *    Strings end in a NUL. NULL is an error unless the description allows it.
+ *    Strings end in a NUL. NULL is an error unless the description allows it, or the length is 0.
  *  - The library keeps no pointer but those of callbacks, prints nothing, and never exits.
  *  - The host owns each handle that it receives, until it passes it to the matching destroy call.
  *  - Different handles may be used from different threads at once. On one handle, calls that take
  *    it as const may overlap; any other overlap gets RSIMEX_ERROR_BUSY.
  *  - Cell indices in messages count from 0.
+ *  - Under MPI, arrays cover the box of the rank. Calls that change a solver, and those on files and
+ *    snapshots, are collective and give every rank the same result. See docs/parallel.md.
  */
 
 #ifndef RSIMEX_H
@@ -104,9 +106,44 @@
 #define RSIMEX_LOG_DEBUG 3
 
 /**
+ * The values hold from now on.
+ */
+#define RSIMEX_NOW 1
+
+/**
+ * The next step goes to the values linearly from the present ones. They hold after it.
+ */
+#define RSIMEX_END_OF_STEP 2
+
+/**
+ * A free-slip wall, at rest unless wall_velocity is given.
+ */
+#define RSIMEX_BOUNDARY_WALL 1
+
+/**
+ * Zero gradients.
+ */
+#define RSIMEX_BOUNDARY_OPEN 2
+
+/**
+ * Given v, alpha1 and T, and p if it is supersonic.
+ */
+#define RSIMEX_BOUNDARY_INFLOW 3
+
+/**
+ * Given p, and optionally alpha1 and T for what flows back.
+ */
+#define RSIMEX_BOUNDARY_OUTLET 4
+
+/**
  * A configuration.
  */
 typedef struct rsimex_config rsimex_config;
+
+/**
+ * A copy of a solver in memory.
+ */
+typedef struct rsimex_snapshot rsimex_snapshot;
 
 /**
  * One simulation.
@@ -133,7 +170,7 @@ typedef struct rsimex_layout {
 } rsimex_layout;
 
 /**
- * One field of a state. length counts the doubles behind data; every access is checked against it.
+ * One field of a state, a side or the sources. length counts the doubles behind data; every access is checked against it.
  */
 typedef struct rsimex_input {
   const char *name;
@@ -235,7 +272,199 @@ int32_t rsimex_config_set_reals(struct rsimex_config *config,
 void rsimex_config_destroy(struct rsimex_config *config);
 
 /**
- * Makes a solver, with all the memory and threads that it will use. out: the new handle.
+ * count (out): the number of faces on a side that is not periodic: "x_low", "x_high", "y_low" and so on.
+ * An array on a side is laid out as one on a grid that is one cell thick along the side's axis.
+ * Without a layout, its length must be exactly this.
+ */
+int32_t rsimex_boundary_size(const struct rsimex_solver *solver, const char *side, int64_t *count);
+
+/**
+ * Sets the kind of each face of a side. kinds: one RSIMEX_BOUNDARY_ constant per face, packed.
+ */
+int32_t rsimex_set_boundary_kinds(struct rsimex_solver *solver,
+                                  const char *side,
+                                  const int32_t *kinds,
+                                  int64_t length);
+
+/**
+ * Sets values on each face of a side: any of v_x, v_y, v_z, alpha1, T, p and wall_velocity. The
+ * others stay. when: RSIMEX_NOW or RSIMEX_END_OF_STEP.
+ */
+int32_t rsimex_set_boundary(struct rsimex_solver *solver,
+                            const char *side,
+                            int32_t when,
+                            const struct rsimex_input *fields,
+                            int64_t count);
+
+/**
+ * Copies one value per face of a side to data (out). layout may be NULL. name is one of:
+ *
+ *   a field, such as p, v_x, alpha1, T or position_x, for its present value on the face;
+ *   outflow_m1, outflow_m2, outflow_momentum_x (_y, _z) or outflow_energy, for the amount that
+ *   left through the face in the latest step;
+ *   force, for that of the pressure on the face along the side's axis, as a mean over that step.
+ */
+int32_t rsimex_get_boundary(const struct rsimex_solver *solver,
+                            const char *side,
+                            const char *name,
+                            double *data,
+                            int64_t length,
+                            const struct rsimex_layout *layout);
+
+/**
+ * Sets sources per volume and time: any of m1, m2, energy, momentum_x (_y, _z) for the mixture, and
+ * momentum1_x, momentum2_x (_y, _z) for one phase. The others stay. when: as for rsimex_set_boundary.
+ */
+int32_t rsimex_set_sources(struct rsimex_solver *solver,
+                           int32_t when,
+                           const struct rsimex_input *fields,
+                           int64_t count);
+
+/**
+ * Removes all sources.
+ */
+int32_t rsimex_clear_sources(struct rsimex_solver *solver);
+
+/**
+ * Makes the cells solid where mask is not 0, and all others fluid. layout may be NULL.
+ * A NULL mask of length 0 makes every cell fluid.
+ */
+int32_t rsimex_set_solid(struct rsimex_solver *solver,
+                         const int32_t *mask,
+                         int64_t length,
+                         const struct rsimex_layout *layout);
+
+/**
+ * force (out): three components of the force of the fluid's pressure on target, which is a side or
+ * "solid", as a mean over the latest step. Until there is one, it is the present force.
+ */
+int32_t rsimex_get_force(const struct rsimex_solver *solver, const char *target, double *force);
+
+/**
+ * Interpolates a field linearly at count points. points: length doubles, with one coordinate per axis
+ * of the grid for each point in turn. data (out): count doubles.
+ */
+int32_t rsimex_sample(const struct rsimex_solver *solver,
+                      const char *name,
+                      const double *points,
+                      int64_t length,
+                      double *data,
+                      int64_t count);
+
+/**
+ * Writes all that rsimex_restart needs. The file is replaced in one move, or not at all.
+ */
+int32_t rsimex_checkpoint(const struct rsimex_solver *solver, const char *path);
+
+/**
+ * Makes a solver that goes on, bit for bit, from a checkpoint. out: the new handle.
+ */
+int32_t rsimex_restart(const char *path, struct rsimex_solver **out);
+
+/**
+ * bytes (out): the length that a checkpoint in a buffer would have now.
+ */
+int32_t rsimex_checkpoint_size(const struct rsimex_solver *solver, int64_t *bytes);
+
+/**
+ * Writes a checkpoint to the start of data (out), which has room for capacity bytes.
+ */
+int32_t rsimex_checkpoint_to_buffer(const struct rsimex_solver *solver, void *data, int64_t capacity);
+
+/**
+ * As rsimex_restart, from exactly the bytes of a checkpoint. out: the new handle.
+ */
+int32_t rsimex_restart_from_buffer(const void *data, int64_t bytes, struct rsimex_solver **out);
+
+/**
+ * Keeps a copy of the host's own bytes in the solver, its snapshots and its checkpoints.
+ */
+int32_t rsimex_set_host_data(struct rsimex_solver *solver, const void *data, int64_t bytes);
+
+/**
+ * bytes (out): the length of what rsimex_set_host_data was given, or 0.
+ */
+int32_t rsimex_host_data_size(const struct rsimex_solver *solver, int64_t *bytes);
+
+/**
+ * Copies the host's own bytes to the start of data (out), which has room for capacity bytes.
+ */
+int32_t rsimex_get_host_data(const struct rsimex_solver *solver, void *data, int64_t capacity);
+
+/**
+ * Writes fields as a VTK image if path ends in .vti. If it ends in .pvd, the image goes beside that
+ * index of a time series, and replaces its entries of this or later times.
+ *
+ * names: fields or whole vectors, apart by commas or blanks, as in "alpha1, p, v". NULL or "" means
+ * alpha1, rho, p, T and v, with w and solid where they matter.
+ */
+int32_t rsimex_write_vtk(const struct rsimex_solver *solver, const char *path, const char *names);
+
+/**
+ * 1 if the library was built with MPI. If not, 0, and the rsimex_mpi_ calls fail.
+ */
+int32_t rsimex_has_mpi(void);
+
+/**
+ * As rsimex_create, for a grid that the ranks of a communicator share. communicator is a Fortran
+ * handle; rsimex_mpi.h has the same calls for an MPI_Comm.
+ *
+ * first, cells: three values each, for this rank's box of a Cartesian decomposition. first counts
+ * from 0, and an axis beyond the grid's has 0 and 1. With NULL for both, the library chooses.
+ */
+int32_t rsimex_mpi_create_f(const struct rsimex_config *config,
+                            int32_t communicator,
+                            const int64_t *first,
+                            const int64_t *cells,
+                            struct rsimex_solver **out);
+
+/**
+ * As rsimex_restart, with the arguments of rsimex_mpi_create_f. The checkpoint may come from any
+ * number of ranks, or from a run without MPI.
+ */
+int32_t rsimex_mpi_restart_f(const char *path,
+                             int32_t communicator,
+                             const int64_t *first,
+                             const int64_t *cells,
+                             struct rsimex_solver **out);
+
+/**
+ * As rsimex_restart_from_buffer. Each rank passes a buffer that one rank wrote, and gets that box again.
+ */
+int32_t rsimex_mpi_restart_from_buffer_f(const void *data,
+                                         int64_t bytes,
+                                         int32_t communicator,
+                                         struct rsimex_solver **out);
+
+/**
+ * The cells that this rank's arrays cover; without MPI, the whole grid. first, cells (out): three
+ * values each. Either may be NULL.
+ */
+int32_t rsimex_get_box(const struct rsimex_solver *solver, int64_t *first, int64_t *cells);
+
+/**
+ * Saves all that a checkpoint would hold in a new snapshot. out: the new handle.
+ */
+int32_t rsimex_snapshot_create(const struct rsimex_solver *solver, struct rsimex_snapshot **out);
+
+/**
+ * Overwrites a snapshot, in the memory that it has.
+ */
+int32_t rsimex_snapshot_save(const struct rsimex_solver *solver, struct rsimex_snapshot *snapshot);
+
+/**
+ * Puts a solver back to a snapshot, its own or that of one with the same configuration. The same
+ * calls then give the same bits again.
+ */
+int32_t rsimex_snapshot_restore(struct rsimex_solver *solver, const struct rsimex_snapshot *snapshot);
+
+/**
+ * Frees a snapshot. NULL is allowed.
+ */
+void rsimex_snapshot_destroy(struct rsimex_snapshot *snapshot);
+
+/**
+ * Makes a solver, with the memory and the threads that its steps will use. out: the new handle.
  */
 int32_t rsimex_create(const struct rsimex_config *config, struct rsimex_solver **out);
 
@@ -256,6 +485,11 @@ int32_t rsimex_set_state(struct rsimex_solver *solver, const struct rsimex_input
 int32_t rsimex_step(struct rsimex_solver *solver, double dt);
 
 /**
+ * As rsimex_step, but the time is exactly time afterwards, so rounding errors do not add up.
+ */
+int32_t rsimex_advance_to(struct rsimex_solver *solver, double time);
+
+/**
  * Copies a field to the host. data (out): length doubles, of which only the cells' are written.
  * layout may be NULL.
  */
@@ -264,16 +498,6 @@ int32_t rsimex_get_field(const struct rsimex_solver *solver,
                          double *data,
                          int64_t length,
                          const struct rsimex_layout *layout);
-
-/**
- * Writes all that rsimex_restart needs. The file is replaced in one move, or not at all.
- */
-int32_t rsimex_checkpoint(const struct rsimex_solver *solver, const char *path);
-
-/**
- * Makes a solver that goes on, bit for bit, from a checkpoint. out: the new handle.
- */
-int32_t rsimex_restart(const char *path, struct rsimex_solver **out);
 
 /**
  * Frees a solver and ends its threads. NULL is allowed.
@@ -296,7 +520,7 @@ int32_t rsimex_time(const struct rsimex_solver *solver, double *time);
 int32_t rsimex_get_statistic(const struct rsimex_solver *solver, const char *name, double *value);
 
 /**
- * Describes the grid. dims (out): 1, 2 or 3. cells, lower, upper (out): three values each; an axis
+ * Describes the whole grid. dims (out): 1, 2 or 3. cells, lower, upper (out): three values each; an axis
  * beyond dims has one cell, from 0 to 0. Any output may be NULL.
  */
 int32_t rsimex_get_grid(const struct rsimex_solver *solver,

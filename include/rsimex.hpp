@@ -38,6 +38,7 @@ inline void check(std::int32_t code) {
 
 struct deleter {
     void operator()(rsimex_config *handle) const noexcept { rsimex_config_destroy(handle); }
+    void operator()(rsimex_snapshot *handle) const noexcept { rsimex_snapshot_destroy(handle); }
     void operator()(rsimex_solver *handle) const noexcept { rsimex_destroy(handle); }
 };
 
@@ -56,6 +57,7 @@ template <class Container> std::int64_t length(const Container &values) {
 using layout = rsimex_layout;
 
 inline std::string version() { return rsimex_version(); }
+inline bool has_mpi() { return rsimex_has_mpi() != 0; }
 
 /// Throws unless the loaded library can serve a program built against this header.
 inline void check_version() { detail::check(rsimex_check_version(RSIMEX_VERSION_MAJOR, RSIMEX_VERSION_MINOR)); }
@@ -96,7 +98,7 @@ class config {
     std::unique_ptr<rsimex_config, detail::deleter> handle_;
 };
 
-/// One field of a state. It points into the host's array, which must outlive the call.
+/// One field of a state, a side or the sources. It points into the host's array, which must outlive the call.
 struct input {
     input(std::string field, const double *values, std::int64_t count, std::optional<layout> place = {})
         : name(std::move(field)), data(values), length(count), where(place) {}
@@ -116,6 +118,25 @@ struct geometry {
     std::array<double, 3> lower, upper;
 };
 
+/// The cells that a solver's arrays cover: without MPI, the whole grid.
+struct box {
+    std::array<std::int64_t, 3> first, cells;
+};
+
+enum class when : std::int32_t { now = RSIMEX_NOW, end_of_step = RSIMEX_END_OF_STEP };
+
+/// A copy of a solver in memory, from solver::save.
+class snapshot {
+  public:
+    rsimex_snapshot *get() const noexcept { return handle_.get(); }
+
+  private:
+    friend class solver;
+    explicit snapshot(rsimex_snapshot *handle) : handle_(handle) {}
+
+    std::unique_ptr<rsimex_snapshot, detail::deleter> handle_;
+};
+
 struct field_info {
     std::string name, unit, description;
 };
@@ -129,32 +150,88 @@ class solver {
     explicit solver(const config &settings) : solver(detail::fetch<rsimex_solver *>(rsimex_create, settings.get())) {}
     static solver restart(const std::string &path) { return solver(detail::fetch<rsimex_solver *>(rsimex_restart, path.c_str())); }
 
+    static solver restart_from_buffer(const void *data, std::int64_t bytes) {
+        return solver(detail::fetch<rsimex_solver *>(rsimex_restart_from_buffer, data, bytes));
+    }
+
+    /// These three share the grid among the ranks of a communicator, given as MPI_Comm_c2f(communicator).
+    solver(const config &settings, std::int32_t communicator, const std::optional<box> &own = {})
+        : solver(shared(rsimex_mpi_create_f, settings.get(), communicator, own)) {}
+    static solver restart(const std::string &path, std::int32_t communicator, const std::optional<box> &own = {}) {
+        return solver(shared(rsimex_mpi_restart_f, path.c_str(), communicator, own));
+    }
+    static solver restart_from_buffer(const void *data, std::int64_t bytes, std::int32_t communicator) {
+        return solver(detail::fetch<rsimex_solver *>(rsimex_mpi_restart_from_buffer_f, data, bytes, communicator));
+    }
+
     void set_state(const std::vector<input> &fields) {
-        std::vector<rsimex_input> raw;
-        for (const input &field : fields) {
-            raw.push_back({field.name.c_str(), field.data, field.length, field.where ? &*field.where : nullptr});
-        }
-        detail::check(rsimex_set_state(get(), raw.data(), detail::length(raw)));
+        detail::check(rsimex_set_state(get(), raw(fields).data(), detail::length(fields)));
     }
 
     /// An exception from the progress callback cancels the step, and comes out here.
-    void step(double dt) {
-        const std::int32_t code = rsimex_step(get(), dt);
-        if (code == RSIMEX_ERROR_CANCELLED && progress_ && progress_->thrown) {
-            std::rethrow_exception(std::exchange(progress_->thrown, nullptr));
-        }
-        detail::check(code);
-    }
+    void step(double dt) { check_step(rsimex_step(get(), dt)); }
+    void advance_to(double end) { check_step(rsimex_advance_to(get(), end)); }
 
     void get_field(const std::string &name, double *data, std::int64_t length, std::optional<layout> where = {}) const {
         detail::check(rsimex_get_field(get(), name.c_str(), data, length, where ? &*where : nullptr));
     }
     /// The field, packed with x fastest.
     std::vector<double> field(const std::string &name) const {
-        const auto cells = grid().cells;
+        const auto cells = own_box().cells;
         std::vector<double> values(static_cast<std::size_t>(cells[0] * cells[1] * cells[2]));
         get_field(name, values.data(), detail::length(values));
         return values;
+    }
+
+    /// `points` holds one coordinate per axis for each point in turn.
+    std::vector<double> sample(const std::string &name, const std::vector<double> &points) const {
+        std::vector<double> values(points.size() / static_cast<std::size_t>(grid().dims));
+        detail::check(rsimex_sample(get(), name.c_str(), points.data(), detail::length(points), values.data(), detail::length(values)));
+        return values;
+    }
+
+    std::int64_t boundary_size(const std::string &side) const { return detail::fetch<std::int64_t>(rsimex_boundary_size, get(), side.c_str()); }
+    /// Takes one RSIMEX_BOUNDARY_ constant per face.
+    void set_boundary_kinds(const std::string &side, const std::vector<std::int32_t> &kinds) {
+        detail::check(rsimex_set_boundary_kinds(get(), side.c_str(), kinds.data(), detail::length(kinds)));
+    }
+    void set_boundary(const std::string &side, when moment, const std::vector<input> &fields) {
+        detail::check(rsimex_set_boundary(get(), side.c_str(), static_cast<std::int32_t>(moment), raw(fields).data(), detail::length(fields)));
+    }
+    void get_boundary(const std::string &side, const std::string &name, double *data, std::int64_t length, std::optional<layout> where = {}) const {
+        detail::check(rsimex_get_boundary(get(), side.c_str(), name.c_str(), data, length, where ? &*where : nullptr));
+    }
+    std::vector<double> boundary(const std::string &side, const std::string &name) const {
+        std::vector<double> values(static_cast<std::size_t>(boundary_size(side)));
+        get_boundary(side, name, values.data(), detail::length(values));
+        return values;
+    }
+    /// `target` is a side or "solid".
+    std::array<double, 3> force(const std::string &target) const {
+        std::array<double, 3> components{};
+        detail::check(rsimex_get_force(get(), target.c_str(), components.data()));
+        return components;
+    }
+
+    void set_sources(when moment, const std::vector<input> &fields) {
+        detail::check(rsimex_set_sources(get(), static_cast<std::int32_t>(moment), raw(fields).data(), detail::length(fields)));
+    }
+    void clear_sources() { detail::check(rsimex_clear_sources(get())); }
+    /// An empty mask makes every cell fluid.
+    void set_solid(const std::vector<std::int32_t> &mask, std::optional<layout> where = {}) {
+        detail::check(rsimex_set_solid(get(), mask.empty() ? nullptr : mask.data(), detail::length(mask), where ? &*where : nullptr));
+    }
+
+    snapshot save() const { return snapshot(detail::fetch<rsimex_snapshot *>(rsimex_snapshot_create, get())); }
+    void save(snapshot &into) const { detail::check(rsimex_snapshot_save(get(), into.get())); }
+    void restore(const snapshot &from) { detail::check(rsimex_snapshot_restore(get(), from.get())); }
+
+    std::vector<char> checkpoint_to_buffer() const { return bytes(rsimex_checkpoint_size, rsimex_checkpoint_to_buffer); }
+    void set_host_data(const void *data, std::int64_t length) { detail::check(rsimex_set_host_data(get(), data, length)); }
+    std::vector<char> host_data() const { return bytes(rsimex_host_data_size, rsimex_get_host_data); }
+    /// `names` is a list such as "alpha1, p, v".
+    void write_vtk(const std::string &path, const std::string &names = "") const {
+        detail::check(rsimex_write_vtk(get(), path.c_str(), names.c_str()));
     }
 
     void checkpoint(const std::string &path) const { detail::check(rsimex_checkpoint(get(), path.c_str())); }
@@ -165,6 +242,12 @@ class solver {
     geometry grid() const {
         geometry result{};
         detail::check(rsimex_get_grid(get(), &result.dims, result.cells.data(), result.lower.data(), result.upper.data()));
+        return result;
+    }
+
+    box own_box() const {
+        box result{};
+        detail::check(rsimex_get_box(get(), result.first.data(), result.cells.data()));
         return result;
     }
 
@@ -200,6 +283,32 @@ class solver {
     };
 
     explicit solver(rsimex_solver *handle) : handle_(handle) {}
+
+    template <class Call, class From>
+    static rsimex_solver *shared(Call call, From from, std::int32_t communicator, const std::optional<box> &own) {
+        return detail::fetch<rsimex_solver *>(call, from, communicator, own ? own->first.data() : nullptr, own ? own->cells.data() : nullptr);
+    }
+
+    static std::vector<rsimex_input> raw(const std::vector<input> &fields) {
+        std::vector<rsimex_input> list;
+        for (const input &field : fields) {
+            list.push_back({field.name.c_str(), field.data, field.length, field.where ? &*field.where : nullptr});
+        }
+        return list;
+    }
+
+    template <class Measure, class Fill> std::vector<char> bytes(Measure measure, Fill fill) const {
+        std::vector<char> data(static_cast<std::size_t>(detail::fetch<std::int64_t>(measure, get())));
+        detail::check(fill(get(), data.data(), detail::length(data)));
+        return data;
+    }
+
+    void check_step(std::int32_t code) {
+        if (code == RSIMEX_ERROR_CANCELLED && progress_ && progress_->thrown) {
+            std::rethrow_exception(std::exchange(progress_->thrown, nullptr));
+        }
+        detail::check(code);
+    }
 
     static void forward_log(void *user, std::int32_t level, const char *message) {
         try {

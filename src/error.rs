@@ -1,6 +1,6 @@
 //! The error that every fallible call returns.
 
-use crate::grid::OutOfMemory;
+use crate::grid::{OutOfMemory, Team};
 use std::fmt;
 
 /// The class of an [`Error`]. The C API has one code for each.
@@ -65,6 +65,30 @@ impl Error {
     /// The class of the error.
     pub fn kind(&self) -> ErrorKind {
         self.kind
+    }
+}
+
+/// Fails in every process if `outcome` is a failure in any, with the error of the lowest such rank.
+pub(crate) fn agree<T>(team: Option<&Team>, outcome: Result<T, Error>) -> Result<T, Error> {
+    use ErrorKind::*;
+    let Some(team) = team else { return outcome };
+    let own = outcome.as_ref().err().map(|error| [&[error.kind as u8], error.message.as_bytes()].concat());
+    let Some((rank, bytes)) = team.first_of(own.as_deref()) else { return outcome };
+    let kinds = [Argument, Inadmissible, Numerical, Io, Checkpoint, Memory, NoState, Busy, Cancelled];
+    let kind = kinds.into_iter().find(|&kind| kind as u8 == bytes[0]).unwrap_or(Internal);
+    Err(Error::new(kind, format!("on rank {rank}: {}", String::from_utf8_lossy(&bytes[1..]))))
+}
+
+/// Fails in every process unless `given` is the same in all.
+pub(crate) fn agree_on(team: Option<&Team>, what: &str, given: impl fmt::Debug) -> Result<(), Error> {
+    let Some(team) = team else { return Ok(()) };
+    let hash = f64::from(crc32fast::hash(format!("{what} {given:?}").as_bytes()));
+    let mut extremes = [hash, -hash];
+    team.reduce(&mut [], &mut extremes);
+    if extremes[0] == -extremes[1] {
+        Ok(())
+    } else {
+        Err(Error::argument(format!("{what} must be the same on every rank")))
     }
 }
 

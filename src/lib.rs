@@ -27,19 +27,20 @@
 //! # Ok::<(), rsimex::Error>(())
 //! ```
 
+#![warn(missing_docs)]
 #![cfg_attr(not(test), deny(clippy::print_stdout, clippy::print_stderr, clippy::exit))]
 
 mod config;
 mod error;
 mod ffi;
-mod grid;
 mod io;
-mod linear;
-mod model;
-mod scheme;
-mod simd;
+mod mpi;
 mod solver;
+
+use rsimex_engine::{grid, model, scheme, simd};
 
 pub use config::{Config, Value};
 pub use error::{Error, ErrorKind};
-pub use solver::{FieldInfo, Geometry, Input, Layout, LogCallback, LogLevel, ProgressCallback, Solver};
+pub use solver::{
+    BoundaryKind, FieldInfo, Geometry, Input, Layout, LogCallback, LogLevel, ProgressCallback, Snapshot, Solver, When,
+};

@@ -1,9 +1,9 @@
 //! The scalar Helmholtz solve, on the problem that benches/peers/hypre.c also builds.
 
-use crate::grid::{Allocator, Boundary, Field, Halo, Shape, Sweeper};
-use crate::linear::{Helmholtz, mass};
 use crate::measure::*;
-use crate::simd::{Level, with_simd};
+use rsimex_engine::grid::{Allocator, Boundary, Field, Grid, Shape, Sweeper};
+use rsimex_engine::linear::{Helmholtz, mass};
+use rsimex_engine::simd::{Level, with_simd};
 
 const TOLERANCE: f64 = 1e-10;
 
@@ -55,8 +55,8 @@ impl Problem {
     /// Seconds per cell with the set-up of the coarse grids, the iterations, and the true residual.
     fn solve(&self, target: f64, rounds: usize) -> (f64, u32, f64) {
         let (shape, allocator) = (self.shape, &mut Allocator::new());
-        let mut solver =
-            Helmholtz::new(allocator, shape, Halo { sides: [[Boundary::Wall; 2]; 3] }, [1.0; 3], 1).unwrap();
+        let grid = Grid::new(shape, [[Boundary::Wall; 2]; 3], [0.0; 3], [1.0; 3]);
+        let mut solver = Helmholtz::new(allocator, &grid, 1).unwrap();
         let [mut x, mut rhs] = [(); 2].map(|()| Field::new(allocator, shape, 1).unwrap());
         for cell in shape.interior().indices() {
             (*solver.system.mass.value_mut(mass::C, cell), *rhs.value_mut(0, cell)) = (1.0, self.rhs(cell));
@@ -69,7 +69,7 @@ impl Problem {
             seconds(|| {
                 iterations = with_simd!(Level::new(), simd => {
                     let solve = if shape.dims == 2 { Helmholtz::solve::<_, 2, 1> } else { Helmholtz::solve::<_, 3, 1> };
-                    solve(&mut solver, Sweeper { simd, threaded: false }, &mut x, target).unwrap()
+                    solve(&mut solver, Sweeper { simd, pool: None, team: None }, &mut x, target).unwrap()
                 })
             })
         }));

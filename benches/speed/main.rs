@@ -2,15 +2,6 @@
 //!
 //! Arguments, if any, pick sections by name.
 
-// The linear solver is not public, so its source is compiled in.
-#![allow(dead_code, unused_imports)]
-#[path = "../../src/grid/mod.rs"]
-mod grid;
-#[path = "../../src/linear/mod.rs"]
-mod linear;
-#[path = "../../src/simd/mod.rs"]
-mod simd;
-
 #[path = "../../tests/cases/mod.rs"]
 mod cases;
 

@@ -13,8 +13,10 @@ module rsimex
   public :: RSIMEX_ERROR_ARGUMENT, RSIMEX_ERROR_INADMISSIBLE, RSIMEX_ERROR_NUMERICAL, RSIMEX_ERROR_IO
   public :: RSIMEX_ERROR_CHECKPOINT, RSIMEX_ERROR_MEMORY, RSIMEX_ERROR_INTERNAL, RSIMEX_ERROR_NO_STATE
   public :: RSIMEX_ERROR_BUSY, RSIMEX_ERROR_CANCELLED, RSIMEX_LOG_WARNING, RSIMEX_LOG_INFO, RSIMEX_LOG_DEBUG
+  public :: RSIMEX_NOW, RSIMEX_END_OF_STEP, RSIMEX_BOUNDARY_WALL, RSIMEX_BOUNDARY_OPEN, RSIMEX_BOUNDARY_INFLOW
+  public :: RSIMEX_BOUNDARY_OUTLET, rsimex_has_mpi
 
-  integer, parameter :: dp = c_double, i8 = c_int64_t
+  integer, parameter :: dp = c_double, i8 = c_int64_t, byte = c_int8_t
 
   ! Objects are freed by `destroy`, not on leaving scope, so a copy is another name for the same object.
   type, abstract :: handle_owner
@@ -38,12 +40,17 @@ module rsimex
     integer(i8), allocatable :: extent(:)
   end type
 
-  ! The fields of one state. `add` copies, so sections and expressions are safe.
+  ! The fields of one state, side or set of sources. `add` copies, so sections and expressions are safe.
   type, public :: rsimex_state
     type(staged_field), allocatable, private :: fields(:)
   contains
     procedure, private :: add1, add2, add3
     generic :: add => add1, add2, add3
+  end type
+
+  type, public, extends(handle_owner) :: rsimex_snapshot
+  contains
+    procedure :: destroy => destroy_snapshot
   end type
 
   type, public, extends(handle_owner) :: rsimex_solver
@@ -54,6 +61,13 @@ module rsimex
     procedure :: destroy => destroy_solver
     procedure, private :: get1, get2, get3
     generic :: get_field => get1, get2, get3
+    procedure :: advance_to, boundary_size, set_boundary, set_sources, clear_sources, get_force, sample
+    procedure :: save => save_snapshot, restore => restore_snapshot
+    procedure :: checkpoint_to_buffer, restart_from_buffer, set_host_data, get_host_data, write_vtk, get_box
+    procedure, private :: side1, side2, kinds1, kinds2, solid1, solid2, solid3
+    generic :: get_boundary => side1, side2
+    generic :: set_boundary_kinds => kinds1, kinds2
+    generic :: set_solid => solid1, solid2, solid3
   end type
 
 contains
@@ -217,30 +231,64 @@ contains
     call stage(self, name, shape(values, i8), values)
   end subroutine
 
-  ! Also fails if the loaded library is older than this module.
-  subroutine create(self, config, stat)
+  ! A communicator is an integer of either size. Anything else gives a handle that the library refuses.
+  integer(c_int32_t) function handle_of(communicator)
+    class(*), intent(in) :: communicator
+    handle_of = -1
+    select type (communicator)
+    type is (integer(c_int32_t))
+      handle_of = communicator
+    type is (integer(i8))
+      handle_of = int(communicator, c_int32_t)
+    end select
+  end function
+
+  type(c_ptr) function address_of(counts)
+    integer(i8), intent(in), optional, target :: counts(3)
+    address_of = c_null_ptr
+    if (present(counts)) address_of = c_loc(counts)
+  end function
+
+  ! With an MPI `communicator` its ranks share the grid, each in the box of `cells` from `first` on, counted
+  ! from 0, or in one that the library chooses. Also fails if the loaded library is older than this module.
+  subroutine create(self, config, stat, communicator, first, cells)
     class(rsimex_solver), intent(inout) :: self
     type(rsimex_config), intent(in) :: config
     class(*), intent(inout), optional :: stat
-    type(c_ptr) :: new
+    class(*), intent(in), optional :: communicator
+    integer(i8), intent(in), optional, target :: first(3), cells(3)
+    type(c_ptr) :: new, settings
     integer(c_int32_t) :: code
-    ! A key that was refused unnoticed must not leave its default in force.
-    if (config%failed_without_stat .and. config%error_code /= RSIMEX_OK) then
-      call finish(self, config%error_code, stat, config%error_message)
-      return
-    end if
+    logical :: is_spoilt
+    ! A key that was refused unnoticed must not leave its default in force. Other ranks must fail too.
+    is_spoilt = config%failed_without_stat .and. config%error_code /= RSIMEX_OK
+    settings = merge(c_null_ptr, config%handle, is_spoilt)
     code = rsimex_check_version(RSIMEX_VERSION_MAJOR, RSIMEX_VERSION_MINOR)
-    if (code == RSIMEX_OK) code = rsimex_create(config%handle, new)
-    call adopt(self, code, new, stat)
+    if (code == RSIMEX_OK .and. present(communicator)) then
+      code = rsimex_mpi_create_f(settings, handle_of(communicator), address_of(first), address_of(cells), new)
+    else if (code == RSIMEX_OK) then
+      code = rsimex_create(settings, new)
+    end if
+    if (is_spoilt) then
+      call finish(self, config%error_code, stat, config%error_message)
+    else
+      call adopt(self, code, new, stat)
+    end if
   end subroutine
 
-  subroutine restart(self, path, stat)
+  subroutine restart(self, path, stat, communicator, first, cells)
     class(rsimex_solver), intent(inout) :: self
     character(*), intent(in) :: path
     class(*), intent(inout), optional :: stat
+    class(*), intent(in), optional :: communicator
+    integer(i8), intent(in), optional, target :: first(3), cells(3)
     type(c_ptr) :: new
     integer(c_int32_t) :: code
-    code = rsimex_restart(rsimex_to_c(path), new)
+    if (present(communicator)) then
+      code = rsimex_mpi_restart_f(rsimex_to_c(path), handle_of(communicator), address_of(first), address_of(cells), new)
+    else
+      code = rsimex_restart(rsimex_to_c(path), new)
+    end if
     call adopt(self, code, new, stat)
   end subroutine
 
@@ -250,42 +298,67 @@ contains
     self%handle = c_null_ptr
   end subroutine
 
-  ! An array must have the grid's shape, or rank 1 and one value per cell. Reports it if not.
-  logical function fits(self, name, extent, stat)
-    class(rsimex_solver), intent(inout) :: self
+  ! Why an array has neither the shape of this rank's cells, or of a `side`, nor rank 1. Blank if it has.
+  function misfit(self, name, extent, side) result(message)
+    class(rsimex_solver), intent(in) :: self
     character(*), intent(in) :: name
     integer(i8), intent(in) :: extent(:)
-    class(*), intent(inout), optional :: stat
-    integer(i8) :: dims, cells(3)
-    real(dp) :: lower(3), upper(3)
-    integer(c_int32_t) :: code
-    character(200) :: shapes
-    code = rsimex_get_grid(self%handle, dims, cells, lower, upper)
-    call finish(self, code, stat)
-    fits = code == RSIMEX_OK
-    if (.not. fits) return
-    fits = product(extent) == product(cells) .and. (size(extent) == 1 .or. all(extent == cells(:size(extent))))
-    if (fits) return
-    write (shapes, '(a, 3(1x, i0), a, *(1x, i0))') ': the grid has the shape', cells, ', but the array', extent
-    call finish(self, RSIMEX_ERROR_ARGUMENT, stat, trim(name)//shapes)
+    character(*), intent(in), optional :: side
+    character(300) :: message
+    integer(i8) :: first(3), cells(3), faces
+    message = ''
+    ! The library names a wrong handle or side.
+    if (rsimex_get_box(self%handle, first, cells) /= RSIMEX_OK) return
+    if (present(side)) then
+      if (rsimex_boundary_size(self%handle, rsimex_to_c(side), faces) /= RSIMEX_OK) return
+      if (faces == 0) return
+      cells = [pack(cells, ['x', 'y', 'z'] /= side(1:1)), 1_i8]
+    end if
+    if (product(extent) == product(cells) .and. (size(extent) == 1 .or. all(extent == cells(:size(extent))))) return
+    write (message, '(2a, 3(1x, i0), a, *(1x, i0))') name(:min(len_trim(name), 80)), &
+      merge(': the side has the shape', ': the grid has the shape', present(side)), cells, ', but the array', extent
   end function
+
+  ! As `finish`, where a `problem` that is not blank made the call fail.
+  subroutine conclude(self, code, problem, stat)
+    class(rsimex_solver), intent(inout) :: self
+    integer(c_int32_t), intent(in) :: code
+    character(*), intent(in) :: problem
+    class(*), intent(inout), optional :: stat
+    if (problem == '') call finish(self, code, stat)
+    if (problem /= '') call finish(self, RSIMEX_ERROR_ARGUMENT, stat, problem)
+  end subroutine
+
+  ! A field that does not fit gets a negative length. The library then fails on every rank.
+  subroutine as_inputs(self, state, inputs, problem, side)
+    class(rsimex_solver), intent(in) :: self
+    type(rsimex_state), intent(in), target :: state
+    type(rsimex_input), allocatable, intent(out) :: inputs(:)
+    character(300), intent(out) :: problem
+    character(*), intent(in), optional :: side
+    integer :: n, count
+    count = 0
+    if (allocated(state%fields)) count = size(state%fields)
+    allocate (inputs(count))
+    problem = ''
+    do n = 1, count
+      associate (field => state%fields(n))
+        if (problem == '') problem = misfit(self, field%name(:len(field%name) - 1), field%extent, side)
+        inputs(n) = rsimex_input(c_loc(field%name), c_null_ptr, size(field%values, kind=i8), c_null_ptr)
+        if (problem /= '') inputs(n)%length = -1
+        if (size(field%values) > 0) inputs(n)%data = c_loc(field%values)
+      end associate
+    end do
+  end subroutine
 
   subroutine set_state(self, state, stat)
     class(rsimex_solver), intent(inout) :: self
     type(rsimex_state), intent(in), target :: state
     class(*), intent(inout), optional :: stat
     type(rsimex_input), allocatable :: inputs(:)
-    integer :: n, count
-    count = 0
-    if (allocated(state%fields)) count = size(state%fields)
-    allocate (inputs(count))
-    do n = 1, count
-      associate (field => state%fields(n))
-        if (.not. fits(self, field%name(:len(field%name) - 1), field%extent, stat)) return
-        inputs(n) = rsimex_input(c_loc(field%name), c_loc(field%values), size(field%values, kind=i8), c_null_ptr)
-      end associate
-    end do
-    call finish(self, rsimex_set_state(self%handle, inputs, int(count, i8)), stat)
+    character(300) :: problem
+    call as_inputs(self, state, inputs, problem)
+    call conclude(self, rsimex_set_state(self%handle, inputs, size(inputs, kind=i8)), problem, stat)
   end subroutine
 
   subroutine step(self, dt, stat)
@@ -295,14 +368,23 @@ contains
     call finish(self, rsimex_step(self%handle, dt), stat)
   end subroutine
 
-  subroutine fetch(self, name, extent, values, stat)
+  subroutine fetch(self, name, extent, values, stat, side)
     class(rsimex_solver), intent(inout) :: self
     character(*), intent(in) :: name
     integer(i8), intent(in) :: extent(:)
     real(dp), intent(inout) :: values(*)
     class(*), intent(inout), optional :: stat
-    if (.not. fits(self, name, extent, stat)) return
-    call finish(self, rsimex_get_field(self%handle, rsimex_to_c(name), values, product(extent), c_null_ptr), stat)
+    character(*), intent(in), optional :: side
+    character(300) :: problem
+    integer(i8) :: length
+    problem = misfit(self, name, extent, side)
+    length = merge(product(extent), -1_i8, problem == '')
+    if (present(side)) then
+      call conclude(self, rsimex_get_boundary(self%handle, rsimex_to_c(side), rsimex_to_c(name), values, length, c_null_ptr), &
+                    problem, stat)
+    else
+      call conclude(self, rsimex_get_field(self%handle, rsimex_to_c(name), values, length, c_null_ptr), problem, stat)
+    end if
   end subroutine
 
   subroutine get1(self, name, values, stat)
@@ -388,6 +470,253 @@ contains
     name = rsimex_from_c(texts(1))
     unit = rsimex_from_c(texts(2))
     description = rsimex_from_c(texts(3))
+  end subroutine
+
+  subroutine side1(self, side, name, values, stat)
+    class(rsimex_solver), intent(inout) :: self
+    character(*), intent(in) :: side, name
+    real(dp), intent(inout) :: values(:)
+    class(*), intent(inout), optional :: stat
+    call fetch(self, name, shape(values, i8), values, stat, side)
+  end subroutine
+
+  subroutine side2(self, side, name, values, stat)
+    class(rsimex_solver), intent(inout) :: self
+    character(*), intent(in) :: side, name
+    real(dp), intent(inout) :: values(:, :)
+    class(*), intent(inout), optional :: stat
+    call fetch(self, name, shape(values, i8), values, stat, side)
+  end subroutine
+
+  ! Passes on the `codes` of a side's kinds or, without a side, of a mask.
+  subroutine give_codes(self, extent, codes, stat, side)
+    class(rsimex_solver), intent(inout) :: self
+    integer(i8), intent(in) :: extent(:)
+    integer(c_int32_t), intent(in) :: codes(*)
+    class(*), intent(inout), optional :: stat
+    character(*), intent(in), optional :: side
+    character(300) :: problem
+    integer(i8) :: length
+    problem = misfit(self, merge('kinds', 'mask ', present(side)), extent, side)
+    length = merge(product(extent), -1_i8, problem == '')
+    if (present(side)) then
+      call conclude(self, rsimex_set_boundary_kinds(self%handle, rsimex_to_c(side), codes, length), problem, stat)
+    else
+      call conclude(self, rsimex_set_solid(self%handle, codes, length, c_null_ptr), problem, stat)
+    end if
+  end subroutine
+
+  subroutine kinds1(self, side, kinds, stat)
+    class(rsimex_solver), intent(inout) :: self
+    character(*), intent(in) :: side
+    integer(c_int32_t), intent(in) :: kinds(:)
+    class(*), intent(inout), optional :: stat
+    call give_codes(self, shape(kinds, i8), kinds, stat, side)
+  end subroutine
+
+  subroutine kinds2(self, side, kinds, stat)
+    class(rsimex_solver), intent(inout) :: self
+    character(*), intent(in) :: side
+    integer(c_int32_t), intent(in) :: kinds(:, :)
+    class(*), intent(inout), optional :: stat
+    call give_codes(self, shape(kinds, i8), kinds, stat, side)
+  end subroutine
+
+  subroutine solid1(self, mask, stat)
+    class(rsimex_solver), intent(inout) :: self
+    integer(c_int32_t), intent(in) :: mask(:)
+    class(*), intent(inout), optional :: stat
+    call give_codes(self, shape(mask, i8), mask, stat)
+  end subroutine
+
+  subroutine solid2(self, mask, stat)
+    class(rsimex_solver), intent(inout) :: self
+    integer(c_int32_t), intent(in) :: mask(:, :)
+    class(*), intent(inout), optional :: stat
+    call give_codes(self, shape(mask, i8), mask, stat)
+  end subroutine
+
+  subroutine solid3(self, mask, stat)
+    class(rsimex_solver), intent(inout) :: self
+    integer(c_int32_t), intent(in) :: mask(:, :, :)
+    class(*), intent(inout), optional :: stat
+    call give_codes(self, shape(mask, i8), mask, stat)
+  end subroutine
+
+  subroutine advance_to(self, time, stat)
+    class(rsimex_solver), intent(inout) :: self
+    real(dp), intent(in) :: time
+    class(*), intent(inout), optional :: stat
+    call finish(self, rsimex_advance_to(self%handle, time), stat)
+  end subroutine
+
+  integer(i8) function boundary_size(self, side, stat) result(value)
+    class(rsimex_solver), intent(inout) :: self
+    character(*), intent(in) :: side
+    class(*), intent(inout), optional :: stat
+    value = 0
+    call finish(self, rsimex_boundary_size(self%handle, rsimex_to_c(side), value), stat)
+  end function
+
+  subroutine set_boundary(self, side, when, values, stat)
+    class(rsimex_solver), intent(inout) :: self
+    character(*), intent(in) :: side
+    integer(c_int32_t), intent(in) :: when
+    type(rsimex_state), intent(in), target :: values
+    class(*), intent(inout), optional :: stat
+    type(rsimex_input), allocatable :: inputs(:)
+    character(300) :: problem
+    call as_inputs(self, values, inputs, problem, side)
+    call conclude(self, rsimex_set_boundary(self%handle, rsimex_to_c(side), when, inputs, size(inputs, kind=i8)), problem, stat)
+  end subroutine
+
+  subroutine set_sources(self, when, sources, stat)
+    class(rsimex_solver), intent(inout) :: self
+    integer(c_int32_t), intent(in) :: when
+    type(rsimex_state), intent(in), target :: sources
+    class(*), intent(inout), optional :: stat
+    type(rsimex_input), allocatable :: inputs(:)
+    character(300) :: problem
+    call as_inputs(self, sources, inputs, problem)
+    call conclude(self, rsimex_set_sources(self%handle, when, inputs, size(inputs, kind=i8)), problem, stat)
+  end subroutine
+
+  subroutine clear_sources(self, stat)
+    class(rsimex_solver), intent(inout) :: self
+    class(*), intent(inout), optional :: stat
+    call finish(self, rsimex_clear_sources(self%handle), stat)
+  end subroutine
+
+  subroutine get_force(self, target, force, stat)
+    class(rsimex_solver), intent(inout) :: self
+    character(*), intent(in) :: target
+    real(dp), intent(inout) :: force(3)
+    class(*), intent(inout), optional :: stat
+    call finish(self, rsimex_get_force(self%handle, rsimex_to_c(target), force), stat)
+  end subroutine
+
+  ! `points(:, n)` are the coordinates of point n.
+  subroutine sample(self, name, points, values, stat)
+    class(rsimex_solver), intent(inout) :: self
+    character(*), intent(in) :: name
+    real(dp), intent(in) :: points(:, :)
+    real(dp), intent(inout) :: values(:)
+    class(*), intent(inout), optional :: stat
+    if (size(points, 2) /= size(values)) then
+      call finish(self, RSIMEX_ERROR_ARGUMENT, stat, 'points must have one column for each of the values')
+      return
+    end if
+    call finish(self, rsimex_sample(self%handle, rsimex_to_c(name), points, size(points, kind=i8), values, &
+                                    size(values, kind=i8)), stat)
+  end subroutine
+
+  ! The first call with a snapshot allocates it.
+  subroutine save_snapshot(self, snapshot, stat)
+    class(rsimex_solver), intent(inout) :: self
+    type(rsimex_snapshot), intent(inout) :: snapshot
+    class(*), intent(inout), optional :: stat
+    if (c_associated(snapshot%handle)) then
+      call finish(self, rsimex_snapshot_save(self%handle, snapshot%handle), stat)
+    else
+      call finish(self, rsimex_snapshot_create(self%handle, snapshot%handle), stat)
+    end if
+  end subroutine
+
+  subroutine restore_snapshot(self, snapshot, stat)
+    class(rsimex_solver), intent(inout) :: self
+    type(rsimex_snapshot), intent(in) :: snapshot
+    class(*), intent(inout), optional :: stat
+    call finish(self, rsimex_snapshot_restore(self%handle, snapshot%handle), stat)
+  end subroutine
+
+  subroutine destroy_snapshot(self)
+    class(rsimex_snapshot), intent(inout) :: self
+    call rsimex_snapshot_destroy(self%handle)
+    self%handle = c_null_ptr
+  end subroutine
+
+  ! Allocates `bytes` for a checkpoint, or else for the host's data, and fills them.
+  subroutine fetch_bytes(self, is_checkpoint, bytes, stat)
+    class(rsimex_solver), intent(inout) :: self
+    logical, intent(in) :: is_checkpoint
+    integer(byte), allocatable, intent(inout) :: bytes(:)
+    class(*), intent(inout), optional :: stat
+    integer(byte), allocatable, target :: new(:)
+    integer(i8) :: length
+    integer(c_int32_t) :: code
+    integer :: refused
+    code = rsimex_host_data_size(self%handle, length)
+    if (is_checkpoint) code = rsimex_checkpoint_size(self%handle, length)
+    if (code == RSIMEX_OK) then
+      allocate (new(length), stat=refused)
+      if (refused /= 0) then
+        call finish(self, RSIMEX_ERROR_MEMORY, stat, 'not enough memory for the bytes')
+        return
+      end if
+      if (is_checkpoint) code = rsimex_checkpoint_to_buffer(self%handle, start_of(new), length)
+      if (.not. is_checkpoint) code = rsimex_get_host_data(self%handle, start_of(new), length)
+    end if
+    call finish(self, code, stat)
+    if (code == RSIMEX_OK) call move_alloc(new, bytes)
+  end subroutine
+
+  type(c_ptr) function start_of(bytes)
+    integer(byte), intent(in), target :: bytes(:)
+    start_of = c_null_ptr
+    if (size(bytes) > 0) start_of = c_loc(bytes(1))
+  end function
+
+  subroutine checkpoint_to_buffer(self, bytes, stat)
+    class(rsimex_solver), intent(inout) :: self
+    integer(byte), allocatable, intent(inout) :: bytes(:)
+    class(*), intent(inout), optional :: stat
+    call fetch_bytes(self, .true., bytes, stat)
+  end subroutine
+
+  subroutine get_host_data(self, bytes, stat)
+    class(rsimex_solver), intent(inout) :: self
+    integer(byte), allocatable, intent(inout) :: bytes(:)
+    class(*), intent(inout), optional :: stat
+    call fetch_bytes(self, .false., bytes, stat)
+  end subroutine
+
+  ! `transfer(anything, [0_int8])` makes such bytes.
+  subroutine set_host_data(self, bytes, stat)
+    class(rsimex_solver), intent(inout) :: self
+    integer(byte), intent(in), contiguous, target :: bytes(:)
+    class(*), intent(inout), optional :: stat
+    call finish(self, rsimex_set_host_data(self%handle, start_of(bytes), size(bytes, kind=i8)), stat)
+  end subroutine
+
+  subroutine restart_from_buffer(self, bytes, stat, communicator)
+    class(rsimex_solver), intent(inout) :: self
+    integer(byte), intent(in), contiguous, target :: bytes(:)
+    class(*), intent(inout), optional :: stat
+    class(*), intent(in), optional :: communicator
+    type(c_ptr) :: new
+    integer(c_int32_t) :: code
+    if (present(communicator)) then
+      code = rsimex_mpi_restart_from_buffer_f(start_of(bytes), size(bytes, kind=i8), handle_of(communicator), new)
+    else
+      code = rsimex_restart_from_buffer(start_of(bytes), size(bytes, kind=i8), new)
+    end if
+    call adopt(self, code, new, stat)
+  end subroutine
+
+  ! `names` is a list such as 'alpha1, p, v', or blank for the usual fields.
+  subroutine write_vtk(self, path, names, stat)
+    class(rsimex_solver), intent(inout) :: self
+    character(*), intent(in) :: path, names
+    class(*), intent(inout), optional :: stat
+    call finish(self, rsimex_write_vtk(self%handle, rsimex_to_c(path), rsimex_to_c(names)), stat)
+  end subroutine
+
+  ! `first` counts from 0.
+  subroutine get_box(self, first, cells, stat)
+    class(rsimex_solver), intent(inout) :: self
+    integer(i8), intent(inout) :: first(3), cells(3)
+    class(*), intent(inout), optional :: stat
+    call finish(self, rsimex_get_box(self%handle, first, cells), stat)
   end subroutine
 
   ! Without a callback, the logging ends.

@@ -20,6 +20,12 @@ module rsimex_c
   integer(c_int32_t), parameter :: RSIMEX_LOG_WARNING = 1
   integer(c_int32_t), parameter :: RSIMEX_LOG_INFO = 2
   integer(c_int32_t), parameter :: RSIMEX_LOG_DEBUG = 3
+  integer(c_int32_t), parameter :: RSIMEX_NOW = 1
+  integer(c_int32_t), parameter :: RSIMEX_END_OF_STEP = 2
+  integer(c_int32_t), parameter :: RSIMEX_BOUNDARY_WALL = 1
+  integer(c_int32_t), parameter :: RSIMEX_BOUNDARY_OPEN = 2
+  integer(c_int32_t), parameter :: RSIMEX_BOUNDARY_INFLOW = 3
+  integer(c_int32_t), parameter :: RSIMEX_BOUNDARY_OUTLET = 4
 
   type, bind(c) :: rsimex_layout
     integer(c_int64_t) :: offset, stride(3)
@@ -211,6 +217,177 @@ module rsimex_c
       import
       type(c_ptr), value :: solver, user
       type(c_funptr), value :: callback
+    end function
+
+    integer(c_int32_t) function rsimex_advance_to(solver, time) bind(c)
+      import
+      type(c_ptr), value :: solver
+      real(c_double), value :: time
+    end function
+
+    integer(c_int32_t) function rsimex_boundary_size(solver, side, count) bind(c)
+      import
+      type(c_ptr), value :: solver
+      character(kind=c_char), intent(in) :: side(*)
+      integer(c_int64_t), intent(inout) :: count
+    end function
+
+    integer(c_int32_t) function rsimex_set_boundary_kinds(solver, side, kinds, length) bind(c)
+      import
+      type(c_ptr), value :: solver
+      character(kind=c_char), intent(in) :: side(*)
+      integer(c_int32_t), intent(in) :: kinds(*)
+      integer(c_int64_t), value :: length
+    end function
+
+    integer(c_int32_t) function rsimex_set_boundary(solver, side, when, fields, count) bind(c)
+      import
+      type(c_ptr), value :: solver
+      character(kind=c_char), intent(in) :: side(*)
+      integer(c_int32_t), value :: when
+      type(rsimex_input), intent(in) :: fields(*)
+      integer(c_int64_t), value :: count
+    end function
+
+    integer(c_int32_t) function rsimex_get_boundary(solver, side, name, data, length, layout) bind(c)
+      import
+      type(c_ptr), value :: solver, layout
+      character(kind=c_char), intent(in) :: side(*), name(*)
+      real(c_double), intent(inout) :: data(*)
+      integer(c_int64_t), value :: length
+    end function
+
+    integer(c_int32_t) function rsimex_set_sources(solver, when, fields, count) bind(c)
+      import
+      type(c_ptr), value :: solver
+      integer(c_int32_t), value :: when
+      type(rsimex_input), intent(in) :: fields(*)
+      integer(c_int64_t), value :: count
+    end function
+
+    integer(c_int32_t) function rsimex_clear_sources(solver) bind(c)
+      import
+      type(c_ptr), value :: solver
+    end function
+
+    integer(c_int32_t) function rsimex_set_solid(solver, mask, length, layout) bind(c)
+      import
+      type(c_ptr), value :: solver, layout
+      integer(c_int32_t), intent(in) :: mask(*)
+      integer(c_int64_t), value :: length
+    end function
+
+    integer(c_int32_t) function rsimex_get_force(solver, target, force) bind(c)
+      import
+      type(c_ptr), value :: solver
+      character(kind=c_char), intent(in) :: target(*)
+      real(c_double), intent(inout) :: force(3)
+    end function
+
+    integer(c_int32_t) function rsimex_sample(solver, name, points, length, data, count) bind(c)
+      import
+      type(c_ptr), value :: solver
+      character(kind=c_char), intent(in) :: name(*)
+      real(c_double), intent(in) :: points(*)
+      integer(c_int64_t), value :: length, count
+      real(c_double), intent(inout) :: data(*)
+    end function
+
+    integer(c_int32_t) function rsimex_snapshot_create(solver, snapshot) bind(c)
+      import
+      type(c_ptr), value :: solver
+      type(c_ptr), intent(inout) :: snapshot
+    end function
+
+    integer(c_int32_t) function rsimex_snapshot_save(solver, snapshot) bind(c)
+      import
+      type(c_ptr), value :: solver, snapshot
+    end function
+
+    integer(c_int32_t) function rsimex_snapshot_restore(solver, snapshot) bind(c)
+      import
+      type(c_ptr), value :: solver, snapshot
+    end function
+
+    subroutine rsimex_snapshot_destroy(snapshot) bind(c)
+      import
+      type(c_ptr), value :: snapshot
+    end subroutine
+
+    integer(c_int32_t) function rsimex_checkpoint_size(solver, bytes) bind(c)
+      import
+      type(c_ptr), value :: solver
+      integer(c_int64_t), intent(inout) :: bytes
+    end function
+
+    integer(c_int32_t) function rsimex_checkpoint_to_buffer(solver, data, capacity) bind(c)
+      import
+      type(c_ptr), value :: solver, data
+      integer(c_int64_t), value :: capacity
+    end function
+
+    integer(c_int32_t) function rsimex_restart_from_buffer(data, bytes, solver) bind(c)
+      import
+      type(c_ptr), value :: data
+      integer(c_int64_t), value :: bytes
+      type(c_ptr), intent(inout) :: solver
+    end function
+
+    integer(c_int32_t) function rsimex_set_host_data(solver, data, bytes) bind(c)
+      import
+      type(c_ptr), value :: solver, data
+      integer(c_int64_t), value :: bytes
+    end function
+
+    integer(c_int32_t) function rsimex_host_data_size(solver, bytes) bind(c)
+      import
+      type(c_ptr), value :: solver
+      integer(c_int64_t), intent(inout) :: bytes
+    end function
+
+    integer(c_int32_t) function rsimex_get_host_data(solver, data, capacity) bind(c)
+      import
+      type(c_ptr), value :: solver, data
+      integer(c_int64_t), value :: capacity
+    end function
+
+    integer(c_int32_t) function rsimex_write_vtk(solver, path, names) bind(c)
+      import
+      type(c_ptr), value :: solver
+      character(kind=c_char), intent(in) :: path(*), names(*)
+    end function
+
+    integer(c_int32_t) function rsimex_has_mpi() bind(c)
+      import
+    end function
+
+    integer(c_int32_t) function rsimex_mpi_create_f(config, communicator, first, cells, solver) bind(c)
+      import
+      type(c_ptr), value :: config, first, cells
+      integer(c_int32_t), value :: communicator
+      type(c_ptr), intent(inout) :: solver
+    end function
+
+    integer(c_int32_t) function rsimex_mpi_restart_f(path, communicator, first, cells, solver) bind(c)
+      import
+      character(kind=c_char), intent(in) :: path(*)
+      integer(c_int32_t), value :: communicator
+      type(c_ptr), value :: first, cells
+      type(c_ptr), intent(inout) :: solver
+    end function
+
+    integer(c_int32_t) function rsimex_mpi_restart_from_buffer_f(data, bytes, communicator, solver) bind(c)
+      import
+      type(c_ptr), value :: data
+      integer(c_int64_t), value :: bytes
+      integer(c_int32_t), value :: communicator
+      type(c_ptr), intent(inout) :: solver
+    end function
+
+    integer(c_int32_t) function rsimex_get_box(solver, first, cells) bind(c)
+      import
+      type(c_ptr), value :: solver
+      integer(c_int64_t), intent(inout) :: first(3), cells(3)
     end function
   end interface
 

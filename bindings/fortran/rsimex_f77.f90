@@ -128,12 +128,13 @@ subroutine rsxchk(handle, path, ierr)
   ierr = rsimex_checkpoint(transfer(handle, c_null_ptr), rsimex_to_c(path))
 end subroutine
 
-! Frees a solver.
+! Frees a solver or a snapshot.
 subroutine rsxdel(handle)
   use rsimex_c
   implicit none
   integer(c_int64_t), intent(inout) :: handle
   call rsimex_destroy(transfer(handle, c_null_ptr))
+  call rsimex_snapshot_destroy(transfer(handle, c_null_ptr))
   handle = 0
 end subroutine
 
@@ -143,4 +144,130 @@ subroutine rsxerr(message)
   implicit none
   character(*), intent(out) :: message
   message = rsimex_from_c(rsimex_last_error())
+end subroutine
+
+! Advances to TIME.
+subroutine rsxadv(handle, time, ierr)
+  use rsimex_c
+  implicit none
+  integer(c_int64_t), intent(in) :: handle
+  real(c_double), intent(in) :: time
+  integer(c_int64_t), intent(out) :: ierr
+  ierr = rsimex_advance_to(transfer(handle, c_null_ptr), time)
+end subroutine
+
+! Sets one value on the LENGTH faces of SIDE or, if SIDE is blank, one source in the LENGTH cells.
+! WHEN is 1 for now, and 2 for the end of the next step.
+subroutine rsxput(handle, side, name, when, q, length, ierr)
+  use rsimex_c
+  implicit none
+  integer(c_int64_t), intent(in) :: handle, when, length
+  character(*), intent(in) :: side, name
+  real(c_double), intent(in), target :: q(*)
+  integer(c_int64_t), intent(out) :: ierr
+  character(len(name) + 1, c_char), target :: terminated
+  type(rsimex_input) :: inputs(1)
+  terminated = rsimex_to_c(name)
+  inputs(1) = rsimex_input(c_loc(terminated(1:1)), c_loc(q), length, c_null_ptr)
+  if (side == '') then
+    ierr = rsimex_set_sources(transfer(handle, c_null_ptr), int(when, c_int32_t), inputs, 1_c_int64_t)
+  else
+    ierr = rsimex_set_boundary(transfer(handle, c_null_ptr), rsimex_to_c(side), int(when, c_int32_t), inputs, 1_c_int64_t)
+  end if
+end subroutine
+
+! Sets the kinds of the LENGTH faces of SIDE or, if SIDE is blank, the mask of the LENGTH cells.
+subroutine rsxkin(handle, side, codes, length, ierr)
+  use rsimex_c
+  implicit none
+  integer(c_int64_t), intent(in) :: handle, length, codes(length)
+  character(*), intent(in) :: side
+  integer(c_int64_t), intent(out) :: ierr
+  if (side == '') then
+    ierr = rsimex_set_solid(transfer(handle, c_null_ptr), merge(1_c_int32_t, 0_c_int32_t, codes /= 0), length, c_null_ptr)
+  else
+    ierr = rsimex_set_boundary_kinds(transfer(handle, c_null_ptr), rsimex_to_c(side), int(codes, c_int32_t), length)
+  end if
+end subroutine
+
+! Reads one value on each of the LENGTH faces of SIDE.
+subroutine rsxbnd(handle, side, name, q, length, ierr)
+  use rsimex_c
+  implicit none
+  integer(c_int64_t), intent(in) :: handle, length
+  character(*), intent(in) :: side, name
+  real(c_double), intent(inout) :: q(*)
+  integer(c_int64_t), intent(out) :: ierr
+  ierr = rsimex_get_boundary(transfer(handle, c_null_ptr), rsimex_to_c(side), rsimex_to_c(name), q, length, c_null_ptr)
+end subroutine
+
+! The force on a side or on the 'solid'.
+subroutine rsxfrc(handle, target, force, ierr)
+  use rsimex_c
+  implicit none
+  integer(c_int64_t), intent(in) :: handle
+  character(*), intent(in) :: target
+  real(c_double), intent(inout) :: force(3)
+  integer(c_int64_t), intent(out) :: ierr
+  ierr = rsimex_get_force(transfer(handle, c_null_ptr), rsimex_to_c(target), force)
+end subroutine
+
+! Interpolates a field at the COUNT columns of POINTS(DIMS, COUNT).
+subroutine rsxsmp(handle, name, dims, count, points, q, ierr)
+  use rsimex_c
+  implicit none
+  integer(c_int64_t), intent(in) :: handle, dims, count
+  character(*), intent(in) :: name
+  real(c_double), intent(in) :: points(*)
+  real(c_double), intent(inout) :: q(*)
+  integer(c_int64_t), intent(out) :: ierr
+  ierr = rsimex_sample(transfer(handle, c_null_ptr), rsimex_to_c(name), points, dims*count, q, count)
+end subroutine
+
+! Saves the solver in SAVED, which is 0 before the first call.
+subroutine rsxsav(handle, saved, ierr)
+  use rsimex_c
+  implicit none
+  integer(c_int64_t), intent(in) :: handle
+  integer(c_int64_t), intent(inout) :: saved
+  integer(c_int64_t), intent(out) :: ierr
+  type(c_ptr) :: snapshot
+  snapshot = transfer(saved, c_null_ptr)
+  if (saved /= 0) ierr = rsimex_snapshot_save(transfer(handle, c_null_ptr), snapshot)
+  if (saved == 0) ierr = rsimex_snapshot_create(transfer(handle, c_null_ptr), snapshot)
+  saved = transfer(snapshot, saved)
+end subroutine
+
+! Goes back to SAVED.
+subroutine rsxbck(handle, saved, ierr)
+  use rsimex_c
+  implicit none
+  integer(c_int64_t), intent(in) :: handle, saved
+  integer(c_int64_t), intent(out) :: ierr
+  ierr = rsimex_snapshot_restore(transfer(handle, c_null_ptr), transfer(saved, c_null_ptr))
+end subroutine
+
+! Writes a checkpoint to BYTES, which has room for CAPACITY. LENGTH is what it takes, even if it does not fit.
+subroutine rsxbuf(handle, bytes, capacity, length, ierr)
+  use rsimex_c
+  implicit none
+  integer(c_int64_t), intent(in) :: handle, capacity
+  integer(c_int8_t), intent(inout), target :: bytes(*)
+  integer(c_int64_t), intent(inout) :: length
+  integer(c_int64_t), intent(out) :: ierr
+  ierr = rsimex_checkpoint_size(transfer(handle, c_null_ptr), length)
+  if (ierr == RSIMEX_OK) ierr = rsimex_checkpoint_to_buffer(transfer(handle, c_null_ptr), c_loc(bytes), capacity)
+end subroutine
+
+! Creates a solver from the LENGTH bytes of a checkpoint.
+subroutine rsxrbf(bytes, length, handle, ierr)
+  use rsimex_c
+  implicit none
+  integer(c_int8_t), intent(in), target :: bytes(*)
+  integer(c_int64_t), intent(in) :: length
+  integer(c_int64_t), intent(inout) :: handle
+  integer(c_int64_t), intent(out) :: ierr
+  type(c_ptr) :: solver
+  ierr = rsimex_restart_from_buffer(c_loc(bytes), length, solver)
+  if (ierr == RSIMEX_OK) handle = transfer(solver, handle)
 end subroutine

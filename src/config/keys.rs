@@ -32,15 +32,31 @@ const ABOVE_ONE: Range = Range { allows: |x| x > 1.0 && x.is_finite(), words: "a
 const TIME: Range = Range { allows: |x| x >= 0.0, words: "0, a positive number or inf" };
 const LIMIT: Range = Range { allows: |x| x > 0.0, words: "a positive number or inf" };
 const FRACTION: Range = Range { allows: |x| x > 0.0 && x <= 1.0, words: "a number above 0 and at most 1" };
+const SHARE: Range = Range { allows: |x| (0.0..=1.0).contains(&x), words: "a number from 0 to 1" };
 const TRACE: Range = Range { allows: |x| (1e-12..=1e-2).contains(&x), words: "a number from 1e-12 to 1e-2" };
 
-const BOUNDARIES: Kind = Kind::Choice(&["periodic", "wall", "open"]);
+const BOUNDARIES: Kind = Kind::Choice(&["periodic", "wall", "open", "inflow", "outlet"]);
 
 const fn key(name: &'static str, kind: Kind) -> Key {
     Key { name, kind }
 }
 
-pub const KEYS: &[Key] = &[
+macro_rules! side_keys {
+    ($($side:literal),*) => {
+        &[$(
+            key(concat!("boundary.", $side), BOUNDARIES),
+            key(concat!("boundary.", $side, ".v"), Kind::Coordinates),
+            key(concat!("boundary.", $side, ".alpha1"), Kind::Real(SHARE, None)),
+            key(concat!("boundary.", $side, ".T"), Kind::Real(POSITIVE, None)),
+            key(concat!("boundary.", $side, ".p"), Kind::Real(FINITE, None)),
+            key(concat!("boundary.", $side, ".wall_velocity"), Kind::Real(FINITE, None)),
+        )*]
+    };
+}
+
+const SIDE_KEYS: &[Key] = side_keys!("x_low", "x_high", "y_low", "y_high", "z_low", "z_high");
+
+const OTHER_KEYS: &[Key] = &[
     key("grid.cells", Kind::Counts),
     key("grid.lower", Kind::Coordinates),
     key("grid.upper", Kind::Coordinates),
@@ -58,12 +74,6 @@ pub const KEYS: &[Key] = &[
     key("physics.gravity", Kind::Coordinates),
     key("physics.reference_p", Kind::Real(FINITE, None)),
     key("physics.reference_T", Kind::Real(POSITIVE, None)),
-    key("boundary.x_low", BOUNDARIES),
-    key("boundary.x_high", BOUNDARIES),
-    key("boundary.y_low", BOUNDARIES),
-    key("boundary.y_high", BOUNDARIES),
-    key("boundary.z_low", BOUNDARIES),
-    key("boundary.z_high", BOUNDARIES),
     key("scheme.method", Kind::Choice(&["rs-imex", "rs-imex-energy", "explicit"])),
     key("scheme.order", Kind::Integer(1, 2, 2)),
     key("scheme.limiter", Kind::Choice(&["mc", "minmod", "none"])),
@@ -81,9 +91,17 @@ pub const KEYS: &[Key] = &[
 const MAX_CELLS_PER_AXIS: i64 = 1 << 60;
 
 impl Key {
+    pub fn all() -> impl Iterator<Item = &'static Key> {
+        OTHER_KEYS.iter().chain(SIDE_KEYS)
+    }
+
     pub fn find(name: &str) -> Result<&'static Key, Error> {
-        let found = KEYS.iter().find(|key| key.name.eq_ignore_ascii_case(name));
-        found.ok_or_else(|| Error::unknown("key", name, KEYS.iter().map(|key| key.name)))
+        // In a side's table, `kind` holds what is otherwise the side's own value.
+        let lower = name.to_ascii_lowercase();
+        let wanted =
+            lower.strip_suffix(".kind").filter(|side| side.starts_with("boundary.") && side.ends_with(['w', 'h']));
+        let found = Self::all().find(|key| key.name.eq_ignore_ascii_case(wanted.unwrap_or(name)));
+        found.ok_or_else(|| Error::unknown("key", name, Self::all().map(|key| key.name)))
     }
 
     pub fn default(&self) -> Option<Value> {
@@ -116,15 +134,7 @@ impl Key {
             }
             _ => None,
         };
-        checked.ok_or_else(|| {
-            self.refuse(&match value {
-                Value::Integer(n) => n.to_string(),
-                Value::Real(x) => format!("{x:?}"),
-                Value::Text(text) => format!("{text:?}"),
-                Value::Integers(list) => format!("{list:?}"),
-                Value::Reals(list) => format!("{list:?}"),
-            })
-        })
+        checked.ok_or_else(|| self.refuse(&value.to_string()))
     }
 
     pub fn refuse(&self, given: &str) -> Error {
@@ -144,7 +154,9 @@ mod tests {
     #[test]
     fn the_manual_lists_every_key() {
         let manual = include_str!("../../docs/configuration.md");
-        for key in super::KEYS.iter().filter(|key| !key.name.starts_with("phase2")) {
+        let is_repeated =
+            |name: &str| name.starts_with("phase2") || (name.matches('.').count() == 2 && !name.contains("x_low"));
+        for key in super::Key::all().filter(|key| !is_repeated(key.name)) {
             assert!(manual.contains(&format!("`{}`", key.name)), "{}", key.name);
         }
     }

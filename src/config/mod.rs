@@ -1,11 +1,12 @@
 //! A solver's configuration: a set of keys, each checked as it is given.
 
+mod boundary;
 mod keys;
 mod resolve;
 mod text;
 
 use crate::Error;
-use keys::{KEYS, Key};
+use keys::Key;
 use std::collections::BTreeMap;
 use std::path::Path;
 
@@ -23,6 +24,19 @@ pub enum Value {
     Integers(Vec<i64>),
     /// One number per axis, such as `grid.upper`.
     Reals(Vec<f64>),
+}
+
+/// Writes the value as TOML.
+impl std::fmt::Display for Value {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Integer(n) => write!(f, "{n}"),
+            Self::Real(x) => write!(f, "{x:?}"),
+            Self::Text(text) => write!(f, "{text:?}"),
+            Self::Integers(list) => write!(f, "{list:?}"),
+            Self::Reals(list) => write!(f, "{list:?}"),
+        }
+    }
 }
 
 macro_rules! value_from {
@@ -50,8 +64,13 @@ impl Config {
 
     /// Reads TOML text.
     pub fn parse(toml: &str) -> Result<Self, Error> {
+        Self::parse_except(toml, &[])
+    }
+
+    /// Reads TOML text that also holds a host's own `tables`, and passes over those.
+    pub fn parse_except(toml: &str, tables: &[&str]) -> Result<Self, Error> {
         let mut config = Self::new();
-        for (name, value) in text::entries(toml)? {
+        for (name, value) in text::entries(toml, tables)? {
             let key = Key::find(&name)?;
             let value = value.ok_or_else(|| key.refuse("a value of another type"))?;
             if config.values.insert(key.name, key.check(value)?).is_some() {
@@ -63,8 +82,16 @@ impl Config {
 
     /// Reads a TOML file in UTF-8 or UTF-16. Comments may be in a legacy code page.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let text = Self::read_text(&path)?;
+        Self::parse(&text).map_err(|error| error.within(path.as_ref().display()))
+    }
+
+    /// The text of a file as [`Self::load`] decodes it, without a byte-order mark and with plain line ends.
+    pub fn read_text(path: impl AsRef<Path>) -> Result<String, Error> {
         let path = path.as_ref();
-        text::read(path).and_then(|bytes| Self::parse_bytes(&bytes)).map_err(|error| error.within(path.display()))
+        text::read(path)
+            .map(|bytes| text::normalise(&text::decode(&bytes)))
+            .map_err(|error| error.within(path.display()))
     }
 
     pub(crate) fn parse_bytes(bytes: &[u8]) -> Result<Self, Error> {
@@ -80,14 +107,20 @@ impl Config {
 
     /// The same configuration with the defaults written out, so that it means the same in any release.
     pub(crate) fn with_defaults(&self) -> Self {
-        let defaults = KEYS.iter().filter_map(|key| Some((key.name, key.default()?)));
+        let defaults = Key::all().filter_map(|key| Some((key.name, key.default()?)));
         // The paper's scheme was made for minmod, and does not survive its second Riemann problem without.
         let is_the_papers = self.values.get("scheme.method") == Some(&"rs-imex-energy".into());
         let defaults = defaults.chain(is_the_papers.then(|| ("scheme.limiter", "minmod".into())));
         Self { values: defaults.chain(self.values.clone()).collect() }
     }
 
-    pub(crate) fn entries(&self) -> impl Iterator<Item = (&'static str, &Value)> {
+    /// The value of a key, if it is set.
+    pub fn get(&self, key: &str) -> Option<&Value> {
+        self.values.get(Key::find(key).ok()?.name)
+    }
+
+    /// The keys that are set, in alphabetical order.
+    pub fn entries(&self) -> impl Iterator<Item = (&'static str, &Value)> {
         self.values.iter().map(|(name, value)| (*name, value))
     }
 }

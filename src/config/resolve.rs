@@ -2,7 +2,7 @@
 
 use super::{Config, Value};
 use crate::Error;
-use crate::grid::{AXIS_NAMES, Boundary, Grid, Halo, Shape};
+use crate::grid::{AXIS_NAMES, Grid, Shape};
 use crate::model::{FrictionLaw, Model, Phase};
 use crate::scheme::{Limiter, Method, Settings, Setup};
 use crate::simd::{self, Level};
@@ -39,7 +39,6 @@ impl Config {
             "avx2" => simd::at_most_avx2(),
             _ => Level::new(),
         };
-        let threads = self.integer("parallel.threads")? as usize;
         let model = self.model(grid.shape.dims)?;
         if settings.method == Method::RsImexEnergy {
             let beyond_the_paper = [
@@ -53,7 +52,12 @@ impl Config {
                 )));
             }
         }
-        Ok(Setup { grid, model, settings, instructions, threads })
+        let presets = self.presets(&grid, &model, settings.method)?;
+        Ok(Setup { grid, presets, model, settings, instructions, workers: None })
+    }
+
+    pub(crate) fn threads(&self) -> Result<usize, Error> {
+        self.integer("parallel.threads").map(|count| count as usize)
     }
 
     fn grid(&self) -> Result<Grid, Error> {
@@ -62,27 +66,7 @@ impl Config {
             Shape::new(&cells.iter().map(|&n| usize::try_from(n).unwrap_or(usize::MAX / 2)).collect::<Vec<_>>());
         let lower = self.coordinates("grid.lower", shape.dims)?.unwrap_or_default();
         let upper = self.coordinates("grid.upper", shape.dims)?.ok_or_else(|| missing("grid.upper"))?;
-        let mut sides = [[Boundary::Periodic; 2]; 3];
-        for (axis, name) in AXIS_NAMES.into_iter().enumerate() {
-            let keys = ["low", "high"].map(|side| format!("boundary.{name}_{side}"));
-            for (side, key) in keys.iter().enumerate() {
-                sides[axis][side] = match self.choice(key)? {
-                    "periodic" => Boundary::Periodic,
-                    _ if axis >= shape.dims => {
-                        return Err(Error::argument(format!("{key} is set, but the grid has no {name} axis")));
-                    }
-                    "wall" => Boundary::Wall,
-                    _ => Boundary::Open,
-                };
-            }
-            if (sides[axis][0] == Boundary::Periodic) != (sides[axis][1] == Boundary::Periodic) {
-                let [low, high] = keys;
-                return Err(Error::argument(format!(
-                    "{low} and {high} must both be periodic, which is the default, or neither"
-                )));
-            }
-        }
-        let grid = Grid::new(shape, Halo { sides }, lower, upper);
+        let grid = Grid::new(shape, self.edges(shape.dims)?, lower, upper);
         match (0..shape.dims).find(|&axis| !(1e-100..=1e100).contains(&grid.spacing[axis])) {
             None => Ok(grid),
             Some(axis) => Err(Error::argument(format!(
@@ -130,15 +114,15 @@ impl Config {
         if let Some(&Value::Integer(n)) = self.values.get(key) { Ok(n) } else { Err(missing(key)) }
     }
 
-    fn real(&self, key: &str) -> Result<f64, Error> {
+    pub(super) fn real(&self, key: &str) -> Result<f64, Error> {
         if let Some(&Value::Real(x)) = self.values.get(key) { Ok(x) } else { Err(missing(key)) }
     }
 
-    fn choice(&self, key: &str) -> Result<&str, Error> {
+    pub(super) fn choice(&self, key: &str) -> Result<&str, Error> {
         if let Some(Value::Text(text)) = self.values.get(key) { Ok(text) } else { Err(missing(key)) }
     }
 
-    fn coordinates(&self, key: &str, dims: usize) -> Result<Option<[f64; 3]>, Error> {
+    pub(super) fn coordinates(&self, key: &str, dims: usize) -> Result<Option<[f64; 3]>, Error> {
         let Some(Value::Reals(list)) = self.values.get(key) else { return Ok(None) };
         if list.len() != dims {
             let hint = if list.len() > dims { "; a decimal comma would do that" } else { "" };

@@ -35,21 +35,28 @@ pub fn decode(bytes: &[u8]) -> String {
     }
 }
 
-/// Every dotted key, with its value unless that has a type which no key takes.
-pub fn entries(text: &str) -> Result<Vec<(String, Option<Value>)>, Error> {
+pub fn normalise(text: &str) -> String {
+    text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n")
+}
+
+/// Every dotted key outside the `skipped` tables, with its value unless that has a type which no key takes.
+pub fn entries(text: &str, skipped: &[&str]) -> Result<Vec<(String, Option<Value>)>, Error> {
     check_length(text.len())?;
-    let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
-    let table: toml::Table = text.parse().map_err(|error| explain(&text, &error))?;
-    let mut entries = Vec::new();
-    for (name, content) in &table {
-        match content {
-            toml::Value::Table(keys) => {
-                entries.extend(keys.iter().map(|(key, value)| (format!("{name}.{key}"), convert(value))))
-            }
-            value => entries.push((name.clone(), convert(value))),
+    let text = normalise(text);
+    let mut table: toml::Table = text.parse().map_err(|error| explain(&text, &error))?;
+    table.retain(|name, _| !skipped.iter().any(|skipped| skipped.eq_ignore_ascii_case(name)));
+    Ok(flatten(&table))
+}
+
+/// The parser limits how deeply tables nest.
+fn flatten(table: &toml::Table) -> Vec<(String, Option<Value>)> {
+    let expand = |(name, content): (&String, &toml::Value)| match content {
+        toml::Value::Table(keys) => {
+            flatten(keys).into_iter().map(|(key, value)| (format!("{name}.{key}"), value)).collect()
         }
-    }
-    Ok(entries)
+        value => vec![(name.clone(), convert(value))],
+    };
+    table.iter().flat_map(expand).collect()
 }
 
 fn convert(value: &toml::Value) -> Option<Value> {

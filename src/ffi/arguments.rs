@@ -1,9 +1,12 @@
 //! The host's pointers as checked Rust values.
 
-use super::rsimex_layout;
-use crate::{Error, Layout};
+use super::{rsimex_input, rsimex_layout};
+use crate::{Error, Input, Layout};
 use std::ffi::{CStr, c_char};
 use std::path::Path;
+
+/// More fields than this cannot belong together, whatever later releases add.
+const MAX_INPUTS: i64 = 1000;
 
 fn check<T>(name: &str, pointer: *const T) -> Result<(), Error> {
     match pointer {
@@ -52,6 +55,9 @@ pub unsafe fn path<'a>(pointer: *const c_char) -> Result<&'a Path, Error> {
 /// # Safety
 /// `pointer` is null, or points to `length` values that do not change during `'a`.
 pub unsafe fn values<'a, T>(name: &str, pointer: *const T, length: i64) -> Result<&'a [T], Error> {
+    if length == 0 {
+        return Ok(&[]);
+    }
     let length = checked_length(name, pointer, length)?;
     // SAFETY: it is aligned, not null and not too long, and the caller vouches for the rest.
     Ok(unsafe { std::slice::from_raw_parts(pointer, length) })
@@ -60,6 +66,9 @@ pub unsafe fn values<'a, T>(name: &str, pointer: *const T, length: i64) -> Resul
 /// # Safety
 /// `pointer` is null, or points to `length` values that nothing else uses during `'a`.
 pub unsafe fn buffer<'a, T>(name: &str, pointer: *mut T, length: i64) -> Result<&'a mut [T], Error> {
+    if length == 0 {
+        return Ok(&mut []);
+    }
     let length = checked_length(name, pointer, length)?;
     // SAFETY: it is aligned, not null and not too long, and the caller vouches for the rest.
     Ok(unsafe { std::slice::from_raw_parts_mut(pointer, length) })
@@ -71,6 +80,26 @@ pub unsafe fn layout(pointer: *const rsimex_layout) -> Option<Layout> {
     // SAFETY: it is read only if it is not null, and the caller vouches for the rest.
     let rsimex_layout { offset, stride } = (!pointer.is_null()).then(|| unsafe { pointer.read_unaligned() })?;
     Some(Layout { offset, stride })
+}
+
+/// # Safety
+/// As for [`values`], and likewise for the pointers inside each field.
+pub unsafe fn inputs<'a>(fields: *const rsimex_input, count: i64) -> Result<Vec<Input<'a>>, Error> {
+    if !(0..=MAX_INPUTS).contains(&count) {
+        return Err(Error::argument(format!("count is {count}, which is no number of fields")));
+    }
+    let mut inputs = Vec::new();
+    // SAFETY: the contract.
+    unsafe {
+        for (index, field) in values("fields", fields, count)?.iter().enumerate() {
+            let name = text("name", field.name).map_err(|error| error.within(format_args!("fields[{index}]")))?;
+            let data = values("data", field.data, field.length).map_err(|error| error.within(name))?;
+            inputs.push(
+                layout(field.layout).map_or(Input::new(name, data), |layout| Input::with_layout(name, data, layout)),
+            );
+        }
+    }
+    Ok(inputs)
 }
 
 /// A place for a result, checked before the work and written only after it.

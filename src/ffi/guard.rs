@@ -2,7 +2,7 @@
 
 use super::float_environment::shielded;
 use super::*;
-use crate::solver::THREAD_NAME;
+use crate::grid::THREAD_NAME;
 use crate::{Error, ErrorKind};
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};

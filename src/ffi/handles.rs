@@ -1,14 +1,15 @@
 //! Handles are serial numbers in a table, not addresses. So a destroyed or foreign handle, or two
 //! calls at once, can be refused without touching freed memory.
 
-use super::{rsimex_config, rsimex_solver};
-use crate::{Config, Error, ErrorKind, Solver};
+use super::{rsimex_config, rsimex_snapshot, rsimex_solver};
+use crate::{Config, Error, ErrorKind, Snapshot, Solver};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, RwLock, TryLockError};
 use std::time::{Duration, Instant};
 
 pub static CONFIGS: Handles<rsimex_config, Config> = Handles::new("config");
 pub static SOLVERS: Handles<rsimex_solver, Solver> = Handles::new("solver");
+pub static SNAPSHOTS: Handles<rsimex_snapshot, Snapshot> = Handles::new("snapshot");
 
 /// Shared by all tables, so that a handle of one kind is never valid as another.
 static NEXT_NUMBER: AtomicUsize = AtomicUsize::new(0x5253_0000);

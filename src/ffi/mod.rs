@@ -13,9 +13,17 @@ mod arguments;
 mod callbacks;
 #[cfg(not(test))]
 mod config;
+#[cfg(not(test))]
+mod coupling;
+#[cfg(not(test))]
+mod files;
 mod float_environment;
 mod guard;
 mod handles;
+#[cfg(not(test))]
+mod parallel;
+#[cfg(not(test))]
+mod snapshot;
 #[cfg(not(test))]
 mod solver;
 
@@ -56,11 +64,28 @@ pub const RSIMEX_LOG_INFO: i32 = 2;
 /// Also log every inner step.
 pub const RSIMEX_LOG_DEBUG: i32 = 3;
 
+/// The values hold from now on.
+pub const RSIMEX_NOW: i32 = 1;
+/// The next step goes to the values linearly from the present ones. They hold after it.
+pub const RSIMEX_END_OF_STEP: i32 = 2;
+
+/// A free-slip wall, at rest unless wall_velocity is given.
+pub const RSIMEX_BOUNDARY_WALL: i32 = 1;
+/// Zero gradients.
+pub const RSIMEX_BOUNDARY_OPEN: i32 = 2;
+/// Given v, alpha1 and T, and p if it is supersonic.
+pub const RSIMEX_BOUNDARY_INFLOW: i32 = 3;
+/// Given p, and optionally alpha1 and T for what flows back.
+pub const RSIMEX_BOUNDARY_OUTLET: i32 = 4;
+
 /// A configuration.
 pub struct rsimex_config;
 
 /// One simulation.
 pub struct rsimex_solver;
+
+/// A copy of a solver in memory.
+pub struct rsimex_snapshot;
 
 /// Cell (i,j,k) is data[offset + i*stride[0] + j*stride[1] + k*stride[2]].
 /// A NULL layout means packed with x fastest: Fortran's a(nx,ny,nz), C's a[nz][ny][nx].
@@ -71,7 +96,7 @@ pub struct rsimex_layout {
     pub stride: [i64; 3],
 }
 
-/// One field of a state. length counts the doubles behind data; every access is checked against it.
+/// One field of a state, a side or the sources. length counts the doubles behind data; every access is checked against it.
 #[repr(C)]
 pub struct rsimex_input {
     pub name: *const c_char,

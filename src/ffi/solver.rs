@@ -1,16 +1,13 @@
 //! The calls on a solver.
 
-use super::arguments::{self, Output, buffer, text, values};
+use super::arguments::{self, Output, buffer, text};
 use super::guard::guard;
 use super::handles::{CONFIGS, SOLVERS};
 use super::{rsimex_config, rsimex_input, rsimex_layout, rsimex_solver};
-use crate::{Error, Input, Solver};
+use crate::{Error, Solver};
 use std::ffi::c_char;
 
-/// More fields than this cannot be one state, whatever later releases add.
-const MAX_INPUTS: i64 = 1000;
-
-/// Makes a solver, with all the memory and threads that it will use. out: the new handle.
+/// Makes a solver, with the memory and the threads that its steps will use. out: the new handle.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn rsimex_create(config: *const rsimex_config, out: *mut *mut rsimex_solver) -> i32 {
     guard(|| {
@@ -29,30 +26,29 @@ pub unsafe extern "C" fn rsimex_create(config: *const rsimex_config, out: *mut *
 /// A vector has one field per axis, such as "v_x". An absent one is zero.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn rsimex_set_state(solver: *mut rsimex_solver, fields: *const rsimex_input, count: i64) -> i32 {
-    guard(|| {
-        if !(0..=MAX_INPUTS).contains(&count) {
-            return Err(Error::argument(format!("count is {count}, which is no number of fields")));
-        }
-        let mut inputs = Vec::new();
-        // SAFETY: the header's conventions, which cover the pointers inside each field too.
-        unsafe {
-            for (index, field) in values("fields", fields, count)?.iter().enumerate() {
-                let name = text("name", field.name).map_err(|error| error.within(format_args!("fields[{index}]")))?;
-                let data = values("data", field.data, field.length).map_err(|error| error.within(name))?;
-                inputs.push(
-                    arguments::layout(field.layout)
-                        .map_or(Input::new(name, data), |layout| Input::with_layout(name, data, layout)),
-                );
-            }
-        }
-        SOLVERS.change(solver, |solver| solver.set_state(&inputs))
-    })
+    // SAFETY: the header's conventions.
+    guard(|| change(solver, unsafe { arguments::inputs(fields, count) }, |solver, inputs| solver.set_state(&inputs)))
+}
+
+/// Changes a solver, once the `arguments` of every process have proved sound.
+pub(super) fn change<A>(
+    solver: *mut rsimex_solver,
+    arguments: Result<A, Error>,
+    call: impl FnOnce(&mut Solver, A) -> Result<(), Error>,
+) -> Result<(), Error> {
+    SOLVERS.change(solver, |solver| solver.agree(arguments).and_then(|arguments| call(solver, arguments)))
 }
 
 /// Advances by exactly dt, in as many equal inner steps as stability needs. dt = 0 does nothing.
 #[unsafe(no_mangle)]
 pub extern "C" fn rsimex_step(solver: *mut rsimex_solver, dt: f64) -> i32 {
     guard(|| SOLVERS.change(solver, |solver| solver.step(dt)))
+}
+
+/// As rsimex_step, but the time is exactly time afterwards, so rounding errors do not add up.
+#[unsafe(no_mangle)]
+pub extern "C" fn rsimex_advance_to(solver: *mut rsimex_solver, time: f64) -> i32 {
+    guard(|| SOLVERS.change(solver, |solver| solver.advance_to(time)))
 }
 
 /// Copies a field to the host. data (out): length doubles, of which only the cells' are written.
@@ -73,26 +69,6 @@ pub unsafe extern "C" fn rsimex_get_field(
     })
 }
 
-/// Writes all that rsimex_restart needs. The file is replaced in one move, or not at all.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn rsimex_checkpoint(solver: *const rsimex_solver, path: *const c_char) -> i32 {
-    guard(|| {
-        // SAFETY: the header's conventions.
-        let path = unsafe { arguments::path(path) }?;
-        SOLVERS.read(solver, |solver| solver.checkpoint(path))
-    })
-}
-
-/// Makes a solver that goes on, bit for bit, from a checkpoint. out: the new handle.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn rsimex_restart(path: *const c_char, out: *mut *mut rsimex_solver) -> i32 {
-    guard(|| {
-        // SAFETY: the header's conventions.
-        let (path, out) = unsafe { (arguments::path(path)?, Output::new("out", out)?) };
-        Solver::restart(path).and_then(|solver| SOLVERS.insert(solver)).map(|handle| out.write(handle))
-    })
-}
-
 /// Frees a solver and ends its threads. NULL is allowed.
 #[unsafe(no_mangle)]
 pub extern "C" fn rsimex_destroy(solver: *mut rsimex_solver) {
@@ -103,7 +79,7 @@ pub extern "C" fn rsimex_destroy(solver: *mut rsimex_solver) {
 ///
 /// # Safety
 /// `out` is null or can be written.
-unsafe fn query<T>(
+pub(super) unsafe fn query<T>(
     solver: *const rsimex_solver,
     name: &str,
     out: *mut T,
@@ -139,7 +115,7 @@ pub unsafe extern "C" fn rsimex_get_statistic(
     guard(|| unsafe { query(solver, "value", value, |solver| solver.statistic(text("name", name)?)) })
 }
 
-/// Describes the grid. dims (out): 1, 2 or 3. cells, lower, upper (out): three values each; an axis
+/// Describes the whole grid. dims (out): 1, 2 or 3. cells, lower, upper (out): three values each; an axis
 /// beyond dims has one cell, from 0 to 0. Any output may be NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn rsimex_get_grid(

@@ -2,6 +2,8 @@
 
 pub mod checkpoint;
 mod replace;
+mod together;
+pub mod vtk;
 
 use crate::{Error, ErrorKind};
 

@@ -7,26 +7,57 @@ use std::path::{Path, PathBuf};
 
 /// Lets `write` fill a temporary file with `length` bytes, syncs it, and renames it to `path`.
 pub fn replace(path: &Path, length: u64, write: impl FnOnce(&mut File) -> Result<()>) -> Result<()> {
-    // Writing through a link must change its target, and renaming must never replace a device.
-    let path = &fs::canonicalize(path).unwrap_or_else(|_| path.into());
-    let existing = fs::metadata(path).ok();
-    if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
-        return Err(Error::other("it exists and is not a regular file"));
+    let (replacement, mut file) = Replacement::begin(path, length)?;
+    write(&mut file).and_then(|()| file.sync_all())?;
+    drop(file);
+    replacement.commit()
+}
+
+/// A temporary file beside its target. Unless it is committed, it is removed.
+pub struct Replacement {
+    pub temporary: PathBuf,
+    target: Option<PathBuf>,
+}
+
+impl Replacement {
+    pub fn begin(path: &Path, length: u64) -> Result<(Self, File)> {
+        // Writing through a link must change its target, and renaming must never replace a device.
+        let path = fs::canonicalize(path).unwrap_or_else(|_| path.into());
+        let existing = fs::metadata(&path).ok();
+        if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
+            return Err(Error::other("it exists and is not a regular file"));
+        }
+        check_size_limit(length)?;
+        let (temporary, file) = create_beside(&path)?;
+        if let Some(existing) = existing {
+            // Some file systems have no permissions to copy.
+            drop(file.set_permissions(existing.permissions()));
+        }
+        Ok((Self { temporary, target: Some(path) }, file))
     }
+
+    pub fn commit(mut self) -> Result<()> {
+        self.target.iter().try_for_each(|target| fs::rename(&self.temporary, target))?;
+        self.target = None;
+        // The new file is in place whether or not the folder can be synced.
+        let folder = self.temporary.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        drop(File::open(folder).and_then(|folder| folder.sync_all()));
+        Ok(())
+    }
+}
+
+impl Drop for Replacement {
+    fn drop(&mut self) {
+        if self.target.is_some() {
+            drop(fs::remove_file(&self.temporary));
+        }
+    }
+}
+
+pub fn check_size_limit(length: u64) -> Result<()> {
     if length > file_size_limit() {
         return Err(Error::other(format!("its {length} bytes exceed the process's file size limit")));
     }
-    let (temporary, mut file) = create_beside(path)?;
-    if let Some(existing) = existing {
-        // Some file systems have no permissions to copy.
-        drop(file.set_permissions(existing.permissions()));
-    }
-    let written = write(&mut file).and_then(|()| file.sync_all());
-    drop(file);
-    written.and_then(|()| fs::rename(&temporary, path)).inspect_err(|_| drop(fs::remove_file(&temporary)))?;
-    // The new file is in place whether or not the folder can be synced.
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    drop(File::open(folder).and_then(|folder| folder.sync_all()));
     Ok(())
 }
 

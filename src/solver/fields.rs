@@ -42,8 +42,22 @@ pub enum Quantity {
 }
 use Quantity::*;
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Content {
+    /// A function of the cell's state.
+    Of(Quantity),
+    Position {
+        axis: usize,
+    },
+    Solid,
+    SolidForce {
+        axis: usize,
+    },
+}
+use Content::*;
+
 struct Entry {
-    quantity: Quantity,
+    content: Content,
     /// The fewest dimensions in which it exists.
     dims: usize,
     /// Name, unit and description. Each ends in a NUL, so that the C API can hand out its address.
@@ -54,7 +68,7 @@ macro_rules! entries {
     (scalars: $($name:literal $quantity:expr, $unit:literal, $text:literal;)*
      vectors: $($vector:literal |$axis:ident| $component:expr, $vector_unit:literal, $vector_text:literal;)*) => {
         &[
-            $(Entry { quantity: $quantity, dims: 1, texts: [concat!($name, "\0"), concat!($unit, "\0"), concat!($text, "\0")] },)*
+            $(Entry { content: $quantity, dims: 1, texts: [concat!($name, "\0"), concat!($unit, "\0"), concat!($text, "\0")] },)*
             $(entries!(0 "x" $vector $axis $component, $vector_unit, $vector_text),
               entries!(1 "y" $vector $axis $component, $vector_unit, $vector_text),
               entries!(2 "z" $vector $axis $component, $vector_unit, $vector_text),)*
@@ -62,7 +76,7 @@ macro_rules! entries {
     };
     ($index:literal $suffix:literal $name:literal $axis:ident $component:expr, $unit:literal, $text:literal) => {
         Entry {
-            quantity: { let $axis = $index; $component },
+            content: { let $axis = $index; $component },
             dims: $index + 1,
             texts: [concat!($name, "_", $suffix, "\0"), concat!($unit, "\0"), concat!($text, " along ", $suffix, "\0")],
         }
@@ -71,29 +85,32 @@ macro_rules! entries {
 
 const ENTRIES: &[Entry] = entries! {
     scalars:
-    "alpha1" Alpha, "1", "volume fraction of phase 1";
-    "rho1" Density(0), "kg/m^3", "density of phase 1";
-    "rho2" Density(1), "kg/m^3", "density of phase 2";
-    "rho" MixtureDensity, "kg/m^3", "mixture density";
-    "m1" Mass(0), "kg/m^3", "mass of phase 1 per volume of mixture";
-    "m2" Mass(1), "kg/m^3", "mass of phase 2 per volume of mixture";
-    "T" Temperature, "K", "temperature";
-    "p" MixturePressure, "Pa", "mixture pressure";
-    "p1" Pressure(0), "Pa", "pressure of phase 1";
-    "p2" Pressure(1), "Pa", "pressure of phase 2";
-    "mu" Potential, "J/kg", "chemical potential of phase 1 less that of phase 2";
-    "entropy" Entropy, "J/(K m^3)", "entropy per volume";
-    "energy" Energy, "J/m^3", "internal and kinetic energy per volume";
-    "sound_speed" SoundSpeed, "m/s", "mixture sound speed";
-    "mach" MixtureMach, "1", "Mach number of the mixture";
-    "mach1" Mach(0), "1", "Mach number of phase 1";
-    "mach2" Mach(1), "1", "Mach number of phase 2";
+    "alpha1" Of(Alpha), "1", "volume fraction of phase 1";
+    "rho1" Of(Density(0)), "kg/m^3", "density of phase 1";
+    "rho2" Of(Density(1)), "kg/m^3", "density of phase 2";
+    "rho" Of(MixtureDensity), "kg/m^3", "mixture density";
+    "m1" Of(Mass(0)), "kg/m^3", "mass of phase 1 per volume of mixture";
+    "m2" Of(Mass(1)), "kg/m^3", "mass of phase 2 per volume of mixture";
+    "T" Of(Temperature), "K", "temperature";
+    "p" Of(MixturePressure), "Pa", "mixture pressure";
+    "p1" Of(Pressure(0)), "Pa", "pressure of phase 1";
+    "p2" Of(Pressure(1)), "Pa", "pressure of phase 2";
+    "mu" Of(Potential), "J/kg", "chemical potential of phase 1 less that of phase 2";
+    "entropy" Of(Entropy), "J/(K m^3)", "entropy per volume";
+    "energy" Of(Energy), "J/m^3", "internal and kinetic energy per volume";
+    "sound_speed" Of(SoundSpeed), "m/s", "mixture sound speed";
+    "mach" Of(MixtureMach), "1", "Mach number of the mixture";
+    "mach1" Of(Mach(0)), "1", "Mach number of phase 1";
+    "mach2" Of(Mach(1)), "1", "Mach number of phase 2";
+    "solid" Solid, "1", "1 in solid cells and 0 in the fluid";
     vectors:
-    "v" |axis| MixtureVelocity { axis }, "m/s", "mixture velocity";
-    "v1" |axis| Velocity { phase: 0, axis }, "m/s", "velocity of phase 1";
-    "v2" |axis| Velocity { phase: 1, axis }, "m/s", "velocity of phase 2";
-    "w" |axis| Slip { axis }, "m/s", "velocity of phase 1 less that of phase 2";
-    "momentum" |axis| Momentum { axis }, "kg/(m^2 s)", "momentum per volume";
+    "v" |axis| Of(MixtureVelocity { axis }), "m/s", "mixture velocity";
+    "v1" |axis| Of(Velocity { phase: 0, axis }), "m/s", "velocity of phase 1";
+    "v2" |axis| Of(Velocity { phase: 1, axis }), "m/s", "velocity of phase 2";
+    "w" |axis| Of(Slip { axis }), "m/s", "velocity of phase 1 less that of phase 2";
+    "momentum" |axis| Of(Momentum { axis }), "kg/(m^2 s)", "momentum per volume";
+    "position" |axis| Position { axis }, "m", "coordinate of the centre";
+    "solid_force" |axis| SolidForce { axis }, "N", "force on a solid cell in the latest step";
 };
 
 impl Entry {
@@ -107,16 +124,24 @@ pub fn list(dims: usize) -> impl Iterator<Item = FieldInfo> {
     ENTRIES.iter().filter(move |entry| entry.dims <= dims).map(Entry::info)
 }
 
-pub fn find(name: &str, dims: usize) -> Result<Quantity, Error> {
+pub fn find(name: &str, dims: usize) -> Result<Content, Error> {
     match ENTRIES.iter().find(|entry| entry.info().name == name) {
-        Some(entry) if entry.dims <= dims => Ok(entry.quantity),
+        Some(entry) if entry.dims <= dims => Ok(entry.content),
         Some(_) => Err(Error::argument(format!("there is no field \"{name}\" on a grid in {dims}D"))),
         None => Err(Error::unknown("field", name, list(dims).map(|info| info.name))),
     }
 }
 
+/// As [`find`], for the fields that follow from a state.
+pub fn find_quantity(name: &str, dims: usize) -> Result<Quantity, Error> {
+    match find(name, dims)? {
+        Of(quantity) => Ok(quantity),
+        _ => Err(Error::argument(format!("field \"{name}\" is not a quantity of the flow"))),
+    }
+}
+
 pub fn name(quantity: Quantity) -> &'static str {
-    ENTRIES.iter().find(|entry| entry.quantity == quantity).map_or("", |entry| entry.info().name)
+    ENTRIES.iter().find(|entry| entry.content == Of(quantity)).map_or("", |entry| entry.info().name)
 }
 
 impl Quantity {
@@ -160,7 +185,26 @@ impl Quantity {
     }
 }
 
-pub fn write(stepper: &Stepper, quantity: Quantity, data: &mut [f64], placement: Placement) {
+/// Whether the field can be read before a state is set.
+pub fn is_geometric(content: Content) -> bool {
+    matches!(content, Position { .. } | Solid)
+}
+
+pub fn write(stepper: &Stepper, content: Content, data: &mut [f64], placement: Placement) {
+    let (grid, mask) = (&stepper.setup().grid, stepper.forcing().solid.as_ref());
+    let force = mask.and(stepper.state().ledger.solid_force.as_ref());
+    let mut fill = |value: &dyn Fn([usize; 3]) -> f64| {
+        grid.shape.interior().indices().for_each(|cell| data[placement.position(cell)] = value(cell));
+    };
+    match content {
+        Of(quantity) => write_quantity(stepper, quantity, data, placement),
+        Position { axis } => fill(&|cell| grid.centre(axis, cell[axis])),
+        Solid => fill(&|cell| mask.map_or(0.0, |mask| mask.value(0, cell))),
+        SolidForce { axis } => fill(&|cell| force.map_or(0.0, |force| force.value(axis, cell))),
+    }
+}
+
+fn write_quantity(stepper: &Stepper, quantity: Quantity, data: &mut [f64], placement: Placement) {
     let (setup, q) = (stepper.setup(), &stepper.state().q);
     let (region, dims, nx) = (setup.grid.shape.interior(), setup.grid.shape.dims, setup.grid.shape.cells[0]);
     if let Some(component) = quantity.stored(dims) {

@@ -2,18 +2,20 @@
 
 use super::fields::{self, Quantity, Quantity::*};
 use super::layout::{Layout, Placement};
+use crate::error::agree;
 use crate::grid::{At, Field, Sweeper, Tally};
 use crate::model::{Conserved, Model};
+use crate::scheme::forcing::{Forcing, Solid};
 use crate::scheme::{Failure, Setup, Stepper, conserved};
 use crate::simd::{Pack, Simd, with_simd};
 use crate::{Error, ErrorKind};
 
-/// One field for [`crate::Solver::set_state`].
+/// One field of a state, of a side or of the sources.
 #[derive(Clone, Copy, Debug)]
 pub struct Input<'a> {
-    name: &'a str,
-    data: &'a [f64],
-    layout: Option<Layout>,
+    pub(super) name: &'a str,
+    pub(super) data: &'a [f64],
+    pub(super) layout: Option<Layout>,
 }
 
 impl<'a> Input<'a> {
@@ -79,11 +81,25 @@ impl Set {
 }
 
 pub fn set_state(stepper: &mut Stepper, inputs: &[Input]) -> Result<(), Error> {
-    let (setup, counters) = (*stepper.setup(), stepper.state().counters);
-    let (shape, draft) = (setup.grid.shape, stepper.draft());
-    let given = inputs.iter().map(|input| fields::find(input.name, shape.dims)).collect::<Result<Vec<_>, _>>()?;
+    let (setup, forcing, draft) = stepper.draft();
+    let (set, is_final) = agree(setup.grid.team(), gather(setup, forcing, inputs, &mut draft.q))?;
+    let inadmissible =
+        |failure: Failure| Error::new(ErrorKind::Inadmissible, format!("the state is not admissible: {failure}"));
+    if setup.grid.anywhere(!is_final)
+        && !with_simd!(setup.instructions, simd => convert(setup.sweeper(simd), setup, set, forcing.solid(), &mut draft.q))
+    {
+        return Err(inadmissible(stepper.inadmissible_draft()));
+    }
+    stepper.adopt_afresh().map_err(inadmissible)
+}
+
+/// Copies and checks the values. Returns their set, and whether they need no conversion.
+fn gather(setup: &Setup, forcing: &Forcing, inputs: &[Input], q: &mut Field) -> Result<(Set, bool), Error> {
+    let shape = setup.grid.shape;
+    let given =
+        inputs.iter().map(|input| fields::find_quantity(input.name, shape.dims)).collect::<Result<Vec<_>, _>>()?;
     let set = Set::of(&given);
-    let members: Vec<_> = (0..draft.q.components()).map(|component| set.member(component, shape.dims)).collect();
+    let members: Vec<_> = (0..q.components()).map(|component| set.member(component, shape.dims)).collect();
 
     let mut sources = vec![None; members.len()];
     for (input, &quantity) in inputs.iter().zip(&given) {
@@ -106,33 +122,27 @@ pub fn set_state(stepper: &mut Stepper, inputs: &[Input]) -> Result<(), Error> {
     let mut is_final = set.scalars == Scalars::Conserved;
     for (j, k) in shape.interior().rows() {
         for (component, source) in sources.iter().enumerate() {
-            let line = draft.q.line_mut(component, (j, k), shape.cells[0]);
+            let line = q.line_mut(component, (j, k), shape.cells[0]);
             let Some((data, placement, quantity)) = source else {
                 line.fill(0.0);
                 continue;
             };
             placement.gather(data, [0, j, k], line);
             is_final &= match quantity {
-                Alpha => first_failure(line, line, |alpha, _| (alpha > 0.0) & (alpha < 1.0)).is_none(),
-                Slip { .. } => setup.model.has_slip() || first_failure(line, line, |w, _| w == 0.0).is_none(),
+                Alpha => all(line, |alpha| (alpha > 0.0) & (alpha < 1.0)),
+                Slip { .. } => setup.model.has_slip() || all(line, |w| w == 0.0),
                 _ => true,
             };
-            check_line(&setup, &draft.q, component, (j, k), *quantity)?;
+            check_line(setup, forcing, q, component, (j, k), *quantity)?;
         }
     }
-    let inadmissible =
-        |failure: Failure| Error::new(ErrorKind::Inadmissible, format!("the state is not admissible: {failure}"));
-    if !is_final && !with_simd!(setup.instructions, simd => convert(setup.sweeper(simd), &setup, set, &mut draft.q)) {
-        return Err(inadmissible(Failure::inadmissible(&setup, &draft.q)));
-    }
-    draft.forget_steps();
-    draft.counters = counters;
-    stepper.adopt().map_err(inadmissible)
+    Ok((set, is_final))
 }
 
 /// Checks one row of given values, after that row's α.
 fn check_line(
     setup: &Setup,
+    forcing: &Forcing,
     q: &Field,
     component: usize,
     (j, k): (usize, usize),
@@ -140,38 +150,55 @@ fn check_line(
 ) -> Result<(), Error> {
     let shape = setup.grid.shape;
     let [values, alphas] = [component, conserved::ALPHA].map(|component| q.line(component, (j, k), shape.cells[0]));
-    let least_p = -setup.model.phases[0].p_inf.min(setup.model.phases[1].p_inf);
+    let least_p = setup.model.least_pressure();
+    let cells =
+        Cells { values, alphas, solid: forcing.solid.as_ref().map(|mask| mask.line(0, (j, k), shape.cells[0])) };
     let positive = |value: f64| (value > 0.0) & (value < f64::INFINITY);
     let (index, demand) = match quantity {
-        Alpha => (first_failure(values, alphas, |value, _| (0.0..=1.0).contains(&value)), "from 0 to 1"),
+        Alpha => (cells.first_failure(|value, _| (0.0..=1.0).contains(&value)), "from 0 to 1"),
         // What is given for an absent phase is ignored.
-        Density(phase) | Mass(phase) => (
-            first_failure(values, alphas, |value, alpha| positive(value) | (alpha == phase as f64)),
-            "positive and finite",
-        ),
-        Temperature => (first_failure(values, alphas, |value, _| positive(value)), "positive and finite"),
-        MixturePressure => (
-            first_failure(values, alphas, |value, _| positive(value - least_p)),
-            "finite and above -p_inf of both phases",
-        ),
-        _ => (first_failure(values, alphas, |value, _| value.is_finite()), "finite"),
+        Density(phase) | Mass(phase) => {
+            (cells.first_failure(|value, alpha| positive(value) | (alpha == phase as f64)), "positive and finite")
+        }
+        Temperature => (cells.first_failure(|value, _| positive(value)), "positive and finite"),
+        MixturePressure => {
+            (cells.first_failure(|value, _| positive(value - least_p)), "finite and above -p_inf of both phases")
+        }
+        _ => (cells.first_failure(|value, _| value.is_finite()), "finite"),
     };
     let Some(i) = index else { return Ok(()) };
-    let (name, cell) = (fields::name(quantity), &[i, j, k][..shape.dims]);
+    let (name, cell) = (fields::name(quantity), setup.grid.global([i, j, k]));
     Err(Error::new(
         ErrorKind::Inadmissible,
         format!("{name} is {:?} in cell {cell:?}, but must be {demand}", values[i]),
     ))
 }
 
-fn first_failure(values: &[f64], alphas: &[f64], passes: impl Fn(f64, f64) -> bool) -> Option<usize> {
-    let mut results = values.iter().zip(alphas).map(|(&value, &alpha)| passes(value, alpha));
-    // The pass without an early exit vectorises.
-    if results.clone().fold(true, |all, result| all & result) { None } else { results.position(|result| !result) }
+/// Without an early exit the loop vectorises.
+fn all(values: &[f64], passes: impl Fn(f64) -> bool) -> bool {
+    values.iter().fold(true, |all, &value| all & passes(value))
+}
+
+/// One row of a field, with the same row of α and of the mask.
+struct Cells<'a> {
+    values: &'a [f64],
+    alphas: &'a [f64],
+    solid: Option<&'a [f64]>,
+}
+
+impl Cells<'_> {
+    /// Solid cells may hold anything.
+    fn first_failure(&self, passes: impl Fn(f64, f64) -> bool) -> Option<usize> {
+        let results = self.values.iter().zip(self.alphas).map(|(&value, &alpha)| passes(value, alpha));
+        if results.clone().fold(true, |all, result| all & result) {
+            return None;
+        }
+        results.enumerate().position(|(i, result)| !result && self.solid.is_none_or(|solid| solid[i] == 0.0))
+    }
 }
 
 /// Turns the given values into conserved ones, in place. Returns whether all are admissible.
-fn convert<S: Simd>(sweeper: Sweeper<S>, setup: &Setup, set: Set, q: &mut Field) -> bool {
+fn convert<S: Simd>(sweeper: Sweeper<S>, setup: &Setup, set: Set, solid: Solid, q: &mut Field) -> bool {
     let (model, dims, trace) = (&setup.model, setup.grid.shape.dims, setup.settings.trace);
     let tally = sweeper.reduce(
         setup.grid.shape.interior(),
@@ -189,7 +216,7 @@ fn convert<S: Simd>(sweeper: Sweeper<S>, setup: &Setup, set: Set, q: &mut Field)
                 conserved::store_in_space(q, at, dims, state);
             }
             let admissible = model.thermo(state.matter()).is_admissible(state.alpha);
-            Tally { sums: [at.splat(1.0).only(!admissible)], peaks: [] }
+            Tally { sums: [at.splat(1.0).only(!admissible & !solid.holds(at))], peaks: [] }
         },
     );
     tally.sums[0] == 0.0

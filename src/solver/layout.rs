@@ -41,6 +41,17 @@ impl Placement {
         Ok(Self(Layout { offset, stride }))
     }
 
+    /// Without a layout the length must be exact, so that an array for another side is noticed.
+    pub fn exactly(layout: Option<Layout>, shape: Shape, length: usize) -> Result<Self, Error> {
+        if layout.is_none() && length != shape.count() {
+            return Err(Error::argument(format!(
+                "the buffer's length is {length}, but {} values are needed",
+                shape.count()
+            )));
+        }
+        Self::for_reading(layout, shape, length)
+    }
+
     /// Also refuses a layout that would put two cells in one place.
     pub fn for_writing(layout: Option<Layout>, shape: Shape, length: usize) -> Result<Self, Error> {
         let placement = Self::for_reading(layout, shape, length)?;
@@ -61,7 +72,7 @@ impl Placement {
     }
 
     #[inline(always)]
-    fn position(&self, [i, j, k]: [usize; 3]) -> usize {
+    pub fn position(&self, [i, j, k]: [usize; 3]) -> usize {
         let Layout { offset, stride } = self.0;
         (offset + i as i64 * stride[0] + j as i64 * stride[1] + k as i64 * stride[2]) as usize
     }

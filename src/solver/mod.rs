@@ -1,24 +1,33 @@
 //! The safe API.
 
+mod boundary;
 mod fields;
+mod files;
+mod forcing;
 mod initial;
 mod layout;
 mod observers;
+mod sampling;
+mod sharing;
+mod snapshot;
 mod statistics;
-mod workers;
+mod stepping;
 
+pub use boundary::BoundaryKind;
 pub use fields::FieldInfo;
+pub use forcing::When;
 pub use initial::Input;
 pub use layout::Layout;
 pub use observers::{LogCallback, LogLevel, ProgressCallback};
-pub use workers::THREAD_NAME;
+pub use sharing::Share;
+pub use snapshot::Snapshot;
 
-use crate::io::checkpoint;
-use crate::scheme::Stepper;
+use crate::error::agree;
+use crate::grid::{Block, Team, Workers};
+use crate::scheme::{Method, Setup, Stepper};
 use crate::{Config, Error, ErrorKind};
 use observers::Observers;
-use std::path::Path;
-use workers::Workers;
+use std::sync::Arc;
 
 /// The size and place of a solver's grid. Axes beyond `dims` have one cell, from 0 to 0.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -38,71 +47,67 @@ pub struct Geometry {
 pub struct Solver {
     config: Config,
     stepper: Box<Stepper>,
-    workers: Workers,
     observers: Observers,
-    has_state: bool,
     time: f64,
+    host_data: Arc<Vec<u8>>,
+}
+
+fn needs_default_method(setup: &Setup, what: &str) -> Result<(), Error> {
+    if setup.settings.method != Method::RsImex {
+        return Err(Error::argument(format!("{what} needs scheme.method \"rs-imex\"")));
+    }
+    Ok(())
 }
 
 impl Solver {
-    /// Allocates all the memory and starts all the threads that the solver will use.
+    /// Allocates the memory and starts the threads that steps will use.
     pub fn new(config: &Config) -> Result<Self, Error> {
+        Self::create(config, None)
+    }
+
+    pub(crate) fn create(config: &Config, share: Option<&Share>) -> Result<Self, Error> {
         let config = config.with_defaults();
-        let setup = config.resolve()?;
-        let stepper = Box::new(Stepper::new(setup)?);
-        Ok(Self {
-            config,
-            stepper,
-            workers: Workers::start(setup.threads)?,
-            observers: Observers::default(),
-            has_state: false,
-            time: 0.0,
-        })
+        let setup = sharing::resolve(&config, share)?;
+        Self::from_setup(config, setup)
+    }
+
+    fn from_setup(config: Config, mut setup: Setup) -> Result<Self, Error> {
+        let team = setup.grid.halo.team.clone();
+        let allocate = || {
+            let count = config.threads()?;
+            setup.workers = Some(Arc::new(Workers::start(count).map_err(|cause| {
+                Error::new(ErrorKind::Memory, format!("cannot start parallel.threads = {count} threads: {cause}"))
+            })?));
+            Ok(Box::new(Stepper::new(setup)?))
+        };
+        let stepper = agree(team.as_deref(), allocate())?;
+        Ok(Self { config, stepper, observers: Observers::default(), time: 0.0, host_data: Arc::default() })
+    }
+
+    /// Runs `work` inside the pool, which spares each sweep the way there. MPI must stay on this thread.
+    fn run<R: Send>(&mut self, work: impl FnOnce(&mut Stepper) -> R + Send) -> R {
+        let workers = self.stepper.setup().workers.clone().filter(|_| self.team().is_none());
+        match workers.as_deref().and_then(Workers::pool) {
+            Some(pool) => pool.install(|| work(&mut self.stepper)),
+            None => work(&mut self.stepper),
+        }
+    }
+
+    fn team(&self) -> Option<&Team> {
+        self.stepper.setup().grid.team()
+    }
+
+    /// Makes a failure in one process a failure in all.
+    pub(crate) fn agree<T>(&self, outcome: Result<T, Error>) -> Result<T, Error> {
+        agree(self.team(), outcome)
     }
 
     /// Replaces the state by one complete set of fields, as listed in docs/fields.md. The time stays.
     pub fn set_state(&mut self, fields: &[Input]) -> Result<(), Error> {
-        let stepper = &mut *self.stepper;
-        self.workers.run(|| initial::set_state(stepper, fields))?;
-        self.has_state = true;
+        self.run(|stepper| initial::set_state(stepper, fields))?;
         self.observers
             .log(LogLevel::Info, format_args!("state set; the stable step is {:.3e}", self.stepper.stable_dt()));
         Ok(())
-    }
-
-    /// Advances by exactly `dt`, in as many equal inner steps as stability needs.
-    pub fn step(&mut self, dt: f64) -> Result<(), Error> {
-        if !(dt >= 0.0 && (self.time + dt).is_finite()) {
-            return Err(Error::argument(format!("dt must be finite and not negative, but is {dt:?}")));
-        }
-        self.stepper()?
-            .check_length(dt)
-            .map_err(|failure| Error::argument(format!("dt = {dt:?} is too long: {failure}")))?;
-        let (mut remaining, mut taken) = (dt, 0);
-        while remaining > 0.0 {
-            remaining = self.inner_step(dt, remaining, taken).inspect_err(|_| self.stepper.roll_back(taken))?;
-            taken += 1;
-        }
-        self.time += dt;
-        self.observers.log(LogLevel::Info, format_args!("reached time {:?} in {taken} inner steps", self.time));
-        Ok(())
-    }
-
-    /// The next inner step of a call that advances by `dt`. Returns what remains after it.
-    fn inner_step(&mut self, dt: f64, remaining: f64, taken: u64) -> Result<f64, Error> {
-        let (stepper, reached) = (&mut *self.stepper, self.time + (dt - remaining));
-        if self.observers.cancels(reached, 1.0 - remaining / dt) {
-            return Err(Error::new(
-                ErrorKind::Cancelled,
-                format!("the step was cancelled at time {reached:?} and undone"),
-            ));
-        }
-        let before = stepper.state().counters;
-        let left = self.workers.run(|| stepper.inner_step(remaining, taken)).map_err(|failure| {
-            Error::new(ErrorKind::Numerical, format!("the step failed at time {reached:?} and was undone: {failure}"))
-        })?;
-        self.observers.log_inner_step(self.time + (dt - left), remaining - left, before, stepper.state().counters);
-        Ok(left)
     }
 
     /// Sends messages up to `level` to `callback`, on the calling thread.
@@ -128,7 +133,17 @@ impl Solver {
     /// The grid.
     pub fn geometry(&self) -> Geometry {
         let grid = &self.stepper.setup().grid;
-        Geometry { dims: grid.shape.dims, cells: grid.shape.cells, lower: grid.lower, upper: grid.upper }
+        Geometry { dims: grid.shape.dims, cells: grid.whole.cells, lower: grid.lower, upper: grid.upper }
+    }
+
+    /// The cells of this process.
+    pub(crate) fn block(&self) -> Block {
+        self.stepper.setup().grid.block()
+    }
+
+    /// The configuration, with its defaults written out.
+    pub fn config(&self) -> &Config {
+        &self.config
     }
 
     /// The fields that [`Self::get_field`] knows on this grid.
@@ -142,7 +157,10 @@ impl Solver {
         let field = fields::find(name, shape.dims)?;
         let placement =
             layout::Placement::for_writing(layout, shape, data.len()).map_err(|error| error.within(name))?;
-        fields::write(self.stepper()?, field, data, placement);
+        if !fields::is_geometric(field) {
+            self.stepper()?;
+        }
+        fields::write(&self.stepper, field, data, placement);
         Ok(())
     }
 
@@ -151,30 +169,9 @@ impl Solver {
         statistics::read(self.stepper()?, name)
     }
 
-    /// Writes all that [`Self::restart`] needs. The file is replaced in one move, or not at all.
-    pub fn checkpoint(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        let (path, state) = (path.as_ref(), self.has_state.then(|| self.stepper.state()));
-        checkpoint::write(path, &self.config, self.time, self.stepper.setup(), state)
-            .map_err(|error| error.within(format_args!("cannot write checkpoint {}", path.display())))
-    }
-
-    /// A solver that goes on, bit for bit, from where a checkpoint was written.
-    pub fn restart(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let path = path.as_ref();
-        Self::read(path).map_err(|error| error.within(format_args!("cannot restart from {}", path.display())))
-    }
-
-    fn read(path: &Path) -> Result<Self, Error> {
-        let opened = checkpoint::open(path)?;
-        let mut solver = Self::new(&opened.config)?;
-        solver.time = opened.time;
-        solver.has_state = opened.restore(&mut solver.stepper)?;
-        Ok(solver)
-    }
-
     /// The stepper, once it holds a state.
     fn stepper(&self) -> Result<&Stepper, Error> {
-        if !self.has_state {
+        if !self.stepper.has_state() {
             return Err(Error::new(ErrorKind::NoState, "the solver has no state yet: call set_state first"));
         }
         Ok(&self.stepper)

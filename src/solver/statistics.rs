@@ -2,7 +2,8 @@
 
 use super::fields::Quantity;
 use crate::Error;
-use crate::grid::{At, Sweeper, Tally};
+use crate::grid::{At, Sweeper, Tally, Team, Traffic};
+use crate::scheme::ledger::Ledger;
 use crate::scheme::{Stepper, conserved};
 use crate::simd::{Simd, with_simd};
 
@@ -17,29 +18,39 @@ const TOTALS: [(&str, Quantity); 8] = [
     ("total_momentum_z", Quantity::Momentum { axis: 2 }),
 ];
 
+/// Totals are those of this process, and add up to those of the whole grid.
 pub fn read(stepper: &Stepper, name: &str) -> Result<f64, Error> {
-    let mut counters = stepper.state().counters;
-    let counters = counters.by_name();
-    if let Some((_, count)) = counters.iter().find(|(known, _)| *known == name) {
-        return Ok(**count as f64);
+    let (setup, state) = (stepper.setup(), stepper.state());
+    let (dims, traffic) = (setup.grid.shape.dims, setup.grid.team().map(Team::traffic).unwrap_or_default());
+    let Traffic { messages, bytes, reductions, gathers } = traffic;
+    let sent = [("messages", messages), ("bytes_sent", bytes), ("reductions", reductions), ("gathers", gathers)];
+    let counts = { state.counters }.by_name().map(|(name, count)| (name, *count)).into_iter().chain(sent);
+    let gravity = state.ledger.gravity.map(|sum| if setup.grid.rank() == 0 { sum } else { 0.0 });
+    let gravity = Ledger::GRAVITY_NAMES.into_iter().zip(gravity).take(1 + dims);
+    let mut ready = counts.map(|(name, count)| (name, count as f64)).chain(gravity);
+    let totals = &TOTALS[..TOTALS.len() - 3 + dims];
+    let known = ready.clone().map(|(known, _)| known).chain(totals.iter().map(|(known, _)| *known));
+    if Ledger::GRAVITY_NAMES.contains(&name) {
+        super::needs_default_method(setup, name)?;
     }
-    let totals = &TOTALS[..TOTALS.len() - 3 + stepper.setup().grid.shape.dims];
+    if let Some((_, value)) = ready.find(|(known, _)| *known == name) {
+        return Ok(value);
+    }
     let Some(&(_, quantity)) = totals.iter().find(|(known, _)| *known == name) else {
-        let known = counters.iter().map(|(known, _)| *known).chain(totals.iter().map(|(known, _)| *known));
         return Err(Error::unknown("statistic", name, known));
     };
-    Ok(with_simd!(stepper.setup().instructions, simd => total(Sweeper { simd, threaded: false }, stepper, quantity)))
+    Ok(with_simd!(setup.instructions, simd => total(Sweeper { simd, pool: None, team: None }, stepper, quantity)))
 }
 
 fn total<S: Simd>(sweeper: Sweeper<S>, stepper: &Stepper, quantity: Quantity) -> f64 {
-    let (setup, cells) = (stepper.setup(), stepper.state().q.view());
+    let (setup, cells, solid) = (stepper.setup(), stepper.state().q.view(), stepper.forcing().solid());
     let tally = sweeper.reduce(
         setup.grid.shape.interior(),
         (),
         #[inline(always)]
         move |at: At<S>, _| {
             let state = conserved::load_in_space(&cells, at, setup.grid.shape.dims);
-            Tally { sums: [quantity.evaluate(&setup.model, state)], peaks: [] }
+            Tally { sums: [quantity.evaluate(&setup.model, state).only(!solid.holds(at))], peaks: [] }
         },
     );
     tally.sums[0] * setup.grid.cell_volume()

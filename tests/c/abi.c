@@ -14,6 +14,7 @@
 
 typedef rsimex_config config;
 typedef rsimex_solver solver;
+typedef rsimex_snapshot snapshot;
 
 int main(void) {
     int missing = 0;
@@ -32,6 +33,12 @@ int main(void) {
     SAME(RSIMEX_LOG_WARNING, 1);
     SAME(RSIMEX_LOG_INFO, 2);
     SAME(RSIMEX_LOG_DEBUG, 3);
+    SAME(RSIMEX_NOW, 1);
+    SAME(RSIMEX_END_OF_STEP, 2);
+    SAME(RSIMEX_BOUNDARY_WALL, 1);
+    SAME(RSIMEX_BOUNDARY_OPEN, 2);
+    SAME(RSIMEX_BOUNDARY_INFLOW, 3);
+    SAME(RSIMEX_BOUNDARY_OUTLET, 4);
 
     SAME(sizeof(rsimex_layout), 32);
     SAME(offsetof(rsimex_layout, stride), 8);
@@ -67,5 +74,31 @@ int main(void) {
     CALL(int32_t, rsimex_field_info, (const solver *, int64_t, const char **, const char **, const char **));
     CALL(int32_t, rsimex_set_log_callback, (solver *, int32_t, void (*)(void *, int32_t, const char *), void *));
     CALL(int32_t, rsimex_set_progress_callback, (solver *, int32_t (*)(void *, double, double), void *));
+    CALL(int32_t, rsimex_advance_to, (solver *, double));
+    CALL(int32_t, rsimex_boundary_size, (const solver *, const char *, int64_t *));
+    CALL(int32_t, rsimex_set_boundary_kinds, (solver *, const char *, const int32_t *, int64_t));
+    CALL(int32_t, rsimex_set_boundary, (solver *, const char *, int32_t, const rsimex_input *, int64_t));
+    CALL(int32_t, rsimex_get_boundary, (const solver *, const char *, const char *, double *, int64_t, const rsimex_layout *));
+    CALL(int32_t, rsimex_set_sources, (solver *, int32_t, const rsimex_input *, int64_t));
+    CALL(int32_t, rsimex_clear_sources, (solver *));
+    CALL(int32_t, rsimex_set_solid, (solver *, const int32_t *, int64_t, const rsimex_layout *));
+    CALL(int32_t, rsimex_get_force, (const solver *, const char *, double *));
+    CALL(int32_t, rsimex_sample, (const solver *, const char *, const double *, int64_t, double *, int64_t));
+    CALL(int32_t, rsimex_snapshot_create, (const solver *, snapshot **));
+    CALL(int32_t, rsimex_snapshot_save, (const solver *, snapshot *));
+    CALL(int32_t, rsimex_snapshot_restore, (solver *, const snapshot *));
+    CALL(void, rsimex_snapshot_destroy, (snapshot *));
+    CALL(int32_t, rsimex_checkpoint_size, (const solver *, int64_t *));
+    CALL(int32_t, rsimex_checkpoint_to_buffer, (const solver *, void *, int64_t));
+    CALL(int32_t, rsimex_restart_from_buffer, (const void *, int64_t, solver **));
+    CALL(int32_t, rsimex_set_host_data, (solver *, const void *, int64_t));
+    CALL(int32_t, rsimex_host_data_size, (const solver *, int64_t *));
+    CALL(int32_t, rsimex_get_host_data, (const solver *, void *, int64_t));
+    CALL(int32_t, rsimex_write_vtk, (const solver *, const char *, const char *));
+    CALL(int32_t, rsimex_has_mpi, (void));
+    CALL(int32_t, rsimex_mpi_create_f, (const config *, int32_t, const int64_t *, const int64_t *, solver **));
+    CALL(int32_t, rsimex_mpi_restart_f, (const char *, int32_t, const int64_t *, const int64_t *, solver **));
+    CALL(int32_t, rsimex_mpi_restart_from_buffer_f, (const void *, int64_t, int32_t, solver **));
+    CALL(int32_t, rsimex_get_box, (const solver *, int64_t *, int64_t *));
     return missing;
 }

@@ -3,6 +3,7 @@
 // Each of those uses a part.
 #![allow(dead_code)]
 
+pub mod coupled;
 pub mod fluids;
 pub mod paper;
 pub mod riemann;

@@ -17,8 +17,14 @@ fn every_call_is_bound() {
         HEADER.lines().filter(|line| ["int32_t ", "void ", "const char *"].iter().any(|start| line.starts_with(start)));
     let calls: Vec<_> =
         declarations.map(|line| words(line).find(|word| word.starts_with("rsimex_")).unwrap()).collect();
-    assert!(calls.len() >= 27);
-    let python = [include_str!("../../bindings/python/rsimex/__init__.py"), "rsimex_last_error"].join(" ");
+    assert!(calls.len() >= 53);
+    let python = [
+        include_str!("../../bindings/python/rsimex/__init__.py"),
+        include_str!("../../bindings/python/rsimex/_config.py"),
+        include_str!("../../bindings/python/rsimex/_solver.py"),
+        "rsimex_last_error",
+    ]
+    .join(" ");
     let places = [
         ("raw Fortran", FORTRAN_RAW),
         ("Fortran", FORTRAN),
@@ -41,7 +47,7 @@ fn every_constant_is_bound_with_its_value() {
             FORTRAN_RAW.contains(&format!("RSIMEX_{name} = {value}\n")) && FORTRAN.contains(name),
             "{name} in Fortran"
         );
-        let short = name.trim_start_matches("ERROR_").trim_start_matches("LOG_");
+        let short = name.trim_start_matches("ERROR_").trim_start_matches("LOG_").trim_start_matches("BOUNDARY_");
         assert!(name == "VERSION_PATCH" || PYTHON_RAW.contains(&format!("{short} = {value}\n")), "{name} in Python");
         assert!(name.starts_with("VERSION") || (BASELINE.contains(name) && REFERENCE.contains(name)), "{name}");
     }

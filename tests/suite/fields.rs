@@ -43,11 +43,14 @@ fn derived_fields_follow_the_equation_of_state() {
         ("mach", v.abs() / sound),
         ("mach1", v1 / (1.4 * r1 * t).sqrt()),
         ("mach2", -v2 / (2.8 * r2 * t).sqrt()),
+        ("solid", 0.0),
         ("v_x", v),
         ("v1_x", v1),
         ("v2_x", v2),
         ("w_x", v1 - v2),
         ("momentum_x", m1 * v1 + m2 * v2),
+        ("position_x", 5.0 / 6.0),
+        ("solid_force_x", 0.0),
     ];
     assert!(solver.fields().map(|info| info.name).eq(expected.map(|(name, _)| name)));
     expected.into_iter().for_each(|(name, value)| assert_close(solver.field(name)[2], value, 1e-12));

@@ -4,6 +4,7 @@
 mod cases;
 
 mod bindings;
+mod boundaries;
 mod checkpoint;
 mod checkpoint_format;
 mod configuration;
@@ -13,6 +14,10 @@ mod methods;
 mod paper;
 mod properties;
 mod real_fluids;
+mod rollback;
+mod sampling;
+mod solids;
+mod sources;
 mod stepping;
 
 use rsimex::{Error, ErrorKind};

@@ -35,6 +35,22 @@ class LogLevel(enum.IntEnum):
     DEBUG = 3
 
 
+class When(enum.IntEnum):
+    """The time that boundary values or sources are given for."""
+
+    NOW = 1
+    END_OF_STEP = 2
+
+
+class Boundary(enum.IntEnum):
+    """The kinds of a face."""
+
+    WALL = 1
+    OPEN = 2
+    INFLOW = 3
+    OUTLET = 4
+
+
 class Error(Exception):
     """A failed call, which has changed nothing. `code` equals a member of `Code`."""
 
@@ -84,6 +100,30 @@ _SIGNATURES: dict[str, list[Any]] = {
     "rsimex_field_info": [_HANDLE, c_int64, _TEXT, _TEXT, _TEXT],
     "rsimex_set_log_callback": [_HANDLE, c_int32, LOG_CALLBACK, c_void_p],
     "rsimex_set_progress_callback": [_HANDLE, PROGRESS_CALLBACK, c_void_p],
+    "rsimex_advance_to": [_HANDLE, c_double],
+    "rsimex_boundary_size": [_HANDLE, c_char_p, _INTEGERS],
+    "rsimex_set_boundary_kinds": [_HANDLE, c_char_p, c_void_p, c_int64],
+    "rsimex_set_boundary": [_HANDLE, c_char_p, c_int32, POINTER(Input), c_int64],
+    "rsimex_get_boundary": [_HANDLE, c_char_p, c_char_p, c_void_p, c_int64, POINTER(Layout)],
+    "rsimex_set_sources": [_HANDLE, c_int32, POINTER(Input), c_int64],
+    "rsimex_clear_sources": [_HANDLE],
+    "rsimex_set_solid": [_HANDLE, c_void_p, c_int64, POINTER(Layout)],
+    "rsimex_get_force": [_HANDLE, c_char_p, _REALS],
+    "rsimex_sample": [_HANDLE, c_char_p, c_void_p, c_int64, c_void_p, c_int64],
+    "rsimex_snapshot_create": [_HANDLE, _NEW],
+    "rsimex_snapshot_save": [_HANDLE, _HANDLE],
+    "rsimex_snapshot_restore": [_HANDLE, _HANDLE],
+    "rsimex_checkpoint_size": [_HANDLE, _INTEGERS],
+    "rsimex_checkpoint_to_buffer": [_HANDLE, c_void_p, c_int64],
+    "rsimex_restart_from_buffer": [c_char_p, c_int64, _NEW],
+    "rsimex_set_host_data": [_HANDLE, c_char_p, c_int64],
+    "rsimex_host_data_size": [_HANDLE, _INTEGERS],
+    "rsimex_get_host_data": [_HANDLE, c_void_p, c_int64],
+    "rsimex_write_vtk": [_HANDLE, c_char_p, c_char_p],
+    "rsimex_mpi_create_f": [_HANDLE, c_int32, _INTEGERS, _INTEGERS, _NEW],
+    "rsimex_mpi_restart_f": [c_char_p, c_int32, _INTEGERS, _INTEGERS, _NEW],
+    "rsimex_mpi_restart_from_buffer_f": [c_char_p, c_int64, c_int32, _NEW],
+    "rsimex_get_box": [_HANDLE, _INTEGERS, _INTEGERS],
 }
 
 
@@ -100,9 +140,10 @@ def _load() -> ctypes.CDLL:
     for name, arguments in _SIGNATURES.items():
         call = getattr(loaded, name)
         call.argtypes, call.restype, call.errcheck = arguments, c_int32, _raise_on_failure
-    for call in (loaded.rsimex_config_destroy, loaded.rsimex_destroy):
+    for call in (loaded.rsimex_config_destroy, loaded.rsimex_destroy, loaded.rsimex_snapshot_destroy):
         call.argtypes, call.restype = [_HANDLE], None
     loaded.rsimex_last_error.restype = loaded.rsimex_version.restype = c_char_p
+    loaded.rsimex_has_mpi.restype = c_int32
     return loaded
 
 

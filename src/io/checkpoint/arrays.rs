@@ -1,78 +1,189 @@
-//! Which arrays of a state a checkpoint holds, and their bytes.
+//! Which arrays a checkpoint holds, and where their rows lie in memory and in the file.
 
-use super::stored;
-use crate::grid::{AXIS_NAMES, Region};
+use super::stored::{self, Coupling, Progress};
+use crate::grid::{AXIS_NAMES, Block, Grid, Shape, Side};
+use crate::io::together::row_start;
+use crate::scheme::forcing::{Forcing, Source, value};
+use crate::scheme::ledger::entry;
 use crate::scheme::{Setup, State, conserved, flow};
-use std::io::{Read, Result, Write};
 
-/// One component of one of [`State::fields`].
+/// Pairs of values count from 0, for the start of a step. Sides count as in [`Grid::borders`].
+#[derive(Clone, Copy)]
+pub enum Place {
+    /// One of [`State::fields`].
+    State(usize),
+    SolidForce,
+    Ledger {
+        side: usize,
+    },
+    Mask,
+    Source {
+        term: usize,
+        end: usize,
+    },
+    Kinds {
+        side: usize,
+    },
+    Values {
+        side: usize,
+        end: usize,
+    },
+}
+
+#[derive(Clone, Copy)]
+enum Support {
+    Cells,
+    Faces(usize),
+    Side(Side),
+}
+
 pub struct Array {
-    name: String,
-    field: usize,
-    component: usize,
-    region: Region,
+    pub name: String,
+    pub place: Place,
+    pub component: usize,
+    support: Support,
 }
 
 /// The arrays in the order of the file.
-pub fn list(setup: &Setup, has_stepped: bool) -> Vec<Array> {
-    let (shape, unknowns) = (setup.grid.shape, 1 + usize::from(setup.model.has_slip()));
-    let (cells, axes) = (shape.interior(), &AXIS_NAMES[..shape.dims]);
+pub fn list(setup: &Setup, progress: Option<&Progress>, coupling: &Coupling) -> Vec<Array> {
+    let (dims, unknowns) = (setup.grid.shape.dims, 1 + usize::from(setup.model.has_slip()));
     let mut arrays = Vec::new();
-    let mut add =
-        |name: &str, field, component, region| arrays.push(Array { name: name.into(), field, component, region });
-    let scalars = [
-        ("alpha1", conserved::ALPHA),
-        ("m1", conserved::MASSES),
-        ("m2", conserved::MASSES + 1),
-        ("energy", conserved::ENERGY),
-    ];
-    scalars.into_iter().for_each(|(name, component)| add(name, 0, component, cells));
-    for (vector, first) in [("momentum", conserved::MOMENTUM), ("w", conserved::w(shape.dims))] {
-        axes.iter().enumerate().for_each(|(axis, suffix)| add(&format!("{vector}_{suffix}"), 0, first + axis, cells));
-    }
-    if has_stepped {
-        let flows = [("face_v", flow::U), ("face_J", flow::j(shape.dims)), ("face_w", flow::w(shape.dims))];
-        for (vector, first) in flows.into_iter().take(2 * unknowns - 1) {
-            for (axis, suffix) in axes.iter().enumerate() {
-                add(&format!("{vector}_{suffix}"), 1, first + axis, shape.faces(axis));
+    let mut add = |name: String, place, component, support| arrays.push(Array { name, place, component, support });
+    let axes = || AXIS_NAMES.into_iter().enumerate().take(dims);
+    if let Some(progress) = progress {
+        for (component, name) in ["alpha1", "m1", "m2", "energy"].into_iter().enumerate() {
+            add(name.into(), Place::State(0), component, Support::Cells);
+        }
+        for (vector, first) in [("momentum", conserved::MOMENTUM), ("w", conserved::w(dims))] {
+            axes().for_each(|(axis, suffix)| {
+                add(format!("{vector}_{suffix}"), Place::State(0), first + axis, Support::Cells)
+            });
+        }
+        if progress.has_stepped {
+            let flows = [("face_v", flow::U), ("face_J", flow::j(dims)), ("face_w", flow::w(dims))];
+            for (vector, first) in flows.into_iter().take(2 * unknowns - 1) {
+                for (axis, suffix) in axes() {
+                    add(format!("{vector}_{suffix}"), Place::State(1), first + axis, Support::Faces(axis));
+                }
+            }
+            for (b, unknown) in ["P", "M"].into_iter().enumerate().take(unknowns) {
+                (1..=2).for_each(|stage| add(format!("{unknown}_{stage}"), Place::State(1 + stage), b, Support::Cells));
             }
         }
-        for (b, unknown) in ["P", "M"].into_iter().enumerate().take(unknowns) {
-            (1..=2).for_each(|stage| add(&format!("{unknown}_{stage}"), 1 + stage, b, cells));
+    }
+    let has_ledger = progress.is_some() && coupling.gravity.is_some();
+    let ends = || ["start", "end"].into_iter().enumerate();
+    for (number, side) in setup.grid.borders().enumerate() {
+        let mut add = |name: &str, place, component| {
+            add(format!("{}.{name}", side.name()), place, component, Support::Side(side))
+        };
+        if has_ledger {
+            (0..entry::MOMENTUM + dims).for_each(|n| add(entry::NAMES[n], Place::Ledger { side: number }, n));
+        }
+        if coupling.sides.iter().any(|name| name == side.name()) {
+            add("kind", Place::Kinds { side: number }, 0);
+            for (n, (end, suffix)) in (0..value::V + dims).flat_map(|n| ends().map(move |end| (n, end))) {
+                add(&format!("{}.{suffix}", value::NAMES[n]), Place::Values { side: number, end }, n);
+            }
+        }
+    }
+    for (term, source) in sources(dims, coupling).enumerate() {
+        for (end, suffix) in ends() {
+            add(format!("source.{}.{suffix}", source.name()), Place::Source { term, end }, 0, Support::Cells);
+        }
+    }
+    if coupling.has_mask {
+        add("solid".into(), Place::Mask, 0, Support::Cells);
+        for (axis, suffix) in axes().filter(|_| has_ledger) {
+            add(format!("solid_force_{suffix}"), Place::SolidForce, axis, Support::Cells);
         }
     }
     arrays
 }
 
-pub fn bytes(arrays: &[Array]) -> u64 {
-    let values = |array: &Array| {
-        array.region.extent.iter().fold(size_of::<f64>() as u64, |product, &n| product.saturating_mul(n as u64))
-    };
-    arrays.iter().map(values).fold(0, u64::saturating_add)
+pub fn sources(dims: usize, coupling: &Coupling) -> impl Iterator<Item = Source> {
+    Source::all(dims).filter(|source| coupling.sources.contains(&source.name()))
+}
+
+pub fn bytes(arrays: &[Array], whole: Shape, covered: Block) -> u64 {
+    arrays.iter().map(|array| array.bytes(whole, covered)).fold(0, u64::saturating_add)
 }
 
 impl Array {
-    pub fn stored(&self) -> stored::Array {
-        stored::Array { name: self.name.clone(), extent: self.region.extent.map(|n| n as u64) }
-    }
-
-    pub fn write(&self, state: &State, out: &mut dyn Write) -> Result<()> {
-        self.region.rows().try_for_each(|row| {
-            let line = state.fields()[self.field].line(self.component, row, self.region.extent[0]);
-            if cfg!(target_endian = "little") {
-                out.write_all(bytemuck::cast_slice(line))
-            } else {
-                line.iter().try_for_each(|value| out.write_all(&value.to_le_bytes()))
+    /// The entries of the array that belong to the cells of `block`.
+    fn part(&self, whole: Shape, mut block: Block) -> Block {
+        match self.support {
+            Support::Cells => {}
+            Support::Faces(axis) => block.cells[axis] += 1,
+            Support::Side(Side { axis, end }) => {
+                let touches = [block.first[axis] == 0, block.end(axis) == whole.cells[axis]][end];
+                (block.first[axis], block.cells[axis]) = (0, usize::from(touches));
             }
+        }
+        block
+    }
+
+    pub fn bytes(&self, whole: Shape, covered: Block) -> u64 {
+        self.part(whole, covered)
+            .cells
+            .iter()
+            .fold(size_of::<f64>() as u64, |product, &n| product.saturating_mul(n as u64))
+    }
+
+    /// The entry in the directory of a file whose arrays cover the cells of `covered`.
+    pub fn stored(&self, whole: Shape, covered: Block) -> stored::Array {
+        stored::Array { name: self.name.clone(), extent: self.part(whole, covered).cells.map(|n| n as u64) }
+    }
+
+    /// This process's rows, each with its offset in the array. Two processes that share a face
+    /// hold the same bits for it, and both write them.
+    pub fn rows(&self, grid: &Grid, covered: Block) -> impl Iterator<Item = (u64, Row)> + use<> {
+        let (all, mut own) = (self.part(grid.whole, covered), self.part(grid.whole, grid.block()));
+        own.first = [0, 1, 2].map(|axis| own.first[axis] - all.first[axis]);
+        let rows = Shape { dims: 3, cells: own.cells }.interior().rows().enumerate().filter(move |_| own.cells[0] > 0);
+        rows.map(move |(number, index)| {
+            (8 * row_start(all.cells, own, index), Row { index, number, length: own.cells[0] })
         })
     }
 
-    pub fn read(&self, state: &mut State, source: &mut impl Read) -> Result<()> {
-        self.region.rows().try_for_each(|row| {
-            let line = state.fields_mut()[self.field].line_mut(self.component, row, self.region.extent[0]);
-            source.read_exact(bytemuck::cast_slice_mut(line))?;
-            line.iter_mut().for_each(|value| *value = f64::from_bits(u64::from_le(value.to_bits())));
-            Ok(())
-        })
+    pub fn line<'a>(&self, state: &'a State, forcing: &'a Forcing, row: Row) -> &'a [f64] {
+        let on_side = |sheet: &'a crate::grid::Sheet| &sheet.component(self.component)[row.range()];
+        let field = match self.place {
+            Place::Ledger { side } => return on_side(&state.ledger.sides[side]),
+            Place::Kinds { side } => return on_side(&forcing.borders[side].kinds),
+            Place::Values { side, end } => return on_side(&forcing.borders[side].values[end]),
+            Place::State(field) => Some(state.fields()[field]),
+            Place::SolidForce => state.ledger.solid_force.as_ref(),
+            Place::Mask => forcing.solid.as_ref(),
+            Place::Source { term, end } => Some(&forcing.sources.terms()[term].values[end]),
+        };
+        field.expect("the array was listed").line(self.component, row.index, row.length)
+    }
+
+    pub fn line_mut<'a>(&self, state: &'a mut State, forcing: &'a mut Forcing, row: Row) -> &'a mut [f64] {
+        let on_side = |sheet: &'a mut crate::grid::Sheet| &mut sheet.component_mut(self.component)[row.range()];
+        let field = match self.place {
+            Place::Ledger { side } => return on_side(&mut state.ledger.sides[side]),
+            Place::Kinds { side } => return on_side(&mut forcing.borders[side].kinds),
+            Place::Values { side, end } => return on_side(&mut forcing.borders[side].values[end]),
+            Place::State(field) => state.fields_mut().into_iter().nth(field),
+            Place::SolidForce => state.ledger.solid_force.as_mut(),
+            Place::Mask => forcing.solid.as_mut(),
+            Place::Source { term, end } => Some(&mut forcing.sources.terms_mut()[term].values[end]),
+        };
+        field.expect("the array was listed").line_mut(self.component, row.index, row.length)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Row {
+    index: (usize, usize),
+    number: usize,
+    length: usize,
+}
+
+impl Row {
+    fn range(self) -> std::ops::Range<usize> {
+        self.number * self.length..(self.number + 1) * self.length
     }
 }

@@ -4,16 +4,17 @@
 
 use super::{VERSION, refuse};
 use crate::Error;
+use crate::error::agree;
+use crate::grid::Team;
 use crate::io::io_error;
+use crate::io::together::BUFFER_BYTES;
 use crc32fast::Hasher;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 
 const MAGIC: &[u8; 8] = b"\x89RSIMEX\n";
-const HEADER_BYTES: usize = 32;
+pub const HEADER_BYTES: usize = 32;
 const CHECKSUM_BYTES: usize = 4;
 pub const MAX_DESCRIPTION_BYTES: usize = 1 << 20;
-/// Large enough for few system calls, and small enough to stay in cache for the checksum.
-pub const BUFFER_BYTES: usize = 1 << 18;
 
 #[derive(Clone, Copy)]
 pub struct Lengths {
@@ -22,6 +23,18 @@ pub struct Lengths {
 }
 
 impl Lengths {
+    pub fn header(self) -> Vec<u8> {
+        let mut header =
+            [&MAGIC[..], &VERSION.to_le_bytes(), &self.description.to_le_bytes(), &self.arrays.to_le_bytes()].concat();
+        header.extend(crc32fast::hash(&header).to_le_bytes());
+        header
+    }
+
+    /// Where the last checksum starts.
+    pub fn end(self) -> u64 {
+        self.total() - CHECKSUM_BYTES as u64
+    }
+
     pub fn total(self) -> u64 {
         self.description.saturating_add(self.arrays).saturating_add((HEADER_BYTES + CHECKSUM_BYTES) as u64)
     }
@@ -51,19 +64,40 @@ pub fn write(
     lengths: Lengths,
     body: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> io::Result<()> {
-    let mut header =
-        [&MAGIC[..], &VERSION.to_le_bytes(), &lengths.description.to_le_bytes(), &lengths.arrays.to_le_bytes()]
-            .concat();
-    header.extend(crc32fast::hash(&header).to_le_bytes());
-    out.write_all(&header)?;
+    out.write_all(&lengths.header())?;
     let mut buffered = io::BufWriter::with_capacity(BUFFER_BYTES, Summing { inner: out, hasher: Hasher::new() });
     body(&mut buffered)?;
     let Summing { mut inner, hasher } = buffered.into_inner()?;
     inner.write_all(&hasher.finalize().to_le_bytes())
 }
 
-/// Checks the whole frame through a small buffer, and leaves `source` at the description.
-pub fn verify(source: &mut (impl Read + Seek)) -> Result<Lengths, Error> {
+/// Checks the whole frame through a small buffer, and returns the version too.
+pub fn verify(source: &mut (impl Read + Seek), team: Option<&Team>) -> Result<(u64, Lengths), Error> {
+    let (version, lengths) = agree(team, read_header(source))?;
+    let (found, mut stored) = (checksum(source, lengths, team)?, [0; CHECKSUM_BYTES]);
+    let read =
+        source.seek(SeekFrom::Start(lengths.end())).and_then(|_| source.read_exact(&mut stored)).map_err(io_error);
+    let intact = (stored == found).then_some((version, lengths));
+    agree(team, read.and(intact.ok_or_else(|| refuse("it is damaged: the checksum does not match"))))
+}
+
+/// The checksum of the description and the arrays. Each process reads an equal share.
+pub fn checksum(source: &mut (impl Read + Seek), lengths: Lengths, team: Option<&Team>) -> Result<[u8; 4], Error> {
+    let (rank, size) = team.map_or((0, 1), |team| (team.rank() as u128, team.size() as u128));
+    let [start, end] = [rank, rank + 1].map(|n| (u128::from(lengths.description + lengths.arrays) * n / size) as u64);
+    let mut summing = Summing { inner: io::sink(), hasher: Hasher::new() };
+    let read = source.seek(SeekFrom::Start(HEADER_BYTES as u64 + start)).and_then(|_| {
+        io::copy(&mut io::BufReader::with_capacity(BUFFER_BYTES, source.take(end - start)), &mut summing)
+    });
+    let own = [agree(team, read.map_err(io_error))?, summing.hasher.finalize().into()];
+    let mut whole = Hasher::new();
+    for [length, sum] in team.map_or(vec![own], |team| team.collect(own)) {
+        whole.combine(&Hasher::new_with_initial_len(sum as u32, length));
+    }
+    Ok(whole.finalize().to_le_bytes())
+}
+
+fn read_header(source: &mut (impl Read + Seek)) -> Result<(u64, Lengths), Error> {
     let actual = source.seek(SeekFrom::End(0)).and_then(|length| source.rewind().map(|()| length)).map_err(io_error)?;
     let mut header = Vec::new();
     source.take(HEADER_BYTES as u64).read_to_end(&mut header).map_err(io_error)?;
@@ -89,17 +123,5 @@ pub fn verify(source: &mut (impl Read + Seek)) -> Result<Lengths, Error> {
         let cause = if actual < lengths.total() { "is truncated" } else { "is damaged, with bytes after its end" };
         return Err(refuse(format!("it {cause}: it has {actual} bytes and should have {}", lengths.total())));
     }
-
-    let mut summing = Summing { inner: io::sink(), hasher: Hasher::new() };
-    let mut stored = [0; CHECKSUM_BYTES];
-    let body = source.take(lengths.description + lengths.arrays);
-    io::copy(&mut io::BufReader::with_capacity(BUFFER_BYTES, body), &mut summing).map_err(io_error)?;
-    source
-        .read_exact(&mut stored)
-        .and_then(|()| source.seek(SeekFrom::Start(HEADER_BYTES as u64)))
-        .map_err(io_error)?;
-    if stored != summing.hasher.finalize().to_le_bytes() {
-        return Err(refuse("it is damaged: the checksum does not match"));
-    }
-    Ok(lengths)
+    Ok((version, lengths))
 }

@@ -1,6 +1,6 @@
-//! The types of format version 1, as docs/checkpoints.md describes their bytes.
+//! The types of the format, as docs/checkpoints.md describes their bytes.
 //!
-//! They are frozen. A new version gets new types, and a conversion from these.
+//! They are frozen. A new version adds types, and says what an older file stands for.
 
 use super::envelope::MAX_DESCRIPTION_BYTES;
 use bincode::config::{Config, standard};
@@ -39,4 +39,18 @@ pub struct Progress {
 pub struct Array {
     pub name: String,
     pub extent: [u64; 3],
+}
+
+/// Follows the description from version 2 on. Version 1 stands for the default.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub struct Coupling {
+    /// The sides whose data the host has changed.
+    pub sides: Vec<String>,
+    pub sources: Vec<String>,
+    pub has_mask: bool,
+    /// Present with a ledger: the energy and momentum that gravity added in the latest call.
+    pub gravity: Option<[f64; 4]>,
+    pub host_bytes: u64,
+    /// The first cell and the cells of the box that the arrays cover, unless that is the whole grid.
+    pub part: Option<[[u64; 3]; 2]>,
 }

@@ -1,0 +1,129 @@
+//! Running a case to its end, or to a signal.
+
+use crate::progress::Progress;
+use rsimex::Solver;
+use rsimex_cli::case::Case;
+use rsimex_cli::output::{Output, intervals};
+use rsimex_cli::{Context, Result};
+use signal_hook::consts::{SIGINT, SIGTERM};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+
+pub const CHECKPOINT: &str = "checkpoint.ckpt";
+/// So that round-off adds no step.
+const SLACK: f64 = 1e-9;
+
+struct Run {
+    solver: Solver,
+    output: Output,
+    end: f64,
+    checkpoint_every: f64,
+}
+
+pub fn start(path: &Path, settings: &[String], folder: Option<PathBuf>) -> Result<ExitCode> {
+    let case = Case::load(path, settings)?;
+    let folder = folder.unwrap_or_else(|| Output::folder_for(path));
+    let run = case
+        .start(path.parent().unwrap_or(path))
+        .and_then(|solver| Run::new(&case, solver, folder))
+        .within(path.display())?;
+    // Typing `run` for `resume` must not cost the earlier work.
+    let earlier = run.output.folder.join(CHECKPOINT);
+    if earlier.is_file() {
+        std::fs::rename(&earlier, earlier.with_file_name("previous.ckpt")).within(earlier.display())?;
+    }
+    run.go()
+}
+
+pub fn resume(path: &Path, settings: &[String], folder: Option<PathBuf>) -> Result<ExitCode> {
+    if !Case::only_steers(settings) {
+        return Err("a run that is resumed takes only keys of run and output".into());
+    }
+    let solver = Solver::restart(path)?;
+    let (case, usual) = match Case::stored_in(&solver, settings)? {
+        Some(case) => (case, path.parent().unwrap_or(path).to_owned()),
+        // It is a host's, whose files are left alone.
+        None => (Case::parse(String::new(), settings, "")?, Output::folder_for(path)),
+    };
+    let usual = if usual.as_os_str().is_empty() { ".".into() } else { usual };
+    let run = Run::new(&case, solver, folder.unwrap_or(usual)).within(path.display())?;
+    if run.solver.time() >= run.end {
+        return Err(format!(
+            "the run is at t = {:?} already; go further with --set run.end_time=...",
+            run.solver.time()
+        )
+        .into());
+    }
+    run.go()
+}
+
+/// The number of the first signal that asks to stop. A second one ends the process at once.
+fn watch_signals() -> Result<Arc<AtomicUsize>> {
+    let (received, is_stopping) = (Arc::new(AtomicUsize::new(0)), Arc::new(AtomicBool::new(false)));
+    // Schedulers and `timeout` may send SIGTERM twice, so only Ctrl-C can insist.
+    signal_hook::flag::register_conditional_default(SIGINT, is_stopping.clone())?;
+    signal_hook::flag::register(SIGINT, is_stopping)?;
+    for signal in [SIGINT, SIGTERM] {
+        signal_hook::flag::register_usize(signal, received.clone(), signal as usize)?;
+    }
+    Ok(received)
+}
+
+impl Run {
+    fn new(case: &Case, mut solver: Solver, folder: PathBuf) -> Result<Self> {
+        let mut table = case.table("run")?;
+        let (end, checkpoint_every) = (table.positive("end_time")?, table.positive("checkpoint_every")?);
+        table.finish()?;
+        let end = end.ok_or("run.end_time is missing; put it in the case, or pass --set run.end_time=...")?;
+        solver.set_host_data(&case.bytes())?;
+        let output = Output::new(case.table("output")?, &solver, folder)?;
+        Ok(Self { solver, output, end, checkpoint_every: checkpoint_every.unwrap_or(f64::INFINITY) })
+    }
+
+    fn go(mut self) -> Result<ExitCode> {
+        let (signal, mut progress) = (watch_signals()?, Progress::new(self.solver.time(), self.end));
+        let (folder, checkpoint) = (self.output.folder.clone(), self.output.folder.join(CHECKPOINT));
+        progress.show(&self.solver, self.output.record(&self.solver, false)?);
+        let mut outcome = Ok(());
+        while outcome.is_ok() && self.solver.time() < self.end && signal.load(Ordering::Relaxed) == 0 {
+            outcome = self.step(&checkpoint).map(|wrote_frame| progress.show(&self.solver, wrote_frame));
+        }
+        let (saved, time) = (self.solver.checkpoint(&checkpoint), self.solver.time());
+        if let Err(failure) = outcome {
+            let state =
+                saved.map_or_else(|cause| cause.to_string(), |()| format!("the state is in {}", checkpoint.display()));
+            progress.finish(&format!("Stopped at t = {time:?}; {state}"));
+            return Err(failure);
+        }
+        saved?;
+        if time < self.end {
+            progress.finish(&format!("Stopped at t = {time:?}. Go on with: rsimex resume {}", folder.display()));
+            return Ok(ExitCode::from(128 + signal.load(Ordering::Relaxed) as u8));
+        }
+        progress.finish(&format!(
+            "Reached t = {time:?} in {} steps. The results are in {}",
+            self.solver.statistic("inner_steps")?,
+            folder.display()
+        ));
+        Ok(ExitCode::SUCCESS)
+    }
+
+    /// One step, which depends on nothing but the solver and the case. So a run can stop after any.
+    fn step(&mut self, checkpoint: &Path) -> Result<bool> {
+        let (time, stable_dt) = (self.solver.time(), self.solver.stable_dt()?);
+        let target = self.output.next_time(time, self.end);
+        let count = ((target - time) / stable_dt * (1.0 - SLACK)).ceil();
+        let next = if count > 1.0 { time + (target - time) / count } else { target };
+        if next <= time {
+            return Err(format!("a step of {:e} is too short to advance the time", stable_dt.min(target - time)).into());
+        }
+        self.solver.advance_to(next)?;
+        let wrote_frame = self.output.record(&self.solver, next == self.end)?;
+        if intervals(next, self.checkpoint_every) > intervals(time, self.checkpoint_every) {
+            self.solver.checkpoint(checkpoint)?;
+        }
+        Ok(wrote_frame)
+    }
+}

@@ -1,0 +1,194 @@
+//! Vectorised, threaded loops over a region. All global sums pass through [`Sweeper::reduce`].
+//!
+//! A region is halved into blocks of rows by its size alone, and partial results are combined
+//! along the same tree. That makes results identical for any number of threads.
+
+use super::{At, Region, Rows, Team};
+use crate::simd::{Pack, Precision, Simd};
+use rayon::ThreadPool;
+use std::ops::Range;
+
+/// Blocks this small are not halved: handing one to another thread would cost more than it saves.
+const BLOCK_CELLS: usize = 12_000;
+
+/// What a kernel contributes to a reduction, or the result of it.
+#[derive(Clone, Copy, Debug)]
+pub struct Tally<V, const SUMS: usize, const PEAKS: usize> {
+    pub sums: [V; SUMS],
+    /// Maxima. They may pass over a NaN, which sums do not.
+    pub peaks: [V; PEAKS],
+}
+
+impl<const SUMS: usize, const PEAKS: usize> Tally<f64, SUMS, PEAKS> {
+    const EMPTY: Self = Self { sums: [0.0; SUMS], peaks: [f64::NEG_INFINITY; PEAKS] };
+
+    fn merge(self, other: Self) -> Self {
+        Self {
+            sums: std::array::from_fn(|n| self.sums[n] + other.sums[n]),
+            peaks: std::array::from_fn(|n| self.peaks[n].max(other.peaks[n])),
+        }
+    }
+}
+
+/// The fields that a sweep writes: [`Rows`], or a tuple of them.
+pub trait Outputs: Sized + Send {
+    fn split(self, row: isize) -> (Self, Self);
+}
+
+impl<T: Precision> Outputs for Rows<'_, T> {
+    fn split(self, row: isize) -> (Self, Self) {
+        Rows::split(self, row)
+    }
+}
+
+impl Outputs for () {
+    fn split(self, _: isize) -> (Self, Self) {
+        ((), ())
+    }
+}
+
+impl<O: Outputs> Outputs for Option<O> {
+    fn split(self, row: isize) -> (Self, Self) {
+        self.map(|outputs| outputs.split(row)).unzip()
+    }
+}
+
+macro_rules! tuple_of_outputs {
+    ($($member:ident $index:tt),*) => {
+        impl<$($member: Outputs),*> Outputs for ($($member,)*) {
+            fn split(self, row: isize) -> (Self, Self) {
+                let halves = ($(self.$index.split(row),)*);
+                (($(halves.$index.0,)*), ($(halves.$index.1,)*))
+            }
+        }
+    };
+}
+tuple_of_outputs!(A 0, B 1);
+tuple_of_outputs!(A 0, B 1, C 2);
+
+/// Runs kernels on one instruction set.
+#[derive(Clone, Copy)]
+pub struct Sweeper<'a, S: Simd> {
+    pub simd: S,
+    pub pool: Option<&'a ThreadPool>,
+    /// The processes that a reduction spans.
+    pub team: Option<&'a Team>,
+}
+
+impl<S: Simd> Sweeper<'_, S> {
+    /// The same, with reductions that stay within this process.
+    pub fn local(self) -> Self {
+        Self { team: None, ..self }
+    }
+
+    /// Combines one process's result with the others'.
+    pub fn combine<const SUMS: usize, const PEAKS: usize>(
+        self,
+        mut tally: Tally<f64, SUMS, PEAKS>,
+    ) -> Tally<f64, SUMS, PEAKS> {
+        if let Some(team) = self.team.filter(|_| SUMS + PEAKS > 0) {
+            team.reduce(&mut tally.sums, &mut tally.peaks);
+        }
+        tally
+    }
+
+    /// The largest `value` of any process.
+    pub fn peak(self, value: f64) -> f64 {
+        self.combine(Tally { sums: [], peaks: [value] }).peaks[0]
+    }
+
+    /// Calls `kernel` on every pack of `region`. It may write only the row that it is given.
+    #[inline(always)]
+    pub fn run<T: Precision, O: Outputs>(
+        self,
+        region: Region,
+        outputs: O,
+        kernel: impl Fn(At<S, T>, &mut O) + Copy + Sync,
+    ) {
+        self.reduce(
+            region,
+            outputs,
+            #[inline(always)]
+            move |at, outputs| {
+                kernel(at, outputs);
+                Tally { sums: [], peaks: [] }
+            },
+        );
+    }
+
+    /// As [`Self::run`], and combines what the kernel returns over the whole region.
+    pub fn reduce<T: Precision, O: Outputs, const SUMS: usize, const PEAKS: usize>(
+        self,
+        region: Region,
+        outputs: O,
+        kernel: impl Fn(At<S, T>, &mut O) -> Tally<Pack<S, T>, SUMS, PEAKS> + Copy + Sync,
+    ) -> Tally<f64, SUMS, PEAKS> {
+        let simd = self.simd;
+        let block = move |rows, outputs| {
+            simd.vectorize(
+                #[inline(always)]
+                move || sweep_block(simd, region, rows, outputs, kernel),
+            )
+        };
+        self.combine(halve(self.pool, &region, 0..region.extent[1] * region.extent[2], outputs, &block))
+    }
+}
+
+fn halve<O: Outputs, const SUMS: usize, const PEAKS: usize>(
+    pool: Option<&ThreadPool>,
+    region: &Region,
+    rows: Range<usize>,
+    outputs: O,
+    block: &(dyn Fn(Range<usize>, O) -> Tally<f64, SUMS, PEAKS> + Sync),
+) -> Tally<f64, SUMS, PEAKS> {
+    if rows.len() < 2 || rows.len() * region.extent[0] <= BLOCK_CELLS {
+        return block(rows, outputs);
+    }
+    let middle = rows.start + rows.len() / 2;
+    let ny = region.extent[1];
+    let (low, high) = outputs.split(region.shape.row((middle % ny) as isize, (middle / ny) as isize));
+    let low = move || halve(pool, region, rows.start..middle, low, block);
+    let high = move || halve(pool, region, middle..rows.end, high, block);
+    let (low, high) = match pool {
+        Some(pool) => pool.join(low, high),
+        None => (low(), high()),
+    };
+    low.merge(high)
+}
+
+#[inline(always)]
+fn sweep_block<S: Simd, T: Precision, O, const SUMS: usize, const PEAKS: usize>(
+    simd: S,
+    region: Region,
+    rows: Range<usize>,
+    mut outputs: O,
+    kernel: impl Fn(At<S, T>, &mut O) -> Tally<Pack<S, T>, SUMS, PEAKS>,
+) -> Tally<f64, SUMS, PEAKS> {
+    let [nx, ny, _] = region.extent;
+    let mut sums = [Pack::splat(simd, T::default()); SUMS];
+    let mut peaks = [Pack::splat(simd, T::from_f64(f64::NEG_INFINITY)); PEAKS];
+    let (mut j, mut k) = (rows.start % ny, rows.start / ny);
+    for _ in rows {
+        let mut i = 0;
+        while i < nx {
+            let at = At::new(simd, &region, [i as isize, j as isize, k as isize]);
+            let tally = kernel(at, &mut outputs);
+            for n in 0..SUMS {
+                sums[n] += tally.sums[n].only(at.inside);
+            }
+            for n in 0..PEAKS {
+                peaks[n] = at.inside.select(tally.peaks[n].max(peaks[n]), peaks[n]);
+            }
+            i += Pack::<S, T>::LANES;
+        }
+        (j, k) = if j + 1 < ny { (j + 1, k) } else { (0, k + 1) };
+    }
+    let mut total = Tally::EMPTY;
+    for n in 0..SUMS {
+        total.sums[n] = sums[n].sum().to_f64();
+    }
+    for n in 0..PEAKS {
+        total.peaks[n] = peaks[n].peak().to_f64();
+    }
+    total
+}

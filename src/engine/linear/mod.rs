@@ -1,0 +1,119 @@
+//! Symmetric positive definite Helmholtz systems with one or two unknowns per cell.
+//!
+//! With `L_k x = Σ_faces k (x − x_neighbour)`, the scalar system (`B = 1`) and the block system
+//! (`B = 2`) for the unknowns (P, M) are
+//!
+//! ```text
+//! c P + L_k0 P            = f
+//!
+//! c P + L_k0 P + β L_k1 M = f
+//! σ (M − β P)  + L_k1 M   = g
+//! ```
+//!
+//! The block system is symmetric once β times its second row is taken from its first. It is kept
+//! in the form above because σ may be huge, and the symmetric form would then lose `f` to round-off.
+
+mod coarsest;
+mod conjugate_gradients;
+mod constants;
+mod gather;
+mod gmres;
+mod level;
+mod line;
+mod merge;
+mod multigrid;
+mod operator;
+mod smoother;
+#[cfg(test)]
+mod tests;
+
+use crate::grid::{Allocator, Field, Grid, Halo, OutOfMemory, Sweeper};
+use crate::simd::Simd;
+use conjugate_gradients::ConjugateGradients;
+pub use gmres::{Gmres, Preconditioned};
+use line::LineSolver;
+pub use operator::coupling_sum;
+
+/// Components of [`System::mass`].
+pub mod mass {
+    pub const C: usize = 0;
+    pub const BETA: usize = 1;
+    pub const SIGMA: usize = 2;
+
+    pub const fn components(unknowns: usize) -> usize {
+        2 * unknowns - 1
+    }
+}
+
+/// The coefficients and right-hand side, which the caller fills before each solve.
+pub struct System {
+    pub mass: Field,
+    /// `k` of unknown `b` on the faces of `axis` is component `b * dims + axis`. It must be zero on
+    /// faces that do not join two cells.
+    pub coupling: Field,
+    /// (f, g). A solve overwrites it.
+    pub rhs: Field,
+}
+
+/// The solve stalled or met a NaN.
+#[derive(Clone, Copy, Debug)]
+pub struct NotConverged {
+    pub iterations: u32,
+    pub residual: f64,
+}
+
+enum Method {
+    Direct(LineSolver),
+    Iterative(Box<ConjugateGradients>),
+}
+
+/// A system with all the work space that solving it takes.
+pub struct Helmholtz {
+    pub system: System,
+    halo: Halo,
+    method: Method,
+}
+
+impl Helmholtz {
+    /// Space for up to `unknowns` per cell.
+    pub fn new(allocator: &mut Allocator, grid: &Grid, unknowns: usize) -> Result<Self, OutOfMemory> {
+        let shape = grid.shape;
+        let system = System {
+            mass: Field::new(allocator, shape, mass::components(unknowns))?,
+            coupling: Field::new(allocator, shape, unknowns * shape.dims)?,
+            rhs: Field::new(allocator, shape, unknowns)?,
+        };
+        let method = if grid.whole.count() == shape.cells[0] && grid.blocks.len() == 1 {
+            Method::Direct(LineSolver::new(allocator, shape.count(), unknowns)?)
+        } else {
+            Method::Iterative(Box::new(ConjugateGradients::new(allocator, grid, unknowns)?))
+        };
+        Ok(Self { system, halo: grid.halo.clone(), method })
+    }
+
+    /// Improves `x` until no cell's residual exceeds `target`, fills its ghosts, and returns the
+    /// number of iterations. A direct solve counts as one.
+    pub fn solve<S: Simd, const D: usize, const B: usize>(
+        &mut self,
+        sweeper: Sweeper<S>,
+        x: &mut Field,
+        target: f64,
+    ) -> Result<u32, NotConverged> {
+        self.halo.fill(x, 1, &[]);
+        let start = operator::replace_rhs_by_residual::<S, D, B>(sweeper, &mut self.system, x);
+        if !start.residual.is_finite() {
+            return Err(NotConverged { iterations: 0, residual: start.residual });
+        }
+        let iterations = match &mut self.method {
+            Method::Direct(_) if start.residual == 0.0 => return Ok(0),
+            Method::Direct(line) => {
+                line.correct::<B>(&self.system, x);
+                1
+            }
+            Method::Iterative(_) if start.residual <= target => return Ok(0),
+            Method::Iterative(method) => method.correct::<S, D, B>(sweeper, &mut self.system, x, &start, target)?,
+        };
+        self.halo.fill(x, 1, &[]);
+        Ok(iterations)
+    }
+}

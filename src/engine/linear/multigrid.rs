@@ -1,0 +1,129 @@
+//! The hierarchy of grids and the V-cycle over it.
+
+use super::coarsest::Coarsest;
+use super::gather::Gather;
+use super::level::Level;
+use super::merge::Merge;
+use super::{System, mass};
+use crate::grid::{Allocator, Block, GHOSTS, Grid, Halo, OutOfMemory, Sweeper, Tally};
+use crate::simd::Simd;
+
+/// A grid with no more cells than this is solved directly.
+const COARSEST_CELLS: usize = 16;
+/// On no more cells than this, messages cost more than letting every process do all the work.
+const GATHERED_CELLS: usize = 4096;
+/// An axis is coarsened while its cells are at most this much longer than the shortest.
+const ASPECT_LIMIT: f64 = 1.42;
+/// Where couplings have less than this share of every diagonal, smoothing needs no coarser grid.
+const SMOOTHING_SUFFICES: f64 = 0.75;
+
+pub struct Multigrid {
+    levels: Vec<Level>,
+    /// `merges[n]` leads from level `n` to level `n + 1`.
+    merges: Vec<Merge>,
+    coarsest: Coarsest,
+    /// On a shared grid, the first level that is held whole, and the way there.
+    gather: Option<(usize, Gather)>,
+    /// The last level that the current system uses.
+    bottom: usize,
+}
+
+impl Multigrid {
+    pub fn new(allocator: &mut Allocator, grid: &Grid, unknowns: usize) -> Result<Self, OutOfMemory> {
+        let (mut shape, mut spacing, mut last_width) = (grid.whole, grid.spacing, [1.0; 3]);
+        let (mut blocks, mut rank, mut halo) = (grid.blocks.to_vec(), grid.rank(), grid.halo.clone());
+        let mut level = |own, halo: &Halo| Level::new(allocator, grid.shape.dims, own, halo.clone(), unknowns);
+        let (mut levels, mut merges, mut gather) = (vec![level(blocks[rank], &halo)?], Vec::new(), None);
+        // The finest grid is always smoothed, since that is what yields the product for the caller.
+        while merges.is_empty() || shape.count() > COARSEST_CELLS {
+            let divisible = |axis: usize| shape.cells[axis] > 1;
+            let shortest = (0..3).filter(|&axis| divisible(axis)).map(|axis| spacing[axis]).fold(f64::MAX, f64::min);
+            let factors = std::array::from_fn(|axis| {
+                1 + usize::from(divisible(axis) && spacing[axis] <= ASPECT_LIMIT * shortest)
+            });
+            if blocks.iter().any(|block| (0..3).any(|axis| block.first[axis] % factors[axis] > 0)) {
+                levels[merges.len()].depth = 2;
+            }
+            let merge = Merge::new(shape, blocks[rank], factors, last_width);
+            last_width = [0, 1, 2].map(|axis| merge.coarse_last_width(axis));
+            shape = merge.coarse();
+            spacing = std::array::from_fn(|axis| spacing[axis] * factors[axis] as f64);
+            blocks.iter_mut().for_each(|block| *block = merge.coarse_block(*block));
+            let is_thin = |block: &Block| {
+                (0..3).any(|axis| block.cells[axis] < GHOSTS && grid.shape.cells[axis] < grid.whole.cells[axis])
+            };
+            if halo.team.is_some() && (shape.count() <= GATHERED_CELLS || blocks.iter().any(is_thin)) {
+                gather = Some((levels.len(), Gather { part: level(blocks[rank], &halo)?, blocks }));
+                (blocks, rank, halo) = (vec![shape.block()], 0, Halo { sides: grid.edges, team: None });
+            }
+            levels.push(level(blocks[rank], &halo)?);
+            merges.push(merge);
+        }
+        Ok(Self { levels, merges, coarsest: Coarsest::new(shape.count() * unknowns), gather, bottom: 0 })
+    }
+
+    pub fn finest(&mut self) -> &mut Level {
+        &mut self.levels[0]
+    }
+
+    /// Builds the coefficients of every level that the system needs.
+    pub fn prepare<S: Simd, const D: usize, const B: usize>(
+        &mut self,
+        sweeper: Sweeper<S>,
+        system: &System,
+        units: [f64; B],
+    ) {
+        self.levels[0].copy_system::<S, D, B>(sweeper, system, units);
+        for (n, &merge) in self.merges.iter().enumerate() {
+            let (fine, coarse) = pair(&mut self.levels, n);
+            if fine.invert_diagonal::<S, D, B>(sweeper) < SMOOTHING_SUFFICES {
+                self.bottom = n;
+                return;
+            }
+            match self.gather.as_mut().filter(|(level, _)| *level == n + 1) {
+                Some((_, gather)) => {
+                    gather.part.coarsen::<S, D, B>(sweeper, fine, merge);
+                    gather.collect(coarse, |level| &mut level.mass, mass::components(B));
+                    gather.collect(coarse, |level| &mut level.coupling, B * D);
+                }
+                None => coarse.coarsen::<S, D, B>(sweeper, fine, merge),
+            }
+        }
+        self.bottom = self.merges.len();
+        self.coarsest.factorise(&self.levels[self.bottom], B);
+    }
+
+    /// One symmetric V-cycle from the finest `rhs` to the finest `x`. Returns their product.
+    pub fn cycle<S: Simd, const D: usize, const B: usize>(&mut self, sweeper: Sweeper<S>) -> f64 {
+        for n in 0..self.bottom {
+            let (fine, coarse) = pair(&mut self.levels, n);
+            fine.smooth_first::<S, D, B>(sweeper);
+            match self.gather.as_mut().filter(|(level, _)| *level == n + 1) {
+                Some((_, gather)) => {
+                    fine.restrict::<S, D, B>(sweeper, self.merges[n], &mut gather.part);
+                    gather.collect(coarse, |level| &mut level.rhs, B);
+                }
+                None => fine.restrict::<S, D, B>(sweeper, self.merges[n], coarse),
+            }
+        }
+        let bottom = &mut self.levels[self.bottom];
+        let mut product = 0.0;
+        if self.bottom == self.merges.len() {
+            self.coarsest.solve(bottom, B);
+        } else {
+            bottom.smooth_first::<S, D, B>(sweeper);
+            product = bottom.smooth_again::<S, D, B>(sweeper);
+        }
+        for n in (0..self.bottom).rev() {
+            let (fine, coarse) = pair(&mut self.levels, n);
+            fine.prolong::<S, B>(sweeper, self.merges[n], coarse);
+            product = fine.smooth_again::<S, D, B>(sweeper);
+        }
+        sweeper.combine(Tally { sums: [product], peaks: [] }).sums[0]
+    }
+}
+
+fn pair(levels: &mut [Level], n: usize) -> (&mut Level, &mut Level) {
+    let (finer, coarser) = levels.split_at_mut(n + 1);
+    (&mut finer[n], &mut coarser[0])
+}

@@ -1,0 +1,202 @@
+//! Opening a checkpoint of any version, and loading it.
+
+use super::arrays::{self, Array, Place};
+use super::envelope::{self, HEADER_BYTES, Lengths, MAX_DESCRIPTION_BYTES};
+use super::refuse;
+use super::stored::{self, Coupling, Description, Progress, Setting};
+use crate::error::agree;
+use crate::grid::{Allocator, Block, Field, GHOSTS, Shape, Team};
+use crate::io::io_error;
+use crate::io::together::BUFFER_BYTES;
+use crate::model::Model;
+use crate::scheme::forcing::{Forcing, Kind, Term, value};
+use crate::scheme::{Method, Setup, State, Stepper};
+use crate::{Config, Error, ErrorKind, Value};
+use std::io::{BufReader, Cursor, Read, Seek, SeekFrom};
+use std::path::Path;
+
+trait Source: Read + Seek {}
+impl<T: Read + Seek> Source for T {}
+
+/// For a file with right checksums and wrong contents.
+fn malformed(cause: impl std::fmt::Display) -> Error {
+    refuse(format!("it is malformed: {cause}"))
+}
+
+/// A checkpoint that has passed every check short of loading its arrays.
+pub struct Opened<'a> {
+    pub config: Config,
+    pub time: f64,
+    /// The cells that it covers, unless they are the whole grid.
+    pub part: Option<Block>,
+    progress: Option<Progress>,
+    coupling: Coupling,
+    arrays: Vec<Array>,
+    /// At the start of the arrays.
+    source: Box<dyn Source + 'a>,
+}
+
+pub fn open_file(path: &Path, team: Option<&Team>) -> Result<Opened<'static>, Error> {
+    let open = || {
+        // Opening a pipe would wait for a writer.
+        if !std::fs::metadata(path).map_err(io_error)?.is_file() {
+            return Err(Error::new(ErrorKind::Io, "it is not a regular file"));
+        }
+        std::fs::File::open(path).map_err(io_error)
+    };
+    let mut file = agree(team, open())?;
+    let (version, lengths) = envelope::verify(&mut file, team)?;
+    agree(team, describe(Box::new(file), version, lengths))
+}
+
+pub fn open_buffer(buffer: &[u8]) -> Result<Opened<'_>, Error> {
+    let mut source = Cursor::new(buffer);
+    let (version, lengths) = envelope::verify(&mut source, None)?;
+    describe(Box::new(source), version, lengths)
+}
+
+fn describe<'a>(mut source: Box<dyn Source + 'a>, version: u64, lengths: Lengths) -> Result<Opened<'a>, Error> {
+    if lengths.description > MAX_DESCRIPTION_BYTES as u64 {
+        return Err(malformed("its description is longer than 1 MiB"));
+    }
+    let mut bytes = vec![0; lengths.description as usize];
+    source.seek(SeekFrom::Start(HEADER_BYTES as u64)).and_then(|_| source.read_exact(&mut bytes)).map_err(io_error)?;
+    let decoded = match version {
+        1 => bincode::serde::borrow_decode_from_slice(&bytes, stored::encoding())
+            .map(|(description, used)| ((description, Coupling::default()), used)),
+        _ => bincode::serde::borrow_decode_from_slice(&bytes, stored::encoding()),
+    };
+    let ((Description { settings, time, progress, arrays: directory }, coupling), used) = decoded.map_err(malformed)?;
+
+    let mut config = Config::new();
+    for (key, setting) in settings {
+        let unreadable = |cause| {
+            refuse(format!("it holds a setting that this library cannot use, perhaps from a newer one: {cause}"))
+        };
+        config.set(&key, load_value(setting)).map_err(unreadable)?;
+    }
+    let setup = config.with_defaults().resolve().map_err(malformed)?;
+    let whole = setup.grid.whole;
+    let part =
+        coupling.part.map(|part| load_block(part, whole).ok_or_else(|| malformed("its box is outside its grid")));
+    let (part, arrays) = (part.transpose()?, arrays::list(&setup, progress.as_ref(), &coupling));
+    let covered = part.unwrap_or(whole.block());
+    if !arrays.iter().map(|array| array.stored(whole, covered)).eq(directory)
+        || arrays::bytes(&arrays, whole, covered).saturating_add(coupling.host_bytes) != lengths.arrays
+    {
+        return Err(malformed("its arrays do not fit its grid"));
+    }
+    let is_forced = coupling.has_mask || !coupling.sides.is_empty() || !coupling.sources.is_empty();
+    if (is_forced || progress.as_ref().is_some_and(|progress| progress.has_stepped))
+        && setup.settings.method != Method::RsImex
+    {
+        return Err(malformed("its arrays do not fit its method"));
+    }
+    if used != bytes.len() || !time.is_finite() || !progress.as_ref().is_none_or(|progress| progress.step_cap > 0.0) {
+        return Err(malformed("its description's length, time or step cap is out of range"));
+    }
+    Ok(Opened { config, time, part, progress, coupling, arrays, source })
+}
+
+fn load_block([first, cells]: [[u64; 3]; 2], whole: Shape) -> Option<Block> {
+    let fits = |axis: usize| cells[axis] > 0 && first[axis].saturating_add(cells[axis]) <= whole.cells[axis] as u64;
+    (0..3).all(fits).then(|| Block { first: first.map(|n| n as usize), cells: cells.map(|n| n as usize) })
+}
+
+/// Whether a value is one that a host could have given. The state is left to the survey.
+fn is_sound(array: &Array, model: &Model, given: f64) -> bool {
+    match array.place {
+        Place::State(_) | Place::SolidForce | Place::Ledger { .. } => true,
+        Place::Mask => given == 0.0 || given == 1.0,
+        Place::Source { .. } => given.is_finite(),
+        Place::Kinds { .. } => Kind::from_number(given).is_some(),
+        Place::Values { .. } if given.is_nan() => value::UNSET[array.component].is_nan(),
+        Place::Values { .. } => value::demand(model, array.component, given).is_none(),
+    }
+}
+
+impl Opened<'_> {
+    /// What must agree among processes that each open a checkpoint of their own.
+    pub fn summary(&self) -> impl std::fmt::Debug {
+        let progress = self.progress.as_ref().map(|progress| (progress.step_cap, &progress.counters));
+        (self.time, progress, self.part.is_some(), self.arrays.iter().map(|array| &array.name).collect::<Vec<_>>())
+    }
+
+    /// Loads everything into a new stepper made from `self.config`, and returns the host's data.
+    pub fn restore(mut self, stepper: &mut Stepper) -> Result<Vec<u8>, Error> {
+        let setup = stepper.setup().clone();
+        let (grid, room) = (&setup.grid, stepper.make_room(self.coupling.has_mask, !self.coupling.sources.is_empty()));
+        let (mut forcing, host_data) =
+            agree(grid.team(), room.map_err(Error::from).and_then(|()| self.load(&setup, stepper.draft().2)))?;
+        if let Some(mask) = &mut forcing.solid {
+            grid.halo.fill(mask, GHOSTS, &[]);
+            if !grid.anywhere(grid.shape.interior().indices().any(|cell| mask.value(0, cell) == 0.0)) {
+                return Err(malformed("its mask leaves no fluid cell"));
+            }
+        }
+        stepper.change_forcing(|own| *own = forcing);
+        let Some(progress) = self.progress else { return Ok(host_data) };
+        let state = stepper.draft().2;
+        if progress.has_stepped {
+            state.solved.iter_mut().for_each(|field| grid.halo.fill(field, 1, &[]));
+        }
+        (state.has_stepped, state.step_cap) = (progress.has_stepped, progress.step_cap);
+        state.ledger.gravity = self.coupling.gravity.unwrap_or_default();
+        for (name, counter) in state.counters.by_name() {
+            // The cap leaves room to go on counting.
+            *counter =
+                progress.counters.iter().find(|(stored, _)| stored == name).map_or(0, |(_, count)| *count).min(1 << 62);
+        }
+        stepper.adopt().map_err(malformed)?;
+        if self.coupling.gravity.is_none() {
+            stepper.open_ledger();
+        }
+        Ok(host_data)
+    }
+
+    /// Reads this process's rows, and the host's data.
+    fn load(&mut self, setup: &Setup, state: &mut State) -> Result<(Forcing, Vec<u8>), Error> {
+        let (grid, allocator) = (&setup.grid, &mut Allocator::new());
+        let mut forcing = Forcing::new(allocator, setup)?;
+        forcing.solid = self.coupling.has_mask.then(|| Field::new(allocator, grid.shape, 1)).transpose()?;
+        for source in arrays::sources(grid.shape.dims, &self.coupling) {
+            forcing.sources.insert(Term { is_ramping: true, ..Term::new(allocator, grid.shape, source)? });
+        }
+        let mut source = BufReader::with_capacity(BUFFER_BYTES, &mut self.source);
+        let (covered, mut start, mut position) = (self.part.unwrap_or(grid.whole.block()), 0, 0);
+        let mut read = |offset: u64, bytes: &mut [u8]| {
+            let gap = offset - std::mem::replace(&mut position, offset + bytes.len() as u64);
+            source.seek_relative(gap as i64).and_then(|()| source.read_exact(bytes)).map_err(io_error)
+        };
+        for array in &self.arrays {
+            for (offset, row) in array.rows(grid, covered) {
+                let line = array.line_mut(state, &mut forcing, row);
+                read(start + offset, bytemuck::cast_slice_mut(line))?;
+                line.iter_mut().for_each(|value| *value = f64::from_bits(u64::from_le(value.to_bits())));
+                if !matches!(array.place, Place::State(_))
+                    && let Some(wrong) = line.iter().find(|&&given| !is_sound(array, &setup.model, given))
+                {
+                    return Err(malformed(format!("{} holds {wrong:?}", array.name)));
+                }
+            }
+            start += array.bytes(grid.whole, covered);
+        }
+        for border in &mut forcing.borders {
+            border.is_given = self.coupling.sides.iter().any(|name| name == border.side().name());
+            border.is_ramping = border.is_given;
+            border.classify();
+        }
+        let mut host_data = allocator.zeroed(&[self.coupling.host_bytes as usize], 0)?;
+        read(start, &mut host_data).map(|()| (forcing, host_data))
+    }
+}
+
+fn load_value(setting: Setting) -> Value {
+    match setting {
+        Setting::Integer(n) => Value::Integer(n),
+        Setting::Real(x) => Value::Real(x),
+        Setting::Text(text) => Value::Text(text),
+        Setting::Integers(list) => Value::Integers(list),
+        Setting::Reals(list) => Value::Reals(list),
+    }
+}

@@ -1,0 +1,150 @@
+//! VTK image files, and the index that makes a time series of them.
+
+use super::replace::replace;
+use super::{io_error, together};
+use crate::Error;
+use crate::error::agree;
+use crate::grid::{Allocator, Grid};
+use std::io::{Read, Write};
+use std::path::Path;
+
+const INDEX_HEAD: &str = "<?xml version=\"1.0\"?>\n<!-- A time series by rsimex -->\n<VTKFile type=\"Collection\" version=\"1.0\">\n<Collection>\n";
+const INDEX_TAIL: &str = "</Collection>\n</VTKFile>\n";
+const IMAGE_TAIL: &str = "\n</AppendedData>\n</VTKFile>\n";
+const MAX_INDEX_BYTES: u64 = 1 << 28;
+
+pub struct Array {
+    pub name: String,
+    /// The fields that it is made of.
+    pub components: Vec<String>,
+    /// VTK's vectors have three components on any grid.
+    pub is_vector: bool,
+}
+
+pub type Reader<'a> = &'a dyn Fn(&str, &mut [f64]) -> Result<(), Error>;
+
+pub struct Image<'a> {
+    pub grid: &'a Grid,
+    pub time: f64,
+    pub arrays: &'a [Array],
+    /// Gives this process's values of a field.
+    pub read: Reader<'a>,
+}
+
+impl Array {
+    fn width(&self) -> usize {
+        if self.is_vector { 3 } else { 1 }
+    }
+
+    fn bytes(&self, grid: &Grid) -> u64 {
+        (grid.whole.count() * self.width() * size_of::<f64>()) as u64
+    }
+}
+
+pub fn write(path: &Path, image: &Image) -> Result<(), Error> {
+    match path.extension().map(|extension| extension.to_ascii_lowercase()) {
+        Some(extension) if extension == "vti" => write_image(path, image),
+        Some(extension) if extension == "pvd" => extend_series(path, image),
+        _ => Err(Error::argument("the path must end in .vti, or in .pvd for a time series")),
+    }
+}
+
+/// The new image follows those of earlier times, so a run that went back overwrites its later ones.
+fn extend_series(path: &Path, image: &Image) -> Result<(), Error> {
+    let (team, leads) = (image.grid.team(), image.grid.rank() == 0);
+    let stem =
+        path.file_stem().and_then(|stem| stem.to_str()).ok_or_else(|| Error::argument("the name must be UTF-8"))?;
+    let mut lines = agree(team, if leads { earlier_entries(path, image.time) } else { Ok(Vec::new()) })?;
+    let mut count = [lines.len() as f64];
+    team.inspect(|team| team.reduce(&mut count, &mut []));
+    let name = format!("{stem}_{:05}.vti", count[0]);
+    write_image(&path.with_file_name(&name), image)?;
+    let escaped = name.replace('&', "&amp;").replace('<', "&lt;").replace('"', "&quot;").replace('\n', "&#10;");
+    lines.push(format!("<DataSet timestep=\"{:?}\" file=\"{escaped}\"/>\n", image.time));
+    let index = [INDEX_HEAD, &lines.concat(), INDEX_TAIL].concat();
+    let written =
+        if leads { replace(path, index.len() as u64, |file| file.write_all(index.as_bytes())) } else { Ok(()) };
+    agree(team, written.map_err(io_error))
+}
+
+fn earlier_entries(path: &Path, time: f64) -> Result<Vec<String>, Error> {
+    if !path.is_file() {
+        return Ok(Vec::new());
+    }
+    let mut bytes = Vec::new();
+    std::fs::File::open(path).and_then(|file| file.take(MAX_INDEX_BYTES).read_to_end(&mut bytes)).map_err(io_error)?;
+    let foreign =
+        || Error::argument("it exists and is not an index that this library wrote; remove it or choose another name");
+    let text = String::from_utf8_lossy(&bytes).replace("\r\n", "\n");
+    let body = text.strip_prefix(INDEX_HEAD).and_then(|rest| rest.strip_suffix(INDEX_TAIL)).ok_or_else(foreign)?;
+    let mut entries = Vec::new();
+    for line in body.split_inclusive('\n') {
+        let its_time: f64 = line.split('"').nth(1).and_then(|number| number.parse().ok()).ok_or_else(foreign)?;
+        entries.extend((its_time < time).then(|| line.to_owned()));
+    }
+    Ok(entries)
+}
+
+fn header(image: &Image) -> String {
+    let (grid, time) = (image.grid, image.time);
+    let per_axis = |text: &dyn Fn(usize) -> String| [0, 1, 2].map(text).join(" ");
+    let extent = per_axis(&|axis| format!("0 {}", if axis < grid.whole.dims { grid.whole.cells[axis] } else { 0 }));
+    let [origin, spacing] = [grid.lower, grid.spacing].map(|values| per_axis(&|axis| format!("{:?}", values[axis])));
+    let order = if cfg!(target_endian = "little") { "LittleEndian" } else { "BigEndian" };
+    let mut text = format!(
+        r#"<?xml version="1.0"?>
+<VTKFile type="ImageData" version="1.0" byte_order="{order}" header_type="UInt64">
+<ImageData WholeExtent="{extent}" Origin="{origin}" Spacing="{spacing}">
+<FieldData>
+<DataArray type="Float64" Name="TimeValue" NumberOfTuples="1" format="ascii">{time:?}</DataArray>
+</FieldData>
+<Piece Extent="{extent}">
+<CellData>
+"#
+    );
+    let mut offset = 0;
+    for array in image.arrays {
+        let (name, width) = (&array.name, array.width());
+        text += &format!(
+            "<DataArray type=\"Float64\" Name=\"{name}\" NumberOfComponents=\"{width}\" format=\"appended\" offset=\"{offset}\"/>\n"
+        );
+        offset += 8 + array.bytes(grid);
+    }
+    text + "</CellData>\n</Piece>\n</ImageData>\n<AppendedData encoding=\"raw\">\n_"
+}
+
+fn write_image(path: &Path, image: &Image) -> Result<(), Error> {
+    let (grid, header) = (image.grid, header(image));
+    let end = header.len() as u64 + image.arrays.iter().map(|array| 8 + array.bytes(grid)).sum::<u64>();
+    let body = |out: &mut together::Pieces| {
+        let mut write = |offset, bytes: &[u8]| out.write_at(offset, bytes).map_err(io_error);
+        let (count, nx, leads) = (grid.shape.count(), grid.shape.cells[0], grid.rank() == 0);
+        let mut values: Vec<f64> = Allocator::new().zeroed(&[count, grid.shape.dims], 0)?;
+        if leads {
+            write(0, header.as_bytes())?;
+        }
+        let mut start = header.len() as u64;
+        for array in image.arrays {
+            if leads {
+                write(start, &array.bytes(grid).to_ne_bytes())?;
+            }
+            array
+                .components
+                .iter()
+                .zip(values.chunks_mut(count))
+                .try_for_each(|(name, part)| (image.read)(name, part))?;
+            let (width, mut line) = (array.width(), vec![0.0; nx * array.width()]);
+            for (number, row) in grid.shape.interior().rows().enumerate() {
+                for (component, part) in values.chunks(count).enumerate().take(array.components.len()) {
+                    let targets = line[component..].iter_mut().step_by(width);
+                    targets.zip(&part[number * nx..]).for_each(|(target, value)| *target = *value);
+                }
+                let before = together::row_start(grid.whole.cells, grid.block(), row) * width as u64;
+                write(start + 8 * (1 + before), bytemuck::cast_slice(&line))?;
+            }
+            start += 8 + array.bytes(grid);
+        }
+        if leads { write(end, IMAGE_TAIL.as_bytes()) } else { Ok(()) }
+    };
+    together::write(grid.team(), path, end + IMAGE_TAIL.len() as u64, body, |_| Ok(Default::default()))
+}

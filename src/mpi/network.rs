@@ -1,0 +1,191 @@
+//! MPI as a network.
+//!
+//! It calls the `mpi` crate's raw layer, because the safe one drops return codes. A failing MPI call
+//! panics here, which the C API reports as an internal error, so MPI is never aborted.
+
+use crate::Error;
+use crate::grid::Network;
+use mpi::ffi;
+use std::ffi::{c_int, c_void};
+use std::mem::MaybeUninit;
+use std::sync::{Mutex, PoisonError};
+
+/// One reduction: the number of sums, the sums, and then the maxima.
+type Record = [f64; 16];
+
+#[derive(Debug)]
+pub struct Mpi {
+    communicator: ffi::MPI_Comm,
+    record: ffi::MPI_Datatype,
+    merge: ffi::MPI_Op,
+    rank: usize,
+    size: usize,
+    /// The counts and the displacements of a gather.
+    tables: Mutex<[Vec<c_int>; 2]>,
+}
+
+// SAFETY: MPI's handles are not tied to a thread. Which threads may call is for the host to settle.
+unsafe impl Send for Mpi {}
+// SAFETY: as above, and the handles never change.
+unsafe impl Sync for Mpi {}
+
+#[track_caller]
+fn check(code: c_int) {
+    assert!(code == 0, "an MPI call failed with code {code}");
+}
+
+/// What `call` writes to its last argument.
+///
+/// # Safety
+/// `call` initialises it whenever it returns success.
+unsafe fn fetch<T>(call: impl FnOnce(*mut T) -> c_int) -> T {
+    let mut value = MaybeUninit::uninit();
+    check(call(value.as_mut_ptr()));
+    // SAFETY: the caller's promise.
+    unsafe { value.assume_init() }
+}
+
+fn count(bytes: usize) -> c_int {
+    bytes.try_into().expect("an MPI message is longer than 2 GiB")
+}
+
+fn is_running() -> bool {
+    // SAFETY: both may be called at any time, and write their flag.
+    unsafe { fetch(|flag| ffi::MPI_Initialized(flag)) != 0 && fetch(|flag| ffi::MPI_Finalized(flag)) == 0 }
+}
+
+/// # Safety
+/// MPI calls it on `length` records.
+unsafe extern "C" fn merge(other: *mut c_void, own: *mut c_void, length: *mut c_int, _: *mut ffi::MPI_Datatype) {
+    // SAFETY: the contract. MPI's own buffers need not be aligned.
+    unsafe {
+        for n in 0..*length as usize {
+            let (other, own) = (other.cast::<Record>().add(n).read_unaligned(), own.cast::<Record>().add(n));
+            let mut merged = own.read_unaligned();
+            for entry in 1..merged.len() {
+                let is_sum = entry <= merged[0] as usize;
+                merged[entry] = if is_sum { merged[entry] + other[entry] } else { merged[entry].max(other[entry]) };
+            }
+            own.write_unaligned(merged);
+        }
+    }
+}
+
+impl Mpi {
+    pub fn duplicate(handle: i32) -> Result<Self, Error> {
+        if !is_running() {
+            return Err(Error::argument("MPI is not initialised, or is finalised already; the host must see to both"));
+        }
+        // SAFETY: MPI is running, the communicator is checked before use, and each call writes its output.
+        unsafe {
+            let given = ffi::RSMPI_Comm_f2c(handle);
+            // Open MPI answers an unknown handle with a null pointer.
+            if given == ffi::RSMPI_COMM_NULL || given == std::mem::zeroed() {
+                return Err(Error::argument(format!("the communicator {handle} is MPI_COMM_NULL, or no communicator")));
+            }
+            if fetch(|flag| ffi::MPI_Comm_test_inter(given, flag)) != 0 {
+                return Err(Error::argument("the communicator is an intercommunicator"));
+            }
+            let communicator = fetch(|copy| ffi::MPI_Comm_dup(given, copy));
+            check(ffi::MPI_Comm_set_errhandler(communicator, ffi::RSMPI_ERRORS_RETURN));
+            let mut record =
+                fetch(|kind| ffi::MPI_Type_contiguous(count(size_of::<Record>() / 8), ffi::RSMPI_DOUBLE, kind));
+            check(ffi::MPI_Type_commit(&mut record));
+            Ok(Self {
+                communicator,
+                record,
+                merge: fetch(|operation| ffi::MPI_Op_create(Some(merge), 1, operation)),
+                rank: fetch(|rank| ffi::MPI_Comm_rank(communicator, rank)) as usize,
+                size: fetch(|size| ffi::MPI_Comm_size(communicator, size)) as usize,
+                tables: Mutex::default(),
+            })
+        }
+    }
+}
+
+impl Drop for Mpi {
+    fn drop(&mut self) {
+        // A host's destructors often run after it has finalised MPI.
+        if is_running() {
+            // SAFETY: the handles are ours, and are not used again.
+            unsafe {
+                ffi::MPI_Op_free(&mut self.merge);
+                ffi::MPI_Type_free(&mut self.record);
+                ffi::MPI_Comm_free(&mut self.communicator);
+            }
+        }
+    }
+}
+
+impl Network for Mpi {
+    fn rank(&self) -> usize {
+        self.rank
+    }
+
+    fn size(&self) -> usize {
+        self.size
+    }
+
+    fn exchange(&self, neighbours: [Option<usize>; 2], sent: [&[u8]; 2], received: [&mut [u8]; 2]) {
+        // SAFETY: the buffers have the stated lengths, and outlive the wait for all requests.
+        unsafe {
+            let (mut requests, mut codes, byte) = ([ffi::RSMPI_REQUEST_NULL; 4], [0; 5], ffi::RSMPI_UINT8_T);
+            for (end, rank) in (0..2).filter_map(|end| Some((end, neighbours[end]? as c_int))) {
+                // The tag is the end that a message leaves from.
+                let (tag, length, inbox) =
+                    (end as c_int, count(received[end].len()), received[end].as_mut_ptr().cast());
+                codes[end] = ffi::MPI_Irecv(inbox, length, byte, rank, 1 - tag, self.communicator, &mut requests[end]);
+                let (outbox, length) = (sent[end].as_ptr().cast(), count(sent[end].len()));
+                codes[2 + end] =
+                    ffi::MPI_Isend(outbox, length, byte, rank, tag, self.communicator, &mut requests[2 + end]);
+            }
+            codes[4] = ffi::MPI_Waitall(4, requests.as_mut_ptr(), ffi::RSMPI_STATUSES_IGNORE);
+            codes.into_iter().for_each(check);
+        }
+    }
+
+    fn reduce(&self, sums: &mut [f64], peaks: &mut [f64]) {
+        // Every collective call starts with a reduction, and MPI would abort.
+        assert!(is_running(), "MPI was finalised while a solver was still in use");
+        let (mut own, middle) = (Record::default(), 1 + sums.len());
+        own[0] = sums.len() as f64;
+        own[1..middle].copy_from_slice(sums);
+        own[middle..][..peaks.len()].copy_from_slice(peaks);
+        // SAFETY: both buffers hold one record, and the call writes all of the second.
+        let all: Record = unsafe {
+            fetch(|all: *mut Record| {
+                ffi::MPI_Allreduce(own.as_ptr().cast(), all.cast(), 1, self.record, self.merge, self.communicator)
+            })
+        };
+        sums.copy_from_slice(&all[1..middle]);
+        peaks.copy_from_slice(&all[middle..][..peaks.len()]);
+    }
+
+    fn gather(&self, own: &[u8], lengths: &mut dyn Iterator<Item = usize>, all: &mut [u8]) {
+        let [counts, starts] = &mut *self.tables.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut total = 0;
+        counts.clear();
+        starts.clear();
+        for length in lengths {
+            counts.push(count(length));
+            starts.push(count(total));
+            total += length;
+        }
+        assert!(counts.len() == self.size && counts[self.rank] == count(own.len()) && total == all.len());
+        // SAFETY: the tables have an entry per rank, and fit both buffers, as just checked.
+        check(unsafe {
+            let (byte, target) = (ffi::RSMPI_UINT8_T, all.as_mut_ptr().cast());
+            let (counts, starts) = (counts.as_ptr(), starts.as_ptr());
+            ffi::MPI_Allgatherv(
+                own.as_ptr().cast(),
+                count(own.len()),
+                byte,
+                target,
+                counts,
+                starts,
+                byte,
+                self.communicator,
+            )
+        });
+    }
+}

@@ -1,0 +1,211 @@
+//! Data on the sides: what a host gives, and what it reads.
+
+use super::fields::{self, Content};
+use super::forcing::{When, check, identify};
+use super::layout::{Layout, Placement};
+use super::{Input, Solver, needs_default_method};
+use crate::Error;
+use crate::error::agree_on;
+use crate::grid::{AXIS_NAMES, Column, Grid, Shape, Side};
+use crate::scheme::forcing::{Border, Condition, Kind, value};
+use crate::scheme::ledger::entry;
+
+/// What a face of a side is. docs/coupling.md describes each kind and its values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum BoundaryKind {
+    /// Free slip, at rest unless `wall_velocity` is given.
+    Wall,
+    /// Zero gradients.
+    Open,
+    /// Given velocity, α and T.
+    Inflow,
+    /// Given pressure.
+    Outlet,
+}
+
+/// Where a face is, for messages.
+fn describe(grid: &Grid, column: Column) -> String {
+    format!("on the face of {} at cell {:?}", column.side.name(), grid.global(column.first.map(|index| index as usize)))
+}
+
+impl Solver {
+    fn side(&self, name: &str) -> Result<Side, Error> {
+        let dims = self.geometry().dims;
+        match Side::all(3).find(|side| side.name() == name) {
+            Some(side) if side.axis < dims => Ok(side),
+            Some(_) => Err(Error::argument(format!("there is no side \"{name}\" on a grid in {dims}D"))),
+            None => Err(Error::unknown("side", name, Side::all(dims).map(Side::name))),
+        }
+    }
+
+    /// A side that is not periodic, and its faces in this process unless there are none.
+    fn border(&self, name: &str) -> Result<(&Border, Option<Shape>), Error> {
+        let side = self.side(name)?;
+        let border = self.stepper.forcing().border(side).ok_or_else(|| {
+            Error::argument(format!("side {name} is periodic, so it has no boundary data; set boundary.{name}"))
+        })?;
+        Ok((border, (border.kinds.faces() > 0).then(|| side.shape(self.stepper.setup().grid.shape))))
+    }
+
+    /// The number of faces on a side such as `"x_low"`. Its arrays are those of a grid one cell thick.
+    pub fn boundary_size(&self, side: &str) -> Result<usize, Error> {
+        Ok(self.border(side)?.0.kinds.faces())
+    }
+
+    /// Sets the kind of each face of a side.
+    pub fn set_boundary_kinds(&mut self, side: &str, kinds: &[BoundaryKind]) -> Result<(), Error> {
+        let side = self.agree(self.border(side).and_then(|(border, _)| {
+            needs_default_method(self.stepper.setup(), "boundary data")?;
+            match border.kinds.faces() {
+                faces if faces == kinds.len() || faces == 0 => Ok(border.side()),
+                faces => Err(Error::argument(format!(
+                    "the length of kinds is {}, but {side} has {faces} faces",
+                    kinds.len()
+                ))),
+            }
+        }))?;
+        agree_on(self.team(), "the side", side)?;
+        self.change_border(side, |border| {
+            for (number, kind) in border.kinds.component_mut(0).iter_mut().zip(kinds) {
+                *number = Kind::number(match kind {
+                    BoundaryKind::Wall => Kind::Wall,
+                    BoundaryKind::Open => Kind::Open,
+                    BoundaryKind::Inflow => Kind::Inflow,
+                    BoundaryKind::Outlet => Kind::Outlet,
+                });
+            }
+        });
+        Ok(())
+    }
+
+    /// Sets values on each face of a side, as docs/coupling.md lists them. Those that are not named stay.
+    pub fn set_boundary(&mut self, side: &str, when: When, fields: &[Input]) -> Result<(), Error> {
+        let (side, given) = self.agree(self.check_boundary_inputs(side, fields))?;
+        agree_on(self.team(), "the side and the time of its values", (side, when))?;
+        let faces = side.shape(self.stepper.setup().grid.shape).interior();
+        self.change_border(side, |border| {
+            for ((component, placement), input) in given.into_iter().zip(fields) {
+                for end in when.ends() {
+                    let targets = border.values[end].component_mut(component).iter_mut();
+                    targets
+                        .zip(faces.indices())
+                        .for_each(|(value, face)| *value = input.data[placement.position(face)]);
+                }
+            }
+            border.is_ramping |= when == When::EndOfStep;
+        });
+        Ok(())
+    }
+
+    fn check_boundary_inputs(&self, name: &str, fields: &[Input]) -> Result<(Side, Vec<(usize, Placement)>), Error> {
+        let ((border, shape), setup) = (self.border(name)?, self.stepper.setup());
+        let (side, grid) = (border.side(), &setup.grid);
+        needs_default_method(setup, "boundary data")?;
+        let components = identify("boundary value", fields, &value::NAMES[..value::V + grid.shape.dims])?;
+        let Some(shape) = shape else { return Ok((side, Vec::new())) };
+        let checked = fields.iter().zip(components).map(|(input, component)| {
+            let refuse = |face, given| {
+                let demand = value::demand(&setup.model, component, given)?;
+                Some(format!("{}, but must be {demand}", describe(grid, side.column(grid.shape, face))))
+            };
+            Ok((component, check(input, shape, refuse)?))
+        });
+        Ok((side, checked.collect::<Result<_, Error>>()?))
+    }
+
+    fn change_border(&mut self, side: Side, change: impl FnOnce(&mut Border)) {
+        self.stepper.change_forcing(|forcing| {
+            let border = forcing.border_mut(side).expect("the side is not periodic");
+            change(border);
+            border.is_given = true;
+            border.classify();
+        });
+    }
+
+    /// Refuses a step while a face lacks a value that its kind needs.
+    pub(super) fn check_boundary_values(&self) -> Result<(), Error> {
+        let Some((column, kind, name)) = self.stepper.forcing().borders.iter().find_map(Border::lack) else {
+            return Ok(());
+        };
+        Err(Error::argument(format!(
+            "the {} {} has no value for {name}; set boundary.{}.{name}, or give it with set_boundary",
+            format!("{kind:?}").to_lowercase(),
+            describe(&self.stepper.setup().grid, column),
+            column.side.name()
+        )))
+    }
+
+    /// Writes one value per face of a side: any field of the flow, a position, an outflow or the force.
+    pub fn get_boundary(&self, side: &str, name: &str, data: &mut [f64], layout: Option<Layout>) -> Result<(), Error> {
+        let ((border, shape), setup) = (self.border(side)?, self.stepper.setup());
+        let (grid, dims) = (&setup.grid, setup.grid.shape.dims);
+        let entries = &entry::NAMES[..entry::MOMENTUM + dims];
+        let mut fill = |value: &dyn Fn(usize, Column) -> f64| {
+            let Some(shape) = shape else { return Ok(()) };
+            Placement::exactly(layout, shape, data.len()).map_err(|error| error.within(name))?;
+            let placement = Placement::for_writing(layout, shape, data.len()).map_err(|error| error.within(name))?;
+            let faces = border.kinds.columns().zip(shape.interior().indices());
+            faces.for_each(|((n, column), face)| data[placement.position(face)] = value(n, column));
+            Ok(())
+        };
+        if let Some(component) = entries.iter().position(|&entry| entry == name) {
+            let amounts = self.ledger_entry(border.side(), component)?;
+            return fill(&|n, _| amounts[n]);
+        }
+        if !fields::list(3).any(|info| info.name == name) {
+            let known = fields::list(dims).map(|info| info.name).chain(entries.iter().copied());
+            return Err(Error::unknown("boundary field", name, known));
+        }
+        let Side { axis: normal, end } = border.side();
+        match fields::find(name, dims)? {
+            Content::Position { axis } if axis == normal => fill(&|_, _| [grid.lower, grid.upper][end][axis]),
+            Content::Position { axis } => fill(&|_, column| grid.centre(axis, column.first[axis] as usize)),
+            Content::Solid => fill(&|_, column| f64::from(self.stepper.forcing().is_solid(column.first))),
+            _ => {
+                let (quantity, stepper) = (fields::find_quantity(name, dims)?, self.stepper()?);
+                let (state, interior) = (stepper.state(), stepper.interior());
+                fill(&|n, column| {
+                    let u = if state.has_stepped {
+                        state.flow.at(normal, column.face())
+                    } else {
+                        interior.implied(column).v[normal]
+                    };
+                    let enters = u * column.side.outward() < 0.0;
+                    let (mut face, condition) =
+                        interior.face(column, border.kind(n), &border.values(n, dims, 0.0), enters);
+                    if let Condition::Free | Condition::Pressure(_) = condition {
+                        face.v[normal] = u;
+                    }
+                    quantity.evaluate(&setup.model, face.conserved(&setup.model)).first()
+                })
+            }
+        }
+    }
+
+    fn ledger_entry(&self, side: Side, component: usize) -> Result<&[f64], Error> {
+        needs_default_method(self.stepper.setup(), entry::NAMES[component])?;
+        let sheet = self.stepper()?.state().ledger.sides.iter().find(|sheet| sheet.side == side);
+        Ok(sheet.expect("the side is not periodic").component(component))
+    }
+
+    /// The force of the fluid's pressure on a side, or on all of the `"solid"`, as a mean over the latest step.
+    pub fn force(&self, target: &str) -> Result<[f64; 3], Error> {
+        let mut force = [0.0; 3];
+        if target == "solid" {
+            let stepper = self.stepper()?;
+            if let Some(field) = stepper.forcing().solid.as_ref().and(stepper.state().ledger.solid_force.as_ref()) {
+                let (region, length) = (field.shape().interior(), field.shape().cells[0]);
+                for axis in 0..field.components() {
+                    force[axis] = region.rows().flat_map(|row| field.line(axis, row, length)).sum();
+                }
+            }
+        } else if !AXIS_NAMES.iter().any(|axis| target.starts_with(axis)) {
+            return Err(Error::unknown("target", target, Side::NAMES.into_iter().chain(["solid"])));
+        } else {
+            let side = self.border(target)?.0.side();
+            force[side.axis] = self.ledger_entry(side, entry::FORCE)?.iter().sum();
+        }
+        Ok(force)
+    }
+}

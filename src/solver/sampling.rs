@@ -1,0 +1,77 @@
+//! Fields at arbitrary points.
+
+use super::{Solver, fields};
+use crate::Error;
+use crate::grid::{AXIS_NAMES, At, Grid};
+use crate::scheme::forcing::Face;
+use crate::scheme::{Stepper, conserved};
+use crate::simd::Fallback;
+
+/// A point may lie outside by this share of a cell, so that round-off in a host's edge does no harm.
+const MARGIN: f64 = 1e-6;
+
+impl Solver {
+    /// Interpolates a field linearly between cell centres. `points` holds one coordinate per axis for each value.
+    pub fn sample(&self, name: &str, points: &[f64], values: &mut [f64]) -> Result<(), Error> {
+        let (stepper, dims) = (self.stepper()?, self.geometry().dims);
+        let (quantity, grid) = (fields::find_quantity(name, dims)?, &stepper.setup().grid);
+        if points.len() != dims * values.len() {
+            let (count, given) = (values.len(), points.len());
+            return Err(Error::argument(format!(
+                "{count} points in {dims}D need {} coordinates, not {given}",
+                dims * count
+            )));
+        }
+        for (number, point) in points.chunks_exact(dims).enumerate() {
+            if let Some(axis) = (0..dims).find(|&axis| locate(grid, axis, point[axis]).is_none()) {
+                let [low, high] = [0, grid.shape.cells[axis]].map(|n| grid.centre(axis, n) - 0.5 * grid.spacing[axis]);
+                return Err(Error::argument(format!(
+                    "point {number} is {point:?}, but {} must be from {low:.6e} to {high:.6e}",
+                    AXIS_NAMES[axis]
+                )));
+            }
+        }
+        for (value, point) in values.iter_mut().zip(points.chunks_exact(dims)) {
+            *value = interpolate(stepper, quantity, point);
+        }
+        Ok(())
+    }
+}
+
+/// A coordinate in units of cells, from the centre of this process's first.
+fn locate(grid: &Grid, axis: usize, coordinate: f64) -> Option<f64> {
+    let (first, own, whole) =
+        (grid.block().first[axis] as f64, grid.shape.cells[axis] as f64, grid.whole.cells[axis] as f64);
+    let is_inside = |position: &f64| (-MARGIN..=own + MARGIN).contains(&(position - first));
+    let position = (coordinate - grid.lower[axis]) * grid.inverse_spacing[axis];
+    let wrapped = grid.is_periodic(axis).then(|| position.rem_euclid(whole));
+    let position = Some(position).filter(is_inside).or(wrapped.filter(is_inside))?;
+    Some(if grid.is_periodic(axis) { position } else { position.clamp(0.5, whole - 0.5) } - first - 0.5)
+}
+
+/// Solid cells are left out, unless there are no others.
+fn interpolate(stepper: &Stepper, quantity: fields::Quantity, point: &[f64]) -> f64 {
+    let (setup, grid) = (stepper.setup(), &stepper.setup().grid);
+    let position: [f64; 3] =
+        std::array::from_fn(|axis| point.get(axis).and_then(|&x| locate(grid, axis, x)).unwrap_or(0.0));
+    // The sum and the weight of the fluid cells, and of the solid ones.
+    let mut sums = [[0.0; 2]; 2];
+    for corner in 0..1 << point.len() {
+        let cell = [0, 1, 2].map(|axis| position[axis].floor() as isize + (corner >> axis & 1));
+        let weight: f64 = (0..3).map(|axis| 1.0 - (position[axis] - cell[axis] as f64).abs()).product();
+        if weight <= 0.0 {
+            continue;
+        }
+        let state = if (0..3).all(|axis| (0..grid.shape.cells[axis] as isize).contains(&cell[axis])) {
+            let at = At::new(Fallback::new(), &grid.shape.interior(), cell);
+            conserved::load_in_space(&stepper.state().q.view(), at, point.len())
+        } else {
+            // Only the primitive variables keep their ghosts.
+            Face::of_cell(setup, stepper.interior().primitives, cell).conserved(&setup.model)
+        };
+        let [sum, total] = &mut sums[usize::from(stepper.forcing().is_solid(cell))];
+        (*sum, *total) = (*sum + weight * quantity.evaluate(&setup.model, state).first(), *total + weight);
+    }
+    let [sum, total] = sums[usize::from(sums[0][1] == 0.0)];
+    sum / total
+}

@@ -1,0 +1,114 @@
+//! Flows that a host drives through boundary data, sources and masks.
+
+use super::*;
+use rsimex::{BoundaryKind, Layout, When};
+
+pub const UNIFORM: Layout = Layout { offset: 0, stride: [0; 3] };
+
+/// Shorthands for the sides.
+pub trait Sides {
+    fn on_side(&self, side: &str, name: &str) -> Vec<f64>;
+    fn face_centres(&self, side: &str) -> Vec<[f64; 3]>;
+    /// Gives every face of a side the same values.
+    fn hold(&mut self, side: &str, when: When, values: &[(&str, f64)]);
+    fn mask(&mut self, is_solid: impl Fn([f64; 3]) -> bool);
+    /// What has left through all sides that are not periodic.
+    fn outflow(&self, of: &str) -> f64;
+}
+
+impl Sides for Solver {
+    fn on_side(&self, side: &str, name: &str) -> Vec<f64> {
+        let mut values = vec![0.0; self.boundary_size(side).unwrap()];
+        self.get_boundary(side, name, &mut values, None).unwrap();
+        values
+    }
+
+    fn face_centres(&self, side: &str) -> Vec<[f64; 3]> {
+        let axes: Vec<_> = ["position_x", "position_y", "position_z"][..self.geometry().dims]
+            .iter()
+            .map(|name| self.on_side(side, name))
+            .collect();
+        (0..axes[0].len()).map(|n| [0, 1, 2].map(|axis| axes.get(axis).map_or(0.0, |along| along[n]))).collect()
+    }
+
+    fn hold(&mut self, side: &str, when: When, values: &[(&str, f64)]) {
+        let inputs = values.iter().map(|(name, value)| Input::with_layout(name, std::slice::from_ref(value), UNIFORM));
+        self.set_boundary(side, when, &inputs.collect::<Vec<_>>()).unwrap();
+    }
+
+    fn mask(&mut self, is_solid: impl Fn([f64; 3]) -> bool) {
+        let mask: Vec<_> = self.centres().into_iter().map(|centre| is_solid(centre).into()).collect();
+        self.set_solid(&mask, None).unwrap();
+    }
+
+    fn outflow(&self, of: &str) -> f64 {
+        let sides = ["x_low", "x_high", "y_low", "y_high", "z_low", "z_high"].into_iter();
+        let open = sides.filter(|side| self.boundary_size(side).is_ok());
+        open.flat_map(|side| self.on_side(side, &format!("outflow_{of}"))).sum()
+    }
+}
+
+/// Hands `use_them` the fields `names`, whose values at each of `points` are given.
+pub fn tabulate<const N: usize>(
+    names: [&str; N],
+    points: &[[f64; 3]],
+    values: impl Fn([f64; 3]) -> [f64; N],
+    use_them: impl FnOnce(&[Input]) -> Result<(), Error>,
+) {
+    let rows: Vec<_> = points.iter().copied().map(values).collect();
+    let columns: [Vec<_>; N] = std::array::from_fn(|n| rows.iter().map(|row| row[n]).collect());
+    use_them(&std::array::from_fn::<_, N, _>(|n| Input::new(names[n], &columns[n]))).unwrap();
+}
+
+/// A channel of 4 m × 1 m with walls, a fluid that enters at `speed`, and an outlet at 1 bar.
+pub fn channel(cells: &[usize], alpha: f64, speed: f64, extra: &str) -> Solver {
+    let dims = cells.len();
+    let case = Case::new(cells, [AIR, WATER]).bounded(&"yz"[..dims - 1], "wall").with(&format!(
+        "grid.upper = {:?}
+         boundary.x_low = {{ kind = 'inflow', v = {:?}, alpha1 = {alpha:?}, T = 300 }}
+         boundary.x_high = {{ kind = 'outlet', p = 1e5 }}",
+        &[4.0, 1.0, 1.0][..dims],
+        &[speed, 0.0, 0.0][..dims]
+    ));
+    case.with(extra).start(["alpha1", "p", "T"], |_| [alpha, 1e5, 300.0])
+}
+
+pub fn cylinder([x, y, _]: [f64; 3]) -> bool {
+    (x - 1.0).hypot(y - 0.48) < 0.15
+}
+
+/// Everything at once: gravity, a nozzle in a moving wall, an outlet, an open side, a solid and sources.
+pub fn busy(cells: &[usize], extra: &str) -> Solver {
+    let dims = cells.len();
+    let case = Case::new(cells, [AIR, (1.67, 3120.0, 0.0)]).bounded(&"yz"[..dims - 1], "wall").with(&format!(
+        "physics.gravity = {:?}
+         boundary.x_low = {{ kind = 'inflow', v = {:?}, alpha1 = 0.9, T = 320 }}
+         boundary.x_high = {{ kind = 'outlet', p = 1e5, alpha1 = 0.1, T = 280 }}",
+        &[-3.0, -9.81, 2.0][..dims],
+        &[8.0, 1.0, -1.0][..dims]
+    ));
+    let case = if dims > 1 { case.with("boundary.y_high = 'open'") } else { case };
+    let wave = |[x, y, z]: [f64; 3]| (5.0 * x + 4.0 * y - 3.0 * z).sin();
+    let mut solver =
+        case.with(extra).start(["alpha1", "p", "T", "v_x"], |at| [0.5 + 0.3 * wave(at), 1e5, 300.0, 3.0 * wave(at)]);
+    if dims > 1 {
+        solver.mask(|[x, y, z]| (x - 0.5).hypot(y - 0.4) < 0.2 && z < 0.6 || (x > 0.9 && y < 0.2));
+        let kind =
+            |&[_, y, _]: &[f64; 3]| if (y - 0.5).abs() < 0.25 { BoundaryKind::Inflow } else { BoundaryKind::Wall };
+        solver.set_boundary_kinds("x_low", &solver.face_centres("x_low").iter().map(kind).collect::<Vec<_>>()).unwrap();
+        solver.hold("y_low", When::EndOfStep, &[("wall_velocity", 0.5)]);
+    }
+    solver.hold("x_high", When::EndOfStep, &[("p", 1.0002e5)]);
+    let rates = |at| [0.5, 2e4, 30.0].map(|size| size * (1.0 + wave(at)));
+    tabulate(BUSY_SOURCES, &solver.centres(), rates, |fields| solver.set_sources(When::EndOfStep, fields));
+    solver
+}
+
+pub const BUSY_SOURCES: [&str; 3] = ["m1", "energy", "momentum_x"];
+
+/// A checkpoint, which holds everything that a solver knows.
+pub fn bytes_of(solver: &Solver) -> Vec<u8> {
+    let mut bytes = vec![0; solver.checkpoint_size().unwrap()];
+    assert_eq!(solver.checkpoint_to_buffer(&mut bytes).unwrap(), bytes.len());
+    bytes
+}
