@@ -15,6 +15,14 @@ if(CMAKE_Fortran_COMPILER)
   set(has_fortran ON)
 endif()
 option(RSIMEX_FORTRAN "Build the Fortran bindings" ${has_fortran})
+option(RSIMEX_MPI "Build the library for MPI hosts" OFF)
+option(RSIMEX_COMMANDS "Build the rsimex command, and the adapter where preCICE is found" ${PROJECT_IS_TOP_LEVEL})
+set(cargo_options --release --locked --target-dir "${RSIMEX_CARGO_TARGET_DIR}")
+if(RSIMEX_MPI)
+  find_package(MPI REQUIRED COMPONENTS C)
+  set(mpi_environment "MPICC=${MPI_C_COMPILER}")
+  set(mpi_feature --features mpi)
+endif()
 
 # The SONAME is given here and not in build.rs, so that cargo's own librsimex.so needs no link beside it.
 set(soname librsimex.so.${PROJECT_VERSION_MAJOR})
@@ -22,8 +30,8 @@ set(real_name librsimex.so.${PROJECT_VERSION})
 set(built "${PROJECT_BINARY_DIR}/lib")
 file(MAKE_DIRECTORY "${built}")
 add_custom_target(rsimex_cargo ALL
-  COMMAND "${RSIMEX_CARGO}" rustc --release --locked --lib --target-dir "${RSIMEX_CARGO_TARGET_DIR}"
-          -- -C link-arg=-Wl,-soname,${soname}
+  COMMAND "${CMAKE_COMMAND}" -E env ${mpi_environment}
+          "${RSIMEX_CARGO}" rustc ${cargo_options} --package rsimex --lib ${mpi_feature} -- -C link-arg=-Wl,-soname,${soname}
   COMMAND "${CMAKE_COMMAND}" -E copy_if_different
           "${RSIMEX_CARGO_TARGET_DIR}/release/librsimex.so" "${built}/${real_name}"
   COMMAND "${CMAKE_COMMAND}" -E create_symlink ${real_name} "${built}/${soname}"
@@ -41,7 +49,33 @@ add_dependencies(rsimex::rsimex rsimex_cargo)
 
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/rsimex)
 install(FILES "${built}/${real_name}" "${built}/${soname}" "${built}/librsimex.so" TYPE LIB)
-install(FILES include/rsimex.h include/rsimex.hpp TYPE INCLUDE)
+install(FILES include/rsimex.h include/rsimex.hpp include/rsimex_mpi.h TYPE INCLUDE)
+
+if(RSIMEX_COMMANDS)
+  set(programs "${PROJECT_BINARY_DIR}/bin/rsimex")
+  set(packages --package rsimex-cli)
+  find_library(RSIMEX_PRECICE NAMES libprecice.so.3 HINTS "${precice_DIR}/../.." "${precice_ROOT}/lib")
+  if(RSIMEX_PRECICE)
+    cmake_path(GET RSIMEX_PRECICE PARENT_PATH precice_folder)
+    list(APPEND programs "${PROJECT_BINARY_DIR}/bin/rsimex-precice")
+    list(APPEND packages --package rsimex-precice)
+  else()
+    message(STATUS "preCICE 3 was not found, so its adapter is not built")
+  endif()
+  list(TRANSFORM programs REPLACE "^.*/" "${RSIMEX_CARGO_TARGET_DIR}/release/" OUTPUT_VARIABLE compiled)
+  file(MAKE_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
+  add_custom_target(rsimex_commands ALL
+    COMMAND "${CMAKE_COMMAND}" -E env "PRECICE_LIBRARY_DIR=${precice_folder}"
+            "${RSIMEX_CARGO}" build ${cargo_options} ${packages}
+    COMMAND "${CMAKE_COMMAND}" -E copy_if_different ${compiled} "${PROJECT_BINARY_DIR}/bin"
+    BYPRODUCTS ${programs}
+    WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}"
+    USES_TERMINAL VERBATIM)
+  # Both write cargo's librsimex.so, so they take turns.
+  add_dependencies(rsimex_commands rsimex_cargo)
+  install(PROGRAMS ${programs} TYPE BIN)
+  install(DIRECTORY examples/cases DESTINATION ${CMAKE_INSTALL_DATADIR}/rsimex)
+endif()
 
 # Module files are tied to one compiler, so hosts with another compile these sources themselves.
 set(fortran_sources bindings/fortran/rsimex_c.f90 bindings/fortran/rsimex.f90 bindings/fortran/rsimex_f77.f90)

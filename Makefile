@@ -5,9 +5,15 @@ BUILD ?= build/cmake
 TARGET := $(abspath $(or $(CARGO_TARGET_DIR),target))
 RELEASE := $(TARGET)/release
 
-.PHONY: library install demo test verify bench lint header clean
+.PHONY: library mpi install demo test verify bench fuzz lint header clean
 
 library:
+	$(CARGO) build --release --locked
+
+# The plain library is put back afterwards. Both share the compiled kernels.
+mpi:
+	$(CARGO) build --release --locked --package rsimex --features mpi
+	mkdir -p "$(TARGET)/mpi" && cp "$(RELEASE)/librsimex.so" "$(TARGET)/mpi"
 	$(CARGO) build --release --locked
 
 install:
@@ -34,9 +40,17 @@ bench:
 	benches/peers/prepare.sh "$(TARGET)/peers"
 	RSIMEX_PEERS="$(TARGET)/peers" $(CARGO) bench --locked --bench speed -- $(SECTIONS)
 
+# libFuzzer's coverage goes into this project's readers and their parsers, not into the kernels.
+fuzz:
+	mkdir -p "$(TARGET)/fuzz/corpus" && cp tests/data/*.ckpt tests/data/*.npy examples/cases/* "$(TARGET)/fuzz/corpus"
+	RUSTC_WRAPPER="$(abspath tests/fuzz/instrument.sh)" $(CARGO) build --release --manifest-path tests/fuzz/Cargo.toml --target-dir "$(TARGET)/fuzz"
+	cd "$(TARGET)/fuzz" && release/readers corpus -max_total_time=$(or $(SECONDS),300) -timeout=20 -max_len=16000
+
 lint:
-	$(CARGO) fmt --check
-	$(CARGO) clippy --locked --all-targets -- -D warnings
+	$(CARGO) fmt --all --check
+	$(CARGO) clippy --locked --workspace --all-targets -- -D warnings
+	$(CARGO) clippy --locked --package rsimex --features mpi -- -D warnings
+	rustfmt --edition 2024 --check tests/fuzz/readers.rs
 	python3 -m venv "$(TARGET)/lint" && "$(TARGET)/lint/bin/pip" install --quiet ruff==0.17.8 mypy==2.5.0 numpy hatchling
 	"$(TARGET)/lint/bin/ruff" check --no-cache .
 	"$(TARGET)/lint/bin/mypy" --cache-dir "$(TARGET)/lint/cache" bindings/python examples/python

@@ -34,6 +34,7 @@ mod config;
 mod error;
 mod ffi;
 mod io;
+#[cfg(not(test))]
 mod mpi;
 mod solver;
 

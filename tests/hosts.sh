@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Builds and runs the programs that test the shared library from outside.
 # Usage: tests/hosts.sh CARGO_TARGET_FOLDER [PATTERN], where the pattern picks checks by name.
+# With VERBOSE=1 it shows what they print.
 set -u
 root=$(cd "$(dirname "$0")/.." && pwd)
 target=$(cd "$1" && pwd)
@@ -30,7 +31,7 @@ check() {
         return
     done
     if ("$@") >log 2>&1 </dev/null; then
-        echo "ok: $name" && passed=$((passed + 1))
+        echo "ok: $name" && { [ -z "${VERBOSE:-}" ] || cat log; } && passed=$((passed + 1))
     else
         echo "FAILED: $name" && cat log && failed=$((failed + 1))
     fi
@@ -54,6 +55,14 @@ c_test() {
 
 cpp_build() {
     $CXX -std=c++17 -O1 "${warnings[@]}" -Wconversion -Wshadow -I"$root/include" "$1" -o program "${link[@]}"
+}
+
+c_example() {
+    build_c "$root/examples/c/$1.c" && ./program
+}
+
+cpp_example() {
+    cpp_build "$root/examples/cpp/$1.cpp" && ./program
 }
 
 demo() {
@@ -97,14 +106,18 @@ fortran() {
         $FC $strict $traps $2 "$root/tests/fortran/bindings.f90" rsimex*.o -o program "${link[@]}" && silently ./program &&
         $FC $strict $traps $2 "$root/examples/fortran/shock_tube.f90" rsimex*.o -o program "${link[@]}" &&
         prints_the_same ./program &&
+        $FC $strict $traps $2 "$root/examples/fortran/piston.f90" rsimex*.o -o program "${link[@]}" && ./program &&
         $FC -std=legacy -Wall -Wno-conversion -Werror $traps $2 "$root/examples/fortran/shock_tube_77.f" rsimex*.o \
             -o program "${link[@]}" && prints_the_same ./program
 }
 
 python_package() {
     python3 -m venv "$target/python" && CARGO_TARGET_DIR=$target "$target/python/bin/pip" install --quiet pytest "$root" &&
+        "$target/python/bin/pip" install --quiet --no-deps vtk &&
         "$target/python/bin/pytest" -q -p no:cacheprovider "$root/tests/python" &&
-        prints_the_same "$target/python/bin/python" "$root/examples/python/shock_tube.py"
+        prints_the_same "$target/python/bin/python" "$root/examples/python/shock_tube.py" &&
+        "$target/python/bin/python" "$root/examples/python/obstacle.py" &&
+        "$target/python/bin/python" "$root/examples/python/manufactured.py"
 }
 
 # downstream CMAKE_OPTION...: builds the examples as a project outside the checkout.
@@ -124,7 +137,8 @@ installed() {
         mv first moved && rm -r build || return
     local libraries=$(dirname "$(find "$scratch/moved" -name librsimex.so)")
     readelf -d "$libraries/librsimex.so" | grep 'SONAME.*librsimex.so.0' && [ -z "$(find moved -name '*.a')" ] &&
-        [ -f moved/share/rsimex/fortran/rsimex.f90 ] && downstream -DCMAKE_PREFIX_PATH="$scratch/moved" &&
+        [ -f moved/share/rsimex/fortran/rsimex.f90 ] && moved/bin/rsimex run moved/share/rsimex/cases/water_hammer.toml &&
+        downstream -DCMAKE_PREFIX_PATH="$scratch/moved" &&
         $CC "$root/examples/c/shock_tube.c" $(PKG_CONFIG_PATH=$libraries/pkgconfig pkg-config --cflags --libs rsimex) -o tube &&
         LD_LIBRARY_PATH=$libraries prints_the_same ./tube
 }
@@ -132,6 +146,7 @@ installed() {
 for source in "$root"/tests/c/*.c; do
     check "C: $(basename "$source" .c)" "$CC" c_test "$source"
 done
+check "C: the split pipe" "$CC" c_example split_pipe
 check "C: the demo" "$CC" demo
 check "C: a decimal comma and odd paths" "$CC localedef /usr/share/i18n/locales/de_DE" decimal_comma
 check "C: dlclose" "$CC" unloading
@@ -140,6 +155,7 @@ check "valgrind: threads and cancelling" "$CC valgrind" under_valgrind callbacks
 check "only rsimex_ symbols are exported" nm exports
 check "the header as C++" "$CXX" $CXX -std=c++11 "${warnings[@]}" -fsyntax-only -x c++ "$root/include/rsimex.h"
 check "C++" "$CC $CXX" cpp
+check "C++: particles" "$CXX" cpp_example particles
 wide="-fdefault-integer-8 -fdefault-real-8"
 check "Fortran" "$CC $FC" fortran "" ""
 check "Fortran with 8-byte defaults" "$CC $FC" fortran "$wide" "$wide"
@@ -151,6 +167,9 @@ check "CMake: install, move, and use" "$CC $CXX $FC cmake pkg-config readelf" in
 # Cloning would compile the crate once more, so the checkout stands in for the clone.
 check "CMake: FetchContent" "$CC $CXX $FC cmake git" \
     downstream -DRSIMEX_URL="$root" -DFETCHCONTENT_SOURCE_DIR_RSIMEX="$root" "$cargo_folder"
+
+. "$root/tests/mpi/checks.sh"
+. "$root/tests/precice/checks.sh"
 
 echo "hosts: $passed passed, $failed failed, $skipped skipped"
 [ "$failed" = 0 ]

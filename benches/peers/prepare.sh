@@ -1,9 +1,9 @@
 #!/usr/bin/env bash
-# Sets up the benchmark's peers as two commands in the given folder, or says why one is skipped.
+# Sets up the benchmark's peers as commands in the given folder, or says why one is skipped.
 set -u
 here=$(cd "$(dirname "$0")" && pwd)
 mkdir -p "$1" && cd "$1" || exit 1
-rm -f hypre pyclaw
+rm -f hypre pyclaw ranks
 
 if mpicc -O2 -Wall -Wextra -Werror -I/usr/include/hypre "$here/hypre.c" -o hypre.bin -lHYPRE -lm 2>hypre.log; then
     # One process that starts no daemon and opens no socket.
@@ -17,4 +17,20 @@ if bin/python -c 'import clawpack.riemann' 2>/dev/null || { python3 -m venv . &&
     printf '#!/bin/sh\ncd "%s" && OMP_NUM_THREADS=1 exec bin/python "%s"\n' "$PWD" "$here/pyclaw_step.py" >pyclaw && chmod +x pyclaw
 else
     echo "*** SKIPPED: PyClaw. It needs python3, venv and gfortran. See $PWD/install.log ***" >&2
+fi
+
+# This one runs our own MPI build, on this machine only.
+root=$(cd "$here/../.." && pwd) out=$PWD
+if command -v mpirun >/dev/null && make -C "$root" mpi &&
+    mpicc -std=c99 -O2 -Wall -Wextra -Werror -I"$root/include" "$here/ranks.c" -o "$out/ranks.bin" -L"$out/../mpi" \
+        -Wl,-rpath,"$out/../mpi" -lrsimex; then
+    cat >"$out/ranks" <<END
+#!/bin/sh
+count=\$1 && shift
+exec mpirun --allow-run-as-root --oversubscribe --mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo \\
+    --mca btl_vader_single_copy_mechanism none --bind-to none -n "\$count" env -u LD_LIBRARY_PATH "$out/ranks.bin" "\$@"
+END
+    chmod +x "$out/ranks"
+else
+    echo "*** SKIPPED: the MPI runs need libopenmpi-dev, openmpi-bin and libclang-dev ***" >&2
 fi

@@ -7,6 +7,7 @@ mod cases;
 
 mod helmholtz;
 mod measure;
+mod ranks;
 mod steps;
 mod transfers;
 
@@ -21,11 +22,12 @@ fn main() {
             _ => {}
         }
     }
-    let sections: [(&str, fn()); 9] = [
+    let sections: [(&str, fn()); 10] = [
         ("helmholtz", helmholtz::against_hypre),
         ("step", steps::against_pyclaw),
         ("explicit", steps::against_explicit),
         ("threads", steps::threads),
+        ("ranks", ranks::against_one),
         ("sizes", steps::sizes),
         ("transfers", transfers::against_copies),
         ("memory", transfers::memory),

@@ -25,6 +25,15 @@ pub fn against_copies() {
         })
     });
 
+    let (mut snapshot, mut copy) = (solver.snapshot().unwrap(), bytes.clone());
+    let [saved, restored, bytes_copied] = side_by_side(9, |n| {
+        seconds(|| match n {
+            0 => solver.save(&mut snapshot).unwrap(),
+            1 => solver.restore(&snapshot).unwrap(),
+            _ => black_box(&mut copy).copy_from_slice(&bytes),
+        })
+    });
+
     let fields = solver.conserved();
     let (inputs, mut copies): (Vec<_>, Vec<_>) =
         fields.iter().map(|(name, values)| (Input::new(name, values), values.clone())).unzip();
@@ -36,19 +45,15 @@ pub fn against_copies() {
             _ => pairs.for_each(|((_, values), copy)| copy.copy_from_slice(values)),
         })
     });
-    for (work, ours, name, theirs, limit) in [
-        ("`set_state`, 1024²", set, "memcpy", copied, 3.0),
-        ("`get_field` of the same fields", got, "memcpy", copied, 3.0),
-        ("Checkpoint", written, "write and sync", plainly_written, 2.0),
-        ("Restart", read, "read", plainly_read, 2.0),
+    for (work, ours, name, theirs, target) in [
+        ("`set_state`, 1024²", set, "memcpy", copied, Target::AtMost(3.0)),
+        ("`get_field` of the same fields", got, "memcpy", copied, Target::AtMost(3.0)),
+        ("Checkpoint", written, "write and sync", plainly_written, Target::AtMost(2.0)),
+        ("Restart", read, "read", plainly_read, Target::AtMost(2.0)),
+        ("Saving a snapshot", saved, "memcpy of a checkpoint", bytes_copied, Target::None),
+        ("Restoring it", restored, "the same", bytes_copied, Target::None),
     ] {
-        row(
-            work,
-            &format!("{:.1} ms", ours * 1e3),
-            &format!("{name}: {:.1} ms", theirs * 1e3),
-            ours / theirs,
-            Target::AtMost(limit),
-        );
+        row(work, &format!("{:.1} ms", ours * 1e3), &format!("{name}: {:.1} ms", theirs * 1e3), ours / theirs, target);
     }
 }
 

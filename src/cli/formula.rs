@@ -9,6 +9,7 @@ use std::f64::consts::PI;
 const MAX_DEPTH: usize = 64;
 const MAX_CHARACTERS: usize = 10_000;
 
+type Unary = fn(f64) -> f64;
 type Binary = fn(f64, f64) -> f64;
 
 #[derive(Clone, Copy)]
@@ -16,7 +17,7 @@ enum Operation {
     Number(f64),
     /// The variable with this place among the names.
     Variable(usize),
-    Unary(fn(f64) -> f64),
+    Unary(Unary),
     Binary(Binary),
     Ternary(fn(f64, f64, f64) -> f64),
 }
@@ -215,7 +216,7 @@ impl Parser<'_> {
     }
 
     fn operand(&mut self, depth: usize) -> Result<()> {
-        let prefixes: [(&str, u8, fn(f64) -> f64); 3] =
+        let prefixes: [(&str, u8, Unary); 3] =
             [("-", SIGN, |a| -a), ("+", SIGN, |a| a), ("not", NOT, |a| truth(a == 0.0, a, a))];
         let operation = if let Some((_, binding, apply)) = prefixes.into_iter().find(|(token, ..)| self.accept(token)) {
             self.expression(binding, depth)?;

@@ -4,7 +4,7 @@ pub mod case;
 mod formula;
 mod hydrostatic;
 mod initial;
-mod npy;
+pub mod npy;
 pub mod output;
 mod picture;
 mod probes;

@@ -94,6 +94,7 @@ impl Config {
             .map_err(|error| error.within(path.display()))
     }
 
+    #[cfg(not(test))]
     pub(crate) fn parse_bytes(bytes: &[u8]) -> Result<Self, Error> {
         Self::parse(&text::decode(bytes))
     }

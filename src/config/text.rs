@@ -81,21 +81,22 @@ fn explain(text: &str, error: &toml::de::Error) -> Error {
     let value = line.split('#').next().and_then(|code| code.split_once('=')).map_or("", |(_, value)| value.trim());
     let padded = format!(" {value} ");
     let has = |test: fn(u8, u8, u8) -> bool| padded.as_bytes().windows(3).any(|w| test(w[0], w[1], w[2]));
-    let mend =
-        if has(|a, b, c| (a.is_ascii_digit() || a == b'.') && matches!(b, b'd' | b'D') && b"+-0123456789".contains(&c))
-        {
-            "; write the exponent with e and digits on both sides of the point, as in 1.0e0"
-        } else if has(|a, b, c| b == b'.' && a.is_ascii_digit() != c.is_ascii_digit()) {
-            "; write digits on both sides of the point, as in 0.5 or 1.0"
-        } else if !value.starts_with(['[', '{']) && has(|a, b, c| a.is_ascii_digit() && b == b',' && c.is_ascii_digit())
-        {
-            "; write a decimal point, as in 1.4, or put a list in brackets"
-        } else if value.trim_start_matches('+').to_lowercase().starts_with("inf") {
-            "; write infinity as inf"
-        } else if value.starts_with(|first: char| first.is_alphabetic() || "“”‘’„".contains(first)) {
-            "; put text in straight double quotes"
-        } else {
-            ""
-        };
+    let mend = if line.split('#').next().is_some_and(|code| code.contains('\u{a0}')) {
+        "; replace the no-break space by a plain one"
+    } else if has(|a, b, c| {
+        (a.is_ascii_digit() || a == b'.') && matches!(b, b'd' | b'D') && b"+-0123456789".contains(&c)
+    }) {
+        "; write the exponent with e and digits on both sides of the point, as in 1.0e0"
+    } else if has(|a, b, c| b == b'.' && a.is_ascii_digit() != c.is_ascii_digit()) {
+        "; write digits on both sides of the point, as in 0.5 or 1.0"
+    } else if !value.starts_with(['[', '{']) && has(|a, b, c| a.is_ascii_digit() && b == b',' && c.is_ascii_digit()) {
+        "; write a decimal point, as in 1.4, or put a list in brackets"
+    } else if value.trim_start_matches('+').to_lowercase().starts_with("inf") {
+        "; write infinity as inf"
+    } else if value.starts_with(|first: char| first.is_alphabetic() || "“”‘’„".contains(first)) {
+        "; put text in straight double quotes"
+    } else {
+        ""
+    };
     Error::argument(format!("line {} is not valid TOML ({}): {line:.200}{mend}", number + 1, error.message().trim()))
 }

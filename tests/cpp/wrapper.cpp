@@ -24,7 +24,7 @@ int main() {
     config.set_integers("grid.cells", {4, 3, 2}).set_reals("grid.upper", {1, 2, 3}).set("scheme.limiter", "minmod");
     config.set("phase1.gamma", 1.4).set("phase1.cv", 1).set("phase2.gamma", 2.0f).set("phase2.cv", 3u);
     rsimex::solver first(config);
-    assert(first.grid().cells[1] == 3 && first.grid().upper[2] == 3 && first.fields().back().name == "momentum_z");
+    assert(first.grid().cells[1] == 3 && first.grid().upper[2] == 3 && first.fields().back().name == "solid_force_z");
 
     // C's a[nx + 2][ny][nz][2], with a ghost layer at each end of x.
     std::vector<double> host(6 * 3 * 2 * 2, -1.0);
@@ -55,4 +55,29 @@ int main() {
 
     solver.checkpoint("cpp.ckpt");
     assert(rsimex::solver::restart("cpp.ckpt").field("p") == solver.field("p"));
+
+    rsimex::solver duct(config.set("boundary.z_low", "wall").set("boundary.z_high", "outlet").set("boundary.z_high.p", 1));
+    std::vector<std::int32_t> mask(24), kinds(12, RSIMEX_BOUNDARY_WALL);
+    mask[5] = 1;
+    kinds[0] = RSIMEX_BOUNDARY_INFLOW;
+    duct.set_solid(mask);
+    duct.set_state({{"alpha1", one, uniform}, {"p", one, uniform}, {"T", one, uniform}});
+    duct.set_boundary_kinds("z_low", kinds);
+    duct.set_boundary("z_low", rsimex::when::now, {{"alpha1", one, uniform}, {"T", one, uniform}, {"v_z", std::vector<double>(12, 0.1)}});
+    duct.set_sources(rsimex::when::end_of_step, {{"energy", one, uniform}});
+    duct.set_host_data("own", 3);
+    rsimex::snapshot saved = duct.save();
+    const std::vector<char> bytes = duct.checkpoint_to_buffer();
+    duct.advance_to(0.5);
+    const std::vector<double> outflow = duct.boundary("z_low", "outflow_m1");
+    assert(outflow[0] < 0 && outflow[1] == 0 && duct.force("solid")[2] < 0 && duct.own_box().cells[2] == 2);
+    duct.clear_sources();
+    duct.set_solid({});
+    duct.write_vtk("cpp.vti", "p, v");
+    duct.restore(saved);
+    duct.save(saved);
+    assert(duct.checkpoint_to_buffer() == bytes && duct.field("solid")[5] == 1);
+    const auto again = rsimex::solver::restart_from_buffer(bytes.data(), static_cast<std::int64_t>(bytes.size()));
+    assert(again.host_data() == std::vector<char>({'o', 'w', 'n'}) && again.sample("v_z", {0.5, 0.5, 0.5}).at(0) == 0);
+    assert(!rsimex::has_mpi() && refused(RSIMEX_ERROR_ARGUMENT, "without MPI", [&] { rsimex::solver(config, 0); }));
 }

@@ -25,6 +25,8 @@ program bindings
   integer, parameter :: dp = c_double, i8 = c_int64_t, nx = 5, ny = 4, nz = 3
   call friendly()
   call legacy()
+  call coupling()
+  call legacy_coupling()
 contains
   subroutine expect(condition, what)
     logical, intent(in) :: condition
@@ -60,7 +62,7 @@ contains
     call solver%get_grid(dims, cells, lower, upper)
     call expect(stat == RSIMEX_OK .and. dims == 3 .and. all(cells == [nx, ny, nz]), 'grid')
     call solver%field_info(solver%field_count(), name, unit, description)
-    call expect(name == 'momentum_z', 'field list')
+    call expect(name == 'solid_force_z', 'field list')
 
     ! Interleaved variables, ghost cells, and every other plane.
     q = -1
@@ -114,5 +116,84 @@ contains
     call rsxchk(handle, 'legacy.ckpt', ierr(5))
     call rsxdel(handle)
     call expect(all(ierr == 0) .and. nint(time/dt) == 2 .and. nint(steps) == 2 .and. handle == 0, 'legacy calls')
+  end subroutine
+
+  subroutine coupling()
+    type(rsimex_config) :: config
+    type(rsimex_solver) :: solver, copy
+    type(rsimex_state) :: state, inlet, heat
+    integer(c_int32_t) :: mask(nx, ny, nz), kinds(nx, nz)
+    integer(c_int8_t), allocatable :: bytes(:)
+    real(dp) :: ones(nx, ny, nz), outflow(nx, nz), wrong(nz, nx), values(1), force(3)
+    integer :: stat
+    call config%parse("grid = { cells = [5, 4, 3], upper = [1, 1, 1] }"//new_line('a')// &
+                      "phase1 = { gamma = 1.4, cv = 1 }"//new_line('a')//"phase2 = { gamma = 2, cv = 3 }"//new_line('a')// &
+                      "boundary = { y_low = { kind = 'inflow', alpha1 = 1, T = 1 }, y_high = { kind = 'outlet', p = 1 } }")
+    call solver%create(config)
+    call config%destroy()
+    ones = 1
+    mask = 0
+    mask(2, 3, 1) = 1
+    kinds = RSIMEX_BOUNDARY_WALL
+    kinds(4, 2) = RSIMEX_BOUNDARY_INFLOW
+    call state%add('alpha1', ones)
+    call state%add('p', ones)
+    call state%add('T', ones)
+    call inlet%add('v_y', ones(:, 1, :)/10)
+    call heat%add('energy', ones)
+    call solver%set_solid(mask)
+    call solver%set_state(state)
+    call solver%set_boundary_kinds('y_low', kinds)
+    call solver%set_boundary('y_low', RSIMEX_NOW, inlet)
+    call solver%set_sources(RSIMEX_END_OF_STEP, heat)
+    call solver%advance_to(0.25_dp)
+    call solver%clear_sources()
+    call solver%get_boundary('y_low', 'outflow_m1', outflow)
+    call solver%get_force('solid', force)
+    call solver%sample('v_y', reshape([0.7_dp, 0.1_dp, 0.5_dp], [3, 1]), values)
+    call solver%write_vtk('fortran.vti', ' ')
+    call expect(solver%boundary_size('y_low') == nx*nz, 'boundary size')
+    call expect(solver%error_code == RSIMEX_OK .and. values(1) > 0 .and. force(2) > 0, 'coupling')
+    call expect(outflow(4, 2) < 0 .and. count(abs(outflow) > 0) == 1, 'order of faces')
+    call solver%set_host_data(transfer([7_i8, 9_i8], [0_c_int8_t]))
+    call solver%checkpoint('coupled.ckpt')
+    call solver%checkpoint_to_buffer(bytes)
+    call copy%restart_from_buffer(bytes)
+    call copy%get_host_data(bytes)
+    call expect(all(transfer(bytes, [0_i8]) == [7, 9]), 'host data')
+    call solver%get_boundary('y_low', 'p', wrong, stat)
+    call expect(stat == RSIMEX_ERROR_ARGUMENT .and. index(solver%error_message, 'side has the shape 5 3') > 0, 'side')
+    call solver%set_sources(RSIMEX_NOW, inlet, stat)
+    call expect(stat == RSIMEX_ERROR_ARGUMENT .and. index(solver%error_message, 'v_y: the grid') > 0, 'misfit')
+    call copy%destroy()
+    call solver%destroy()
+  end subroutine
+
+  subroutine legacy_coupling()
+    external :: rsxrst, rsxsav, rsxput, rsxkin, rsxadv, rsxbnd, rsxfrc, rsxsmp, rsxbck, rsxbuf, rsxrbf, rsxtim, rsxdel
+    integer(i8), parameter :: faces = nx*nz, cells = nx*ny*nz
+    integer(i8) :: handle, copy, saved, length, ierr(14)
+    integer(c_int8_t) :: bytes(20000)
+    real(dp) :: velocity(faces), force(3), sampled(1), time
+    saved = 0
+    call rsxrst('coupled.ckpt', handle, ierr(1))
+    call rsxsav(handle, saved, ierr(2))
+    call rsxkin(handle, 'y_low', spread(3_i8, 1, faces), faces, ierr(3))
+    call rsxkin(handle, ' ', spread(0_i8, 1, cells), cells, ierr(4))
+    call rsxput(handle, 'y_low', 'v_y', 2_i8, spread(0.5_dp, 1, faces), faces, ierr(5))
+    call rsxput(handle, ' ', 'm1', 1_i8, spread(0.1_dp, 1, cells), cells, ierr(6))
+    call rsxadv(handle, 1.0_dp, ierr(7))
+    call rsxbnd(handle, 'y_low', 'v_y', velocity, faces, ierr(8))
+    call rsxfrc(handle, 'y_low', force, ierr(9))
+    call rsxsmp(handle, 'v_y', 3_i8, 1_i8, [0.5_dp, 0.0_dp, 0.5_dp], sampled, ierr(10))
+    call rsxbck(handle, saved, ierr(11))
+    call rsxbuf(handle, bytes, size(bytes, kind=i8), length, ierr(12))
+    call rsxrbf(bytes, length, copy, ierr(13))
+    call rsxtim(copy, time, ierr(14))
+    call expect(all(ierr == 0) .and. nint(100*time) == 25, 'legacy coupling')
+    call expect(all(nint(100*velocity) == 50) .and. force(2) < -1 .and. sampled(1) > 0.3_dp, 'legacy values')
+    call rsxdel(saved)
+    call rsxdel(copy)
+    call rsxdel(handle)
   end subroutine
 end program

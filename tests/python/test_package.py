@@ -75,3 +75,27 @@ def test_retried_steps_are_counted_and_logged():
         solver.step(2e-3)
         logged = sum(int(message.split(" took ")[1].split()[0]) for message in warnings)
         assert logged == solver.statistic("retries") > 0
+
+
+def test_sides_masks_and_rollback():
+    sides = {"boundary.y_low": "inflow", "boundary.y_high": "outlet", "boundary.y_high.p": 1}
+    solver = rsimex.Solver(rsimex.Config(KEYS | GASES | sides))
+    solver.set_solid(ALPHA > 0.88)
+    solver.set_state(alpha1=ALPHA, p=1, T=1)
+    kinds = np.full(solver.boundary_shape("y_low"), rsimex.Boundary.WALL)
+    kinds[3, 1] = rsimex.Boundary.INFLOW
+    solver.set_boundary_kinds("y_low", kinds)
+    solver.set_boundary("y_low", alpha1=1, T=1, v_y=0.1)
+    solver.set_sources(rsimex.When.END_OF_STEP, energy=ALPHA)
+    solver.host_data = np.arange(3)
+    saved, before = solver.snapshot(), solver.to_bytes()
+    solver.advance_to(0.5)
+    assert np.argwhere(solver.get_boundary("y_low", "outflow_m1")).tolist() == [[3, 1]]
+    assert solver.force("y_low")[1] < -1 and solver.get_field("solid").sum() == 2
+    centres = np.stack([solver.get_field(f"position_{axis}") for axis in "xyz"], axis=-1)[:4]
+    assert solver.sample("T", centres) == pytest.approx(solver.get_field("T")[:4], rel=1e-12)
+    solver.clear_sources()
+    solver.restore(saved)
+    solver.save(saved)
+    assert solver.to_bytes() == before == rsimex.Solver.from_bytes(before).to_bytes()
+    assert np.frombuffer(solver.host_data, int).tolist() == [0, 1, 2] and solver.box == ((0, 0, 0), (5, 4, 3))

@@ -144,7 +144,9 @@ fn a_nozzle_in_a_wall_delivers_through_its_faces_alone() {
 #[test]
 fn walls_among_other_faces_are_the_plain_walls() {
     let [plain, mixed] = [false, true].map(|is_mixed| {
-        let mut solver = fluids::dam(&[20, 16], &SLIP.replace("1e-2", "1e-5"));
+        let case =
+            Case::new(&[20, 16], [AIR, (1.67, 3120.0, 0.0)]).bounded("xy", "wall").with("physics.gravity = [0, -90]");
+        let mut solver = case.with(SLIP).start(["alpha1", "p", "T"], |[x, y, _]| [0.2 + 0.6 * x * y, 1e5, 300.0]);
         solver.mask(|[x, y, _]| x > 0.95 && y > 0.94 || x < 0.05 && y < 0.06);
         // These faces belong to the solid corners, so they stay closed.
         for (side, open) in

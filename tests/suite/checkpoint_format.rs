@@ -1,15 +1,19 @@
 //! The bytes of a checkpoint, read as docs/checkpoints.md describes them and without bincode.
 
+use crate::cases::coupled::Sides;
 use crate::cases::*;
 use crate::{assert_close, assert_refused};
 use rsimex::{ErrorKind, Solver};
 use std::path::{Path, PathBuf};
 
-/// Each sample with its cells and its time. All are air and water in a closed tank.
-const SAMPLES: [(&str, [usize; 3], f64); 3] = [
+/// Each sample with its cells and its time. Version 1 has air and water in a closed tank, and
+/// version 2 has `coupled::busy` with slip, host data and a ramp that is still to come.
+const SAMPLES: [(&str, [usize; 3], f64); 5] = [
     ("checkpoint-v1-slip-2d.ckpt", [4, 6, 1], 0.25),
     ("checkpoint-v1-dam-3d.ckpt", [4, 4, 2], 0.125),
     ("checkpoint-v1-unstepped-1d.ckpt", [8, 1, 1], 0.0),
+    ("checkpoint-v2-coupled-2d.ckpt", [6, 6, 1], 0.0625),
+    ("checkpoint-v2-coupled-3d.ckpt", [4, 4, 2], 0.0),
 ];
 
 fn sample(name: &str) -> PathBuf {
@@ -53,22 +57,37 @@ struct Contents {
     time: f64,
     progress: (u64, f64, Vec<(String, u64)>),
     arrays: Vec<(String, Vec<f64>)>,
+    /// From version 2 on.
+    coupling: Option<Coupling>,
 }
 
-fn read_version_1(path: &Path) -> Contents {
+/// The sides and the sources that the host gave, its data, and what gravity added.
+type Coupling = ([Vec<String>; 2], Vec<u8>, Vec<f64>);
+
+fn read(path: &Path) -> Contents {
     let bytes = std::fs::read(path).unwrap();
     let reader = &mut Reader(bytes.strip_prefix(b"\x89RSIMEX\n").unwrap());
-    assert_eq!(reader.integer(4), 1);
+    let version = reader.integer(4);
     assert_eq!(32 + reader.integer(8) + reader.integer(8) + 4, bytes.len() as u64);
     assert_eq!(reader.integer(4), u64::from(crc32fast::hash(&bytes[..28])));
     let (settings, time) = (reader.list(Reader::setting), reader.real());
     assert_eq!(reader.integer(1), 1);
     let progress = (reader.integer(1), reader.real(), reader.list(|reader| (reader.text(), reader.integer(8))));
     let directory = reader.list(|reader| (reader.text(), (0..3).map(|_| reader.integer(8)).product::<u64>()));
+    let coupling = (version == 2).then(|| {
+        let (names, has_mask) = ([reader.list(Reader::text), reader.list(Reader::text)], reader.integer(1) == 1);
+        assert_eq!(has_mask, directory.iter().any(|(name, _)| name == "solid"));
+        let gravity = (0..4 * reader.integer(1)).map(|_| reader.real()).collect();
+        let host_bytes = reader.integer(8);
+        assert_eq!(reader.integer(1), 0);
+        (names, host_bytes, gravity)
+    });
     let arrays =
         directory.into_iter().map(|(name, count)| (name, (0..count).map(|_| reader.real()).collect())).collect();
+    let coupling = coupling
+        .map(|(names, length, gravity)| (names, (0..length).map(|_| reader.integer(1) as u8).collect(), gravity));
     assert_eq!(reader.integer(4), u64::from(crc32fast::hash(&bytes[32..bytes.len() - 4])));
-    Contents { settings, time, progress, arrays }
+    Contents { settings, time, progress, arrays, coupling }
 }
 
 /// Makes the checksums right again after a change.
@@ -80,9 +99,9 @@ fn reseal(bytes: &mut [u8]) {
 }
 
 #[test]
-fn version_1_samples_open_whole_and_go_on() {
+fn samples_of_every_version_open_whole_and_go_on() {
     for (name, cells, time) in SAMPLES {
-        let (mut solver, stored) = (Solver::restart(sample(name)).unwrap(), read_version_1(&sample(name)));
+        let (mut solver, stored) = (Solver::restart(sample(name)).unwrap(), read(&sample(name)));
         assert_eq!((solver.geometry().cells, solver.time(), stored.time), (cells, time, time));
         stored.progress.2.iter().for_each(|(counter, count)| assert_eq!(solver.count(counter), *count as f64));
         for (field, values) in solver.conserved() {
@@ -92,13 +111,22 @@ fn version_1_samples_open_whole_and_go_on() {
         // Writing it again shows that nothing was dropped.
         let file = tempfile::NamedTempFile::new().unwrap();
         solver.checkpoint(&file).unwrap();
-        let again = read_version_1(file.path());
+        let again = read(file.path());
         assert!(stored.settings.iter().all(|setting| again.settings.contains(setting)));
-        assert_eq!((again.progress, again.arrays), (stored.progress, stored.arrays));
+        assert_eq!(again.progress, stored.progress);
+        // A value that was never given is a NaN, so bits are compared.
+        let bits = |(name, values): &(String, Vec<f64>)| {
+            (name.clone(), values.iter().map(|value| value.to_bits()).collect::<Vec<_>>())
+        };
+        assert!(stored.arrays.iter().all(|array| again.arrays.iter().map(bits).any(|other| other == bits(array))));
+        if let Some((_, host_data, _)) = &stored.coupling {
+            assert!(again.coupling == stored.coupling && solver.host_data() == host_data && !host_data.is_empty());
+        }
 
         let water = solver.count("total_m2");
         solver.step(0.1).unwrap();
-        assert_close(solver.count("total_m2"), water, 1e-12);
+        let lost = if stored.coupling.is_some() { solver.outflow("m2") } else { 0.0 };
+        assert_close(solver.count("total_m2") + lost, water, 1e-12);
     }
 }
 
@@ -113,16 +141,15 @@ fn a_newer_version_is_named() {
 
 #[test]
 fn forged_contents_with_right_checksums_never_crash() {
-    let (intact, file) = (std::fs::read(sample(SAMPLES[0].0)).unwrap(), tempfile::NamedTempFile::new().unwrap());
+    let samples = [0, 3].map(|n| std::fs::read(sample(SAMPLES[n].0)).unwrap());
     let (mut random, mut refusals) = (fastrand::Rng::with_seed(3), 0);
-    for _ in 0..3000 {
+    for intact in samples.iter().cycle().take(6000) {
         let mut bytes = intact.clone();
         let (position, run) = (random.usize(8..bytes.len() - 12), random.choice([1, 1, 8]).unwrap());
         let byte = random.u8(..);
         bytes[position..][..run].fill(random.choice([0, 255, 127, byte]).unwrap());
         reseal(&mut bytes);
-        std::fs::write(&file, bytes).unwrap();
-        match Solver::restart(&file) {
+        match Solver::restart_from_buffer(&bytes) {
             Ok(mut solver) => drop(solver.step(1e-3 * solver.stable_dt().unwrap())),
             Err(error) => {
                 assert_eq!(error.kind(), ErrorKind::Checkpoint, "{error}");

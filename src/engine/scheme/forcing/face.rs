@@ -127,7 +127,7 @@ impl Interior<'_> {
                 (self.primitives.at(component, column.first), self.extrapolate(self.primitives, component, column));
             match component {
                 primitive::ALPHA => value.max(0.5 * own).min(0.5 + 0.5 * own).min(own.max(1.0 - f64::EPSILON)),
-                ..=primitive::T => value.max(0.5 * own),
+                primitive::RHO_T..=primitive::T => value.max(0.5 * own),
                 _ => value,
             }
         })

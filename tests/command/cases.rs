@@ -1,0 +1,127 @@
+//! The files in examples/cases, on small grids, each against what it should show.
+
+use crate::*;
+
+/// The solver at the start and at the end.
+fn both_ends(name: &str, settings: &[&str]) -> [rsimex::Solver; 2] {
+    let lines: Vec<_> = settings.iter().map(|line| line.to_string()).collect();
+    let start = rsimex_cli::case::Case::load(example(name).as_ref(), &lines).unwrap().start(".".as_ref()).unwrap();
+    [start, Desk::new().run(&example(name), settings)]
+}
+
+fn change(ends: &[rsimex::Solver; 2], name: &str) -> f64 {
+    l1(&field(&ends[0], name), &field(&ends[1], name))
+}
+
+#[test]
+fn every_file_has_a_test_here() {
+    for entry in Path::new(&example("")).parent().unwrap().read_dir().unwrap() {
+        let name = entry.unwrap().path().file_stem().unwrap().to_owned();
+        assert!(include_str!("cases.rs").contains(&format!("{name:?}")), "{name:?}");
+    }
+}
+
+#[test]
+fn the_vortex_stands_still_to_second_order() {
+    let [coarse, fine] = ["grid.cells = [32, 32]", "grid.cells = [64, 64]"].map(|cells| both_ends("vortex", &[cells]));
+    for name in ["alpha1", "rho1", "T", "v1_x", "v2_y"] {
+        assert!(change(&fine, name) < change(&coarse, name) / 3.0 && change(&fine, name) < 5e-4, "{name}");
+    }
+}
+
+#[test]
+fn the_riemann_problems_match_their_references() {
+    for (name, reference) in [("riemann_1", "rp1"), ("riemann_2", "rp2")] {
+        let desk = Desk::new();
+        desk.run(&example(name), &["grid.cells = [1000]"]);
+        let table = std::fs::read_to_string(format!("{}/../../tests/data/{reference}.csv", env!("CARGO_MANIFEST_DIR")))
+            .unwrap();
+        for (place, title) in (1..).zip(["alpha1", "rho1", "rho2", "v1_x", "v2_x", "T"]) {
+            let fine: Vec<f64> =
+                table.lines().skip(1).map(|line| line.split(',').nth(place).unwrap().parse().unwrap()).collect();
+            let exact: Vec<_> = fine.chunks(2).map(|pair| 0.5 * (pair[0] + pair[1])).collect();
+            // Twice what 2,000 cells must reach.
+            assert!(l1(&desk.column("out/fields_00001.csv", title), &exact) < 5e-3, "{title} of {name}");
+        }
+    }
+}
+
+#[test]
+fn the_bubble_comes_back_and_leaves_the_pressure_alone() {
+    let ends = both_ends("advected_bubble", &["grid.cells = [32, 32]"]);
+    assert!(change(&ends, "p") < 1e-10 && change(&ends, "v_x") < 1e-10 && change(&ends, "alpha1") < 0.05);
+}
+
+#[test]
+fn the_shear_layers_roll_up_at_nearly_constant_density() {
+    let ends = both_ends("kelvin_helmholtz", &["grid.cells = [32, 32]"]);
+    assert!(change(&ends, "v_y") > 0.05 && change(&ends, "rho1") < 5e-3);
+}
+
+#[test]
+fn the_probes_show_the_period_of_sloshing() {
+    let desk = Desk::new();
+    desk.run(&example("sloshing"), &["grid.cells = [32, 32]", "run.end_time = 1.6"]);
+    let [times, left, right] = ["time", "p[1]", "p[2]"].map(|name| desk.column("out/probes.csv", name));
+    let lean = |n: usize| left[n] - right[n];
+    let crossings = (1..times.len()).filter(|&n| lean(n - 1) * lean(n) < 0.0);
+    let zeros: Vec<_> =
+        crossings.map(|n| times[n] - (times[n] - times[n - 1]) * lean(n) / (lean(n) - lean(n - 1))).collect();
+    assert!(((zeros[2] - zeros[0]) / 1.183 - 1.0).abs() < 0.01, "{zeros:?}");
+}
+
+#[test]
+fn a_hydrostatic_start_stays_at_rest() {
+    let solver =
+        Desk::new().run(&example("sloshing"), &["grid.cells = [8, 21]", "define.surface = 0.5", "run.end_time = 1"]);
+    assert!(field(&solver, "v_y").iter().all(|speed| speed.abs() < 1e-6));
+}
+
+#[test]
+fn the_dam_breaks_and_keeps_its_water() {
+    let ends = both_ends("dam_break", &["grid.cells = [32, 32]"]);
+    let [before, after] = ends.each_ref().map(|solver| solver.statistic("total_m2").unwrap());
+    assert!(
+        (after / before - 1.0).abs() < 1e-12
+            && change(&ends, "alpha1") > 0.1
+            && field(&ends[1], "solid").contains(&1.0)
+    );
+}
+
+#[test]
+fn the_valve_feels_joukowskys_pressure_with_both_signs() {
+    let desk = Desk::new();
+    desk.run(&example("water_hammer"), &["grid.cells = [100]"]);
+    let [times, pressures] = ["time", "p[1]"].map(|name| desk.column("out/probes.csv", name));
+    for (time, sign) in [(0.07, 1.0), (0.2, -1.0), (0.33, 1.0)] {
+        let rise = pressures[times.partition_point(|&t| t < time)] - 1e6;
+        assert!((rise / 1.585e5 - sign).abs() < 0.01, "{rise} at {time}");
+    }
+    assert!(
+        desk.column("out/fields_00010.csv", "time").iter().all(|&time| time == 0.5)
+            && !desk.path("out/fields_00011.csv").exists()
+    );
+}
+
+#[test]
+fn the_bubbles_leave_the_water_at_its_level() {
+    let alpha = field(&Desk::new().run(&example("bubble_column"), &["grid.cells = [50]"]), "alpha1");
+    assert!(alpha[..39].iter().all(|&alpha| alpha < 0.5) && alpha[41..].iter().all(|&alpha| alpha > 0.5), "{alpha:?}");
+}
+
+#[test]
+fn the_shock_runs_at_its_mach_number_and_the_picture_shows_it() {
+    let desk = Desk::new();
+    let solver =
+        desk.run(&example("shock_bubble"), &["grid.cells = [96, 32]", "run.end_time = 3e-5", "output.png = 'P'"]);
+    let front = field(&solver, "p")[..96].iter().position(|&p| p < 1.285e5).unwrap() as f64 * 0.267 / 96.0;
+    assert!((front - 0.03 - 1.22 * 347.2 * 3e-5).abs() < 0.267 / 96.0, "{front}");
+
+    let bytes = std::fs::read(desk.path("out/p_00001.png")).unwrap();
+    let mut reader = png::Decoder::new(std::io::Cursor::new(bytes)).read_info().unwrap();
+    let mut pixels = vec![0; reader.output_buffer_size().unwrap()];
+    let width = reader.next_frame(&mut pixels).unwrap().width as usize;
+    let is_yellow = |x: usize, y: usize| matches!(pixels[3 * (x + width * y)..], [200..=255, 200..=255, 0..60, ..]);
+    // High pressure on the left of the map, and at the top of the bar.
+    assert!(is_yellow(100, 140) && !is_yellow(700, 140) && is_yellow(760, 38) && !is_yellow(760, 245));
+}

@@ -1,0 +1,32 @@
+//! Coverage-guided fuzzing of everything that reads a user's file. `make fuzz` runs it.
+//!
+//! An input is a checkpoint, an array or a case, by its first bytes.
+
+#![no_main]
+
+use rsimex::{ErrorKind, Solver};
+use rsimex_cli::case::Case;
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    if bytes.starts_with(b"\x89RS") && bytes.len() >= 36 {
+        checkpoint(bytes.to_vec());
+    } else if bytes.starts_with(b"\x93") {
+        drop(rsimex_cli::npy::read(bytes, &[3, 2]));
+    } else {
+        let small = ["grid.cells = [3, 2]".into(), "parallel.threads = 1".into()];
+        let case = Case::parse(String::from_utf8_lossy(bytes).into(), &small, "case");
+        drop(case.and_then(|case| case.start("absent".as_ref())));
+    }
+});
+
+/// Makes the checksums right, so that the fuzzer gets past them.
+fn checkpoint(mut bytes: Vec<u8>) {
+    let end = bytes.len() - 4;
+    let (header, body) = (crc32fast::hash(&bytes[..28]), crc32fast::hash(&bytes[32..end]));
+    bytes[28..32].copy_from_slice(&header.to_le_bytes());
+    bytes[end..].copy_from_slice(&body.to_le_bytes());
+    match Solver::restart_from_buffer(&bytes) {
+        Ok(mut solver) => drop(solver.stable_dt().and_then(|dt| solver.step(1e-3 * dt))),
+        Err(error) => assert!(matches!(error.kind(), ErrorKind::Checkpoint | ErrorKind::Memory), "{error}"),
+    }
+}

@@ -1,0 +1,59 @@
+// Shared grids against whole ones: every method, awkward boxes, coupling data, threads and sub-communicators.
+#include "common.hpp"
+
+static void compare(rsimex::solver shared, rsimex::solver alone, bool is_driven) {
+    for (rsimex::solver *solver : {&shared, &alone}) {
+        is_driven ? drive(*solver) : fill(*solver);
+        solver->step(3.5 * solver->stable_dt());
+    }
+    for (const char *name : {"alpha1", "p", "v_x", "w_x"}) assert(gap(shared, alone, name) < 1e-8);
+    assert(shared.statistic("inner_steps") == alone.statistic("inner_steps"));
+    assert(std::abs(shared.statistic("linear_iterations") - alone.statistic("linear_iterations")) <= 2 * alone.statistic("linear_solves") ||
+           alone.grid().dims == 1);
+    const auto adds_up = [](double own, double whole) { return std::abs(over_ranks(own, MPI_SUM) - whole) <= 1e-8 * (1 + std::abs(whole)); };
+    assert(adds_up(shared.statistic("total_energy"), alone.statistic("total_energy")));
+    if (is_driven) {
+        assert(adds_up(shared.statistic("gravity_energy"), alone.statistic("gravity_energy")));
+        for (const char *target : {"solid", "x_high"}) assert(adds_up(shared.force(target)[0], alone.force(target)[0]));
+    }
+    // The low corner of a box is between the cells of several ranks.
+    doubles corner;
+    for (std::size_t axis = 0; axis < static_cast<std::size_t>(alone.grid().dims); axis++) {
+        corner.push_back(static_cast<double>(shared.own_box().first[axis]) / static_cast<double>(alone.grid().cells[axis]));
+    }
+    assert(std::abs(shared.sample("T", corner)[0] - alone.sample("T", corner)[0]) < 1e-6);
+}
+
+int main(int argc, char **argv) {
+    int provided;
+    MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);
+    const std::string slip = "relaxation = { tau_friction = 1e-3, friction_law = 'linear' }\n";
+    for (const std::string &extra : {channel + "physics.gravity = [1, -9, 2]\n", channel + slip}) {
+        const auto config = two_gases({13, 14, 17}, extra);
+        compare({config, world()}, rsimex::solver(config), true);
+        for (std::size_t axis = 0; axis < 3; axis++) compare({config, world(), slabs({13, 14, 17}, axis, axis == 1 ? 2 : 3)}, rsimex::solver(config), true);
+    }
+    for (const char *extra : {"scheme.method = 'explicit'", "scheme.method = 'rs-imex-energy'", "scheme.order = 1"}) {
+        const auto config = two_gases({19, 22}, extra);
+        compare({config, world()}, rsimex::solver(config), false);
+    }
+    compare({two_gases({41}, channel + slip), world()}, rsimex::solver(two_gases({41}, channel + slip)), true);
+
+    // Large enough for threads, and for coarse levels that stay shared, with cuts that are odd on each.
+    auto large = two_gases({291, 263}, "parallel.threads = 2");
+    for (std::size_t axis = 0; axis < 2; axis++) compare({large, world(), slabs({291, 263, 1}, axis, 45)}, rsimex::solver(large), false);
+
+    // Two groups at once, each on a grid of its own and with its ranks in reverse.
+    MPI_Comm group;
+    MPI_Comm_split(MPI_COMM_WORLD, rank_in() % 2, -rank_in(), &group);
+    const auto config = two_gases({20 + rank_in() % 2, 20}, "");
+    rsimex::solver shared(config, MPI_Comm_c2f(group)), alone(config);
+    MPI_Comm_free(&group);
+    for (rsimex::solver *solver : {&shared, &alone}) {
+        fill(*solver);
+        solver->step(0.01);
+    }
+    assert(gap(shared, alone, "v_y") < 1e-8);
+    // `shared` outlives MPI.
+    MPI_Finalize();
+}
