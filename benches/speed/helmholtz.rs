@@ -131,3 +131,9 @@ pub fn bandwidth() {
         Target::None,
     );
 }
+
+pub fn run_for_profiler(cells: &[usize]) {
+    let problem = Problem { shape: Shape::new(cells), stiffness: 1e3 };
+    let (time, iterations, _) = problem.solve(1e-9, 30_000_000 / problem.shape.count());
+    println!("{}, {iterations} iterations", nanoseconds(time));
+}

@@ -19,6 +19,7 @@ fn main() {
             "peak-memory" => return transfers::print_peak_memory(&cells()),
             "profile-scalar" => return steps::run_for_profiler(&cells(), 0.0),
             "profile-block" => return steps::run_for_profiler(&cells(), f64::INFINITY),
+            "profile-helmholtz" => return helmholtz::run_for_profiler(&cells()),
             _ => {}
         }
     }

@@ -3,6 +3,7 @@
 //! A region is halved into blocks of rows by its size alone, and partial results are combined
 //! along the same tree. That makes results identical for any number of threads.
 
+use super::row::{Line, Row, RowsOfBlock, Scratch};
 use super::{At, Region, Rows, Team};
 use crate::simd::{Pack, Precision, Simd};
 use rayon::ThreadPool;
@@ -27,6 +28,31 @@ impl<const SUMS: usize, const PEAKS: usize> Tally<f64, SUMS, PEAKS> {
             sums: std::array::from_fn(|n| self.sums[n] + other.sums[n]),
             peaks: std::array::from_fn(|n| self.peaks[n].max(other.peaks[n])),
         }
+    }
+}
+
+impl<S: Simd, T: Precision, const SUMS: usize, const PEAKS: usize> Tally<Pack<S, T>, SUMS, PEAKS> {
+    /// Takes in the lanes of `other` that are inside the sweep's region.
+    #[inline(always)]
+    pub fn add(&mut self, at: At<S, T>, other: Self) {
+        for n in 0..SUMS {
+            self.sums[n] += other.sums[n].only(at.inside);
+        }
+        for n in 0..PEAKS {
+            self.peaks[n] = at.inside.select(other.peaks[n].max(self.peaks[n]), self.peaks[n]);
+        }
+    }
+
+    #[inline(always)]
+    fn total(self) -> Tally<f64, SUMS, PEAKS> {
+        let mut total = Tally::EMPTY;
+        for n in 0..SUMS {
+            total.sums[n] = self.sums[n].sum().to_f64();
+        }
+        for n in 0..PEAKS {
+            total.peaks[n] = self.peaks[n].peak().to_f64();
+        }
+        total
     }
 }
 
@@ -123,11 +149,61 @@ impl<S: Simd> Sweeper<'_, S> {
         outputs: O,
         kernel: impl Fn(At<S, T>, &mut O) -> Tally<Pack<S, T>, SUMS, PEAKS> + Copy + Sync,
     ) -> Tally<f64, SUMS, PEAKS> {
+        self.reduce_rows(
+            region,
+            outputs,
+            #[inline(always)]
+            move |rows, mut outputs, tally| {
+                for row in rows {
+                    row.each(
+                        #[inline(always)]
+                        |at| tally.add(at, kernel(at, &mut outputs)),
+                    );
+                }
+            },
+        )
+    }
+
+    /// As [`Self::reduce`], for a kernel that passes over each row several times, with a line of
+    /// `scratch` for what it hands on. Short passes let the processor overlap neighbouring packs.
+    pub fn reduce_in_passes<O: Outputs, const SUMS: usize, const PEAKS: usize>(
+        self,
+        region: Region,
+        outputs: O,
+        scratch: &Scratch,
+        kernel: impl Fn(Row<S>, &mut Line, &mut O, &mut Tally<Pack<S>, SUMS, PEAKS>) + Copy + Sync,
+    ) -> Tally<f64, SUMS, PEAKS> {
+        self.reduce_rows(
+            region,
+            outputs,
+            #[inline(always)]
+            move |rows, mut outputs, tally| {
+                let mut field = scratch.borrow();
+                let mut line = Line::new(&mut field);
+                for row in rows {
+                    kernel(row, &mut line, &mut outputs, tally);
+                }
+            },
+        )
+    }
+
+    fn reduce_rows<T: Precision, O: Outputs, const SUMS: usize, const PEAKS: usize>(
+        self,
+        region: Region,
+        outputs: O,
+        kernel: impl Fn(RowsOfBlock<S, T>, O, &mut Tally<Pack<S, T>, SUMS, PEAKS>) + Copy + Sync,
+    ) -> Tally<f64, SUMS, PEAKS> {
         let simd = self.simd;
         let block = move |rows, outputs| {
             simd.vectorize(
                 #[inline(always)]
-                move || sweep_block(simd, region, rows, outputs, kernel),
+                move || {
+                    let [zero, lowest] = [0.0, f64::NEG_INFINITY].map(T::from_f64);
+                    let mut tally =
+                        Tally { sums: [Pack::splat(simd, zero); SUMS], peaks: [Pack::splat(simd, lowest); PEAKS] };
+                    kernel(RowsOfBlock::new(simd, region, rows), outputs, &mut tally);
+                    tally.total()
+                },
             )
         };
         self.combine(halve(self.pool, &region, 0..region.extent[1] * region.extent[2], outputs, &block))
@@ -154,41 +230,4 @@ fn halve<O: Outputs, const SUMS: usize, const PEAKS: usize>(
         None => (low(), high()),
     };
     low.merge(high)
-}
-
-#[inline(always)]
-fn sweep_block<S: Simd, T: Precision, O, const SUMS: usize, const PEAKS: usize>(
-    simd: S,
-    region: Region,
-    rows: Range<usize>,
-    mut outputs: O,
-    kernel: impl Fn(At<S, T>, &mut O) -> Tally<Pack<S, T>, SUMS, PEAKS>,
-) -> Tally<f64, SUMS, PEAKS> {
-    let [nx, ny, _] = region.extent;
-    let mut sums = [Pack::splat(simd, T::default()); SUMS];
-    let mut peaks = [Pack::splat(simd, T::from_f64(f64::NEG_INFINITY)); PEAKS];
-    let (mut j, mut k) = (rows.start % ny, rows.start / ny);
-    for _ in rows {
-        let mut i = 0;
-        while i < nx {
-            let at = At::new(simd, &region, [i as isize, j as isize, k as isize]);
-            let tally = kernel(at, &mut outputs);
-            for n in 0..SUMS {
-                sums[n] += tally.sums[n].only(at.inside);
-            }
-            for n in 0..PEAKS {
-                peaks[n] = at.inside.select(tally.peaks[n].max(peaks[n]), peaks[n]);
-            }
-            i += Pack::<S, T>::LANES;
-        }
-        (j, k) = if j + 1 < ny { (j + 1, k) } else { (0, k + 1) };
-    }
-    let mut total = Tally::EMPTY;
-    for n in 0..SUMS {
-        total.sums[n] = sums[n].sum().to_f64();
-    }
-    for n in 0..PEAKS {
-        total.peaks[n] = peaks[n].peak().to_f64();
-    }
-    total
 }

@@ -30,6 +30,10 @@ impl Workers {
         Ok(workers)
     }
 
+    pub fn count(&self) -> usize {
+        self.threads.len().max(1)
+    }
+
     /// The pool, if there is one and its threads are in this process.
     pub fn pool(&self) -> Option<&ThreadPool> {
         self.pool.as_ref().filter(|_| self.process == std::process::id())

@@ -102,7 +102,7 @@ pub mod flow {
 
 /// The components of [`State::q`].
 pub mod conserved {
-    use crate::grid::{Allocator, At, Field, OutOfMemory, Read, Rows, Shape};
+    use crate::grid::{Allocator, At, Field, Line, OutOfMemory, Read, Rows, Shape};
     use crate::model::Conserved;
     use crate::simd::{Simd, Vector};
 
@@ -145,6 +145,21 @@ pub mod conserved {
         q.set_all(ALPHA, at, [state.alpha, state.masses[0], state.masses[1], state.energy]);
         q.set_all(MOMENTUM, at, state.momentum.0);
         q.set_all(w(D), at, state.w.0);
+    }
+
+    /// Puts a state where `load_from` finds it.
+    #[inline(always)]
+    pub fn hand_on<S: Simd, const D: usize, const SLIP: bool>(
+        line: &mut Line,
+        first: usize,
+        at: At<S>,
+        state: Conserved<S, D, SLIP>,
+    ) {
+        line.set_all(first + ALPHA, at, [state.alpha, state.masses[0], state.masses[1], state.energy]);
+        line.set_all(first + MOMENTUM, at, state.momentum.0);
+        if SLIP {
+            line.set_all(first + w(D), at, state.w.0);
+        }
     }
 
     /// As `load`, for code that is compiled once for all grids. Absent axes read as zero.

@@ -8,6 +8,7 @@ mod borders;
 mod cavitation;
 mod damping;
 mod faces;
+mod passes;
 mod reference;
 mod system;
 mod transport;
@@ -19,7 +20,7 @@ use super::reconstruction::{Reconstruction, primitive};
 use super::state::flow;
 use super::survey::Survey;
 use super::{Counters, Failure, Setup};
-use crate::grid::{Allocator, Field, OutOfMemory, Sweeper};
+use crate::grid::{Allocator, Field, OutOfMemory, Scratch, Sweeper};
 use crate::linear::Helmholtz;
 use crate::simd::Simd;
 use account::Solved;
@@ -37,6 +38,7 @@ pub struct RsImex {
     /// The face flow of the stage that does not write the new state's.
     flow: Field,
     implicit: Implicit,
+    scratch: Scratch,
 }
 
 /// What leads from a stage's explicit data to its solved P and M.
@@ -52,6 +54,7 @@ struct Implicit {
 struct Stage<'a, S: Simd> {
     sweeper: Sweeper<'a, S>,
     setup: &'a Setup,
+    scratch: &'a Scratch,
     forcing: &'a Forcing,
     survey: Survey,
     reconstruction: Reconstruction<'a>,
@@ -77,8 +80,10 @@ impl RsImex {
     pub fn new(allocator: &mut Allocator, setup: &Setup) -> Result<Self, OutOfMemory> {
         let (grid, slip) = (&setup.grid, setup.model.has_slip());
         let (dims, unknowns) = (grid.shape.dims, 1 + usize::from(slip));
+        let threads = setup.workers.as_ref().map_or(1, |workers| workers.count());
         Ok(Self {
             flow: flow::allocate(allocator, setup)?,
+            scratch: Scratch::new(allocator, grid.shape, passes::components(dims, slip), threads)?,
             implicit: Implicit {
                 rates: Field::new(allocator, grid.shape, unknowns)?,
                 reference: Field::new(allocator, grid.shape, reference::components(dims, slip))?,
@@ -97,7 +102,7 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
 ) -> Result<(), Failure> {
     let Attempt { from, primitives, forcing, mut source_rates, call, survey, to, spare, fallen, mixed, dt, cautious } =
         attempt;
-    let RsImex { flow, implicit } = work;
+    let RsImex { flow, implicit, scratch } = work;
     to.has_stepped = true;
     let [first_solved, last_solved] = &mut to.solved;
     let share_at = |part: f64| (call.length - call.remaining + part * dt) / call.length;
@@ -126,6 +131,7 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
     let common = Stage {
         sweeper,
         setup,
+        scratch,
         forcing,
         survey,
         reconstruction: Reconstruction::new(&setup.settings, fallen, forcing.solid()),

@@ -1,15 +1,16 @@
 //! The reference solution of a stage: transported and relaxed, but not compressed.
 
 use super::Stage;
+use super::passes::{Slots, passes};
 use super::transport::{Crossing, Transport};
-use crate::grid::{At, Field, GHOSTS, Read, Tally};
+use crate::grid::{At, Field, GHOSTS, Line, Read, Rows, Tally, View};
 use crate::linear::{System, mass};
-use crate::model::Matter;
+use crate::model::{Conserved, Matter, Model, Thermo};
 use crate::scheme::fallback::Rung;
 use crate::scheme::forcing::VOLUME;
-use crate::scheme::reconstruction::primitive;
+use crate::scheme::reconstruction::{Reconstruction, primitive};
 use crate::scheme::{conserved, flow};
-use crate::simd::Simd;
+use crate::simd::{Pack, Simd};
 
 /// Slip beyond this many sound speeds of the faster phase meets as much friction as holds it there.
 /// It arises in a trace phase, whose slip costs no energy, and would otherwise run away.
@@ -66,13 +67,8 @@ pub fn predict<S: Simd, const D: usize, const SLIP: bool>(
     system: &mut System,
     guess: &mut Field,
 ) -> f64 {
-    let Stage { setup, past, delta, reconstruction, .. } = *stage;
-    let sources = stage.sources.map(Field::view);
-    let (model, grid, levels, span) = (&setup.model, &setup.grid, stage.survey.levels, past + delta);
-    let (base, carried, flow, solved) =
-        (base.view(), stage.carried.view(), stage.earlier_flow.view(), stage.earlier_solved.view());
-    let transport = Transport::<D, SLIP>::new(stage);
-    let crossing = Crossing { flows: [flow], times: [span] };
+    let (grid, predictor) = (&stage.setup.grid, Predictor::<D, SLIP>::new(stage, base));
+    let crossing = Crossing { flows: [predictor.flow], times: [stage.past + stage.delta] };
     let (latest, drift) = match start {
         WarmStart::Cold => (None, None),
         WarmStart::Repeat(field) => (Some(field.view()), None),
@@ -80,97 +76,39 @@ pub fn predict<S: Simd, const D: usize, const SLIP: bool>(
             (Some(first_stage.view()), Some(last_step.each_ref().map(Field::view)))
         }
     };
-    let squared_slip_limit = SLIP_MACH_LIMIT.powi(2) * model.squared_sound_per_t();
-    let least_pressure = LEAST_SLIPPING_PRESSURE * model.phases[0].p_inf.max(model.phases[1].p_inf);
-    let tally = stage.sweeper.reduce(
+    let tally = stage.sweeper.reduce_in_passes(
         grid.shape.interior(),
         (reference.rows(), (system.mass.rows(), system.rhs.rows()), guess.rows()),
+        stage.scratch,
         #[inline(always)]
-        move |at: At<S>, (reference, (masses, rhs), guess)| {
-            base.prefetch(D, at, 0);
-            reference.prefetch(D, at);
-            let mut q = conserved::load::<S, D, SLIP>(&base, at).plus(1.0, transport.change(at, &crossing));
+        move |row, line, (reference, (masses, rhs), guess), tally| {
+            predictor.transport.find_fluxes(row, line, &crossing);
             if SLIP {
-                q.w = q.w + transport.slip_rate(at) * span;
+                predictor.transport.find_slips(row, line);
             }
-            // The volume that sources make is no compression. Linearising about it keeps p accurate
-            // at low Mach number.
-            let mut made = at.zero();
-            if let Some(sources) = sources {
-                made = span * sources.get(VOLUME, at);
-                q.w = conserved::load::<S, D, SLIP>(&sources, at).w * span + q.w;
-            }
-
-            // Undo the compression and its work. The slip flux has moved volume too, β per mass.
-            let expansion = flow.divergence::<S, D>(flow::U, at, &grid.inverse_spacing);
-            let (mut slipped, mut unslipped) = (at.zero(), q.masses);
-            if SLIP {
-                // The momentum and kinetic energy that the predicted J carries stay. Its mass is
-                // left to the solve, except for what has already moved.
-                let outflow = flow.divergence::<S, D>(flow::j(D), at, &grid.inverse_spacing);
-                unslipped = [q.masses[0] + delta * outflow, q.masses[1] - delta * outflow];
-                if past > 0.0 {
-                    slipped = past * masses.get(mass::BETA, at) * outflow;
+            passes!(row, |at| {
+                predictor.advance(at, line, masses, rhs);
+            } then {
+                let matter = Predictor::<D, SLIP>::matter(at, line);
+                line.set_all(Predictor::<D, SLIP>::MATTER, at, [predictor.model.relaxed_alpha(matter, predictor.delta)]);
+            } then {
+                predictor.settle(at, line, reference);
+            } then {
+                if SLIP {
+                    predictor.find_potential(at, line, reference);
                 }
-            }
-            let past_volume = past * expansion + slipped - made;
-            let restore = 1.0 / (1.0 - span * expansion - slipped + made);
-            let internal = (q.matter().internal + (levels[0] + solved.get(0, at)) * past_volume) * restore;
-            let mut matter =
-                Matter { alpha: q.alpha, masses: [unslipped[0] * restore, unslipped[1] * restore], internal };
-            matter.alpha = model.relaxed_alpha(matter, delta);
-            let mut thermo = model.thermo(matter);
-
-            // The reference is only a point to linearise about, so any admissible state may stand in.
-            let usable = thermo.is_admissible(matter.alpha) & restore.gt(0.0);
-            if (!usable & at.inside).any() {
-                let (stand_in, its_thermo) = primitive::thermodynamics(model, carried, at);
-                (matter, thermo) = (matter.or(usable, stand_in), thermo.or(usable, its_thermo));
-                q = q.or(q.density().gt(0.0), model.conserved(primitive::load(carried, at)));
-            }
-            reference.set(RHO, at, q.density());
-            reference.set_all(V, at, q.velocity().0);
-
-            let entropies = if SLIP { model.entropies(thermo) } else { [at.zero(); 2] };
-            let response = model.response(matter, thermo, SLIP.then_some(entropies[0] - entropies[1]), delta);
-            reference.set(P, at, thermo.p - levels[0]);
-            masses.set(mass::C, at, 1.0 / response.stiffness);
-            rhs.set(0, at, past_volume);
-            if SLIP {
-                let [m1, m2] = matter.masses;
-                let friction = model.friction_divisor(m1 * m2 / (m1 + m2).squared(), delta);
-                let rarest = (model.phases[0].gas_constant * thermo.densities[0])
-                    .min(model.phases[1].gas_constant * thermo.densities[1])
-                    * thermo.t;
-                let friction = friction
-                    .max((q.w.squared() / (squared_slip_limit * thermo.t)).sqrt())
-                    .max((least_pressure / rarest).squared().min(LOCKED_FRICTION));
-                let friction =
-                    reconstruction.fallen.reaches(Rung::Locked, at).select(at.splat(LOCKED_FRICTION), friction);
-                let mu = model.potential(thermo.t, entropies) - levels[1];
-                let a22 = response.schur + response.beta.squared() * response.stiffness;
-                masses.set_all(mass::BETA, at, [response.beta, response.schur]);
-                reference.set_all(Slip::<D>::W, at, q.w.0);
-                reference.set_all(
-                    Slip::<D>::ALPHA,
-                    at,
-                    [matter.alpha, q.masses[0].max(0.0), q.masses[1].max(0.0), friction, mu, a22],
-                );
-            }
-            for b in 0..1 + usize::from(SLIP) {
-                guess.set(
-                    b,
-                    at,
-                    match (latest, drift) {
+            } then {
+                let stiffness = predictor.respond(at, line, reference, masses);
+                tally.add(at, Tally { sums: [], peaks: [stiffness.only(!predictor.reconstruction.solid.holds(at))] });
+                for b in 0..1 + usize::from(SLIP) {
+                    let value = match (latest, drift) {
                         (None, _) => reference.get([P, Slip::<D>::MU][b], at),
-                        (Some(latest), Some([first, second])) => {
-                            latest.get(b, at) + (second.get(b, at) - first.get(b, at))
-                        }
+                        (Some(latest), Some([first, second])) => latest.get(b, at) + (second.get(b, at) - first.get(b, at)),
                         (Some(latest), None) => latest.get(b, at),
-                    },
-                );
-            }
-            Tally { sums: [], peaks: [response.stiffness.only(!reconstruction.solid.holds(at))] }
+                    };
+                    guess.set(b, at, value);
+                }
+            });
         },
     );
     if SLIP {
@@ -180,4 +118,159 @@ pub fn predict<S: Simd, const D: usize, const SLIP: bool>(
     }
     grid.halo.fill(guess, 1, &[]);
     tally.peaks[0]
+}
+
+/// The passes of [`predict`].
+#[derive(Clone, Copy)]
+struct Predictor<'a, const D: usize, const SLIP: bool> {
+    model: &'a Model,
+    inverse_spacing: &'a [f64; 3],
+    transport: Transport<'a, D, SLIP>,
+    reconstruction: Reconstruction<'a>,
+    base: View<'a>,
+    carried: View<'a>,
+    flow: View<'a>,
+    solved: View<'a>,
+    sources: Option<View<'a>>,
+    levels: [f64; 2],
+    past: f64,
+    delta: f64,
+}
+
+impl<'a, const D: usize, const SLIP: bool> Predictor<'a, D, SLIP> {
+    /// In the line: the transported state, and its matter without the compression. Once `settle` has
+    /// no more use for the state, its place holds T, the densities and s₁ − s₂.
+    const STATE: usize = Slots::<D, SLIP>::STATES[0];
+    const MATTER: usize = Slots::<D, SLIP>::STATES[1];
+
+    fn new<S: Simd>(stage: &Stage<'a, S>, base: &'a Field) -> Self {
+        Self {
+            model: &stage.setup.model,
+            inverse_spacing: &stage.setup.grid.inverse_spacing,
+            transport: Transport::new(stage),
+            reconstruction: stage.reconstruction,
+            base: base.view(),
+            carried: stage.carried.view(),
+            flow: stage.earlier_flow.view(),
+            solved: stage.earlier_solved.view(),
+            sources: stage.sources.map(Field::view),
+            levels: stage.survey.levels,
+            past: stage.past,
+            delta: stage.delta,
+        }
+    }
+
+    #[inline(always)]
+    fn matter<S: Simd>(at: At<S>, line: &Line) -> Matter<S> {
+        let [alpha, m1, m2, internal] = line.get_all(Self::MATTER, at);
+        Matter { alpha, masses: [m1, m2], internal }
+    }
+
+    /// Transports the state, and undoes the compression and its work.
+    #[inline(always)]
+    fn advance<S: Simd>(&self, at: At<S>, line: &mut Line, masses: &Rows, rhs: &mut Rows) {
+        let (past, delta, span) = (self.past, self.delta, self.past + self.delta);
+        self.base.prefetch(D, at, 0);
+        let mut q = conserved::load::<S, D, SLIP>(&self.base, at).plus(1.0, self.transport.change(at, line));
+        if SLIP {
+            q.w = q.w + self.transport.slip_rate(at, line) * span;
+        }
+        // The volume that sources make is no compression. Linearising about it keeps p accurate
+        // at low Mach number.
+        let mut made = at.zero();
+        if let Some(sources) = self.sources {
+            made = span * sources.get(VOLUME, at);
+            q.w = conserved::load::<S, D, SLIP>(&sources, at).w * span + q.w;
+        }
+        let expansion = self.flow.divergence::<S, D>(flow::U, at, self.inverse_spacing);
+        let (mut slipped, mut unslipped) = (at.zero(), q.masses);
+        if SLIP {
+            // The momentum and kinetic energy that the predicted J carries stay. Its mass is left to
+            // the solve, except for what has already moved. That has moved volume too, β per mass.
+            let outflow = self.flow.divergence::<S, D>(flow::j(D), at, self.inverse_spacing);
+            unslipped = [q.masses[0] + delta * outflow, q.masses[1] - delta * outflow];
+            if past > 0.0 {
+                slipped = past * masses.get(mass::BETA, at) * outflow;
+            }
+        }
+        let past_volume = past * expansion + slipped - made;
+        let restore = 1.0 / (1.0 - span * expansion - slipped + made);
+        let internal = (q.matter().internal + (self.levels[0] + self.solved.get(0, at)) * past_volume) * restore;
+        rhs.set(0, at, past_volume);
+        conserved::hand_on(line, Self::STATE, at, q);
+        line.set_all(Self::MATTER, at, [q.alpha, unslipped[0] * restore, unslipped[1] * restore, internal, restore]);
+    }
+
+    /// Makes the relaxed matter admissible, and stores what does not depend on the response.
+    #[inline(always)]
+    fn settle<S: Simd>(&self, at: At<S>, line: &mut Line, reference: &mut Rows) {
+        let (model, mut matter) = (self.model, Self::matter(at, line));
+        let mut q: Conserved<S, D, SLIP> = conserved::load_from(line, Self::STATE, at);
+        let mut thermo = model.thermo(matter);
+        // The reference is only a point to linearise about, so any admissible state may stand in.
+        let usable = thermo.is_admissible(matter.alpha) & line.get(Self::MATTER + 4, at).gt(0.0);
+        if (!usable & at.inside).any() {
+            let (stand_in, its_thermo) = primitive::thermodynamics(model, self.carried, at);
+            (matter, thermo) = (matter.or(usable, stand_in), thermo.or(usable, its_thermo));
+            q = q.or(q.density().gt(0.0), model.conserved(primitive::load(self.carried, at)));
+            line.set_all(Self::MATTER, at, [matter.alpha, matter.masses[0], matter.masses[1], matter.internal]);
+        }
+        reference.prefetch(D, at);
+        reference.set_all(RHO, at, [q.density(), thermo.p - self.levels[0]]);
+        reference.set_all(V, at, q.velocity().0);
+        line.set_all(Self::STATE, at, [thermo.t, thermo.densities[0], thermo.densities[1]]);
+        if SLIP {
+            let friction = self.friction(at, matter, thermo, q.w.squared());
+            reference.set_all(Slip::<D>::W, at, q.w.0);
+            reference.set_all(
+                Slip::<D>::ALPHA,
+                at,
+                [matter.alpha, q.masses[0].max(0.0), q.masses[1].max(0.0), friction],
+            );
+        }
+    }
+
+    /// 1/θ.
+    #[inline(always)]
+    fn friction<S: Simd>(&self, at: At<S>, matter: Matter<S>, thermo: Thermo<S>, squared_slip: Pack<S>) -> Pack<S> {
+        let (model, [one, two], [m1, m2]) = (self.model, &self.model.phases, matter.masses);
+        let rarest = (one.gas_constant * thermo.densities[0]).min(two.gas_constant * thermo.densities[1]) * thermo.t;
+        let squared_limit = SLIP_MACH_LIMIT.powi(2) * model.squared_sound_per_t() * thermo.t;
+        let least_pressure = LEAST_SLIPPING_PRESSURE * one.p_inf.max(two.p_inf);
+        let mut friction = model.friction_divisor(m1 * m2 / (m1 + m2).squared(), self.delta);
+        if (squared_slip.gt(squared_limit) | rarest.lt(least_pressure)).any() {
+            friction = friction
+                .max((squared_slip / squared_limit).sqrt())
+                .max((least_pressure / rarest).squared().min(LOCKED_FRICTION));
+        }
+        self.reconstruction.fallen.reaches(Rung::Locked, at).select(at.splat(LOCKED_FRICTION), friction)
+    }
+
+    #[inline(always)]
+    fn thermo<S: Simd>(at: At<S>, line: &Line) -> Thermo<S> {
+        let [t, rho1, rho2] = line.get_all(Self::STATE, at);
+        // Nothing that follows reads p.
+        Thermo { t, p: at.zero(), densities: [rho1, rho2] }
+    }
+
+    #[inline(always)]
+    fn find_potential<S: Simd>(&self, at: At<S>, line: &mut Line, reference: &mut Rows) {
+        let thermo = Self::thermo(at, line);
+        let entropies = self.model.entropies(thermo);
+        reference.set(Slip::<D>::MU, at, self.model.potential(thermo.t, entropies) - self.levels[1]);
+        line.set_all(Self::STATE + 3, at, [entropies[0] - entropies[1]]);
+    }
+
+    /// Stores the matrix A, and returns ρa².
+    #[inline(always)]
+    fn respond<S: Simd>(&self, at: At<S>, line: &Line, reference: &mut Rows, masses: &mut Rows) -> Pack<S> {
+        let gap = if SLIP { Some(line.get(Self::STATE + 3, at)) } else { None };
+        let response = self.model.response(Self::matter(at, line), Self::thermo(at, line), gap, self.delta);
+        masses.set(mass::C, at, 1.0 / response.stiffness);
+        if SLIP {
+            masses.set_all(mass::BETA, at, [response.beta, response.schur]);
+            reference.set(Slip::<D>::A22, at, response.schur + response.beta.squared() * response.stiffness);
+        }
+        response.stiffness
+    }
 }

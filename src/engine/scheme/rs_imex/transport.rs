@@ -1,7 +1,10 @@
 //! The explicit part: what the face flow carries, and the advection of w.
+//!
+//! Passes over the faces of a row put their fluxes into a line, from which the cells then take them.
 
 use super::Stage;
-use crate::grid::{At, Read, View};
+use super::passes::Slots;
+use crate::grid::{At, Line, Read, Row, View};
 use crate::model::{Conserved, Model, kinetic_head};
 use crate::scheme::reconstruction::{Reconstruction, primitive};
 use crate::scheme::{conserved, flow};
@@ -37,6 +40,11 @@ impl<const FLOWS: usize> Crossing<'_, FLOWS> {
 }
 
 impl<'a, const D: usize, const SLIP: bool> Transport<'a, D, SLIP> {
+    /// In a layer of faces: w, its diffusive flux, and the kinetic head.
+    const W: usize = Slots::<D, SLIP>::OWN;
+    const DIFFUSION: usize = Self::W + D;
+    const HEAD: usize = Self::DIFFUSION + D;
+
     pub fn new<S: Simd>(stage: &Stage<'a, S>) -> Self {
         Self {
             model: &stage.setup.model,
@@ -47,48 +55,62 @@ impl<'a, const D: usize, const SLIP: bool> Transport<'a, D, SLIP> {
         }
     }
 
-    /// The change of q when `crossing` passes through the faces of the cells `at`, and the sources act. w does not change.
+    /// Finds what `crossing` carries through the faces of `row`.
     #[inline(always)]
-    pub fn change<S: Simd, const FLOWS: usize>(&self, at: At<S>, crossing: &Crossing<FLOWS>) -> Conserved<S, D, SLIP> {
-        self.carried.prefetch(D, at, 2);
-        for flow in crossing.flows {
-            flow.prefetch(D, at, 1);
-        }
-        let own_alpha = self.carried.get(primitive::ALPHA, at);
-        let mut change = Conserved::zero(at.simd);
-        for axis in 0..D {
-            // Equal fluxes must cancel exactly, so they meet before they join the sum.
-            let mut inflow = Conserved::zero(at.simd);
-            for (offset, sign) in [(0, 1.0), (1, -1.0)] {
-                inflow = inflow.plus(sign, self.flux(at.shift(axis, offset), axis, own_alpha, crossing));
-            }
-            change = change.plus(self.inverse_spacing[axis], inflow);
-        }
-        if let Some((rates, span)) = self.sources {
-            change = change.plus(span, Conserved { alpha: at.zero(), w: change.w, ..conserved::load(&rates, at) });
-        }
-        change
+    pub fn find_fluxes<S: Simd, const FLOWS: usize>(&self, row: Row<S>, line: &mut Line, crossing: &Crossing<FLOWS>) {
+        Slots::<D, SLIP>::each_face(
+            row,
+            #[inline(always)]
+            |face, axis, layer| {
+                if axis == 0 {
+                    self.carried.prefetch(D, face, 2);
+                    for flow in crossing.flows {
+                        flow.prefetch(D, face, 1);
+                    }
+                }
+                let (flux, volume) = self.flux(face, axis, crossing);
+                line.set_all(layer, face, [flux.alpha, flux.masses[0], flux.masses[1], flux.energy]);
+                line.set_all(layer + conserved::MOMENTUM, face, flux.momentum.0);
+                line.set_all(layer + Slots::<D, SLIP>::VOLUME, face, [volume]);
+            },
+        );
     }
 
-    /// α is advected, not conserved, so its flux counts from the cell's `own_alpha`.
+    /// The change of q by those fluxes and by the sources. w does not change.
+    #[inline(always)]
+    pub fn change<S: Simd>(&self, at: At<S>, line: &Line) -> Conserved<S, D, SLIP> {
+        let own_alpha = self.carried.get(primitive::ALPHA, at);
+        let mut change = Conserved::<S, D, false>::zero(at.simd);
+        for axis in 0..D {
+            let mut fluxes = [change; 2];
+            for end in 0..2 {
+                let (layer, face) = Slots::<D, SLIP>::faces(at, axis)[end];
+                fluxes[end] = conserved::load_from(line, layer, face);
+                // α is advected, not conserved, so its flux counts from the cell's own.
+                fluxes[end].alpha = line.get(layer + Slots::<D, SLIP>::VOLUME, face) * (fluxes[end].alpha - own_alpha);
+            }
+            // Equal fluxes must cancel exactly, so they meet before they join the sum.
+            change = change.plus(self.inverse_spacing[axis], fluxes[0].plus(-1.0, fluxes[1]));
+        }
+        if let Some((rates, span)) = self.sources {
+            change = change.plus(span, Conserved { alpha: at.zero(), ..conserved::load(&rates, at) });
+        }
+        let Conserved { alpha, masses, energy, momentum, w } = change;
+        Conserved { alpha, masses, energy, momentum, w }
+    }
+
+    /// The flux of q, with the upwind α in α's place, and the volume that carries it.
     #[inline(always)]
     pub fn flux<S: Simd, const FLOWS: usize>(
         &self,
         face: At<S>,
         axis: usize,
-        own_alpha: Pack<S>,
         crossing: &Crossing<FLOWS>,
-    ) -> Conserved<S, D, SLIP> {
+    ) -> (Conserved<S, D, SLIP>, Pack<S>) {
         let volume = crossing.get(flow::U + axis, face);
         let side = self.reconstruction.upwind(face, axis, volume);
         let upwind = self.model.conserved(self.reconstruction.state::<S, D, SLIP>(self.carried, side));
-        let mut flux = Conserved {
-            alpha: volume * (upwind.alpha - own_alpha),
-            masses: [volume * upwind.masses[0], volume * upwind.masses[1]],
-            energy: volume * upwind.energy,
-            momentum: upwind.momentum * volume,
-            w: Vector::zero(face.simd),
-        };
+        let mut flux = Conserved { alpha: upwind.alpha, w: Vector::zero(face.simd), ..upwind.times(volume) };
         if SLIP {
             let slip = crossing.get(flow::j(D) + axis, face);
             let (v, w) = (self.mean_vector(primitive::V, face, axis), self.mean_vector(primitive::w(D), face, axis));
@@ -96,7 +118,7 @@ impl<'a, const D: usize, const SLIP: bool> Transport<'a, D, SLIP> {
             flux.momentum = flux.momentum + w * slip;
             flux.energy += slip * kinetic_head(v, w, self.carried.face_mean(primitive::c1(D), face, axis));
         }
-        flux
+        (flux, volume)
     }
 
     #[inline(always)]
@@ -104,39 +126,53 @@ impl<'a, const D: usize, const SLIP: bool> Transport<'a, D, SLIP> {
         (self.carried.vector(first, face.shift(axis, -1)) + self.carried.vector(first, face)) * 0.5
     }
 
+    /// Finds what [`Self::slip_rate`] needs on the faces of `row`.
+    #[inline(always)]
+    pub fn find_slips<S: Simd>(&self, row: Row<S>, line: &mut Line) {
+        let (reconstruction, carried) = (self.reconstruction, self.carried);
+        Slots::<D, SLIP>::each_face(
+            row,
+            #[inline(always)]
+            |face, axis, layer| {
+                let ([below, above], cells) = (reconstruction.both(face, axis), [face.shift(axis, -1), face]);
+                let mut w: [Vector<S, D>; 2] = [
+                    reconstruction.vector(carried, primitive::w(D), below),
+                    reconstruction.vector(carried, primitive::w(D), above),
+                ];
+                let mut v = [carried.vector(primitive::V, cells[0]), carried.vector(primitive::V, face)];
+                let mut c1 = [carried.get(primitive::c1(D), cells[0]), carried.get(primitive::c1(D), face)];
+                if reconstruction.solid.exists() {
+                    for (own, other) in [(0, 1), (1, 0)] {
+                        let is_solid = reconstruction.solid.holds(cells[own]);
+                        w[own] = w[other].mirrored(axis).or(is_solid, w[own]);
+                        v[own] = v[other].mirrored(axis).or(is_solid, v[own]);
+                        c1[own] = is_solid.select(c1[other], c1[own]);
+                    }
+                }
+                let w_face = (w[0] + w[1]) * 0.5;
+                let speed = (v[0][axis].abs() + w[0][axis].abs()).max(v[1][axis].abs() + w[1][axis].abs());
+                line.set_all(layer + Self::W, face, w_face.0);
+                line.set_all(layer + Self::DIFFUSION, face, ((w[1] - w[0]) * (0.5 * speed)).0);
+                line.set_all(
+                    layer + Self::HEAD,
+                    face,
+                    [kinetic_head((v[0] + v[1]) * 0.5, w_face, 0.5 * (c1[0] + c1[1]))],
+                );
+            },
+        );
+    }
+
     /// −∇k − (curl w) × v, with Rusanov dissipation.
     #[inline(always)]
-    pub fn slip_rate<S: Simd>(&self, at: At<S>) -> Vector<S, D> {
+    pub fn slip_rate<S: Simd>(&self, at: At<S>, line: &Line) -> Vector<S, D> {
         let v: Vector<S, D> = self.carried.vector(primitive::V, at);
         let mut rate = Vector::zero(at.simd);
         for axis in 0..D {
-            let (mut head_rise, mut w_rise, mut diffusion) = (at.zero(), Vector::zero(at.simd), Vector::zero(at.simd));
-            for (offset, sign) in [(0, -1.0), (1, 1.0)] {
-                let face = at.shift(axis, offset);
-                let [below, above] = self.reconstruction.both(face, axis);
-                let mut ws: [Vector<S, D>; 2] = [
-                    self.reconstruction.vector(self.carried, primitive::w(D), below),
-                    self.reconstruction.vector(self.carried, primitive::w(D), above),
-                ];
-                let cells = [face.shift(axis, -1), face];
-                let mut vs = [self.carried.vector(primitive::V, cells[0]), self.carried.vector(primitive::V, face)];
-                let mut c1s = [self.carried.get(primitive::c1(D), cells[0]), self.carried.get(primitive::c1(D), face)];
-                if self.reconstruction.solid.exists() {
-                    let (own, other) = (1 - offset as usize, offset as usize);
-                    let is_wall = self.reconstruction.solid.holds(cells[other]);
-                    ws[other] = ws[own].mirrored(axis).or(is_wall, ws[other]);
-                    vs[other] = vs[own].mirrored(axis).or(is_wall, vs[other]);
-                    c1s[other] = is_wall.select(c1s[own], c1s[other]);
-                }
-                let [w_below, w_above] = ws;
-                let w_face = (w_below + w_above) * 0.5;
-                head_rise += sign * kinetic_head((vs[0] + vs[1]) * 0.5, w_face, 0.5 * (c1s[0] + c1s[1]));
-                w_rise = w_rise + w_face * sign;
-                let speed = (vs[0][axis].abs() + w_below[axis].abs()).max(vs[1][axis].abs() + w_above[axis].abs());
-                diffusion = diffusion + (w_above - w_below) * (0.5 * sign * speed);
-            }
+            let [(low, below), (high, above)] = Slots::<D, SLIP>::faces(at, axis);
+            let w_rise = line.vector(high + Self::W, above) - line.vector(low + Self::W, below);
+            let diffusion = line.vector(high + Self::DIFFUSION, above) - line.vector(low + Self::DIFFUSION, below);
             let mut along = diffusion - w_rise * v[axis];
-            along[axis] += v.dot(w_rise) - head_rise;
+            along[axis] += v.dot(w_rise) - (line.get(high + Self::HEAD, above) - line.get(low + Self::HEAD, below));
             rate = rate + along * self.inverse_spacing[axis];
         }
         rate
