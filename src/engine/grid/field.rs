@@ -5,10 +5,12 @@
 
 use super::{Allocator, At, GHOSTS, OutOfMemory, Shape};
 use crate::simd::{Pack, Precision, Simd, Vector};
+use std::ops::Range;
 
 const CACHE_LINE: usize = 64;
 /// The most values that one load or store covers.
 const WIDEST_PACK: usize = 16;
+const PREFETCH_ROWS: isize = 3;
 
 /// Where a value lies in a buffer.
 #[derive(Clone, Copy, Debug)]
@@ -22,9 +24,10 @@ pub(super) struct Strides {
 
 impl Strides {
     #[inline(always)]
-    fn prefetch<S: Simd, T, U: Precision>(&self, data: &[T], at: At<S, U>) {
-        for component in 0..self.components {
-            crate::simd::prefetch(data.as_ptr().wrapping_add(self.position(component, at.index[0], at.row)));
+    fn prefetch<S: Simd, T, U: Precision>(&self, data: &[T], at: At<S, U>, components: Range<usize>) {
+        let row = at.shift(1, PREFETCH_ROWS).row;
+        for component in components {
+            crate::simd::prefetch(data.as_ptr().wrapping_add(self.position(component, at.index[0], row)));
         }
     }
 
@@ -175,16 +178,29 @@ impl<T: Precision> Read for View<'_, T> {
 }
 
 impl<T: Precision> View<'_, T> {
-    /// In 3D, starts loading what a stencil of `reach` cells will first need one row later. There the
-    /// rows are too short and too many for the processor to foresee. In 2D the hints only cost time.
+    /// Starts loading `components` a few rows ahead of `at`; in 3D, those of the given `planes` around it.
+    /// A kernel walks more rows at once, and shorter ones, than the processor can foresee.
     #[inline(always)]
-    pub fn prefetch<S: Simd, U: Precision>(&self, dims: usize, at: At<S, U>, reach: isize) {
-        if dims == 3 {
-            self.strides.prefetch(self.data, at.shift(1, 1 + reach));
-            for planes in 1..reach + 1 {
-                self.strides.prefetch(self.data, at.shift(1, 1).shift(2, planes));
-                self.strides.prefetch(self.data, at.shift(1, 1).shift(2, -planes));
+    pub fn prefetch<S: Simd, U: Precision>(
+        &self,
+        dims: usize,
+        at: At<S, U>,
+        components: Range<usize>,
+        planes: &[isize],
+    ) {
+        if dims >= 2 {
+            for &plane in planes {
+                self.strides.prefetch(self.data, at.shift(2, plane * (dims as isize - 2)), components.clone());
             }
+        }
+    }
+
+    /// The same for `count` vectors on the faces of the cells `at`.
+    #[inline(always)]
+    pub fn prefetch_faces<S: Simd, U: Precision>(&self, dims: usize, at: At<S, U>, count: usize) {
+        for vector in 0..count {
+            self.prefetch(dims, at, dims * vector..dims * vector + dims - 1, &[0]);
+            self.prefetch(dims, at, dims * vector + dims - 1..dims * vector + dims, &[1]);
         }
     }
 }
@@ -241,11 +257,20 @@ impl<T: Precision> Read for Rows<'_, T> {
 }
 
 impl<T: Precision> Rows<'_, T> {
-    /// As [`View::prefetch`], without a stencil.
+    /// As [`View::prefetch`], for the first `components` of this plane.
     #[inline(always)]
-    pub fn prefetch<S: Simd, U: Precision>(&self, dims: usize, at: At<S, U>) {
-        if dims == 3 {
-            self.strides.prefetch(self.data, at.shift(1, 1));
+    pub fn prefetch<S: Simd, U: Precision>(&self, dims: usize, at: At<S, U>, components: usize) {
+        if dims >= 2 {
+            self.strides.prefetch(self.data, at, 0..components);
+        }
+    }
+
+    /// Fills one ghost at each end of the row `at` from its other end. It must not be the first row.
+    #[inline(always)]
+    pub fn wrap_row<S: Simd, U: Precision>(&mut self, at: At<S, U>, length: usize, components: usize) {
+        for component in 0..components {
+            let start = self.strides.position(component, 0, at.row);
+            (self.data[start - 1], self.data[start + length]) = (self.data[start + length - 1], self.data[start]);
         }
     }
 

@@ -14,7 +14,7 @@ mod workers;
 pub use field::{Field, Read, Rows, View};
 pub use halo::{Boundary, Halo};
 pub use memory::{Allocator, OutOfMemory};
-pub use row::{Line, Row, Scratch};
+pub use row::{Band, Line, Row, Scratch};
 pub use shape::{At, Block, GHOSTS, Region, Shape};
 pub use sheet::Sheet;
 pub use side::{Column, Side};

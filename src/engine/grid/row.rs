@@ -18,14 +18,25 @@ pub struct Row<S: Simd, T: Precision = f64> {
 }
 
 impl<S: Simd, T: Precision> Row<S, T> {
+    #[inline(always)]
+    pub fn at(self, i: usize) -> At<S, T> {
+        At::new(self.simd, &self.region, [i as isize, self.j as isize, self.k as isize])
+    }
+
     /// Calls `pass` on every pack.
     #[inline(always)]
     pub fn each(self, mut pass: impl FnMut(At<S, T>)) {
         let mut i = 0;
         while i < self.region.extent[0] {
-            pass(At::new(self.simd, &self.region, [i as isize, self.j as isize, self.k as isize]));
+            pass(self.at(i));
             i += Pack::<S, T>::LANES;
         }
+    }
+
+    /// The row `count` further down along y.
+    #[inline(always)]
+    pub fn before(self, count: usize) -> Self {
+        Self { j: self.j - count, follows: false, ..self }
     }
 
     /// The same row with one more entry, as its faces normal to x have.
@@ -36,25 +47,26 @@ impl<S: Simd, T: Precision> Row<S, T> {
     }
 }
 
-pub(super) struct RowsOfBlock<S: Simd, T: Precision> {
+/// The rows that one thread sweeps in one go, numbered with y fastest.
+pub struct Band<S: Simd, T: Precision> {
+    pub numbers: Range<usize>,
     next: Row<S, T>,
-    left: usize,
 }
 
-impl<S: Simd, T: Precision> RowsOfBlock<S, T> {
+impl<S: Simd, T: Precision> Band<S, T> {
     #[inline(always)]
-    pub fn new(simd: S, region: Region, rows: Range<usize>) -> Self {
-        let (j, k) = (rows.start % region.extent[1], rows.start / region.extent[1]);
-        Self { next: Row { simd, region, j, k, follows: false, precision: PhantomData }, left: rows.len() }
+    pub(super) fn new(simd: S, region: Region, numbers: Range<usize>) -> Self {
+        let (j, k) = (numbers.start % region.extent[1], numbers.start / region.extent[1]);
+        Self { numbers, next: Row { simd, region, j, k, follows: false, precision: PhantomData } }
     }
 }
 
-impl<S: Simd, T: Precision> Iterator for RowsOfBlock<S, T> {
+impl<S: Simd, T: Precision> Iterator for Band<S, T> {
     type Item = Row<S, T>;
 
     #[inline(always)]
     fn next(&mut self) -> Option<Row<S, T>> {
-        self.left = self.left.checked_sub(1)?;
+        self.numbers.next()?;
         let (row, next) = (self.next, &mut self.next);
         next.follows = row.j + 1 < row.region.extent[1];
         (next.j, next.k) = if next.follows { (row.j + 1, row.k) } else { (0, row.k + 1) };

@@ -3,7 +3,7 @@
 //! A region is halved into blocks of rows by its size alone, and partial results are combined
 //! along the same tree. That makes results identical for any number of threads.
 
-use super::row::{Line, Row, RowsOfBlock, Scratch};
+use super::row::{Band, Line, Row, Scratch};
 use super::{At, Region, Rows, Team};
 use crate::simd::{Pack, Precision, Simd};
 use rayon::ThreadPool;
@@ -149,8 +149,9 @@ impl<S: Simd> Sweeper<'_, S> {
         outputs: O,
         kernel: impl Fn(At<S, T>, &mut O) -> Tally<Pack<S, T>, SUMS, PEAKS> + Copy + Sync,
     ) -> Tally<f64, SUMS, PEAKS> {
-        self.reduce_rows(
+        self.reduce_bands(
             region,
+            1,
             outputs,
             #[inline(always)]
             move |rows, mut outputs, tally| {
@@ -173,8 +174,9 @@ impl<S: Simd> Sweeper<'_, S> {
         scratch: &Scratch,
         kernel: impl Fn(Row<S>, &mut Line, &mut O, &mut Tally<Pack<S>, SUMS, PEAKS>) + Copy + Sync,
     ) -> Tally<f64, SUMS, PEAKS> {
-        self.reduce_rows(
+        self.reduce_bands(
             region,
+            1,
             outputs,
             #[inline(always)]
             move |rows, mut outputs, tally| {
@@ -187,11 +189,13 @@ impl<S: Simd> Sweeper<'_, S> {
         )
     }
 
-    fn reduce_rows<T: Precision, O: Outputs, const SUMS: usize, const PEAKS: usize>(
+    /// Hands `kernel` whole bands of rows. Those of up to `whole_rows` rows are not halved.
+    pub fn reduce_bands<T: Precision, O: Outputs, const SUMS: usize, const PEAKS: usize>(
         self,
         region: Region,
+        whole_rows: usize,
         outputs: O,
-        kernel: impl Fn(RowsOfBlock<S, T>, O, &mut Tally<Pack<S, T>, SUMS, PEAKS>) + Copy + Sync,
+        kernel: impl Fn(Band<S, T>, O, &mut Tally<Pack<S, T>, SUMS, PEAKS>) + Copy + Sync,
     ) -> Tally<f64, SUMS, PEAKS> {
         let simd = self.simd;
         let block = move |rows, outputs| {
@@ -201,30 +205,32 @@ impl<S: Simd> Sweeper<'_, S> {
                     let [zero, lowest] = [0.0, f64::NEG_INFINITY].map(T::from_f64);
                     let mut tally =
                         Tally { sums: [Pack::splat(simd, zero); SUMS], peaks: [Pack::splat(simd, lowest); PEAKS] };
-                    kernel(RowsOfBlock::new(simd, region, rows), outputs, &mut tally);
+                    kernel(Band::new(simd, region, rows), outputs, &mut tally);
                     tally.total()
                 },
             )
         };
-        self.combine(halve(self.pool, &region, 0..region.extent[1] * region.extent[2], outputs, &block))
+        let whole_rows = whole_rows.max(BLOCK_CELLS / region.extent[0]);
+        self.combine(halve(self.pool, &region, whole_rows, 0..region.extent[1] * region.extent[2], outputs, &block))
     }
 }
 
 fn halve<O: Outputs, const SUMS: usize, const PEAKS: usize>(
     pool: Option<&ThreadPool>,
     region: &Region,
+    whole_rows: usize,
     rows: Range<usize>,
     outputs: O,
     block: &(dyn Fn(Range<usize>, O) -> Tally<f64, SUMS, PEAKS> + Sync),
 ) -> Tally<f64, SUMS, PEAKS> {
-    if rows.len() < 2 || rows.len() * region.extent[0] <= BLOCK_CELLS {
+    if rows.len() <= whole_rows {
         return block(rows, outputs);
     }
     let middle = rows.start + rows.len() / 2;
     let ny = region.extent[1];
     let (low, high) = outputs.split(region.shape.row((middle % ny) as isize, (middle / ny) as isize));
-    let low = move || halve(pool, region, rows.start..middle, low, block);
-    let high = move || halve(pool, region, middle..rows.end, high, block);
+    let low = move || halve(pool, region, whole_rows, rows.start..middle, low, block);
+    let high = move || halve(pool, region, whole_rows, middle..rows.end, high, block);
     let (low, high) = match pool {
         Some(pool) => pool.join(low, high),
         None => (low(), high()),

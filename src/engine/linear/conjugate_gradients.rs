@@ -116,6 +116,9 @@ impl ConjugateGradients {
             (),
             #[inline(always)]
             move |at: At<S, f32>, _| {
+                for (view, count) in [(coupling, B * D), (direction, B), (masses, mass::components(B))] {
+                    view.prefetch(D, at, 0..count, &[0]);
+                }
                 let p: [_; B] = direction.get_all(0, at);
                 let stored = times_mass(masses, at, p);
                 let mut own = stored[0] * p[0];
@@ -155,8 +158,11 @@ impl ConjugateGradients {
             (x.rows(), system.rhs.rows(), finest.rhs.rows()),
             #[inline(always)]
             move |at: At<S>, (x, residual, scaled)| {
-                operator.coupling.prefetch(D, at, 1);
-                direction.prefetch(D, at, 1);
+                operator.prefetch(at);
+                direction.prefetch(D, at, 0..B, &[1]);
+                x.prefetch(D, at, B);
+                residual.prefetch(D, at, B);
+                scaled.prefetch(D, at, B);
                 let (mut change, mut left) = ([at.zero(); B], residual.get_all::<S, f64, B>(0, at));
                 for b in 0..B {
                     change[b] = if ALONG { direction.get(b, at) * factors[b] + shift[b] } else { at.splat(shift[b]) };

@@ -64,6 +64,9 @@ impl Level {
             (self.mass.rows(), self.coupling.rows()),
             #[inline(always)]
             move |at: At<S>, (masses, coupling)| {
+                operator.prefetch(at);
+                masses.prefetch(D, at, mass::components(B));
+                coupling.prefetch(D, at, B * D);
                 for b in 0..B {
                     let component = [mass::C, mass::SIGMA][b];
                     let scaled = operator.mass.get(component, at) * (units[b] * units[b]);

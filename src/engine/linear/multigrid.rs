@@ -116,8 +116,7 @@ impl Multigrid {
         }
         for n in (0..self.bottom).rev() {
             let (fine, coarse) = pair(&mut self.levels, n);
-            fine.prolong::<S, B>(sweeper, self.merges[n], coarse);
-            product = fine.smooth_again::<S, D, B>(sweeper);
+            product = fine.correct_and_smooth::<S, D, B>(sweeper, self.merges[n], coarse);
         }
         sweeper.combine(Tally { sums: [product], peaks: [] }).sums[0]
     }

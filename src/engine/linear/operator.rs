@@ -15,6 +15,12 @@ impl<'a, const D: usize, const B: usize> Operator<'a, D, B> {
         Self { mass: mass.view(), coupling: coupling.view() }
     }
 
+    #[inline(always)]
+    pub fn prefetch<S: Simd>(&self, at: At<S>) {
+        self.mass.prefetch(D, at, 0..mass::components(B), &[0]);
+        self.coupling.prefetch_faces(D, at, B);
+    }
+
     /// Takes `factors` times the couplings of `x`, and the masses times `own`, from `residual`.
     #[inline(always)]
     pub fn subtract<S: Simd, T: Precision>(
@@ -126,6 +132,9 @@ pub fn replace_rhs_by_residual<S: Simd, const D: usize, const B: usize>(
         system.rhs.rows(),
         #[inline(always)]
         move |at, rhs| {
+            operator.prefetch(at);
+            x.prefetch(D, at, 0..B, &[1]);
+            rhs.prefetch(D, at, B);
             let residual = operator.subtract(at, x, [1.0; B], x.get_all(0, at), rhs.get_all(0, at));
             rhs.set_all(0, at, residual);
             let (size, symmetric) = (operator.squared_size(at, residual), operator.symmetric(at, residual));

@@ -5,72 +5,202 @@
 
 use super::level::Level;
 use super::merge::{Merge, sum_children};
-use crate::grid::{At, Read, Sweeper, Tally, View};
+use crate::grid::{At, Band, Boundary, Read, Rows, Sweeper, Tally, View};
 use crate::simd::{Pack, Simd};
+use std::mem::swap;
+use std::ops::Range;
 
 /// The damping of each sweep. The last must be 1: that sweep solves the rows with a huge σ exactly,
 /// and lets `restrict` find the residual without multiplying by σ.
 const WEIGHTS: [f32; 3] = [0.56, 1.75, 1.0];
 
+/// In 2D, all sweeps pass over a band of at most this many rows together, each a row behind the one before.
+/// The coefficients then come from memory once. A plane in 3D would not stay in the cache.
+const BAND_ROWS: usize = 128;
+/// Fewer unknowns than this stay in the cache anyway.
+const BANDED_UNKNOWNS: usize = 40_000;
+
+/// The equations of one level.
+#[derive(Clone, Copy)]
+struct Jacobi<'a, const D: usize, const B: usize> {
+    coupling: View<'a, f32>,
+    inverse: View<'a, f32>,
+    rhs: View<'a, f32>,
+}
+
+impl<const D: usize, const B: usize> Jacobi<'_, D, B> {
+    /// Writes the next iterate, and returns its product with the right-hand side.
+    #[inline(always)]
+    fn sweep<S: Simd>(
+        &self,
+        at: At<S, f32>,
+        weight: f32,
+        old: &impl Read,
+        x: &mut Rows<f32>,
+    ) -> Tally<Pack<S, f32>, 1, 0> {
+        self.coupling.prefetch_faces(D, at, B);
+        self.prefetch(at, x);
+        let source: [_; B] = self.rhs.get_all(0, at);
+        let mut pull = source;
+        for b in 0..B {
+            for axis in 0..D {
+                let (below, above) = (at.shift(axis, -1), at.shift(axis, 1));
+                pull[b] += self.coupling.get(b * D + axis, at) * old.get(b, below)
+                    + self.coupling.get(b * D + axis, above) * old.get(b, above);
+            }
+        }
+        let solved = divide::<S, B>(self.inverse, at, pull);
+        let mut product = at.zero();
+        for b in 0..B {
+            let new = solved[b] + (solved[b] - old.get(b, at)) * (weight - 1.0);
+            x.set(b, at, new);
+            product += new * source[b];
+        }
+        Tally { sums: [product], peaks: [] }
+    }
+
+    #[inline(always)]
+    fn prefetch<S: Simd>(&self, at: At<S, f32>, x: &Rows<f32>) {
+        self.inverse.prefetch(D, at, 0..2 * B - 1, &[0]);
+        self.rhs.prefetch(D, at, 0..B, &[0]);
+        x.prefetch(D, at, B);
+    }
+}
+
 impl Level {
     /// Smooths from a zero start.
     pub fn smooth_first<S: Simd, const D: usize, const B: usize>(&mut self, sweeper: Sweeper<S>) {
-        let (inverse, rhs) = (self.inverse.view(), self.rhs.view());
-        sweeper.run(
-            self.shape.interior(),
-            self.x.rows(),
+        self.smooth::<S, D, B>(
+            sweeper,
+            &WEIGHTS[1..],
             #[inline(always)]
-            move |at: At<S, f32>, x| {
-                let solved = divide::<S, B>(inverse, at, rhs.get_all(0, at));
+            |jacobi, at, x| {
+                jacobi.prefetch(at, x);
+                let solved = divide::<S, B>(jacobi.inverse, at, jacobi.rhs.get_all(0, at));
                 for b in 0..B {
                     x.set(b, at, solved[b] * WEIGHTS[0]);
                 }
             },
         );
-        for &weight in &WEIGHTS[1..] {
-            self.sweep::<S, D, B>(sweeper, weight);
-        }
     }
 
     /// Smooths `x` further, and returns this process's part of its product with the right-hand side.
     pub fn smooth_again<S: Simd, const D: usize, const B: usize>(&mut self, sweeper: Sweeper<S>) -> f64 {
-        WEIGHTS.iter().fold(0.0, |_, &weight| self.sweep::<S, D, B>(sweeper, weight))
+        self.smooth::<S, D, B>(sweeper, &WEIGHTS, |_, _, _| {})
     }
 
-    fn sweep<S: Simd, const D: usize, const B: usize>(&mut self, sweeper: Sweeper<S>, weight: f32) -> f64 {
-        self.halo.wrap(&mut self.x, self.depth);
-        std::mem::swap(&mut self.x, &mut self.earlier);
-        let (coupling, inverse, rhs, old) =
-            (self.coupling.view(), self.inverse.view(), self.rhs.view(), self.earlier.view());
-        let tally = sweeper.local().reduce(
-            self.shape.interior(),
-            self.x.rows(),
+    /// As [`Self::smooth_again`], after adding each coarse cell's correction to its fine cells.
+    pub fn correct_and_smooth<S: Simd, const D: usize, const B: usize>(
+        &mut self,
+        sweeper: Sweeper<S>,
+        merge: Merge,
+        coarse: &mut Level,
+    ) -> f64 {
+        if self.depth > 1 {
+            coarse.halo.wrap(&mut coarse.x, 1);
+        }
+        let (correction, region) = (coarse.x.view(), coarse.shape.interior());
+        let [di, dj, dk] = merge.factors.map(|factor| factor - 1);
+        let [oi, oj, ok] =
+            [0, 1, 2].map(|axis| merge.first[axis] as isize - (coarse.first[axis] * merge.factors[axis]) as isize);
+        self.smooth::<S, D, B>(
+            sweeper,
+            &WEIGHTS,
             #[inline(always)]
-            move |at: At<S, f32>, x| {
-                for (view, reach) in [(coupling, 1), (old, 1), (inverse, 0), (rhs, 0)] {
-                    view.prefetch(D, at, reach);
-                }
-                x.prefetch(D, at);
-                let source: [_; B] = rhs.get_all(0, at);
-                let mut pull = source;
+            move |_, at, x| {
+                x.prefetch(D, at, B);
+                let [i, j, k] = at.index;
+                let parent = At::<S, f32>::new(at.simd, &region, [(i + oi) >> di, (j + oj) >> dj, (k + ok) >> dk]);
                 for b in 0..B {
-                    for axis in 0..D {
-                        let (below, above) = (at.shift(axis, -1), at.shift(axis, 1));
-                        pull[b] += coupling.get(b * D + axis, at) * old.get(b, below)
-                            + coupling.get(b * D + axis, above) * old.get(b, above);
-                    }
+                    let (even, odd) = (correction.get(b, parent), correction.get(b, parent.shift(0, merge.offset[0])));
+                    x.set(b, at, x.get(b, at) + if di == 1 { even.interleave(odd) } else { even });
                 }
-                let solved = divide::<S, B>(inverse, at, pull);
-                let mut product = at.zero();
-                for b in 0..B {
-                    let new = solved[b] + (solved[b] - old.get(b, at)) * (weight - 1.0);
-                    x.set(b, at, new);
-                    product += new * source[b];
-                }
-                Tally { sums: [product], peaks: [] }
             },
-        );
-        tally.sums[0]
+        )
+    }
+
+    /// Lets `start` set `x` cell by cell, and then sweeps with each of `weights`.
+    fn smooth<S: Simd, const D: usize, const B: usize>(
+        &mut self,
+        sweeper: Sweeper<S>,
+        weights: &[f32],
+        start: impl Fn(&Jacobi<D, B>, At<S, f32>, &mut Rows<f32>) + Copy + Sync,
+    ) -> f64 {
+        let jacobi =
+            Jacobi::<D, B> { coupling: self.coupling.view(), inverse: self.inverse.view(), rhs: self.rhs.view() };
+        let (sweeper, region, along) = (sweeper.local(), self.shape.interior(), self.halo.sides[0]);
+        let is_banded = D == 2
+            && B * self.shape.count() > BANDED_UNKNOWNS
+            && !along.iter().any(|side| matches!(side, Boundary::Linked(_)));
+        // The number of sweeps that a row can have before it needs a row of another band.
+        let reach =
+            move |rows: &Range<usize>, j: usize| if is_banded { (j - rows.start).min(rows.end - 1 - j) } else { 0 };
+        let whole_rows = if is_banded { BAND_ROWS } else { 1 };
+        let mut product = sweeper
+            .reduce_bands(
+                region,
+                whole_rows,
+                (self.x.rows(), self.earlier.rows()),
+                #[inline(always)]
+                move |band: Band<S, f32>, (mut x, mut earlier), tally| {
+                    let rows = band.numbers.clone();
+                    for front in band {
+                        front.each(
+                            #[inline(always)]
+                            |at| start(&jacobi, at, &mut x),
+                        );
+                        let (mut old, mut new) = (&mut x, &mut earlier);
+                        for (done, &weight) in weights.iter().enumerate().take_while(|_| D == 2 && is_banded) {
+                            if front.j < rows.start + 2 * (done + 1) {
+                                break;
+                            }
+                            let row = front.before(done + 1);
+                            if along[0] == Boundary::Periodic {
+                                old.wrap_row(row.at(0), region.extent[0], B);
+                            }
+                            row.each(
+                                #[inline(always)]
+                                |at| {
+                                    let part = jacobi.sweep(at, weight, old, new);
+                                    if done + 1 == weights.len() {
+                                        tally.add(at, part);
+                                    }
+                                },
+                            );
+                            swap(&mut old, &mut new);
+                        }
+                    }
+                },
+            )
+            .sums[0];
+        // What is left: the edges of the bands, or without bands everything.
+        for (done, &weight) in weights.iter().enumerate() {
+            self.halo.wrap(&mut self.x, self.depth);
+            swap(&mut self.x, &mut self.earlier);
+            let old = self.earlier.view();
+            let rest = sweeper.reduce_bands(
+                region,
+                whole_rows,
+                self.x.rows(),
+                #[inline(always)]
+                move |band: Band<S, f32>, mut x, tally| {
+                    let rows = band.numbers.clone();
+                    for row in band {
+                        if reach(&rows, row.j) <= done {
+                            row.each(
+                                #[inline(always)]
+                                |at| {
+                                    old.prefetch(D, at, 0..B, &[1]);
+                                    tally.add(at, jacobi.sweep(at, weight, &old, &mut x));
+                                },
+                            );
+                        }
+                    }
+                },
+            );
+            product += if done + 1 == weights.len() { rest.sums[0] } else { 0.0 };
+        }
+        product
     }
 
     /// Sums the residual after `smooth_first` into the coarse right-hand side. After an undamped
@@ -89,9 +219,9 @@ impl Level {
             #[inline(always)]
             move |at: At<S, f32>, rhs| {
                 let sums = sum_children!(merge, at, None, B, |child| {
-                    for view in [coupling, new, old] {
-                        view.prefetch(D, child.shift(1, 1).shift(2, 1), 0);
-                    }
+                    coupling.prefetch_faces(D, child, B);
+                    new.prefetch(D, child, 0..B, &[1]);
+                    old.prefetch(D, child, 0..B, &[1]);
                     let mut residual = [child.zero(); B];
                     for b in 0..B {
                         for axis in 0..D {
@@ -103,30 +233,6 @@ impl Level {
                     residual
                 });
                 rhs.set_all(0, at, sums);
-            },
-        );
-    }
-
-    /// Adds each coarse cell's correction to its fine cells.
-    pub fn prolong<S: Simd, const B: usize>(&mut self, sweeper: Sweeper<S>, merge: Merge, coarse: &mut Level) {
-        if self.depth > 1 {
-            coarse.halo.wrap(&mut coarse.x, 1);
-        }
-        let (correction, region) = (coarse.x.view(), coarse.shape.interior());
-        let [di, dj, dk] = merge.factors.map(|factor| factor - 1);
-        let [oi, oj, ok] =
-            [0, 1, 2].map(|axis| merge.first[axis] as isize - (coarse.first[axis] * merge.factors[axis]) as isize);
-        sweeper.run(
-            self.shape.interior(),
-            self.x.rows(),
-            #[inline(always)]
-            move |at: At<S, f32>, x| {
-                let [i, j, k] = at.index;
-                let parent = At::<S, f32>::new(at.simd, &region, [(i + oi) >> di, (j + oj) >> dj, (k + ok) >> dk]);
-                for b in 0..B {
-                    let (even, odd) = (correction.get(b, parent), correction.get(b, parent.shift(0, merge.offset[0])));
-                    x.set(b, at, x.get(b, at) + if di == 1 { even.interleave(odd) } else { even });
-                }
             },
         );
     }

@@ -36,9 +36,12 @@ pub mod primitive {
         V + 2 * dims
     }
 
+    pub const fn components(dims: usize, slip: bool) -> usize {
+        if slip { c1(dims) + 1 } else { w(dims) }
+    }
+
     pub fn allocate(allocator: &mut Allocator, setup: &Setup) -> Result<Field, OutOfMemory> {
-        let shape = setup.grid.shape;
-        Field::new(allocator, shape, if setup.model.has_slip() { c1(shape.dims) + 1 } else { w(shape.dims) })
+        Field::new(allocator, setup.grid.shape, components(setup.grid.shape.dims, setup.model.has_slip()))
     }
 
     #[inline(always)]

@@ -115,6 +115,11 @@ pub mod conserved {
         MOMENTUM + dims
     }
 
+    /// The components that kernels read.
+    pub const fn used(dims: usize, slip: bool) -> usize {
+        w(dims) + if slip { dims } else { 0 }
+    }
+
     pub fn allocate(allocator: &mut Allocator, shape: Shape) -> Result<Field, OutOfMemory> {
         Field::new(allocator, shape, w(shape.dims) + shape.dims)
     }

@@ -37,6 +37,8 @@ pub fn survey<S: Simd, const D: usize, const SLIP: bool>(
         primitives.rows(),
         #[inline(always)]
         move |at: At<S>, primitives| {
+            cells.prefetch(D, at, 0..conserved::used(D, SLIP), &[0]);
+            primitives.prefetch(D, at, primitive::components(D, SLIP));
             let state = conserved::load::<S, D, SLIP>(&cells, at);
             let thermo = model.thermo(state.matter());
             primitive::store(primitives, at, state, thermo);
@@ -102,6 +104,7 @@ fn acceleration_rate<S: Simd, const D: usize>(
         (),
         #[inline(always)]
         move |at: At<S>, _| {
+            cells.prefetch(D, at, primitive::RHO..primitive::P + 1, &[0]);
             let mut squared = at.zero();
             for axis in 0..D {
                 // ρa² is at least this.

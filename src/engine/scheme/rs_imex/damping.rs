@@ -82,6 +82,13 @@ impl<'a> Damping<'a> {
             rates.rows(),
             #[inline(always)]
             move |at: At<S>, out| {
+                for view in [predicted, earlier, push.coupling] {
+                    view.prefetch_faces(D, at, 1 + usize::from(SLIP));
+                }
+                for (view, plane) in [(cells, 0), (masses, 0), (push.solved, 1)] {
+                    view.prefetch(D, at, 0..1, &[plane]);
+                }
+                out.prefetch(D, at, 1 + usize::from(SLIP));
                 let speeds = squared_speeds::<S, D, SLIP>(cells, &masses, at);
                 let trust = 1.0 / (1.0 + resolution * (speeds[0] + speeds[1]));
                 let mut rates = [at.zero(); 2];
@@ -109,6 +116,7 @@ impl<'a> Damping<'a> {
     /// The stress of the pressure wave over A₁₁. Strong shocks get a quadratic term.
     #[inline(always)]
     pub fn pressure<S: Simd, const D: usize>(&self, at: At<S>, squared_speed: Pack<S>) -> Stress<S> {
+        self.rates.prefetch(D, at, 0..1, &[1]);
         let crossing = self.crossing_time(squared_speed);
         let mach_jump = crossing * self.unshared::<S, D>(0, at);
         let shock = (-mach_jump).max(0.0);

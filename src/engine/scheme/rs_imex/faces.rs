@@ -123,8 +123,12 @@ pub fn predict_flow<S: Simd, const D: usize, const SLIP: bool>(
         (flow.rows(), coupling.rows()),
         #[inline(always)]
         move |face: At<S>, (flow, coupling)| {
-            for view in [cells, memory.primitives, memory.flow] {
-                view.prefetch(D, face, 1);
+            cells.prefetch(D, face, 0..reference::components(D, SLIP), &[0]);
+            flow.prefetch(D, face, if SLIP { 3 * D } else { D });
+            coupling.prefetch(D, face, (1 + usize::from(SLIP)) * D);
+            if memory.kept > 0.0 {
+                memory.primitives.prefetch(D, face, primitive::RHO..primitive::components(D, SLIP), &[0]);
+                memory.flow.prefetch(D, face, 0..D, &[0]);
             }
             let mut slip_number = face.zero();
             for axis in 0..D {
@@ -195,6 +199,10 @@ pub fn correct_flow<S: Simd, const D: usize, const SLIP: bool>(
         flow.rows(),
         #[inline(always)]
         move |face: At<S>, flow| {
+            flow.prefetch(D, face, if SLIP { 3 * D } else { D });
+            earlier.prefetch(D, face, 0..D, &[0]);
+            push.coupling.prefetch(D, face, 0..(1 + usize::from(SLIP)) * D, &[0]);
+            push.solved.prefetch(D, face, 0..1 + usize::from(SLIP), &[0]);
             let mut rate = face.zero();
             for axis in 0..D {
                 let u = flow.get(axis, face) + push.of(0, face, axis);

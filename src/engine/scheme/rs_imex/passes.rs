@@ -10,16 +10,12 @@ use crate::simd::Simd;
 /// The components of a line. It starts with layers of faces: one for x, and two for each further axis.
 pub struct Slots<const D: usize, const SLIP: bool>;
 
-const fn state(dims: usize, slip: bool) -> usize {
-    conserved::w(dims) + if slip { dims } else { 0 }
-}
-
 const fn layer(dims: usize, slip: bool) -> usize {
     conserved::w(dims) + 1 + if slip { 2 * dims + 2 } else { 3 }
 }
 
 pub const fn components(dims: usize, slip: bool) -> usize {
-    (2 * dims - 1) * layer(dims, slip) + 2 * state(dims, slip)
+    (2 * dims - 1) * layer(dims, slip) + 2 * conserved::used(dims, slip)
 }
 
 impl<const D: usize, const SLIP: bool> Slots<D, SLIP> {
@@ -27,7 +23,8 @@ impl<const D: usize, const SLIP: bool> Slots<D, SLIP> {
     pub const VOLUME: usize = conserved::w(D);
     pub const OWN: usize = Self::VOLUME + 1;
     /// After the layers, room for two states per cell.
-    pub const STATES: [usize; 2] = [components(D, SLIP) - 2 * state(D, SLIP), components(D, SLIP) - state(D, SLIP)];
+    pub const STATES: [usize; 2] =
+        [components(D, SLIP) - 2 * conserved::used(D, SLIP), components(D, SLIP) - conserved::used(D, SLIP)];
 
     /// Where the low or the high faces of row `j` start. Along y the two layers take turns.
     #[inline(always)]

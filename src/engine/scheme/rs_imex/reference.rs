@@ -100,6 +100,8 @@ pub fn predict<S: Simd, const D: usize, const SLIP: bool>(
             } then {
                 let stiffness = predictor.respond(at, line, reference, masses);
                 tally.add(at, Tally { sums: [], peaks: [stiffness.only(!predictor.reconstruction.solid.holds(at))] });
+                masses.prefetch(D, at, mass::components(1 + usize::from(SLIP)));
+                guess.prefetch(D, at, 1 + usize::from(SLIP));
                 for b in 0..1 + usize::from(SLIP) {
                     let value = match (latest, drift) {
                         (None, _) => reference.get([P, Slip::<D>::MU][b], at),
@@ -170,7 +172,9 @@ impl<'a, const D: usize, const SLIP: bool> Predictor<'a, D, SLIP> {
     #[inline(always)]
     fn advance<S: Simd>(&self, at: At<S>, line: &mut Line, masses: &Rows, rhs: &mut Rows) {
         let (past, delta, span) = (self.past, self.delta, self.past + self.delta);
-        self.base.prefetch(D, at, 0);
+        self.base.prefetch(D, at, 0..conserved::used(D, SLIP), &[0]);
+        self.solved.prefetch(D, at, 0..1, &[0]);
+        rhs.prefetch(D, at, 1);
         let mut q = conserved::load::<S, D, SLIP>(&self.base, at).plus(1.0, self.transport.change(at, line));
         if SLIP {
             q.w = q.w + self.transport.slip_rate(at, line) * span;
@@ -215,7 +219,7 @@ impl<'a, const D: usize, const SLIP: bool> Predictor<'a, D, SLIP> {
             q = q.or(q.density().gt(0.0), model.conserved(primitive::load(self.carried, at)));
             line.set_all(Self::MATTER, at, [matter.alpha, matter.masses[0], matter.masses[1], matter.internal]);
         }
-        reference.prefetch(D, at);
+        reference.prefetch(D, at, components(D, SLIP));
         reference.set_all(RHO, at, [q.density(), thermo.p - self.levels[0]]);
         reference.set_all(V, at, q.velocity().0);
         line.set_all(Self::STATE, at, [thermo.t, thermo.densities[0], thermo.densities[1]]);

@@ -34,6 +34,10 @@ pub fn complete<S: Simd, const D: usize, const SLIP: bool>(
         (system.mass.rows(), system.rhs.rows(), solved.rows()),
         #[inline(always)]
         move |at: At<S>, (masses, rhs, solved)| {
+            flow.prefetch_faces(D, at, 1 + usize::from(SLIP));
+            cells.prefetch(D, at, 0..reference::V, &[0]);
+            masses.prefetch(D, at, mass::components(1 + usize::from(SLIP)));
+            rhs.prefetch(D, at, 1 + usize::from(SLIP));
             let (compliance, [rho, p]) = (masses.get(mass::C, at), cells.get_all(reference::RHO, at));
             let speeds = squared_speeds::<S, D, SLIP>(cells, masses, at);
             let viscous = damping.pressure::<S, D>(at, speeds[0]);

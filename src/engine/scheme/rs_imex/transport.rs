@@ -62,11 +62,14 @@ impl<'a, const D: usize, const SLIP: bool> Transport<'a, D, SLIP> {
             row,
             #[inline(always)]
             |face, axis, layer| {
-                if axis == 0 {
-                    self.carried.prefetch(D, face, 2);
-                    for flow in crossing.flows {
-                        flow.prefetch(D, face, 1);
-                    }
+                // Each pass fetches what it is the first to need. Other planes have often left the cache.
+                if axis != 1 {
+                    let planes: &[isize] = if axis == 0 { &[0] } else { &[-2, 1] };
+                    self.carried.prefetch(D, face, 0..primitive::RHO, planes);
+                    self.carried.prefetch(D, face, primitive::V..primitive::components(D, SLIP), planes);
+                }
+                for flow in crossing.flows {
+                    flow.prefetch(D, face, axis..axis + 1, &[0]);
                 }
                 let (flux, volume) = self.flux(face, axis, crossing);
                 line.set_all(layer, face, [flux.alpha, flux.masses[0], flux.masses[1], flux.energy]);

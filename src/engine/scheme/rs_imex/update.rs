@@ -72,10 +72,10 @@ impl<'a, const D: usize, const SLIP: bool> Forces<'a, D, SLIP> {
             row,
             #[inline(always)]
             |face, axis, layer| {
-                if axis == 0 {
-                    for view in [self.reference, solved, self.push.coupling] {
-                        view.prefetch(D, face, 1);
-                    }
+                self.push.coupling.prefetch(D, face, axis..axis + 1, &[0]);
+                if axis == 2 {
+                    self.reference.prefetch(D, face, reference::RHO..reference::RHO + 1, &[0]);
+                    solved.prefetch(D, face, 0..1 + usize::from(SLIP), &[0]);
                 }
                 let ((rho_below, rho_above), (p_below, p_above)) =
                     (self.reference.across(reference::RHO, face, axis), solved.across(0, face, axis));
@@ -178,7 +178,7 @@ pub fn finish<S: Simd, const D: usize, const SLIP: bool>(
             let slot = Forces::<D, SLIP>::NEW;
             forces.cross_faces(row, line);
             passes!(row, |at| {
-                q.prefetch(D, at);
+                q.prefetch(D, at, conserved::used(D, true));
                 let base = match base {
                     Some(base) => conserved::load(&base, at),
                     None => conserved::load(q, at),
@@ -222,8 +222,8 @@ pub fn prepare_second_stage<S: Simd, const D: usize, const SLIP: bool>(
             let (slot, instantaneous) = (Forces::<D, SLIP>::NEW, model.tau_pressure == 0.0);
             forces.cross_faces(row, line);
             passes!(row, |at| {
-                start.prefetch(D, at, 0);
-                base.prefetch(D, at);
+                start.prefetch(D, at, 0..conserved::used(D, SLIP), &[0]);
+                base.prefetch(D, at, conserved::used(D, true));
                 let old = conserved::load::<S, D, SLIP>(&start, at);
                 let (mut new, mut forced) = forces.advance(at, line, old);
                 if !instantaneous {
@@ -239,7 +239,7 @@ pub fn prepare_second_stage<S: Simd, const D: usize, const SLIP: bool>(
                     line.set_all(slot + conserved::ALPHA, at, [model.equilibrium_alpha(half.matter())]);
                 }
             } then {
-                half_time.prefetch(D, at);
+                half_time.prefetch(D, at, primitive::components(D, SLIP));
                 let mut half = conserved::load_from::<S, D, SLIP>(line, slot, at);
                 let mut thermo = model.thermo(half.matter());
                 let usable = thermo.is_admissible(half.alpha) & !reconstruction.fallen.reaches(Rung::FirstOrder, at);
