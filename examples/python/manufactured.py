@@ -37,7 +37,8 @@ def fluxes(mach: float, x: Array, y: Array, t: complex) -> list[Array]:
 def sources(mach: float, x: Array, y: Array, t: float) -> Array:
     """The residual of the equations. An imaginary step gives derivatives to round-off."""
     h = 1e-30j
-    return (fluxes(mach, x + h, y, t)[0] + fluxes(mach, x, y + h, t)[1] + fluxes(mach, x, y, t + h)[2]).imag / h.imag
+    total = fluxes(mach, x + h, y, t)[0] + fluxes(mach, x, y + h, t)[1] + fluxes(mach, x, y, t + h)[2]
+    return np.asarray(total.imag / h.imag)
 
 
 def errors(mach: float, n: int) -> Array:

@@ -66,7 +66,7 @@ impl Solver {
             }
         }))?;
         agree_on(self.team(), "the side", side)?;
-        self.change_border(side, |border| {
+        self.stepper.change_border(side, |border| {
             for (number, kind) in border.kinds.component_mut(0).iter_mut().zip(kinds) {
                 *number = Kind::number(match kind {
                     BoundaryKind::Wall => Kind::Wall,
@@ -84,7 +84,7 @@ impl Solver {
         let (side, given) = self.agree(self.check_boundary_inputs(side, fields))?;
         agree_on(self.team(), "the side and the time of its values", (side, when))?;
         let faces = side.shape(self.stepper.setup().grid.shape).interior();
-        self.change_border(side, |border| {
+        self.stepper.change_border(side, |border| {
             for ((component, placement), input) in given.into_iter().zip(fields) {
                 for end in when.ends() {
                     let targets = border.values[end].component_mut(component).iter_mut();
@@ -112,15 +112,6 @@ impl Solver {
             Ok((component, check(input, shape, refuse)?))
         });
         Ok((side, checked.collect::<Result<_, Error>>()?))
-    }
-
-    fn change_border(&mut self, side: Side, change: impl FnOnce(&mut Border)) {
-        self.stepper.change_forcing(|forcing| {
-            let border = forcing.border_mut(side).expect("the side is not periodic");
-            change(border);
-            border.is_given = true;
-            border.classify();
-        });
     }
 
     /// Refuses a step while a face lacks a value that its kind needs.

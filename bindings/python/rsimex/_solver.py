@@ -85,9 +85,10 @@ class Solver:
     @classmethod
     def from_bytes(cls, data: bytes, communicator: Any = None) -> Solver:
         """Restarts from what `to_bytes` gave."""
-        call = _library.rsimex_restart_from_buffer if communicator is None else _library.rsimex_mpi_restart_from_buffer_f
-        place, data = () if communicator is None else (_handle_of(communicator),), bytes(data)
-        return cls.__new__(cls)._own(fetch(ctypes.c_void_p, call, data, len(data), *place))
+        call, arguments = _library.rsimex_restart_from_buffer, [bytes(data), len(data)]
+        if communicator is not None:
+            call, arguments = _library.rsimex_mpi_restart_from_buffer_f, [*arguments, _handle_of(communicator)]
+        return cls.__new__(cls)._own(fetch(ctypes.c_void_p, call, *arguments))
 
     def close(self) -> None:
         self._free()
@@ -129,7 +130,8 @@ class Solver:
         if places.shape[-1] != dims:
             raise Error(Code.ARGUMENT, f"points has the shape {places.shape}, whose last axis must be {dims} long")
         values = np.empty(places.shape[:-1])
-        _library.rsimex_sample(self._handle, text(name), places.ctypes.data, places.size, values.ctypes.data, values.size)
+        buffers = places.ctypes.data, places.size, values.ctypes.data, values.size
+        _library.rsimex_sample(self._handle, text(name), *buffers)
         return values
 
     def boundary_shape(self, side: str) -> tuple[int, ...]:
@@ -146,7 +148,8 @@ class Solver:
 
     def set_boundary(self, side: str, when: When = When.NOW, **fields: ArrayLike) -> None:
         shape = self.boundary_shape(side)
-        pass_fields(_library.rsimex_set_boundary, (self._handle, text(side), when), {} if shape == (0,) else fields, shape)
+        given = {} if shape == (0,) else fields
+        pass_fields(_library.rsimex_set_boundary, (self._handle, text(side), when), given, shape)
 
     def get_boundary(self, side: str, name: str) -> NDArray[np.float64]:
         values = np.empty(self.boundary_shape(side), order="F")

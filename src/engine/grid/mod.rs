@@ -104,11 +104,16 @@ impl Grid {
         self.borders().filter(|&side| self.touches(side)).map(|side| side.shape(self.shape).count()).sum()
     }
 
+    /// The largest `value` of any process.
+    pub fn peak(&self, value: f64) -> f64 {
+        let mut peaks = [value];
+        self.team().inspect(|team| team.reduce(&mut [], &mut peaks));
+        peaks[0]
+    }
+
     /// Whether `holds` is true in any process.
     pub fn anywhere(&self, holds: bool) -> bool {
-        let mut peaks = [f64::from(holds)];
-        self.team().inspect(|team| team.reduce(&mut [], &mut peaks));
-        peaks[0] > 0.0
+        self.peak(holds.into()) > 0.0
     }
 
     /// Whether this process has cells on `side` of the whole grid.

@@ -118,11 +118,6 @@ impl<S: Simd> Sweeper<'_, S> {
         tally
     }
 
-    /// The largest `value` of any process.
-    pub fn peak(self, value: f64) -> f64 {
-        self.combine(Tally { sums: [], peaks: [value] }).peaks[0]
-    }
-
     /// Calls `kernel` on every pack of `region`. It may write only the row that it is given.
     #[inline(always)]
     pub fn run<T: Precision, O: Outputs>(

@@ -3,10 +3,10 @@
 //! Each change comes in two parts. The first allocates and may fail, and the second cannot. In between,
 //! the processes that share a grid can agree on going ahead.
 
-use super::forcing::{Forcing, solid};
+use super::forcing::{Border, Forcing, solid};
 use super::reconstruction::primitive;
 use super::{Failure, Setup, State, Stepper, conserved};
-use crate::grid::{Allocator, Boundary, Field, GHOSTS, OutOfMemory};
+use crate::grid::{Allocator, Boundary, Field, GHOSTS, OutOfMemory, Side};
 use crate::simd::with_simd;
 
 impl Stepper {
@@ -54,15 +54,27 @@ impl Stepper {
     }
 
     /// Changes the boundary data or the sources. A mask may be set here only while there is no state.
-    pub fn change_forcing<R>(&mut self, change: impl FnOnce(&mut Forcing) -> R) -> R {
-        let result = change(&mut self.forcing);
+    pub fn change_forcing(&mut self, change: impl FnOnce(&mut Forcing)) {
+        change(&mut self.forcing);
+        self.follow_change(Self::find_limit);
+    }
+
+    /// As [`Self::change_forcing`], at a cost in proportion to the sides alone.
+    pub fn change_border(&mut self, side: Side, change: impl FnOnce(&mut Border)) {
+        let border = self.forcing.border_mut(side).expect("the side is not periodic");
+        change(border);
+        border.is_given = true;
+        border.classify();
+        self.follow_change(Self::limit_by_borders);
+    }
+
+    fn follow_change(&mut self, find_limit: fn(&mut Self)) {
         if self.follow_forcing() {
             primitive::refill_ghosts(&self.setup, &mut self.primitives);
         }
         if self.has_state {
-            self.find_limit();
+            find_limit(self);
         }
-        result
     }
 
     /// Lets the values that the call has ramped to hold.

@@ -81,6 +81,8 @@ pub struct Stepper {
     pub(super) forcing: Forcing,
     /// The stable step of the survey, or a shorter one that the forcing calls for.
     pub(super) limit: f64,
+    /// The inverse of the step that this process's sources call for.
+    pub(super) source_rate: f64,
     pub(super) source_rates: Option<Field>,
     pub(super) next: State,
     spare: Field,
@@ -100,6 +102,7 @@ impl Stepper {
             survey: Survey::default(),
             forcing: Forcing::new(allocator, &setup)?,
             limit: 0.0,
+            source_rate: 0.0,
             source_rates: None,
             next: State::new(allocator, &setup)?,
             spare: primitive::allocate(allocator, &setup)?,
@@ -255,17 +258,23 @@ impl Stepper {
         self.find_limit();
     }
 
+    /// After a change of the state or of the sources.
     pub(super) fn find_limit(&mut self) {
-        let (mut rate, sources) = (boundary_rate(self.interior()), &self.forcing.sources);
-        with_simd!(self.setup.instructions, simd => {
-            let (sweeper, cells) = (self.setup.sweeper(simd), (&self.primitives, self.forcing.solid()));
-            if let Some(rates) = self.source_rates.as_mut().filter(|_| !sources.terms().is_empty()) {
-                for share in [0.0, 1.0].into_iter().take(1 + usize::from(sources.is_ramping())) {
-                    rate = rate.max(sources.evaluate(sweeper, &self.setup, cells, share, rates));
-                }
+        let (sources, cells) = (&self.forcing.sources, (&self.primitives, self.forcing.solid()));
+        self.source_rate = 0.0;
+        if let Some(rates) = self.source_rates.as_mut().filter(|_| !sources.terms().is_empty()) {
+            for share in [0.0, 1.0].into_iter().take(1 + usize::from(sources.is_ramping())) {
+                self.source_rate = self.source_rate.max(with_simd!(self.setup.instructions, simd => {
+                    sources.evaluate(self.setup.sweeper(simd), &self.setup, cells, share, rates)
+                }));
             }
-            self.limit = self.survey.stable_dt.min(sweeper.peak(rate).recip()).max(f64::MIN_POSITIVE);
-        });
+        }
+        self.limit_by_borders();
+    }
+
+    pub(super) fn limit_by_borders(&mut self) {
+        let rate = self.setup.grid.peak(self.source_rate.max(boundary_rate(self.interior())));
+        self.limit = self.survey.stable_dt.min(rate.recip()).max(f64::MIN_POSITIVE);
     }
 }
 

@@ -13,6 +13,7 @@ pub struct Snapshot {
     primitives: Field,
     survey: Survey,
     limit: f64,
+    source_rate: f64,
     forcing: Forcing,
 }
 
@@ -29,6 +30,7 @@ impl Snapshot {
             primitives: primitive::allocate(allocator, setup)?,
             survey: Survey::default(),
             limit: 0.0,
+            source_rate: 0.0,
             forcing: Forcing::new(allocator, setup)?,
         })
     }
@@ -44,7 +46,8 @@ impl Snapshot {
         room.copy(&stepper.forcing, &mut self.forcing);
         self.state.copy_from(&stepper.current);
         self.primitives.copy_from(&stepper.primitives);
-        (self.has_state, self.survey, self.limit) = (stepper.has_state, stepper.survey, stepper.limit);
+        (self.has_state, self.survey) = (stepper.has_state, stepper.survey);
+        (self.limit, self.source_rate) = (stepper.limit, stepper.source_rate);
     }
 
     pub fn room_to_restore(&self, stepper: &mut Stepper) -> Result<Room, OutOfMemory> {
@@ -57,7 +60,8 @@ impl Snapshot {
         stepper.follow_forcing();
         stepper.current.copy_from(&self.state);
         stepper.primitives.copy_from(&self.primitives);
-        (stepper.has_state, stepper.survey, stepper.limit) = (self.has_state, self.survey, self.limit);
+        (stepper.has_state, stepper.survey) = (self.has_state, self.survey);
+        (stepper.limit, stepper.source_rate) = (self.limit, self.source_rate);
     }
 }
 

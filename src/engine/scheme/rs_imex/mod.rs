@@ -238,7 +238,7 @@ impl Implicit {
         let coupling = &mut self.helmholtz.system.coupling;
         let rate = faces::correct_flow::<S, D, SLIP>(stage, &self.reference, coupling, solved, flow);
         self.borders.correct(pass, flow, coupling, solved);
-        let courant = stage.dt * stage.sweeper.peak(rate.max(self.borders.outlet_rate(stage.setup, flow)));
+        let courant = stage.dt * stage.setup.grid.peak(rate.max(self.borders.outlet_rate(stage.setup, flow)));
         // Speeds may double within a step, but even at a large `cfl` not carry much more than a cell.
         if courant <= (2.0 * settings.cfl).clamp(0.5, 1.25) { Ok(()) } else { Err(Failure::TooFast { courant }) }
     }
