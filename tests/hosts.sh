@@ -151,6 +151,7 @@ check "C: the demo" "$CC" demo
 check "C: a decimal comma and odd paths" "$CC localedef /usr/share/i18n/locales/de_DE" decimal_comma
 check "C: dlclose" "$CC" unloading
 check "valgrind: failing calls" "$CC valgrind" under_valgrind arguments
+check "valgrind: coupling" "$CC valgrind" under_valgrind coupling
 check "valgrind: threads and cancelling" "$CC valgrind" under_valgrind callbacks
 check "only rsimex_ symbols are exported" nm exports
 check "the header as C++" "$CXX" $CXX -std=c++11 "${warnings[@]}" -fsyntax-only -x c++ "$root/include/rsimex.h"

@@ -73,7 +73,7 @@ static void descriptions(const rsimex_solver *solver) {
     CHECK(dims == 2 && cells[0] == NX && cells[1] == NY && cells[2] == 1 && upper[1] == 0.75);
     OK(rsimex_field_count(solver, &count));
     OK(rsimex_field_info(solver, count - 1, &name, &unit, &description));
-    CHECK(!strcmp(name, "momentum_y") && !strcmp(unit, "kg/(m^2 s)") && !strcmp(description, "momentum per volume along y"));
+    CHECK(!strcmp(name, "solid_force_y") && !strcmp(unit, "N") && !strcmp(description, "force on a solid cell in the latest step along y"));
 }
 
 int main(void) {
