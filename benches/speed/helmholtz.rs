@@ -115,9 +115,12 @@ pub fn bandwidth() {
     // sizes add up to 4/3: 12 + 5 × 24 + 17 + 9 bytes. The three CG passes move 12 + 16 + 64.
     const BYTES_PER_ITERATION: f64 = 158.0 * 4.0 / 3.0 + 92.0;
     let (mut sum, other) = (vec![1.0; 8 * COUNT], vec![2.0; 8 * COUNT]);
-    let stream = median(
-        (0..5).map(|_| seconds(|| std::hint::black_box(&mut sum).iter_mut().zip(&other).for_each(|(a, b)| *a += b))),
-    );
+    let add =
+        |(sum, other): (&mut [f64], &[f64])| std::hint::black_box(sum).iter_mut().zip(other).for_each(|(a, b)| *a += b);
+    let [stream, two_streams] = side_by_side(7, |n| {
+        let parts = sum.chunks_mut(other.len() / (n + 1)).zip(other.chunks(other.len() / (n + 1)));
+        seconds(|| std::thread::scope(|scope| parts.for_each(|part| drop(scope.spawn(move || add(part))))))
+    });
     let machine = 24.0 * sum.len() as f64 / stream;
     let problem = Problem { shape: Shape::new(&[2048, 2048]), stiffness: 1e6 };
     let ((short, few, _), (long, many, _)) = (problem.solve(1e-2, 3), problem.solve(1e-9, 3));
@@ -130,6 +133,8 @@ pub fn bandwidth() {
         ours / machine,
         Target::None,
     );
+    let speedup = stream / two_streams;
+    row("a += b on two threads", &rate(machine * speedup), &format!("one: {}", rate(machine)), speedup, Target::None);
 }
 
 pub fn run_for_profiler(cells: &[usize]) {

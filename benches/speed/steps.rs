@@ -61,20 +61,18 @@ pub fn run_for_profiler(cells: &[usize], tau_friction: f64) {
 pub fn against_pyclaw() {
     let variants = [(0.0, "auto"), (f64::INFINITY, "auto"), (0.0, "avx2"), (0.0, "baseline")];
     let mut solvers = variants.map(|(tau, simd)| developed(&[512, 512], tau, &format!("parallel.simd = {simd:?}")));
-    let [scalar, block, avx2, baseline] = compare(&mut solvers, 7);
+    let [theirs, scalar, block, avx2, baseline] = side_by_side(7, |n| match n {
+        0 => peer("pyclaw", &[]).map_or(f64::NAN, |output| output.trim().parse().unwrap()),
+        _ => time_steps(&mut solvers[n - 1], 7),
+    });
     let ours = |time, n: usize| {
         format!("{}, {:.1} iterations per solve", nanoseconds(time), solvers[n].iterations_per_solve())
     };
     let work = "Step, 512², M = 0.01";
-    match peer("pyclaw", &[]).map(|output| output.trim().parse::<f64>().unwrap()) {
-        Some(theirs) => row(
-            work,
-            &ours(scalar, 0),
-            &format!("PyClaw: {}", nanoseconds(theirs)),
-            scalar / theirs,
-            Target::AtMost(1.0),
-        ),
-        None => note(work, &ours(scalar, 0), "PyClaw: **skipped**, not installed"),
+    if theirs.is_nan() {
+        note(work, &ours(scalar, 0), "PyClaw: **skipped**, not installed");
+    } else {
+        row(work, &ours(scalar, 0), &format!("PyClaw: {}", nanoseconds(theirs)), scalar / theirs, Target::AtMost(1.0));
     }
     row("The same with free slip", &ours(block, 1), "the step above", block / scalar, Target::AtMost(2.5));
     row(

@@ -5,7 +5,7 @@ use crate::measure::*;
 use crate::steps::developed;
 use rsimex::{Input, Layout, Solver};
 use std::hint::black_box;
-use std::io::Write;
+use std::io::{Read, Write};
 
 pub fn against_copies() {
     let mut solver = developed(&[1024, 1024], 0.0, "");
@@ -13,7 +13,8 @@ pub fn against_copies() {
     let (checkpoint, plain) = (folder.path().join("checkpoint"), folder.path().join("plain"));
     solver.checkpoint(&checkpoint).unwrap();
     let bytes = std::fs::read(&checkpoint).unwrap();
-    let [written, plainly_written, read, plainly_read] = side_by_side(7, |n| {
+    let mut copy = bytes.clone();
+    let [written, plainly_written, read, read_afresh, read_again] = side_by_side(7, |n| {
         let mut kept = (None, None);
         seconds(|| match n {
             0 => solver.checkpoint(&checkpoint).unwrap(),
@@ -21,11 +22,12 @@ pub fn against_copies() {
                 .and_then(|mut file| file.write_all(&bytes).and_then(|()| file.sync_all()))
                 .unwrap(),
             2 => kept.0 = Some(Solver::restart(&checkpoint).unwrap()),
-            _ => kept.1 = Some(std::fs::read(&plain).unwrap()),
+            3 => kept.1 = Some(std::fs::read(&plain).unwrap()),
+            _ => std::fs::File::open(&plain).and_then(|mut file| file.read_exact(&mut copy)).unwrap(),
         })
     });
 
-    let (mut snapshot, mut copy) = (solver.snapshot().unwrap(), bytes.clone());
+    let mut snapshot = solver.snapshot().unwrap();
     let [saved, restored, bytes_copied] = side_by_side(9, |n| {
         seconds(|| match n {
             0 => solver.save(&mut snapshot).unwrap(),
@@ -49,7 +51,8 @@ pub fn against_copies() {
         ("`set_state`, 1024²", set, "memcpy", copied, Target::AtMost(3.0)),
         ("`get_field` of the same fields", got, "memcpy", copied, Target::AtMost(3.0)),
         ("Checkpoint", written, "write and sync", plainly_written, Target::AtMost(2.0)),
-        ("Restart", read, "read", plainly_read, Target::AtMost(2.0)),
+        ("Restart", read, "read into memory in use", read_again, Target::AtMost(2.0)),
+        ("The same", read, "read into a new buffer", read_afresh, Target::None),
         ("Saving a snapshot", saved, "memcpy of a checkpoint", bytes_copied, Target::None),
         ("Restoring it", restored, "the same", bytes_copied, Target::None),
     ] {
