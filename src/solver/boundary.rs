@@ -165,7 +165,7 @@ impl Solver {
                     let enters = u * column.side.outward() < 0.0;
                     let (mut face, condition) =
                         interior.face(column, border.kind(n), &border.values(n, dims, 0.0), enters);
-                    if let Condition::Free | Condition::Pressure(_) = condition {
+                    if let Condition::Free | Condition::Pressure(..) = condition {
                         face.v[normal] = u;
                     }
                     quantity.evaluate(&setup.model, face.conserved(&setup.model)).first()

@@ -49,15 +49,17 @@ fn every_balance_closes_to_round_off() {
 
 #[test]
 fn a_pressure_difference_accelerates_a_column_at_any_mach_number() {
-    // Torricelli's heads cancel, since both ends have the same speed.
+    // The column tends to Torricelli's speed, since what enters must first be set in motion.
     for (alpha, material, difference) in [(0.0, WATER, 100.0), (1.0, AIR, 0.1), (0.0, WATER, 0.1)] {
         let outlet = |p: f64| format!("{{ kind = 'outlet', p = {p:?} }}");
         let mut solver = pipe(50, alpha, [&outlet(1e5 + difference), &outlet(1e5)], "");
         (0..10).for_each(|_| solver.step(0.2).unwrap());
-        let speed = 2.0 * difference / density(material, 1e5, 300.0);
+        let rho = density(material, 1e5, 300.0);
+        let limit = f64::sqrt(2.0 * difference / rho);
+        let speed = limit * limit.tanh();
         assert!(relative_gap(&solver.field("v_x"), &[speed; 50]) < 1e-3, "{:?}", solver.field("v_x"));
         assert_close(solver.on_side("x_high", "v_x")[0], speed, 1e-3);
-        assert_close(solver.on_side("x_low", "p")[0] - 1e5, difference, 1e-4);
+        assert_close(solver.on_side("x_low", "p")[0] - 1e5, difference - 0.5 * rho * speed * speed, 1e-3);
         assert!(solver.count("inner_steps") < 100.0);
     }
 }
@@ -139,6 +141,20 @@ fn a_nozzle_in_a_wall_delivers_through_its_faces_alone() {
         assert_close(-mass, if kind == BoundaryKind::Inflow { per_face } else { 0.0 }, 1e-6);
     }
     assert_close(solver.on_side("x_high", "outflow_m2").iter().sum(), 3.0 * per_face, 1e-6);
+}
+
+#[test]
+fn backflow_through_a_narrow_outlet_does_not_run_away() {
+    // The jet widens, which lowers the pressure at its mouth and draws in yet more.
+    let mut solver = channel(&[16, 4], 0.0, 0.0, "boundary.x_low = { kind = 'outlet', p = 1.005e5 }");
+    let [wall, outlet] = [BoundaryKind::Wall, BoundaryKind::Outlet];
+    solver.set_boundary_kinds("x_low", &[wall, outlet, wall, wall]).unwrap();
+    let speeds = [(); 2].map(|()| {
+        solver.step(60.0).unwrap();
+        solver.on_side("x_low", "v_x")[1]
+    });
+    let torricelli = f64::sqrt(2.0 * 500.0 / density(WATER, 1e5, 300.0));
+    assert!(speeds.iter().all(|speed| (0.8..2.0).contains(&(speed / torricelli))), "{speeds:?}");
 }
 
 #[test]

@@ -15,7 +15,8 @@ pub enum Condition {
     Free,
     /// The velocity along the axis and, for supersonic inflow, the pressure.
     Velocity(f64, Option<f64>),
-    Pressure(f64),
+    /// The pressure at the velocity of the first cell, and its rise with the outward velocity.
+    Pressure(f64, f64),
 }
 
 #[derive(Clone, Copy)]
@@ -111,13 +112,20 @@ impl Interior<'_> {
     }
 
     /// A limited, linear extrapolation to the face.
-    pub fn extrapolate(&self, field: &Field, component: usize, column: Column) -> f64 {
+    fn extrapolate(&self, field: &Field, component: usize, column: Column) -> f64 {
         let own = field.at(component, column.first);
         if self.setup.settings.order == 1 || !self.is_deep(column) {
             return own;
         }
         let [second, third] = [1, 2].map(|depth| field.at(component, column.cell(depth)));
         own - 0.5 * minmod(second - own, third - second)
+    }
+
+    /// The normal part on an outlet of the velocity stored from `first` on. Upstream it is not extrapolated.
+    pub fn outflow_velocity(&self, field: &Field, first: usize, column: Column) -> f64 {
+        let (component, outward) = (first + column.side.axis, column.side.outward());
+        let own = field.at(component, column.first);
+        if own * outward > 0.0 { self.extrapolate(field, component, column) } else { own }
     }
 
     /// The state that the cells imply for the face.
@@ -171,10 +179,16 @@ impl Interior<'_> {
                 if speed >= sound && given - inside <= rho * (speed * speed - sound * sound) {
                     return (face, Condition::Free);
                 }
+                // Backflow comes from rest at the given pressure. If it brought its kinetic energy for
+                // free, it could feed itself without bound. Like a nozzle, it chokes at about half.
+                let head = 0.5 * rho * speed.min(0.0).powi(2);
+                let most = 0.5 * (given - model.least_pressure());
+                let (given, resistance) =
+                    if head < most { (given - head, -rho * speed.min(0.0)) } else { (given - most, 0.0) };
                 // A lower pressure than makes the face sonic has no effect: the flow is choked.
                 let p = given.max(inside - rho * sound * (sound - speed).max(0.0));
                 if enters {
-                    let normal = face.v[axis];
+                    let normal = own.v[axis];
                     face = Face { v: [0.0; 3], ..own };
                     face.v[axis] = normal;
                     face.fill(self.setup, values, p);
@@ -182,7 +196,7 @@ impl Interior<'_> {
                     let rise = p - face.pressure(model);
                     face.set_pressures(model, face.pressures(model).map(|own| own + rise));
                 }
-                Condition::Pressure(p)
+                Condition::Pressure(p, if p == given { resistance } else { 0.0 })
             }
         };
         (face, condition)

@@ -12,7 +12,7 @@ pub fn boundary_rate(interior: Interior) -> f64 {
                 let values = border.values(n, grid.shape.dims, share);
                 let pressure = match interior.face(column, border.kind(n), &values, false) {
                     (_, Condition::Closed | Condition::Free) => None,
-                    (_, Condition::Pressure(p)) => Some(p),
+                    (_, Condition::Pressure(p, _)) => Some(p),
                     (face, Condition::Velocity(_, p)) => {
                         (0..3).for_each(|axis| rate = rate.max(face.v[axis].abs() * grid.inverse_spacing[axis] / cfl));
                         p

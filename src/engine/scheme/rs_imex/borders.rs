@@ -72,6 +72,18 @@ impl Pass<'_> {
         ratio * ratio / self.reference.at(reference::RHO, column.first)
     }
 
+    /// The share of a pressure difference that is left at an outlet, once the flow has yielded to it.
+    fn firmness(&self, column: Column, resistance: f64) -> f64 {
+        let ratio = self.delta * self.interior.setup.grid.inverse_spacing[column.side.axis];
+        1.0 / (1.0 + 2.0 * resistance * ratio / self.reference.at(reference::RHO, column.first))
+    }
+
+    /// The pressure on an outlet, less its level, that would be `p` at the predicted velocity.
+    fn at_outlet(&self, column: Column, p: f64, resistance: f64, solved: &Field) -> f64 {
+        let inside = solved.at(0, column.first);
+        inside + (p - self.level - inside) * self.firmness(column, resistance)
+    }
+
     /// Makes the kernels see the pressure `p`, less its level, on the face.
     fn impose(&self, column: Column, p: f64, coupling: &mut Field, solved: &mut Field) {
         *coupling.at_mut(column.side.axis, column.face()) = self.coupling(column);
@@ -115,21 +127,24 @@ impl Borders {
         for border in forcing.borders.iter().filter(|border| border.has_values()) {
             for (n, column) in border.kinds.columns() {
                 let (axis, face, values) = (column.side.axis, column.face(), border.values(n, dims, share));
-                let (_, condition) = pass.interior.face(column, border.kind(n), &values, false);
-                self.0.push((column, condition));
-                match condition {
+                let (_, mut condition) = pass.interior.face(column, border.kind(n), &values, false);
+                match &mut condition {
                     Condition::Free => {}
-                    Condition::Pressure(p) => {
-                        let u = pass.interior.extrapolate(pass.reference, reference::V + axis, column);
+                    Condition::Pressure(p, resistance) => {
+                        let u = pass.interior.outflow_velocity(pass.reference, reference::V, column);
                         *flow.at_mut(axis, face) = u + remembered(column) + pass.delta * setup.model.gravity[axis];
-                        pass.impose(column, p - pass.level, coupling, guess);
+                        // From here on `p` belongs to the predicted velocity.
+                        let gain = flow.at(axis, face) - pass.interior.primitives.at(primitive::V + axis, column.first);
+                        *p += *resistance * gain * column.side.outward();
+                        pass.impose(column, pass.at_outlet(column, *p, *resistance, guess), coupling, guess);
                     }
-                    Condition::Closed | Condition::Velocity(..) => {
-                        *flow.at_mut(axis, face) = if let Condition::Velocity(u, _) = condition { u } else { 0.0 };
+                    given => {
+                        *flow.at_mut(axis, face) = if let Condition::Velocity(u, _) = given { *u } else { 0.0 };
                         let slips = [flow::j(dims), flow::w(dims)].into_iter().filter(|_| setup.model.has_slip());
                         slips.for_each(|first| *flow.at_mut(first + axis, face) = 0.0);
                     }
                 }
+                self.0.push((column, condition));
             }
         }
     }
@@ -137,8 +152,10 @@ impl Borders {
     /// Ties the cells at outlets to the given pressure, half a cell away.
     pub fn anchor(&self, pass: Pass, system: &mut System) {
         for &(column, condition) in &self.0 {
-            if let Condition::Pressure(p) = condition {
-                let coupling = 2.0 * std::mem::take(system.coupling.at_mut(column.side.axis, column.face()));
+            if let Condition::Pressure(p, resistance) = condition {
+                let coupling = 2.0
+                    * pass.firmness(column, resistance)
+                    * std::mem::take(system.coupling.at_mut(column.side.axis, column.face()));
                 *system.mass.at_mut(mass::C, column.first) += coupling;
                 *system.rhs.at_mut(0, column.first) += coupling * (p - pass.level);
             }
@@ -150,11 +167,12 @@ impl Borders {
         for &(column, condition) in &self.0 {
             let p = match condition {
                 Condition::Free => continue,
-                Condition::Pressure(p) | Condition::Velocity(_, Some(p)) => p - pass.level,
+                Condition::Pressure(p, resistance) => pass.at_outlet(column, p, resistance, solved),
+                Condition::Velocity(_, Some(p)) => p - pass.level,
                 _ => pass.pressure_on(column, matches!(condition, Condition::Closed), solved),
             };
             pass.impose(column, p, coupling, solved);
-            if let Condition::Pressure(_) = condition {
+            if let Condition::Pressure(..) = condition {
                 let (axis, rise) = (column.side.axis, 2.0 * (p - solved.at(0, column.first)) * column.side.outward());
                 let ratio = pass.delta * pass.interior.setup.grid.inverse_spacing[axis];
                 *flow.at_mut(axis, column.face()) -= ratio * rise / pass.reference.at(reference::RHO, column.first);
@@ -164,7 +182,7 @@ impl Borders {
 
     /// The largest speed through an outlet, over the cell size.
     pub fn outlet_rate(&self, setup: &Setup, flow: &Field) -> f64 {
-        let outlets = self.0.iter().filter(|(_, condition)| matches!(condition, Condition::Pressure(_)));
+        let outlets = self.0.iter().filter(|(_, condition)| matches!(condition, Condition::Pressure(..)));
         let rate =
             |column: &Column| flow.at(column.side.axis, column.face()) * setup.grid.inverse_spacing[column.side.axis];
         outlets.fold(0.0, |most, (column, _)| rate(column).abs().max(most))

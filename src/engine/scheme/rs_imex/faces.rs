@@ -40,7 +40,7 @@ impl<'a> Memory<'a> {
         if self.kept == 0.0 {
             return 0.0;
         }
-        self.kept * (flow.at(axis, column.face()) - interior.extrapolate(primitives, primitive::V + axis, column))
+        self.kept * (flow.at(axis, column.face()) - interior.outflow_velocity(primitives, primitive::V, column))
     }
 
     #[inline(always)]
