@@ -8,6 +8,8 @@ use std::path::Path;
 /// A real header is a hundred bytes long. The parser recurses, and allocates what the file claims.
 const MAX_HEADER_BYTES: usize = 1024;
 const MAX_BRACKETS: usize = 4;
+/// It also multiplies the extents without a check.
+const MAX_DIGITS: usize = 18;
 
 /// The values, with x fastest, of an array that is indexed [i, j, k] and has the shape `cells`.
 pub fn load(path: &Path, cells: &[usize]) -> Result<Vec<f64>> {
@@ -58,9 +60,8 @@ fn check_header(start: &[u8]) -> Result<()> {
         _ => return Err("it is not a .npy file; write it with numpy.save".into()),
     };
     let header = rest.get(..length as usize).ok_or("its header is truncated, or longer than 1 KiB")?;
-    // The parser multiplies the extents without a check, and works out any arithmetic in them.
-    let longest_number = header.split(|byte| !byte.is_ascii_digit()).map(<[u8]>::len).max().unwrap_or(0);
-    if header.iter().filter(|byte| b"([{".contains(byte)).count() > MAX_BRACKETS || longest_number > 10 {
+    let count = |is_counted: fn(&u8) -> bool| header.iter().filter(|byte| is_counted(byte)).count();
+    if count(|byte| b"([{".contains(byte)) > MAX_BRACKETS || count(u8::is_ascii_digit) > MAX_DIGITS {
         return Err("its header is not that of a plain array of numbers".into());
     }
     Ok(())
