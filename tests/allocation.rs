@@ -3,7 +3,7 @@
 mod cases;
 
 use cases::paper::{SHEAR_LAYERS, kelvin_helmholtz};
-use cases::{AIR, Case, WATER, fluids};
+use cases::{AIR, Case, WATER, coupled, fluids};
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
@@ -41,6 +41,7 @@ fn stepping_does_not_allocate() {
     let torn = Case::new(&[30, 4], [AIR, WATER]).bounded("x", "wall");
     let solvers = [
         fluids::bubble_column(&[50]),
+        coupled::busy(&[12, 9], ""),
         fluids::dam(&[150, 101], ""),
         fluids::dam(&[9, 8, 7], "scheme.order = 1"),
         torn.start(["alpha1", "p", "T", "v_x"], |[x, ..]| [0.0, 1e5, 300.0, 10f64.copysign(x - 0.5)]),
