@@ -41,6 +41,12 @@ pub fn unknown<'a>(what: &str, name: &str, known: impl IntoIterator<Item = &'a s
     .into()
 }
 
+/// How many equal steps `span` needs. Round-off adds none.
+pub fn count_steps(span: f64, stable_dt: f64) -> f64 {
+    const SLACK: f64 = 1e-9;
+    (span / stable_dt * (1.0 - SLACK)).ceil().max(1.0)
+}
+
 /// A field, packed with x fastest.
 pub fn field(solver: &Solver, name: &str) -> Result<Vec<f64>> {
     let mut values = vec![0.0; solver.geometry().cells.iter().product()];

@@ -46,7 +46,7 @@ fn command() -> Command {
 
 fn dispatch(name: &str, arguments: &ArgMatches) -> rsimex_cli::Result<ExitCode> {
     let file: &PathBuf = arguments.get_one("file").expect("clap requires it");
-    let checkpoint = if file.is_dir() { file.join(run::CHECKPOINT) } else { file.clone() };
+    let checkpoint = if file.is_dir() { file.join(rsimex_cli::output::CHECKPOINT) } else { file.clone() };
     if name == "inspect" {
         return inspect::print(&checkpoint).map(|()| ExitCode::SUCCESS);
     }

@@ -7,6 +7,8 @@ use rsimex::Solver;
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
+/// The name of the checkpoint in a run's folder.
+pub const CHECKPOINT: &str = "checkpoint.ckpt";
 const USUAL: [&str; 5] = ["alpha1", "rho", "p", "T", "v"];
 /// A time this share of an interval short of a multiple counts as that multiple.
 const SLACK: f64 = 1e-9;

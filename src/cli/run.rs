@@ -3,17 +3,13 @@
 use crate::progress::Progress;
 use rsimex::Solver;
 use rsimex_cli::case::Case;
-use rsimex_cli::output::{Output, intervals};
-use rsimex_cli::{Context, Result};
+use rsimex_cli::output::{CHECKPOINT, Output, intervals};
+use rsimex_cli::{Context, Result, count_steps};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-
-pub const CHECKPOINT: &str = "checkpoint.ckpt";
-/// So that round-off adds no step.
-const SLACK: f64 = 1e-9;
 
 struct Run {
     solver: Solver,
@@ -59,7 +55,7 @@ pub fn resume(path: &Path, settings: &[String], folder: Option<PathBuf>) -> Resu
     run.go()
 }
 
-/// The number of the first signal that asks to stop. A second one ends the process at once.
+/// The number of the first signal that asks to stop. A second Ctrl-C ends the process at once.
 fn watch_signals() -> Result<Arc<AtomicUsize>> {
     let (received, is_stopping) = (Arc::new(AtomicUsize::new(0)), Arc::new(AtomicBool::new(false)));
     // Schedulers and `timeout` may send SIGTERM twice, so only Ctrl-C can insist.
@@ -114,7 +110,7 @@ impl Run {
     fn step(&mut self, checkpoint: &Path) -> Result<bool> {
         let (time, stable_dt) = (self.solver.time(), self.solver.stable_dt()?);
         let target = self.output.next_time(time, self.end);
-        let count = ((target - time) / stable_dt * (1.0 - SLACK)).ceil();
+        let count = count_steps(target - time, stable_dt);
         let next = if count > 1.0 { time + (target - time) / count } else { target };
         if next <= time {
             return Err(format!("a step of {:e} is too short to advance the time", stable_dt.min(target - time)).into());

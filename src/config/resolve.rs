@@ -100,7 +100,7 @@ impl Config {
                     "phase2.s0 follows from physics.reference_p and physics.reference_T, so it cannot be set too",
                 ));
             }
-            if model.phases.iter().any(|phase| p + phase.p_inf <= 0.0) {
+            if p <= model.least_pressure() {
                 return Err(Error::argument(format!(
                     "physics.reference_p must exceed -p_inf of both phases, but is {p:?}"
                 )));

@@ -184,8 +184,7 @@ impl Solver {
     pub fn force(&self, target: &str) -> Result<[f64; 3], Error> {
         let mut force = [0.0; 3];
         if target == "solid" {
-            let stepper = self.stepper()?;
-            if let Some(field) = stepper.forcing().solid.as_ref().and(stepper.state().ledger.solid_force.as_ref()) {
+            if let Some(field) = fields::solid_force(self.stepper()?) {
                 let (region, length) = (field.shape().interior(), field.shape().cells[0]);
                 for axis in 0..field.components() {
                     force[axis] = region.rows().flat_map(|row| field.line(axis, row, length)).sum();

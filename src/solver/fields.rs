@@ -2,7 +2,7 @@
 
 use super::layout::Placement;
 use crate::Error;
-use crate::grid::At;
+use crate::grid::{At, Field};
 use crate::model::{Conserved, Model};
 use crate::scheme::{Stepper, conserved};
 use crate::simd::{Pack, Simd, with_simd};
@@ -190,9 +190,14 @@ pub fn is_geometric(content: Content) -> bool {
     matches!(content, Position { .. } | Solid)
 }
 
+/// The force on each cell, if there is a mask. The ledger keeps its storage after a mask has gone.
+pub fn solid_force(stepper: &Stepper) -> Option<&Field> {
+    stepper.forcing().solid.as_ref().and(stepper.state().ledger.solid_force.as_ref())
+}
+
 pub fn write(stepper: &Stepper, content: Content, data: &mut [f64], placement: Placement) {
     let (grid, mask) = (&stepper.setup().grid, stepper.forcing().solid.as_ref());
-    let force = mask.and(stepper.state().ledger.solid_force.as_ref());
+    let force = solid_force(stepper);
     let mut fill = |value: &dyn Fn([usize; 3]) -> f64| {
         grid.shape.interior().indices().for_each(|cell| data[placement.position(cell)] = value(cell));
     };

@@ -1,6 +1,6 @@
 //! Checkpoints, the host's own data inside them, and VTK output.
 
-use super::{Share, Solver, fields, sharing};
+use super::{Share, Solver, fields};
 use crate::error::{agree, agree_on};
 use crate::grid::AXIS_NAMES;
 use crate::io::checkpoint::{self, Contents, Opened};
@@ -69,9 +69,7 @@ impl Solver {
             ));
         }
         let share = share.map(|share| Share { block: opened.part.or(share.block), ..share.clone() });
-        let config = opened.config.with_defaults();
-        let setup = sharing::resolve(&config, share.as_ref())?;
-        let mut solver = Self::from_setup(config, setup)?;
+        let mut solver = Self::create(&opened.config, share.as_ref())?;
         solver.time = opened.time;
         solver.host_data = Arc::new(opened.restore(&mut solver.stepper)?);
         Ok(solver)

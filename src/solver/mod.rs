@@ -67,11 +67,7 @@ impl Solver {
 
     pub(crate) fn create(config: &Config, share: Option<&Share>) -> Result<Self, Error> {
         let config = config.with_defaults();
-        let setup = sharing::resolve(&config, share)?;
-        Self::from_setup(config, setup)
-    }
-
-    fn from_setup(config: Config, mut setup: Setup) -> Result<Self, Error> {
+        let mut setup = sharing::resolve(&config, share)?;
         let team = setup.grid.halo.team.clone();
         let allocate = || {
             let count = config.threads()?;

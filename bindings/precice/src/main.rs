@@ -7,14 +7,11 @@ use interface::{Interface, Plan};
 use participant::Participant;
 use rsimex::{Solver, When};
 use rsimex_cli::case::Case;
-use rsimex_cli::output::Output;
-use rsimex_cli::{Context, Result};
+use rsimex_cli::output::{CHECKPOINT, Output};
+use rsimex_cli::{Context, Result, count_steps};
 use std::ffi::CString;
 use std::path::Path;
 use std::process::ExitCode;
-
-/// So that round-off adds no step.
-const SLACK: f64 = 1e-9;
 
 fn main() -> ExitCode {
     let arguments: Vec<_> = std::env::args_os().skip(1).collect();
@@ -56,7 +53,7 @@ fn run(path: &Path) -> Result<()> {
     let interfaces = plans.iter().map(|plan| plan.connect(&participant, &mut solver)).collect::<Result<Vec<_>>>()?;
     couple(&participant, &interfaces, &mut solver, subcycles.unwrap_or(true), &mut output)?;
     participant.finalise();
-    Ok(solver.checkpoint(output.folder.join("checkpoint.ckpt"))?)
+    Ok(solver.checkpoint(output.folder.join(CHECKPOINT))?)
 }
 
 fn couple(
@@ -85,7 +82,7 @@ fn couple(
         }
         read(solver, When::Now, 0.0)?;
         let (rest, stable_dt) = (participant.rest_of_window(), solver.stable_dt()?);
-        let dt = match (rest / stable_dt * (1.0 - SLACK)).ceil().max(1.0) {
+        let dt = match count_steps(rest, stable_dt) {
             // The window is this participant's to choose.
             _ if rest == f64::MAX => stable_dt,
             steps if subcycles => rest / steps,
