@@ -45,16 +45,8 @@ impl Error {
         Self::new(ErrorKind::Argument, message)
     }
 
-    /// Refuses `name`, and suggests the nearest of `known`.
     pub(crate) fn unknown<'a>(what: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
-        let shown: String = name.chars().take(80).collect();
-        let lower = shown.to_lowercase();
-        let leaf = |key: &str| key.rsplit('.').next().unwrap_or_default().to_lowercase();
-        // A right key in the wrong table is nearer than its spelling shows.
-        let distance =
-            |key: &&str| (leaf(key) != leaf(&lower), strsim::damerau_levenshtein(&lower, &key.to_lowercase()));
-        let hint = known.into_iter().min_by_key(distance).map(|key| format!("; did you mean \"{key}\"?"));
-        Self::argument(format!("unknown {what} {shown:?}{}", hint.unwrap_or_default()))
+        Self::argument(unknown_name(what, name, known))
     }
 
     /// Puts `context` before the message.
@@ -111,4 +103,15 @@ impl From<OutOfMemory> for Error {
             format!("not enough memory: grid.cells needs at least {needed:.3e} bytes, and {supply}"),
         )
     }
+}
+
+/// Refuses `name`, and suggests the nearest of `known`.
+pub fn unknown_name<'a>(what: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    let shown: String = name.chars().take(80).collect();
+    let lower = shown.to_lowercase();
+    let leaf = |key: &str| key.rsplit('.').next().unwrap_or_default().to_lowercase();
+    // A right key in the wrong table is nearer than its spelling shows.
+    let distance = |key: &&str| (leaf(key) != leaf(&lower), strsim::damerau_levenshtein(&lower, &key.to_lowercase()));
+    let hint = known.into_iter().min_by_key(distance).map(|key| format!("; did you mean \"{key}\"?"));
+    format!("unknown {what} {shown:?}{}", hint.unwrap_or_default())
 }

@@ -38,10 +38,17 @@ mod io;
 mod mpi;
 mod solver;
 
-use rsimex_engine::{grid, model, scheme, simd};
+use rsimex_engine::{control, forcing, grid, model, setup, simd, state};
 
 pub use config::{Config, Value};
 pub use error::{Error, ErrorKind};
 pub use solver::{
     BoundaryKind, FieldInfo, Geometry, Input, Layout, LogCallback, LogLevel, ProgressCallback, Snapshot, Solver, When,
 };
+
+/// What the command and the preCICE adapter share with the library. It is not a public interface.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::control::count_steps;
+    pub use crate::error::unknown_name;
+}

@@ -69,7 +69,7 @@ impl Problem {
             seconds(|| {
                 iterations = with_simd!(Level::new(), simd => {
                     let solve = if shape.dims == 2 { Helmholtz::solve::<_, 2, 1> } else { Helmholtz::solve::<_, 3, 1> };
-                    solve(&mut solver, Sweeper { simd, pool: None, team: None }, &mut x, target).unwrap()
+                    solve(&mut solver, Sweeper::serial(simd), &mut x, target).unwrap()
                 })
             })
         }));

@@ -1,34 +1,42 @@
 ! Entry points that FORTRAN 77 can call without a module. Every integer is INTEGER*8 and every real
 ! REAL*8, whatever the compiler's defaults. IERR is a code of rsimex.h. Strings may be blank-padded.
 
+module rsimex_f77_internal
+  use rsimex_c
+  implicit none
+contains
+  integer(c_int64_t) function create_and_free(config, handle) result(code)
+    type(c_ptr), intent(in) :: config
+    integer(c_int64_t), intent(inout) :: handle
+    type(c_ptr) :: solver
+    code = rsimex_create(config, solver)
+    call rsimex_config_destroy(config)
+    if (code == RSIMEX_OK) handle = transfer(solver, handle)
+  end function
+end module
+
 ! Creates a solver from a TOML file.
 subroutine rsxopn(path, handle, ierr)
-  use rsimex_c
+  use rsimex_f77_internal
   implicit none
   character(*), intent(in) :: path
   integer(c_int64_t), intent(inout) :: handle
   integer(c_int64_t), intent(out) :: ierr
-  type(c_ptr) :: config, solver
+  type(c_ptr) :: config
   ierr = rsimex_config_load(rsimex_to_c(path), config)
-  if (ierr /= RSIMEX_OK) return
-  ierr = rsimex_create(config, solver)
-  call rsimex_config_destroy(config)
-  if (ierr == RSIMEX_OK) handle = transfer(solver, handle)
+  if (ierr == RSIMEX_OK) ierr = create_and_free(config, handle)
 end subroutine
 
 ! Creates a solver from TOML text.
 subroutine rsxnew(toml, handle, ierr)
-  use rsimex_c
+  use rsimex_f77_internal
   implicit none
   character(*), intent(in) :: toml
   integer(c_int64_t), intent(inout) :: handle
   integer(c_int64_t), intent(out) :: ierr
-  type(c_ptr) :: config, solver
+  type(c_ptr) :: config
   ierr = rsimex_config_parse(rsimex_to_c(toml), config)
-  if (ierr /= RSIMEX_OK) return
-  ierr = rsimex_create(config, solver)
-  call rsimex_config_destroy(config)
-  if (ierr == RSIMEX_OK) handle = transfer(solver, handle)
+  if (ierr == RSIMEX_OK) ierr = create_and_free(config, handle)
 end subroutine
 
 ! Creates a solver from a checkpoint.

@@ -2,7 +2,8 @@
 //!
 //! The crates for this read -x^2 as (-x)^2, or 1/2 as 0. Either would misread a physicist silently.
 
-use crate::{Result, unknown};
+use crate::Result;
+use rsimex::internal::unknown_name;
 use std::f64::consts::PI;
 
 /// How deeply brackets, signs and powers may nest.
@@ -276,7 +277,7 @@ impl Parser<'_> {
         let Some((_, function)) = FUNCTIONS.into_iter().find(|(known, _)| known.eq_ignore_ascii_case(name)) else {
             let known =
                 self.variables.iter().map(String::as_str).chain(["pi"]).chain(FUNCTIONS.map(|(known, _)| known));
-            return Err(unknown("name", name, known));
+            return Err(unknown_name("name", name, known).into());
         };
         let count = 1 + usize::from(!matches!(function, Unary(_))) + usize::from(matches!(function, Ternary(_)));
         let arguments = ["one argument", "two arguments", "three arguments"][count - 1];

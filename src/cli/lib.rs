@@ -29,24 +29,6 @@ impl<T, E: std::fmt::Display> Context<T> for std::result::Result<T, E> {
     }
 }
 
-/// Refuses `name`, and suggests the nearest of `known`.
-pub fn unknown<'a>(what: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> Failure {
-    let shown: String = name.chars().take(80).collect();
-    let nearest =
-        known.into_iter().min_by_key(|known| strsim::damerau_levenshtein(&shown.to_lowercase(), &known.to_lowercase()));
-    format!(
-        "unknown {what} {shown:?}{}",
-        nearest.map(|known| format!("; did you mean \"{known}\"?")).unwrap_or_default()
-    )
-    .into()
-}
-
-/// How many equal steps `span` needs. Round-off adds none.
-pub fn count_steps(span: f64, stable_dt: f64) -> f64 {
-    const SLACK: f64 = 1e-9;
-    (span / stable_dt * (1.0 - SLACK)).ceil().max(1.0)
-}
-
 /// A field, packed with x fastest.
 pub fn field(solver: &Solver, name: &str) -> Result<Vec<f64>> {
     let mut values = vec![0.0; solver.geometry().cells.iter().product()];

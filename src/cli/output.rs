@@ -2,8 +2,9 @@
 
 use crate::probes::Probes;
 use crate::table::{Table, number};
-use crate::{AXES, Context, Result, field, picture, unknown};
+use crate::{AXES, Context, Result, field, picture};
 use rsimex::Solver;
+use rsimex::internal::unknown_name;
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
@@ -39,7 +40,7 @@ fn resolve(solver: &Solver, key: &str, names: &[String]) -> Result<Vec<(String, 
             let vector = first.trim_end_matches("_x");
             Ok((vector.into(), AXES[..solver.geometry().dims].iter().map(|axis| format!("{vector}_{axis}")).collect()))
         }
-        _ => Err(unknown("field", name, solver.fields().map(|info| info.name))).within(key),
+        _ => Err(unknown_name("field", name, solver.fields().map(|info| info.name))).within(key),
     };
     names.iter().map(one).collect()
 }

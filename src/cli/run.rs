@@ -2,9 +2,10 @@
 
 use crate::progress::Progress;
 use rsimex::Solver;
+use rsimex::internal::count_steps;
 use rsimex_cli::case::Case;
 use rsimex_cli::output::{CHECKPOINT, Output, intervals};
-use rsimex_cli::{Context, Result, count_steps};
+use rsimex_cli::{Context, Result};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;

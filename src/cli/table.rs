@@ -1,6 +1,7 @@
 //! Reading a TOML table strictly, but in any letter case.
 
-use crate::{Result, unknown};
+use crate::Result;
+use rsimex::internal::unknown_name;
 use toml::Value;
 
 /// Keys are taken out one by one, and [`Self::finish`] refuses what is left.
@@ -86,9 +87,9 @@ impl Table {
 
     pub fn finish(self) -> Result<()> {
         let known: Vec<_> = self.asked.iter().map(|key| self.name(key)).collect();
-        self.entries
-            .first()
-            .map_or(Ok(()), |(key, _)| Err(unknown("key", &self.name(key), known.iter().map(String::as_str))))
+        self.entries.first().map_or(Ok(()), |(key, _)| {
+            Err(unknown_name("key", &self.name(key), known.iter().map(String::as_str)).into())
+        })
     }
 }
 

@@ -4,8 +4,7 @@ use super::Config;
 use crate::Error;
 use crate::grid::{AXIS_NAMES, Boundary, Grid, Side};
 use crate::model::Model;
-use crate::scheme::Method;
-use crate::scheme::forcing::{Kind, Preset, value};
+use crate::setup::{Kind, Method, Preset, value};
 
 /// The keys of a side's table that each kind reads.
 fn keys_of(kind: &str) -> &'static [&'static str] {
@@ -53,7 +52,7 @@ impl Config {
 
     pub(super) fn presets(&self, grid: &Grid, model: &Model, method: Method) -> Result<[[Preset; 2]; 3], Error> {
         let mut presets = [[Preset { kind: Kind::Wall, values: value::UNSET }; 2]; 3];
-        for side in grid.borders() {
+        for side in grid.bounded_sides() {
             let (key, Preset { kind, values }) = (key_of(side), &mut presets[side.axis][side.end]);
             *kind = match self.choice(&key)? {
                 "wall" => Kind::Wall,

@@ -4,7 +4,7 @@ use super::{Config, Value};
 use crate::Error;
 use crate::grid::{AXIS_NAMES, Grid, Shape};
 use crate::model::{FrictionLaw, Model, Phase};
-use crate::scheme::{Limiter, Method, Settings, Setup};
+use crate::setup::{Limiter, Method, Settings, Setup};
 use crate::simd::{self, Level};
 
 fn missing(key: &str) -> Error {
@@ -39,6 +39,11 @@ impl Config {
             "avx2" => simd::at_most_avx2(),
             _ => Level::new(),
         };
+        if !simd::has_kernels(instructions) {
+            return Err(Error::argument(
+                "this build has kernels for AVX2 alone, which parallel.simd or the processor rules out",
+            ));
+        }
         let model = self.model(grid.shape.dims)?;
         if settings.method == Method::RsImexEnergy {
             let beyond_the_paper = [

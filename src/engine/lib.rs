@@ -1,12 +1,24 @@
-//! The numerics of rsimex.
+//! The numerics of rsimex. docs/architecture.md is the map.
 //!
-//! They take minutes to compile. As a crate of their own they are compiled once, for the plain
-//! library, the MPI build and the command alike.
+//! As a crate of their own they are compiled once, for the plain library, the MPI build and the
+//! command alike. Each module imports only from those that are listed before it.
 
 #![cfg_attr(not(test), deny(clippy::print_stdout, clippy::print_stderr, clippy::exit))]
 
-pub mod grid;
-pub mod linear;
-pub mod model;
-pub mod scheme;
 pub mod simd;
+
+pub mod grid;
+pub mod model;
+
+pub mod linear;
+pub mod setup;
+
+pub mod state;
+
+pub mod forcing;
+
+mod transport;
+
+mod integrators;
+
+pub mod control;

@@ -6,9 +6,10 @@ use super::layout::{Layout, Placement};
 use super::{Input, Solver, needs_default_method};
 use crate::Error;
 use crate::error::agree_on;
+use crate::forcing::{Border, Condition, Lack};
 use crate::grid::{AXIS_NAMES, Column, Grid, Shape, Side};
-use crate::scheme::forcing::{Border, Condition, Kind, value};
-use crate::scheme::ledger::entry;
+use crate::setup::{Kind, value};
+use crate::state::ledger::entry;
 
 /// What a face of a side is. docs/coupling.md describes each kind and its values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -116,7 +117,9 @@ impl Solver {
 
     /// Refuses a step while a face lacks a value that its kind needs.
     pub(super) fn check_boundary_values(&self) -> Result<(), Error> {
-        let Some((column, kind, name)) = self.stepper.forcing().borders.iter().find_map(Border::lack) else {
+        let Some(Lack { column, kind, value: name }) =
+            self.stepper.forcing().borders.iter().find_map(|border| border.lack)
+        else {
             return Ok(());
         };
         Err(Error::argument(format!(
@@ -134,8 +137,9 @@ impl Solver {
         let entries = &entry::NAMES[..entry::MOMENTUM + dims];
         let mut fill = |value: &dyn Fn(usize, Column) -> f64| {
             let Some(shape) = shape else { return Ok(()) };
-            Placement::exactly(layout, shape, data.len()).map_err(|error| error.within(name))?;
-            let placement = Placement::for_writing(layout, shape, data.len()).map_err(|error| error.within(name))?;
+            let placement = Placement::check_packed_length(layout, shape, data.len())
+                .and_then(|()| Placement::for_writing(layout, shape, data.len()))
+                .map_err(|error| error.within(name))?;
             let faces = border.kinds.columns().zip(shape.interior().indices());
             faces.for_each(|((n, column), face)| data[placement.position(face)] = value(n, column));
             Ok(())

@@ -2,10 +2,11 @@
 
 use super::layout::Placement;
 use crate::Error;
+use crate::control::Stepper;
 use crate::grid::{At, Field};
 use crate::model::{Conserved, Model};
-use crate::scheme::{Stepper, conserved};
 use crate::simd::{Pack, Simd, with_simd};
+use crate::state::conserved;
 
 /// A field's name, its SI unit and what it is. Any other consistent units work too.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

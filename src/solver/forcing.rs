@@ -3,8 +3,8 @@
 use super::layout::{Layout, Placement};
 use super::{Input, Solver, needs_default_method};
 use crate::error::agree_on;
+use crate::forcing::{Source, Term};
 use crate::grid::{Allocator, Field, Shape};
-use crate::scheme::forcing::{Source, Term};
 use crate::{Error, ErrorKind};
 
 /// The time that boundary values or sources are given for.

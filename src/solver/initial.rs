@@ -2,12 +2,14 @@
 
 use super::fields::{self, Quantity, Quantity::*};
 use super::layout::{Layout, Placement};
+use crate::control::Stepper;
 use crate::error::agree;
-use crate::grid::{At, Field, Sweeper, Tally};
+use crate::forcing::Forcing;
+use crate::grid::{At, Field, Geometry, Read, Sweeper, Tally};
 use crate::model::{Conserved, Model};
-use crate::scheme::forcing::{Forcing, Solid};
-use crate::scheme::{Failure, Setup, Stepper, conserved};
-use crate::simd::{Pack, Simd, with_simd};
+use crate::setup::Setup;
+use crate::simd::{Pack, Simd, Vector, with_simd};
+use crate::state::{Failure, conserved};
 use crate::{Error, ErrorKind};
 
 /// One field of a state, of a side or of the sources.
@@ -86,7 +88,7 @@ pub fn set_state(stepper: &mut Stepper, inputs: &[Input]) -> Result<(), Error> {
     let inadmissible =
         |failure: Failure| Error::new(ErrorKind::Inadmissible, format!("the state is not admissible: {failure}"));
     if setup.grid.anywhere(!is_final)
-        && !with_simd!(setup.instructions, simd => convert(setup.sweeper(simd), setup, set, forcing.solid(), &mut draft.q))
+        && !with_simd!(setup.instructions, simd => convert(setup.sweeper(simd), setup, set, forcing.geometry(setup), &mut draft.q))
     {
         return Err(inadmissible(stepper.inadmissible_draft()));
     }
@@ -198,43 +200,61 @@ impl Cells<'_> {
 }
 
 /// Turns the given values into conserved ones, in place. Returns whether all are admissible.
-fn convert<S: Simd>(sweeper: Sweeper<S>, setup: &Setup, set: Set, solid: Solid, q: &mut Field) -> bool {
+fn convert<S: Simd>(sweeper: Sweeper<S>, setup: &Setup, set: Set, geometry: Geometry, q: &mut Field) -> bool {
     let (model, dims, trace) = (&setup.model, setup.grid.shape.dims, setup.settings.trace);
     let tally = sweeper.reduce(
         setup.grid.shape.interior(),
         q.rows(),
         #[inline(always)]
         move |at: At<S>, q| {
-            let given = conserved::load_in_space(q, at, dims);
-            let mixed = given.alpha.gt(0.0) & given.alpha.lt(1.0);
-            let mut state = given;
+            let mut state = conserved::load_in_space(q, at, dims);
+            let mixed = state.alpha.gt(0.0) & state.alpha.lt(1.0);
             if set.scalars != Scalars::Conserved || (!mixed & at.inside).any() {
-                state = interpret(model, set, given, trace);
-                if set.scalars == Scalars::Conserved {
-                    state = given.or(mixed, state);
-                }
+                let meant = interpret(model, set, Given::load(q, at, dims), trace);
+                state = if set.scalars == Scalars::Conserved { state.or(mixed, meant) } else { meant };
                 conserved::store_in_space(q, at, dims, state);
             }
             let admissible = model.thermo(state.matter()).is_admissible(state.alpha);
-            Tally { sums: [at.splat(1.0).only(!admissible & !solid.holds(at))], peaks: [] }
+            Tally { sums: [at.splat(1.0).only(!admissible & geometry.fluid(at))], peaks: [] }
         },
     );
     tally.sums[0] == 0.0
 }
 
-/// The state that the components of `given` stand for. A pure cell gets a trace of the absent
+/// The fields of a set, in the order of [`Set::member`].
+#[derive(Clone, Copy)]
+struct Given<S: Simd> {
+    alpha: Pack<S>,
+    /// p alone, the densities, or the partial masses.
+    amounts: [Pack<S>; 2],
+    /// T, or ρE.
+    heat: Pack<S>,
+    /// v or ρv, and w; or v₁ and v₂.
+    motion: [Vector<S, 3>; 2],
+}
+
+impl<S: Simd> Given<S> {
+    #[inline(always)]
+    fn load(q: &impl Read, at: At<S>, dims: usize) -> Self {
+        let Conserved { alpha, masses, energy, momentum, w } = conserved::load_in_space(q, at, dims);
+        Self { alpha, amounts: masses, heat: energy, motion: [momentum, w] }
+    }
+}
+
+/// The state that `given` stands for. A pure cell gets a trace of the absent
 /// phase, at the pressure of the present one.
 #[inline(always)]
-fn interpret<S: Simd>(model: &Model, set: Set, given: Conserved<S, 3, true>, trace: f64) -> Conserved<S, 3, true> {
+fn interpret<S: Simd>(model: &Model, set: Set, given: Given<S>, trace: f64) -> Conserved<S, 3, true> {
     let [one, two] = &model.phases;
     let (has_one, has_two) = (given.alpha.gt(0.0), given.alpha.lt(1.0));
-    let (mut t, mut v, mut w) = (given.energy, given.momentum, given.w);
-    let mut densities: [Pack<S>; 2] = [given.masses[0].only(has_one), given.masses[1].only(has_two)];
+    let (mut t, [mut v, mut w]) = (given.heat, given.motion);
+    let mut densities: [Pack<S>; 2] = [given.amounts[0].only(has_one), given.amounts[1].only(has_two)];
     match set.scalars {
-        Scalars::Equilibrium => densities = [one.density(given.masses[0], t), two.density(given.masses[0], t)],
+        Scalars::Equilibrium => densities = [one.density(given.amounts[0], t), two.density(given.amounts[0], t)],
         Scalars::Primitive => {}
         Scalars::Conserved => {
-            let pure = Conserved { masses: densities, ..given };
+            let pure =
+                Conserved::<S, 3, true> { alpha: given.alpha, masses: densities, energy: given.heat, momentum: v, w };
             (t, v) = (model.thermo(pure.matter()).t, pure.velocity());
         }
     }

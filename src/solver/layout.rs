@@ -43,13 +43,18 @@ impl Placement {
 
     /// Without a layout the length must be exact, so that an array for another side is noticed.
     pub fn exactly(layout: Option<Layout>, shape: Shape, length: usize) -> Result<Self, Error> {
+        Self::check_packed_length(layout, shape, length)?;
+        Self::for_reading(layout, shape, length)
+    }
+
+    pub fn check_packed_length(layout: Option<Layout>, shape: Shape, length: usize) -> Result<(), Error> {
         if layout.is_none() && length != shape.count() {
             return Err(Error::argument(format!(
                 "the buffer's length is {length}, but {} values are needed",
                 shape.count()
             )));
         }
-        Self::for_reading(layout, shape, length)
+        Ok(())
     }
 
     /// Also refuses a layout that would put two cells in one place.

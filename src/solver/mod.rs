@@ -22,9 +22,10 @@ pub use observers::{LogCallback, LogLevel, ProgressCallback};
 pub use sharing::Share;
 pub use snapshot::Snapshot;
 
+use crate::control::Stepper;
 use crate::error::agree;
 use crate::grid::{Block, Team, Workers};
-use crate::scheme::{Method, Setup, Stepper};
+use crate::setup::{Method, Setup};
 use crate::{Config, Error, ErrorKind};
 use observers::Observers;
 use std::sync::Arc;

@@ -1,6 +1,6 @@
 //! The host's log and progress callbacks.
 
-use crate::scheme::Counters;
+use crate::state::Counters;
 use std::fmt;
 use std::ops::ControlFlow;
 

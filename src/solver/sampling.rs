@@ -2,10 +2,11 @@
 
 use super::{Solver, fields};
 use crate::Error;
+use crate::control::Stepper;
+use crate::forcing::Face;
 use crate::grid::{AXIS_NAMES, At, Grid};
-use crate::scheme::forcing::Face;
-use crate::scheme::{Stepper, conserved};
 use crate::simd::Fallback;
+use crate::state::conserved;
 
 /// A point may lie outside by this share of a cell, so that round-off in a host's edge does no harm.
 const MARGIN: f64 = 1e-6;

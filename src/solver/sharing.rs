@@ -2,7 +2,7 @@
 
 use crate::error::{agree, agree_on};
 use crate::grid::{AXIS_NAMES, Block, GHOSTS, Shape, Team};
-use crate::scheme::Setup;
+use crate::setup::Setup;
 use crate::{Config, Error};
 use std::sync::Arc;
 

@@ -2,14 +2,14 @@
 
 use super::Solver;
 use crate::grid::Block;
-use crate::{Config, Error, scheme};
+use crate::{Config, Error, control};
 use std::sync::Arc;
 
 /// All that a checkpoint would hold, in memory. It fits any solver with the same configuration.
 pub struct Snapshot {
     config: Config,
     block: Block,
-    saved: Box<scheme::Snapshot>,
+    saved: Box<control::Snapshot>,
     time: f64,
     host_data: Arc<Vec<u8>>,
 }
@@ -23,7 +23,7 @@ impl std::fmt::Debug for Snapshot {
 impl Solver {
     /// A new snapshot of this solver.
     pub fn snapshot(&self) -> Result<Snapshot, Error> {
-        let saved = Box::new(self.agree(scheme::Snapshot::new(&self.stepper).map_err(Error::from))?);
+        let saved = Box::new(self.agree(control::Snapshot::new(&self.stepper).map_err(Error::from))?);
         let mut snapshot =
             Snapshot { config: self.config.clone(), block: self.block(), saved, time: 0.0, host_data: Arc::default() };
         self.save(&mut snapshot).map(|()| snapshot)

@@ -2,10 +2,11 @@
 
 use super::fields::Quantity;
 use crate::Error;
+use crate::control::Stepper;
 use crate::grid::{At, Sweeper, Tally, Team, Traffic};
-use crate::scheme::ledger::Ledger;
-use crate::scheme::{Stepper, conserved};
 use crate::simd::{Simd, with_simd};
+use crate::state::conserved;
+use crate::state::ledger::Ledger;
 
 const TOTALS: [(&str, Quantity); 8] = [
     ("total_m1", Quantity::Mass(0)),
@@ -39,18 +40,18 @@ pub fn read(stepper: &Stepper, name: &str) -> Result<f64, Error> {
     let Some(&(_, quantity)) = totals.iter().find(|(known, _)| *known == name) else {
         return Err(Error::unknown("statistic", name, known));
     };
-    Ok(with_simd!(setup.instructions, simd => total(Sweeper { simd, pool: None, team: None }, stepper, quantity)))
+    Ok(with_simd!(setup.instructions, simd => total(Sweeper::serial(simd), stepper, quantity)))
 }
 
 fn total<S: Simd>(sweeper: Sweeper<S>, stepper: &Stepper, quantity: Quantity) -> f64 {
-    let (setup, cells, solid) = (stepper.setup(), stepper.state().q.view(), stepper.forcing().solid());
+    let (setup, cells, geometry) = (stepper.setup(), stepper.state().q.view(), stepper.geometry());
     let tally = sweeper.reduce(
         setup.grid.shape.interior(),
         (),
         #[inline(always)]
         move |at: At<S>, _| {
             let state = conserved::load_in_space(&cells, at, setup.grid.shape.dims);
-            Tally { sums: [quantity.evaluate(&setup.model, state).only(!solid.holds(at))], peaks: [] }
+            Tally { sums: [quantity.evaluate(&setup.model, state).only(geometry.fluid(at))], peaks: [] }
         },
     );
     tally.sums[0] * setup.grid.cell_volume()

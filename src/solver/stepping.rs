@@ -1,8 +1,8 @@
 //! Advancing in time.
 
 use super::{LogLevel, Solver};
+use crate::control::Call;
 use crate::error::agree_on;
-use crate::scheme::Call;
 use crate::{Error, ErrorKind};
 
 impl Solver {

@@ -5,10 +5,11 @@ mod participant;
 
 use interface::{Interface, Plan};
 use participant::Participant;
+use rsimex::internal::count_steps;
 use rsimex::{Solver, When};
 use rsimex_cli::case::Case;
 use rsimex_cli::output::{CHECKPOINT, Output};
-use rsimex_cli::{Context, Result, count_steps};
+use rsimex_cli::{Context, Result};
 use std::ffi::CString;
 use std::path::Path;
 use std::process::ExitCode;

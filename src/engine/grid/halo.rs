@@ -1,7 +1,7 @@
 //! Ghost cells. All data that crosses the edge of the grid passes through [`Halo::fill`].
 
-use super::{At, Field, Shape, Team};
-use crate::simd::{Mask, Precision, Simd};
+use super::{Field, Shape, Team};
+use crate::simd::Precision;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -18,7 +18,7 @@ pub enum Boundary {
 
 impl Boundary {
     #[inline(always)]
-    fn has_cells_beyond(self) -> bool {
+    pub(super) fn has_cells_beyond(self) -> bool {
         !matches!(self, Self::Wall | Self::Open)
     }
 }
@@ -94,21 +94,6 @@ impl Halo {
             });
         };
         team.exchange(neighbours, field, pack, unpack);
-    }
-
-    /// The faces `at`, normal to `axis`, that fluid can cross.
-    #[inline(always)]
-    pub fn passable<S: Simd>(&self, shape: &Shape, at: At<S>, axis: usize) -> Mask<S> {
-        let [low, high] = self.sides[axis];
-        let end = shape.cells[axis] as isize + isize::from(high != Boundary::Wall);
-        !at.below(axis, isize::from(low == Boundary::Wall)) & at.below(axis, end)
-    }
-
-    /// The faces `at`, normal to `axis`, that join two different cells.
-    #[inline(always)]
-    pub fn joining<S: Simd>(&self, shape: &Shape, at: At<S>, axis: usize) -> Mask<S> {
-        let [low, high] = self.sides[axis].map(|side| isize::from(side.has_cells_beyond() && shape.cells[axis] > 1));
-        !at.below(axis, 1 - low) & at.below(axis, shape.cells[axis] as isize + high)
     }
 }
 

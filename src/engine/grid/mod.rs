@@ -1,8 +1,13 @@
 //! The Cartesian grid: its shape, field storage, ghost cells, and loops over its cells.
 
+mod access;
 mod field;
+mod geometry;
 mod halo;
+mod line;
+mod lookahead;
 mod memory;
+mod record;
 mod row;
 mod shape;
 mod sheet;
@@ -11,10 +16,17 @@ mod sweep;
 mod team;
 mod workers;
 
-pub use field::{Field, Read, Rows, View};
+pub use access::{Read, Rows, View, Write};
+pub use field::{Component, Field};
+pub use geometry::Geometry;
 pub use halo::{Boundary, Halo};
+pub use line::{Line, Scratch, Slot};
+pub use lookahead::Stream;
 pub use memory::{Allocator, OutOfMemory};
-pub use row::{Band, Line, Row, Scratch};
+pub use record::Record;
+pub(crate) use record::record;
+pub(crate) use row::passes;
+pub use row::{Band, Row};
 pub use shape::{At, Block, GHOSTS, Region, Shape};
 pub use sheet::Sheet;
 pub use side::{Column, Side};
@@ -95,13 +107,13 @@ impl Grid {
     }
 
     /// The sides that are not periodic.
-    pub fn borders(&self) -> impl Iterator<Item = Side> {
+    pub fn bounded_sides(&self) -> impl Iterator<Item = Side> {
         Side::all(self.shape.dims).filter(|side| !self.is_periodic(side.axis))
     }
 
     /// How many faces of this process lie on them.
-    pub fn border_faces(&self) -> usize {
-        self.borders().filter(|&side| self.touches(side)).map(|side| side.shape(self.shape).count()).sum()
+    pub fn boundary_faces(&self) -> usize {
+        self.bounded_sides().filter(|&side| self.touches(side)).map(|side| side.shape(self.shape).count()).sum()
     }
 
     /// The largest `value` of any process.

@@ -1,23 +1,25 @@
-//! One row of a sweep, and scratch space as long as a row.
+//! The rows of a sweep.
 
-use super::{Allocator, At, Field, OutOfMemory, Read, Region, Shape};
-use crate::simd::{Pack, Precision, Simd};
+use super::lookahead::Lookahead;
+use super::{At, Region};
+use crate::simd::{Pack, Precision, Simd, prefetch};
 use std::marker::PhantomData;
 use std::ops::Range;
-use std::sync::{Mutex, MutexGuard};
 
 #[derive(Clone, Copy)]
-pub struct Row<S: Simd, T: Precision = f64> {
-    simd: S,
+pub struct Row<'a, S: Simd, T: Precision = f64> {
+    pub simd: S,
     region: Region,
     pub j: usize,
     k: usize,
     /// Whether the kernel was given row j − 1 just before, with the same line.
     pub follows: bool,
+    /// What is fetched during a pass, and the j that it counts from.
+    lookahead: Option<(&'a Lookahead<'a>, usize)>,
     precision: PhantomData<T>,
 }
 
-impl<S: Simd, T: Precision> Row<S, T> {
+impl<S: Simd, T: Precision> Row<'_, S, T> {
     #[inline(always)]
     pub fn at(self, i: usize) -> At<S, T> {
         At::new(self.simd, &self.region, [i as isize, self.j as isize, self.k as isize])
@@ -26,8 +28,15 @@ impl<S: Simd, T: Precision> Row<S, T> {
     /// Calls `pass` on every pack.
     #[inline(always)]
     pub fn each(self, mut pass: impl FnMut(At<S, T>)) {
+        let fetched = match self.lookahead {
+            Some((lookahead, j)) => lookahead.deal(j, self.k),
+            None => &[],
+        };
         let mut i = 0;
         while i < self.region.extent[0] {
+            for start in fetched {
+                prefetch(start.get().wrapping_add(i * size_of::<T>()));
+            }
             pass(self.at(i));
             i += Pack::<S, T>::LANES;
         }
@@ -39,88 +48,53 @@ impl<S: Simd, T: Precision> Row<S, T> {
         Self { j: self.j - count, follows: false, ..self }
     }
 
-    /// The same row with one more entry, as its faces normal to x have.
+    /// The same row with `count` more entries. Its faces normal to x have one.
     #[inline(always)]
-    pub fn with_last_face(mut self) -> Self {
-        self.region.extent[0] += 1;
+    pub fn longer(mut self, count: usize) -> Self {
+        self.region.extent[0] += count;
         self
     }
 }
 
+/// Runs each block on every pack `$at` of `$row`, one block after the other.
+macro_rules! passes {
+    ($row:expr, |$at:ident| $($pass:block)then+) => {$(
+        $row.each(
+            #[inline(always)]
+            |$at| $pass,
+        );
+    )+};
+}
+pub(crate) use passes;
+
 /// The rows that one thread sweeps in one go, numbered with y fastest.
-pub struct Band<S: Simd, T: Precision> {
+pub struct Band<'a, S: Simd, T: Precision> {
     pub numbers: Range<usize>,
-    next: Row<S, T>,
+    next: Row<'a, S, T>,
 }
 
-impl<S: Simd, T: Precision> Band<S, T> {
+impl<'a, S: Simd, T: Precision> Band<'a, S, T> {
     #[inline(always)]
-    pub(super) fn new(simd: S, region: Region, numbers: Range<usize>) -> Self {
+    pub(super) fn new(simd: S, region: Region, numbers: Range<usize>, lookahead: Option<&'a Lookahead<'a>>) -> Self {
         let (j, k) = (numbers.start % region.extent[1], numbers.start / region.extent[1]);
-        Self { numbers, next: Row { simd, region, j, k, follows: false, precision: PhantomData } }
+        let lookahead = lookahead.zip(Some(j));
+        Self { numbers, next: Row { simd, region, j, k, follows: false, lookahead, precision: PhantomData } }
     }
 }
 
-impl<S: Simd, T: Precision> Iterator for Band<S, T> {
-    type Item = Row<S, T>;
+impl<'a, S: Simd, T: Precision> Iterator for Band<'a, S, T> {
+    type Item = Row<'a, S, T>;
 
     #[inline(always)]
-    fn next(&mut self) -> Option<Row<S, T>> {
+    fn next(&mut self) -> Option<Self::Item> {
         self.numbers.next()?;
-        let (row, next) = (self.next, &mut self.next);
+        let (mut row, next) = (self.next, &mut self.next);
         next.follows = row.j + 1 < row.region.extent[1];
         (next.j, next.k) = if next.follows { (row.j + 1, row.k) } else { (0, row.k + 1) };
-        Some(row)
-    }
-}
-
-/// One line for each thread.
-pub struct Scratch(Vec<Mutex<Field>>);
-
-impl Scratch {
-    pub fn new(
-        allocator: &mut Allocator,
-        shape: Shape,
-        components: usize,
-        threads: usize,
-    ) -> Result<Self, OutOfMemory> {
-        let line = |_| Field::new(allocator, Shape::new(&[shape.cells[0] + 1]), components).map(Mutex::new);
-        (0..threads).map(line).collect::<Result<_, _>>().map(Self)
-    }
-
-    pub(super) fn borrow(&self) -> MutexGuard<'_, Field> {
-        // Starting from the thread's own keeps a line in one core's cache.
-        let lines = self.0.iter().cycle().skip(rayon::current_thread_index().unwrap_or(0) % self.0.len());
-        lines.take(self.0.len()).find_map(|line| line.try_lock().ok()).expect("there is a line for each thread")
-    }
-}
-
-/// Components along x. Every row of the grid finds the same values here.
-pub struct Line<'a> {
-    values: &'a mut [f64],
-    pitch: usize,
-}
-
-impl<'a> Line<'a> {
-    #[inline(always)]
-    pub(super) fn new(field: &'a mut Field) -> Self {
-        Self { pitch: field.strides.component as usize, values: &mut field.data[field.strides.origin as usize..] }
-    }
-
-    /// Stores every lane, also those beyond the region.
-    #[inline(always)]
-    pub fn set_all<S: Simd, const N: usize>(&mut self, first: usize, at: At<S>, values: [Pack<S>; N]) {
-        for n in 0..N {
-            let start = (first + n) * self.pitch + at.index[0] as usize;
-            values[n].write(&mut self.values[start..start + Pack::<S>::LANES]);
+        if let Some((lookahead, j)) = &mut row.lookahead {
+            lookahead.start_row();
+            *j = row.j;
         }
-    }
-}
-
-impl Read for Line<'_> {
-    #[inline(always)]
-    fn get<S: Simd, U: Precision>(&self, component: usize, at: At<S, U>) -> Pack<S, U> {
-        let start = component * self.pitch + at.index[0] as usize;
-        Pack::read(at.simd, &self.values[start..start + Pack::<S, U>::LANES])
+        Some(row)
     }
 }

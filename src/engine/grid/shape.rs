@@ -131,6 +131,11 @@ impl<S: Simd, T: Precision> At<S, T> {
         self
     }
 
+    #[inline(always)]
+    pub(super) fn in_first_row(self) -> Self {
+        Self { row: 0, ..self }
+    }
+
     /// The lanes whose index along `axis` is less than `bound`.
     #[inline(always)]
     pub fn below(self, axis: usize, bound: isize) -> Mask<S, T> {

@@ -2,9 +2,11 @@
 //!
 //! A region is halved into blocks of rows by its size alone, and partial results are combined
 //! along the same tree. That makes results identical for any number of threads.
+//!
+//! The sweeps are `#[inline]` so that each kernel is compiled with its own module, and modules in parallel.
 
-use super::row::{Band, Line, Row, Scratch};
-use super::{At, Region, Rows, Team};
+use super::lookahead::{Lookahead, Plan};
+use super::{At, Band, Line, Region, Row, Rows, Scratch, Stream, Team};
 use crate::simd::{Pack, Precision, Simd};
 use rayon::ThreadPool;
 use std::ops::Range;
@@ -59,11 +61,16 @@ impl<S: Simd, T: Precision, const SUMS: usize, const PEAKS: usize> Tally<Pack<S,
 /// The fields that a sweep writes: [`Rows`], or a tuple of them.
 pub trait Outputs: Sized + Send {
     fn split(self, row: isize) -> (Self, Self);
+    fn streams(&self, visit: &mut dyn FnMut(Stream));
 }
 
 impl<T: Precision> Outputs for Rows<'_, T> {
     fn split(self, row: isize) -> (Self, Self) {
         Rows::split(self, row)
+    }
+
+    fn streams(&self, visit: &mut dyn FnMut(Stream)) {
+        visit(self.stream());
     }
 }
 
@@ -71,11 +78,17 @@ impl Outputs for () {
     fn split(self, _: isize) -> (Self, Self) {
         ((), ())
     }
+
+    fn streams(&self, _: &mut dyn FnMut(Stream)) {}
 }
 
 impl<O: Outputs> Outputs for Option<O> {
     fn split(self, row: isize) -> (Self, Self) {
         self.map(|outputs| outputs.split(row)).unzip()
+    }
+
+    fn streams(&self, visit: &mut dyn FnMut(Stream)) {
+        self.iter().for_each(|outputs| outputs.streams(visit));
     }
 }
 
@@ -86,6 +99,10 @@ macro_rules! tuple_of_outputs {
                 let halves = ($(self.$index.split(row),)*);
                 (($(halves.$index.0,)*), ($(halves.$index.1,)*))
             }
+
+            fn streams(&self, visit: &mut dyn FnMut(Stream)) {
+                $(self.$index.streams(visit);)*
+            }
         }
     };
 }
@@ -95,13 +112,28 @@ tuple_of_outputs!(A 0, B 1, C 2);
 /// Runs kernels on one instruction set.
 #[derive(Clone, Copy)]
 pub struct Sweeper<'a, S: Simd> {
-    pub simd: S,
-    pub pool: Option<&'a ThreadPool>,
+    simd: S,
+    pool: Option<&'a ThreadPool>,
     /// The processes that a reduction spans.
-    pub team: Option<&'a Team>,
+    team: Option<&'a Team>,
+    reads: &'a [Stream],
 }
 
-impl<S: Simd> Sweeper<'_, S> {
+impl<'a, S: Simd> Sweeper<'a, S> {
+    pub fn new(simd: S, pool: Option<&'a ThreadPool>, team: Option<&'a Team>) -> Self {
+        Self { simd, pool, team, reads: &[] }
+    }
+
+    /// On the calling thread, and within this process.
+    pub fn serial(simd: S) -> Self {
+        Self::new(simd, None, None)
+    }
+
+    /// The same, for a kernel that reads these streams. They and its outputs are fetched ahead.
+    pub fn reading(self, reads: &'a [Stream]) -> Self {
+        Self { reads, ..self }
+    }
+
     /// The same, with reductions that stay within this process.
     pub fn local(self) -> Self {
         Self { team: None, ..self }
@@ -138,6 +170,7 @@ impl<S: Simd> Sweeper<'_, S> {
     }
 
     /// As [`Self::run`], and combines what the kernel returns over the whole region.
+    #[inline]
     pub fn reduce<T: Precision, O: Outputs, const SUMS: usize, const PEAKS: usize>(
         self,
         region: Region,
@@ -162,6 +195,7 @@ impl<S: Simd> Sweeper<'_, S> {
 
     /// As [`Self::reduce`], for a kernel that passes over each row several times, with a line of
     /// `scratch` for what it hands on. Short passes let the processor overlap neighbouring packs.
+    #[inline]
     pub fn reduce_in_passes<O: Outputs, const SUMS: usize, const PEAKS: usize>(
         self,
         region: Region,
@@ -185,6 +219,7 @@ impl<S: Simd> Sweeper<'_, S> {
     }
 
     /// Hands `kernel` whole bands of rows. Those of up to `whole_rows` rows are not halved.
+    #[inline]
     pub fn reduce_bands<T: Precision, O: Outputs, const SUMS: usize, const PEAKS: usize>(
         self,
         region: Region,
@@ -193,14 +228,26 @@ impl<S: Simd> Sweeper<'_, S> {
         kernel: impl Fn(Band<S, T>, O, &mut Tally<Pack<S, T>, SUMS, PEAKS>) + Copy + Sync,
     ) -> Tally<f64, SUMS, PEAKS> {
         let simd = self.simd;
+        let planned;
+        let plan = if Plan::is_worthwhile(&region) {
+            planned = Plan::new(&region, region.extent[0] * size_of::<T>(), &|visit| {
+                self.reads.iter().copied().for_each(&mut *visit);
+                outputs.streams(visit);
+            });
+            Some(&planned)
+        } else {
+            None
+        };
         let block = move |rows, outputs| {
+            let lookahead = plan.map(Lookahead::new);
+            let lookahead = lookahead.as_ref();
             simd.vectorize(
                 #[inline(always)]
                 move || {
                     let [zero, lowest] = [0.0, f64::NEG_INFINITY].map(T::from_f64);
                     let mut tally =
                         Tally { sums: [Pack::splat(simd, zero); SUMS], peaks: [Pack::splat(simd, lowest); PEAKS] };
-                    kernel(Band::new(simd, region, rows), outputs, &mut tally);
+                    kernel(Band::new(simd, region, rows, lookahead), outputs, &mut tally);
                     tally.total()
                 },
             )

@@ -7,7 +7,7 @@ use super::constants::Constants;
 use super::multigrid::Multigrid;
 use super::operator::{Operator, Start, times_mass};
 use super::{NotConverged, System, mass};
-use crate::grid::{Allocator, At, Field, Grid, OutOfMemory, Read, Sweeper, Tally};
+use crate::grid::{Allocator, At, Field, Grid, OutOfMemory, Read, Sweeper, Tally, Write};
 use crate::simd::Simd;
 use std::array::from_fn;
 
@@ -89,9 +89,9 @@ impl ConjugateGradients {
             return finest.halo.wrap(&mut self.direction, 1);
         };
         let preconditioned = finest.x.view();
-        sweeper.run(
+        sweeper.reading(&[preconditioned.stream().only(0..B)]).run(
             finest.shape.interior(),
-            self.direction.rows(),
+            self.direction.rows().only(B),
             #[inline(always)]
             move |at: At<S, f32>, direction| {
                 for b in 0..B {
@@ -111,14 +111,12 @@ impl ConjugateGradients {
     ) -> (f64, [f64; B]) {
         let finest = self.multigrid.finest();
         let (masses, coupling, direction) = (finest.mass.view(), finest.coupling.view(), self.direction.view());
-        let Tally { sums, .. } = sweeper.reduce(
+        let reads = [(masses, mass::components(B)), (coupling, B * D), (direction, B)];
+        let Tally { sums, .. } = sweeper.reading(&reads.map(|(view, count)| view.stream().only(0..count))).reduce(
             finest.shape.interior(),
             (),
             #[inline(always)]
             move |at: At<S, f32>, _| {
-                for (view, count) in [(coupling, B * D), (direction, B), (masses, mass::components(B))] {
-                    view.prefetch(D, at, 0..count, &[0]);
-                }
                 let p: [_; B] = direction.get_all(0, at);
                 let stored = times_mass(masses, at, p);
                 let mut own = stored[0] * p[0];
@@ -153,16 +151,11 @@ impl ConjugateGradients {
         let operator = Operator::<D, B>::new(&system.mass, &system.coupling);
         let (finest, direction) = (self.multigrid.finest(), self.direction.view());
         let (factors, shift) = (plan.units.map(|unit| length * unit), plan.constants.balance(loads));
-        let tally = sweeper.reduce(
+        let tally = sweeper.reading(&operator.streams(direction.stream().when(ALONG))).reduce(
             finest.shape.interior(),
-            (x.rows(), system.rhs.rows(), finest.rhs.rows()),
+            (x.rows().only(B), system.rhs.rows().only(B), finest.rhs.rows().only(B)),
             #[inline(always)]
             move |at: At<S>, (x, residual, scaled)| {
-                operator.prefetch(at);
-                direction.prefetch(D, at, 0..B, &[1]);
-                x.prefetch(D, at, B);
-                residual.prefetch(D, at, B);
-                scaled.prefetch(D, at, B);
                 let (mut change, mut left) = ([at.zero(); B], residual.get_all::<S, f64, B>(0, at));
                 for b in 0..B {
                     change[b] = if ALONG { direction.get(b, at) * factors[b] + shift[b] } else { at.splat(shift[b]) };

@@ -1,7 +1,7 @@
 //! Restarted flexible GMRES for one unknown per cell, for operators that are not symmetric.
 
 use super::NotConverged;
-use crate::grid::{Allocator, At, Field, OutOfMemory, Read, Shape, Sweeper, Tally};
+use crate::grid::{Allocator, At, Field, OutOfMemory, Read, Shape, Sweeper, Tally, Write};
 use crate::simd::Simd;
 
 const RESTART: usize = 12;

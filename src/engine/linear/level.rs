@@ -2,8 +2,8 @@
 
 use super::merge::{Merge, sum_children};
 use super::operator::{Operator, coupling_sum, mass_moments};
-use super::{System, mass};
-use crate::grid::{Allocator, At, Block, Field, Halo, OutOfMemory, Read, Shape, Sweeper, Tally};
+use super::{POTENTIAL, PRESSURE, System, mass};
+use crate::grid::{Allocator, At, Block, Field, Halo, OutOfMemory, Read, Shape, Stream, Sweeper, Tally, Write};
 use crate::simd::{Pack, Simd};
 
 /// Scaled masses are held within this factor of one, well inside single precision.
@@ -59,14 +59,11 @@ impl Level {
         units: [f64; B],
     ) {
         let operator = Operator::<D, B>::new(&system.mass, &system.coupling);
-        sweeper.run(
+        sweeper.reading(&operator.streams(Stream::default())).run(
             self.shape.interior(),
-            (self.mass.rows(), self.coupling.rows()),
+            (self.mass.rows().only(mass::components(B)), self.coupling.rows().only(B * D)),
             #[inline(always)]
             move |at: At<S>, (masses, coupling)| {
-                operator.prefetch(at);
-                masses.prefetch(D, at, mass::components(B));
-                coupling.prefetch(D, at, B * D);
                 for b in 0..B {
                     let component = [mass::C, mass::SIGMA][b];
                     let scaled = operator.mass.get(component, at) * (units[b] * units[b]);
@@ -97,7 +94,7 @@ impl Level {
         let (first, cells) = (self.first.map(|n| n as isize), merge.coarse().cells);
         sweeper.run(
             self.shape.interior(),
-            (self.mass.rows(), self.coupling.rows()),
+            (self.mass.rows().only(mass::components(B)), self.coupling.rows().only(B * D)),
             #[inline(always)]
             move |at: At<S, f32>, (masses, coupling)| {
                 let [c, moment, sigma] =
@@ -128,14 +125,14 @@ impl Level {
         let (masses, coupling) = (self.mass.view(), self.coupling.view());
         let tally = sweeper.reduce(
             self.shape.interior(),
-            self.inverse.rows(),
+            self.inverse.rows().only(mass::components(B)),
             #[inline(always)]
             move |at: At<S, f32>, inverse| {
-                let mut coupled = coupling_sum::<S, f32, D>(coupling, 0, at);
+                let mut coupled = coupling_sum::<S, f32, D>(coupling, PRESSURE, at);
                 let mut share = at.zero();
                 if B == 2 {
                     let [beta, sigma] = masses.get_all(mass::BETA, at);
-                    let second = coupling_sum::<S, f32, D>(coupling, 1, at);
+                    let second = coupling_sum::<S, f32, D>(coupling, POTENTIAL, at);
                     let d2 = at.splat(1.0) / (sigma + second);
                     let gamma = beta * (sigma * d2);
                     inverse.set_all(1, at, [gamma, d2]);

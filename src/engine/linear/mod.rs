@@ -34,6 +34,15 @@ pub use gmres::{Gmres, Preconditioned};
 use line::LineSolver;
 pub use operator::coupling_sum;
 
+/// The unknowns: components of a solution, and rows of [`System::rhs`].
+pub const PRESSURE: usize = 0;
+pub const POTENTIAL: usize = 1;
+
+/// The component of [`System::coupling`] that holds `k` of `unknown` on the faces of `axis`.
+pub const fn coupling(unknown: usize, dims: usize, axis: usize) -> usize {
+    unknown * dims + axis
+}
+
 /// Components of [`System::mass`].
 pub mod mass {
     pub const C: usize = 0;
@@ -48,8 +57,7 @@ pub mod mass {
 /// The coefficients and right-hand side, which the caller fills before each solve.
 pub struct System {
     pub mass: Field,
-    /// `k` of unknown `b` on the faces of `axis` is component `b * dims + axis`. It must be zero on
-    /// faces that do not join two cells.
+    /// See [`coupling`]. It must be zero on faces that do not join two cells.
     pub coupling: Field,
     /// (f, g). A solve overwrites it.
     pub rhs: Field,

@@ -1,7 +1,7 @@
 //! The Helmholtz operator in double precision, and the size of its residual.
 
 use super::{System, mass};
-use crate::grid::{At, Field, Read, Sweeper, Tally, View};
+use crate::grid::{At, Field, Read, Stream, Sweeper, Tally, View, Write};
 use crate::simd::{Pack, Precision, Simd};
 
 #[derive(Clone, Copy)]
@@ -15,10 +15,10 @@ impl<'a, const D: usize, const B: usize> Operator<'a, D, B> {
         Self { mass: mass.view(), coupling: coupling.view() }
     }
 
-    #[inline(always)]
-    pub fn prefetch<S: Simd>(&self, at: At<S>) {
-        self.mass.prefetch(D, at, 0..mass::components(B), &[0]);
-        self.coupling.prefetch_faces(D, at, B);
+    /// What a sweep reads of the operator, and of the field `x` that it is applied to.
+    pub fn streams(&self, x: Stream) -> [Stream; 3] {
+        let (masses, coupling) = (self.mass.stream(), self.coupling.stream());
+        [masses.only(0..mass::components(B)), coupling.only(0..B * D).on_faces(), x.only(0..B).with_neighbours()]
     }
 
     /// Takes `factors` times the couplings of `x`, and the masses times `own`, from `residual`.
@@ -127,27 +127,26 @@ pub fn replace_rhs_by_residual<S: Simd, const D: usize, const B: usize>(
 ) -> Start {
     let operator = Operator::<D, B>::new(&system.mass, &system.coupling);
     let (region, x) = (x.shape().interior(), x.view());
-    let Tally { sums: [total_residual, total_c, total_beta_sigma, total_sigma], peaks } = sweeper.reduce(
-        region,
-        system.rhs.rows(),
-        #[inline(always)]
-        move |at, rhs| {
-            operator.prefetch(at);
-            x.prefetch(D, at, 0..B, &[1]);
-            rhs.prefetch(D, at, B);
-            let residual = operator.subtract(at, x, [1.0; B], x.get_all(0, at), rhs.get_all(0, at));
-            rhs.set_all(0, at, residual);
-            let (size, symmetric) = (operator.squared_size(at, residual), operator.symmetric(at, residual));
-            let mut peaks = [size; 7];
-            for b in 0..B {
-                peaks[1 + b] = coupling_sum::<S, f64, D>(operator.coupling, b, at);
-                peaks[3 + b] = -operator.mass.get([mass::C, mass::SIGMA][b], at);
-                peaks[5 + b] = symmetric[b].abs();
-            }
-            let [c, beta_sigma, sigma] = mass_moments::<S, f64, B>(operator.mass, at);
-            Tally { sums: [residual[0], c, beta_sigma, sigma], peaks }
-        },
-    );
+    let reads = operator.streams(x.stream());
+    let Tally { sums: [total_residual, total_c, total_beta_sigma, total_sigma], peaks } =
+        sweeper.reading(&reads).reduce(
+            region,
+            system.rhs.rows().only(B),
+            #[inline(always)]
+            move |at, rhs| {
+                let residual = operator.subtract(at, x, [1.0; B], x.get_all(0, at), rhs.get_all(0, at));
+                rhs.set_all(0, at, residual);
+                let (size, symmetric) = (operator.squared_size(at, residual), operator.symmetric(at, residual));
+                let mut peaks = [size; 7];
+                for b in 0..B {
+                    peaks[1 + b] = coupling_sum::<S, f64, D>(operator.coupling, b, at);
+                    peaks[3 + b] = -operator.mass.get([mass::C, mass::SIGMA][b], at);
+                    peaks[5 + b] = symmetric[b].abs();
+                }
+                let [c, beta_sigma, sigma] = mass_moments::<S, f64, B>(operator.mass, at);
+                Tally { sums: [residual[0], c, beta_sigma, sigma], peaks }
+            },
+        );
     Start {
         residual: if (total_residual + total_beta_sigma).is_nan() { f64::NAN } else { peaks[0].sqrt() },
         diagonal: [peaks[1] - peaks[3], peaks[2] - peaks[4]],

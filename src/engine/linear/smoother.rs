@@ -4,8 +4,9 @@
 //! care whether a periodic axis is odd.
 
 use super::level::Level;
+use super::mass;
 use super::merge::{Merge, sum_children};
-use crate::grid::{At, Band, Boundary, Read, Rows, Sweeper, Tally, View};
+use crate::grid::{At, Band, Boundary, Read, Rows, Stream, Sweeper, Tally, View, Write};
 use crate::simd::{Pack, Simd};
 use std::mem::swap;
 use std::ops::Range;
@@ -38,8 +39,6 @@ impl<const D: usize, const B: usize> Jacobi<'_, D, B> {
         old: &impl Read,
         x: &mut Rows<f32>,
     ) -> Tally<Pack<S, f32>, 1, 0> {
-        self.coupling.prefetch_faces(D, at, B);
-        self.prefetch(at, x);
         let source: [_; B] = self.rhs.get_all(0, at);
         let mut pull = source;
         for b in 0..B {
@@ -59,11 +58,14 @@ impl<const D: usize, const B: usize> Jacobi<'_, D, B> {
         Tally { sums: [product], peaks: [] }
     }
 
-    #[inline(always)]
-    fn prefetch<S: Simd>(&self, at: At<S, f32>, x: &Rows<f32>) {
-        self.inverse.prefetch(D, at, 0..2 * B - 1, &[0]);
-        self.rhs.prefetch(D, at, 0..B, &[0]);
-        x.prefetch(D, at, B);
+    /// What a sweep reads, with the iterate `old`.
+    fn streams(&self, old: Stream) -> [Stream; 4] {
+        [
+            self.coupling.stream().only(0..B * D).on_faces(),
+            self.inverse.stream().only(0..mass::components(B)),
+            self.rhs.stream().only(0..B),
+            old.only(0..B).with_neighbours(),
+        ]
     }
 }
 
@@ -75,7 +77,6 @@ impl Level {
             &WEIGHTS[1..],
             #[inline(always)]
             |jacobi, at, x| {
-                jacobi.prefetch(at, x);
                 let solved = divide::<S, B>(jacobi.inverse, at, jacobi.rhs.get_all(0, at));
                 for b in 0..B {
                     x.set(b, at, solved[b] * WEIGHTS[0]);
@@ -108,7 +109,6 @@ impl Level {
             &WEIGHTS,
             #[inline(always)]
             move |_, at, x| {
-                x.prefetch(D, at, B);
                 let [i, j, k] = at.index;
                 let parent = At::<S, f32>::new(at.simd, &region, [(i + oi) >> di, (j + oj) >> dj, (k + ok) >> dk]);
                 for b in 0..B {
@@ -136,11 +136,15 @@ impl Level {
         let reach =
             move |rows: &Range<usize>, j: usize| if is_banded { (j - rows.start).min(rows.end - 1 - j) } else { 0 };
         let whole_rows = if is_banded { BAND_ROWS } else { 1 };
+        let [coupling, inverse, rhs, _] = jacobi.streams(Stream::default());
+        // Without bands, only a start from zero reads the equations.
+        let reads_equations = is_banded || weights.len() < WEIGHTS.len();
         let mut product = sweeper
+            .reading(&[coupling.when(is_banded), inverse.when(reads_equations), rhs.when(reads_equations)])
             .reduce_bands(
                 region,
                 whole_rows,
-                (self.x.rows(), self.earlier.rows()),
+                (self.x.rows().only(B), is_banded.then(|| self.earlier.rows().only(B))),
                 #[inline(always)]
                 move |band: Band<S, f32>, (mut x, mut earlier), tally| {
                     let rows = band.numbers.clone();
@@ -149,14 +153,15 @@ impl Level {
                             #[inline(always)]
                             |at| start(&jacobi, at, &mut x),
                         );
-                        let (mut old, mut new) = (&mut x, &mut earlier);
-                        for (done, &weight) in weights.iter().enumerate().take_while(|_| D == 2 && is_banded) {
+                        let Some(earlier) = earlier.as_mut().filter(|_| D == 2) else { continue };
+                        let (mut old, mut new) = (&mut x, earlier);
+                        for (done, &weight) in weights.iter().enumerate() {
                             if front.j < rows.start + 2 * (done + 1) {
                                 break;
                             }
                             let row = front.before(done + 1);
                             if along[0] == Boundary::Periodic {
-                                old.wrap_row(row.at(0), region.extent[0], B);
+                                old.wrap_row(row.at(0), region.extent[0]);
                             }
                             row.each(
                                 #[inline(always)]
@@ -178,10 +183,10 @@ impl Level {
             self.halo.wrap(&mut self.x, self.depth);
             swap(&mut self.x, &mut self.earlier);
             let old = self.earlier.view();
-            let rest = sweeper.reduce_bands(
+            let rest = sweeper.reading(&jacobi.streams(old.stream())).reduce_bands(
                 region,
                 whole_rows,
-                self.x.rows(),
+                self.x.rows().only(B),
                 #[inline(always)]
                 move |band: Band<S, f32>, mut x, tally| {
                     let rows = band.numbers.clone();
@@ -190,7 +195,6 @@ impl Level {
                             row.each(
                                 #[inline(always)]
                                 |at| {
-                                    old.prefetch(D, at, 0..B, &[1]);
                                     tally.add(at, jacobi.sweep(at, weight, &old, &mut x));
                                 },
                             );
@@ -213,15 +217,14 @@ impl Level {
     ) {
         self.halo.wrap(&mut self.x, self.depth);
         let (coupling, new, old) = (self.coupling.view(), self.x.view(), self.earlier.view());
-        sweeper.run(
+        let [new_cells, old_cells] = [new, old].map(|x| x.stream().only(0..B).with_neighbours());
+        let reads = [coupling.stream().only(0..B * D).on_faces(), new_cells, old_cells];
+        sweeper.reading(&reads.map(|stream| stream.finer(merge.factors))).run(
             coarse.shape.interior(),
-            coarse.rhs.rows(),
+            coarse.rhs.rows().only(B),
             #[inline(always)]
             move |at: At<S, f32>, rhs| {
                 let sums = sum_children!(merge, at, None, B, |child| {
-                    coupling.prefetch_faces(D, child, B);
-                    new.prefetch(D, child, 0..B, &[1]);
-                    old.prefetch(D, child, 0..B, &[1]);
                     let mut residual = [child.zero(); B];
                     for b in 0..B {
                         for axis in 0..D {

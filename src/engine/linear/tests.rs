@@ -88,7 +88,7 @@ impl Problem {
                 (_, 1) => Helmholtz::solve::<_, 3, 1>,
                 _ => Helmholtz::solve::<_, 3, 2>,
             };
-            solve(&mut solver, Sweeper { simd, pool: None, team: None }, &mut x, 1e-10)
+            solve(&mut solver, Sweeper::serial(simd), &mut x, 1e-10)
         });
         (x, iterations.unwrap_or_else(|failure| panic!("{self:?}: {failure:?}")))
     }

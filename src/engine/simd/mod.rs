@@ -18,11 +18,11 @@ pub fn scalar(value: f64) -> Pack<Fallback> {
 
 /// Hints that the cache line at `address` will be needed soon.
 #[inline(always)]
-pub fn prefetch<T>(address: *const T) {
+pub fn prefetch(address: usize) {
     // SAFETY: a prefetch never faults and changes nothing, whatever the address.
     #[cfg(target_arch = "x86_64")]
     unsafe {
-        std::arch::x86_64::_mm_prefetch(address.cast(), std::arch::x86_64::_MM_HINT_T1)
+        std::arch::x86_64::_mm_prefetch(std::ptr::without_provenance(address), std::arch::x86_64::_MM_HINT_T1)
     };
     #[cfg(not(target_arch = "x86_64"))]
     let _ = address;
@@ -37,10 +37,20 @@ pub fn at_most_avx2() -> Level {
     Level::baseline()
 }
 
+/// Whether this build has kernels that `level` can run.
+pub fn has_kernels(level: Level) -> bool {
+    #[cfg(all(target_arch = "x86_64", feature = "avx2-only"))]
+    if level.as_avx2().is_none() {
+        return false;
+    }
+    let _ = level;
+    true
+}
+
 /// Evaluates `$body` with `$simd` bound to the token of `$level`.
 ///
 /// On x86-64 this leaves out the SSE4.2 copy that `fearless_simd::dispatch!` would compile.
-#[cfg(target_arch = "x86_64")]
+#[cfg(all(target_arch = "x86_64", not(feature = "avx2-only")))]
 #[macro_export]
 macro_rules! with_simd {
     ($level:expr, $simd:ident => $body:expr) => {{
@@ -53,6 +63,16 @@ macro_rules! with_simd {
             let $simd = level.as_sse2().expect("every x86-64 processor has SSE2");
             $body
         }
+    }};
+}
+
+/// Evaluates `$body` with `$simd` bound to the AVX2 token of `$level`.
+#[cfg(all(target_arch = "x86_64", feature = "avx2-only"))]
+#[macro_export]
+macro_rules! with_simd {
+    ($level:expr, $simd:ident => $body:expr) => {{
+        let $simd = $crate::simd::Level::as_avx2($level).expect("creation refuses a level without kernels");
+        $body
     }};
 }
 

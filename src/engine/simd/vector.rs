@@ -28,8 +28,26 @@ impl<S: Simd, const D: usize> Vector<S, D> {
 
     /// The image in a mirror normal to `axis`.
     #[inline(always)]
-    pub fn mirrored(mut self, axis: usize) -> Self {
-        self[axis] = -self[axis];
+    pub fn mirrored(self, axis: usize) -> Self {
+        self.with(axis, -self.along(axis))
+    }
+
+    /// One component. Unlike an index, an `axis` that varies at run time leaves the vector in registers.
+    #[inline(always)]
+    pub fn along(self, axis: usize) -> Pack<S> {
+        let mut component = self[0];
+        for other in 1..D {
+            component = if other == axis { self[other] } else { component };
+        }
+        component
+    }
+
+    /// The same with another component along `axis`.
+    #[inline(always)]
+    pub fn with(mut self, axis: usize, component: Pack<S>) -> Self {
+        for other in 0..D {
+            self[other] = if other == axis { component } else { self[other] };
+        }
         self
     }
 

@@ -1,11 +1,12 @@
 //! Which arrays a checkpoint holds, and where their rows lie in memory and in the file.
 
 use super::stored::{self, Coupling, Progress};
+use crate::forcing::{Forcing, Source};
 use crate::grid::{AXIS_NAMES, Block, Grid, Shape, Side};
 use crate::io::together::row_start;
-use crate::scheme::forcing::{Forcing, Source, value};
-use crate::scheme::ledger::entry;
-use crate::scheme::{Setup, State, conserved, flow};
+use crate::setup::{Setup, value};
+use crate::state::ledger::entry;
+use crate::state::{State, conserved, flow};
 
 /// Pairs of values count from 0, for the start of a step. Sides count as in [`Grid::borders`].
 #[derive(Clone, Copy)]
@@ -73,7 +74,7 @@ pub fn list(setup: &Setup, progress: Option<&Progress>, coupling: &Coupling) -> 
     }
     let has_ledger = progress.is_some() && coupling.gravity.is_some();
     let ends = || ["start", "end"].into_iter().enumerate();
-    for (number, side) in setup.grid.borders().enumerate() {
+    for (number, side) in setup.grid.bounded_sides().enumerate() {
         let mut add = |name: &str, place, component| {
             add(format!("{}.{name}", side.name()), place, component, Support::Side(side))
         };

@@ -3,11 +3,12 @@
 use super::arrays;
 use super::envelope::{self, HEADER_BYTES, Lengths};
 use super::stored::{self, Coupling, Description, Progress, Setting};
+use crate::control::Stepper;
 use crate::error::agree;
 use crate::grid::{Block, Team};
 use crate::io::replace::replace;
 use crate::io::{io_error, together};
-use crate::scheme::{Method, Stepper};
+use crate::setup::Method;
 use crate::{Config, Error, ErrorKind, Value};
 use std::io;
 use std::path::Path;

@@ -1,0 +1,110 @@
+//! What a host changes between steps: the state, the forcing and the mask.
+//!
+//! Each change comes in two parts. The first allocates and may fail, and the second cannot. In between,
+//! the processes that share a grid can agree on going ahead.
+
+use super::Stepper;
+use crate::forcing::{Border, Forcing, Rates, solid};
+use crate::grid::{Allocator, Boundary, Field, GHOSTS, OutOfMemory, Side};
+use crate::setup::Setup;
+use crate::simd::with_simd;
+use crate::state::{Failure, State, primitive};
+
+impl Stepper {
+    /// Where a new state is put together, until [`Self::adopt`] takes it.
+    pub fn draft(&mut self) -> (&Setup, &Forcing, &mut State) {
+        (&self.setup, &self.forcing, &mut self.next)
+    }
+
+    /// Makes the draft the current state as it stands, if it is admissible.
+    pub fn adopt(&mut self) -> Result<(), Failure> {
+        let survey = self.survey_draft();
+        if survey.inadmissible_cells > 0 {
+            return Err(self.inadmissible_draft());
+        }
+        self.accept(survey);
+        Ok(())
+    }
+
+    /// As [`Self::adopt`], for a draft that has nothing but its conserved variables.
+    pub fn adopt_afresh(&mut self) -> Result<(), Failure> {
+        if self.forcing.solid.is_some() {
+            with_simd!(self.setup.instructions, simd => {
+                solid::settle(self.setup.sweeper(simd), &self.setup, self.forcing.geometry(&self.setup), &mut self.next.q)
+            });
+        }
+        self.next.forget_steps();
+        self.next.counters = self.current.counters;
+        self.adopt().map(|()| self.open_ledger())
+    }
+
+    pub fn open_ledger(&mut self) {
+        with_simd!(self.setup.instructions, simd => {
+            self.current.ledger.open(self.setup.sweeper(simd), &self.setup, self.forcing.geometry(&self.setup), &self.primitives)
+        });
+    }
+
+    /// Allocates the work space that a mask, and that sources, will need.
+    pub fn make_room(&mut self, solid: bool, sources: bool) -> Result<(), OutOfMemory> {
+        let allocator = &mut Allocator::new();
+        if sources && self.source_rates.is_none() {
+            self.source_rates = Some(Rates::allocate(allocator, self.setup.grid.shape)?);
+        }
+        let states = [&mut self.current, &mut self.next, &mut self.backup].into_iter().filter(|_| solid);
+        states.into_iter().try_for_each(|state| state.ledger.make_room_for_solids(allocator, &self.setup))
+    }
+
+    /// Changes the boundary data or the sources. A mask may be set here only while there is no state.
+    pub fn change_forcing(&mut self, change: impl FnOnce(&mut Forcing)) {
+        change(&mut self.forcing);
+        self.follow_change(Self::find_limit);
+    }
+
+    /// As [`Self::change_forcing`], at a cost in proportion to the sides alone.
+    pub fn change_border(&mut self, side: Side, change: impl FnOnce(&mut Border)) {
+        let border = self.forcing.border_mut(side).expect("the side is not periodic");
+        change(border);
+        border.is_given = true;
+        border.classify();
+        self.follow_change(Self::limit_by_borders);
+    }
+
+    fn follow_change(&mut self, find_limit: fn(&mut Self)) {
+        if self.follow_forcing() {
+            primitive::refill_ghosts(&self.setup, &mut self.primitives);
+        }
+        if self.has_state {
+            find_limit(self);
+        }
+    }
+
+    /// Lets the values that the call has ramped to hold.
+    pub fn end_call(&mut self) {
+        if self.forcing.is_ramping() {
+            self.change_forcing(Forcing::end_ramps);
+        }
+    }
+
+    /// Sets or removes the mask. Cells that turn solid come to rest, and those that turn fluid go on from there.
+    pub fn set_solid(&mut self, mut mask: Option<Field>) -> Result<(), Failure> {
+        mask.iter_mut().for_each(|mask| self.setup.grid.halo.fill(mask, GHOSTS, &[]));
+        let before = std::mem::replace(&mut self.forcing.solid, mask);
+        if !self.has_state {
+            return Ok(());
+        }
+        self.next.q.copy_from(&self.current.q);
+        self.adopt_afresh().inspect_err(|_| self.forcing.solid = before)
+    }
+
+    /// Tells the halo how each side's ghosts are to be filled. Returns whether that has changed.
+    pub(super) fn follow_forcing(&mut self) -> bool {
+        let mut has_changed = false;
+        for border in &self.forcing.borders {
+            let side = &mut self.setup.grid.halo.sides[border.side().axis][border.side().end];
+            if !matches!(side, Boundary::Linked(_)) {
+                has_changed |= std::mem::replace(side, border.boundary()) != border.boundary();
+            }
+        }
+        has_changed
+    }
+}

@@ -1,0 +1,266 @@
+//! Inner steps: their size, what is tried when one fails, and the way back.
+
+mod fallback;
+mod host_input;
+mod snapshot;
+
+pub use crate::integrators::Call;
+pub use snapshot::{Room, Snapshot};
+
+use crate::forcing::{Forcing, Interior, boundary_rate};
+use crate::grid::{Allocator, Field, Geometry, OutOfMemory};
+use crate::integrators::{Attempt, Integrator};
+use crate::setup::{Setup, specialised};
+use crate::simd::with_simd;
+use crate::state::{self, Failure, State, Survey, primitive};
+use crate::transport::fallen::Fallen;
+use std::mem::swap;
+
+/// Further attempts at one inner step before the call fails.
+const MAX_RETRIES: u64 = 40;
+/// How often failing cells fall back before the step is shortened instead.
+const FALLBACK_ROUNDS: u32 = 2;
+/// Steps that failures have cut to this share of the stable one lead nowhere, so they are not cut again.
+const STALLED: f64 = 1e-8;
+/// How fast the step may grow back after it was shortened.
+const RECOVERY: f64 = 1.2;
+/// A step may exceed the stable one by this much, so that round-off adds no inner step.
+const SLACK: f64 = 1e-9;
+
+/// What has been tried on an inner step that keeps failing.
+#[derive(Default)]
+struct Remedies {
+    retries: u64,
+    /// The number of equal steps that the rest of the call is divided into.
+    steps: f64,
+    fallen_cells: u64,
+    fallback_rounds: u32,
+    mixed: bool,
+    cautious: bool,
+}
+
+impl Remedies {
+    /// Shortens a step that overran a limit `excess` times. Speeds grow with the step, hence the root.
+    fn shorten(&mut self, excess: f64) {
+        let factor = if excess > 4.0 { excess.sqrt().min(100.0) } else { 2.0 };
+        self.steps = (self.steps * factor).ceil();
+        self.fallback_rounds = self.fallback_rounds.min(FALLBACK_ROUNDS - 1);
+    }
+}
+
+pub struct Stepper {
+    setup: Setup,
+    has_state: bool,
+    current: State,
+    primitives: Field,
+    survey: Survey,
+    forcing: Forcing,
+    /// The stable step of the survey, or a shorter one that the forcing calls for.
+    limit: f64,
+    /// The inverse of the step that this process's sources call for.
+    source_rate: f64,
+    source_rates: Option<Field>,
+    next: State,
+    spare: Field,
+    /// The state at the start of a call that takes several inner steps.
+    backup: State,
+    fallen: Field,
+    integrator: Integrator,
+}
+
+impl Stepper {
+    pub fn new(setup: Setup) -> Result<Self, OutOfMemory> {
+        let allocator = &mut Allocator::new();
+        let mut stepper = Self {
+            has_state: false,
+            current: State::new(allocator, &setup)?,
+            primitives: primitive::allocate(allocator, &setup)?,
+            survey: Survey::default(),
+            forcing: Forcing::new(allocator, &setup)?,
+            limit: 0.0,
+            source_rate: 0.0,
+            source_rates: None,
+            next: State::new(allocator, &setup)?,
+            spare: primitive::allocate(allocator, &setup)?,
+            backup: State::new(allocator, &setup)?,
+            fallen: Field::new(allocator, setup.grid.shape, 1)?,
+            integrator: Integrator::new(allocator, &setup)?,
+            setup,
+        };
+        stepper.follow_forcing();
+        Ok(stepper)
+    }
+
+    pub fn setup(&self) -> &Setup {
+        &self.setup
+    }
+
+    /// Whether a draft has been adopted.
+    pub fn has_state(&self) -> bool {
+        self.has_state
+    }
+
+    pub fn state(&self) -> &State {
+        &self.current
+    }
+
+    pub fn forcing(&self) -> &Forcing {
+        &self.forcing
+    }
+
+    pub fn geometry(&self) -> Geometry<'_> {
+        self.forcing.geometry(&self.setup)
+    }
+
+    pub fn interior(&self) -> Interior<'_> {
+        Interior { setup: &self.setup, forcing: &self.forcing, primitives: &self.primitives }
+    }
+
+    pub fn stable_dt(&self) -> f64 {
+        self.limit.min(self.current.step_cap)
+    }
+
+    /// Refuses a call that would take too many inner steps at the present stable step.
+    pub fn check_length(&self, dt: f64) -> Result<(), Failure> {
+        let limit = self.setup.settings.max_inner_steps;
+        if count_steps(dt, self.limit) > limit as f64 { Err(self.too_many_steps(dt, 0)) } else { Ok(()) }
+    }
+
+    fn too_many_steps(&self, remaining: f64, taken: u64) -> Failure {
+        let (stable_dt, limit) = (self.stable_dt(), self.setup.settings.max_inner_steps);
+        Failure::TooManySteps { needed: taken as f64 + count_steps(remaining, stable_dt), stable_dt, limit }
+    }
+
+    /// Takes the first of the equal steps that the rest of the call needs, and returns what remains then.
+    /// After any number of steps of one call, [`Self::roll_back`] leads to the state before them.
+    pub fn inner_step(&mut self, call: Call) -> Result<f64, Failure> {
+        let Call { remaining, taken, .. } = call;
+        // Only steps that were really taken count here, since a very short stable step is often transient.
+        if taken >= self.setup.settings.max_inner_steps {
+            return Err(self.too_many_steps(remaining, taken));
+        }
+        let (dt, survey) = self.persevere(call, count_steps(remaining, self.stable_dt()))?;
+        self.accept(survey);
+        if taken == 0 && dt < remaining {
+            swap(&mut self.next, &mut self.backup);
+        }
+        Ok(remaining - dt)
+    }
+
+    pub fn roll_back(&mut self, taken: u64) {
+        if taken == 0 {
+            return;
+        }
+        swap(&mut self.next, &mut self.backup);
+        let survey = self.survey_draft();
+        self.accept(survey);
+    }
+
+    /// Fills the draft with one of `steps` equal steps, or failing that a shorter one.
+    fn persevere(&mut self, call: Call, steps: f64) -> Result<(f64, Survey), Failure> {
+        let remaining = call.remaining;
+        let mut remedies = Remedies { steps, ..Remedies::default() };
+        self.next.counters = self.current.counters;
+        let stalled = self.current.step_cap < STALLED * self.limit;
+        let outcome = loop {
+            let fallen = Fallen((remedies.fallen_cells > 0).then(|| self.fallen.view()));
+            if remedies.mixed {
+                let (geometry, old) = (self.forcing.geometry(&self.setup), [&self.current.q, &self.primitives]);
+                with_simd!(self.setup.instructions, simd => {
+                    fallback::mix(self.setup.sweeper(simd), &self.setup, geometry, fallen, old, &mut self.next.q)
+                });
+            }
+            if call.taken == 0 {
+                self.next.ledger.clear()
+            } else {
+                self.next.ledger.copy_from(&self.current.ledger)
+            }
+            let attempt = Attempt {
+                from: &self.current,
+                primitives: &mut self.primitives,
+                forcing: &self.forcing,
+                source_rates: self.source_rates.as_mut().filter(|_| !self.forcing.sources.terms().is_empty()),
+                call,
+                survey: Survey { stable_dt: self.limit, ..self.survey },
+                to: &mut self.next,
+                spare: &mut self.spare,
+                fallen,
+                mixed: remedies.mixed,
+                dt: remaining / remedies.steps,
+                cautious: remedies.cautious || remedies.mixed,
+            };
+            let outcome = self.integrator.step(&self.setup, attempt);
+            let outcome = outcome.map(|()| self.survey_draft());
+            match outcome {
+                Ok(survey) if survey.inadmissible_cells == 0 => break Ok(survey),
+                _ if remedies.retries == MAX_RETRIES || (stalled && remedies.steps > steps) => {
+                    break Err(outcome.err().unwrap_or_else(|| self.inadmissible_draft()));
+                }
+                Ok(_) if remedies.fallback_rounds < FALLBACK_ROUNDS => {
+                    (remedies.fallen_cells, remedies.mixed) = with_simd!(self.setup.instructions, simd => {
+                        fallback::mark(self.setup.sweeper(simd), &self.setup, &self.spare, &mut self.fallen)
+                    });
+                    remedies.fallback_rounds += 1;
+                }
+                Err(Failure::Tension) => remedies.cautious = true,
+                Err(Failure::Collapse { courant }) => remedies.shorten(courant),
+                Err(Failure::TooFast { courant }) => remedies.shorten(courant / self.setup.settings.cfl),
+                _ => {
+                    // A shorter step has not helped, so the second stage itself may be the trouble.
+                    remedies.cautious |= remedies.steps > steps;
+                    remedies.shorten(0.0);
+                }
+            }
+            remedies.retries += 1;
+        };
+        if remedies.fallen_cells > 0 {
+            self.fallen.fill(0.0);
+        }
+        let (dt, survey) = (remaining / remedies.steps, outcome?);
+        let cap = RECOVERY * if remedies.steps > steps { dt } else { self.current.step_cap };
+        self.next.step_cap = if cap < survey.stable_dt { cap } else { f64::INFINITY };
+        self.next.counters.inner_steps += 1;
+        self.next.counters.retries += remedies.retries;
+        self.next.counters.fallback_cells += remedies.fallen_cells;
+        Ok((dt, survey))
+    }
+
+    fn survey_draft(&mut self) -> Survey {
+        specialised!(&self.setup, state::survey(self.forcing.geometry(&self.setup), &self.next.q, &mut self.spare))
+    }
+
+    pub fn inadmissible_draft(&self) -> Failure {
+        Failure::inadmissible(&self.setup, self.geometry(), &self.next.q)
+    }
+
+    fn accept(&mut self, survey: Survey) {
+        swap(&mut self.current, &mut self.next);
+        swap(&mut self.primitives, &mut self.spare);
+        (self.survey, self.has_state) = (survey, true);
+        self.find_limit();
+    }
+
+    /// After a change of the state or of the sources.
+    fn find_limit(&mut self) {
+        let (sources, geometry) = (&self.forcing.sources, self.forcing.geometry(&self.setup));
+        self.source_rate = 0.0;
+        if let Some(rates) = self.source_rates.as_mut().filter(|_| !sources.terms().is_empty()) {
+            for share in [0.0, 1.0].into_iter().take(1 + usize::from(sources.is_ramping())) {
+                self.source_rate = self.source_rate.max(with_simd!(self.setup.instructions, simd => {
+                    sources.evaluate(self.setup.sweeper(simd), &self.setup, geometry, &self.primitives, share, rates)
+                }));
+            }
+        }
+        self.limit_by_borders();
+    }
+
+    fn limit_by_borders(&mut self) {
+        let rate = self.setup.grid.peak(self.source_rate.max(boundary_rate(self.interior())));
+        self.limit = self.survey.stable_dt.min(rate.recip()).max(f64::MIN_POSITIVE);
+    }
+}
+
+/// The fewest equal steps, no longer than `stable_dt`, that make up `dt`.
+pub fn count_steps(dt: f64, stable_dt: f64) -> f64 {
+    (dt / stable_dt * (1.0 - SLACK)).ceil().max(1.0)
+}

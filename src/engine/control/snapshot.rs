@@ -1,0 +1,74 @@
+//! A copy in memory of all that a stepper goes on from.
+
+use super::Stepper;
+use crate::forcing::Forcing;
+use crate::grid::{Allocator, Field, OutOfMemory};
+use crate::state::{State, Survey, primitive};
+
+pub struct Snapshot {
+    has_state: bool,
+    state: State,
+    /// Copying these is quicker than surveying the state again.
+    primitives: Field,
+    survey: Survey,
+    limit: f64,
+    source_rate: f64,
+    forcing: Forcing,
+}
+
+/// Storage that a copy needs, where the forcing has gained or lost parts.
+pub struct Room(Option<Forcing>);
+
+impl Snapshot {
+    /// Holds nothing until it is saved to.
+    pub fn new(stepper: &Stepper) -> Result<Self, OutOfMemory> {
+        let (allocator, setup) = (&mut Allocator::new(), &stepper.setup);
+        Ok(Self {
+            has_state: false,
+            state: State::new(allocator, setup)?,
+            primitives: primitive::allocate(allocator, setup)?,
+            survey: Survey::default(),
+            limit: 0.0,
+            source_rate: 0.0,
+            forcing: Forcing::new(allocator, setup)?,
+        })
+    }
+
+    pub fn room_to_save(&mut self, stepper: &Stepper) -> Result<Room, OutOfMemory> {
+        if stepper.forcing.solid.is_some() {
+            self.state.ledger.make_room_for_solids(&mut Allocator::new(), &stepper.setup)?;
+        }
+        self.forcing.room_for(&stepper.forcing, &stepper.setup).map(Room)
+    }
+
+    pub fn save(&mut self, stepper: &Stepper, room: Room) {
+        room.copy(&stepper.forcing, &mut self.forcing);
+        self.state.copy_from(&stepper.current);
+        self.primitives.copy_from(&stepper.primitives);
+        (self.has_state, self.survey) = (stepper.has_state, stepper.survey);
+        (self.limit, self.source_rate) = (stepper.limit, stepper.source_rate);
+    }
+
+    pub fn room_to_restore(&self, stepper: &mut Stepper) -> Result<Room, OutOfMemory> {
+        stepper.make_room(self.forcing.solid.is_some(), !self.forcing.sources.terms().is_empty())?;
+        stepper.forcing.room_for(&self.forcing, &stepper.setup).map(Room)
+    }
+
+    pub fn restore(&self, stepper: &mut Stepper, room: Room) {
+        room.copy(&self.forcing, &mut stepper.forcing);
+        stepper.follow_forcing();
+        stepper.current.copy_from(&self.state);
+        stepper.primitives.copy_from(&self.primitives);
+        (stepper.has_state, stepper.survey) = (self.has_state, self.survey);
+        (stepper.limit, stepper.source_rate) = (self.limit, self.source_rate);
+    }
+}
+
+impl Room {
+    fn copy(self, from: &Forcing, to: &mut Forcing) {
+        if let Some(room) = self.0 {
+            *to = room;
+        }
+        to.copy_from(from);
+    }
+}

@@ -1,0 +1,94 @@
+//! What a host imposes on the flow: boundary data, sources and solid cells.
+//!
+//! Boundary values and sources come in pairs, for the start and the end of a call. In between they
+//! are linear in time, and after the call the second holds.
+
+mod face;
+mod limit;
+mod rates;
+mod sides;
+pub mod solid;
+mod sources;
+
+pub use face::{Condition, Face, Interior, minmod};
+pub use limit::boundary_rate;
+pub use rates::Rates;
+pub use sides::{Border, Lack};
+pub use sources::{Source, Sources, Term};
+
+use crate::grid::{Allocator, Field, Geometry, OutOfMemory, Side};
+use crate::setup::Setup;
+
+pub struct Forcing {
+    /// One for each of `Grid::bounded_sides`.
+    pub borders: Vec<Border>,
+    pub sources: Sources,
+    /// 1 in solid cells and 0 elsewhere, ghosts included.
+    pub solid: Option<Field>,
+}
+
+/// The value after `share` of a call. It is exact if both ends are equal.
+#[inline(always)]
+fn between<V>(start: V, end: V, share: f64) -> V
+where
+    V: Copy + std::ops::Add<Output = V> + std::ops::Sub<Output = V> + std::ops::Mul<f64, Output = V>,
+{
+    start + (end - start) * share
+}
+
+impl Forcing {
+    pub fn new(allocator: &mut Allocator, setup: &Setup) -> Result<Self, OutOfMemory> {
+        let borders = setup.grid.bounded_sides().map(|side| Border::new(allocator, setup, side));
+        Ok(Self { borders: borders.collect::<Result<_, _>>()?, sources: Sources::default(), solid: None })
+    }
+
+    pub fn border(&self, side: Side) -> Option<&Border> {
+        self.borders.iter().find(|border| border.side() == side)
+    }
+
+    pub fn border_mut(&mut self, side: Side) -> Option<&mut Border> {
+        self.borders.iter_mut().find(|border| border.side() == side)
+    }
+
+    pub fn geometry<'a>(&'a self, setup: &'a Setup) -> Geometry<'a> {
+        Geometry::new(&setup.grid, self.solid.as_ref())
+    }
+
+    /// Whether the cell, which may be a ghost, is solid.
+    #[inline]
+    pub fn is_solid(&self, cell: [isize; 3]) -> bool {
+        self.solid.as_ref().is_some_and(|solid| solid.at(0, cell) > 0.0)
+    }
+
+    /// Whether the next call changes any value.
+    pub fn is_ramping(&self) -> bool {
+        self.borders.iter().any(|border| border.is_ramping) || self.sources.is_ramping()
+    }
+
+    /// Lets the values at the end of a call hold from now on.
+    pub fn end_ramps(&mut self) {
+        self.borders.iter_mut().for_each(Border::end_ramp);
+        self.sources.end_ramps();
+    }
+
+    /// New storage for a copy of `other`, unless this one will do.
+    pub fn room_for(&self, other: &Self, setup: &Setup) -> Result<Option<Self>, OutOfMemory> {
+        if self.solid.is_some() == other.solid.is_some() && self.sources.names().eq(other.sources.names()) {
+            return Ok(None);
+        }
+        let allocator = &mut Allocator::new();
+        let mut room = Self::new(allocator, setup)?;
+        room.solid = other.solid.as_ref().map(|_| Field::new(allocator, setup.grid.shape, 1)).transpose()?;
+        for source in other.sources.names() {
+            room.sources.insert(Term::new(allocator, setup.grid.shape, source)?);
+        }
+        Ok(Some(room))
+    }
+
+    /// Needs [`Self::room_for`].
+    pub fn copy_from(&mut self, other: &Self) {
+        self.borders.iter_mut().zip(&other.borders).for_each(|(own, other)| own.copy_from(other));
+        self.solid.iter_mut().zip(&other.solid).for_each(|(own, other)| own.copy_from(other));
+        self.sources.copy_from(&other.sources);
+    }
+}

@@ -1,0 +1,156 @@
+//! Volume sources.
+
+use super::{Rates, between};
+use crate::grid::{AXIS_NAMES, Allocator, At, Field, Geometry, OutOfMemory, Read, Shape, Sweeper, Tally};
+use crate::model::{Conserved, Primitive};
+use crate::setup::Setup;
+use crate::simd::Simd;
+use crate::state::primitive;
+
+/// Phases count from 0, and so do axes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Source {
+    Mass(usize),
+    Energy,
+    /// It leaves w as it is.
+    Momentum {
+        axis: usize,
+    },
+    PhaseMomentum {
+        phase: usize,
+        axis: usize,
+    },
+}
+
+impl Source {
+    pub fn all(dims: usize) -> impl Iterator<Item = Self> + Clone {
+        let of_phase = move |phase| (0..dims).map(move |axis| Self::PhaseMomentum { phase, axis });
+        [Self::Mass(0), Self::Mass(1), Self::Energy]
+            .into_iter()
+            .chain((0..dims).map(|axis| Self::Momentum { axis }))
+            .chain((0..2).flat_map(of_phase))
+    }
+
+    pub fn name(self) -> String {
+        match self {
+            Self::Mass(phase) => format!("m{}", phase + 1),
+            Self::Energy => "energy".into(),
+            Self::Momentum { axis } => format!("momentum_{}", AXIS_NAMES[axis]),
+            Self::PhaseMomentum { phase, axis } => format!("momentum{}_{}", phase + 1, AXIS_NAMES[axis]),
+        }
+    }
+}
+
+pub struct Term {
+    pub source: Source,
+    /// At the start and at the end of the next call.
+    pub values: [Field; 2],
+    pub is_ramping: bool,
+}
+
+impl Term {
+    pub fn new(allocator: &mut Allocator, shape: Shape, source: Source) -> Result<Self, OutOfMemory> {
+        let values = [Field::new(allocator, shape, 1)?, Field::new(allocator, shape, 1)?];
+        Ok(Self { source, values, is_ramping: false })
+    }
+}
+
+/// The sources that a host has given, in the order of [`Source`], so that sums do not depend on its order.
+#[derive(Default)]
+pub struct Sources(Vec<Term>);
+
+impl Sources {
+    pub fn terms(&self) -> &[Term] {
+        &self.0
+    }
+
+    pub fn terms_mut(&mut self) -> &mut [Term] {
+        &mut self.0
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = Source> {
+        self.0.iter().map(|term| term.source)
+    }
+
+    pub fn term_mut(&mut self, source: Source) -> Option<&mut Term> {
+        self.0.iter_mut().find(|term| term.source == source)
+    }
+
+    pub fn insert(&mut self, term: Term) {
+        self.0.insert(self.0.partition_point(|other| other.source < term.source), term);
+    }
+
+    pub fn is_ramping(&self) -> bool {
+        self.0.iter().any(|term| term.is_ramping)
+    }
+
+    pub(super) fn end_ramps(&mut self) {
+        for Term { values: [start, end], is_ramping, .. } in &mut self.0 {
+            if std::mem::take(is_ramping) {
+                start.copy_from(end);
+            }
+        }
+    }
+
+    pub(super) fn copy_from(&mut self, other: &Self) {
+        for (own, other) in self.0.iter_mut().zip(&other.0) {
+            own.values.iter_mut().zip(&other.values).for_each(|(own, other)| own.copy_from(other));
+            own.is_ramping = other.is_ramping;
+        }
+    }
+
+    /// Fills `rates` with the rate of change of q after `share` of the call. Returns the inverse of the
+    /// step in which the sources change a volume, or move fluid at rest, by `cfl` cells in this process.
+    pub fn evaluate<S: Simd>(
+        &self,
+        sweeper: Sweeper<S>,
+        setup: &Setup,
+        geometry: Geometry,
+        primitives: &Field,
+        share: f64,
+        rates: &mut Field,
+    ) -> f64 {
+        let (model, dims, cells, terms) = (&setup.model, setup.grid.shape.dims, primitives.view(), self.terms());
+        let Tally { peaks: [expansion, squared_acceleration], .. } = sweeper.local().reduce(
+            setup.grid.shape.interior(),
+            rates.rows(),
+            #[inline(always)]
+            move |at: At<S>, rates| {
+                let (matter, thermo) = primitive::thermodynamics(model, cells, at);
+                let (mut rate, Primitive { v, w, .. }) =
+                    (Conserved::zero(at.simd), primitive::load_in_space(setup, cells, at));
+                let per_rho = 1.0 / cells.get(primitive::RHO, at);
+                for term in terms {
+                    let [start, end] = &term.values;
+                    let value = between(start.view().get(0, at), end.view().get(0, at), share).only(geometry.fluid(at));
+                    match term.source {
+                        Source::Mass(phase) => rate.masses[phase] = value,
+                        Source::Energy => rate.energy = value,
+                        Source::Momentum { axis } => rate.momentum[axis] = value,
+                        Source::PhaseMomentum { phase, axis } => {
+                            // The phase's new mass takes its share of the momentum.
+                            let sign = [1.0, -1.0][phase];
+                            let own = v[axis] + sign * matter.masses[1 - phase] * per_rho * w[axis];
+                            rate.w[axis] += sign * (value - own * rate.masses[phase]) / matter.masses[phase];
+                            rate.momentum[axis] += value;
+                        }
+                    }
+                }
+                let mut heat = rate.energy - v.dot(rate.momentum) + 0.5 * v.squared() * rate.density();
+                let (mut enthalpy, mut volume) = (at.zero(), at.zero());
+                for phase in 0..2 {
+                    let specific = model.phases[phase].gamma * model.phases[phase].cv * thermo.t;
+                    heat -= rate.masses[phase] * specific;
+                    enthalpy += matter.masses[phase] * specific;
+                    volume += rate.masses[phase] / thermo.densities[phase];
+                }
+                let expansion = volume + heat / enthalpy;
+                Rates::store(rates, at, dims, expansion, rate);
+                let acceleration = (rate.momentum - v * rate.density()) * per_rho;
+                Tally { sums: [], peaks: [expansion.abs().max(volume.abs()), acceleration.squared()] }
+            },
+        );
+        let cfl = setup.settings.cfl;
+        (expansion / cfl).max((squared_acceleration.sqrt() / (setup.grid.finest_spacing() * cfl)).sqrt())
+    }
+}

@@ -1,0 +1,75 @@
+//! Where the fluid is: the grid with its walls, and its solid cells. Kernels ask this, and never the mask.
+
+use super::{At, Boundary, Field, Grid, Read, Stream, View};
+use crate::simd::{Mask, Simd};
+
+#[derive(Clone, Copy)]
+pub struct Geometry<'a> {
+    pub grid: &'a Grid,
+    /// 1 in solid cells and 0 elsewhere, ghosts included. The view is of the same field.
+    mask: Option<(&'a Field, View<'a>)>,
+}
+
+impl<'a> Geometry<'a> {
+    pub fn new(grid: &'a Grid, mask: Option<&'a Field>) -> Self {
+        Self { grid, mask: mask.map(|mask| (mask, mask.view())) }
+    }
+
+    #[inline(always)]
+    pub fn has_solids(&self) -> bool {
+        self.mask.is_some()
+    }
+
+    pub fn stream(&self) -> Stream {
+        self.mask.map(|(mask, _)| mask.stream()).unwrap_or_default()
+    }
+
+    /// Whether one cell, which may be a ghost, is solid.
+    #[inline]
+    pub fn is_solid(&self, cell: [isize; 3]) -> bool {
+        self.mask.is_some_and(|(mask, _)| mask.at(0, cell) > 0.0)
+    }
+
+    #[inline(always)]
+    pub fn solid<S: Simd>(&self, at: At<S>) -> Mask<S> {
+        match &self.mask {
+            Some((_, cells)) => cells.get(0, at).gt(0.0),
+            None => Mask::first(at.simd, 0),
+        }
+    }
+
+    #[inline(always)]
+    pub fn fluid<S: Simd>(&self, at: At<S>) -> Mask<S> {
+        !self.solid(at)
+    }
+
+    /// The faces with no solid cell on either side.
+    #[inline(always)]
+    pub fn unblocked<S: Simd>(&self, face: At<S>, axis: usize) -> Mask<S> {
+        match &self.mask {
+            Some((_, cells)) => !(cells.get(0, face) + cells.get(0, face.shift(axis, -1))).gt(0.0),
+            None => !Mask::first(face.simd, 0),
+        }
+    }
+
+    /// The faces that fluid can cross.
+    #[inline(always)]
+    pub fn passable<S: Simd>(&self, face: At<S>, axis: usize) -> Mask<S> {
+        let [low, high] = self.grid.halo.sides[axis];
+        self.with_ends(face, axis, [low != Boundary::Wall, high != Boundary::Wall])
+    }
+
+    /// The faces that join two different cells of fluid.
+    #[inline(always)]
+    pub fn joining<S: Simd>(&self, face: At<S>, axis: usize) -> Mask<S> {
+        let ([low, high], is_divided) = (self.grid.halo.sides[axis], self.grid.shape.cells[axis] > 1);
+        self.with_ends(face, axis, [low.has_cells_beyond() && is_divided, high.has_cells_beyond() && is_divided])
+    }
+
+    /// The unblocked faces, with or without those at each end of the axis.
+    #[inline(always)]
+    fn with_ends<S: Simd>(&self, face: At<S>, axis: usize, [low, high]: [bool; 2]) -> Mask<S> {
+        let end = self.grid.shape.cells[axis] as isize + isize::from(high);
+        !face.below(axis, isize::from(!low)) & face.below(axis, end) & self.unblocked(face, axis)
+    }
+}

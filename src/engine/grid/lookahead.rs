@@ -1,0 +1,145 @@
+//! Fetching ahead. A kernel walks more rows at once, and shorter ones, than the processor can foresee.
+//!
+//! So a sweep is told what its kernel reads. While the kernel works on one row, the sweep loads a later
+//! row of those fields and of its outputs, a little with each pack.
+
+use super::Region;
+use std::cell::Cell;
+use std::ops::Range;
+
+const ROWS_AHEAD: isize = 3;
+/// The most lines that are fetched for one row. Any further ones are left to the processor.
+const MOST_LINES: usize = 96;
+/// On fewer cells than this, fields stay in the cache.
+const CACHED_CELLS: usize = 4096;
+
+/// The part of a field that a sweep walks through. It is only a hint, and never affects a result.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Stream {
+    /// The address of the first component of cell 0, and the bytes to the next component, row and plane.
+    pub(super) start: usize,
+    pub(super) strides: [isize; 3],
+    pub(super) components: usize,
+    pub(super) planes: &'static [isize],
+    pub(super) is_on_faces: bool,
+    /// The field's cells per cell of the sweep.
+    pub(super) factors: [usize; 3],
+}
+
+impl Stream {
+    pub fn only(self, components: Range<usize>) -> Self {
+        let start = self.start.wrapping_add(components.start * self.strides[0] as usize);
+        Self { start, components: components.len().min(self.components), ..self }
+    }
+
+    pub fn when(self, is_read: bool) -> Self {
+        if is_read { self } else { Self::default() }
+    }
+
+    /// In 3D: the planes, counted from the kernel's own, that it cannot expect in the cache.
+    pub fn planes(self, planes: &'static [isize]) -> Self {
+        Self { planes, ..self }
+    }
+
+    /// For cells that are read with their neighbours.
+    pub fn with_neighbours(self) -> Self {
+        self.planes(&[1])
+    }
+
+    /// For vectors that are read on all the faces of a cell.
+    pub fn on_faces(self) -> Self {
+        Self { is_on_faces: true, ..self }
+    }
+
+    /// For a field with `factors` cells per cell of the sweep.
+    pub fn finer(self, factors: [usize; 3]) -> Self {
+        Self { factors, ..self }
+    }
+
+    /// Visits each line that the row (0, 0) needs, as long as `length` bytes.
+    pub(super) fn for_each_line(&self, dims: usize, length: usize, visit: &mut dyn FnMut(FetchedLine)) {
+        let ([component, row, plane], [fi, fj, fk]) = (self.strides, self.factors.map(|factor| factor as isize));
+        for &own in if dims == 3 { self.planes } else { &[0] } {
+            for n in 0..self.components as isize {
+                let first = own + isize::from(self.is_on_faces && dims == 3 && n % 3 == 2);
+                for child in 0..fi * fj * fk {
+                    let (i, j, k) = (child % fi, child / fi % fj, child / (fi * fj));
+                    let offset =
+                        n * component + i * length as isize + (j + ROWS_AHEAD * fj) * row + (k + first) * plane;
+                    visit(FetchedLine {
+                        start: self.start.wrapping_add_signed(offset),
+                        strides: [fj * row, fk * plane],
+                    });
+                }
+            }
+        }
+    }
+}
+
+/// A run of memory that moves on with the row of the sweep.
+#[derive(Clone, Copy, Default)]
+pub(super) struct FetchedLine {
+    start: usize,
+    strides: [isize; 2],
+}
+
+/// All that one sweep fetches.
+pub(super) struct Plan {
+    lines: [FetchedLine; MOST_LINES],
+    count: usize,
+}
+
+impl Plan {
+    pub fn is_worthwhile(region: &Region) -> bool {
+        region.shape.dims > 1 && region.shape.count() >= CACHED_CELLS
+    }
+
+    /// `streams` must hand each stream to its argument. A row of the sweep has `length` bytes.
+    pub fn new(region: &Region, length: usize, streams: &dyn Fn(&mut dyn FnMut(Stream))) -> Self {
+        let mut plan = Self { lines: [FetchedLine::default(); MOST_LINES], count: 0 };
+        streams(&mut |stream| {
+            stream.for_each_line(region.shape.dims, length, &mut |line| {
+                if let Some(place) = plan.lines.get_mut(plan.count) {
+                    (*place, plan.count) = (line, plan.count + 1);
+                }
+            });
+        });
+        plan
+    }
+}
+
+/// Deals the lines of a plan out among the passes that a kernel makes over a row.
+pub(super) struct Lookahead<'a> {
+    lines: &'a [FetchedLine],
+    addresses: [Cell<usize>; MOST_LINES],
+    /// The lines that each pass takes. It follows from the passes over the row before.
+    share: Cell<usize>,
+    passes: Cell<usize>,
+}
+
+impl<'a> Lookahead<'a> {
+    pub fn new(plan: &'a Plan) -> Self {
+        let (lines, addresses) = (&plan.lines[..plan.count], [const { Cell::new(0) }; MOST_LINES]);
+        Self { lines, addresses, share: Cell::new(plan.count), passes: Cell::new(0) }
+    }
+
+    #[inline(always)]
+    pub fn start_row(&self) {
+        let passes = self.passes.replace(0);
+        if passes > 0 {
+            self.share.set(self.lines.len().div_ceil(passes));
+        }
+    }
+
+    /// Where the lines start that the next pass over the row (j, k) is to fetch.
+    #[inline(never)]
+    pub fn deal(&self, j: usize, k: usize) -> &[Cell<usize>] {
+        let first = self.passes.replace(self.passes.get() + 1) * self.share.get();
+        let lines = self.lines.get(first..).unwrap_or_default();
+        let addresses = &self.addresses[..lines.len().min(self.share.get())];
+        for (address, FetchedLine { start, strides }) in addresses.iter().zip(lines) {
+            address.set(start.wrapping_add_signed(j as isize * strides[0] + k as isize * strides[1]));
+        }
+        addresses
+    }
+}

@@ -1,0 +1,77 @@
+//! The three integrators, and what they share: each turns an [`Attempt`] into a new state.
+
+mod energy;
+mod explicit;
+mod rs_imex;
+
+use crate::forcing::Forcing;
+use crate::grid::{Allocator, Field, OutOfMemory};
+use crate::setup::{Method, Setup, specialised};
+use crate::state::{Failure, State, Survey};
+use crate::transport::fallen::Fallen;
+use crate::transport::rusanov::Rusanov;
+use energy::EnergyImex;
+use rs_imex::RsImex;
+use std::f64::consts::FRAC_1_SQRT_2;
+
+/// The implicit weight of ARS(2,2,2).
+const GAMMA: f64 = 1.0 - FRAC_1_SQRT_2;
+
+/// How far a host's call has come.
+#[derive(Clone, Copy)]
+pub struct Call {
+    pub length: f64,
+    pub remaining: f64,
+    /// The inner steps so far.
+    pub taken: u64,
+}
+
+/// One try at an inner step.
+pub struct Attempt<'a> {
+    pub from: &'a State,
+    /// The primitive variables of `from`. The integrator may change their ghosts.
+    pub primitives: &'a mut Field,
+    pub forcing: &'a Forcing,
+    /// Space for the rates of the sources, if there are any.
+    pub source_rates: Option<&'a mut Field>,
+    pub call: Call,
+    pub survey: Survey,
+    pub to: &'a mut State,
+    /// A second field of primitive variables, for the integrator's own use.
+    pub spare: &'a mut Field,
+    pub fallen: Fallen<'a>,
+    /// Start from `to.q`, which holds `from.q` with some cells mixed.
+    pub mixed: bool,
+    pub dt: f64,
+    /// Make the whole step first order in time.
+    pub cautious: bool,
+}
+
+/// The work space of one method.
+pub enum Integrator {
+    RsImex(Box<RsImex>),
+    RsImexEnergy(Box<EnergyImex>),
+    Explicit(Box<Rusanov>),
+}
+
+impl Integrator {
+    pub fn new(allocator: &mut Allocator, setup: &Setup) -> Result<Self, OutOfMemory> {
+        Ok(match setup.settings.method {
+            Method::RsImex => Self::RsImex(RsImex::new(allocator, setup)?.into()),
+            Method::RsImexEnergy => Self::RsImexEnergy(EnergyImex::new(allocator, setup)?.into()),
+            Method::Explicit => Self::Explicit(Rusanov::new(allocator, setup)?.into()),
+        })
+    }
+
+    /// Fills `attempt.to`. Whether that is admissible is for the caller to find out.
+    pub fn step(&mut self, setup: &Setup, attempt: Attempt) -> Result<(), Failure> {
+        match self {
+            Self::RsImex(work) => specialised!(setup, rs_imex::step(work, attempt)),
+            Self::RsImexEnergy(work) => specialised!(setup, energy::step(work, attempt)),
+            Self::Explicit(work) => {
+                specialised!(setup, explicit::step(work, attempt));
+                Ok(())
+            }
+        }
+    }
+}

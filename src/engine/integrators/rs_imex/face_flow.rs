@@ -1,0 +1,251 @@
+//! The face velocity u and the slip mass flux J, before and after the solve.
+
+use super::Stage;
+use super::reference::{self, Reference, Slip};
+use crate::forcing::Interior;
+use crate::grid::{At, Column, Field, Geometry, Read, Sweeper, Tally, View, Write};
+use crate::linear::{self, POTENTIAL, PRESSURE};
+use crate::setup::Setup;
+use crate::simd::{Pack, Simd};
+use crate::state::{State, flow, primitive};
+use crate::transport::fallen::Rung;
+
+/// M is solved for if θ times the squared CFL number of the slip wave exceeds this anywhere. θ
+/// measures how much the slip matters, and the floor on it keeps an explicit slip wave stable.
+const STIFF_SLIP: f64 = 1e-6;
+const LEAST_THETA: f64 = 1e-4;
+
+/// How the last step's face flow differs from the mean of its cells.
+///
+/// Only the face flow is free of divergence at low Mach number. A short step that started from the
+/// cell means would have to remove their divergence in no time, with a huge pressure. So a step
+/// keeps that share of the difference which it falls short of the stable step.
+#[derive(Clone, Copy)]
+pub struct Memory<'a> {
+    pub primitives: View<'a>,
+    flow: View<'a>,
+    /// The same two fields.
+    fields: [&'a Field; 2],
+    kept: f64,
+}
+
+impl<'a> Memory<'a> {
+    pub fn new(state: &'a State, primitives: &'a Field, share_of_stable: f64) -> Self {
+        let kept = if state.has_stepped { (1.0 - share_of_stable).max(0.0) } else { 0.0 };
+        Self { primitives: primitives.view(), flow: state.flow.view(), fields: [primitives, &state.flow], kept }
+    }
+
+    /// What is kept on a boundary face, where an extrapolation takes the place of the mean.
+    pub fn at_outlet(&self, interior: Interior, column: Column) -> f64 {
+        let ([primitives, flow], axis) = (self.fields, column.side.axis);
+        if self.kept == 0.0 {
+            return 0.0;
+        }
+        self.kept * (flow.at(axis, column.face()) - interior.outflow_velocity(primitives, primitive::V, column))
+    }
+
+    #[inline(always)]
+    fn mean_velocity<S: Simd>(&self, face: At<S>, axis: usize) -> Pack<S> {
+        let momentum = face_momentum(self.primitives, primitive::RHO, primitive::V, face, axis);
+        momentum / self.primitives.face_mean(primitive::RHO, face, axis)
+    }
+
+    #[inline(always)]
+    fn velocity<S: Simd>(&self, face: At<S>, axis: usize) -> Pack<S> {
+        if self.kept == 0.0 {
+            return face.zero();
+        }
+        self.kept * (self.flow.get(flow::U + axis, face) - self.mean_velocity(face, axis))
+    }
+
+    #[inline(always)]
+    fn slip<S: Simd, const D: usize>(&self, face: At<S>, axis: usize) -> Pack<S> {
+        if self.kept == 0.0 {
+            return face.zero();
+        }
+        self.kept
+            * (self.flow.get(flow::w(D) + axis, face) - self.primitives.face_mean(primitive::w(D) + axis, face, axis))
+    }
+}
+
+#[inline(always)]
+fn face_momentum<S: Simd>(cells: View, rho: usize, v: usize, face: At<S>, axis: usize) -> Pack<S> {
+    let ((rho_below, rho_above), (v_below, v_above)) =
+        (cells.across(rho, face, axis), cells.across(v + axis, face, axis));
+    0.5 * (rho_below * v_below + rho_above * v_above)
+}
+
+/// The face flow of a state that no step has produced.
+pub fn guess<S: Simd>(
+    sweeper: Sweeper<S>,
+    setup: &Setup,
+    geometry: Geometry,
+    memory: Memory,
+    dt: f64,
+    flow: &mut Field,
+) {
+    let (cells, dims) = (memory.primitives, setup.grid.shape.dims);
+    sweeper.run(
+        setup.grid.shape.all_faces(),
+        flow.rows(),
+        #[inline(always)]
+        move |face: At<S>, flow| {
+            for axis in 0..dims {
+                let unblocked = geometry.unblocked(face, axis);
+                flow.set(flow::U + axis, face, memory.mean_velocity(face, axis).only(unblocked));
+                if setup.model.has_slip() {
+                    let (below, above) = cells.across(primitive::c1(dims), face, axis);
+                    let c1c2 = (below * (1.0 - above)).min(above * (1.0 - below));
+                    let w =
+                        cells.face_mean(primitive::w(dims) + axis, face, axis) / setup.model.friction_divisor(c1c2, dt);
+                    let j = cells.face_mean(primitive::RHO, face, axis) * c1c2 * w.only(unblocked);
+                    flow.set(flow::j(dims) + axis, face, j);
+                }
+            }
+        },
+    );
+}
+
+/// Sets the flow that there would be without ∇P and ∇M, and the couplings through which they act.
+/// Returns whether M must be solved for.
+pub(super) fn predict<S: Simd, const D: usize, const SLIP: bool>(
+    stage: &Stage<S>,
+    reference: &Reference,
+    flow: &mut Field,
+    coupling: &mut Field,
+) -> bool {
+    let Stage { setup, geometry, delta, memory, reconstruction, .. } = *stage;
+    let (grid, cells, unknowns) = (&setup.grid, reference.cells.view(), stage.earlier.unknowns.view());
+    let (trace, least_speed) = (setup.settings.trace, stage.survey.least_speed);
+    let reads = [
+        cells.stream(),
+        unknowns.stream().when(SLIP),
+        memory.primitives.stream().only(primitive::RHO..primitive::components(D, SLIP)).when(memory.kept > 0.0),
+        memory.flow.stream().when(memory.kept > 0.0),
+    ];
+    let tally = stage.sweeper.reading(&reads).reduce(
+        grid.shape.all_faces(),
+        (flow.rows(), coupling.rows()),
+        #[inline(always)]
+        move |face: At<S>, (flow, coupling)| {
+            let mut slip_number = face.zero();
+            for axis in 0..D {
+                let (passable, joining) = (geometry.passable(face, axis), geometry.joining(face, axis));
+                let ratio = delta * grid.inverse_spacing[axis];
+                let per_rho = 1.0 / cells.face_mean(reference::RHO, face, axis);
+                let u = face_momentum(cells, reference::RHO, reference::V, face, axis) * per_rho
+                    + memory.velocity(face, axis);
+                flow.set(flow::U + axis, face, (u + delta * setup.model.gravity[axis]).only(passable));
+                coupling.set(linear::coupling(PRESSURE, D, axis), face, (ratio * ratio * per_rho).only(joining));
+                if SLIP {
+                    // ρc₁c₂ for either direction of slip, each phase taken from the side that it leaves.
+                    let (alpha_below, alpha_above) = cells.across(Slip::<D>::ALPHA, face, axis);
+                    let [below, above] = reconstruction.both(face, axis);
+                    let masses_below = reconstruction.pair(cells, Slip::<D>::MASSES, below);
+                    let masses_above = reconstruction.pair(cells, Slip::<D>::MASSES, above);
+                    let rising = slip_mass(masses_below[0], masses_above[1], alpha_below.min(1.0 - alpha_above), trace);
+                    let sinking =
+                        slip_mass(masses_above[0], masses_below[1], alpha_above.min(1.0 - alpha_below), trace);
+
+                    // The direction is a forecast. Where it is in doubt, or has gone wrong before,
+                    // the lesser mass is safe for both.
+                    let w = (cells.face_mean(Slip::<D>::W + axis, face, axis) + memory.slip::<S, D>(face, axis))
+                        .only(passable);
+                    let forecast = w - ratio * unknowns.jump(POTENTIAL, face, axis);
+                    let fallen = reconstruction.fallen.touches(Rung::FirstOrder, face, axis);
+                    let doubtful = fallen | forecast.abs().lt(least_speed);
+                    let mobility = doubtful.select(rising.min(sinking), forecast.gt(0.0).select(rising, sinking));
+
+                    let theta = 1.0 / cells.face_mean(Slip::<D>::FRICTION, face, axis);
+                    let k = (ratio * ratio * theta * mobility).only(joining);
+                    flow.set(flow::j(D) + axis, face, theta * mobility * w);
+                    flow.set(flow::w(D) + axis, face, w);
+                    coupling.set(linear::coupling(POTENTIAL, D, axis), face, k);
+                    let number = k * cells.face_mean(Slip::<D>::A22, face, axis) * theta.max(LEAST_THETA);
+                    slip_number = slip_number.max(number.only(grid.has_face(face, axis)));
+                }
+            }
+            Tally { sums: [], peaks: [slip_number] }
+        },
+    );
+    tally.peaks[0] > STIFF_SLIP
+}
+
+/// m₁m₂/ρ, fading out as the scarcer phase drains to a trace.
+#[inline(always)]
+fn slip_mass<S: Simd>(m1: Pack<S>, m2: Pack<S>, scarcer_volume: Pack<S>, trace: f64) -> Pack<S> {
+    (m1 * m2 * (scarcer_volume - trace) / ((m1 + m2) * scarcer_volume))
+        .only(scarcer_volume.gt(trace) & (m1 * m2).gt(0.0))
+}
+
+/// Lets ∇P and ∇M act on the flow. Returns this process's largest speed of a phase, over the cell size.
+pub(super) fn correct<S: Simd, const D: usize, const SLIP: bool>(
+    stage: &Stage<S>,
+    reference: &Reference,
+    coupling: &Field,
+    unknowns: &Field,
+    flow: &mut Field,
+) -> f64 {
+    let Stage { setup, geometry, past, delta, .. } = *stage;
+    let (grid, earlier, push) = (&setup.grid, stage.earlier.flow.view(), Push::<D>::new(stage, coupling, unknowns));
+    let (cells, carried) = (reference.cells.view(), stage.carried.view());
+    let (old_share, new_share) = (past / (past + delta), delta / (past + delta));
+    let reads = [
+        earlier.stream().only(flow::U..flow::j(D)),
+        push.coupling.stream(),
+        push.unknowns.stream(),
+        cells.stream().only(Slip::<D>::FRICTION..Slip::<D>::MU).when(SLIP),
+        carried.stream().only(primitive::c1(D)..primitive::components(D, true)).when(SLIP),
+    ];
+    let tally = stage.sweeper.local().reading(&reads).reduce(
+        grid.shape.all_faces(),
+        flow.rows(),
+        #[inline(always)]
+        move |face: At<S>, flow| {
+            let mut rate = face.zero();
+            for axis in 0..D {
+                let u = flow.get(flow::U + axis, face) + push.of(PRESSURE, face, axis);
+                flow.set(flow::U + axis, face, u);
+                let mean = old_share * earlier.get(flow::U + axis, face) + new_share * u;
+                let mut speed = mean.abs();
+                if SLIP {
+                    let (j, w) = (flow::j(D) + axis, flow::w(D) + axis);
+                    flow.set(j, face, flow.get(j, face) + push.of(POTENTIAL, face, axis));
+                    let driven = flow.get(w, face)
+                        - delta * grid.inverse_spacing[axis] * push.unknowns.jump(POTENTIAL, face, axis);
+                    let slip = (driven / cells.face_mean(Slip::<D>::FRICTION, face, axis))
+                        .only(geometry.unblocked(face, axis));
+                    flow.set(w, face, slip);
+                    let c1 = carried.face_mean(primitive::c1(D), face, axis);
+                    speed = (mean + (1.0 - c1) * slip).abs().max((mean - c1 * slip).abs());
+                }
+                rate = rate.max(speed.only(grid.has_face(face, axis)) * grid.inverse_spacing[axis]);
+            }
+            Tally { sums: [], peaks: [rate] }
+        },
+    );
+    tally.peaks[0]
+}
+
+/// −δ∇P/ρ and −δθρc₁c₂∇M on the faces.
+#[derive(Clone, Copy)]
+pub struct Push<'a, const D: usize> {
+    pub coupling: View<'a>,
+    pub unknowns: View<'a>,
+    /// −Δx/δ.
+    factors: [f64; 3],
+}
+
+impl<'a, const D: usize> Push<'a, D> {
+    pub(super) fn new<S: Simd>(stage: &Stage<S>, coupling: &'a Field, unknowns: &'a Field) -> Self {
+        let factors = stage.setup.grid.spacing.map(|length| -(length / stage.delta).min(f64::MAX));
+        Self { coupling: coupling.view(), unknowns: unknowns.view(), factors }
+    }
+
+    #[inline(always)]
+    pub fn of<S: Simd>(&self, unknown: usize, face: At<S>, axis: usize) -> Pack<S> {
+        self.coupling.get(linear::coupling(unknown, D, axis), face)
+            * self.factors[axis]
+            * self.unknowns.jump(unknown, face, axis)
+    }
+}

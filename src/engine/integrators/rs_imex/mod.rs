@@ -1,0 +1,185 @@
+//! The default integrator: forward/backward Euler, or ARS(2,2,2).
+//!
+//! A stage predicts a `reference` solution, builds the `system` for P and M about it, solves that,
+//! and makes the `update`. docs/method.md has the formulas.
+
+mod balances;
+mod boundary_faces;
+mod cavitation;
+mod dissipation;
+mod face_flow;
+mod implicit;
+mod predictor;
+mod reference;
+mod system;
+mod update;
+
+use super::{Attempt, GAMMA};
+use crate::forcing::{Forcing, Rates};
+use crate::grid::{Allocator, Field, Geometry, OutOfMemory, Scratch, Sweeper};
+use crate::setup::{Setup, specialised};
+use crate::simd::Simd;
+use crate::state::{Failure, Survey, flow, primitive};
+use crate::transport::fluxes::{Crossing, Transport};
+use crate::transport::reconstruction::Reconstruction;
+use face_flow::Memory;
+use implicit::Implicit;
+use predictor::WarmStart;
+use update::Update;
+
+/// Work space. Nothing in it outlives a step.
+pub struct RsImex {
+    /// The face flow of the stage that does not write the new state's.
+    flow: Field,
+    implicit: Implicit,
+    scratch: Scratch,
+}
+
+/// The inputs of one stage. It advances over `past + delta`, and the last `delta` is implicit.
+#[derive(Clone, Copy)]
+struct Stage<'a, S: Simd> {
+    sweeper: Sweeper<'a, S>,
+    setup: &'a Setup,
+    geometry: Geometry<'a>,
+    scratch: &'a Scratch,
+    forcing: &'a Forcing,
+    survey: Survey,
+    reconstruction: Reconstruction<'a>,
+    /// The primitive variables that are transported.
+    carried: &'a Field,
+    /// The latest face flow, P and M. That flow predicts the transport, and has itself acted over `past`.
+    earlier: Solution<'a>,
+    past: f64,
+    delta: f64,
+    /// The whole step.
+    dt: f64,
+    /// The host's call, and the share of it that is done at the end of the stage.
+    call: f64,
+    share: f64,
+    /// The mean rates of the sources over the stage.
+    sources: Option<Rates<'a>>,
+    memory: Memory<'a>,
+}
+
+/// What a stage solves for.
+#[derive(Clone, Copy)]
+struct Solution<'a> {
+    flow: &'a Field,
+    /// P and M, less their levels.
+    unknowns: &'a Field,
+}
+
+impl<'a, S: Simd> Stage<'a, S> {
+    /// The transport over the stage: by the earlier flow alone, or with the `solved` one over `delta`.
+    fn transport<const D: usize, const SLIP: bool>(&self, solved: Option<&'a Field>) -> Transport<'a, D, SLIP> {
+        let time = if solved.is_some() { self.past } else { self.past + self.delta };
+        let earlier = Crossing { flow: self.earlier.flow.view(), time };
+        let solved = solved.map(|flow| Crossing { flow: flow.view(), time: self.delta });
+        Transport::new(self.setup, self.reconstruction, self.carried.view(), earlier, solved)
+    }
+}
+
+impl RsImex {
+    pub fn new(allocator: &mut Allocator, setup: &Setup) -> Result<Self, OutOfMemory> {
+        let threads = setup.workers.as_ref().map_or(1, |workers| workers.count());
+        Ok(Self {
+            flow: flow::allocate(allocator, setup)?,
+            scratch: Scratch::new(allocator, setup.grid.shape, specialised!(setup, line_components()), threads)?,
+            implicit: Implicit::new(allocator, setup)?,
+        })
+    }
+}
+
+fn line_components<S: Simd, const D: usize, const SLIP: bool>(_: Sweeper<S>, _: &Setup) -> usize {
+    predictor::Slots::<S, D, SLIP>::END.max(update::Slots::<S, D, SLIP>::END)
+}
+
+pub fn step<S: Simd, const D: usize, const SLIP: bool>(
+    sweeper: Sweeper<S>,
+    setup: &Setup,
+    work: &mut RsImex,
+    attempt: Attempt,
+) -> Result<(), Failure> {
+    let Attempt { from, primitives, forcing, mut source_rates, call, survey, to, spare, fallen, mixed, dt, cautious } =
+        attempt;
+    let (RsImex { flow, implicit, scratch }, geometry) = (work, forcing.geometry(setup));
+    to.has_stepped = true;
+    let [first_unknowns, last_unknowns] = &mut to.solved;
+    let share_at = |part: f64| (call.length - call.remaining + part * dt) / call.length;
+    boundary_faces::fill_ghosts(setup, forcing, share_at(0.0), from.has_stepped.then_some(&from.flow), primitives);
+    let memory = Memory::new(from, primitives, dt / survey.stable_dt);
+    let one_stage = setup.settings.order == 1 || cautious;
+    let (guess, first_flow) = if one_stage { (&mut *flow, &mut to.flow) } else { (&mut to.flow, &mut *flow) };
+    if !from.has_stepped {
+        last_unknowns.fill(0.0);
+        face_flow::guess(sweeper, setup, geometry, memory, dt, guess);
+    }
+    // At low Mach number a stage's flow follows its sources at once. With those of time γ in the
+    // first stage, and their mean in the whole step, the last flow fits the end of the step.
+    let find_sources = |carried: &Field, part: f64, rates: &mut Option<&mut Field>| {
+        if let Some(rates) = rates {
+            forcing.sources.evaluate(sweeper, setup, geometry, carried, share_at(part), rates);
+            // The force on a solid cell reads its neighbours'.
+            if geometry.has_solids() {
+                setup.grid.halo.fill(rates, 1, &[]);
+            }
+        }
+    };
+    find_sources(primitives, if one_stage { 0.5 } else { GAMMA }, &mut source_rates);
+    let implicit_part = if one_stage { 1.0 } else { GAMMA };
+    let common = Stage {
+        sweeper,
+        setup,
+        geometry,
+        scratch,
+        forcing,
+        survey,
+        reconstruction: Reconstruction::new(&setup.settings, fallen, geometry),
+        carried: primitives,
+        earlier: Solution { flow: &from.flow, unknowns: &from.solved[1] },
+        past: 0.0,
+        delta: implicit_part * dt,
+        dt,
+        call: call.length,
+        share: share_at(implicit_part),
+        sources: None,
+        memory,
+    };
+
+    let (earlier, start) = if from.has_stepped {
+        (common.earlier, WarmStart::Repeat(&from.solved[0]))
+    } else {
+        (Solution { flow: guess, unknowns: last_unknowns }, WarmStart::Cold)
+    };
+    let first = Stage { earlier, sources: source_rates.as_deref().map(Rates::new), ..common };
+    let base = if mixed { &to.q } else { &from.q };
+    implicit.solve::<S, D, SLIP>(&first, base, start, first_flow, first_unknowns, &mut to.counters)?;
+    let solution = Solution { flow: first_flow, unknowns: first_unknowns };
+    let update = Update::<D, SLIP>::new(&first, implicit, solution);
+    let past = if one_stage { dt } else { (1.0 - GAMMA) * dt };
+    balances::record_forces(&first, &implicit.reference, solution, past, &mut to.ledger);
+    if one_stage {
+        balances::record_transport(setup, &update.transport, &mut to.ledger);
+        update.finish(&first, (!mixed).then_some(&from.q), &mut to.q)?;
+        last_unknowns.copy_from(first_unknowns);
+        return Ok(());
+    }
+    update.prepare_second_stage(&first, &from.q, &mut to.q, spare);
+    primitive::fill_ghosts(setup, spare);
+    boundary_faces::fill_ghosts(setup, forcing, share_at(0.5), Some(flow), spare);
+    find_sources(spare, 0.5, &mut source_rates);
+
+    let (earlier, sources) = (Solution { flow, unknowns: first_unknowns }, source_rates.as_deref().map(Rates::new));
+    let second = Stage { carried: spare, earlier, past, share: share_at(1.0), sources, ..common };
+    let start = if from.has_stepped {
+        WarmStart::Follow { last_step: &from.solved, first_stage: first_unknowns }
+    } else {
+        WarmStart::Repeat(first_unknowns)
+    };
+    implicit.solve::<S, D, SLIP>(&second, &to.q, start, &mut to.flow, last_unknowns, &mut to.counters)?;
+    let solution = Solution { flow: &to.flow, unknowns: last_unknowns };
+    let update = Update::<D, SLIP>::new(&second, implicit, solution);
+    balances::record_forces(&second, &implicit.reference, solution, second.delta, &mut to.ledger);
+    balances::record_transport(setup, &update.transport, &mut to.ledger);
+    update.finish(&second, None, &mut to.q)
+}

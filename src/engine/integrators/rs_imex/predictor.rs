@@ -1,0 +1,291 @@
+//! The prediction of the reference solution: transported and relaxed, but not compressed.
+
+use super::Stage;
+use super::reference::{self, Reference, Slip, response};
+use crate::forcing::Rates;
+use crate::grid::{At, Field, GHOSTS, Line, Read, Rows, Slot, Stream, Tally, View, Write, passes};
+use crate::linear::{POTENTIAL, PRESSURE};
+use crate::model::{Conserved, Matter, Model, Thermo};
+use crate::simd::{Pack, Simd};
+use crate::state::{Levels, conserved, flow, primitive};
+use crate::transport::fallen::{Fallen, Rung};
+use crate::transport::fluxes::{Flux, Transport};
+use crate::transport::planes::Faces;
+use crate::transport::slip::{SlipAdvection, SlipOnFace};
+use std::marker::PhantomData;
+
+/// Slip beyond this many sound speeds of the faster phase meets as much friction as holds it there.
+/// It arises in a trace phase, whose slip costs no energy, and would otherwise run away.
+const SLIP_MACH_LIMIT: f64 = 3.0;
+/// Friction also stops slip from emptying a void below this share of p∞, where the pressure of the
+/// gas would drown in the round-off of the liquid's.
+const LEAST_SLIPPING_PRESSURE: f64 = 1e-9;
+/// 1/θ in a cell that has fallen to [`Rung::Locked`].
+const LOCKED_FRICTION: f64 = 1e30;
+
+/// The first guess for P and M.
+#[derive(Clone, Copy)]
+pub enum WarmStart<'a> {
+    /// p* and μ*, where there is no earlier step.
+    Cold,
+    Repeat(&'a Field),
+    /// The second stage differs from the first as it did in the last step.
+    Follow {
+        last_step: &'a [Field; 2],
+        first_stage: &'a Field,
+    },
+}
+
+/// What the passes hand to each other.
+pub struct Slots<S, const D: usize, const SLIP: bool>(PhantomData<S>);
+
+impl<S: Simd, const D: usize, const SLIP: bool> Slots<S, D, SLIP> {
+    const FLUXES: Faces<S, Flux<S, D>, D> = Faces::at(0);
+    const TRANSPORTED: Slot<S, Conserved<S, D, SLIP>> = Slot::at(Self::FLUXES.end());
+    /// The factor that undoes the compression, and the matter after that.
+    const RESTORE: Slot<S, Pack<S>> = Slot::at(Self::TRANSPORTED.end());
+    const MATTER: Slot<S, Matter<S>> = Slot::at(Self::RESTORE.end());
+    const THERMO: Slot<S, Thermo<S>> = Slot::at(Self::MATTER.end());
+    /// s₁ − s₂.
+    const ENTROPY_GAP: Slot<S, Pack<S>> = Slot::at(Self::THERMO.end());
+    const SLIPS: Faces<S, SlipOnFace<S, D>, D> = Faces::at(Self::ENTROPY_GAP.end());
+    pub const END: usize = if SLIP { Self::SLIPS.end() } else { Self::THERMO.end() };
+}
+
+/// Fills `reference`, and the first `guess` for P and M.
+pub(super) fn predict<S: Simd, const D: usize, const SLIP: bool>(
+    stage: &Stage<S>,
+    base: &Field,
+    start: WarmStart,
+    reference: &mut Reference,
+    guess: &mut Field,
+) {
+    let (grid, predictor, start) = (&stage.setup.grid, Predictor::<D, SLIP>::new(stage, base), Guess::new(start));
+    let [a, b, c, d, e] = predictor.transport.streams();
+    let (base, pressure) = (base.stream().only(0..conserved::used(D, SLIP)), predictor.unknowns.stream().only(0..1));
+    let [f, g, h] = start.streams();
+    let reads = [a, b, c, d, e, base, pressure, Rates::stream(stage.sources), f, g, h];
+    let geometry = stage.geometry;
+    let Tally { peaks: [stiffest], sums: [] } = stage.sweeper.reading(&reads).reduce_in_passes(
+        grid.shape.interior(),
+        (reference.cells.rows(), reference.response.rows(), guess.rows()),
+        stage.scratch,
+        #[inline(always)]
+        move |row, line, (cells, response, guess), tally| {
+            predictor.transport.find_fluxes(row, line, Slots::<S, D, SLIP>::FLUXES);
+            if SLIP {
+                predictor.slip.find_faces(row, line, Slots::<S, D, SLIP>::SLIPS);
+            }
+            passes!(row, |at| {
+                predictor.advance(at, line, response);
+            } then {
+                predictor.relax(at, line);
+            } then {
+                predictor.settle(at, line, cells);
+            });
+            if SLIP {
+                passes!(row, |at| {
+                    predictor.find_potential(at, line, cells);
+                });
+            }
+            passes!(row, |at| {
+                let stiffness = predictor.respond(at, line, cells, response);
+                tally.add(at, Tally { sums: [], peaks: [stiffness.only(geometry.fluid(at))] });
+                guess.set(PRESSURE, at, start.of(PRESSURE, at, cells.get(reference::P, at)));
+                if SLIP {
+                    guess.set(POTENTIAL, at, start.of(POTENTIAL, at, cells.get(Slip::<D>::MU, at)));
+                }
+            });
+        },
+    );
+    reference.stiffest = stiffest;
+    if SLIP {
+        grid.halo.fill(&mut reference.cells, GHOSTS, &[reference::V, Slip::<D>::W]);
+    } else {
+        grid.halo.fill(&mut reference.cells, 1, &[reference::V]);
+    }
+    grid.halo.fill(guess, 1, &[]);
+}
+
+/// A [`WarmStart`] as a kernel reads it.
+#[derive(Clone, Copy)]
+struct Guess<'a> {
+    latest: Option<View<'a>>,
+    drift: Option<[View<'a>; 2]>,
+}
+
+impl<'a> Guess<'a> {
+    fn new(start: WarmStart<'a>) -> Self {
+        match start {
+            WarmStart::Cold => Self { latest: None, drift: None },
+            WarmStart::Repeat(field) => Self { latest: Some(field.view()), drift: None },
+            WarmStart::Follow { last_step, first_stage } => {
+                Self { latest: Some(first_stage.view()), drift: Some(last_step.each_ref().map(Field::view)) }
+            }
+        }
+    }
+
+    fn streams(&self) -> [Stream; 3] {
+        let [first, second] = self.drift.map_or([None; 2], |views| views.map(Some));
+        [self.latest, first, second].map(|view| view.map(|view| view.stream()).unwrap_or_default())
+    }
+
+    #[inline(always)]
+    fn of<S: Simd>(&self, unknown: usize, at: At<S>, reference: Pack<S>) -> Pack<S> {
+        match (&self.latest, &self.drift) {
+            (None, _) => reference,
+            (Some(latest), None) => latest.get(unknown, at),
+            (Some(latest), Some([first, second])) => {
+                latest.get(unknown, at) + (second.get(unknown, at) - first.get(unknown, at))
+            }
+        }
+    }
+}
+
+/// The passes of [`predict`].
+#[derive(Clone, Copy)]
+struct Predictor<'a, const D: usize, const SLIP: bool> {
+    model: &'a Model,
+    inverse_spacing: &'a [f64; 3],
+    transport: Transport<'a, D, SLIP>,
+    slip: SlipAdvection<'a, D>,
+    fallen: Fallen<'a>,
+    base: View<'a>,
+    carried: View<'a>,
+    flow: View<'a>,
+    unknowns: View<'a>,
+    sources: Option<Rates<'a>>,
+    levels: Levels,
+    past: f64,
+    delta: f64,
+}
+
+impl<'a, const D: usize, const SLIP: bool> Predictor<'a, D, SLIP> {
+    fn new<S: Simd>(stage: &Stage<'a, S>, base: &'a Field) -> Self {
+        Self {
+            model: &stage.setup.model,
+            inverse_spacing: &stage.setup.grid.inverse_spacing,
+            transport: stage.transport(None),
+            slip: SlipAdvection { reconstruction: stage.reconstruction, carried: stage.carried.view() },
+            fallen: stage.reconstruction.fallen,
+            base: base.view(),
+            carried: stage.carried.view(),
+            flow: stage.earlier.flow.view(),
+            unknowns: stage.earlier.unknowns.view(),
+            sources: stage.sources,
+            levels: stage.survey.levels,
+            past: stage.past,
+            delta: stage.delta,
+        }
+    }
+
+    /// Transports the state, and undoes the compression and its work.
+    #[inline(always)]
+    fn advance<S: Simd>(&self, at: At<S>, line: &mut Line, response: &mut Rows) {
+        let (past, delta, span) = (self.past, self.delta, self.past + self.delta);
+        let mut change = self.transport.change(at, line, Slots::<S, D, SLIP>::FLUXES);
+        let mut from_sources = Conserved::zero(at.simd);
+        // The volume that sources make is no compression. Linearising about it keeps p accurate
+        // at low Mach number.
+        let mut made = at.zero();
+        if let Some(sources) = &self.sources {
+            (from_sources, made) = (sources.of_state::<S, D, SLIP>(at).times(span), span * sources.volume(at));
+            change = change.plus(1.0, from_sources);
+        }
+        let base = conserved::load::<S, D, SLIP>(&self.base, at);
+        let mut q = base.plus(1.0, change);
+        let expansion = self.flow.divergence::<S, D>(flow::U, at, self.inverse_spacing);
+        let (mut slipped, mut unslipped) = (at.zero(), q.masses);
+        if SLIP {
+            q.w = base.w + self.slip.rate(at, line, Slots::<S, D, SLIP>::SLIPS) * span + from_sources.w;
+            // The momentum and kinetic energy that the predicted J carries stay. Its mass is left to
+            // the solve, except for what has already moved. That has moved volume too, β per mass,
+            // with the β that the first stage has left.
+            let outflow = self.flow.divergence::<S, D>(flow::j(D), at, self.inverse_spacing);
+            unslipped = [q.masses[0] + delta * outflow, q.masses[1] - delta * outflow];
+            if past > 0.0 {
+                slipped = past * response.get(response::BETA, at) * outflow;
+            }
+        }
+        let past_volume = past * expansion + slipped - made;
+        let restore = 1.0 / (1.0 - span * expansion - slipped + made);
+        let pressure = self.levels.pressure + self.unknowns.get(PRESSURE, at);
+        let internal = (q.matter().internal + pressure * past_volume) * restore;
+        let matter = Matter { alpha: q.alpha, masses: [unslipped[0] * restore, unslipped[1] * restore], internal };
+        response.set(response::PAST_VOLUME, at, past_volume);
+        line.put(Slots::<S, D, SLIP>::TRANSPORTED, at, q);
+        line.put(Slots::<S, D, SLIP>::RESTORE, at, restore);
+        line.put(Slots::<S, D, SLIP>::MATTER, at, matter);
+    }
+
+    #[inline(always)]
+    fn relax<S: Simd>(&self, at: At<S>, line: &mut Line) {
+        let matter = line.take(Slots::<S, D, SLIP>::MATTER, at);
+        let alpha = self.model.relaxed_alpha(matter, self.delta);
+        line.put(Slots::<S, D, SLIP>::MATTER, at, Matter { alpha, ..matter });
+    }
+
+    /// Makes the relaxed matter admissible, and stores what does not depend on the response.
+    #[inline(always)]
+    fn settle<S: Simd>(&self, at: At<S>, line: &mut Line, cells: &mut Rows) {
+        let (model, mut matter) = (self.model, line.take(Slots::<S, D, SLIP>::MATTER, at));
+        let (mut q, mut thermo) = (line.take(Slots::<S, D, SLIP>::TRANSPORTED, at), model.thermo(matter));
+        // The reference is only a point to linearise about, so any admissible state may stand in.
+        let usable = thermo.is_admissible(matter.alpha) & line.take(Slots::<S, D, SLIP>::RESTORE, at).gt(0.0);
+        if (!usable & at.inside).any() {
+            let (stand_in, its_thermo) = primitive::thermodynamics(model, self.carried, at);
+            (matter, thermo) = (matter.or(usable, stand_in), thermo.or(usable, its_thermo));
+            q = q.or(q.density().gt(0.0), model.conserved(primitive::load(self.carried, at)));
+            line.put(Slots::<S, D, SLIP>::MATTER, at, matter);
+        }
+        line.put(Slots::<S, D, SLIP>::THERMO, at, thermo);
+        cells.set(reference::RHO, at, q.density());
+        cells.set(reference::P, at, thermo.p - self.levels.pressure);
+        cells.set_all(reference::V, at, q.velocity().0);
+        if SLIP {
+            cells.set_all(Slip::<D>::W, at, q.w.0);
+            cells.set(Slip::<D>::ALPHA, at, matter.alpha);
+            cells.set_all(Slip::<D>::MASSES, at, [q.masses[0].max(0.0), q.masses[1].max(0.0)]);
+            cells.set(Slip::<D>::FRICTION, at, self.friction(at, matter, thermo, q.w.squared()));
+        }
+    }
+
+    /// 1/θ.
+    #[inline(always)]
+    fn friction<S: Simd>(&self, at: At<S>, matter: Matter<S>, thermo: Thermo<S>, squared_slip: Pack<S>) -> Pack<S> {
+        let (model, [one, two], [m1, m2]) = (self.model, &self.model.phases, matter.masses);
+        let rarest = (one.gas_constant * thermo.densities[0]).min(two.gas_constant * thermo.densities[1]) * thermo.t;
+        let squared_limit = SLIP_MACH_LIMIT.powi(2) * model.squared_sound_per_t() * thermo.t;
+        let least_pressure = LEAST_SLIPPING_PRESSURE * one.p_inf.max(two.p_inf);
+        let mut friction = model.friction_divisor(m1 * m2 / (m1 + m2).squared(), self.delta);
+        if (squared_slip.gt(squared_limit) | rarest.lt(least_pressure)).any() {
+            friction = friction
+                .max((squared_slip / squared_limit).sqrt())
+                .max((least_pressure / rarest).squared().min(LOCKED_FRICTION));
+        }
+        self.fallen.reaches(Rung::Locked, at).select(at.splat(LOCKED_FRICTION), friction)
+    }
+
+    #[inline(always)]
+    fn find_potential<S: Simd>(&self, at: At<S>, line: &mut Line, cells: &mut Rows) {
+        let thermo = line.take(Slots::<S, D, SLIP>::THERMO, at);
+        let entropies = self.model.entropies(thermo);
+        cells.set(Slip::<D>::MU, at, self.model.potential(thermo.t, entropies) - self.levels.potential);
+        line.put(Slots::<S, D, SLIP>::ENTROPY_GAP, at, entropies[0] - entropies[1]);
+    }
+
+    /// Stores the matrix A, and returns A₁₁.
+    #[inline(always)]
+    fn respond<S: Simd>(&self, at: At<S>, line: &Line, cells: &mut Rows, stored: &mut Rows) -> Pack<S> {
+        let gap = if SLIP { Some(line.take(Slots::<S, D, SLIP>::ENTROPY_GAP, at)) } else { None };
+        let (matter, thermo) = (line.take(Slots::<S, D, SLIP>::MATTER, at), line.take(Slots::<S, D, SLIP>::THERMO, at));
+        let a = self.model.response(matter, thermo, gap, self.delta);
+        stored.set(response::COMPLIANCE, at, 1.0 / a.stiffness);
+        if SLIP {
+            stored.set(response::BETA, at, a.beta);
+            stored.set(response::SCHUR, at, a.schur);
+            cells.set(Slip::<D>::A22, at, a.schur + a.beta.squared() * a.stiffness);
+        }
+        a.stiffness
+    }
+}

@@ -1,0 +1,86 @@
+//! The masses and the right-hand side of the system for P and M.
+
+use super::Stage;
+use super::dissipation::{Dissipation, WaveSpeeds};
+use super::reference::{self, Reference, Slip, response};
+use crate::grid::{At, Field, Read, Write};
+use crate::linear::{POTENTIAL, PRESSURE, System, coupling, coupling_sum, mass};
+use crate::simd::Simd;
+use crate::state::flow;
+
+/// A is singular where the pressures are relaxed and s₁ = s₂. These bound its inverse, at the price
+/// of a change in A₂₂ by at most this share of itself, and of A₁₁/ρ².
+const SHARE_OF_A22: f64 = 1e-6;
+const SHARE_OF_A11: f64 = 1e-12;
+/// A solid cell has no couplings. With this share of a fluid's masses it does not weigh on coarse grids either.
+const SOLID_SHARE: f64 = 1e-12;
+
+/// Completes `system` from the predicted `flow`, and improves the first `guess` for M.
+/// Unless it `solves_potential`, M is μ* and only P remains to be found.
+pub(super) fn assemble<S: Simd, const D: usize, const SLIP: bool>(
+    stage: &Stage<S>,
+    reference: &Reference,
+    flow: &Field,
+    dissipation: Dissipation,
+    solves_potential: bool,
+    system: &mut System,
+    guess: &mut Field,
+) {
+    let (grid, geometry, delta) = (&stage.setup.grid, stage.geometry, stage.delta);
+    let (cells, own, flow, k) =
+        (reference.cells.view(), reference.response.view(), flow.view(), system.coupling.view());
+    let (per_delta, solid_mass) = (delta.recip().min(1e100), SOLID_SHARE / reference.stiffest);
+    let reads = [
+        flow.stream().only(flow::fluxes(D, SLIP)).on_faces(),
+        cells.stream().only(reference::RHO..reference::V),
+        cells.stream().only(Slip::<D>::MASSES..Slip::<D>::A22).when(SLIP),
+        k.stream().on_faces().when(SLIP),
+        own.stream(),
+        dissipation.stream(),
+    ];
+    stage.sweeper.reading(&reads).run(
+        grid.shape.interior(),
+        (system.mass.rows(), system.rhs.rows(), (SLIP || geometry.has_solids()).then(|| guess.rows())),
+        #[inline(always)]
+        move |at: At<S>, (masses, rhs, guess)| {
+            let (fluid, speeds) = (geometry.fluid(at), WaveSpeeds::squared::<D, SLIP>(cells, own, at));
+            let (rho, p) = (cells.get(reference::RHO, at), cells.get(reference::P, at));
+            let viscous = dissipation.pressure::<S, D>(at, speeds.pressure);
+            let lengthening = 1.0 + viscous.slope * per_delta;
+            let c = own.get(response::COMPLIANCE, at) / lengthening;
+            let past_volume = (own.get(response::PAST_VOLUME, at) + viscous.offset) / lengthening;
+            let mut f = c * p - past_volume - delta * flow.divergence::<S, D>(flow::U, at, &grid.inverse_spacing);
+            if let Some(guess) = guess.as_mut().filter(|_| SLIP) {
+                let (beta, mu) = (own.get(response::BETA, at), cells.get(Slip::<D>::MU, at));
+                let mut outflow = delta * flow.divergence::<S, D>(flow::j(D), at, &grid.inverse_spacing);
+                let mut potential = mu;
+                if solves_potential {
+                    let (viscous, schur) = (dissipation.slip::<S, D>(at, speeds.slip), own.get(response::SCHUR, at));
+                    let (schur, mu) = (schur * (1.0 + viscous.slope * per_delta), mu - schur * viscous.offset);
+                    let floor = SHARE_OF_A22 * beta * beta / (c + coupling_sum::<S, f64, D>(k, PRESSURE, at));
+                    let sigma = 1.0 / schur.max(floor).max(SHARE_OF_A11 / (c * rho * rho));
+                    masses.set(mass::BETA, at, beta.only(fluid));
+                    masses.set(mass::SIGMA, at, fluid.select(sigma, SOLID_SHARE * sigma));
+                    rhs.set(POTENTIAL, at, (sigma * (mu - beta * p) - outflow).only(fluid));
+                    // Where σ rules, a guess off its constraint would swamp the residual.
+                    let share = sigma / (sigma + coupling_sum::<S, f64, D>(k, POTENTIAL, at));
+                    potential = guess.get(POTENTIAL, at);
+                    potential += share * share * (mu + beta * (guess.get(PRESSURE, at) - p) - potential);
+                } else {
+                    for axis in 0..D {
+                        let (above, along) = (at.shift(axis, 1), coupling(POTENTIAL, D, axis));
+                        outflow += k.get(along, at) * cells.jump(Slip::<D>::MU, at, axis)
+                            - k.get(along, above) * cells.jump(Slip::<D>::MU, above, axis);
+                    }
+                }
+                f -= beta * outflow;
+                guess.set(POTENTIAL, at, potential.only(fluid));
+            }
+            masses.set(mass::C, at, fluid.select(c, at.splat(solid_mass)));
+            rhs.set(PRESSURE, at, f.only(fluid));
+            if let Some(guess) = guess.as_mut().filter(|_| geometry.has_solids()) {
+                guess.set(PRESSURE, at, guess.get(PRESSURE, at).only(fluid));
+            }
+        },
+    );
+}

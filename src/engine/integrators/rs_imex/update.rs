@@ -1,0 +1,276 @@
+//! The conservative update at the end of a stage.
+
+use super::cavitation::Cavitation;
+use super::face_flow::Push;
+use super::implicit::Implicit;
+use super::reference::{self, Slip};
+use super::{GAMMA, Solution, Stage};
+use crate::forcing::Rates;
+use crate::grid::{At, Field, Geometry, Line, Read, Row, Slot, Stream, Tally, View, Write, passes, record};
+use crate::linear::{POTENTIAL, PRESSURE};
+use crate::model::{Conserved, Matter, Model};
+use crate::simd::{Pack, Simd, Vector};
+use crate::state::{Failure, Levels, conserved, flow, primitive};
+use crate::transport::fallen::Rung;
+use crate::transport::fluxes::{Flux, Transport};
+use crate::transport::planes::Faces;
+use std::marker::PhantomData;
+
+/// What P, M and gravity do on a face.
+#[derive(Clone, Copy)]
+struct Action<S: Simd> {
+    /// The change of the face velocity.
+    kick: Pack<S>,
+    /// 2ρu.
+    twice_mass_flux: Pack<S>,
+    /// Pu + MJ.
+    power: Pack<S>,
+}
+record!(Action { kick, twice_mass_flux, power });
+
+/// What the passes hand to each other.
+pub struct Slots<S, const D: usize, const SLIP: bool>(PhantomData<S>);
+
+impl<S: Simd, const D: usize, const SLIP: bool> Slots<S, D, SLIP> {
+    const FLUXES: Faces<S, Flux<S, D>, D> = Faces::at(0);
+    const ACTIONS: Faces<S, Action<S>, D> = Faces::at(Self::FLUXES.end());
+    /// ρe of the new state.
+    const INTERNAL: Slot<S, Pack<S>> = Slot::at(Self::ACTIONS.end());
+    const HALF_TIME: Slot<S, Conserved<S, D, SLIP>> = Slot::at(Self::INTERNAL.end());
+    pub const END: usize = Self::HALF_TIME.end();
+}
+
+/// The solved stage: what crosses the faces, and what P, M, gravity and friction do over δ.
+#[derive(Clone, Copy)]
+pub struct Update<'a, const D: usize, const SLIP: bool> {
+    pub transport: Transport<'a, D, SLIP>,
+    stiff: StiffTerms<'a, D, SLIP>,
+    sources: Option<Rates<'a>>,
+    /// The length of the stage.
+    span: f64,
+}
+
+/// The implicit part of an [`Update`].
+#[derive(Clone, Copy)]
+struct StiffTerms<'a, const D: usize, const SLIP: bool> {
+    model: &'a Model,
+    geometry: Geometry<'a>,
+    reference: View<'a>,
+    flow: View<'a>,
+    push: Push<'a, D>,
+    levels: Levels,
+    delta: f64,
+}
+
+impl<const D: usize, const SLIP: bool> StiffTerms<'_, D, SLIP> {
+    #[inline(always)]
+    fn action<S: Simd>(&self, face: At<S>, axis: usize) -> Action<S> {
+        let (unknowns, u) = (self.push.unknowns, self.flow.get(flow::U + axis, face));
+        let (rho_below, rho_above) = self.reference.across(reference::RHO, face, axis);
+        let (p_below, p_above) = unknowns.across(PRESSURE, face, axis);
+        // The lighter side sets the pressure of a face.
+        let mut power =
+            u * (self.levels.pressure + (p_below * rho_above + p_above * rho_below) / (rho_below + rho_above));
+        if SLIP {
+            let potential = self.levels.potential + unknowns.face_mean(POTENTIAL, face, axis);
+            power += self.flow.get(flow::j(D) + axis, face) * potential;
+        }
+        let kick = self.push.of(PRESSURE, face, axis) + self.delta * self.model.gravity[axis];
+        let kick = kick.only(self.geometry.passable(face, axis));
+        Action { kick, twice_mass_flux: (rho_below + rho_above) * u, power }
+    }
+
+    /// The change of momentum, energy and w.
+    ///
+    /// A cell's acceleration is the mean of its faces'. With the arithmetic mean for the face
+    /// density that conserves momentum, and keeps a fluid at hydrostatic rest across any jump.
+    #[inline(always)]
+    fn change<S: Simd>(&self, at: At<S>, line: &Line) -> Conserved<S, D, SLIP> {
+        let (mut change, mut potential_slope) = (Conserved::zero(at.simd), Vector::zero(at.simd));
+        for axis in 0..D {
+            let (gravity, per_length) = (self.model.gravity[axis], self.geometry.grid.inverse_spacing[axis]);
+            let (low, high) = Slots::<S, D, SLIP>::ACTIONS.around(line, at, axis);
+            let work = 0.25 * gravity * (low.twice_mass_flux + high.twice_mass_flux);
+            change.momentum[axis] = 0.5 * (low.kick + high.kick) * self.reference.get(reference::RHO, at);
+            change.energy += self.delta * (work + (low.power - high.power) * per_length);
+            if SLIP {
+                let jumps = self.potential_jump(at, axis) + self.potential_jump(at.shift(axis, 1), axis);
+                potential_slope[axis] = jumps * (0.5 * per_length);
+            }
+        }
+        if SLIP {
+            let (w, friction) = (self.reference.vector(Slip::<D>::W, at), self.reference.get(Slip::<D>::FRICTION, at));
+            change.w = (w - potential_slope * self.delta) * (1.0 / friction) - w;
+        }
+        change
+    }
+
+    #[inline(always)]
+    fn potential_jump<S: Simd>(&self, face: At<S>, axis: usize) -> Pack<S> {
+        self.push.unknowns.jump(POTENTIAL, face, axis).only(self.geometry.unblocked(face, axis))
+    }
+}
+
+/// A cell at the end of a stage, before α relaxes.
+struct Advanced<S: Simd, const D: usize, const SLIP: bool> {
+    new: Conserved<S, D, SLIP>,
+    /// The part of its change that is implicit.
+    stiff: Conserved<S, D, SLIP>,
+}
+
+impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
+    pub(super) fn new<S: Simd>(stage: &Stage<'a, S>, implicit: &'a Implicit, solution: Solution<'a>) -> Self {
+        let stiff = StiffTerms {
+            model: &stage.setup.model,
+            geometry: stage.geometry,
+            reference: implicit.reference.cells.view(),
+            flow: solution.flow.view(),
+            push: Push::new(stage, &implicit.helmholtz.system.coupling, solution.unknowns),
+            levels: stage.survey.levels,
+            delta: stage.delta,
+        };
+        let transport = stage.transport(Some(solution.flow));
+        Self { transport, stiff, sources: stage.sources, span: stage.past + stage.delta }
+    }
+
+    /// What an update reads that starts from `base`.
+    fn streams(&self, base: Option<&Field>) -> [Stream; 12] {
+        let ([a, b, c, d, e], cells) = (self.transport.streams(), self.stiff.reference.stream());
+        [
+            a,
+            b,
+            c,
+            d,
+            e,
+            self.stiff.push.coupling.stream().only(0..D).on_faces(),
+            self.stiff.push.unknowns.stream().with_neighbours(),
+            cells.only(reference::RHO..reference::P).with_neighbours(),
+            cells.only(Slip::<D>::W..Slip::<D>::ALPHA).when(SLIP),
+            cells.only(Slip::<D>::FRICTION..Slip::<D>::MU).when(SLIP),
+            base.map(|base| base.stream().only(0..conserved::used(D, SLIP))).unwrap_or_default(),
+            Rates::stream(self.sources),
+        ]
+    }
+
+    /// The passes over the faces of a row.
+    #[inline(always)]
+    fn cross_faces<S: Simd>(&self, row: Row<S>, line: &mut Line) {
+        let stiff = self.stiff;
+        self.transport.find_fluxes(row, line, Slots::<S, D, SLIP>::FLUXES);
+        Slots::<S, D, SLIP>::ACTIONS.fill(
+            row,
+            line.reborrow(),
+            #[inline(always)]
+            move |face, axis| stiff.action(face, axis),
+        );
+    }
+
+    #[inline(always)]
+    fn advance<S: Simd>(&self, at: At<S>, line: &Line, start: Conserved<S, D, SLIP>) -> Advanced<S, D, SLIP> {
+        let (geometry, mut stiff) = (&self.stiff.geometry, self.stiff.change(at, line));
+        let mut explicit = self.transport.change(at, line, Slots::<S, D, SLIP>::FLUXES);
+        if let Some(rates) = &self.sources {
+            explicit = explicit.plus(self.span, Conserved { w: explicit.w, ..rates.of_state(at) });
+            for axis in 0..D {
+                // A wall bears the source of half a cell, as it does the weight.
+                let borne = 0.5 * self.stiff.delta * rates.force_along(axis, at);
+                stiff.momentum[axis] -= borne.only(!geometry.passable(at, axis));
+                stiff.momentum[axis] -= borne.only(!geometry.passable(at.shift(axis, 1), axis));
+            }
+        }
+        let mut base = start;
+        if SLIP {
+            // The reference holds w after its explicit terms.
+            base.w = self.stiff.reference.vector(Slip::<D>::W, at);
+        }
+        let (new, solid) = (base.plus(1.0, stiff.plus(1.0, explicit)), geometry.solid(at));
+        if solid.any() {
+            return Advanced { new: start.or(solid, new), stiff: Conserved::zero(at.simd).or(solid, stiff) };
+        }
+        Advanced { new, stiff }
+    }
+
+    /// Ends the step. Without a `base`, the stage starts from what `q` holds.
+    pub(super) fn finish<S: Simd>(self, stage: &Stage<S>, base: Option<&Field>, q: &mut Field) -> Result<(), Failure> {
+        let (reads, base, cavitation) = (self.streams(base), base.map(Field::view), Cavitation::new(stage));
+        let StiffTerms { model, geometry, reference, push, delta, .. } = self.stiff;
+        let Tally { peaks: [collapsed, torn], sums: [] } = stage.sweeper.reading(&reads).reduce_in_passes(
+            geometry.grid.shape.interior(),
+            q.rows(),
+            stage.scratch,
+            #[inline(always)]
+            move |row, line, q, tally| {
+                self.cross_faces(row, line);
+                passes!(row, |at| {
+                    let base = match &base {
+                        Some(base) => conserved::load(base, at),
+                        None => conserved::load(q, at),
+                    };
+                    let new = self.advance(at, line, base).new;
+                    conserved::store(q, at, new);
+                    line.put(Slots::<S, D, SLIP>::INTERNAL, at, new.matter().internal);
+                } then {
+                    let (alpha, masses) = (q.get(conserved::ALPHA, at), q.get_all(conserved::MASSES, at));
+                    let mut matter = Matter { alpha, masses, internal: line.take(Slots::<S, D, SLIP>::INTERNAL, at) };
+                    let fluid = geometry.fluid(at);
+                    matter.alpha = fluid.select(model.relaxed_alpha(matter, delta), alpha);
+                    q.set(conserved::ALPHA, at, matter.alpha);
+                    if let Some(cavitation) = &cavitation {
+                        let (predicted, solved) = (reference.get(reference::P, at), push.unknowns.get(PRESSURE, at));
+                        let [collapsed, torn] = cavitation.watch(model.thermo(matter), predicted, solved);
+                        tally.add(at, Tally { sums: [], peaks: [collapsed.only(fluid), torn.only(fluid)] });
+                    }
+                });
+            },
+        );
+        cavitation.map_or(Ok(()), |cavitation| cavitation.judge(stage, [collapsed, torn]))
+    }
+
+    /// Ends the first stage of ARS(2,2,2). The second starts from `base`, which has had the first
+    /// stage's implicit terms for (1 − γ) Δt, and transports the state at half time.
+    pub(super) fn prepare_second_stage<S: Simd>(
+        self,
+        stage: &Stage<S>,
+        start: &Field,
+        base: &mut Field,
+        half_time: &mut Field,
+    ) {
+        let (reads, start, fallen) = (self.streams(Some(start)), start.view(), stage.reconstruction.fallen);
+        let StiffTerms { model, geometry, delta, .. } = self.stiff;
+        stage.sweeper.reading(&reads).reduce_in_passes::<_, 0, 0>(
+            geometry.grid.shape.interior(),
+            (base.rows(), half_time.rows()),
+            stage.scratch,
+            #[inline(always)]
+            move |row, line, (base, half_time), _| {
+                let (slot, is_instantaneous) = (Slots::<S, D, SLIP>::HALF_TIME, model.tau_pressure == 0.0);
+                self.cross_faces(row, line);
+                passes!(row, |at| {
+                    let old = conserved::load::<S, D, SLIP>(&start, at);
+                    let Advanced { mut new, mut stiff } = self.advance(at, line, old);
+                    if !is_instantaneous {
+                        let relaxed = model.relaxed_alpha(new.matter(), delta);
+                        stiff.alpha = (relaxed - new.alpha).only(relaxed.gt(0.0) & relaxed.lt(1.0) & geometry.fluid(at));
+                        new.alpha += stiff.alpha;
+                    }
+                    conserved::store(base, at, old.plus((1.0 - GAMMA) / GAMMA, stiff));
+                    line.put(slot, at, old.plus(0.5 / GAMMA, new.plus(-1.0, old)));
+                } then {
+                    if is_instantaneous {
+                        let half = line.take(slot, at);
+                        line.put(slot, at, Conserved { alpha: model.equilibrium_alpha(half.matter()), ..half });
+                    }
+                } then {
+                    let mut half = line.take(slot, at);
+                    let mut thermo = model.thermo(half.matter());
+                    let usable = thermo.is_admissible(half.alpha) & !fallen.reaches(Rung::FirstOrder, at);
+                    if (!usable & at.inside).any() {
+                        half = half.or(usable, conserved::load(&start, at));
+                        thermo = model.thermo(half.matter());
+                    }
+                    primitive::store(half_time, at, half, thermo);
+                });
+            },
+        );
+    }
+}

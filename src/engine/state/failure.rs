@@ -1,0 +1,88 @@
+//! Why a step, or a state, is refused.
+
+use super::conserved;
+use crate::grid::{At, Field, Geometry};
+use crate::linear::NotConverged;
+use crate::setup::Setup;
+use crate::simd::Fallback;
+use std::fmt;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Failure {
+    Inadmissible {
+        cell: [usize; 3],
+        dims: usize,
+        quantity: &'static str,
+        value: f64,
+    },
+    /// The solved velocity crosses this many cells in one step.
+    TooFast {
+        courant: f64,
+    },
+    /// A void has closed in a step in which sound crosses this many cells.
+    Collapse {
+        courant: f64,
+    },
+    /// A second-order step has pulled a liquid below the pressure at which its gas expands freely.
+    Tension,
+    Overflow,
+    Linear(NotConverged),
+    TooManySteps {
+        needed: f64,
+        stable_dt: f64,
+        limit: u64,
+    },
+}
+
+/// What must be positive in a cell.
+const POSITIVES: [&str; 7] = ["m1", "m2", "alpha1", "1 - alpha1", "rho1", "rho2", "T"];
+
+impl Failure {
+    /// The first fluid cell of the whole grid that is not admissible, and what is wrong with it.
+    pub fn inadmissible(setup: &Setup, geometry: Geometry, q: &Field) -> Self {
+        let (shape, model, first) = (setup.grid.shape, &setup.model, setup.grid.block().first);
+        let found = shape.interior().indices().find_map(|cell| {
+            let at = At::new(Fallback::new(), &shape.interior(), cell.map(|index| index as isize));
+            let state = conserved::load_in_space(&q.view(), at, shape.dims);
+            let (thermo, [m1, m2]) = (model.thermo(state.matter()), state.masses);
+            let positives =
+                [m1, m2, state.alpha, 1.0 - state.alpha, thermo.densities[0], thermo.densities[1], thermo.t];
+            let wrong = positives.iter().position(|value| !(value.first() > 0.0 && value.first().is_finite()))?;
+            let [i, j, k] = [0, 1, 2].map(|axis| (first[axis] + cell[axis]) as u64);
+            (!geometry.is_solid(at.index)).then_some([k, j, i, wrong as u64, positives[wrong].first().to_bits()])
+        });
+        const NONE: [u64; 5] = [u64::MAX; 5];
+        let own = found.unwrap_or(NONE);
+        match setup.grid.team().and_then(|team| team.collect(own).into_iter().min()).unwrap_or(own) {
+            NONE => Self::Overflow,
+            [k, j, i, wrong, bits] => Self::Inadmissible {
+                cell: [i, j, k].map(|index| index as usize),
+                dims: shape.dims,
+                quantity: POSITIVES[wrong as usize],
+                value: f64::from_bits(bits),
+            },
+        }
+    }
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Inadmissible { cell, dims, quantity, value } => {
+                write!(f, "{quantity} is {value:?} in cell {:?}, but must be positive and finite", &cell[..dims])
+            }
+            Self::TooFast { courant } => write!(f, "the flow crosses {courant:.3e} cells in one step"),
+            Self::Collapse { courant } => {
+                write!(f, "a void collapses while sound crosses {courant:.3e} cells in one step")
+            }
+            Self::Tension => write!(f, "a liquid is pulled into tension"),
+            Self::Overflow => write!(f, "the state exceeds the range of double precision"),
+            Self::Linear(NotConverged { iterations, residual }) => {
+                write!(f, "the linear solver stopped at a residual of {residual:.3e} after {iterations} iterations")
+            }
+            Self::TooManySteps { needed, stable_dt, limit } => {
+                write!(f, "it needs {needed:.3e} inner steps of {stable_dt:.3e}, and scheme.max_inner_steps is {limit}")
+            }
+        }
+    }
+}

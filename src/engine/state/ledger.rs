@@ -1,0 +1,144 @@
+//! What the latest call exchanged with its surroundings. With the sources, that closes every balance.
+
+use super::primitive;
+use crate::grid::{Allocator, At, Column, Component, Field, Geometry, OutOfMemory, Read, Sheet, Sweeper, Write};
+use crate::setup::Setup;
+use crate::simd::Simd;
+
+/// The components of [`Ledger::sides`]. All but the force are amounts that have left through a face.
+pub mod entry {
+    pub const MASSES: usize = 0;
+    pub const ENERGY: usize = 2;
+    /// Of the pressure on a face, along the side's axis, as a mean over the call.
+    pub const FORCE: usize = 3;
+    pub const MOMENTUM: usize = 4;
+
+    pub const NAMES: [&str; 7] = [
+        "outflow_m1",
+        "outflow_m2",
+        "outflow_energy",
+        "force",
+        "outflow_momentum_x",
+        "outflow_momentum_y",
+        "outflow_momentum_z",
+    ];
+}
+
+pub struct Ledger {
+    /// One for each of `Grid::bounded_sides`.
+    pub sides: Vec<Sheet>,
+    /// The mean force on each solid cell, once there is a mask.
+    pub solid_force: Option<Field>,
+    /// The energy and the momentum that gravity has added to the whole grid.
+    pub gravity: [f64; 4],
+}
+
+/// Where the pressure and the density of the cells are found.
+#[derive(Clone, Copy)]
+pub struct Load<'a> {
+    pub pressure: Component<'a>,
+    /// What must be added to the pressure.
+    pub level: f64,
+    pub density: Component<'a>,
+    /// The force per volume that sources add.
+    pub force: Option<Component<'a>>,
+}
+
+impl Load<'_> {
+    /// The pressure on a wall at rest, which also bears the body force on half a cell.
+    pub fn on_wall(&self, setup: &Setup, column: Column) -> f64 {
+        let [p, rho] = [self.pressure, self.density].map(|Component { field, index }| field.at(index, column.first));
+        let axis = column.side.axis;
+        let source = self.force.map_or(0.0, |force| force.field.at(force.index + axis, column.first));
+        self.level
+            + p
+            + (rho * setup.model.gravity[axis] + source) * 0.5 * setup.grid.spacing[axis] * column.side.outward()
+    }
+}
+
+impl Ledger {
+    pub const GRAVITY_NAMES: [&str; 4] =
+        ["gravity_energy", "gravity_momentum_x", "gravity_momentum_y", "gravity_momentum_z"];
+
+    pub fn new(allocator: &mut Allocator, setup: &Setup) -> Result<Self, OutOfMemory> {
+        let grid = &setup.grid;
+        let sides =
+            grid.bounded_sides().map(|side| Sheet::new(allocator, grid, side, entry::MOMENTUM + grid.shape.dims));
+        Ok(Self { sides: sides.collect::<Result<_, _>>()?, solid_force: None, gravity: [0.0; 4] })
+    }
+
+    pub fn make_room_for_solids(&mut self, allocator: &mut Allocator, setup: &Setup) -> Result<(), OutOfMemory> {
+        if self.solid_force.is_none() {
+            self.solid_force = Some(Field::new(allocator, setup.grid.shape, setup.grid.shape.dims)?);
+        }
+        Ok(())
+    }
+
+    pub fn clear(&mut self) {
+        self.sides.iter_mut().for_each(Sheet::clear);
+        self.solid_force.iter_mut().for_each(|field| field.fill(0.0));
+        self.gravity = [0.0; 4];
+    }
+
+    pub fn copy_from(&mut self, other: &Self) {
+        self.sides.iter_mut().zip(&other.sides).for_each(|(own, other)| own.copy_from(other));
+        self.solid_force.iter_mut().zip(&other.solid_force).for_each(|(own, other)| own.copy_from(other));
+        self.gravity = other.gravity;
+    }
+
+    /// The ledger of a state that no step has produced: nothing has crossed, and the forces are the present ones.
+    pub fn open<S: Simd>(&mut self, sweeper: Sweeper<S>, setup: &Setup, geometry: Geometry, primitives: &Field) {
+        self.clear();
+        let load = Load {
+            pressure: Component { field: primitives, index: primitive::P },
+            level: 0.0,
+            density: Component { field: primitives, index: primitive::RHO },
+            force: None,
+        };
+        for sheet in &mut self.sides {
+            let area = setup.grid.face_area(sheet.side.axis) * sheet.side.outward();
+            for (n, column) in sheet.columns().filter(|(_, column)| !geometry.is_solid(column.first)) {
+                sheet.component_mut(entry::FORCE)[n] = area * load.on_wall(setup, column);
+            }
+        }
+        self.add_solid_force(sweeper, setup, geometry, load, 1.0);
+    }
+
+    /// Adds `weight` times the force that the fluid's pressure puts on each solid cell.
+    pub fn add_solid_force<S: Simd>(
+        &mut self,
+        sweeper: Sweeper<S>,
+        setup: &Setup,
+        geometry: Geometry,
+        load: Load,
+        weight: f64,
+    ) {
+        let Some(force) = self.solid_force.as_mut().filter(|_| geometry.has_solids()) else { return };
+        let (grid, sources) = (&setup.grid, load.force.map(|force| (force.field.view(), force.index)));
+        let (pressure, density) = (load.pressure.field.view(), load.density.field.view());
+        sweeper.run(
+            grid.shape.interior(),
+            force.rows(),
+            #[inline(always)]
+            move |at: At<S>, force| {
+                if !geometry.solid(at).any() {
+                    return;
+                }
+                for axis in 0..grid.shape.dims {
+                    let mut push = at.zero();
+                    for (offset, sign) in [(-1, 1.0), (1, -1.0)] {
+                        let fluid = at.shift(axis, offset);
+                        let p = load.level + pressure.get(load.pressure.index, fluid);
+                        let mut body = density.get(load.density.index, fluid) * setup.model.gravity[axis];
+                        if let Some((rates, first)) = sources {
+                            body += rates.get(first + axis, fluid);
+                        }
+                        push += (sign * p + 0.5 * grid.spacing[axis] * body).only(geometry.fluid(fluid));
+                    }
+                    let added = (push * (weight * grid.face_area(axis))).only(geometry.solid(at));
+                    force.set(axis, at, force.get(axis, at) + added);
+                }
+            },
+        );
+    }
+}

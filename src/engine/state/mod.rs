@@ -1,0 +1,90 @@
+//! All that one step hands to the next, which is also what a checkpoint holds.
+
+pub mod conserved;
+mod failure;
+pub mod flow;
+pub mod ledger;
+pub mod primitive;
+mod survey;
+
+pub use failure::Failure;
+pub use survey::{Levels, Survey, survey};
+
+use crate::grid::{Allocator, Field, OutOfMemory};
+use crate::setup::{Method, Setup};
+use ledger::Ledger;
+
+/// Counts since the solver was created.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Counters {
+    pub inner_steps: u64,
+    pub retries: u64,
+    pub fallback_cells: u64,
+    pub linear_solves: u64,
+    pub linear_iterations: u64,
+}
+
+impl Counters {
+    /// The names are those of the statistics, and of the checkpoint format.
+    pub fn by_name(&mut self) -> [(&'static str, &mut u64); 5] {
+        [
+            ("inner_steps", &mut self.inner_steps),
+            ("retries", &mut self.retries),
+            ("fallback_cells", &mut self.fallback_cells),
+            ("linear_solves", &mut self.linear_solves),
+            ("linear_iterations", &mut self.linear_iterations),
+        ]
+    }
+}
+
+pub struct State {
+    /// See [`conserved`].
+    pub q: Field,
+    /// See [`flow`].
+    pub flow: Field,
+    /// P and, with slip, M of each stage, less their levels. They start the next step's solves.
+    pub solved: [Field; 2],
+    /// Whether `flow` and `solved` come from a step. Until then they are not read, and
+    /// only the default method has them.
+    pub has_stepped: bool,
+    /// A bound on the next step, which is finite for a while after a step had to be shortened.
+    pub step_cap: f64,
+    pub counters: Counters,
+    pub ledger: Ledger,
+}
+
+impl State {
+    pub fn new(allocator: &mut Allocator, setup: &Setup) -> Result<Self, OutOfMemory> {
+        let (shape, remembers) = (setup.grid.shape, setup.settings.method == Method::RsImex);
+        let unknowns = if remembers { 1 + usize::from(setup.model.has_slip()) } else { 0 };
+        Ok(Self {
+            q: conserved::allocate(allocator, shape)?,
+            flow: if remembers { flow::allocate(allocator, setup)? } else { Field::new(allocator, shape, 0)? },
+            solved: [Field::new(allocator, shape, unknowns)?, Field::new(allocator, shape, unknowns)?],
+            has_stepped: false,
+            step_cap: f64::INFINITY,
+            counters: Counters::default(),
+            ledger: Ledger::new(allocator, setup)?,
+        })
+    }
+
+    pub fn fields(&self) -> [&Field; 4] {
+        [&self.q, &self.flow, &self.solved[0], &self.solved[1]]
+    }
+
+    pub fn fields_mut(&mut self) -> [&mut Field; 4] {
+        let [first, second] = &mut self.solved;
+        [&mut self.q, &mut self.flow, first, second]
+    }
+
+    pub fn copy_from(&mut self, other: &Self) {
+        self.fields_mut().into_iter().zip(other.fields()).for_each(|(own, other)| own.copy_from(other));
+        self.ledger.copy_from(&other.ledger);
+        (self.has_stepped, self.step_cap, self.counters) = (other.has_stepped, other.step_cap, other.counters);
+    }
+
+    /// Drops what earlier steps left, as befits a state that the host has replaced.
+    pub fn forget_steps(&mut self) {
+        (self.has_stepped, self.step_cap) = (false, f64::INFINITY);
+    }
+}

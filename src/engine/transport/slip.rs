@@ -1,0 +1,76 @@
+//! The advection of the slip: w_t = −∇k − (curl w) × v, with Rusanov's dissipation.
+
+use super::planes::Faces;
+use super::reconstruction::Reconstruction;
+use crate::grid::{At, Line, Read, Row, View, record};
+use crate::model::kinetic_head;
+use crate::simd::{Pack, Simd, Vector};
+use crate::state::primitive;
+
+#[derive(Clone, Copy)]
+pub struct SlipOnFace<S: Simd, const D: usize> {
+    w: Vector<S, D>,
+    diffusion: Vector<S, D>,
+    /// k.
+    head: Pack<S>,
+}
+record!(SlipOnFace<D> { w, diffusion, head });
+
+#[derive(Clone, Copy)]
+pub struct SlipAdvection<'a, const D: usize> {
+    pub reconstruction: Reconstruction<'a>,
+    /// The primitive variables.
+    pub carried: View<'a>,
+}
+
+impl<const D: usize> SlipAdvection<'_, D> {
+    /// Finds what [`Self::rate`] needs on the faces of `row`.
+    #[inline(always)]
+    pub fn find_faces<S: Simd>(self, row: Row<S>, line: &mut Line, faces: Faces<S, SlipOnFace<S, D>, D>) {
+        faces.fill(
+            row,
+            line.reborrow(),
+            #[inline(always)]
+            move |face, axis| self.on_face(face, axis),
+        );
+    }
+
+    #[inline(always)]
+    fn on_face<S: Simd>(&self, face: At<S>, axis: usize) -> SlipOnFace<S, D> {
+        let Self { reconstruction, carried } = self;
+        let ([below, above], cells) = (reconstruction.both(face, axis), [face.shift(axis, -1), face]);
+        let mut w: [Vector<S, D>; 2] = [
+            reconstruction.vector(*carried, primitive::w(D), below),
+            reconstruction.vector(*carried, primitive::w(D), above),
+        ];
+        let mut v = [carried.vector(primitive::V, cells[0]), carried.vector(primitive::V, face)];
+        let mut c1 = [carried.get(primitive::c1(D), cells[0]), carried.get(primitive::c1(D), face)];
+        if reconstruction.geometry.has_solids() {
+            for (own, other) in [(0, 1), (1, 0)] {
+                let is_solid = reconstruction.geometry.solid(cells[own]);
+                w[own] = w[other].mirrored(axis).or(is_solid, w[own]);
+                v[own] = v[other].mirrored(axis).or(is_solid, v[own]);
+                c1[own] = is_solid.select(c1[other], c1[own]);
+            }
+        }
+        let mean = (w[0] + w[1]) * 0.5;
+        let speed =
+            (v[0].along(axis).abs() + w[0].along(axis).abs()).max(v[1].along(axis).abs() + w[1].along(axis).abs());
+        let head = kinetic_head((v[0] + v[1]) * 0.5, mean, 0.5 * (c1[0] + c1[1]));
+        SlipOnFace { w: mean, diffusion: (w[1] - w[0]) * (0.5 * speed), head }
+    }
+
+    #[inline(always)]
+    pub fn rate<S: Simd>(&self, at: At<S>, line: &Line, faces: Faces<S, SlipOnFace<S, D>, D>) -> Vector<S, D> {
+        let v: Vector<S, D> = self.carried.vector(primitive::V, at);
+        let mut rate = Vector::zero(at.simd);
+        for axis in 0..D {
+            let (low, high) = faces.around(line, at, axis);
+            let rise = high.w - low.w;
+            let mut along = (high.diffusion - low.diffusion) - rise * v[axis];
+            along[axis] += v.dot(rise) - (high.head - low.head);
+            rate = rate + along * self.reconstruction.geometry.grid.inverse_spacing[axis];
+        }
+        rate
+    }
+}
