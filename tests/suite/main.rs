@@ -10,6 +10,7 @@ mod checkpoint_format;
 mod configuration;
 mod fields;
 mod header;
+mod layout;
 mod methods;
 mod paper;
 mod properties;

@@ -163,7 +163,7 @@ impl Stepper {
         self.next.counters = self.current.counters;
         let stalled = self.current.step_cap < STALLED * self.limit;
         let outcome = loop {
-            let fallen = Fallen((remedies.fallen_cells > 0).then(|| self.fallen.view()));
+            let fallen = Fallen((remedies.fallen_cells > 0).then_some(&self.fallen));
             if remedies.mixed {
                 let (geometry, old) = (self.forcing.geometry(&self.setup), [&self.current.q, &self.primitives]);
                 with_simd!(self.setup.instructions, simd => {
@@ -226,7 +226,7 @@ impl Stepper {
     }
 
     fn survey_draft(&mut self) -> Survey {
-        specialised!(&self.setup, state::survey(self.forcing.geometry(&self.setup), &self.next.q, &mut self.spare))
+        specialised!(self.setup, state::survey(self.forcing.geometry(&self.setup), &self.next.q, &mut self.spare))
     }
 
     pub fn inadmissible_draft(&self) -> Failure {

@@ -28,6 +28,7 @@ pub struct Face {
     pub w: [f64; 3],
 }
 
+#[inline]
 pub fn minmod(a: f64, b: f64) -> f64 {
     a.min(b).max(0.0) + a.max(b).min(0.0)
 }

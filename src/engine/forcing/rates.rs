@@ -1,6 +1,6 @@
 //! The rates at which the sources change each cell.
 
-use crate::grid::{Allocator, At, Component, Field, OutOfMemory, Read, Rows, Shape, Stream, View, Write};
+use crate::grid::{Allocator, At, Component, Field, OutOfMemory, Read, Rows, Shape, Stream, Write};
 use crate::model::Conserved;
 use crate::simd::{Pack, Simd, Vector};
 
@@ -18,7 +18,6 @@ const fn w(dims: usize) -> usize {
 #[derive(Clone, Copy)]
 pub struct Rates<'a> {
     field: &'a Field,
-    cells: View<'a>,
 }
 
 impl<'a> Rates<'a> {
@@ -27,7 +26,7 @@ impl<'a> Rates<'a> {
     }
 
     pub fn new(field: &'a Field) -> Self {
-        Self { field, cells: field.view() }
+        Self { field }
     }
 
     pub fn stream(rates: Option<Self>) -> Stream {
@@ -43,7 +42,7 @@ impl<'a> Rates<'a> {
 
     #[inline(always)]
     pub fn volume<S: Simd>(&self, at: At<S>) -> Pack<S> {
-        self.cells.get(VOLUME, at)
+        self.field.view().get(VOLUME, at)
     }
 
     /// The rate of q. No source acts on α itself.
@@ -51,10 +50,10 @@ impl<'a> Rates<'a> {
     pub fn of_state<S: Simd, const D: usize, const SLIP: bool>(&self, at: At<S>) -> Conserved<S, D, SLIP> {
         Conserved {
             alpha: at.zero(),
-            masses: self.cells.get_all(MASSES, at),
-            energy: self.cells.get(ENERGY, at),
-            momentum: self.cells.vector(MOMENTUM, at),
-            w: if SLIP { self.cells.vector(w(D), at) } else { Vector::zero(at.simd) },
+            masses: self.field.view().get_all(MASSES, at),
+            energy: self.field.view().get(ENERGY, at),
+            momentum: self.field.view().vector(MOMENTUM, at),
+            w: if SLIP { self.field.view().vector(w(D), at) } else { Vector::zero(at.simd) },
         }
     }
 
@@ -65,6 +64,6 @@ impl<'a> Rates<'a> {
 
     #[inline(always)]
     pub fn force_along<S: Simd>(&self, axis: usize, at: At<S>) -> Pack<S> {
-        self.cells.get(MOMENTUM + axis, at)
+        self.field.view().get(MOMENTUM + axis, at)
     }
 }

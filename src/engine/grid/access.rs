@@ -24,10 +24,10 @@ impl Placed {
     }
 
     /// Where a pack starts. All of it lies inside the buffer.
-    #[inline(always)]
-    fn start<S: Simd, U: Precision>(&self, component: usize, at: At<S, U>) -> usize {
-        let first = self.strides.position(0, at.index[0], at.row);
-        if first >= self.end.saturating_sub(Pack::<S, U>::LANES - 1) {
+    #[inline]
+    fn start(&self, component: usize, i: isize, row: isize, lanes: usize) -> usize {
+        let first = self.strides.position(0, i, row);
+        if first >= self.end.saturating_sub(lanes - 1) {
             outside_the_field();
         }
         debug_assert!(component <= self.last_component);
@@ -49,7 +49,7 @@ pub(super) unsafe fn load<S: Simd, T: Precision, U: Precision>(
     component: usize,
     at: At<S, U>,
 ) -> Pack<S, U> {
-    let start = placed.start(component, at);
+    let start = placed.start(component, at.index[0], at.row, Pack::<S, U>::LANES);
     // SAFETY: `start` has checked the range against the length of `data`.
     Pack::read(at.simd, unsafe { std::slice::from_raw_parts(data.as_ptr().add(start), Pack::<S, U>::LANES) })
 }
@@ -64,7 +64,7 @@ pub(super) unsafe fn store<S: Simd, T: Precision, U: Precision>(
     at: At<S, U>,
     value: Pack<S, U>,
 ) {
-    let start = placed.start(component, at);
+    let start = placed.start(component, at.index[0], at.row, Pack::<S, U>::LANES);
     // SAFETY: `start` has checked the range against the length of `data`.
     value.write(unsafe { std::slice::from_raw_parts_mut(data.as_mut_ptr().add(start), Pack::<S, U>::LANES) });
 }
@@ -210,6 +210,12 @@ impl<'a, T: Precision> Rows<'a, T> {
     #[inline(always)]
     pub(super) fn new(data: &'a mut [T], strides: Strides) -> Self {
         Self { placed: Placed::new(strides, data.len()), data }
+    }
+
+    /// The same rows by value, which lets a kernel keep them in registers.
+    #[inline(always)]
+    pub fn reborrow(&mut self) -> Rows<'_, T> {
+        Rows { data: self.data, placed: self.placed }
     }
 
     /// For a kernel that writes only the first `components`.

@@ -68,6 +68,7 @@ impl<T: Precision> Field<T> {
     }
 
     /// The whole field, as the output of a sweep.
+    #[inline]
     pub fn rows(&mut self) -> Rows<'_, T> {
         Rows::new(&mut self.data, self.strides)
     }
@@ -91,10 +92,12 @@ impl<T: Precision> Field<T> {
     }
 
     /// The first `length` values of a row.
+    #[inline]
     pub fn line(&self, component: usize, (j, k): (usize, usize), length: usize) -> &[T] {
         &self.data[self.start(component, j, k)..][..length]
     }
 
+    #[inline]
     pub fn line_mut(&mut self, component: usize, (j, k): (usize, usize), length: usize) -> &mut [T] {
         let start = self.start(component, j, k);
         &mut self.data[start..][..length]

@@ -1,18 +1,19 @@
 //! Where the fluid is: the grid with its walls, and its solid cells. Kernels ask this, and never the mask.
 
-use super::{At, Boundary, Field, Grid, Read, Stream, View};
+use super::{At, Boundary, Field, Grid, Read, Stream};
 use crate::simd::{Mask, Simd};
 
 #[derive(Clone, Copy)]
 pub struct Geometry<'a> {
     pub grid: &'a Grid,
-    /// 1 in solid cells and 0 elsewhere, ghosts included. The view is of the same field.
-    mask: Option<(&'a Field, View<'a>)>,
+    /// 1 in solid cells and 0 elsewhere, ghosts included.
+    mask: Option<&'a Field>,
 }
 
 impl<'a> Geometry<'a> {
+    #[inline]
     pub fn new(grid: &'a Grid, mask: Option<&'a Field>) -> Self {
-        Self { grid, mask: mask.map(|mask| (mask, mask.view())) }
+        Self { grid, mask }
     }
 
     #[inline(always)]
@@ -21,19 +22,19 @@ impl<'a> Geometry<'a> {
     }
 
     pub fn stream(&self) -> Stream {
-        self.mask.map(|(mask, _)| mask.stream()).unwrap_or_default()
+        self.mask.map(Field::stream).unwrap_or_default()
     }
 
     /// Whether one cell, which may be a ghost, is solid.
     #[inline]
     pub fn is_solid(&self, cell: [isize; 3]) -> bool {
-        self.mask.is_some_and(|(mask, _)| mask.at(0, cell) > 0.0)
+        self.mask.is_some_and(|mask| mask.at(0, cell) > 0.0)
     }
 
     #[inline(always)]
     pub fn solid<S: Simd>(&self, at: At<S>) -> Mask<S> {
-        match &self.mask {
-            Some((_, cells)) => cells.get(0, at).gt(0.0),
+        match self.mask {
+            Some(mask) => mask.view().get(0, at).gt(0.0),
             None => Mask::first(at.simd, 0),
         }
     }
@@ -46,8 +47,8 @@ impl<'a> Geometry<'a> {
     /// The faces with no solid cell on either side.
     #[inline(always)]
     pub fn unblocked<S: Simd>(&self, face: At<S>, axis: usize) -> Mask<S> {
-        match &self.mask {
-            Some((_, cells)) => !(cells.get(0, face) + cells.get(0, face.shift(axis, -1))).gt(0.0),
+        match self.mask {
+            Some(mask) => !mask.view().face_mean(0, face, axis).gt(0.0),
             None => !Mask::first(face.simd, 0),
         }
     }

@@ -1,6 +1,6 @@
 //! Ghost cells. All data that crosses the edge of the grid passes through [`Halo::fill`].
 
-use super::{Field, Shape, Team};
+use super::{Field, GHOSTS, Shape, Team};
 use crate::simd::Precision;
 use std::ops::Range;
 use std::sync::Arc;
@@ -135,10 +135,14 @@ fn copy_columns<T: Precision>(field: &mut Field<T>, layers: &[Layer; 2]) {
     let (shape, strides, data) = (field.shape, field.strides, &mut field.data[..]);
     for k in 0..shape.cells[2] as isize {
         let plane = shape.row(0, k);
-        for line in 0..shape.cells[1] * field.components {
-            for layer in layers {
-                data[strides.position(line, layer.ghost, plane)] = data[strides.position(line, layer.source, plane)];
-            }
+        let (pitch, [low, high]) = (strides.component as usize, layers);
+        // Lines that start at the lowest ghost.
+        let [low_ghost, low_source, high_ghost, high_source] =
+            [low.ghost, low.source, high.ghost, high.source].map(|i| (i + GHOSTS as isize) as usize);
+        let lines =
+            &mut data[strides.position(0, -(GHOSTS as isize), plane)..][..shape.cells[1] * field.components * pitch];
+        for line in lines.chunks_exact_mut(pitch) {
+            (line[low_ghost], line[high_ghost]) = (line[low_source], line[high_source]);
         }
         for layer in layers {
             for &normal in layer.flipped {

@@ -10,8 +10,8 @@ use std::ops::Range;
 const ROWS_AHEAD: isize = 3;
 /// The most lines that are fetched for one row. Any further ones are left to the processor.
 const MOST_LINES: usize = 96;
-/// On fewer cells than this, fields stay in the cache.
-const CACHED_CELLS: usize = 4096;
+/// A sweep over fewer bytes than this finds them in the cache.
+const CACHED_BYTES: usize = 1 << 20;
 
 /// The part of a field that a sweep walks through. It is only a hint, and never affects a result.
 #[derive(Clone, Copy, Debug, Default)]
@@ -27,11 +27,13 @@ pub struct Stream {
 }
 
 impl Stream {
+    #[inline]
     pub fn only(self, components: Range<usize>) -> Self {
         let start = self.start.wrapping_add(components.start * self.strides[0] as usize);
         Self { start, components: components.len().min(self.components), ..self }
     }
 
+    #[inline]
     pub fn when(self, is_read: bool) -> Self {
         if is_read { self } else { Self::default() }
     }
@@ -76,6 +78,36 @@ impl Stream {
     }
 }
 
+/// A stream, an array or a tuple of streams, or a closure that returns one. That runs only for a large sweep.
+pub trait Streams {
+    fn each(&self, visit: &mut dyn FnMut(Stream));
+}
+
+impl Streams for Stream {
+    fn each(&self, visit: &mut dyn FnMut(Stream)) {
+        visit(*self);
+    }
+}
+
+impl<const N: usize> Streams for [Stream; N] {
+    fn each(&self, visit: &mut dyn FnMut(Stream)) {
+        self.iter().copied().for_each(visit);
+    }
+}
+
+impl<A: Streams, B: Streams> Streams for (A, B) {
+    fn each(&self, visit: &mut dyn FnMut(Stream)) {
+        self.0.each(visit);
+        self.1.each(visit);
+    }
+}
+
+impl<F: Fn() -> R, R: Streams> Streams for F {
+    fn each(&self, visit: &mut dyn FnMut(Stream)) {
+        self().each(visit);
+    }
+}
+
 /// A run of memory that moves on with the row of the sweep.
 #[derive(Clone, Copy, Default)]
 pub(super) struct FetchedLine {
@@ -90,12 +122,12 @@ pub(super) struct Plan {
 }
 
 impl Plan {
-    pub fn is_worthwhile(region: &Region) -> bool {
-        region.shape.dims > 1 && region.shape.count() >= CACHED_CELLS
-    }
-
-    /// `streams` must hand each stream to its argument. A row of the sweep has `length` bytes.
-    pub fn new(region: &Region, length: usize, streams: &dyn Fn(&mut dyn FnMut(Stream))) -> Self {
+    /// None unless it is worth it. `streams` hands each stream to its argument. A number has `size` bytes.
+    pub fn new(region: &Region, size: usize, streams: &dyn Fn(&mut dyn FnMut(Stream))) -> Option<Self> {
+        let (length, bytes_per_line) = (region.extent[0] * size, region.shape.count() * size);
+        if region.shape.dims == 1 || MOST_LINES * bytes_per_line < CACHED_BYTES {
+            return None;
+        }
         let mut plan = Self { lines: [FetchedLine::default(); MOST_LINES], count: 0 };
         streams(&mut |stream| {
             stream.for_each_line(region.shape.dims, length, &mut |line| {
@@ -104,7 +136,7 @@ impl Plan {
                 }
             });
         });
-        plan
+        (plan.count * bytes_per_line >= CACHED_BYTES).then_some(plan)
     }
 }
 

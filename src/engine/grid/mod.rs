@@ -21,7 +21,7 @@ pub use field::{Component, Field};
 pub use geometry::Geometry;
 pub use halo::{Boundary, Halo};
 pub use line::{Line, Scratch, Slot};
-pub use lookahead::Stream;
+pub use lookahead::{Stream, Streams};
 pub use memory::{Allocator, OutOfMemory};
 pub use record::Record;
 pub(crate) use record::record;

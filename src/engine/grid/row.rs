@@ -58,12 +58,12 @@ impl<S: Simd, T: Precision> Row<'_, S, T> {
 
 /// Runs each block on every pack `$at` of `$row`, one block after the other.
 macro_rules! passes {
-    ($row:expr, |$at:ident| $($pass:block)then+) => {$(
+    ($row:expr, |$at:ident| $($pass:block)then+) => {{$(
         $row.each(
             #[inline(always)]
             |$at| $pass,
         );
-    )+};
+    )+}};
 }
 pub(crate) use passes;
 

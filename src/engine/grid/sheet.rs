@@ -27,10 +27,12 @@ impl Sheet {
         (0..self.faces).zip(self.side.columns(self.cells))
     }
 
+    #[inline]
     pub fn component(&self, component: usize) -> &[f64] {
         &self.values[component * self.faces..][..self.faces]
     }
 
+    #[inline]
     pub fn component_mut(&mut self, component: usize) -> &mut [f64] {
         &mut self.values[component * self.faces..][..self.faces]
     }

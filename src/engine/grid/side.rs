@@ -29,6 +29,7 @@ impl Side {
     }
 
     /// The outward normal's component along the axis.
+    #[inline]
     pub fn outward(self) -> f64 {
         [-1.0, 1.0][self.end]
     }
@@ -40,6 +41,7 @@ impl Side {
     }
 
     /// The face with `index` in [`Self::shape`].
+    #[inline]
     pub fn column(self, cells: Shape, mut index: [usize; 3]) -> Column {
         index[self.axis] = self.end * (cells.cells[self.axis] - 1);
         Column { side: self, first: index.map(|n| n as isize) }
@@ -53,12 +55,14 @@ impl Side {
 
 impl Column {
     /// The cell `depth` layers behind the first. Ghosts have a negative depth.
+    #[inline]
     pub fn cell(self, depth: isize) -> [isize; 3] {
         let mut index = self.first;
         index[self.side.axis] += [depth, -depth][self.side.end];
         index
     }
 
+    #[inline]
     pub fn face(self) -> [isize; 3] {
         self.cell(-(self.side.end as isize))
     }

@@ -3,10 +3,12 @@
 //! A region is halved into blocks of rows by its size alone, and partial results are combined
 //! along the same tree. That makes results identical for any number of threads.
 //!
-//! The sweeps are `#[inline]` so that each kernel is compiled with its own module, and modules in parallel.
+//! The sweeps are inlined, so that each kernel is compiled with its own module, and modules in parallel.
+//! They pass a kernel on by reference. It is copied once, next to its loop, which puts its fields into registers.
+#![allow(clippy::redundant_locals)]
 
 use super::lookahead::{Lookahead, Plan};
-use super::{At, Band, Line, Region, Row, Rows, Scratch, Stream, Team};
+use super::{At, Band, Line, Region, Row, Rows, Scratch, Stream, Streams, Team};
 use crate::simd::{Pack, Precision, Simd};
 use rayon::ThreadPool;
 use std::ops::Range;
@@ -116,12 +118,12 @@ pub struct Sweeper<'a, S: Simd> {
     pool: Option<&'a ThreadPool>,
     /// The processes that a reduction spans.
     team: Option<&'a Team>,
-    reads: &'a [Stream],
+    reads: &'a (dyn Streams + Sync),
 }
 
 impl<'a, S: Simd> Sweeper<'a, S> {
     pub fn new(simd: S, pool: Option<&'a ThreadPool>, team: Option<&'a Team>) -> Self {
-        Self { simd, pool, team, reads: &[] }
+        Self { simd, pool, team, reads: &[] as &[Stream; 0] }
     }
 
     /// On the calling thread, and within this process.
@@ -129,8 +131,13 @@ impl<'a, S: Simd> Sweeper<'a, S> {
         Self::new(simd, None, None)
     }
 
+    /// The same on another instruction set.
+    pub fn on<R: Simd>(self, simd: R) -> Sweeper<'a, R> {
+        Sweeper { simd, pool: self.pool, team: self.team, reads: self.reads }
+    }
+
     /// The same, for a kernel that reads these streams. They and its outputs are fetched ahead.
-    pub fn reading(self, reads: &'a [Stream]) -> Self {
+    pub fn reading(self, reads: &'a (dyn Streams + Sync)) -> Self {
         Self { reads, ..self }
     }
 
@@ -158,19 +165,25 @@ impl<'a, S: Simd> Sweeper<'a, S> {
         outputs: O,
         kernel: impl Fn(At<S, T>, &mut O) + Copy + Sync,
     ) {
-        self.reduce(
+        self.reduce_bands::<T, O, 0, 0>(
             region,
+            1,
             outputs,
             #[inline(always)]
-            move |at, outputs| {
-                kernel(at, outputs);
-                Tally { sums: [], peaks: [] }
+            |rows, mut outputs, _| {
+                let kernel = kernel;
+                for row in rows {
+                    row.each(
+                        #[inline(always)]
+                        |at| kernel(at, &mut outputs),
+                    );
+                }
             },
         );
     }
 
     /// As [`Self::run`], and combines what the kernel returns over the whole region.
-    #[inline]
+    #[inline(always)]
     pub fn reduce<T: Precision, O: Outputs, const SUMS: usize, const PEAKS: usize>(
         self,
         region: Region,
@@ -182,7 +195,8 @@ impl<'a, S: Simd> Sweeper<'a, S> {
             1,
             outputs,
             #[inline(always)]
-            move |rows, mut outputs, tally| {
+            |rows, mut outputs, tally| {
+                let kernel = kernel;
                 for row in rows {
                     row.each(
                         #[inline(always)]
@@ -195,7 +209,7 @@ impl<'a, S: Simd> Sweeper<'a, S> {
 
     /// As [`Self::reduce`], for a kernel that passes over each row several times, with a line of
     /// `scratch` for what it hands on. Short passes let the processor overlap neighbouring packs.
-    #[inline]
+    #[inline(always)]
     pub fn reduce_in_passes<O: Outputs, const SUMS: usize, const PEAKS: usize>(
         self,
         region: Region,
@@ -208,7 +222,8 @@ impl<'a, S: Simd> Sweeper<'a, S> {
             1,
             outputs,
             #[inline(always)]
-            move |rows, mut outputs, tally| {
+            |rows, mut outputs, tally| {
+                let kernel = kernel;
                 let mut field = scratch.borrow();
                 let mut line = Line::new(&mut field);
                 for row in rows {
@@ -219,7 +234,7 @@ impl<'a, S: Simd> Sweeper<'a, S> {
     }
 
     /// Hands `kernel` whole bands of rows. Those of up to `whole_rows` rows are not halved.
-    #[inline]
+    #[inline(always)]
     pub fn reduce_bands<T: Precision, O: Outputs, const SUMS: usize, const PEAKS: usize>(
         self,
         region: Region,
@@ -228,23 +243,12 @@ impl<'a, S: Simd> Sweeper<'a, S> {
         kernel: impl Fn(Band<S, T>, O, &mut Tally<Pack<S, T>, SUMS, PEAKS>) + Copy + Sync,
     ) -> Tally<f64, SUMS, PEAKS> {
         let simd = self.simd;
-        let planned;
-        let plan = if Plan::is_worthwhile(&region) {
-            planned = Plan::new(&region, region.extent[0] * size_of::<T>(), &|visit| {
-                self.reads.iter().copied().for_each(&mut *visit);
-                outputs.streams(visit);
-            });
-            Some(&planned)
-        } else {
-            None
-        };
-        let block = move |rows, outputs| {
-            let lookahead = plan.map(Lookahead::new);
-            let lookahead = lookahead.as_ref();
+        let block = |rows, outputs, lookahead: Option<&Lookahead>| {
             simd.vectorize(
                 #[inline(always)]
-                move || {
-                    let [zero, lowest] = [0.0, f64::NEG_INFINITY].map(T::from_f64);
+                || {
+                    let (kernel, region, outputs) = (kernel, region, outputs);
+                    let [zero, lowest] = [T::from_f64(0.0), T::from_f64(f64::NEG_INFINITY)];
                     let mut tally =
                         Tally { sums: [Pack::splat(simd, zero); SUMS], peaks: [Pack::splat(simd, lowest); PEAKS] };
                     kernel(Band::new(simd, region, rows, lookahead), outputs, &mut tally);
@@ -252,9 +256,32 @@ impl<'a, S: Simd> Sweeper<'a, S> {
                 },
             )
         };
-        let whole_rows = whole_rows.max(BLOCK_CELLS / region.extent[0]);
-        self.combine(halve(self.pool, &region, whole_rows, 0..region.extent[1] * region.extent[2], outputs, &block))
+        self.combine(sweep(self.pool, self.reads, &region, size_of::<T>(), whole_rows, outputs, &block))
     }
+}
+
+/// What a kernel does with a range of rows.
+type Block<'a, O, R> = &'a (dyn Fn(Range<usize>, O, Option<&Lookahead>) -> R + Sync);
+
+/// The part of a sweep that does not depend on its kernel. Its numbers have `size` bytes.
+fn sweep<O: Outputs, const SUMS: usize, const PEAKS: usize>(
+    pool: Option<&ThreadPool>,
+    reads: &dyn Streams,
+    region: &Region,
+    size: usize,
+    whole_rows: usize,
+    outputs: O,
+    block: Block<O, Tally<f64, SUMS, PEAKS>>,
+) -> Tally<f64, SUMS, PEAKS> {
+    let (rows, whole_rows) = (0..region.extent[1] * region.extent[2], whole_rows.max(BLOCK_CELLS / region.extent[0]));
+    let plan = Plan::new(region, size, &|visit| {
+        reads.each(visit);
+        outputs.streams(visit);
+    });
+    halve(pool, region, whole_rows, rows, outputs, &|rows, outputs| match &plan {
+        Some(plan) => block(rows, outputs, Some(&Lookahead::new(plan))),
+        None => block(rows, outputs, None),
+    })
 }
 
 fn halve<O: Outputs, const SUMS: usize, const PEAKS: usize>(
@@ -271,11 +298,21 @@ fn halve<O: Outputs, const SUMS: usize, const PEAKS: usize>(
     let middle = rows.start + rows.len() / 2;
     let ny = region.extent[1];
     let (low, high) = outputs.split(region.shape.row((middle % ny) as isize, (middle / ny) as isize));
-    let low = move || halve(pool, region, whole_rows, rows.start..middle, low, block);
-    let high = move || halve(pool, region, whole_rows, middle..rows.end, high, block);
-    let (low, high) = match pool {
-        Some(pool) => pool.join(low, high),
-        None => (low(), high()),
+    let (mut low, mut high, mut tallies) = (Some(low), Some(high), [Tally::EMPTY; 2]);
+    let half = |rows: Range<usize>, outputs: &mut Option<O>| {
+        halve(pool, region, whole_rows, rows, outputs.take().expect("each half runs once"), block)
     };
-    low.merge(high)
+    let [first, second] = &mut tallies;
+    join(pool, &mut || *first = half(rows.start..middle, &mut low), &mut || {
+        *second = half(middle..rows.end, &mut high)
+    });
+    tallies[0].merge(tallies[1])
+}
+
+/// Without generics, so that the pool's machinery is compiled once.
+fn join(pool: Option<&ThreadPool>, first: &mut (dyn FnMut() + Send), second: &mut (dyn FnMut() + Send)) {
+    match pool {
+        Some(pool) => pool.join(first, second),
+        None => (first(), second()),
+    };
 }

@@ -7,6 +7,7 @@ mod rs_imex;
 use crate::forcing::Forcing;
 use crate::grid::{Allocator, Field, OutOfMemory};
 use crate::setup::{Method, Setup, specialised};
+use crate::simd::baseline;
 use crate::state::{Failure, State, Survey};
 use crate::transport::fallen::Fallen;
 use crate::transport::rusanov::Rusanov;
@@ -67,7 +68,8 @@ impl Integrator {
     pub fn step(&mut self, setup: &Setup, attempt: Attempt) -> Result<(), Failure> {
         match self {
             Self::RsImex(work) => specialised!(setup, rs_imex::step(work, attempt)),
-            Self::RsImexEnergy(work) => specialised!(setup, energy::step(work, attempt)),
+            // Its time goes into the linear solvers, which choose their own instruction set.
+            Self::RsImexEnergy(work) => specialised!(setup, energy::step(work, attempt) on baseline()),
             Self::Explicit(work) => {
                 specialised!(setup, explicit::step(work, attempt));
                 Ok(())

@@ -89,7 +89,7 @@ impl ConjugateGradients {
             return finest.halo.wrap(&mut self.direction, 1);
         };
         let preconditioned = finest.x.view();
-        sweeper.reading(&[preconditioned.stream().only(0..B)]).run(
+        sweeper.reading(&|| [preconditioned.stream().only(0..B)]).run(
             finest.shape.interior(),
             self.direction.rows().only(B),
             #[inline(always)]
@@ -111,8 +111,8 @@ impl ConjugateGradients {
     ) -> (f64, [f64; B]) {
         let finest = self.multigrid.finest();
         let (masses, coupling, direction) = (finest.mass.view(), finest.coupling.view(), self.direction.view());
-        let reads = [(masses, mass::components(B)), (coupling, B * D), (direction, B)];
-        let Tally { sums, .. } = sweeper.reading(&reads.map(|(view, count)| view.stream().only(0..count))).reduce(
+        let reads = || [(masses, mass::components(B)), (coupling, B * D), (direction, B)];
+        let Tally { sums, .. } = sweeper.reading(&|| reads().map(|(view, count)| view.stream().only(0..count))).reduce(
             finest.shape.interior(),
             (),
             #[inline(always)]
@@ -151,7 +151,7 @@ impl ConjugateGradients {
         let operator = Operator::<D, B>::new(&system.mass, &system.coupling);
         let (finest, direction) = (self.multigrid.finest(), self.direction.view());
         let (factors, shift) = (plan.units.map(|unit| length * unit), plan.constants.balance(loads));
-        let tally = sweeper.reading(&operator.streams(direction.stream().when(ALONG))).reduce(
+        let tally = sweeper.reading(&|| operator.streams(direction.stream().when(ALONG))).reduce(
             finest.shape.interior(),
             (x.rows().only(B), system.rhs.rows().only(B), finest.rhs.rows().only(B)),
             #[inline(always)]

@@ -31,7 +31,7 @@ impl Gmres {
     pub fn solve<S: Simd>(
         &mut self,
         sweeper: Sweeper<S>,
-        problem: &mut impl Preconditioned,
+        problem: &mut dyn Preconditioned,
         rhs: &Field,
         x: &mut Field,
         (target, reduction): (f64, f64),

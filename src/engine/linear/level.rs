@@ -59,7 +59,7 @@ impl Level {
         units: [f64; B],
     ) {
         let operator = Operator::<D, B>::new(&system.mass, &system.coupling);
-        sweeper.reading(&operator.streams(Stream::default())).run(
+        sweeper.reading(&|| operator.streams(Stream::default())).run(
             self.shape.interior(),
             (self.mass.rows().only(mass::components(B)), self.coupling.rows().only(B * D)),
             #[inline(always)]

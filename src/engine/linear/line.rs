@@ -26,10 +26,9 @@ impl LineSolver {
     /// Adds to `x` the solution for the residual in `system.rhs`.
     pub fn correct<const B: usize>(&mut self, system: &System, x: &mut Field) {
         let (dims, last) = (x.shape().dims, x.shape().cells[0] - 1);
-        let coupling = |i| -> Matrix<B> {
-            from_fn(|row| {
-                from_fn(|column| if row == column { system.coupling.value(row * dims, [i, 0, 0]) } else { 0.0 })
-            })
+        let faces: [_; B] = from_fn(|b| system.coupling.line(super::coupling(b, dims, 0), (0, 0), last + 2));
+        let coupling = |i: usize| -> Matrix<B> {
+            from_fn(|row| from_fn(|column| if row == column { faces[row][i] } else { 0.0 }))
         };
         let rules = &mut self.rules[..last * rule_length(B)];
 

@@ -28,7 +28,7 @@ mod smoother;
 mod tests;
 
 use crate::grid::{Allocator, Field, Grid, Halo, OutOfMemory, Sweeper};
-use crate::simd::Simd;
+use crate::simd::{Simd, baseline};
 use conjugate_gradients::ConjugateGradients;
 pub use gmres::{Gmres, Preconditioned};
 use line::LineSolver;
@@ -119,6 +119,10 @@ impl Helmholtz {
                 1
             }
             Method::Iterative(_) if start.residual <= target => return Ok(0),
+            // Only a line that several processes share gets here, and it waits for their messages.
+            Method::Iterative(method) if const { D == 1 } => {
+                method.correct::<_, D, B>(sweeper.on(baseline()), &mut self.system, x, &start, target)?
+            }
             Method::Iterative(method) => method.correct::<S, D, B>(sweeper, &mut self.system, x, &start, target)?,
         };
         self.halo.fill(x, 1, &[]);

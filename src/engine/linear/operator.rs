@@ -127,7 +127,7 @@ pub fn replace_rhs_by_residual<S: Simd, const D: usize, const B: usize>(
 ) -> Start {
     let operator = Operator::<D, B>::new(&system.mass, &system.coupling);
     let (region, x) = (x.shape().interior(), x.view());
-    let reads = operator.streams(x.stream());
+    let reads = || operator.streams(x.stream());
     let Tally { sums: [total_residual, total_c, total_beta_sigma, total_sigma], peaks } =
         sweeper.reading(&reads).reduce(
             region,

@@ -6,8 +6,9 @@
 use super::level::Level;
 use super::mass;
 use super::merge::{Merge, sum_children};
-use crate::grid::{At, Band, Boundary, Read, Rows, Stream, Sweeper, Tally, View, Write};
+use crate::grid::{At, Band, Boundary, Read, Region, Row, Rows, Stream, Sweeper, Tally, View, Write, passes};
 use crate::simd::{Pack, Simd};
+use std::array::from_fn;
 use std::mem::swap;
 use std::ops::Range;
 
@@ -69,25 +70,66 @@ impl<const D: usize, const B: usize> Jacobi<'_, D, B> {
     }
 }
 
-impl Level {
-    /// Smooths from a zero start.
-    pub fn smooth_first<S: Simd, const D: usize, const B: usize>(&mut self, sweeper: Sweeper<S>) {
-        self.smooth::<S, D, B>(
-            sweeper,
-            &WEIGHTS[1..],
-            #[inline(always)]
-            |jacobi, at, x| {
+/// Where the sweeps start from.
+#[derive(Clone, Copy)]
+enum Start<'a> {
+    /// From zero, so that the first sweep needs no neighbours.
+    Zero,
+    Iterate,
+    Corrected(Correction<'a>),
+}
+
+/// The solution of a coarse level, as its fine cells see it.
+#[derive(Clone, Copy)]
+struct Correction<'a> {
+    coarse: View<'a, f32>,
+    region: Region,
+    /// A fine cell's parent is (index + offset) >> halvings.
+    offset: [isize; 3],
+    halvings: [usize; 3],
+    /// The parent of the odd lanes, counted from that of the even ones.
+    odd_parent: isize,
+}
+
+impl Correction<'_> {
+    #[inline(always)]
+    fn at<S: Simd>(&self, unknown: usize, at: At<S, f32>) -> Pack<S, f32> {
+        let ([i, j, k], [oi, oj, ok], [di, dj, dk]) = (at.index, self.offset, self.halvings);
+        let parent = At::<S, f32>::new(at.simd, &self.region, [(i + oi) >> di, (j + oj) >> dj, (k + ok) >> dk]);
+        let even = self.coarse.get(unknown, parent);
+        if di == 1 { even.interleave(self.coarse.get(unknown, parent.shift(0, self.odd_parent))) } else { even }
+    }
+}
+
+impl Start<'_> {
+    #[inline(always)]
+    fn set<S: Simd, const D: usize, const B: usize>(&self, row: Row<S, f32>, jacobi: &Jacobi<D, B>, x: &mut Rows<f32>) {
+        match self {
+            Self::Zero => passes!(row, |at| {
                 let solved = divide::<S, B>(jacobi.inverse, at, jacobi.rhs.get_all(0, at));
                 for b in 0..B {
                     x.set(b, at, solved[b] * WEIGHTS[0]);
                 }
-            },
-        );
+            }),
+            Self::Iterate => {}
+            Self::Corrected(correction) => passes!(row, |at| {
+                for b in 0..B {
+                    x.set(b, at, x.get(b, at) + correction.at(b, at));
+                }
+            }),
+        }
+    }
+}
+
+impl Level {
+    /// Smooths from a zero start.
+    pub fn smooth_first<S: Simd, const D: usize, const B: usize>(&mut self, sweeper: Sweeper<S>) {
+        self.smooth::<S, D, B>(sweeper, Start::Zero);
     }
 
     /// Smooths `x` further, and returns this process's part of its product with the right-hand side.
     pub fn smooth_again<S: Simd, const D: usize, const B: usize>(&mut self, sweeper: Sweeper<S>) -> f64 {
-        self.smooth::<S, D, B>(sweeper, &WEIGHTS, |_, _, _| {})
+        self.smooth::<S, D, B>(sweeper, Start::Iterate)
     }
 
     /// As [`Self::smooth_again`], after adding each coarse cell's correction to its fine cells.
@@ -100,32 +142,15 @@ impl Level {
         if self.depth > 1 {
             coarse.halo.wrap(&mut coarse.x, 1);
         }
-        let (correction, region) = (coarse.x.view(), coarse.shape.interior());
-        let [di, dj, dk] = merge.factors.map(|factor| factor - 1);
-        let [oi, oj, ok] =
-            [0, 1, 2].map(|axis| merge.first[axis] as isize - (coarse.first[axis] * merge.factors[axis]) as isize);
-        self.smooth::<S, D, B>(
-            sweeper,
-            &WEIGHTS,
-            #[inline(always)]
-            move |_, at, x| {
-                let [i, j, k] = at.index;
-                let parent = At::<S, f32>::new(at.simd, &region, [(i + oi) >> di, (j + oj) >> dj, (k + ok) >> dk]);
-                for b in 0..B {
-                    let (even, odd) = (correction.get(b, parent), correction.get(b, parent.shift(0, merge.offset[0])));
-                    x.set(b, at, x.get(b, at) + if di == 1 { even.interleave(odd) } else { even });
-                }
-            },
-        )
+        let offset = from_fn(|axis| merge.first[axis] as isize - (coarse.first[axis] * merge.factors[axis]) as isize);
+        let (region, halvings) = (coarse.shape.interior(), merge.factors.map(|factor| factor - 1));
+        let correction = Correction { coarse: coarse.x.view(), region, offset, halvings, odd_parent: merge.offset[0] };
+        self.smooth::<S, D, B>(sweeper, Start::Corrected(correction))
     }
 
-    /// Lets `start` set `x` cell by cell, and then sweeps with each of `weights`.
-    fn smooth<S: Simd, const D: usize, const B: usize>(
-        &mut self,
-        sweeper: Sweeper<S>,
-        weights: &[f32],
-        start: impl Fn(&Jacobi<D, B>, At<S, f32>, &mut Rows<f32>) + Copy + Sync,
-    ) -> f64 {
+    fn smooth<S: Simd, const D: usize, const B: usize>(&mut self, sweeper: Sweeper<S>, start: Start) -> f64 {
+        let is_from_zero = matches!(start, Start::Zero);
+        let weights = &WEIGHTS[usize::from(is_from_zero)..];
         let jacobi =
             Jacobi::<D, B> { coupling: self.coupling.view(), inverse: self.inverse.view(), rhs: self.rhs.view() };
         let (sweeper, region, along) = (sweeper.local(), self.shape.interior(), self.halo.sides[0]);
@@ -136,11 +161,12 @@ impl Level {
         let reach =
             move |rows: &Range<usize>, j: usize| if is_banded { (j - rows.start).min(rows.end - 1 - j) } else { 0 };
         let whole_rows = if is_banded { BAND_ROWS } else { 1 };
-        let [coupling, inverse, rhs, _] = jacobi.streams(Stream::default());
-        // Without bands, only a start from zero reads the equations.
-        let reads_equations = is_banded || weights.len() < WEIGHTS.len();
+        let reads = || {
+            let ([coupling, inverse, rhs, _], divides) = (jacobi.streams(Stream::default()), is_banded || is_from_zero);
+            [coupling.when(is_banded), inverse.when(divides), rhs.when(divides)]
+        };
         let mut product = sweeper
-            .reading(&[coupling.when(is_banded), inverse.when(reads_equations), rhs.when(reads_equations)])
+            .reading(&reads)
             .reduce_bands(
                 region,
                 whole_rows,
@@ -149,12 +175,9 @@ impl Level {
                 move |band: Band<S, f32>, (mut x, mut earlier), tally| {
                     let rows = band.numbers.clone();
                     for front in band {
-                        front.each(
-                            #[inline(always)]
-                            |at| start(&jacobi, at, &mut x),
-                        );
-                        let Some(earlier) = earlier.as_mut().filter(|_| D == 2) else { continue };
-                        let (mut old, mut new) = (&mut x, earlier);
+                        start.set(front, &jacobi, &mut x);
+                        let (true, Some(earlier)) = (const { D == 2 }, &mut earlier) else { continue };
+                        let (mut old, mut new) = (x.reborrow(), earlier.reborrow());
                         for (done, &weight) in weights.iter().enumerate() {
                             if front.j < rows.start + 2 * (done + 1) {
                                 break;
@@ -166,13 +189,13 @@ impl Level {
                             row.each(
                                 #[inline(always)]
                                 |at| {
-                                    let part = jacobi.sweep(at, weight, old, new);
+                                    let part = jacobi.sweep(at, weight, &old, &mut new);
                                     if done + 1 == weights.len() {
                                         tally.add(at, part);
                                     }
                                 },
                             );
-                            swap(&mut old, &mut new);
+                            (old, new) = (new, old);
                         }
                     }
                 },
@@ -183,7 +206,7 @@ impl Level {
             self.halo.wrap(&mut self.x, self.depth);
             swap(&mut self.x, &mut self.earlier);
             let old = self.earlier.view();
-            let rest = sweeper.reading(&jacobi.streams(old.stream())).reduce_bands(
+            let rest = sweeper.reading(&|| jacobi.streams(old.stream())).reduce_bands(
                 region,
                 whole_rows,
                 self.x.rows().only(B),
@@ -217,9 +240,9 @@ impl Level {
     ) {
         self.halo.wrap(&mut self.x, self.depth);
         let (coupling, new, old) = (self.coupling.view(), self.x.view(), self.earlier.view());
-        let [new_cells, old_cells] = [new, old].map(|x| x.stream().only(0..B).with_neighbours());
-        let reads = [coupling.stream().only(0..B * D).on_faces(), new_cells, old_cells];
-        sweeper.reading(&reads.map(|stream| stream.finer(merge.factors))).run(
+        let cells = |x: View<f32>| x.stream().only(0..B).with_neighbours();
+        let reads = || [coupling.stream().only(0..B * D).on_faces(), cells(new), cells(old)];
+        sweeper.reading(&|| reads().map(|stream| stream.finer(merge.factors))).run(
             coarse.shape.interior(),
             coarse.rhs.rows().only(B),
             #[inline(always)]

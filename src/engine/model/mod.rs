@@ -9,6 +9,7 @@ mod state;
 mod tests;
 mod thermodynamics;
 
+pub use response::Response;
 pub use state::{Conserved, Primitive, kinetic_head};
 pub use thermodynamics::{Matter, Thermo};
 
@@ -52,8 +53,10 @@ pub struct Model {
 
 impl Model {
     /// The squared sound speed of the faster phase, over T.
+    #[inline]
     pub fn squared_sound_per_t(&self) -> f64 {
-        self.phases.iter().map(|phase| phase.gamma * phase.gas_constant).fold(0.0, f64::max)
+        let [one, two] = &self.phases;
+        (one.gamma * one.gas_constant).max(two.gamma * two.gas_constant)
     }
 
     /// Both phases exist at any pressure above this.
@@ -62,6 +65,7 @@ impl Model {
     }
 
     /// Whether the phases can move apart. If not, w is zero and kernels leave its terms out.
+    #[inline]
     pub fn has_slip(&self) -> bool {
         self.tau_friction > 0.0
     }

@@ -55,22 +55,25 @@ impl Setup {
     }
 }
 
-/// Calls `$function::<S, D, SLIP>(sweeper, setup, ...)` for the instruction set, dimension and
-/// model of `$setup`.
+/// Calls `$function::<S, D, SLIP>(sweeper, setup, ...)` for the dimension and model of `$setup`, and for
+/// its instruction set unless one is named after `on`.
 macro_rules! specialised {
-    ($setup:expr, $($function:ident)::+($($argument:expr),*)) => {{
-        let setup: &$crate::setup::Setup = $setup;
-        $crate::simd::with_simd!(setup.instructions, simd => {
-            let sweeper = setup.sweeper(simd);
-            match (setup.grid.shape.dims, setup.model.has_slip()) {
-                (1, false) => $($function)::+::<_, 1, false>(sweeper, setup, $($argument),*),
-                (1, true) => $($function)::+::<_, 1, true>(sweeper, setup, $($argument),*),
-                (2, false) => $($function)::+::<_, 2, false>(sweeper, setup, $($argument),*),
-                (2, true) => $($function)::+::<_, 2, true>(sweeper, setup, $($argument),*),
-                (_, false) => $($function)::+::<_, 3, false>(sweeper, setup, $($argument),*),
-                (_, true) => $($function)::+::<_, 3, true>(sweeper, setup, $($argument),*),
-            }
+    ($setup:expr, $($function:ident)::+($($argument:expr),*)) => {
+        $crate::simd::with_simd!($setup.instructions, simd => {
+            $crate::setup::specialised!($setup, $($function)::+($($argument),*) on simd)
         })
+    };
+    ($setup:expr, $($function:ident)::+($($argument:expr),*) on $simd:expr) => {{
+        let setup: &$crate::setup::Setup = &$setup;
+        let sweeper = setup.sweeper($simd);
+        match (setup.grid.shape.dims, setup.model.has_slip()) {
+            (1, false) => $($function)::+::<_, 1, false>(sweeper, setup, $($argument),*),
+            (1, true) => $($function)::+::<_, 1, true>(sweeper, setup, $($argument),*),
+            (2, false) => $($function)::+::<_, 2, false>(sweeper, setup, $($argument),*),
+            (2, true) => $($function)::+::<_, 2, true>(sweeper, setup, $($argument),*),
+            (_, false) => $($function)::+::<_, 3, false>(sweeper, setup, $($argument),*),
+            (_, true) => $($function)::+::<_, 3, true>(sweeper, setup, $($argument),*),
+        }
     }};
 }
 pub(crate) use specialised;

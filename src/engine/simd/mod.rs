@@ -1,7 +1,7 @@
 //! Vector arithmetic, and the choice of instruction set at run time.
 //!
-//! Everything that a kernel calls must be `#[inline(always)]`: only code inlined into the
-//! dispatched function is compiled for the wider instruction set.
+//! Every formula that a kernel calls must be `#[inline(always)]`: only code inlined into the
+//! dispatched function is compiled for the wider instruction set. Iterator adaptors may stay calls.
 
 mod logarithm;
 mod pack;
@@ -12,8 +12,20 @@ pub use pack::{Mask, Operand, Pack, Precision};
 pub use vector::Vector;
 
 /// A pack in portable arithmetic, for applying the kernels' formulas to a single value.
+#[inline]
 pub fn scalar(value: f64) -> Pack<Fallback> {
     Pack::splat(Fallback::new(), value)
+}
+
+/// The instruction set of every processor that the library runs on, for kernels whose speed matters little.
+#[cfg(target_arch = "x86_64")]
+pub fn baseline() -> impl Simd {
+    Level::baseline().as_sse2().expect("every x86-64 processor has SSE2")
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+pub fn baseline() -> impl Simd {
+    Fallback::new()
 }
 
 /// Hints that the cache line at `address` will be needed soon.

@@ -1,4 +1,7 @@
 //! One register of neighbouring cells, with the operators of a number.
+//!
+//! Each is one instruction behind several layers of calls. With `#[inline]` the compiler folds those layers
+//! once, where `#[inline(always)]` would copy them into every kernel first.
 
 use fearless_simd::{Select, Simd, SimdBase, SimdFloat, SimdFloatElement, SimdMask};
 use std::ops::{Add, AddAssign, BitAnd, BitOr, Div, Mul, Neg, Not, Sub, SubAssign};
@@ -15,11 +18,11 @@ macro_rules! precision {
     ($float:ty, $register:ident) => {
         impl Precision for $float {
             type Register<S: Simd> = S::$register;
-            #[inline(always)]
+            #[inline]
             fn from_f64(value: f64) -> Self {
                 value as _
             }
-            #[inline(always)]
+            #[inline]
             fn to_f64(self) -> f64 {
                 self.into()
             }
@@ -43,14 +46,14 @@ pub trait Operand<S: Simd, T: Precision>: Copy {
 }
 
 impl<S: Simd, T: Precision> Operand<S, T> for Pack<S, T> {
-    #[inline(always)]
+    #[inline]
     fn spread(self, _: S) -> Self {
         self
     }
 }
 
 impl<S: Simd, T: Precision> Operand<S, T> for T {
-    #[inline(always)]
+    #[inline]
     fn spread(self, simd: S) -> Pack<S, T> {
         Pack::splat(simd, self)
     }
@@ -58,7 +61,7 @@ impl<S: Simd, T: Precision> Operand<S, T> for T {
 
 macro_rules! lanewise {
     ($($name:ident = $inner:ident -> $result:ident),*) => {$(
-        #[inline(always)]
+        #[inline]
         pub fn $name(self, other: impl Operand<S, T>) -> $result<S, T> {
             $result(self.0.$inner(other.spread(self.simd()).0))
         }
@@ -70,7 +73,7 @@ impl<S: Simd, T: Precision> Pack<S, T> {
 
     lanewise!(min = min -> Pack, max = max -> Pack, gt = simd_gt -> Mask, lt = simd_lt -> Mask);
 
-    #[inline(always)]
+    #[inline]
     pub fn splat(simd: S, value: T) -> Self {
         Self(SimdBase::splat(simd, value))
     }
@@ -78,12 +81,12 @@ impl<S: Simd, T: Precision> Pack<S, T> {
     /// Reads exactly [`Self::LANES`] values, of either precision.
     #[inline(always)]
     pub fn read<U: Precision>(simd: S, values: &[U]) -> Self {
-        if size_of::<U>() == size_of::<T>() {
+        if const { size_of::<U>() == size_of::<T>() } {
             return Self(SimdBase::from_slice(simd, bytemuck::cast_slice(values)));
         }
         let mut pack = Self::splat(simd, T::default());
-        for (lane, value) in pack.0.as_mut_slice().iter_mut().zip(values) {
-            *lane = T::from_f64(value.to_f64());
+        for lane in 0..Self::LANES {
+            pack.0.as_mut_slice()[lane] = T::from_f64(values[lane].to_f64());
         }
         pack
     }
@@ -91,45 +94,46 @@ impl<S: Simd, T: Precision> Pack<S, T> {
     /// Writes exactly [`Self::LANES`] values, of either precision.
     #[inline(always)]
     pub fn write<U: Precision>(self, values: &mut [U]) {
-        if size_of::<U>() == size_of::<T>() {
+        if const { size_of::<U>() == size_of::<T>() } {
             return self.0.store_slice(bytemuck::cast_slice_mut(values));
         }
-        for (value, lane) in values.iter_mut().zip(self.lanes()) {
-            *value = U::from_f64(lane.to_f64());
+        for lane in 0..Self::LANES {
+            values[lane] = U::from_f64(self.lanes()[lane].to_f64());
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn lanes(&self) -> &[T] {
         self.0.as_slice()
     }
 
+    #[inline]
     pub fn first(self) -> T {
         self.lanes()[0]
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn simd(self) -> S {
         fearless_simd::ExtractToken::token(&self.0)
     }
 
     /// `value` in every lane, on this pack's instruction set.
-    #[inline(always)]
+    #[inline]
     pub fn constant(self, value: T) -> Self {
         Self::splat(self.simd(), value)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn abs(self) -> Self {
         Self(self.0.abs())
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn sqrt(self) -> Self {
         Self(self.0.sqrt())
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn squared(self) -> Self {
         self * self
     }
@@ -141,24 +145,24 @@ impl<S: Simd, T: Precision> Pack<S, T> {
     }
 
     /// The even and the odd lanes of `self` followed by `next`.
-    #[inline(always)]
+    #[inline]
     pub fn deinterleave(self, next: Self) -> (Self, Self) {
         let (even, odd) = self.0.deinterleave(next.0);
         (Self(even), Self(odd))
     }
 
     /// The lanes of the lower halves of `self` and `other`, in turn.
-    #[inline(always)]
+    #[inline]
     pub fn interleave(self, other: Self) -> Self {
         Self(self.0.zip_low(other.0))
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn sum(self) -> T {
         self.0.reduce_sum()
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn peak(self) -> T {
         self.0.reduce_max()
     }
@@ -172,12 +176,12 @@ impl<S: Simd, T: Precision> Mask<S, T> {
         Pack::<S, T>::read(simd, &INDEX[..Pack::<S, T>::LANES]).lt(T::from_f64(count as f64))
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn select(self, if_true: Pack<S, T>, if_false: Pack<S, T>) -> Pack<S, T> {
         Pack(self.0.select(if_true.0, if_false.0))
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn any(self) -> bool {
         self.0.any_true()
     }
@@ -187,7 +191,7 @@ macro_rules! arithmetic {
     ($($trait:ident $method:ident),*) => {$(
         impl<S: Simd, T: Precision, R: Operand<S, T>> $trait<R> for Pack<S, T> {
             type Output = Self;
-            #[inline(always)]
+            #[inline]
             fn $method(self, other: R) -> Self {
                 Self($trait::<T::Register<S>>::$method(self.0, other.spread(self.simd()).0))
             }
@@ -205,14 +209,14 @@ macro_rules! arithmetic {
 arithmetic!(Add add, Sub sub, Mul mul, Div div);
 
 impl<S: Simd, T: Precision> AddAssign for Pack<S, T> {
-    #[inline(always)]
+    #[inline]
     fn add_assign(&mut self, other: Self) {
         *self = *self + other;
     }
 }
 
 impl<S: Simd, T: Precision> SubAssign for Pack<S, T> {
-    #[inline(always)]
+    #[inline]
     fn sub_assign(&mut self, other: Self) {
         *self = *self - other;
     }
@@ -220,7 +224,7 @@ impl<S: Simd, T: Precision> SubAssign for Pack<S, T> {
 
 impl<S: Simd, T: Precision> Neg for Pack<S, T> {
     type Output = Self;
-    #[inline(always)]
+    #[inline]
     fn neg(self) -> Self {
         Self(-self.0)
     }
@@ -230,7 +234,7 @@ macro_rules! logic {
     ($($trait:ident $method:ident),*) => {$(
         impl<S: Simd, T: Precision> $trait for Mask<S, T> {
             type Output = Self;
-            #[inline(always)]
+            #[inline]
             fn $method(self, other: Self) -> Self {
                 Self(self.0.$method(other.0))
             }
@@ -241,7 +245,7 @@ logic!(BitAnd bitand, BitOr bitor);
 
 impl<S: Simd, T: Precision> Not for Mask<S, T> {
     type Output = Self;
-    #[inline(always)]
+    #[inline]
     fn not(self) -> Self {
         Self(!self.0)
     }

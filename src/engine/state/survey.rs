@@ -38,7 +38,7 @@ pub fn survey<S: Simd, const D: usize, const SLIP: bool>(
     let Tally {
         sums: [inadmissible, count, total_p, total_mu],
         peaks: [highest_p, lowest_p, hottest, rate, total_rate],
-    } = sweeper.reading(&[q.stream().only(0..conserved::used(D, SLIP))]).reduce(
+    } = sweeper.reading(&|| [q.stream().only(0..conserved::used(D, SLIP))]).reduce(
         grid.shape.interior(),
         primitives.rows(),
         #[inline(always)]
@@ -105,7 +105,7 @@ fn acceleration_rate<S: Simd, const D: usize>(
 ) -> f64 {
     let (grid, cfl, cells) = (&setup.grid, setup.settings.cfl, primitives.view());
     let least_pressure = setup.model.least_pressure();
-    let tally = sweeper.reading(&[cells.stream().only(primitive::RHO..primitive::V)]).reduce(
+    let tally = sweeper.reading(&|| [cells.stream().only(primitive::RHO..primitive::V)]).reduce(
         grid.shape.interior(),
         (),
         #[inline(always)]

@@ -1,6 +1,6 @@
 //! Cells that a failed attempt has moved to a more cautious scheme, for one step.
 
-use crate::grid::{At, Read, View};
+use crate::grid::{At, Field, Read};
 use crate::simd::{Mask, Simd};
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -16,13 +16,13 @@ pub enum Rung {
 
 /// The rung of each cell, if any cell has fallen.
 #[derive(Clone, Copy)]
-pub struct Fallen<'a>(pub Option<View<'a>>);
+pub struct Fallen<'a>(pub Option<&'a Field>);
 
 impl Fallen<'_> {
     #[inline(always)]
     pub fn reaches<S: Simd>(&self, rung: Rung, at: At<S>) -> Mask<S> {
         match self.0 {
-            Some(rungs) => !rungs.get(0, at).lt(f64::from(rung as u8)),
+            Some(rungs) => !rungs.view().get(0, at).lt(f64::from(rung as u8)),
             None => Mask::first(at.simd, 0),
         }
     }

@@ -65,12 +65,13 @@ impl<'a, const D: usize, const SLIP: bool> Transport<'a, D, SLIP> {
 
     /// Finds the fluxes through the faces of `row`.
     #[inline(always)]
-    pub fn find_fluxes<S: Simd>(self, row: Row<S>, line: &mut Line, fluxes: Faces<S, Flux<S, D>, D>) {
+    pub fn find_fluxes<S: Simd>(&self, row: Row<S>, line: &mut Line, fluxes: Faces<S, Flux<S, D>, D>) {
         fluxes.fill(
             row,
             line.reborrow(),
+            self,
             #[inline(always)]
-            move |face, axis| self.flux(face, axis),
+            |transport, face, axis| transport.flux(face, axis),
         );
     }
 

@@ -37,15 +37,15 @@ impl<S: Simd, R: Record<S>, const D: usize> Faces<S, R, D> {
         (line.take(self.layer(axis, j, 0), at), line.take(self.layer(axis, j, 1), at.shift(axis, 1)))
     }
 
-    /// Stores `record(face, axis)` for each pack of faces of `row` that the line does not hold yet.
+    /// Stores `record(source, face, axis)` for each pack of faces of `row` that the line does not hold yet.
     ///
-    /// One copy of `record` serves every axis and every kernel that calls for it, which halves the
-    /// time that the kernels take to compile.
+    /// One copy of `record` serves every axis and every kernel that calls for it, which keeps the build short.
     #[inline(never)]
-    pub fn fill(self, row: Row<S>, mut line: Line, record: impl Fn(At<S>, usize) -> R) {
+    pub fn fill<T: Copy>(self, row: Row<S>, mut line: Line, source: &T, record: impl Fn(&T, At<S>, usize) -> R) {
         row.simd.vectorize(
             #[inline(always)]
             move || {
+                let source = *source;
                 for layer in 0..2 * D - 1 {
                     let (axis, end) = (layer.div_ceil(2), usize::from(layer > 0 && layer % 2 == 0));
                     if (axis, end) == (1, 0) && row.follows {
@@ -56,7 +56,7 @@ impl<S: Simd, R: Record<S>, const D: usize> Faces<S, R, D> {
                         #[inline(always)]
                         |at| {
                             let face = at.shift(axis, end as isize);
-                            line.put(slot, face, record(face, axis));
+                            line.put(slot, face, record(&source, face, axis));
                         },
                     );
                 }

@@ -26,12 +26,13 @@ pub struct SlipAdvection<'a, const D: usize> {
 impl<const D: usize> SlipAdvection<'_, D> {
     /// Finds what [`Self::rate`] needs on the faces of `row`.
     #[inline(always)]
-    pub fn find_faces<S: Simd>(self, row: Row<S>, line: &mut Line, faces: Faces<S, SlipOnFace<S, D>, D>) {
+    pub fn find_faces<S: Simd>(&self, row: Row<S>, line: &mut Line, faces: Faces<S, SlipOnFace<S, D>, D>) {
         faces.fill(
             row,
             line.reborrow(),
+            self,
             #[inline(always)]
-            move |face, axis| self.on_face(face, axis),
+            |advection, face, axis| advection.on_face(face, axis),
         );
     }
 

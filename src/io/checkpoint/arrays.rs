@@ -8,7 +8,7 @@ use crate::setup::{Setup, value};
 use crate::state::ledger::entry;
 use crate::state::{State, conserved, flow};
 
-/// Pairs of values count from 0, for the start of a step. Sides count as in [`Grid::borders`].
+/// Pairs of values count from 0, for the start of a step. Sides count as in [`Grid::bounded_sides`].
 #[derive(Clone, Copy)]
 pub enum Place {
     /// One of [`State::fields`].

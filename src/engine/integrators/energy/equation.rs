@@ -13,7 +13,7 @@ use super::completion::slip_stress;
 use crate::grid::{Allocator, At, Field, Geometry, OutOfMemory, Read, Sweeper, View, Write};
 use crate::linear::{Gmres, Helmholtz, NotConverged, POTENTIAL, Preconditioned, mass};
 use crate::setup::Setup;
-use crate::simd::{Pack, Simd};
+use crate::simd::{Pack, Simd, with_simd};
 use crate::state::{conserved, primitive};
 
 /// The coefficients of each cell. Those of the slip terms follow those of the pressure terms.
@@ -98,7 +98,9 @@ impl Equation {
             helmholtz: &mut self.helmholtz,
         };
         let stop = (setup.settings.linear_tolerance * stage.pressure_range, LEAST_REDUCTION);
-        let iterations = self.gmres.solve(sweeper, &mut problem, &self.rhs, &mut self.change, stop)?;
+        let iterations = with_simd!(setup.instructions, simd => {
+            self.gmres.solve(setup.sweeper(simd), &mut problem, &self.rhs, &mut self.change, stop)
+        })?;
         problem.apply(&mut self.change, &mut self.product);
         Ok(iterations)
     }
@@ -220,7 +222,9 @@ impl<S: Simd, const D: usize, const SLIP: bool> Preconditioned for Problem<'_, S
     fn approximate(&mut self, rhs: &Field, x: &mut Field) -> Result<(), NotConverged> {
         self.helmholtz.system.rhs.copy_from(rhs);
         x.fill(0.0);
-        self.helmholtz.solve::<S, D, 1>(self.sweeper, x, INNER_TARGET)?;
+        with_simd!(self.setup.instructions, simd => {
+            self.helmholtz.solve::<_, D, 1>(self.setup.sweeper(simd), x, INNER_TARGET)
+        })?;
         let cells = self.coefficients;
         self.sweeper.run(
             x.shape().interior(),

@@ -10,7 +10,7 @@ use super::{Attempt, GAMMA};
 use crate::grid::{Allocator, At, Field, OutOfMemory, Read, Sweeper, Tally};
 use crate::model::Thermo;
 use crate::setup::Setup;
-use crate::simd::{Simd, scalar};
+use crate::simd::{Simd, scalar, with_simd};
 use crate::state::{Counters, Failure, conserved, primitive};
 use crate::transport::reconstruction::Reconstruction;
 use crate::transport::rusanov::{Rate, Rusanov, Terms};
@@ -68,7 +68,7 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
     let Attempt { from, primitives, forcing, survey, to, spare, fallen, mixed, dt, cautious, .. } = attempt;
     let EnergyImex { rusanov, explicit, equation, completion } = work;
     let reconstruction = Reconstruction::new(&setup.settings, fallen, forcing.geometry(setup));
-    let (reference, pressure_range) = (Reference::new(sweeper, setup, primitives), survey.pressure_range);
+    let reference = with_simd!(setup.instructions, simd => Reference::new(setup.sweeper(simd), setup, primitives));
     let one_stage = setup.settings.order == 1 || cautious;
     let delta = if one_stage { dt } else { GAMMA * dt };
 
@@ -76,7 +76,7 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
     // stage is solved again, with the coefficients of its first result.
     let mut implicit =
         |explicit: &Field, mut lagged: Option<&Field>, q: &mut Field, latest: &mut Field, counters: &mut Counters| {
-            let stage = Stage { sweeper, setup, explicit, reference, pressure_range, delta };
+            let stage = Stage { sweeper, setup, explicit, reference, pressure_range: survey.pressure_range, delta };
             for _ in 0..if one_stage { 1 } else { 2 } {
                 let iterations =
                     equation.solve::<S, D, SLIP>(&stage, lagged.take().unwrap_or(latest)).map_err(Failure::Linear)?;

@@ -33,7 +33,7 @@ pub(super) fn record_forces<S: Simd>(
     }
     let (cells, flow, gravity) = (reference.cells.view(), solution.flow.view(), setup.model.gravity);
     let dims = setup.grid.shape.dims;
-    let reads = [cells.stream().only(reference::RHO..reference::P), flow.stream().only(0..dims).on_faces()];
+    let reads = || [cells.stream().only(reference::RHO..reference::P), flow.stream().only(0..dims).on_faces()];
     let Tally { sums: [power, mass], .. } = sweeper.reading(&reads).reduce(
         setup.grid.shape.interior(),
         (),

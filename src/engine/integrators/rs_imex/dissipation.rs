@@ -103,15 +103,17 @@ impl<'a> Dissipation<'a> {
         let flows = Flows { grid, predicted: predicted.view(), earlier: stage.earlier.flow.view(), push };
         let length = grid.finest_spacing();
         let resolution = 2.0 * (stage.delta / length).powi(2);
-        let reads = [
-            predicted.stream().only(flow::fluxes(D, SLIP)).on_faces(),
-            flows.earlier.stream().only(flow::fluxes(D, SLIP)).on_faces(),
-            coupling.stream().on_faces(),
-            guess.stream().with_neighbours(),
-            cells.stream().only(reference::RHO..reference::P),
-            cells.stream().only(Slip::<D>::MASSES..Slip::<D>::MU).when(SLIP),
-            own.stream().only(response::COMPLIANCE..reference.response.components()),
-        ];
+        let reads = || {
+            [
+                predicted.stream().only(flow::fluxes(D, SLIP)).on_faces(),
+                flows.earlier.stream().only(flow::fluxes(D, SLIP)).on_faces(),
+                coupling.stream().on_faces(),
+                guess.stream().with_neighbours(),
+                cells.stream().only(reference::RHO..reference::P),
+                cells.stream().only(Slip::<D>::MASSES..Slip::<D>::MU).when(SLIP),
+                own.stream().only(response::COMPLIANCE..reference.response.components()),
+            ]
+        };
         stage.sweeper.reading(&reads).run(
             grid.shape.interior(),
             rates.rows(),

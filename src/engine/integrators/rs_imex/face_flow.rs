@@ -117,12 +117,14 @@ pub(super) fn predict<S: Simd, const D: usize, const SLIP: bool>(
     let Stage { setup, geometry, delta, memory, reconstruction, .. } = *stage;
     let (grid, cells, unknowns) = (&setup.grid, reference.cells.view(), stage.earlier.unknowns.view());
     let (trace, least_speed) = (setup.settings.trace, stage.survey.least_speed);
-    let reads = [
-        cells.stream(),
-        unknowns.stream().when(SLIP),
-        memory.primitives.stream().only(primitive::RHO..primitive::components(D, SLIP)).when(memory.kept > 0.0),
-        memory.flow.stream().when(memory.kept > 0.0),
-    ];
+    let reads = || {
+        [
+            cells.stream(),
+            unknowns.stream().when(SLIP),
+            memory.primitives.stream().only(primitive::RHO..primitive::components(D, SLIP)).when(memory.kept > 0.0),
+            memory.flow.stream().when(memory.kept > 0.0),
+        ]
+    };
     let tally = stage.sweeper.reading(&reads).reduce(
         grid.shape.all_faces(),
         (flow.rows(), coupling.rows()),
@@ -190,13 +192,15 @@ pub(super) fn correct<S: Simd, const D: usize, const SLIP: bool>(
     let (grid, earlier, push) = (&setup.grid, stage.earlier.flow.view(), Push::<D>::new(stage, coupling, unknowns));
     let (cells, carried) = (reference.cells.view(), stage.carried.view());
     let (old_share, new_share) = (past / (past + delta), delta / (past + delta));
-    let reads = [
-        earlier.stream().only(flow::U..flow::j(D)),
-        push.coupling.stream(),
-        push.unknowns.stream(),
-        cells.stream().only(Slip::<D>::FRICTION..Slip::<D>::MU).when(SLIP),
-        carried.stream().only(primitive::c1(D)..primitive::components(D, true)).when(SLIP),
-    ];
+    let reads = || {
+        [
+            earlier.stream().only(flow::U..flow::j(D)),
+            push.coupling.stream(),
+            push.unknowns.stream(),
+            cells.stream().only(Slip::<D>::FRICTION..Slip::<D>::MU).when(SLIP),
+            carried.stream().only(primitive::c1(D)..primitive::components(D, true)).when(SLIP),
+        ]
+    };
     let tally = stage.sweeper.local().reading(&reads).reduce(
         grid.shape.all_faces(),
         flow.rows(),

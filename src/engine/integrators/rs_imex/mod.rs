@@ -9,6 +9,7 @@ mod cavitation;
 mod dissipation;
 mod face_flow;
 mod implicit;
+mod pointwise;
 mod predictor;
 mod reference;
 mod system;

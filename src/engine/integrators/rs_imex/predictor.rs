@@ -1,6 +1,7 @@
 //! The prediction of the reference solution: transported and relaxed, but not compressed.
 
 use super::Stage;
+use super::pointwise::{self, Cell};
 use super::reference::{self, Reference, Slip, response};
 use crate::forcing::Rates;
 use crate::grid::{At, Field, GHOSTS, Line, Read, Rows, Slot, Stream, Tally, View, Write, passes};
@@ -40,16 +41,12 @@ pub enum WarmStart<'a> {
 pub struct Slots<S, const D: usize, const SLIP: bool>(PhantomData<S>);
 
 impl<S: Simd, const D: usize, const SLIP: bool> Slots<S, D, SLIP> {
-    const FLUXES: Faces<S, Flux<S, D>, D> = Faces::at(0);
+    const FLUXES: Faces<S, Flux<S, D>, D> = Faces::at(Cell::<S>::END);
     const TRANSPORTED: Slot<S, Conserved<S, D, SLIP>> = Slot::at(Self::FLUXES.end());
-    /// The factor that undoes the compression, and the matter after that.
+    /// The factor that undoes the compression.
     const RESTORE: Slot<S, Pack<S>> = Slot::at(Self::TRANSPORTED.end());
-    const MATTER: Slot<S, Matter<S>> = Slot::at(Self::RESTORE.end());
-    const THERMO: Slot<S, Thermo<S>> = Slot::at(Self::MATTER.end());
-    /// s₁ − s₂.
-    const ENTROPY_GAP: Slot<S, Pack<S>> = Slot::at(Self::THERMO.end());
-    const SLIPS: Faces<S, SlipOnFace<S, D>, D> = Faces::at(Self::ENTROPY_GAP.end());
-    pub const END: usize = if SLIP { Self::SLIPS.end() } else { Self::THERMO.end() };
+    const SLIPS: Faces<S, SlipOnFace<S, D>, D> = Faces::at(Self::RESTORE.end());
+    pub const END: usize = if SLIP { Self::SLIPS.end() } else { Self::RESTORE.end() };
 }
 
 /// Fills `reference`, and the first `guess` for P and M.
@@ -61,10 +58,11 @@ pub(super) fn predict<S: Simd, const D: usize, const SLIP: bool>(
     guess: &mut Field,
 ) {
     let (grid, predictor, start) = (&stage.setup.grid, Predictor::<D, SLIP>::new(stage, base), Guess::new(start));
-    let [a, b, c, d, e] = predictor.transport.streams();
-    let (base, pressure) = (base.stream().only(0..conserved::used(D, SLIP)), predictor.unknowns.stream().only(0..1));
-    let [f, g, h] = start.streams();
-    let reads = [a, b, c, d, e, base, pressure, Rates::stream(stage.sources), f, g, h];
+    let reads = || {
+        let (base, pressure) = (base.stream().only(0..conserved::used(D, SLIP)), predictor.unknowns.stream());
+        let own = [base, pressure.only(PRESSURE..POTENTIAL), Rates::stream(stage.sources)];
+        (predictor.transport.streams(), (own, start.streams()))
+    };
     let geometry = stage.geometry;
     let Tally { peaks: [stiffest], sums: [] } = stage.sweeper.reading(&reads).reduce_in_passes(
         grid.shape.interior(),
@@ -76,20 +74,12 @@ pub(super) fn predict<S: Simd, const D: usize, const SLIP: bool>(
             if SLIP {
                 predictor.slip.find_faces(row, line, Slots::<S, D, SLIP>::SLIPS);
             }
+            passes!(row, |at| { predictor.advance(at, line, response) });
+            pointwise::relax(row, line.reborrow(), predictor.model, predictor.delta);
+            passes!(row, |at| { predictor.settle(at, line, cells) });
+            pointwise::linearise::<S, SLIP>(row, line.reborrow(), predictor.model, predictor.delta);
             passes!(row, |at| {
-                predictor.advance(at, line, response);
-            } then {
-                predictor.relax(at, line);
-            } then {
-                predictor.settle(at, line, cells);
-            });
-            if SLIP {
-                passes!(row, |at| {
-                    predictor.find_potential(at, line, cells);
-                });
-            }
-            passes!(row, |at| {
-                let stiffness = predictor.respond(at, line, cells, response);
+                let stiffness = predictor.store_response(at, line, cells, response);
                 tally.add(at, Tally { sums: [], peaks: [stiffness.only(geometry.fluid(at))] });
                 guess.set(PRESSURE, at, start.of(PRESSURE, at, cells.get(reference::P, at)));
                 if SLIP {
@@ -215,20 +205,14 @@ impl<'a, const D: usize, const SLIP: bool> Predictor<'a, D, SLIP> {
         response.set(response::PAST_VOLUME, at, past_volume);
         line.put(Slots::<S, D, SLIP>::TRANSPORTED, at, q);
         line.put(Slots::<S, D, SLIP>::RESTORE, at, restore);
-        line.put(Slots::<S, D, SLIP>::MATTER, at, matter);
-    }
-
-    #[inline(always)]
-    fn relax<S: Simd>(&self, at: At<S>, line: &mut Line) {
-        let matter = line.take(Slots::<S, D, SLIP>::MATTER, at);
-        let alpha = self.model.relaxed_alpha(matter, self.delta);
-        line.put(Slots::<S, D, SLIP>::MATTER, at, Matter { alpha, ..matter });
+        line.put(Cell::MATTER, at, matter);
     }
 
     /// Makes the relaxed matter admissible, and stores what does not depend on the response.
     #[inline(always)]
     fn settle<S: Simd>(&self, at: At<S>, line: &mut Line, cells: &mut Rows) {
-        let (model, mut matter) = (self.model, line.take(Slots::<S, D, SLIP>::MATTER, at));
+        let model = self.model;
+        let mut matter = Matter { alpha: line.take(Cell::RELAXED_ALPHA, at), ..line.take(Cell::MATTER, at) };
         let (mut q, mut thermo) = (line.take(Slots::<S, D, SLIP>::TRANSPORTED, at), model.thermo(matter));
         // The reference is only a point to linearise about, so any admissible state may stand in.
         let usable = thermo.is_admissible(matter.alpha) & line.take(Slots::<S, D, SLIP>::RESTORE, at).gt(0.0);
@@ -236,9 +220,9 @@ impl<'a, const D: usize, const SLIP: bool> Predictor<'a, D, SLIP> {
             let (stand_in, its_thermo) = primitive::thermodynamics(model, self.carried, at);
             (matter, thermo) = (matter.or(usable, stand_in), thermo.or(usable, its_thermo));
             q = q.or(q.density().gt(0.0), model.conserved(primitive::load(self.carried, at)));
-            line.put(Slots::<S, D, SLIP>::MATTER, at, matter);
         }
-        line.put(Slots::<S, D, SLIP>::THERMO, at, thermo);
+        line.put(Cell::MATTER, at, matter);
+        line.put(Cell::THERMO, at, thermo);
         cells.set(reference::RHO, at, q.density());
         cells.set(reference::P, at, thermo.p - self.levels.pressure);
         cells.set_all(reference::V, at, q.velocity().0);
@@ -266,24 +250,15 @@ impl<'a, const D: usize, const SLIP: bool> Predictor<'a, D, SLIP> {
         self.fallen.reaches(Rung::Locked, at).select(at.splat(LOCKED_FRICTION), friction)
     }
 
+    /// Stores μ* and the matrix A, and returns A₁₁.
     #[inline(always)]
-    fn find_potential<S: Simd>(&self, at: At<S>, line: &mut Line, cells: &mut Rows) {
-        let thermo = line.take(Slots::<S, D, SLIP>::THERMO, at);
-        let entropies = self.model.entropies(thermo);
-        cells.set(Slip::<D>::MU, at, self.model.potential(thermo.t, entropies) - self.levels.potential);
-        line.put(Slots::<S, D, SLIP>::ENTROPY_GAP, at, entropies[0] - entropies[1]);
-    }
-
-    /// Stores the matrix A, and returns A₁₁.
-    #[inline(always)]
-    fn respond<S: Simd>(&self, at: At<S>, line: &Line, cells: &mut Rows, stored: &mut Rows) -> Pack<S> {
-        let gap = if SLIP { Some(line.take(Slots::<S, D, SLIP>::ENTROPY_GAP, at)) } else { None };
-        let (matter, thermo) = (line.take(Slots::<S, D, SLIP>::MATTER, at), line.take(Slots::<S, D, SLIP>::THERMO, at));
-        let a = self.model.response(matter, thermo, gap, self.delta);
+    fn store_response<S: Simd>(&self, at: At<S>, line: &Line, cells: &mut Rows, stored: &mut Rows) -> Pack<S> {
+        let a = line.take(Cell::RESPONSE, at);
         stored.set(response::COMPLIANCE, at, 1.0 / a.stiffness);
         if SLIP {
             stored.set(response::BETA, at, a.beta);
             stored.set(response::SCHUR, at, a.schur);
+            cells.set(Slip::<D>::MU, at, line.take(Cell::POTENTIAL, at) - self.levels.potential);
             cells.set(Slip::<D>::A22, at, a.schur + a.beta.squared() * a.stiffness);
         }
         a.stiffness

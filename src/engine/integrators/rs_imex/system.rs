@@ -30,14 +30,16 @@ pub(super) fn assemble<S: Simd, const D: usize, const SLIP: bool>(
     let (cells, own, flow, k) =
         (reference.cells.view(), reference.response.view(), flow.view(), system.coupling.view());
     let (per_delta, solid_mass) = (delta.recip().min(1e100), SOLID_SHARE / reference.stiffest);
-    let reads = [
-        flow.stream().only(flow::fluxes(D, SLIP)).on_faces(),
-        cells.stream().only(reference::RHO..reference::V),
-        cells.stream().only(Slip::<D>::MASSES..Slip::<D>::A22).when(SLIP),
-        k.stream().on_faces().when(SLIP),
-        own.stream(),
-        dissipation.stream(),
-    ];
+    let reads = || {
+        [
+            flow.stream().only(flow::fluxes(D, SLIP)).on_faces(),
+            cells.stream().only(reference::RHO..reference::V),
+            cells.stream().only(Slip::<D>::MASSES..Slip::<D>::A22).when(SLIP),
+            k.stream().on_faces().when(SLIP),
+            own.stream(),
+            dissipation.stream(),
+        ]
+    };
     stage.sweeper.reading(&reads).run(
         grid.shape.interior(),
         (system.mass.rows(), system.rhs.rows(), (SLIP || geometry.has_solids()).then(|| guess.rows())),

@@ -3,18 +3,23 @@
 use super::cavitation::Cavitation;
 use super::face_flow::Push;
 use super::implicit::Implicit;
+use super::pointwise::{self, Cell};
 use super::reference::{self, Slip};
 use super::{GAMMA, Solution, Stage};
 use crate::forcing::Rates;
-use crate::grid::{At, Field, Geometry, Line, Read, Row, Slot, Stream, Tally, View, Write, passes, record};
+use crate::grid::{At, Field, Geometry, Line, Read, Row, Slot, Streams, Tally, View, Write, passes, record};
 use crate::linear::{POTENTIAL, PRESSURE};
-use crate::model::{Conserved, Matter, Model};
+use crate::model::{Conserved, Model};
 use crate::simd::{Pack, Simd, Vector};
 use crate::state::{Failure, Levels, conserved, flow, primitive};
 use crate::transport::fallen::Rung;
 use crate::transport::fluxes::{Flux, Transport};
 use crate::transport::planes::Faces;
 use std::marker::PhantomData;
+
+/// The first stage's change times these reaches half the step, and the start of the second stage's implicit part.
+const TO_HALF_TIME: f64 = 0.5 / GAMMA;
+const TO_SECOND_STAGE: f64 = (1.0 - GAMMA) / GAMMA;
 
 /// What P, M and gravity do on a face.
 #[derive(Clone, Copy)]
@@ -32,11 +37,9 @@ record!(Action { kick, twice_mass_flux, power });
 pub struct Slots<S, const D: usize, const SLIP: bool>(PhantomData<S>);
 
 impl<S: Simd, const D: usize, const SLIP: bool> Slots<S, D, SLIP> {
-    const FLUXES: Faces<S, Flux<S, D>, D> = Faces::at(0);
+    const FLUXES: Faces<S, Flux<S, D>, D> = Faces::at(Cell::<S>::END);
     const ACTIONS: Faces<S, Action<S>, D> = Faces::at(Self::FLUXES.end());
-    /// ρe of the new state.
-    const INTERNAL: Slot<S, Pack<S>> = Slot::at(Self::ACTIONS.end());
-    const HALF_TIME: Slot<S, Conserved<S, D, SLIP>> = Slot::at(Self::INTERNAL.end());
+    const HALF_TIME: Slot<S, Conserved<S, D, SLIP>> = Slot::at(Self::ACTIONS.end());
     pub const END: usize = Self::HALF_TIME.end();
 }
 
@@ -134,14 +137,9 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
     }
 
     /// What an update reads that starts from `base`.
-    fn streams(&self, base: Option<&Field>) -> [Stream; 12] {
-        let ([a, b, c, d, e], cells) = (self.transport.streams(), self.stiff.reference.stream());
-        [
-            a,
-            b,
-            c,
-            d,
-            e,
+    fn streams(&self, base: Option<&Field>) -> impl Streams {
+        let cells = self.stiff.reference.stream();
+        let own = [
             self.stiff.push.coupling.stream().only(0..D).on_faces(),
             self.stiff.push.unknowns.stream().with_neighbours(),
             cells.only(reference::RHO..reference::P).with_neighbours(),
@@ -149,19 +147,20 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
             cells.only(Slip::<D>::FRICTION..Slip::<D>::MU).when(SLIP),
             base.map(|base| base.stream().only(0..conserved::used(D, SLIP))).unwrap_or_default(),
             Rates::stream(self.sources),
-        ]
+        ];
+        (self.transport.streams(), own)
     }
 
     /// The passes over the faces of a row.
     #[inline(always)]
     fn cross_faces<S: Simd>(&self, row: Row<S>, line: &mut Line) {
-        let stiff = self.stiff;
         self.transport.find_fluxes(row, line, Slots::<S, D, SLIP>::FLUXES);
         Slots::<S, D, SLIP>::ACTIONS.fill(
             row,
             line.reborrow(),
+            &self.stiff,
             #[inline(always)]
-            move |face, axis| stiff.action(face, axis),
+            |stiff, face, axis| stiff.action(face, axis),
         );
     }
 
@@ -192,7 +191,7 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
 
     /// Ends the step. Without a `base`, the stage starts from what `q` holds.
     pub(super) fn finish<S: Simd>(self, stage: &Stage<S>, base: Option<&Field>, q: &mut Field) -> Result<(), Failure> {
-        let (reads, base, cavitation) = (self.streams(base), base.map(Field::view), Cavitation::new(stage));
+        let (reads, base, cavitation) = (|| self.streams(base), base.map(Field::view), Cavitation::new(stage));
         let StiffTerms { model, geometry, reference, push, delta, .. } = self.stiff;
         let Tally { peaks: [collapsed, torn], sums: [] } = stage.sweeper.reading(&reads).reduce_in_passes(
             geometry.grid.shape.interior(),
@@ -208,12 +207,12 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
                     };
                     let new = self.advance(at, line, base).new;
                     conserved::store(q, at, new);
-                    line.put(Slots::<S, D, SLIP>::INTERNAL, at, new.matter().internal);
-                } then {
-                    let (alpha, masses) = (q.get(conserved::ALPHA, at), q.get_all(conserved::MASSES, at));
-                    let mut matter = Matter { alpha, masses, internal: line.take(Slots::<S, D, SLIP>::INTERNAL, at) };
-                    let fluid = geometry.fluid(at);
-                    matter.alpha = fluid.select(model.relaxed_alpha(matter, delta), alpha);
+                    line.put(Cell::MATTER, at, new.matter());
+                });
+                pointwise::relax(row, line.reborrow(), model, delta);
+                passes!(row, |at| {
+                    let (mut matter, fluid) = (line.take(Cell::MATTER, at), geometry.fluid(at));
+                    matter.alpha = fluid.select(line.take(Cell::RELAXED_ALPHA, at), matter.alpha);
                     q.set(conserved::ALPHA, at, matter.alpha);
                     if let Some(cavitation) = &cavitation {
                         let (predicted, solved) = (reference.get(reference::P, at), push.unknowns.get(PRESSURE, at));
@@ -235,7 +234,7 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
         base: &mut Field,
         half_time: &mut Field,
     ) {
-        let (reads, start, fallen) = (self.streams(Some(start)), start.view(), stage.reconstruction.fallen);
+        let (reads, start, fallen) = (|| self.streams(Some(start)), start.view(), stage.reconstruction.fallen);
         let StiffTerms { model, geometry, delta, .. } = self.stiff;
         stage.sweeper.reading(&reads).reduce_in_passes::<_, 0, 0>(
             geometry.grid.shape.interior(),
@@ -247,21 +246,24 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
                 self.cross_faces(row, line);
                 passes!(row, |at| {
                     let old = conserved::load::<S, D, SLIP>(&start, at);
-                    let Advanced { mut new, mut stiff } = self.advance(at, line, old);
-                    if !is_instantaneous {
-                        let relaxed = model.relaxed_alpha(new.matter(), delta);
-                        stiff.alpha = (relaxed - new.alpha).only(relaxed.gt(0.0) & relaxed.lt(1.0) & geometry.fluid(at));
-                        new.alpha += stiff.alpha;
-                    }
-                    conserved::store(base, at, old.plus((1.0 - GAMMA) / GAMMA, stiff));
-                    line.put(slot, at, old.plus(0.5 / GAMMA, new.plus(-1.0, old)));
-                } then {
+                    let Advanced { new, stiff } = self.advance(at, line, old);
+                    let half = old.plus(TO_HALF_TIME, new.plus(-1.0, old));
+                    conserved::store(base, at, old.plus(TO_SECOND_STAGE, stiff));
+                    line.put(slot, at, half);
+                    line.put(Cell::MATTER, at, if is_instantaneous { half } else { new }.matter());
+                });
+                pointwise::relax(row, line.reborrow(), model, delta);
+                passes!(row, |at| {
+                    let (mut half, relaxed) = (line.take(slot, at), line.take(Cell::RELAXED_ALPHA, at));
                     if is_instantaneous {
-                        let half = line.take(slot, at);
-                        line.put(slot, at, Conserved { alpha: model.equilibrium_alpha(half.matter()), ..half });
+                        half.alpha = relaxed;
+                    } else {
+                        // A finite relaxation is one of the implicit terms.
+                        let (old, new) = (start.get(conserved::ALPHA, at), line.take(Cell::MATTER, at).alpha);
+                        let gain = (relaxed - new).only(relaxed.gt(0.0) & relaxed.lt(1.0) & geometry.fluid(at));
+                        base.set(conserved::ALPHA, at, old + TO_SECOND_STAGE * gain);
+                        half.alpha = old + TO_HALF_TIME * (new + gain - old);
                     }
-                } then {
-                    let mut half = line.take(slot, at);
                     let mut thermo = model.thermo(half.matter());
                     let usable = thermo.is_admissible(half.alpha) & !fallen.reaches(Rung::FirstOrder, at);
                     if (!usable & at.inside).any() {

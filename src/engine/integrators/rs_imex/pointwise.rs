@@ -1,0 +1,58 @@
+//! The passes that look at each cell's matter alone. They are compiled once for all dimensions.
+
+use crate::grid::{Line, Row, Slot, passes, record};
+use crate::model::{Matter, Model, Response, Thermo};
+use crate::simd::{Pack, Simd};
+use std::marker::PhantomData;
+
+record!(Response { stiffness, beta, schur });
+
+/// The start of every line. A kernel's own slots follow.
+pub struct Cell<S>(PhantomData<S>);
+
+impl<S: Simd> Cell<S> {
+    pub const MATTER: Slot<S, Matter<S>> = Slot::at(0);
+    pub const RELAXED_ALPHA: Slot<S, Pack<S>> = Slot::at(Self::MATTER.end());
+    pub const THERMO: Slot<S, Thermo<S>> = Slot::at(Self::RELAXED_ALPHA.end());
+    pub const RESPONSE: Slot<S, Response<S>> = Slot::at(Self::THERMO.end());
+    /// μ, and s₁ − s₂.
+    pub const POTENTIAL: Slot<S, Pack<S>> = Slot::at(Self::RESPONSE.end());
+    const ENTROPY_GAP: Slot<S, Pack<S>> = Slot::at(Self::POTENTIAL.end());
+    pub const END: usize = Self::ENTROPY_GAP.end();
+}
+
+/// From `MATTER` to its `RELAXED_ALPHA` after `delta`.
+#[inline(never)]
+pub fn relax<S: Simd>(row: Row<S>, mut line: Line, model: &Model, delta: f64) {
+    row.simd.vectorize(
+        #[inline(always)]
+        move || {
+            passes!(row, |at| {
+                line.put(Cell::RELAXED_ALPHA, at, model.relaxed_alpha(line.take(Cell::MATTER, at), delta));
+            });
+        },
+    );
+}
+
+/// From `MATTER` and `THERMO` to the `RESPONSE` over `delta` and, with slip, the `POTENTIAL`.
+#[inline(never)]
+pub fn linearise<S: Simd, const SLIP: bool>(row: Row<S>, mut line: Line, model: &Model, delta: f64) {
+    row.simd.vectorize(
+        #[inline(always)]
+        move || {
+            if SLIP {
+                passes!(row, |at| {
+                    let thermo = line.take(Cell::THERMO, at);
+                    let entropies = model.entropies(thermo);
+                    line.put(Cell::POTENTIAL, at, model.potential(thermo.t, entropies));
+                    line.put(Cell::ENTROPY_GAP, at, entropies[0] - entropies[1]);
+                });
+            }
+            passes!(row, |at| {
+                let gap = if SLIP { Some(line.take(Cell::ENTROPY_GAP, at)) } else { None };
+                let response = model.response(line.take(Cell::MATTER, at), line.take(Cell::THERMO, at), gap, delta);
+                line.put(Cell::RESPONSE, at, response);
+            });
+        },
+    );
+}
