@@ -91,7 +91,7 @@
 #define RSIMEX_ERROR_CANCELLED 10
 
 /**
- * Log inner steps that had to be tried again.
+ * Log a suspect set-up, and inner steps that had to be tried again.
  */
 #define RSIMEX_LOG_WARNING 1
 
@@ -121,7 +121,7 @@
 #define RSIMEX_BOUNDARY_WALL 1
 
 /**
- * Zero gradients.
+ * Waves leave into the fluid that was there at the start.
  */
 #define RSIMEX_BOUNDARY_OPEN 2
 

@@ -51,4 +51,5 @@ pub use solver::{
 pub mod internal {
     pub use crate::control::count_steps;
     pub use crate::error::unknown_name;
+    pub use crate::solver::warnings;
 }

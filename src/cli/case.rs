@@ -2,7 +2,9 @@
 
 use crate::table::{Table, merge};
 use crate::{Context, Result, initial};
+use rsimex::internal::warnings;
 use rsimex::{Config, Solver};
+use std::io::Write;
 use std::path::Path;
 
 const LIBRARY_TABLES: [&str; 8] =
@@ -74,6 +76,10 @@ impl Case {
     pub fn start(&self, folder: &Path) -> Result<Solver> {
         let mut solver = Solver::new(&self.config)?;
         initial::apply(&mut solver, self.table("define")?, self.table("initial")?, folder)?;
+        for warning in warnings(&solver) {
+            // A run goes on even if nobody reads its log.
+            drop(writeln!(std::io::stderr(), "warning: {warning}"));
+        }
         Ok(solver)
     }
 }

@@ -9,8 +9,8 @@ use crate::setup::{Kind, Method, Preset, value};
 /// The keys of a side's table that each kind reads.
 fn keys_of(kind: &str) -> &'static [&'static str] {
     match kind {
-        "inflow" => &["v", "alpha1", "T", "p"],
-        "outlet" => &["p", "alpha1", "T"],
+        "inflow" => &["v", "v1", "v2", "alpha1", "T", "p", "averaging_time"],
+        "outlet" => &["p", "alpha1", "T", "averaging_time"],
         "wall" => &["wall_velocity"],
         _ => &[],
     }
@@ -51,9 +51,9 @@ impl Config {
     }
 
     pub(super) fn presets(&self, grid: &Grid, model: &Model, method: Method) -> Result<[[Preset; 2]; 3], Error> {
-        let mut presets = [[Preset { kind: Kind::Wall, values: value::UNSET }; 2]; 3];
+        let mut presets = [[Preset { kind: Kind::Wall, values: value::UNSET, averaging_time: 0.0 }; 2]; 3];
         for side in grid.bounded_sides() {
-            let (key, Preset { kind, values }) = (key_of(side), &mut presets[side.axis][side.end]);
+            let (key, Preset { kind, values, averaging_time }) = (key_of(side), &mut presets[side.axis][side.end]);
             *kind = match self.choice(&key)? {
                 "wall" => Kind::Wall,
                 "open" => Kind::Open,
@@ -63,8 +63,14 @@ impl Config {
             for (value, name) in values.iter_mut().zip(&value::NAMES[..value::V]) {
                 *value = self.real(&format!("{key}.{name}")).unwrap_or(*value);
             }
-            values[value::V..]
-                .copy_from_slice(&self.coordinates(&format!("{key}.v"), grid.shape.dims)?.unwrap_or_default());
+            for (n, name) in ["v", "v1", "v2"].into_iter().enumerate() {
+                let Some(vector) = self.coordinates(&format!("{key}.{name}"), grid.shape.dims)? else { continue };
+                if let Some(demand) = value::demand(model, value::V + n, 0.0) {
+                    return Err(Error::argument(format!("{key}.{name} must be {demand}")));
+                }
+                (0..3).for_each(|axis| values[value::v(axis) + n] = vector[axis]);
+            }
+            *averaging_time = self.real(&format!("{key}.averaging_time")).unwrap_or(0.0);
             if values[value::P] <= model.least_pressure() {
                 return Err(Error::argument(format!(
                     "{key}.p must exceed -p_inf of both phases, but is {:?}",

@@ -46,6 +46,9 @@ macro_rules! side_keys {
         &[$(
             key(concat!("boundary.", $side), BOUNDARIES),
             key(concat!("boundary.", $side, ".v"), Kind::Coordinates),
+            key(concat!("boundary.", $side, ".v1"), Kind::Coordinates),
+            key(concat!("boundary.", $side, ".v2"), Kind::Coordinates),
+            key(concat!("boundary.", $side, ".averaging_time"), Kind::Real(NOT_NEGATIVE, None)),
             key(concat!("boundary.", $side, ".alpha1"), Kind::Real(SHARE, None)),
             key(concat!("boundary.", $side, ".T"), Kind::Real(POSITIVE, None)),
             key(concat!("boundary.", $side, ".p"), Kind::Real(FINITE, None)),
@@ -72,6 +75,7 @@ const OTHER_KEYS: &[Key] = &[
     key("relaxation.tau_friction", Kind::Real(TIME, Some(0.0))),
     key("relaxation.friction_law", Kind::Choice(&["mixture", "linear"])),
     key("physics.gravity", Kind::Coordinates),
+    key("physics.interfacial_pressure", Kind::Real(NOT_NEGATIVE, Some(0.0))),
     key("physics.reference_p", Kind::Real(FINITE, None)),
     key("physics.reference_T", Kind::Real(POSITIVE, None)),
     key("scheme.method", Kind::Choice(&["rs-imex", "rs-imex-energy", "explicit"])),

@@ -112,6 +112,13 @@ impl Config {
         // The paper's scheme was made for minmod, and does not survive its second Riemann problem without.
         let is_the_papers = self.values.get("scheme.method") == Some(&"rs-imex-energy".into());
         let defaults = defaults.chain(is_the_papers.then(|| ("scheme.limiter", "minmod".into())));
+        // With slip at equal pressures the model has no solution that a finer grid would approach, unless this is set.
+        // 1 would do only for phases that cannot be compressed.
+        let is_zero = |key| self.values.get(key).is_none_or(|tau| *tau == Value::Real(0.0));
+        let is_ill_posed = is_zero("relaxation.tau_pressure") && !is_zero("relaxation.tau_friction");
+        let is_the_default = self.values.get("scheme.method").is_none_or(|method| *method == "rs-imex".into());
+        let defaults = defaults
+            .chain((is_ill_posed && is_the_default).then_some(("physics.interfacial_pressure", Value::Real(1.1))));
         Self { values: defaults.chain(self.values.clone()).collect() }
     }
 

@@ -57,6 +57,9 @@ impl Config {
                 )));
             }
         }
+        if settings.method != Method::RsImex && model.interfacial_pressure > 0.0 {
+            return Err(Error::argument("physics.interfacial_pressure needs scheme.method \"rs-imex\""));
+        }
         let presets = self.presets(&grid, &model, settings.method)?;
         Ok(Setup { grid, presets, model, settings, instructions, workers: None })
     }
@@ -95,6 +98,7 @@ impl Config {
             } else {
                 FrictionLaw::Mixture
             },
+            interfacial_pressure: self.real("physics.interfacial_pressure")?,
             gravity: self.coordinates("physics.gravity", dims)?.unwrap_or_default(),
         };
         let [p, t] = ["physics.reference_p", "physics.reference_T"].map(|key| self.real(key));

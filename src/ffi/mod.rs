@@ -57,7 +57,7 @@ pub const RSIMEX_ERROR_BUSY: i32 = 9;
 /// The progress callback stopped the step. The solver is as it was before the call.
 pub const RSIMEX_ERROR_CANCELLED: i32 = 10;
 
-/// Log inner steps that had to be tried again.
+/// Log a suspect set-up, and inner steps that had to be tried again.
 pub const RSIMEX_LOG_WARNING: i32 = 1;
 /// Also log each call that sets a state or advances it.
 pub const RSIMEX_LOG_INFO: i32 = 2;
@@ -71,7 +71,7 @@ pub const RSIMEX_END_OF_STEP: i32 = 2;
 
 /// A free-slip wall, at rest unless wall_velocity is given.
 pub const RSIMEX_BOUNDARY_WALL: i32 = 1;
-/// Zero gradients.
+/// Waves leave into the fluid that was there at the start.
 pub const RSIMEX_BOUNDARY_OPEN: i32 = 2;
 /// Given v, alpha1 and T, and p if it is supersonic.
 pub const RSIMEX_BOUNDARY_INFLOW: i32 = 3;

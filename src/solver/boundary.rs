@@ -17,7 +17,7 @@ use crate::state::ledger::entry;
 pub enum BoundaryKind {
     /// Free slip, at rest unless `wall_velocity` is given.
     Wall,
-    /// Zero gradients.
+    /// Waves leave into the fluid that was there at the start.
     Open,
     /// Given velocity, α and T.
     Inflow,
@@ -67,15 +67,11 @@ impl Solver {
             }
         }))?;
         agree_on(self.team(), "the side", side)?;
-        self.stepper.change_border(side, |border| {
-            for (number, kind) in border.kinds.component_mut(0).iter_mut().zip(kinds) {
-                *number = Kind::number(match kind {
-                    BoundaryKind::Wall => Kind::Wall,
-                    BoundaryKind::Open => Kind::Open,
-                    BoundaryKind::Inflow => Kind::Inflow,
-                    BoundaryKind::Outlet => Kind::Outlet,
-                });
-            }
+        self.stepper.set_kinds(side, |n| match kinds[n] {
+            BoundaryKind::Wall => Kind::Wall,
+            BoundaryKind::Open => Kind::Open,
+            BoundaryKind::Inflow => Kind::Inflow,
+            BoundaryKind::Outlet => Kind::Outlet,
         });
         Ok(())
     }
@@ -103,7 +99,7 @@ impl Solver {
         let ((border, shape), setup) = (self.border(name)?, self.stepper.setup());
         let (side, grid) = (border.side(), &setup.grid);
         needs_default_method(setup, "boundary data")?;
-        let components = identify("boundary value", fields, &value::NAMES[..value::V + grid.shape.dims])?;
+        let components = identify("boundary value", fields, &value::NAMES[..value::count(grid.shape.dims)])?;
         let Some(shape) = shape else { return Ok((side, Vec::new())) };
         let checked = fields.iter().zip(components).map(|(input, component)| {
             let refuse = |face, given| {
@@ -160,6 +156,7 @@ impl Solver {
             _ => {
                 let (quantity, stepper) = (fields::find_quantity(name, dims)?, self.stepper()?);
                 let (state, interior) = (stepper.state(), stepper.interior());
+                let number = grid.bounded_sides().take_while(|&side| side != border.side()).count();
                 fill(&|n, column| {
                     let u = if state.has_stepped {
                         state.flow.at(normal, column.face())
@@ -168,8 +165,8 @@ impl Solver {
                     };
                     let enters = u * column.side.outward() < 0.0;
                     let (mut face, condition) =
-                        interior.face(column, border.kind(n), &border.values(n, dims, 0.0), enters);
-                    if let Condition::Free | Condition::Pressure(..) = condition {
+                        interior.face(&interior.forcing.given(number, n, column, dims, 0.0), enters);
+                    if let Condition::Free | Condition::Opening(_) = condition {
                         face.v[normal] = u;
                     }
                     quantity.evaluate(&setup.model, face.conserved(&setup.model)).first()

@@ -92,7 +92,7 @@ pub fn set_state(stepper: &mut Stepper, inputs: &[Input]) -> Result<(), Error> {
     {
         return Err(inadmissible(stepper.inadmissible_draft()));
     }
-    stepper.adopt_afresh().map_err(inadmissible)
+    stepper.adopt_afresh().map(|()| stepper.take_surroundings()).map_err(inadmissible)
 }
 
 /// Copies and checks the values. Returns their set, and whether they need no conversion.

@@ -12,6 +12,7 @@ mod sharing;
 mod snapshot;
 mod statistics;
 mod stepping;
+mod warnings;
 
 pub use boundary::BoundaryKind;
 pub use fields::FieldInfo;
@@ -21,6 +22,7 @@ pub use layout::Layout;
 pub use observers::{LogCallback, LogLevel, ProgressCallback};
 pub use sharing::Share;
 pub use snapshot::Snapshot;
+pub use warnings::warnings;
 
 use crate::control::Stepper;
 use crate::error::agree;
@@ -51,6 +53,8 @@ pub struct Solver {
     observers: Observers,
     time: f64,
     host_data: Arc<Vec<u8>>,
+    /// Whether the host has set an entropy constant itself.
+    has_chosen_entropies: bool,
 }
 
 fn needs_default_method(setup: &Setup, what: &str) -> Result<(), Error> {
@@ -67,6 +71,7 @@ impl Solver {
     }
 
     pub(crate) fn create(config: &Config, share: Option<&Share>) -> Result<Self, Error> {
+        let has_chosen_entropies = ["phase1.s0", "phase2.s0"].iter().any(|key| config.get(key).is_some());
         let config = config.with_defaults();
         let mut setup = sharing::resolve(&config, share)?;
         let team = setup.grid.halo.team.clone();
@@ -78,7 +83,14 @@ impl Solver {
             Ok(Box::new(Stepper::new(setup)?))
         };
         let stepper = agree(team.as_deref(), allocate())?;
-        Ok(Self { config, stepper, observers: Observers::default(), time: 0.0, host_data: Arc::default() })
+        Ok(Self {
+            config,
+            stepper,
+            observers: Observers::default(),
+            time: 0.0,
+            host_data: Arc::default(),
+            has_chosen_entropies,
+        })
     }
 
     /// Runs `work` inside the pool, which spares each sweep the way there. MPI must stay on this thread.
@@ -104,11 +116,13 @@ impl Solver {
         self.run(|stepper| initial::set_state(stepper, fields))?;
         self.observers
             .log(LogLevel::Info, format_args!("state set; the stable step is {:.3e}", self.stepper.stable_dt()));
+        self.warn_once();
         Ok(())
     }
 
     /// Sends messages up to `level` to `callback`, on the calling thread.
     pub fn set_log_callback(&mut self, level: LogLevel, callback: Option<LogCallback>) {
+        self.observers.awaits_warnings = callback.is_some();
         self.observers.log = callback.map(|callback| (level, callback));
     }
 

@@ -8,7 +8,7 @@ use std::ops::ControlFlow;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum LogLevel {
-    /// An inner step had to be tried again.
+    /// The set-up is suspect, or an inner step had to be tried again.
     Warning = 1,
     /// A call has set a state or advanced it.
     Info = 2,
@@ -24,6 +24,8 @@ pub type ProgressCallback = Box<dyn FnMut(f64, f64) -> ControlFlow<()> + Send + 
 #[derive(Default)]
 pub struct Observers {
     pub log: Option<(LogLevel, LogCallback)>,
+    /// Whether the log callback has yet to hear what is suspect about the set-up.
+    pub awaits_warnings: bool,
     pub progress: Option<ProgressCallback>,
 }
 

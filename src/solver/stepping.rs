@@ -25,9 +25,11 @@ impl Solver {
     }
 
     fn advance(&mut self, dt: f64, end: f64) -> Result<(), Error> {
-        self.stepper()?
-            .check_length(dt)
-            .map_err(|failure| Error::argument(format!("dt = {dt:?} is too long: {failure}")))?;
+        self.stepper()?.check_length(dt).map_err(|failure| {
+            let cause = self.stepper.diagnose_step().map_or(String::new(), |cause| format!(". {cause}"));
+            Error::argument(format!("dt = {dt:?} is too long: {failure}{cause}"))
+        })?;
+        self.warn_once();
         let mut call = Call { length: dt, remaining: dt, taken: 0 };
         if dt > 0.0 {
             self.agree(self.check_boundary_values())?;
@@ -54,7 +56,8 @@ impl Solver {
         }
         let before = self.stepper.state().counters;
         let left = self.run(|stepper| stepper.inner_step(call)).map_err(|failure| {
-            Error::new(ErrorKind::Numerical, format!("the step failed at time {reached:?} and was undone: {failure}"))
+            let cause = format!("{failure}. {}", self.stepper.diagnose(&failure));
+            Error::new(ErrorKind::Numerical, format!("the step failed at time {reached:?} and was undone: {cause}"))
         })?;
         let after = self.stepper.state().counters;
         self.observers.log_inner_step(self.time + (length - left), remaining - left, before, after);

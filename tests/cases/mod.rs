@@ -5,8 +5,13 @@
 
 pub mod coupled;
 pub mod fluids;
+pub mod open;
 pub mod paper;
+pub mod random;
 pub mod riemann;
+pub mod shocks;
+pub mod slip;
+pub mod voids;
 
 use rsimex::{Config, Error, Input, Solver};
 
@@ -20,6 +25,13 @@ pub const NO_RELAXATION: &str = "relaxation.tau_pressure = inf\nrelaxation.tau_f
 pub fn density((gamma, cv, p_inf): Material, p: f64, t: f64) -> f64 {
     (p + p_inf) / ((gamma - 1.0) * cv * t)
 }
+
+pub fn sound_speed((gamma, cv, _): Material, t: f64) -> f64 {
+    (gamma * (gamma - 1.0) * cv * t).sqrt()
+}
+
+/// α of air or of water alone, and that material.
+pub const PURE: [(f64, Material); 2] = [(1.0, AIR), (0.0, WATER)];
 
 /// A configuration, as lines of dotted keys.
 #[derive(Clone, Debug)]

@@ -29,8 +29,12 @@ fn vortex_slopes(gases: [Material; 2], r: f64, [rho, t]: [f64; 2]) -> [f64; 2] {
     [(d * pressure - b * potential) / (a * d - b * c), (a * potential - c * pressure) / (a * d - b * c)]
 }
 
-/// P1: the L1 errors of [`PRIMITIVES`] in the stationary vortex at t = 0.25.
 pub fn vortex_errors(gases: [Material; 2], n: usize, options: &str) -> Result<[f64; 6], Error> {
+    stationary_vortex(gases, n, options).map(|(errors, _)| errors)
+}
+
+/// P1: the L1 errors of [`PRIMITIVES`] at t = 0.25, and the steps.
+pub fn stationary_vortex(gases: [Material; 2], n: usize, options: &str) -> Result<([f64; 6], f64), Error> {
     const STEP: f64 = 1e-3;
     let slopes = |r, y| vortex_slopes(gases, r, y);
     let mut table = vec![[1.0, 2.0]];
@@ -45,13 +49,14 @@ pub fn vortex_errors(gases: [Material; 2], n: usize, options: &str) -> Result<[f
     });
     let exact = PRIMITIVES.map(|name| solver.field(name));
     solver.step(0.25)?;
-    Ok(std::array::from_fn(|n| l1(&solver.field(PRIMITIVES[n]), &exact[n])))
+    Ok((std::array::from_fn(|n| l1(&solver.field(PRIMITIVES[n]), &exact[n])), solver.count("inner_steps")))
 }
 
 /// A Riemann problem of the paper beside its reference solution.
 pub struct Comparison {
     pub ours: [Vec<f64>; 6],
     pub reference: [Vec<f64>; 6],
+    pub steps: f64,
 }
 
 impl Comparison {
@@ -85,7 +90,7 @@ pub fn riemann_problem(problem: usize, n: usize, order: usize, options: &str) ->
         table.lines().skip(1).map(|line| line.split(',').nth(index + 1).unwrap().parse().unwrap()).collect()
     };
     let reference = std::array::from_fn(|index| column(index).chunks(2000 / n).map(mean).collect());
-    Ok(Comparison { ours: PRIMITIVES.map(|name| solver.field(name)), reference })
+    Ok(Comparison { ours: PRIMITIVES.map(|name| solver.field(name)), reference, steps: solver.count("inner_steps") })
 }
 
 /// P3: a bubble carried along the diagonal at uniform p, T and v.

@@ -128,3 +128,11 @@ fn damaged_cases_and_arrays_never_panic() {
     });
     assert!((500..4500).contains(&accepted.count()));
 }
+
+#[test]
+fn a_suspect_case_runs_with_a_warning() {
+    let (desk, case) = (Desk::new(), example("advected_bubble"));
+    let run = |setting| desk.ends_with(0, &["run", &case, "--set", "grid.cells = [4, 4]", "--set", setting]);
+    assert!(run("physics.gravity = [0, -1]").contains("warning: gravity acts along y"));
+    assert!(!run("physics.gravity = [0, 0]").contains("warning"));
+}

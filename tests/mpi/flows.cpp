@@ -24,6 +24,33 @@ static void compare(rsimex::solver shared, rsimex::solver alone, bool is_driven)
     assert(std::abs(shared.sample("T", corner)[0] - alone.sample("T", corner)[0]) < 1e-6);
 }
 
+// A ball of the state `inside` in the state `outside`, each α, p and v_x. Violent flows magnify the solves' errors.
+static void compare_ball(const rsimex::config &config, std::array<double, 3> inside, std::array<double, 3> outside, double time) {
+    rsimex::solver shared(config, world()), alone(config);
+    for (rsimex::solver *solver : {&shared, &alone}) {
+        const doubles x = solver->field("position_x"), y = solver->field("position_y");
+        std::array<doubles, 3> state;
+        for (std::size_t n = 0; n < x.size(); n++) {
+            for (std::size_t k = 0; k < 3; k++) state[k].push_back((std::hypot(x[n] - 0.55, y[n] - 0.45) < 0.2 ? inside : outside)[k]);
+        }
+        solver->set_state({{"alpha1", state[0]}, {"p", state[1]}, {"v_x", state[2]}, {"T", doubles(x.size(), 300)}});
+        solver->step(time);
+    }
+    for (const char *name : {"alpha1", "p", "v_x"}) assert(gap(shared, alone, name) < 1e-6);
+    for (const char *name : {"inner_steps", "retries"}) assert(shared.statistic(name) == alone.statistic(name));
+}
+
+// Waves that leave, the viscosity along strong shocks, and a void.
+static void compare_hazards() {
+    const std::string sides = "boundary.x_low = { kind = 'inflow', alpha1 = 1, T = 300, averaging_time = 0.01 }\n"
+                              "boundary.x_high = { kind = 'outlet', p = 1e5, averaging_time = 0.01 }\n"
+                              "boundary.y_low = 'open'\nboundary.y_high = 'open'\n";
+    compare_ball(two_gases({24, 21}, sides), {1, 1e7, 0}, {1, 1e5, 0}, 1.5e-3);
+    auto water = two_gases({24, 21}, "");
+    water.set("phase2.gamma", 2.8).set("phase2.cv", 1495.0).set("phase2.p_inf", 8.5e8);
+    compare_ball(water, {0, 1e5, 20}, {0, 1e5, 0}, 3e-3);
+}
+
 int main(int argc, char **argv) {
     int provided;
     MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);
@@ -38,6 +65,8 @@ int main(int argc, char **argv) {
         compare({config, world()}, rsimex::solver(config), false);
     }
     compare({two_gases({41}, channel + slip), world()}, rsimex::solver(two_gases({41}, channel + slip)), true);
+
+    compare_hazards();
 
     // Large enough for threads, and for coarse levels that stay shared, with cuts that are odd on each.
     auto large = two_gases({291, 263}, "parallel.threads = 2");

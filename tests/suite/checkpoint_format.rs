@@ -7,13 +7,15 @@ use rsimex::{ErrorKind, Solver};
 use std::path::{Path, PathBuf};
 
 /// Each sample with its cells and its time. Version 1 has air and water in a closed tank, and
-/// version 2 has `coupled::busy` with slip, host data and a ramp that is still to come.
-const SAMPLES: [(&str, [usize; 3], f64); 5] = [
+/// version 2 has `coupled::busy` with slip, host data and a ramp that is still to come. Version 3 adds an
+/// averaging outlet and an inflow with a velocity per phase.
+const SAMPLES: [(&str, [usize; 3], f64); 6] = [
     ("checkpoint-v1-slip-2d.ckpt", [4, 6, 1], 0.25),
     ("checkpoint-v1-dam-3d.ckpt", [4, 4, 2], 0.125),
     ("checkpoint-v1-unstepped-1d.ckpt", [8, 1, 1], 0.0),
     ("checkpoint-v2-coupled-2d.ckpt", [6, 6, 1], 0.0625),
     ("checkpoint-v2-coupled-3d.ckpt", [4, 4, 2], 0.0),
+    ("checkpoint-v3-coupled-2d.ckpt", [6, 6, 1], 0.0625),
 ];
 
 fn sample(name: &str) -> PathBuf {
@@ -59,6 +61,8 @@ struct Contents {
     arrays: Vec<(String, Vec<f64>)>,
     /// From version 2 on.
     coupling: Option<Coupling>,
+    /// From version 3 on: the steps that expect voids, and the levels.
+    recent: Option<(u64, Vec<f64>)>,
 }
 
 /// The sides and the sources that the host gave, its data, and what gravity added.
@@ -74,7 +78,7 @@ fn read(path: &Path) -> Contents {
     assert_eq!(reader.integer(1), 1);
     let progress = (reader.integer(1), reader.real(), reader.list(|reader| (reader.text(), reader.integer(8))));
     let directory = reader.list(|reader| (reader.text(), (0..3).map(|_| reader.integer(8)).product::<u64>()));
-    let coupling = (version == 2).then(|| {
+    let coupling = (version >= 2).then(|| {
         let (names, has_mask) = ([reader.list(Reader::text), reader.list(Reader::text)], reader.integer(1) == 1);
         assert_eq!(has_mask, directory.iter().any(|(name, _)| name == "solid"));
         let gravity = (0..4 * reader.integer(1)).map(|_| reader.real()).collect();
@@ -82,12 +86,14 @@ fn read(path: &Path) -> Contents {
         assert_eq!(reader.integer(1), 0);
         (names, host_bytes, gravity)
     });
+    let recent =
+        (version >= 3).then(|| (reader.integer(8), (0..2 * reader.integer(1)).map(|_| reader.real()).collect()));
     let arrays =
         directory.into_iter().map(|(name, count)| (name, (0..count).map(|_| reader.real()).collect())).collect();
     let coupling = coupling
         .map(|(names, length, gravity)| (names, (0..length).map(|_| reader.integer(1) as u8).collect(), gravity));
     assert_eq!(reader.integer(4), u64::from(crc32fast::hash(&bytes[32..bytes.len() - 4])));
-    Contents { settings, time, progress, arrays, coupling }
+    Contents { settings, time, progress, arrays, coupling, recent }
 }
 
 /// Makes the checksums right again after a change.
@@ -114,6 +120,7 @@ fn samples_of_every_version_open_whole_and_go_on() {
         let again = read(file.path());
         assert!(stored.settings.iter().all(|setting| again.settings.contains(setting)));
         assert_eq!(again.progress, stored.progress);
+        assert!(stored.recent.is_none() || again.recent == stored.recent);
         // A value that was never given is a NaN, so bits are compared.
         let bits = |(name, values): &(String, Vec<f64>)| {
             (name.clone(), values.iter().map(|value| value.to_bits()).collect::<Vec<_>>())
@@ -141,7 +148,7 @@ fn a_newer_version_is_named() {
 
 #[test]
 fn forged_contents_with_right_checksums_never_crash() {
-    let samples = [0, 3].map(|n| std::fs::read(sample(SAMPLES[n].0)).unwrap());
+    let samples = [0, 3, 5].map(|n| std::fs::read(sample(SAMPLES[n].0)).unwrap());
     let (mut random, mut refusals) = (fastrand::Rng::with_seed(3), 0);
     for intact in samples.iter().cycle().take(6000) {
         let mut bytes = intact.clone();

@@ -3,6 +3,7 @@
 #[path = "../cases/mod.rs"]
 mod cases;
 
+mod advice;
 mod bindings;
 mod boundaries;
 mod checkpoint;
@@ -12,14 +13,17 @@ mod fields;
 mod header;
 mod layout;
 mod methods;
+mod open_sides;
 mod paper;
 mod properties;
 mod real_fluids;
 mod rollback;
 mod sampling;
+mod slip;
 mod solids;
 mod sources;
 mod stepping;
+mod voids;
 
 use rsimex::{Error, ErrorKind};
 

@@ -96,3 +96,15 @@ fn the_energy_method_refuses_what_the_paper_lacks() {
     let falling = Case::new(&[8], [AIR, AIR]).with(ENERGY).with("physics.gravity = [1]");
     assert_refused(falling.create(), ErrorKind::Argument, &["physics.gravity"]);
 }
+
+#[test]
+fn the_energy_method_follows_its_slip_wave_by_default() {
+    let [coarse, fine] = [64, 128].map(|n| vortex_errors(VORTEX_GASES[1], n, ENERGY).unwrap());
+    assert!(coarse.iter().zip(fine).all(|(coarse, fine)| (coarse / fine).log2() > 1.6), "{coarse:?} {fine:?}");
+    let [ours, papers] = ["", ENERGY].map(|method| {
+        let mut solver = kelvin_helmholtz(&[64, 64], SHEAR_LAYERS[0], method);
+        solver.step(3.0).unwrap();
+        density_drift(&solver)[0]
+    });
+    assert_close(papers, ours, 0.1);
+}

@@ -1,84 +1,11 @@
 //! Seeded random problems: admissibility, conservation, symmetries and units.
 
 use crate::METHODS;
+use crate::cases::random::Problem;
 use crate::cases::*;
-use fastrand::Rng;
 use rsimex::Solver;
 
-/// Two states of α, p, T and a speed, with all that a case needs to run them.
-#[derive(Clone, Copy, Debug)]
-struct Problem {
-    phases: [Material; 2],
-    states: [[f64; 4]; 2],
-    taus: (f64, f64),
-    law: &'static str,
-    order: u8,
-    time: f64,
-}
-
-fn decades(random: &mut Rng, from: f64, to: f64) -> f64 {
-    10f64.powf(from + (to - from) * random.f64())
-}
-
 impl Problem {
-    /// Pressures span 10³ to 10⁹ Pa, and temperatures 200 to 2,000 K.
-    fn wild(seed: u64) -> Self {
-        let random = &mut Rng::with_seed(seed);
-        let mut gas = || (1.1 + 1.4 * random.f64(), decades(random, 2.3, 3.7), 0.0);
-        let (one, two) = (gas(), gas());
-        let liquid = (2.0 + 3.0 * random.f64(), decades(random, 3.0, 3.5), decades(random, 7.0, 9.3));
-        let phases = random.choice([[AIR, WATER], [WATER, AIR], [one, two], [one, liquid]]).unwrap();
-        let states = [(); 2].map(|()| {
-            let alphas =
-                [0.0, 1.0, random.f64(), random.f64(), decades(random, -6.0, -1.0), 1.0 - decades(random, -6.0, -1.0)];
-            let speed = random.choice([0.0, 1.0, 30.0, 500.0]).unwrap() * (2.0 * random.f64() - 1.0);
-            [random.choice(alphas).unwrap(), decades(random, 3.0, 9.0), decades(random, 2.3, 3.3), speed]
-        });
-        let time = 4e-4;
-        let finite = (time * decades(random, -3.0, 9.0), time * decades(random, -8.0, 1.0));
-        let mut tau = |finite| random.choice([0.0, 0.0, finite, f64::INFINITY]).unwrap();
-        let taus = (tau(finite.0), tau(finite.1));
-        Self {
-            phases,
-            states,
-            taus,
-            law: random.choice(["mixture", "linear"]).unwrap(),
-            order: random.u8(1..=3).min(2),
-            time,
-        }
-    }
-
-    /// Mixed gases with moderate jumps, which every method can do and round-off does not upset.
-    fn mild(seed: u64) -> Self {
-        let random = &mut Rng::with_seed(seed);
-        let states = [(); 2].map(|()| {
-            [
-                0.2 + 0.6 * random.f64(),
-                decades(random, 4.9, 5.2),
-                290.0 + 20.0 * random.f64(),
-                100.0 * (random.f64() - 0.5),
-            ]
-        });
-        let taus = random.choice([(0.0, 0.0), (0.0, 1e-5), (10.0, 1e-4), (f64::INFINITY, f64::INFINITY)]).unwrap();
-        Self { phases: [AIR, (1.6, 1200.0, 0.0)], states, taus, ..Self::wild(seed) }
-    }
-
-    fn case(&self, cells: &[usize]) -> Case {
-        let scheme = format!(
-            "relaxation.friction_law = {:?}\nscheme.order = {}\nscheme.max_inner_steps = 100000",
-            self.law, self.order
-        );
-        Case::new(cells, self.phases)
-            .relaxing(self.taus.0, self.taus.1)
-            .with(&scheme)
-            .with("physics.reference_p = 1e5\nphysics.reference_T = 300")
-    }
-
-    /// The second state fills the cells where `inside` holds. Both move along `axis`.
-    fn start(&self, case: &Case, axis: usize, inside: impl Fn([f64; 3]) -> bool) -> Solver {
-        case.start(["alpha1", "p", "T", ["v_x", "v_y", "v_z"][axis]], |centre| self.states[usize::from(inside(centre))])
-    }
-
     fn run(&self, case: &Case, axis: usize, inside: impl Fn([f64; 3]) -> bool) -> Solver {
         let mut solver = self.start(case, axis, inside);
         solver.step(self.time).unwrap_or_else(|error| panic!("{self:?}: {error}"));

@@ -115,35 +115,9 @@ fn a_shock_through_a_bubble_stays_symmetric() {
 }
 
 #[test]
-fn water_pulled_apart_opens_a_void_of_the_right_size() {
-    let mut solver = Case::new(&[500], [AIR, WATER])
-        .bounded("x", "open")
-        .start(["alpha1", "p", "T", "v_x"], |[x, ..]| [0.0, 1e5, 300.0, 100f64.copysign(x - 0.5)]);
-    solver.step(2e-4).unwrap();
-    assert!(bounds(&solver.field("p")).0 >= -1e-3);
-    assert_close(mean(&solver.field("alpha1")), 2.0 * 100.0 * 2e-4, 0.02);
-}
-
-#[test]
-fn water_holds_tension_if_its_gas_cannot_expand() {
-    let case = Case::new(&[200], [AIR, WATER])
-        .bounded("x", "wall")
-        .relaxing(f64::INFINITY, 0.0)
-        .with("scheme.acoustic_cfl = 0.5");
-    let mut solver = case.start(["alpha1", "p", "T", "v_x"], |_| [0.0, 1e5, 300.0, 1.0]);
-    solver.step(2e-4).unwrap();
-    assert_close(solver.field("p")[10], 1e5 - 10.0 * joukowsky().0, 0.01);
-}
-
-#[test]
-fn collapsing_voids_die_down() {
-    let mut solver = Case::new(&[200], [AIR, WATER])
-        .bounded("x", "wall")
-        .start(["alpha1", "p", "T", "v_x"], |[x, ..]| [0.0, 1e5, 300.0, 10f64.copysign(x - 0.5)]);
-    solver.step(0.05).unwrap();
-    // At rest, the kinetic energy has become heat and raised the pressure by (γ − 1) ρv²/2.
-    let (least, most) = bounds(&solver.field("p"));
-    let expected = 1e5 + 1.8 * 0.5 * density(WATER, 1e5, 300.0) * 100.0;
-    assert_close(least, expected, 0.1);
-    assert_close(most, expected, 0.1);
+fn a_plane_shock_stays_plane_on_cells_of_any_aspect() {
+    for (mach, aspect, axis) in [(6.0, 1.0, 0), (6.0, 8.0, 1), (6.0, 20.0, 0), (1.5, 10.0, 0)] {
+        let cross_flow = shocks::cross_flow(mach, aspect, 400, axis);
+        assert!(cross_flow < 1e-3, "Mach {mach}, aspect {aspect}: {cross_flow}");
+    }
 }

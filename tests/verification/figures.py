@@ -31,8 +31,8 @@ def picture(axes, values, title, **style):
 
 def vortex():
     cells = 2 ** np.arange(4, 9)
-    for axes, case, count in zip(panels(1, 2, 4.6, 3.4)[0], "ab", (2, 3)):
-        for index, label in enumerate((*METHODS, "rs-imex-energy, acoustic_cfl 0.5")[:count]):
+    for axes, case in zip(panels(1, 2, 4.6, 3.4)[0], "ab"):
+        for index, label in enumerate(METHODS):
             axes.loglog(cells, load(f"vortex-{case}-{index}", 5, 6)[:, 3], "o-", label=label)
         axes.loglog(cells, 0.4 / cells**2, label="second order", **EXACT)
         axes.set(title=f"Vortex ({case})", xlabel="cells per side", ylabel="L1 error of v₁")
@@ -64,10 +64,10 @@ def bubble():
 
 
 def layers():
-    runs = [(n, mach) for mach in ("0.1", "0.03") for n in (256, 512)]
-    for row, (method, locked) in zip(panels(2, 4, 2.8, 3.0), zip(METHODS, ("false", "true"))):
-        for axes, (n, mach) in zip(row, runs):
-            picture(axes, load(f"layers-{method}-{locked}-{n}-{mach}", n, n), f"{method}\nM = {mach}, {n}²")
+    runs = ((METHODS[1], 64), (METHODS[0], 64), (METHODS[0], 256), (METHODS[0], 512))
+    for row, mach in zip(panels(2, 4, 2.8, 3.0), ("0.1", "0.03")):
+        for axes, (method, n) in zip(row, runs):
+            picture(axes, load(f"layers-{method}-{n}-{mach}", n, n), f"{method}\nM = {mach}, {n}²")
 
 
 def dam():
@@ -111,9 +111,20 @@ def helium():
         picture(axes, load(f"helium-{frame}", 178, -1), f"ρ at {150 * frame} µs")
 
 
+def faucet():
+    held, plain = panels(1, 2, 4.6, 3.2)[0]
+    for cells in (120, 480, 1920):
+        held.plot(12 * centres(cells), load(f"faucet-{cells}", 2, -1)[0], label=f"{cells} cells")
+    plain.plot(12 * centres(480), load("faucet-plain"), label="480 cells")
+    for axes, title in ((held, "α at 0.5 s"), (plain, "The same, interfacial_pressure = 0")):
+        axes.plot(12 * centres(1920), load("faucet-1920", 2, -1)[1], label="exact", **EXACT)
+        axes.set(title=title, xlabel="x, m")
+        axes.legend(fontsize=8)
+
+
 if __name__ == "__main__":
     FIGURES.mkdir(exist_ok=True)
-    for draw in (vortex, riemann, bubble, layers, dam, tubes, fluids, helium):
+    for draw in (vortex, riemann, bubble, layers, dam, tubes, fluids, helium, faucet):
         try:
             draw()
         except FileNotFoundError as error:

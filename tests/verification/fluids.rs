@@ -3,25 +3,13 @@
 use crate::cases::fluids::*;
 use crate::cases::riemann::*;
 use crate::cases::*;
-use crate::report::{Report, columns, verdict};
-
-const HEAD: &str = "Case | Quantity | Ours | Expected | Verdict";
-
-fn below(report: &mut Report, what: &str, ours: f64, limit: f64) {
-    report.row(format!("{what} | {ours:.1e} | below {limit:e} | {}", verdict(ours < limit)));
-}
-
-fn near(report: &mut Report, what: &str, ours: f64, expected: f64, percent: f64) {
-    let digits = (4.0 - expected.log10()).max(0.0) as usize;
-    let met = (ours / expected - 1.0).abs() <= percent / 100.0;
-    report.row(format!("{what} | {ours:.digits$} | {expected:.digits$} ± {percent} % | {}", verdict(met)));
-}
+use crate::report::{CHECKS, Report, columns};
 
 pub fn tanks(report: &mut Report) {
-    report.row(HEAD);
-    below(report, "R1 | Largest speed, 64², m/s", speed_at_rest([64, 64]), 1e-6);
+    report.row(CHECKS);
+    report.below("R1 | Largest speed, 64², m/s", speed_at_rest([64, 64]), 1e-6);
     let amplitudes = sloshing(32, 400);
-    near(report, "R2 | Period, s", sloshing_period(&amplitudes), theoretical_period(), 1.0);
+    report.near("R2 | Period, s", sloshing_period(&amplitudes), theoretical_period(), 1.0);
     report.array("sloshing", &amplitudes);
     for (label, cells) in [("128²", &[128, 128][..]), ("40³", &[40, 40, 40])] {
         let mut solver = dam(cells, "");
@@ -31,8 +19,7 @@ pub fn tanks(report: &mut Report) {
             report.array(&format!("dam-{}-{frame}", cells.len()), &solver.field("alpha1")[..cells[0] * cells[1]]);
         }
         let drift = largest(masses.map(|(name, before)| (solver.count(name) / before - 1.0).abs()));
-        below(
-            report,
+        report.below(
             &format!("R3 | Change of the masses, {label}, {} steps", solver.count("inner_steps")),
             drift,
             1e-12,
@@ -63,11 +50,11 @@ pub fn tubes(report: &mut Report) {
 }
 
 pub fn waves_and_slip(report: &mut Report) {
-    report.row(HEAD);
+    report.row(CHECKS);
     let (hammer, (rise, sound)) = (water_hammer(1000, 0.5, ""), joukowsky());
-    near(report, "R6 | Rise, Pa", hammer.rise, rise, 1.0);
-    near(report, "R6 | Highest rise anywhere, Pa", hammer.peak, rise, 1.0);
-    near(report, "R6 | Speed of the front, m/s", hammer.speed, sound, 1.0);
+    report.near("R6 | Rise, Pa", hammer.rise, rise, 1.0);
+    report.near("R6 | Highest rise anywhere, Pa", hammer.peak, rise, 1.0);
+    report.near("R6 | Speed of the front, m/s", hammer.speed, sound, 1.0);
     report.array("hammer", &[hammer.profile, water_hammer(1000, 4.0, "").profile].concat());
 
     let (mut column, mut profiles) = (bubble_column(&[100]), Vec::new());
@@ -75,23 +62,21 @@ pub fn waves_and_slip(report: &mut Report) {
         column.step(1.0).unwrap();
         profiles.extend(column.field("alpha1"));
         match (second, column_slip(&column)) {
-            (1, (slip, theory)) => near(report, "R7 | Slip at 1 s, m/s", slip, theory, 1.0),
-            (10 | 20, _) => near(report, &format!("R7 | Level at {second} s, m"), water_level(&column), 0.8, 2.5),
+            (1, (slip, theory)) => report.near("R7 | Slip at 1 s, m/s", slip, theory, 1.0),
+            (10 | 20, _) => report.near(&format!("R7 | Level at {second} s, m"), water_level(&column), 0.8, 2.5),
             _ => {}
         }
     }
     report.array("column", &profiles);
 
     let history = relaxation("mixture", "");
-    below(report, "R8 | Error of α and w", largest(history.iter().map(|now| l1(&now.ours, &now.exact))), 5e-5);
-    below(
-        report,
+    report.below("R8 | Error of α and w", largest(history.iter().map(|now| l1(&now.ours, &now.exact))), 5e-5);
+    report.below(
         "R8 | Change of ρE",
         largest(history.iter().map(|now| (now.energy / history[0].energy - 1.0).abs())),
         1e-12,
     );
-    below(
-        report,
+    report.below(
         "R8 | Largest fall of entropy in a step",
         largest(history.windows(2).map(|pair| pair[0].entropy - pair[1].entropy)),
         0.0,
@@ -100,13 +85,13 @@ pub fn waves_and_slip(report: &mut Report) {
 }
 
 pub fn shock_and_helium(report: &mut Report) {
-    report.row(HEAD);
+    report.row(CHECKS);
     let mut solver = shock_and_bubble(178, "");
     for frame in 1..=4 {
         solver.step(1.5e-4).unwrap();
         report.array(&format!("helium-{frame}"), &solver.field("rho"));
         if frame <= 2 {
-            below(report, &format!("R9 | Asymmetry at {} µs", 150 * frame), asymmetry(&solver), 1e-8);
+            report.below(&format!("R9 | Asymmetry at {} µs", 150 * frame), asymmetry(&solver), 1e-8);
         }
     }
 }

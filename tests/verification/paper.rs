@@ -11,34 +11,31 @@ fn method(name: &str) -> String {
 }
 
 pub fn vortex(report: &mut Report) {
-    report.row("Case | Method | Cells | α | ρ₁ | ρ₂ | v₁ | v₂ | T");
+    report.row("Case | Method | Cells | α | ρ₁ | ρ₂ | v₁ | v₂ | T | Steps");
     for (case, gases) in ["a", "b"].into_iter().zip(VORTEX_GASES) {
-        let mut variants = METHODS.map(|name| (format!("`{name}`"), method(name))).to_vec();
-        if case == "b" {
-            variants
-                .push(("the same, `acoustic_cfl` 0.5".into(), format!("{}\nscheme.acoustic_cfl = 0.5", variants[1].1)));
-        }
-        for (index, (label, options)) in variants.into_iter().enumerate() {
-            let errors = [16, 32, 64, 128, 256].map(|n| vortex_errors(gases, n, &options).unwrap());
-            report.row(format!("{case} | {label} | 128² | {}", columns(errors[3])));
-            report.row(format!(" | | 256² | {}", columns(errors[4])));
+        for (index, name) in METHODS.into_iter().enumerate() {
+            let runs = [16, 32, 64, 128, 256].map(|n| stationary_vortex(gases, n, &method(name)).unwrap());
+            let errors = runs.map(|(errors, _)| errors);
+            report.row(format!("{case} | `{name}` | 128² | {} | {}", columns(errors[3]), runs[3].1));
+            report.row(format!(" | | 256² | {} | {}", columns(errors[4]), runs[4].1));
             let orders = (0..6).map(|field| format!("{:.2}", (errors[3][field] / errors[4][field]).log2()));
-            report.row(format!(" | | order | {}", orders.collect::<Vec<_>>().join(" | ")));
+            report.row(format!(" | | order | {} | ", orders.collect::<Vec<_>>().join(" | ")));
             report.array(&format!("vortex-{case}-{index}"), errors.as_flattened());
         }
     }
 }
 
 pub fn riemann_problems(report: &mut Report) {
-    report.row("Problem | Method | L1, order 1 | L1, order 2 | Total variation, order 1 | Total variation, order 2");
+    report.row("Problem | Method | L1, order 1 | L1, order 2 | Total variation, order 1 | Total variation, order 2 | Steps, order 2");
     for problem in 0..2 {
         for name in ["rs-imex", "rs-imex-energy", "explicit"] {
             let runs = [1, 2].map(|order| riemann_problem(problem, 2000, order, &method(name)).unwrap());
             let [first, second] = runs.each_ref().map(Comparison::worst_variation);
             report.row(format!(
-                "RP{} | `{name}` | {} | {first:.3} | {second:.3}",
+                "RP{} | `{name}` | {} | {first:.3} | {second:.3} | {}",
                 problem + 1,
-                columns(runs.each_ref().map(Comparison::worst_error))
+                columns(runs.each_ref().map(Comparison::worst_error)),
+                runs[1].steps
             ));
             (1..).zip(&runs).for_each(|(order, run)| {
                 report.array(&format!("riemann-{problem}-{name}-{order}"), &run.ours.concat())
@@ -49,7 +46,7 @@ pub fn riemann_problems(report: &mut Report) {
 }
 
 pub fn bubbles(report: &mut Report) {
-    report.row("Case | Method | Order | p | T | v | α beyond its bounds | L1 of α");
+    report.row("Case | Method | Order | p | T | v | α beyond its bounds | L1 of α | Steps");
     let cases = [
         ("ratio 10", BUBBLES[0]),
         ("ratio 50", BUBBLES[1]),
@@ -64,7 +61,11 @@ pub fn bubbles(report: &mut Report) {
                 .unwrap();
             let alpha = lap.solver.field("alpha1");
             let figures = lap.departures.into_iter().chain([lap.overshoot, l1(&alpha, &lap.initial_alpha)]);
-            report.row(format!("{label} | `{name}` | {order} | {}", columns(figures)));
+            report.row(format!(
+                "{label} | `{name}` | {order} | {} | {}",
+                columns(figures),
+                lap.solver.count("inner_steps")
+            ));
             report.array(&format!("bubble-{index}-{name}-{order}"), &alpha);
             report.array(&format!("bubble-{index}-initial"), &lap.initial_alpha);
         }
@@ -75,22 +76,14 @@ pub fn shear_layers(report: &mut Report) {
     report.row("Method | Cells | M | ρ₁ | ρ₂ | Steps");
     report.row("The paper | 512² | 0.1 | 1.896e-3 | 1.327e-3 | ");
     report.row("The paper | 512² | 0.03 | 5.037e-4 | 3.525e-4 | ");
-    for (name, locked) in [(METHODS[0], false), (METHODS[1], true), (METHODS[1], false)] {
-        for n in [256, 512] {
+    for (name, grids) in METHODS.into_iter().zip([&[64, 256, 512][..], &[64]]) {
+        for &n in grids {
             for (mach, layer) in ["0.1", "0.03"].into_iter().zip(SHEAR_LAYERS) {
-                let layer = if locked { (layer.0, 0.0) } else { layer };
-                let mut solver = kelvin_helmholtz(&[n, n], layer, &format!("{}\nparallel.threads = 2", method(name)));
-                // The flow itself never gets faster than 1, so a faster phase means an instability.
-                let speed = |solver: &rsimex::Solver| 0.25 / n as f64 / solver.stable_dt().unwrap();
-                let calm = (0..100).all(|_| solver.step(0.03).is_ok() && speed(&solver) < 1.0);
-                let result = if calm {
-                    columns(density_drift(&solver))
-                } else {
-                    format!("unstable at t = {:.2} | ", solver.time())
-                };
-                let label = format!("`{name}`{}", if locked { ", τ_w = 0" } else { "" });
-                report.row(format!("{label} | {n}² | {mach} | {result} | {}", solver.count("inner_steps")));
-                report.array(&format!("layers-{name}-{locked}-{n}-{mach}"), &solver.field("alpha1"));
+                let mut solver = kelvin_helmholtz(&[n, n], layer, &method(name));
+                solver.step(3.0).unwrap();
+                let (drift, steps) = (columns(density_drift(&solver)), solver.count("inner_steps"));
+                report.row(format!("`{name}` | {n}² | {mach} | {drift} | {steps}"));
+                report.array(&format!("layers-{name}-{n}-{mach}"), &solver.field("alpha1"));
             }
         }
     }

@@ -2,6 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
+/// The head of a table of [`Report::below`] and [`Report::near`].
+pub const CHECKS: &str = "Case | Quantity | Ours | Expected | Verdict";
+
 pub struct Report {
     folder: PathBuf,
     table: String,
@@ -21,6 +24,16 @@ impl Report {
         if is_head {
             self.table += &format!("{}|\n", "|---".repeat(cells.split('|').count()));
         }
+    }
+
+    pub fn below(&mut self, what: &str, ours: f64, limit: f64) {
+        self.row(format!("{what} | {ours:.1e} | below {limit:e} | {}", verdict(ours < limit)));
+    }
+
+    pub fn near(&mut self, what: &str, ours: f64, expected: f64, percent: f64) {
+        let digits = (4.0 - expected.log10()).max(0.0) as usize;
+        let met = (ours / expected - 1.0).abs() <= percent / 100.0;
+        self.row(format!("{what} | {ours:.digits$} | {expected:.digits$} ± {percent} % | {}", verdict(met)));
     }
 
     /// Saves raw doubles.
@@ -44,6 +57,6 @@ pub fn columns(values: impl IntoIterator<Item = f64>) -> String {
     values.into_iter().map(|value| format!("{value:.2e}")).collect::<Vec<_>>().join(" | ")
 }
 
-pub fn verdict(met: bool) -> &'static str {
+fn verdict(met: bool) -> &'static str {
     if met { "met" } else { "**missed**" }
 }

@@ -6,6 +6,7 @@
 #[path = "../cases/mod.rs"]
 mod cases;
 mod fluids;
+mod hazards;
 mod paper;
 mod report;
 
@@ -15,7 +16,7 @@ use report::Report;
 type Section = (&'static str, fn(&mut Report));
 
 fn main() {
-    let sections: [Section; 10] = [
+    let sections: [Section; 15] = [
         ("P1", paper::vortex),
         ("P2", paper::riemann_problems),
         ("P3", paper::bubbles),
@@ -26,6 +27,11 @@ fn main() {
         ("R4", fluids::tubes),
         ("R6", fluids::waves_and_slip),
         ("R9", fluids::shock_and_helium),
+        ("R10", hazards::open_sides),
+        ("R11", hazards::cavities),
+        ("R12", hazards::faucets),
+        ("R13", hazards::random_problems),
+        ("R14", hazards::plane_shocks),
     ];
     let mut arguments = std::env::args().skip(1);
     let folder = std::path::PathBuf::from(arguments.next().expect("usage: verify DATA_FOLDER [CASE...]"));

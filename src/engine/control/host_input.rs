@@ -4,9 +4,9 @@
 //! the processes that share a grid can agree on going ahead.
 
 use super::Stepper;
-use crate::forcing::{Border, Forcing, Rates, solid};
+use crate::forcing::{Border, Forcing, Rates, solid, take_surroundings};
 use crate::grid::{Allocator, Boundary, Field, GHOSTS, OutOfMemory, Side};
-use crate::setup::Setup;
+use crate::setup::{Kind, Setup};
 use crate::simd::with_simd;
 use crate::state::{Failure, State, primitive};
 
@@ -35,7 +35,29 @@ impl Stepper {
         }
         self.next.forget_steps();
         self.next.counters = self.current.counters;
+        self.next.copy_surroundings(&self.current);
         self.adopt().map(|()| self.open_ledger())
+    }
+
+    /// Takes the present fluid behind each face for what lies beyond it.
+    pub fn take_surroundings(&mut self) {
+        for sheet in &mut self.current.surroundings {
+            sheet.columns().for_each(|(n, column)| take_surroundings(&self.setup, &self.primitives, sheet, n, column));
+        }
+        self.limit_by_borders();
+    }
+
+    /// Sets the kind of each face of a side. One that changes takes its surroundings anew.
+    pub fn set_kinds(&mut self, side: Side, kind: impl Fn(usize) -> Kind) {
+        let before = self.forcing.border(side).expect("the side is not periodic");
+        for sheet in self.current.surroundings.iter_mut().filter(|sheet| self.has_state && sheet.side == side) {
+            for (n, column) in sheet.columns().filter(|&(n, _)| before.kind(n) != kind(n)) {
+                take_surroundings(&self.setup, &self.primitives, sheet, n, column);
+            }
+        }
+        self.change_border(side, |border| {
+            border.kinds.component_mut(0).iter_mut().enumerate().for_each(|(n, number)| *number = kind(n).number());
+        });
     }
 
     pub fn open_ledger(&mut self) {

@@ -1,5 +1,6 @@
 //! Inner steps: their size, what is tried when one fails, and the way back.
 
+mod diagnosis;
 mod fallback;
 mod host_input;
 mod snapshot;
@@ -10,7 +11,7 @@ pub use snapshot::{Room, Snapshot};
 use crate::forcing::{Forcing, Interior, boundary_rate};
 use crate::grid::{Allocator, Field, Geometry, OutOfMemory};
 use crate::integrators::{Attempt, Integrator};
-use crate::setup::{Setup, specialised};
+use crate::setup::{Method, Setup, specialised};
 use crate::simd::with_simd;
 use crate::state::{self, Failure, State, Survey, primitive};
 use crate::transport::fallen::Fallen;
@@ -37,6 +38,7 @@ struct Remedies {
     fallback_rounds: u32,
     mixed: bool,
     cautious: bool,
+    is_cavitating: bool,
 }
 
 impl Remedies {
@@ -104,6 +106,10 @@ impl Stepper {
         &self.current
     }
 
+    pub fn survey(&self) -> &Survey {
+        &self.survey
+    }
+
     pub fn forcing(&self) -> &Forcing {
         &self.forcing
     }
@@ -113,7 +119,8 @@ impl Stepper {
     }
 
     pub fn interior(&self) -> Interior<'_> {
-        Interior { setup: &self.setup, forcing: &self.forcing, primitives: &self.primitives }
+        let Self { setup, forcing, primitives, current, .. } = self;
+        Interior { setup, forcing, primitives, surroundings: &current.surroundings, elapsed: 0.0 }
     }
 
     pub fn stable_dt(&self) -> f64 {
@@ -159,7 +166,7 @@ impl Stepper {
     /// Fills the draft with one of `steps` equal steps, or failing that a shorter one.
     fn persevere(&mut self, call: Call, steps: f64) -> Result<(f64, Survey), Failure> {
         let remaining = call.remaining;
-        let mut remedies = Remedies { steps, ..Remedies::default() };
+        let mut remedies = Remedies { steps, is_cavitating: self.current.cavitating_steps > 0, ..Remedies::default() };
         self.next.counters = self.current.counters;
         let stalled = self.current.step_cap < STALLED * self.limit;
         let outcome = loop {
@@ -170,6 +177,7 @@ impl Stepper {
                     fallback::mix(self.setup.sweeper(simd), &self.setup, geometry, fallen, old, &mut self.next.q)
                 });
             }
+            self.next.copy_surroundings(&self.current);
             if call.taken == 0 {
                 self.next.ledger.clear()
             } else {
@@ -188,6 +196,7 @@ impl Stepper {
                 mixed: remedies.mixed,
                 dt: remaining / remedies.steps,
                 cautious: remedies.cautious || remedies.mixed,
+                is_cavitating: remedies.is_cavitating,
             };
             let outcome = self.integrator.step(&self.setup, attempt);
             let outcome = outcome.map(|()| self.survey_draft());
@@ -202,7 +211,7 @@ impl Stepper {
                     });
                     remedies.fallback_rounds += 1;
                 }
-                Err(Failure::Tension) => remedies.cautious = true,
+                Err(Failure::Cavitation) => remedies.is_cavitating = true,
                 Err(Failure::Collapse { courant }) => remedies.shorten(courant),
                 Err(Failure::TooFast { courant }) => remedies.shorten(courant / self.setup.settings.cfl),
                 _ => {
@@ -255,7 +264,9 @@ impl Stepper {
     }
 
     fn limit_by_borders(&mut self) {
-        let rate = self.setup.grid.peak(self.source_rate.max(boundary_rate(self.interior())));
+        // The other methods give open sides zero gradients.
+        let on_sides = if self.setup.settings.method == Method::RsImex { boundary_rate(self.interior()) } else { 0.0 };
+        let rate = self.setup.grid.peak(self.source_rate.max(on_sides));
         self.limit = self.survey.stable_dt.min(rate.recip()).max(f64::MIN_POSITIVE);
     }
 }

@@ -1,23 +1,15 @@
-//! The state on one boundary face, and what that face asks of the implicit solve.
+//! The state on one boundary face, and the waves that lead from one such state to another.
 
-use super::Forcing;
-use crate::grid::{Column, Field};
+use crate::grid::{Field, Sheet};
 use crate::model::{Conserved, Model, Primitive};
-use crate::setup::{Kind, Setup, Values, value};
+use crate::setup::{Setup, Values, value};
 use crate::simd::{Fallback, Vector, scalar};
-use crate::state::primitive;
+use crate::state::{primitive, surroundings};
 
-#[derive(Clone, Copy, Debug)]
-pub enum Condition {
-    /// A wall at rest.
-    Closed,
-    /// Nothing is imposed: an open face, or supersonic outflow.
-    Free,
-    /// The velocity along the axis and, for supersonic inflow, the pressure.
-    Velocity(f64, Option<f64>),
-    /// The pressure at the velocity of the first cell, and its rise with the outward velocity.
-    Pressure(f64, f64),
-}
+/// An expansion goes in jumps of at most this share of the volume. Their entropy is of third order in it.
+const EXPANSION_STEP: f64 = 0.05;
+/// Enough for the pressure to fall by thirty decades.
+const MAX_EXPANSION_STEPS: usize = 100;
 
 #[derive(Clone, Copy)]
 pub struct Face {
@@ -28,18 +20,13 @@ pub struct Face {
     pub w: [f64; 3],
 }
 
-#[inline]
-pub fn minmod(a: f64, b: f64) -> f64 {
-    a.min(b).max(0.0) + a.max(b).min(0.0)
-}
-
 impl Face {
     /// The state of a cell, which may be a ghost.
     pub fn of_cell(setup: &Setup, primitives: &Field, cell: [isize; 3]) -> Self {
         Self::gather(setup, |component| primitives.at(component, cell))
     }
 
-    fn gather(setup: &Setup, read: impl Fn(usize) -> f64) -> Self {
+    pub(super) fn gather(setup: &Setup, read: impl Fn(usize) -> f64) -> Self {
         let dims = setup.grid.shape.dims;
         let vector =
             |first: usize, axes| std::array::from_fn(|axis| if axis < axes { read(first + axis) } else { 0.0 });
@@ -52,10 +39,27 @@ impl Face {
         }
     }
 
+    /// The state beyond face `n` of a sheet of [`surroundings`].
+    pub(super) fn beyond(sheet: &Sheet, n: usize, dims: usize) -> Self {
+        let read = |component| sheet.component(component)[n];
+        let vector = |first: usize| std::array::from_fn(|axis| if axis < dims { read(first + axis) } else { 0.0 });
+        Self {
+            alpha: read(surroundings::ALPHA),
+            rho_t: [read(surroundings::RHO_T), read(surroundings::RHO_T + 1)],
+            t: read(surroundings::T),
+            v: vector(surroundings::V),
+            w: vector(surroundings::w(dims)),
+        }
+    }
+
     /// The state in every lane of a pack.
     pub fn conserved(&self, model: &Model) -> Conserved<Fallback, 3, true> {
         let [v, w] = [self.v, self.w].map(|vector| Vector(vector.map(scalar)));
         model.conserved(Primitive { alpha: scalar(self.alpha), rho_t: self.rho_t.map(scalar), t: scalar(self.t), v, w })
+    }
+
+    pub fn volumes(&self) -> [f64; 2] {
+        [self.alpha, 1.0 - self.alpha]
     }
 
     pub fn masses(&self) -> [f64; 2] {
@@ -66,8 +70,24 @@ impl Face {
         self.masses().iter().sum()
     }
 
+    /// v₁ and v₂ along `axis`.
+    pub fn phase_velocities(&self, axis: usize) -> [f64; 2] {
+        let ([m1, m2], slip) = (self.masses(), self.w[axis] / self.density());
+        [self.v[axis] + m2 * slip, self.v[axis] - m1 * slip]
+    }
+
+    /// ρc₁c₂, which makes J of w.
+    pub fn slip_mass(&self) -> f64 {
+        self.masses().iter().product::<f64>() / self.density()
+    }
+
+    /// p_l + p∞_l.
+    fn absolute_pressures(&self, model: &Model) -> [f64; 2] {
+        [0, 1].map(|phase| model.phases[phase].gas_constant * self.rho_t[phase])
+    }
+
     fn pressures(&self, model: &Model) -> [f64; 2] {
-        [0, 1].map(|phase| model.phases[phase].gas_constant * self.rho_t[phase] - model.phases[phase].p_inf)
+        [0, 1].map(|phase| self.absolute_pressures(model)[phase] - model.phases[phase].p_inf)
     }
 
     pub fn pressure(&self, model: &Model) -> f64 {
@@ -75,9 +95,10 @@ impl Face {
         self.alpha * p1 + (1.0 - self.alpha) * p2
     }
 
-    pub fn sound_speed(&self, model: &Model) -> f64 {
-        let matter = self.conserved(model).matter();
-        model.fastest_sound::<Fallback, false>(matter, model.thermo(matter)).first()
+    /// c_p. The enthalpy is c_p T.
+    pub(super) fn specific_heat(&self, model: &Model) -> f64 {
+        let ([one, two], [m1, m2]) = (&model.phases, self.masses());
+        (m1 * one.gamma * one.cv + m2 * two.gamma * two.cv) / (m1 + m2)
     }
 
     /// A phase that cannot exist at its new pressure keeps the old one.
@@ -88,118 +109,107 @@ impl Face {
         }
     }
 
+    pub(super) fn shift_pressure_to(&mut self, model: &Model, p: f64) {
+        let rise = p - self.pressure(model);
+        self.set_pressures(model, self.pressures(model).map(|own| own + rise));
+    }
+
     /// Takes α and T where they are given, at pressure `p`.
-    fn fill(&mut self, setup: &Setup, values: &Values, p: f64) {
+    pub(super) fn fill(&mut self, setup: &Setup, values: &Values, p: f64) {
         let given = |n: usize, otherwise| if values[n].is_nan() { otherwise } else { values[n] };
         let (alpha, trace) = (given(value::ALPHA, self.alpha), setup.settings.trace);
         self.alpha = alpha + trace * (f64::from(alpha == 0.0) - f64::from(alpha == 1.0));
-        (self.t, self.w) = (given(value::T, self.t), [0.0; 3]);
+        self.t = given(value::T, self.t);
         self.set_pressures(&setup.model, [p; 2]);
     }
-}
 
-/// The cells behind the boundary faces.
-#[derive(Clone, Copy)]
-pub struct Interior<'a> {
-    pub setup: &'a Setup,
-    pub forcing: &'a Forcing,
-    pub primitives: &'a Field,
-}
-
-impl Interior<'_> {
-    /// Whether the three cells that an extrapolation takes are there.
-    pub fn is_deep(&self, column: Column) -> bool {
-        self.setup.grid.whole.cells[column.side.axis] > 2 && !(0..3).any(|n| self.forcing.is_solid(column.cell(n)))
-    }
-
-    /// A limited, linear extrapolation to the face.
-    fn extrapolate(&self, field: &Field, component: usize, column: Column) -> f64 {
-        let own = field.at(component, column.first);
-        if self.setup.settings.order == 1 || !self.is_deep(column) {
-            return own;
+    /// Takes the given velocities. A phase without one of its own has that of the mixture.
+    pub(super) fn set_velocities(&mut self, setup: &Setup, values: &Values) {
+        let c1 = self.masses()[0] / self.density();
+        for axis in 0..setup.grid.shape.dims {
+            let own = |phase| Some(values[value::phase_v(phase, axis)]).filter(|v| !v.is_nan());
+            let [v1, v2] = [0, 1].map(|phase| own(phase).unwrap_or(values[value::v(axis)]));
+            (self.v[axis], self.w[axis]) = (v2 + c1 * (v1 - v2), v1 - v2);
         }
-        let [second, third] = [1, 2].map(|depth| field.at(component, column.cell(depth)));
-        own - 0.5 * minmod(second - own, third - second)
     }
 
-    /// The normal part on an outlet of the velocity stored from `first` on. Upstream it is not extrapolated.
-    pub fn outflow_velocity(&self, field: &Field, first: usize, column: Column) -> f64 {
-        let (component, outward) = (first + column.side.axis, column.side.outward());
-        let own = field.at(component, column.first);
-        if own * outward > 0.0 { self.extrapolate(field, component, column) } else { own }
+    /// This state as sound meets it.
+    pub(super) fn medium<'a>(&self, setup: &'a Setup) -> Medium<'a> {
+        let ([x1, x2], [a1, a2]) = (self.absolute_pressures(&setup.model), self.volumes());
+        // The pressures count as equal if they relax before sound has crossed a cell.
+        let relaxation_time = setup.model.tau_pressure * self.density() * a1 * a2 / (a2 * x1 + a1 * x2);
+        let crossing_time = setup.grid.finest_spacing() / (setup.model.squared_sound_per_t() * self.t).sqrt();
+        Medium { model: &setup.model, state: *self, is_relaxed: relaxation_time < crossing_time, crossing_time }
+    }
+}
+
+/// A state that waves compress and expand. Its phases share one pressure, or else α is frozen.
+#[derive(Clone, Copy)]
+pub(super) struct Medium<'a> {
+    model: &'a Model,
+    pub state: Face,
+    is_relaxed: bool,
+    crossing_time: f64,
+}
+
+impl Medium<'_> {
+    /// The pressures, counted from vacuum, with which the volumes of the phases fall.
+    fn absolute_pressures(&self) -> [f64; 2] {
+        let ([x1, x2], [a1, a2]) = (self.state.absolute_pressures(self.model), self.state.volumes());
+        if self.is_relaxed { [x1, x2] } else { [a1 * x1 + a2 * x2; 2] }
     }
 
-    /// The state that the cells imply for the face.
-    pub fn implied(&self, column: Column) -> Face {
-        Face::gather(self.setup, |component| {
-            let (own, value) =
-                (self.primitives.at(component, column.first), self.extrapolate(self.primitives, component, column));
-            match component {
-                primitive::ALPHA => value.max(0.5 * own).min(0.5 + 0.5 * own).min(own.max(1.0 - f64::EPSILON)),
-                primitive::RHO_T..=primitive::T => value.max(0.5 * own),
-                _ => value,
-            }
-        })
-    }
-
-    /// The state on a face and its condition. `enters` tells whether fluid is coming in.
-    pub fn face(&self, column: Column, kind: Kind, values: &Values, enters: bool) -> (Face, Condition) {
-        let (model, axis, outward) = (&self.setup.model, column.side.axis, column.side.outward());
-        let (own, mut face) = (Face::of_cell(self.setup, self.primitives, column.first), self.implied(column));
-        let is_solid = self.forcing.is_solid(column.first);
-        let condition = match if is_solid { Kind::Wall } else { kind } {
-            Kind::Open => return (own, Condition::Free),
-            Kind::Wall => {
-                let u = if is_solid { 0.0 } else { values[value::WALL_VELOCITY] };
-                // An extrapolated state would keep feeding its own gradient.
-                if u * outward < 0.0 {
-                    face = Face { rho_t: face.rho_t, ..own };
-                }
-                (face.v[axis], face.w[axis]) = (u, 0.0);
-                if u == 0.0 { Condition::Closed } else { Condition::Velocity(u, None) }
-            }
-            Kind::Inflow => {
-                face.v.copy_from_slice(&values[value::V..]);
-                let (u, p, mut given) = (face.v[axis], values[value::P], face);
-                if !p.is_nan() {
-                    given.fill(self.setup, values, p);
-                    if -u * outward >= given.sound_speed(model) {
-                        return (given, Condition::Velocity(u, Some(p)));
-                    }
-                }
-                if u * outward <= 0.0 {
-                    face.fill(self.setup, values, face.pressure(model));
-                }
-                Condition::Velocity(u, None)
-            }
-            Kind::Outlet if values[value::P].is_nan() => Condition::Free,
-            Kind::Outlet => {
-                let (speed, sound, rho) = (own.v[axis] * outward, own.sound_speed(model), own.density());
-                let (inside, given) = (own.pressure(model), values[value::P]);
-                // Only a shock can carry the pressure upstream against supersonic flow.
-                if speed >= sound && given - inside <= rho * (speed * speed - sound * sound) {
-                    return (face, Condition::Free);
-                }
-                // Backflow comes from rest at the given pressure. If it brought its kinetic energy for
-                // free, it could feed itself without bound. Like a nozzle, it chokes at about half.
-                let head = 0.5 * rho * speed.min(0.0).powi(2);
-                let most = 0.5 * (given - model.least_pressure());
-                let (given, resistance) =
-                    if head < most { (given - head, -rho * speed.min(0.0)) } else { (given - most, 0.0) };
-                // A lower pressure than makes the face sonic has no effect: the flow is choked.
-                let p = given.max(inside - rho * sound * (sound - speed).max(0.0));
-                if enters {
-                    let normal = own.v[axis];
-                    face = Face { v: [0.0; 3], ..own };
-                    face.v[axis] = normal;
-                    face.fill(self.setup, values, p);
-                } else {
-                    let rise = p - face.pressure(model);
-                    face.set_pressures(model, face.pressures(model).map(|own| own + rise));
-                }
-                Condition::Pressure(p, if p == given { resistance } else { 0.0 })
-            }
+    /// The state behind a jump of the pressure by `rise`, and the jump's mass flux, which is Δp/Δu.
+    ///
+    /// With h = c_p T and 1/ρ = Σ cRT/(p + p∞), Hugoniot's Δh = Δp · mean(1/ρ) is linear in T.
+    pub fn jump(&self, rise: f64) -> (Self, f64) {
+        let (x, old, rho) = (self.absolute_pressures(), &self.state, self.state.density());
+        // The volumes at the old temperature, and their fall per pressure.
+        let volumes = [0, 1].map(|phase| old.volumes()[phase] * x[phase] / (x[phase] + rise));
+        let (volume, softness) = (volumes[0] + volumes[1], volumes[0] / x[0] + volumes[1] / x[1]);
+        let warming = (1.0 + volume) / (2.0 * rho * old.specific_heat(self.model) * old.t - rise * volume);
+        let state = Face {
+            alpha: (volumes[0] / volume).min(1.0 - f64::EPSILON / 2.0),
+            rho_t: [0, 1].map(|phase| old.rho_t[phase] * (1.0 + rise / x[phase])),
+            t: old.t * (1.0 + rise * warming),
+            ..*old
         };
-        (face, condition)
+        (Self { state, ..*self }, (rho / (softness - volume * warming)).sqrt())
+    }
+
+    pub fn sound_speed(&self) -> f64 {
+        self.jump(0.0).1 / self.state.density()
+    }
+
+    /// β, and the share of ρa that is the impedance of u + βJ. Slip lets the lighter phase give way.
+    pub fn slip_response(&self) -> (f64, f64) {
+        let (model, rho) = (self.model, self.state.density());
+        if !model.has_slip() {
+            return (0.0, 1.0);
+        }
+        let matter = self.state.conserved(model).matter();
+        let (thermo, mobility) = (model.thermo(matter), self.state.slip_mass());
+        let [s1, s2] = model.entropies(thermo);
+        let beta = model.response(matter, thermo, Some(s1 - s2), self.crossing_time).beta.first();
+        let friction = model.friction_divisor(scalar(mobility / rho), self.crossing_time).first();
+        (beta, (1.0 + rho * beta * beta * mobility / friction).sqrt().recip())
+    }
+
+    /// Expands at constant entropy, for as long as `wanted` asks for a further fall of the pressure.
+    /// That is given the medium, the fall so far, and the speed that a simple wave has gained by it.
+    /// Returns the same three at the end.
+    pub fn expand(mut self, wanted: impl Fn(&Self, f64, f64) -> f64) -> (Self, f64, f64) {
+        let (mut fall, mut speed) = (0.0, 0.0);
+        for _ in 0..MAX_EXPANSION_STEPS {
+            let (further, [x1, x2]) = (wanted(&self, fall, speed), self.absolute_pressures());
+            if further.is_nan() || further <= 1e-12 * fall {
+                break;
+            }
+            let stiffness = self.state.density() * self.sound_speed().powi(2);
+            let step = further.min(EXPANSION_STEP * stiffness).min(0.5 * x1.min(x2));
+            let (next, mass_flux) = self.jump(-step);
+            (self, fall, speed) = (next, fall + step, speed + step / mass_flux);
+        }
+        (self, fall, speed)
     }
 }

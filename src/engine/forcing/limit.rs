@@ -6,26 +6,25 @@ use super::{Condition, Interior};
 pub fn boundary_rate(interior: Interior) -> f64 {
     let (setup, mut rate) = (interior.setup, 0f64);
     let (grid, model, cfl) = (&setup.grid, &setup.model, setup.settings.cfl);
-    for border in interior.forcing.borders.iter().filter(|border| border.has_values()) {
-        for (n, column) in border.kinds.columns() {
-            for share in [0.0, 1.0].into_iter().take(1 + usize::from(border.is_ramping)) {
-                let values = border.values(n, grid.shape.dims, share);
-                let pressure = match interior.face(column, border.kind(n), &values, false) {
-                    (_, Condition::Closed | Condition::Free) => None,
-                    (_, Condition::Pressure(p, _)) => Some(p),
-                    (face, Condition::Velocity(_, p)) => {
-                        (0..3).for_each(|axis| rate = rate.max(face.v[axis].abs() * grid.inverse_spacing[axis] / cfl));
-                        p
+    for share in [0.0, 1.0].into_iter().take(1 + usize::from(interior.forcing.is_ramping())) {
+        for given in interior.forcing.faces_with_values(grid.shape.dims, share) {
+            let (p, resistance) = match interior.face(&given, false) {
+                (_, Condition::Closed | Condition::Free) => continue,
+                (_, Condition::Opening(opening)) => (Some(opening.p), opening.resistance),
+                (face, Condition::Flow { p, .. }) => {
+                    for axis in 0..grid.shape.dims {
+                        let [v1, v2] = face.phase_velocities(axis);
+                        rate = rate.max(v1.abs().max(v2.abs()) * grid.inverse_spacing[axis] / cfl);
                     }
-                };
-                if let Some(p) = pressure {
-                    // As in the survey, pressure can give no more speed than its jump over the impedance.
-                    let inside = interior.implied(column);
-                    let head = (p - inside.pressure(model)).abs() / inside.density();
-                    let speed = (2.0 * head / cfl).sqrt().min(head / (inside.sound_speed(model) * cfl));
-                    rate = rate.max(speed * grid.inverse_spacing[column.side.axis]);
+                    (p, 0.0)
                 }
-            }
+            };
+            let Some(p) = p else { continue };
+            // As in the survey, pressure can give no more speed than its jump over the impedance.
+            let inside = interior.implied(given.column);
+            let (jump, impedance) = ((p - inside.pressure(model)).abs(), inside.medium(setup).jump(0.0).1);
+            let speed = (2.0 * jump / (inside.density() * cfl)).sqrt().min(jump / (impedance.max(resistance) * cfl));
+            rate = rate.max(speed * grid.inverse_spacing[given.column.side.axis]);
         }
     }
     rate

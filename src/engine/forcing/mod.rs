@@ -3,14 +3,18 @@
 //! Boundary values and sources come in pairs, for the start and the end of a call. In between they
 //! are linear in time, and after the call the second holds.
 
+mod conditions;
 mod face;
+mod interior;
 mod limit;
 mod rates;
 mod sides;
 pub mod solid;
 mod sources;
 
-pub use face::{Condition, Face, Interior, minmod};
+pub use conditions::{Condition, Flow, Opening};
+pub use face::Face;
+pub use interior::{Given, Interior, minmod, take_surroundings};
 pub use limit::boundary_rate;
 pub use rates::Rates;
 pub use sides::{Border, Lack};

@@ -19,22 +19,23 @@ pub struct Border {
     /// Whether the host has changed anything of the preset.
     pub is_given: bool,
     pub is_ramping: bool,
-    /// The boundary that the kernels can treat by themselves, if every face is of that kind.
-    plain: Option<Boundary>,
+    /// Whether every face is a wall at rest, which the kernels treat by themselves.
+    is_plain: bool,
     /// The first face that lacks a value which its kind needs.
     pub lack: Option<Lack>,
 }
 
 impl Border {
     pub fn new(allocator: &mut Allocator, setup: &Setup, side: Side) -> Result<Self, OutOfMemory> {
-        let (Preset { kind, values }, count) = (setup.presets[side.axis][side.end], value::V + setup.grid.shape.dims);
+        let (Preset { kind, values, .. }, count) =
+            (setup.presets[side.axis][side.end], value::count(setup.grid.shape.dims));
         let mut sheet = |contents: &[f64]| {
             let mut sheet = Sheet::new(allocator, &setup.grid, side, contents.len())?;
             contents.iter().enumerate().for_each(|(component, &value)| sheet.component_mut(component).fill(value));
             Ok(sheet)
         };
         let (kinds, values) = (sheet(&[kind.number()])?, [sheet(&values[..count])?, sheet(&values[..count])?]);
-        let mut border = Self { kinds, values, is_given: false, is_ramping: false, plain: None, lack: None };
+        let mut border = Self { kinds, values, is_given: false, is_ramping: false, is_plain: false, lack: None };
         border.classify();
         Ok(border)
     }
@@ -50,7 +51,7 @@ impl Border {
     /// The values of a face after `share` of the call.
     pub fn values(&self, face: usize, dims: usize, share: f64) -> Values {
         let mut values = value::UNSET;
-        for n in 0..value::V + dims {
+        for n in 0..value::count(dims) {
             let [start, end] = self.values.each_ref().map(|sheet| sheet.component(n)[face]);
             values[n] = if start.is_nan() { end } else { between(start, end, share) };
         }
@@ -59,23 +60,19 @@ impl Border {
 
     /// Whether its faces need [`super::Interior::face`].
     pub fn has_values(&self) -> bool {
-        self.plain.is_none()
+        !self.is_plain
     }
 
     /// How the ghosts are filled before any values are applied.
     pub fn boundary(&self) -> Boundary {
-        self.plain.unwrap_or(Boundary::Open)
+        if self.is_plain { Boundary::Wall } else { Boundary::Open }
     }
 
     /// Must follow every change.
     pub fn classify(&mut self) {
         let all = |kind: Kind| self.kinds.component(0).iter().all(|&number| number == kind.number());
         let is_still = |sheet: &Sheet| sheet.component(value::WALL_VELOCITY).iter().all(|&velocity| velocity == 0.0);
-        self.plain = if all(Kind::Wall) && self.values.iter().all(is_still) {
-            Some(Boundary::Wall)
-        } else {
-            all(Kind::Open).then_some(Boundary::Open)
-        };
+        self.is_plain = all(Kind::Wall) && self.values.iter().all(is_still);
         self.lack = self.kinds.columns().take_while(|_| self.has_values()).find_map(|(face, column)| {
             let absent = self.kind(face).needs().iter().find(|&&n| self.values[1].component(n)[face].is_nan())?;
             Some(Lack { column, kind: self.kind(face), value: value::NAMES[*absent] })
@@ -94,6 +91,6 @@ impl Border {
         self.kinds.copy_from(&other.kinds);
         self.values.iter_mut().zip(&other.values).for_each(|(own, other)| own.copy_from(other));
         (self.is_given, self.is_ramping) = (other.is_given, other.is_ramping);
-        (self.plain, self.lack) = (other.plain, other.lack);
+        (self.is_plain, self.lack) = (other.is_plain, other.lack);
     }
 }

@@ -152,7 +152,7 @@ impl Grid {
 
     /// The shortest cell size, among the axes that have more than one cell if there are any.
     pub fn finest_spacing(&self) -> f64 {
-        let divided = (0..3).filter(|&axis| self.shape.cells[axis] > 1);
+        let divided = (0..3).filter(|&axis| self.whole.cells[axis] > 1);
         divided.map(|axis| self.spacing[axis]).reduce(f64::min).unwrap_or(self.spacing[0])
     }
 

@@ -46,6 +46,8 @@ pub struct Attempt<'a> {
     pub dt: f64,
     /// Make the whole step first order in time.
     pub cautious: bool,
+    /// Expect voids to open or close.
+    pub is_cavitating: bool,
 }
 
 /// The work space of one method.

@@ -63,6 +63,26 @@ pub struct System {
     pub rhs: Field,
 }
 
+impl System {
+    /// Couples P of a cell to a fixed `value`, as through a face.
+    pub fn tie_pressure(&mut self, cell: [isize; 3], k: f64, value: f64) {
+        *self.mass.at_mut(mass::C, cell) += k;
+        *self.rhs.at_mut(PRESSURE, cell) += k * value;
+    }
+
+    /// The same for M. That adds `k` to one entry of the symmetric form, which is then factored again.
+    pub fn tie_potential(&mut self, cell: [isize; 3], k: f64, value: f64) {
+        let ([beta, sigma], g) =
+            ([mass::BETA, mass::SIGMA].map(|n| self.mass.at(n, cell)), self.rhs.at(POTENTIAL, cell));
+        let share = k / (sigma + k);
+        *self.mass.at_mut(mass::C, cell) += beta * beta * sigma * share;
+        *self.mass.at_mut(mass::BETA, cell) = beta * (sigma / (sigma + k));
+        *self.mass.at_mut(mass::SIGMA, cell) = sigma + k;
+        *self.rhs.at_mut(PRESSURE, cell) += beta * share * (sigma * value - g);
+        *self.rhs.at_mut(POTENTIAL, cell) = g + k * value;
+    }
+}
+
 /// The solve stalled or met a NaN.
 #[derive(Clone, Copy, Debug)]
 pub struct NotConverged {

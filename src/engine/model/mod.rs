@@ -48,6 +48,8 @@ pub struct Model {
     pub tau_pressure: f64,
     pub tau_friction: f64,
     pub friction_law: FrictionLaw,
+    /// σ: the interfacial pressure, in units of the least that makes equal pressures hyperbolic.
+    pub interfacial_pressure: f64,
     pub gravity: [f64; 3],
 }
 
@@ -62,6 +64,13 @@ impl Model {
     /// Both phases exist at any pressure above this.
     pub fn least_pressure(&self) -> f64 {
         -self.phases[0].p_inf.min(self.phases[1].p_inf)
+    }
+
+    /// The phase that expands into a void where the other is pulled apart. None if they are equally
+    /// stiffened, or α is frozen.
+    pub fn cavitating_gas(&self) -> Option<usize> {
+        let [one, two] = self.phases.map(|phase| phase.p_inf);
+        (one != two && self.tau_pressure.is_finite()).then_some(usize::from(two < one))
     }
 
     /// Whether the phases can move apart. If not, w is zero and kernels leave its terms out.

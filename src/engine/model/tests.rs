@@ -4,7 +4,14 @@ use super::{FrictionLaw, Matter, Model, Phase};
 use crate::simd::{Fallback, scalar};
 
 fn model(phases: [Phase; 2], tau_pressure: f64) -> Model {
-    Model { phases, tau_pressure, tau_friction: 1.0, friction_law: FrictionLaw::Mixture, gravity: [0.0; 3] }
+    Model {
+        phases,
+        tau_pressure,
+        tau_friction: 1.0,
+        friction_law: FrictionLaw::Mixture,
+        interfacial_pressure: 0.0,
+        gravity: [0.0; 3],
+    }
 }
 
 /// Pairs of phases, each with a pressure and a temperature.

@@ -45,9 +45,13 @@ impl Phase {
 impl Model {
     /// Shifts the entropy of phase 2 so that it equals that of phase 1 at `p` and `t`.
     pub fn match_entropies(&mut self, p: f64, t: f64) {
-        let (p, t) = (scalar(p), scalar(t));
-        let [s1, s2] = self.phases.map(|phase| phase.entropy(phase.density(p, t), t.ln()).first());
-        self.phases[1].entropy_offset += s1 - s2;
+        self.phases[1].entropy_offset += self.entropy_gap(scalar(p), scalar(t)).first();
+    }
+
+    /// s₁ − s₂ with both phases at `p` and `t`.
+    pub fn entropy_gap<S: Simd>(&self, p: Pack<S>, t: Pack<S>) -> Pack<S> {
+        let [s1, s2] = self.phases.map(|phase| phase.entropy(phase.density(p, t), t.ln()));
+        s1 - s2
     }
 
     /// α₁p∞₁ + α₂p∞₂.

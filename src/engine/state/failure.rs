@@ -23,8 +23,8 @@ pub enum Failure {
     Collapse {
         courant: f64,
     },
-    /// A second-order step has pulled a liquid below the pressure at which its gas expands freely.
-    Tension,
+    /// A linear step has pulled a liquid into tension, or overfilled a void.
+    Cavitation,
     Overflow,
     Linear(NotConverged),
     TooManySteps {
@@ -75,10 +75,13 @@ impl fmt::Display for Failure {
             Self::Collapse { courant } => {
                 write!(f, "a void collapses while sound crosses {courant:.3e} cells in one step")
             }
-            Self::Tension => write!(f, "a liquid is pulled into tension"),
+            Self::Cavitation => write!(f, "a void opens or closes in the liquid"),
             Self::Overflow => write!(f, "the state exceeds the range of double precision"),
             Self::Linear(NotConverged { iterations, residual }) => {
-                write!(f, "the linear solver stopped at a residual of {residual:.3e} after {iterations} iterations")
+                write!(
+                    f,
+                    "no pressure was found that balances the flow (the linear solver stopped at a residual of {residual:.3e} after {iterations} iterations)"
+                )
             }
             Self::TooManySteps { needed, stable_dt, limit } => {
                 write!(f, "it needs {needed:.3e} inner steps of {stable_dt:.3e}, and scheme.max_inner_steps is {limit}")

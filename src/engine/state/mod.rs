@@ -5,12 +5,13 @@ mod failure;
 pub mod flow;
 pub mod ledger;
 pub mod primitive;
+pub mod surroundings;
 mod survey;
 
 pub use failure::Failure;
 pub use survey::{Levels, Survey, survey};
 
-use crate::grid::{Allocator, Field, OutOfMemory};
+use crate::grid::{Allocator, Field, OutOfMemory, Sheet};
 use crate::setup::{Method, Setup};
 use ledger::Ledger;
 
@@ -44,11 +45,17 @@ pub struct State {
     pub flow: Field,
     /// P and, with slip, M of each stage, less their levels. They start the next step's solves.
     pub solved: [Field; 2],
+    /// Those levels, where they are known.
+    pub solved_levels: Option<Levels>,
     /// Whether `flow` and `solved` come from a step. Until then they are not read, and
     /// only the default method has them.
     pub has_stepped: bool,
     /// A bound on the next step, which is finite for a while after a step had to be shortened.
     pub step_cap: f64,
+    /// For how many more steps voids are expected to open or close, which takes a step of first order.
+    pub cavitating_steps: u64,
+    /// See [`surroundings`].
+    pub surroundings: Vec<Sheet>,
     pub counters: Counters,
     pub ledger: Ledger,
 }
@@ -61,8 +68,11 @@ impl State {
             q: conserved::allocate(allocator, shape)?,
             flow: if remembers { flow::allocate(allocator, setup)? } else { Field::new(allocator, shape, 0)? },
             solved: [Field::new(allocator, shape, unknowns)?, Field::new(allocator, shape, unknowns)?],
+            solved_levels: None,
             has_stepped: false,
             step_cap: f64::INFINITY,
+            cavitating_steps: 0,
+            surroundings: surroundings::allocate(allocator, setup)?,
             counters: Counters::default(),
             ledger: Ledger::new(allocator, setup)?,
         })
@@ -81,10 +91,17 @@ impl State {
         self.fields_mut().into_iter().zip(other.fields()).for_each(|(own, other)| own.copy_from(other));
         self.ledger.copy_from(&other.ledger);
         (self.has_stepped, self.step_cap, self.counters) = (other.has_stepped, other.step_cap, other.counters);
+        (self.cavitating_steps, self.solved_levels) = (other.cavitating_steps, other.solved_levels);
+        self.copy_surroundings(other);
+    }
+
+    pub fn copy_surroundings(&mut self, other: &Self) {
+        self.surroundings.iter_mut().zip(&other.surroundings).for_each(|(own, other)| own.copy_from(other));
     }
 
     /// Drops what earlier steps left, as befits a state that the host has replaced.
     pub fn forget_steps(&mut self) {
-        (self.has_stepped, self.step_cap) = (false, f64::INFINITY);
+        (self.has_stepped, self.step_cap, self.cavitating_steps) = (false, f64::INFINITY, 0);
+        self.solved_levels = None;
     }
 }

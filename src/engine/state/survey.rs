@@ -2,12 +2,20 @@
 
 use super::{conserved, primitive};
 use crate::grid::{At, Field, Geometry, Sweeper, Tally};
+use crate::model::FrictionLaw;
 use crate::setup::{Method, Setup};
-use crate::simd::Simd;
+use crate::simd::{Simd, scalar};
 
 /// Round-off in the pressure drives speeds of about this share of the sound speed. Counting it as
 /// the least speed makes the step finite at rest.
 const LEAST_MACH: f64 = 1e-8;
+/// Linear friction holds the slip to this many times the highest speed of the mixture, or to this share of the
+/// slower phase's sound speed if that is more. Under the paper's law only a slip that runs away is held,
+/// to as many times the faster sound.
+const SLIP_OVER_MIXTURE: f64 = 4.0;
+const FREE_SLIP_MACH: f64 = 0.05;
+/// The CFL number of an explicit slip wave. Shear layers grow noisy from 0.7 on, and at 1 within a few turns.
+const SLIP_WAVE_CFL: f64 = 0.55;
 
 /// The means of p and μ. The solves work with deviations from them.
 #[derive(Clone, Copy, Debug, Default)]
@@ -20,10 +28,18 @@ pub struct Levels {
 pub struct Survey {
     pub inadmissible_cells: u64,
     pub levels: Levels,
+    pub lowest_pressure: f64,
     pub pressure_range: f64,
     /// A speed that is indistinguishable from rest.
     pub least_speed: f64,
     pub stable_dt: f64,
+    pub coldest: f64,
+    pub hottest: f64,
+    /// The highest speed of the mixture's mass or of its volume, and the highest slip.
+    pub mixture_speed: f64,
+    pub slip_speed: f64,
+    /// Infinite unless extra friction holds the slip to it.
+    pub slip_limit: f64,
 }
 
 /// Fills `primitives` from `q`, ghosts included.
@@ -37,7 +53,7 @@ pub fn survey<S: Simd, const D: usize, const SLIP: bool>(
     let (model, grid, settings, cells) = (&setup.model, &setup.grid, &setup.settings, q.view());
     let Tally {
         sums: [inadmissible, count, total_p, total_mu],
-        peaks: [highest_p, lowest_p, hottest, rate, total_rate],
+        peaks: [highest_p, lowest_p, hottest, coldest, rate, total_rate, squared_speed, squared_slip, flux, gas_flux],
     } = sweeper.reading(&|| [q.stream().only(0..conserved::used(D, SLIP))]).reduce(
         grid.shape.interior(),
         primitives.rows(),
@@ -52,13 +68,32 @@ pub fn survey<S: Simd, const D: usize, const SLIP: bool>(
                 let along = v1[axis].abs().max(v2[axis].abs()) * grid.inverse_spacing[axis];
                 (rate, total_rate) = (rate.max(along), total_rate + along);
             }
+            let (mut squared_speed, [mut squared_slip, mut flux, mut gas_flux]) =
+                (state.velocity().squared(), [at.zero(); 3]);
+            if SLIP {
+                let [c1, c2] = state.mass_fractions();
+                (squared_slip, flux) = (state.w.squared(), (v2 + state.w * state.alpha).squared());
+                squared_speed += c1 * c2 * squared_slip;
+                gas_flux = flux * (thermo.p - model.least_pressure());
+            }
             let mu = if SLIP { model.potential(thermo.t, model.entropies(thermo)) } else { at.zero() };
             let inadmissible = at.splat(1.0).only(!thermo.is_admissible(state.alpha));
             let (fluid, none) = (geometry.fluid(at), at.splat(f64::NEG_INFINITY));
             let [highest, lowest] = [fluid.select(thermo.p, none), fluid.select(-thermo.p, none)];
             Tally {
                 sums: [inadmissible, at.splat(1.0).only(fluid), thermo.p.only(fluid), mu.only(fluid)],
-                peaks: [highest, lowest, thermo.t.only(fluid), rate, total_rate],
+                peaks: [
+                    highest,
+                    lowest,
+                    thermo.t.only(fluid),
+                    fluid.select(-thermo.t, none),
+                    rate,
+                    total_rate,
+                    squared_speed,
+                    squared_slip,
+                    flux,
+                    gas_flux,
+                ],
             }
         },
     );
@@ -83,12 +118,35 @@ pub fn survey<S: Simd, const D: usize, const SLIP: bool>(
             f64::INFINITY
         },
     ];
+    let mut stable_dt = limits.into_iter().fold(f64::MAX, f64::min);
+    if SLIP && settings.method == Method::RsImexEnergy {
+        stable_dt = stable_dt.min(slip_wave_rate(sweeper, setup, primitives, stable_dt).recip());
+    }
+    let mut slip_limit = f64::INFINITY;
+    if SLIP {
+        let sound = |t: f64| model.phases.map(|phase| phase.sound_speed(scalar(t)).first());
+        let speed = squared_speed.max(flux.min(gas_flux / (total_p / count - model.least_pressure()))).sqrt();
+        // A runaway heats the cells around it, so their sound is no measure of it.
+        let runaway = SLIP_OVER_MIXTURE * sound(-coldest).into_iter().fold(speed, f64::max);
+        if model.friction_law == FrictionLaw::Linear && model.tau_friction.is_finite() {
+            let [one, two] = sound(hottest);
+            slip_limit = (SLIP_OVER_MIXTURE * speed).max(FREE_SLIP_MACH * one.min(two));
+        } else if 2.0 * squared_slip.sqrt() > runaway {
+            slip_limit = runaway;
+        }
+    }
     Survey {
+        coldest: -coldest,
+        hottest,
+        mixture_speed: squared_speed.sqrt(),
+        slip_speed: squared_slip.sqrt(),
+        slip_limit,
         inadmissible_cells: 0,
         levels: Levels { pressure: total_p / count, potential: total_mu / count },
+        lowest_pressure: -lowest_p,
         pressure_range: highest_p + lowest_p,
         least_speed,
-        stable_dt: limits.into_iter().fold(f64::MAX, f64::min),
+        stable_dt,
     }
 }
 
@@ -147,6 +205,29 @@ fn acoustic_rate<S: Simd, const SLIP: bool>(sweeper: Sweeper<S>, setup: &Setup, 
                 rate = rate.max((v1[axis].abs().max(v2[axis].abs()) + sound) * per_length);
             }
             Tally { sums: [], peaks: [rate.only(geometry.fluid(at))] }
+        },
+    );
+    tally.peaks[0]
+}
+
+/// The inverse of the longest step in which an explicit slip wave is stable. α relaxes over `dt`.
+///
+/// Friction leaves the share θ = 1/(1 + rΔt) of its squared speed s², so θ(sΔt/Δx)² is what must be bounded.
+fn slip_wave_rate<S: Simd>(sweeper: Sweeper<S>, setup: &Setup, primitives: &Field, dt: f64) -> f64 {
+    let (model, grid, cells) = (&setup.model, &setup.grid, primitives.view());
+    let per_area: f64 = grid.inverse_spacing[..grid.shape.dims].iter().map(|per_length| per_length.powi(2)).sum();
+    let tally = sweeper.reduce(
+        grid.shape.interior(),
+        (),
+        #[inline(always)]
+        move |at: At<S>, _| {
+            let (matter, thermo) = primitive::thermodynamics(model, cells, at);
+            let ([s1, s2], [m1, m2]) = (model.entropies(thermo), matter.masses);
+            let (a, mobility) = (model.response(matter, thermo, Some(s1 - s2), dt), m1 * m2 / (m1 + m2));
+            let squared = a.schur * mobility * (per_area / SLIP_WAVE_CFL.powi(2));
+            let friction = (model.friction_divisor(mobility / (m1 + m2), dt) - 1.0) / dt;
+            let rate = 2.0 * squared / (friction + (friction.squared() + 4.0 * squared).sqrt());
+            Tally { sums: [], peaks: [rate.only(squared.gt(0.0))] }
         },
     );
     tally.peaks[0]

@@ -3,10 +3,15 @@
 use super::planes::Faces;
 use super::reconstruction::Reconstruction;
 use crate::grid::{At, Line, Read, Row, Stream, View, record};
-use crate::model::{Conserved, Model, kinetic_head};
+use crate::model::{Conserved, Model, Primitive, kinetic_head};
 use crate::setup::Setup;
 use crate::simd::{Pack, Simd, Vector};
 use crate::state::{flow, primitive};
+
+/// A phase with less than this share of the mass stays behind. In a void it could otherwise drain until it underflows.
+const DRAINED: f64 = 1e-40;
+/// A void keeps the mass of this many traces of its liquid. With less, round-off would set its temperature.
+const LEAST_TRACES: f64 = 0.25;
 
 /// What crosses a face, per area.
 #[derive(Clone, Copy)]
@@ -36,6 +41,8 @@ pub struct Transport<'a, const D: usize, const SLIP: bool> {
     carried: View<'a>,
     first: Crossing<'a>,
     then: Option<Crossing<'a>>,
+    /// The least density of a void, over that of its liquid.
+    void_share: f64,
 }
 
 impl<'a, const D: usize, const SLIP: bool> Transport<'a, D, SLIP> {
@@ -47,7 +54,16 @@ impl<'a, const D: usize, const SLIP: bool> Transport<'a, D, SLIP> {
         first: Crossing<'a>,
         then: Option<Crossing<'a>>,
     ) -> Self {
-        Self { model: &setup.model, inverse_spacing: &setup.grid.inverse_spacing, reconstruction, carried, first, then }
+        let (model, inverse_spacing) = (&setup.model, &setup.grid.inverse_spacing);
+        Self {
+            model,
+            inverse_spacing,
+            reconstruction,
+            carried,
+            first,
+            then,
+            void_share: LEAST_TRACES * setup.settings.trace,
+        }
     }
 
     pub fn streams(&self) -> [Stream; 5] {
@@ -79,9 +95,7 @@ impl<'a, const D: usize, const SLIP: bool> Transport<'a, D, SLIP> {
     pub fn flux<S: Simd>(&self, face: At<S>, axis: usize) -> Flux<S, D> {
         let volume = self.crossed(flow::U + axis, face);
         let side = self.reconstruction.upwind(face, axis, volume);
-        let upwind = self.model.conserved(self.reconstruction.state::<S, D, SLIP>(self.carried, side));
-        let Conserved { masses, energy, momentum, .. } = upwind.times(volume);
-        let mut flux = Flux { volume, alpha: upwind.alpha, masses, energy, momentum };
+        let mut flux = self.carry(self.reconstruction.state::<S, D, SLIP>(self.carried, side), volume);
         if SLIP {
             let slip = self.crossed(flow::j(D) + axis, face);
             let (v, w) = (self.mean_vector(primitive::V, face, axis), self.mean_vector(primitive::w(D), face, axis));
@@ -90,6 +104,21 @@ impl<'a, const D: usize, const SLIP: bool> Transport<'a, D, SLIP> {
             flux.energy += slip * kinetic_head(v, w, self.carried.face_mean(primitive::c1(D), face, axis));
         }
         flux
+    }
+
+    /// What a `volume` of the `upwind` state takes along. A void keeps its last matter.
+    #[inline(always)]
+    fn carry<S: Simd>(&self, upwind: Primitive<S, D, SLIP>, volume: Pack<S>) -> Flux<S, D> {
+        let content = self.model.conserved(upwind);
+        let Conserved { mut masses, mut energy, mut momentum, .. } = content.times(volume);
+        let (rho, [m1, m2]) = (content.density(), content.masses);
+        let (held, least) = (rho * upwind.t, self.void_share * upwind.rho_t[0].max(upwind.rho_t[1]));
+        if (held.lt(2.0 * least) | m1.min(m2).lt(DRAINED * rho)).any() {
+            let share = (held / least - 1.0).max(0.0).min(1.0);
+            masses = [(masses[0] * share).only(m1.gt(DRAINED * rho)), (masses[1] * share).only(m2.gt(DRAINED * rho))];
+            (energy, momentum) = (energy * share, momentum * share);
+        }
+        Flux { volume, alpha: upwind.alpha, masses, energy, momentum }
     }
 
     /// The change of q by the fluxes. w does not change.

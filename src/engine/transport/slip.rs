@@ -1,4 +1,4 @@
-//! The advection of the slip: w_t = −∇k − (curl w) × v, with Rusanov's dissipation.
+//! The advection of the slip: w_t = −∇k − (curl w) × v − σρ/(α₁ρ₂ + α₂ρ₁) (w·∇α) w, with Rusanov's dissipation.
 
 use super::planes::Faces;
 use super::reconstruction::Reconstruction;
@@ -13,14 +13,18 @@ pub struct SlipOnFace<S: Simd, const D: usize> {
     diffusion: Vector<S, D>,
     /// k.
     head: Pack<S>,
+    /// The share of w that the interfacial pressure takes per time, times the cell size.
+    braking: Pack<S>,
 }
-record!(SlipOnFace<D> { w, diffusion, head });
+record!(SlipOnFace<D> { w, diffusion, head, braking });
 
 #[derive(Clone, Copy)]
 pub struct SlipAdvection<'a, const D: usize> {
     pub reconstruction: Reconstruction<'a>,
     /// The primitive variables.
     pub carried: View<'a>,
+    /// σ.
+    pub interfacial_pressure: f64,
 }
 
 impl<const D: usize> SlipAdvection<'_, D> {
@@ -38,7 +42,7 @@ impl<const D: usize> SlipAdvection<'_, D> {
 
     #[inline(always)]
     fn on_face<S: Simd>(&self, face: At<S>, axis: usize) -> SlipOnFace<S, D> {
-        let Self { reconstruction, carried } = self;
+        let Self { reconstruction, carried, .. } = self;
         let ([below, above], cells) = (reconstruction.both(face, axis), [face.shift(axis, -1), face]);
         let mut w: [Vector<S, D>; 2] = [
             reconstruction.vector(*carried, primitive::w(D), below),
@@ -58,7 +62,22 @@ impl<const D: usize> SlipAdvection<'_, D> {
         let speed =
             (v[0].along(axis).abs() + w[0].along(axis).abs()).max(v[1].along(axis).abs() + w[1].along(axis).abs());
         let head = kinetic_head((v[0] + v[1]) * 0.5, mean, 0.5 * (c1[0] + c1[1]));
-        SlipOnFace { w: mean, diffusion: (w[1] - w[0]) * (0.5 * speed), head }
+        let mut braking = face.zero();
+        if self.interfacial_pressure > 0.0 {
+            braking = self.interfacial_pressure * mean.along(axis) * self.weighed_jump(face, axis);
+        }
+        SlipOnFace { w: mean, diffusion: (w[1] - w[0]) * (0.5 * speed), head, braking }
+    }
+
+    /// ρ/(α₁ρ₂ + α₂ρ₁) Δα. With the means of the face that stays below 2, whatever the jump.
+    #[inline(always)]
+    fn weighed_jump<S: Simd>(&self, face: At<S>, axis: usize) -> Pack<S> {
+        let (alpha, cells) = (self.carried.face_mean(primitive::ALPHA, face, axis), &self.carried);
+        let (rho1, rho2) =
+            (cells.face_mean(primitive::RHO_T, face, axis), cells.face_mean(primitive::RHO_T + 1, face, axis));
+        let jump =
+            self.carried.jump(primitive::ALPHA, face, axis).only(self.reconstruction.geometry.unblocked(face, axis));
+        jump * (alpha * rho1 + (1.0 - alpha) * rho2) / (alpha * rho2 + (1.0 - alpha) * rho1)
     }
 
     #[inline(always)]
@@ -70,6 +89,9 @@ impl<const D: usize> SlipAdvection<'_, D> {
             let rise = high.w - low.w;
             let mut along = (high.diffusion - low.diffusion) - rise * v[axis];
             along[axis] += v.dot(rise) - (high.head - low.head);
+            if self.interfacial_pressure > 0.0 {
+                along = along - (low.w * low.braking + high.w * high.braking) * 0.5;
+            }
             rate = rate + along * self.reconstruction.geometry.grid.inverse_spacing[axis];
         }
         rate

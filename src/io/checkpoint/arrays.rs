@@ -6,7 +6,7 @@ use crate::grid::{AXIS_NAMES, Block, Grid, Shape, Side};
 use crate::io::together::row_start;
 use crate::setup::{Setup, value};
 use crate::state::ledger::entry;
-use crate::state::{State, conserved, flow};
+use crate::state::{State, conserved, flow, surroundings};
 
 /// Pairs of values count from 0, for the start of a step. Sides count as in [`Grid::bounded_sides`].
 #[derive(Clone, Copy)]
@@ -15,6 +15,9 @@ pub enum Place {
     State(usize),
     SolidForce,
     Ledger {
+        side: usize,
+    },
+    Surroundings {
         side: usize,
     },
     Mask,
@@ -45,8 +48,8 @@ pub struct Array {
     support: Support,
 }
 
-/// The arrays in the order of the file.
-pub fn list(setup: &Setup, progress: Option<&Progress>, coupling: &Coupling) -> Vec<Array> {
+/// The arrays in the order of a file of that `version`.
+pub fn list(version: u64, setup: &Setup, progress: Option<&Progress>, coupling: &Coupling) -> Vec<Array> {
     let (dims, unknowns) = (setup.grid.shape.dims, 1 + usize::from(setup.model.has_slip()));
     let mut arrays = Vec::new();
     let mut add = |name: String, place, component, support| arrays.push(Array { name, place, component, support });
@@ -81,9 +84,16 @@ pub fn list(setup: &Setup, progress: Option<&Progress>, coupling: &Coupling) -> 
         if has_ledger {
             (0..entry::MOMENTUM + dims).for_each(|n| add(entry::NAMES[n], Place::Ledger { side: number }, n));
         }
+        if has_ledger && version >= 3 {
+            let vectors = ["v", "w"].into_iter().flat_map(|name| axes().map(move |(_, axis)| format!("{name}_{axis}")));
+            for (n, name) in surroundings::SCALARS.into_iter().map(String::from).chain(vectors).enumerate() {
+                add(&format!("beyond.{name}"), Place::Surroundings { side: number }, n);
+            }
+        }
         if coupling.sides.iter().any(|name| name == side.name()) {
             add("kind", Place::Kinds { side: number }, 0);
-            for (n, (end, suffix)) in (0..value::V + dims).flat_map(|n| ends().map(move |end| (n, end))) {
+            let entries = (0..value::count(dims)).filter(|&n| version >= 3 || !value::is_of_one_phase(n));
+            for (n, (end, suffix)) in entries.flat_map(|n| ends().map(move |end| (n, end))) {
                 add(&format!("{}.{suffix}", value::NAMES[n]), Place::Values { side: number, end }, n);
             }
         }
@@ -151,6 +161,7 @@ impl Array {
         let on_side = |sheet: &'a crate::grid::Sheet| &sheet.component(self.component)[row.range()];
         let field = match self.place {
             Place::Ledger { side } => return on_side(&state.ledger.sides[side]),
+            Place::Surroundings { side } => return on_side(&state.surroundings[side]),
             Place::Kinds { side } => return on_side(&forcing.borders[side].kinds),
             Place::Values { side, end } => return on_side(&forcing.borders[side].values[end]),
             Place::State(field) => Some(state.fields()[field]),
@@ -165,6 +176,7 @@ impl Array {
         let on_side = |sheet: &'a mut crate::grid::Sheet| &mut sheet.component_mut(self.component)[row.range()];
         let field = match self.place {
             Place::Ledger { side } => return on_side(&mut state.ledger.sides[side]),
+            Place::Surroundings { side } => return on_side(&mut state.surroundings[side]),
             Place::Kinds { side } => return on_side(&mut forcing.borders[side].kinds),
             Place::Values { side, end } => return on_side(&mut forcing.borders[side].values[end]),
             Place::State(field) => state.fields_mut().into_iter().nth(field),

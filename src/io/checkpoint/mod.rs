@@ -11,7 +11,7 @@ pub use write::Contents;
 
 use crate::{Error, ErrorKind};
 
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
 
 fn refuse(cause: impl Into<String>) -> Error {
     Error::new(ErrorKind::Checkpoint, cause)

@@ -3,7 +3,7 @@
 use super::arrays::{self, Array, Place};
 use super::envelope::{self, HEADER_BYTES, Lengths, MAX_DESCRIPTION_BYTES};
 use super::refuse;
-use super::stored::{self, Coupling, Description, Progress, Setting};
+use super::stored::{self, Coupling, Description, Progress, Recent, Setting};
 use crate::control::Stepper;
 use crate::error::agree;
 use crate::forcing::{Forcing, Term};
@@ -12,6 +12,7 @@ use crate::io::io_error;
 use crate::io::together::BUFFER_BYTES;
 use crate::model::Model;
 use crate::setup::{Kind, Method, Setup, value};
+use crate::state::Levels;
 use crate::state::State;
 use crate::{Config, Error, ErrorKind, Value};
 use std::io::{BufReader, Cursor, Read, Seek, SeekFrom};
@@ -33,6 +34,7 @@ pub struct Opened<'a> {
     pub part: Option<Block>,
     progress: Option<Progress>,
     coupling: Coupling,
+    recent: Recent,
     arrays: Vec<Array>,
     /// At the start of the arrays.
     source: Box<dyn Source + 'a>,
@@ -63,14 +65,14 @@ fn describe<'a>(mut source: Box<dyn Source + 'a>, version: u64, lengths: Lengths
     }
     let mut bytes = vec![0; lengths.description as usize];
     source.seek(SeekFrom::Start(HEADER_BYTES as u64)).and_then(|_| source.read_exact(&mut bytes)).map_err(io_error)?;
-    let decoded = match version {
-        1 => bincode::serde::borrow_decode_from_slice(&bytes, stored::encoding())
-            .map(|(description, used)| ((description, Coupling::default()), used)),
-        _ => bincode::serde::borrow_decode_from_slice(&bytes, stored::encoding()),
-    };
-    let ((Description { settings, time, progress, arrays: directory }, coupling), used) = decoded.map_err(malformed)?;
+    let rest = &mut &bytes[..];
+    let Description { settings, time, progress, arrays: directory } = decode(rest)?;
+    let coupling: Coupling = if version >= 2 { decode(rest)? } else { Coupling::default() };
+    let recent: Recent = if version >= 3 { decode(rest)? } else { Recent::default() };
 
     let mut config = Config::new();
+    // A file without this key was run without the term, whatever the default is now.
+    config.set("physics.interfacial_pressure", 0.0)?;
     for (key, setting) in settings {
         let unreadable = |cause| {
             refuse(format!("it holds a setting that this library cannot use, perhaps from a newer one: {cause}"))
@@ -81,7 +83,7 @@ fn describe<'a>(mut source: Box<dyn Source + 'a>, version: u64, lengths: Lengths
     let whole = setup.grid.whole;
     let part =
         coupling.part.map(|part| load_block(part, whole).ok_or_else(|| malformed("its box is outside its grid")));
-    let (part, arrays) = (part.transpose()?, arrays::list(&setup, progress.as_ref(), &coupling));
+    let (part, arrays) = (part.transpose()?, arrays::list(version, &setup, progress.as_ref(), &coupling));
     let covered = part.unwrap_or(whole.block());
     if !arrays.iter().map(|array| array.stored(whole, covered)).eq(directory)
         || arrays::bytes(&arrays, whole, covered).saturating_add(coupling.host_bytes) != lengths.arrays
@@ -94,10 +96,20 @@ fn describe<'a>(mut source: Box<dyn Source + 'a>, version: u64, lengths: Lengths
     {
         return Err(malformed("its arrays do not fit its method"));
     }
-    if used != bytes.len() || !time.is_finite() || !progress.as_ref().is_none_or(|progress| progress.step_cap > 0.0) {
+    if !rest.is_empty() || !time.is_finite() || !progress.as_ref().is_none_or(|progress| progress.step_cap > 0.0) {
         return Err(malformed("its description's length, time or step cap is out of range"));
     }
-    Ok(Opened { config, time, part, progress, coupling, arrays, source })
+    if !recent.levels.iter().flatten().all(|level| level.is_finite()) {
+        return Err(malformed("its levels are not finite"));
+    }
+    Ok(Opened { config, time, part, progress, coupling, recent, arrays, source })
+}
+
+/// Takes one part of the description off the start of `bytes`.
+fn decode<T: serde::de::DeserializeOwned>(bytes: &mut &[u8]) -> Result<T, Error> {
+    let (part, used) = bincode::serde::decode_from_slice(bytes, stored::encoding()).map_err(malformed)?;
+    *bytes = &bytes[used..];
+    Ok(part)
 }
 
 fn load_block([first, cells]: [[u64; 3]; 2], whole: Shape) -> Option<Block> {
@@ -110,7 +122,7 @@ fn is_sound(array: &Array, model: &Model, given: f64) -> bool {
     match array.place {
         Place::State(_) | Place::SolidForce | Place::Ledger { .. } => true,
         Place::Mask => given == 0.0 || given == 1.0,
-        Place::Source { .. } => given.is_finite(),
+        Place::Source { .. } | Place::Surroundings { .. } => given.is_finite(),
         Place::Kinds { .. } => Kind::from_number(given).is_some(),
         Place::Values { .. } if given.is_nan() => value::UNSET[array.component].is_nan(),
         Place::Values { .. } => value::demand(model, array.component, given).is_none(),
@@ -121,7 +133,8 @@ impl Opened<'_> {
     /// What must agree among processes that each open a checkpoint of their own.
     pub fn summary(&self) -> impl std::fmt::Debug {
         let progress = self.progress.as_ref().map(|progress| (progress.step_cap, &progress.counters));
-        (self.time, progress, self.part.is_some(), self.arrays.iter().map(|array| &array.name).collect::<Vec<_>>())
+        let names: Vec<_> = self.arrays.iter().map(|array| &array.name).collect();
+        (self.time, progress, &self.recent, self.part.is_some(), names)
     }
 
     /// Loads everything into a new stepper made from `self.config`, and returns the host's data.
@@ -143,6 +156,8 @@ impl Opened<'_> {
             state.solved.iter_mut().for_each(|field| grid.halo.fill(field, 1, &[]));
         }
         (state.has_stepped, state.step_cap) = (progress.has_stepped, progress.step_cap);
+        state.cavitating_steps = self.recent.cavitating_steps;
+        state.solved_levels = self.recent.levels.map(|[pressure, potential]| Levels { pressure, potential });
         state.ledger.gravity = self.coupling.gravity.unwrap_or_default();
         for (name, counter) in state.counters.by_name() {
             // The cap leaves room to go on counting.
@@ -152,6 +167,9 @@ impl Opened<'_> {
         stepper.adopt().map_err(malformed)?;
         if self.coupling.gravity.is_none() {
             stepper.open_ledger();
+        }
+        if !self.arrays.iter().any(|array| matches!(array.place, Place::Surroundings { .. })) {
+            stepper.take_surroundings();
         }
         Ok(host_data)
     }

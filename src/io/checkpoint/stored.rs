@@ -54,3 +54,11 @@ pub struct Coupling {
     /// The first cell and the cells of the box that the arrays cover, unless that is the whole grid.
     pub part: Option<[[u64; 3]; 2]>,
 }
+
+/// Follows the coupling from version 3 on, which also has more arrays on the sides.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub struct Recent {
+    pub cavitating_steps: u64,
+    /// The levels of the stored P and M.
+    pub levels: Option<[f64; 2]>,
+}

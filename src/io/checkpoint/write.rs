@@ -2,7 +2,7 @@
 
 use super::arrays;
 use super::envelope::{self, HEADER_BYTES, Lengths};
-use super::stored::{self, Coupling, Description, Progress, Setting};
+use super::stored::{self, Coupling, Description, Progress, Recent, Setting};
 use crate::control::Stepper;
 use crate::error::agree;
 use crate::grid::{Block, Team};
@@ -117,14 +117,16 @@ impl Contents<'_> {
             host_bytes: self.host_data.len() as u64,
             part: (covered != whole.block()).then(|| [covered.first, covered.cells].map(|n| n.map(|n| n as u64))),
         };
-        let arrays = arrays::list(setup, progress.as_ref(), &coupling);
+        let arrays = arrays::list(super::VERSION.into(), setup, progress.as_ref(), &coupling);
         let description = Description {
             settings: self.config.entries().map(|(key, value)| (key.into(), store_value(value.clone()))).collect(),
             time: self.time,
             progress,
             arrays: arrays.iter().map(|array| array.stored(whole, covered)).collect(),
         };
-        let description = bincode::serde::encode_to_vec((&description, &coupling), stored::encoding())
+        let levels = state.solved_levels.map(|levels| [levels.pressure, levels.potential]);
+        let recent = Recent { cavitating_steps: state.cavitating_steps, levels };
+        let description = bincode::serde::encode_to_vec((&description, &coupling, &recent), stored::encoding())
             .map_err(|cause| Error::new(ErrorKind::Internal, cause.to_string()))?;
         let lengths = Lengths {
             description: description.len() as u64,

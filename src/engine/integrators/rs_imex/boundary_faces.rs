@@ -1,101 +1,155 @@
-//! Boundary values in a stage.
+//! The conditions of the sides in a stage.
 //!
-//! The kernels treat a side with values as open. These passes over its faces then put the conditions
-//! into the ghosts, the face flow and the linear system, so they cost nothing inside the grid.
+//! The kernels give a side with values zero gradients. These passes over its faces then put the conditions
+//! into the face flow and the linear system, so they cost nothing inside the grid.
 
-use super::reference;
-use crate::forcing::{Condition, Face, Forcing, Interior, Rates, minmod};
-use crate::grid::{Allocator, Column, Field, OutOfMemory};
-use crate::linear::{PRESSURE, System, mass};
-use crate::setup::Setup;
-use crate::state::{flow, primitive};
-use crate::transport::reconstruction::Reconstruction;
-
-/// Sets the ghosts of `primitives` for the values after `share` of the call. The latest `flow`, if
-/// there is one, tells where fluid enters.
-pub fn fill_ghosts(setup: &Setup, forcing: &Forcing, share: f64, flow: Option<&Field>, primitives: &mut Field) {
-    let dims = setup.grid.shape.dims;
-    for border in forcing.borders.iter().filter(|border| border.has_values()) {
-        let axis = border.side().axis;
-        for (n, column) in border.kinds.columns() {
-            let u = flow.map_or(primitives.at(primitive::V + axis, column.first), |flow| flow.at(axis, column.face()));
-            let (interior, values) = (Interior { setup, forcing, primitives }, border.values(n, dims, share));
-            let (face, condition) = interior.face(column, border.kind(n), &values, u * column.side.outward() <= 0.0);
-            let second = isize::from(interior.is_deep(column));
-            for component in 0..primitives.components() {
-                let cells = [0, second].map(|depth| primitives.at(component, column.cell(depth)));
-                let is_normal = [primitive::V, primitive::w(dims)].contains(&component.wrapping_sub(axis));
-                let ghosts = match (condition, reconstructed(&face, dims, component)) {
-                    (Condition::Closed, _) => cells.map(|value| if is_normal { -value } else { value }),
-                    (_, Some((value, room))) => Reconstruction::ghosts(&setup.settings, value, room, cells),
-                    (_, None) => [cells[0]; 2],
-                };
-                (0..2).for_each(|n| *primitives.at_mut(component, column.cell(-1 - n as isize)) = ghosts[n]);
-            }
-        }
-    }
-}
-
-/// A component of the primitive variables on the face, and how far it is from its bounds.
-fn reconstructed(face: &Face, dims: usize, component: usize) -> Option<(f64, f64)> {
-    let (fraction, positive) = (|value: f64| (value, value.min(1.0 - value)), |value| (value, value));
-    Some(match component {
-        primitive::ALPHA => fraction(face.alpha),
-        primitive::T => positive(face.t),
-        primitive::RHO | primitive::P => return None,
-        _ if component < primitive::T => positive(face.rho_t[component - primitive::RHO_T]),
-        _ if component < primitive::w(dims) => (face.v[component - primitive::V], f64::INFINITY),
-        _ if component < primitive::c1(dims) => (face.w[component - primitive::w(dims)], f64::INFINITY),
-        _ => fraction(face.masses()[0] / face.density()),
-    })
-}
+use super::face_flow::{Memory, slip_mass};
+use super::reference::{self, Reference, response, slip};
+use crate::forcing::{Condition, Flow, Interior, Opening, Rates, minmod};
+use crate::grid::{Allocator, Column, Field, OutOfMemory, Sheet};
+use crate::linear::{self, POTENTIAL, PRESSURE, System};
+use crate::setup::{Kind, Setup};
+use crate::simd::scalar;
+use crate::state::{Levels, flow, surroundings};
 
 /// What the passes need to know of a stage.
 #[derive(Clone, Copy)]
 pub struct Pass<'a> {
     /// Its primitive variables are the transported ones.
     pub interior: Interior<'a>,
-    pub reference: &'a Field,
+    pub reference: &'a Reference,
     pub sources: Option<Rates<'a>>,
     pub delta: f64,
-    /// The level of P.
-    pub level: f64,
+    pub levels: Levels,
+    pub guessed_levels: Levels,
 }
 
-/// The faces with values, and their conditions in the present stage.
-pub struct BoundaryFaces(Vec<(Column, Condition)>);
+/// The faces with values, in the present stage.
+pub struct BoundaryFaces(Vec<BoundaryFace>);
+
+struct BoundaryFace {
+    column: Column,
+    /// The side's and the face's place in the surroundings, and the kind, if they keep a running mean.
+    mean: Option<(usize, usize, Kind)>,
+    condition: Condition,
+    /// Of an opening.
+    tie: Tie,
+}
+
+/// How an opening draws P and M of its cell towards the values outside.
+#[derive(Clone, Copy, Default)]
+struct Tie {
+    /// P and M on the face if the predicted flow stood, less their levels.
+    targets: [f64; 2],
+    /// 1/ρ and θρc₁c₂.
+    mobilities: [f64; 2],
+    /// The share of a difference from the targets that is left, once the flow has yielded to it.
+    firmness: f64,
+    /// θ, or 0 where the slip is given.
+    theta: f64,
+}
+
+impl Tie {
+    fn on_face(&self, unknown: usize, inside: f64) -> f64 {
+        inside + (self.targets[unknown] - inside) * self.firmness
+    }
+}
 
 impl Pass<'_> {
-    /// δ²/(ρΔx²), as between the first cell and a ghost of its density.
-    fn coupling(&self, column: Column) -> f64 {
-        let ratio = self.delta * self.interior.setup.grid.inverse_spacing[column.side.axis];
-        ratio * ratio / self.reference.at(reference::RHO, column.first)
+    fn dims(&self) -> usize {
+        self.interior.setup.grid.shape.dims
     }
 
-    /// The share of a pressure difference that is left at an outlet, once the flow has yielded to it.
-    fn firmness(&self, column: Column, resistance: f64) -> f64 {
-        let ratio = self.delta * self.interior.setup.grid.inverse_spacing[column.side.axis];
-        1.0 / (1.0 + 2.0 * resistance * ratio / self.reference.at(reference::RHO, column.first))
+    fn unknowns(&self) -> std::ops::Range<usize> {
+        PRESSURE..1 + usize::from(self.interior.setup.model.has_slip())
     }
 
-    /// The pressure on an outlet, less its level, that would be `p` at the predicted velocity.
-    fn at_outlet(&self, column: Column, p: f64, resistance: f64, solved: &Field) -> f64 {
-        let inside = solved.at(PRESSURE, column.first);
-        inside + (p - self.level - inside) * self.firmness(column, resistance)
+    /// δ/Δx.
+    fn ratio(&self, column: Column) -> f64 {
+        self.delta * self.interior.setup.grid.inverse_spacing[column.side.axis]
     }
 
-    /// Makes the kernels see the pressure `p`, less its level, on the face.
-    fn impose(&self, column: Column, p: f64, coupling: &mut Field, solved: &mut Field) {
-        *coupling.at_mut(column.side.axis, column.face()) = self.coupling(column);
-        *solved.at_mut(PRESSURE, column.cell(-1)) = 2.0 * p - solved.at(PRESSURE, column.first);
+    fn cell(&self, component: usize, column: Column) -> f64 {
+        self.reference.cells.at(component, column.first)
+    }
+
+    fn set_flow(&self, column: Column, given: Flow, flow: &mut Field) {
+        let (axis, dims) = (column.side.axis, self.dims());
+        *flow.at_mut(flow::U + axis, column.face()) = given.u;
+        if self.interior.setup.model.has_slip() {
+            *flow.at_mut(flow::j(dims) + axis, column.face()) = given.j;
+            *flow.at_mut(flow::w(dims) + axis, column.face()) = given.w;
+        }
+    }
+
+    fn flow(&self, column: Column, flow: &Field) -> Flow {
+        let (dims, has_slip) = (self.dims(), self.interior.setup.model.has_slip());
+        let at = |first: usize| flow.at(first + column.side.axis, column.face());
+        let [j, w] = if has_slip { [at(flow::j(dims)), at(flow::w(dims))] } else { [0.0; 2] };
+        Flow { u: at(flow::U), j, w }
+    }
+
+    /// Puts the flow that there would be without ∇P and ∇M on an opening, and returns its tie.
+    fn predict_opening(&self, column: Column, opening: Opening, memory: &Memory, flow: &mut Field) -> Tie {
+        let (interior, model, outward) = (self.interior, &self.interior.setup.model, column.side.outward());
+        let u = interior.face_velocity(&self.reference.cells, reference::V, column, opening.is_radiating)
+            + memory.at_opening(interior, column, opening.is_radiating)
+            + self.delta * model.gravity[column.side.axis];
+        let mut predicted = Flow { u, ..opening.anchor };
+        let (mut tie, mut beta) = (Tie::default(), 0.0);
+        tie.mobilities[PRESSURE] = 1.0 / self.cell(reference::RHO, column);
+        let drive = opening.slip.filter(|_| model.has_slip());
+        if let Some(drive) = drive {
+            let alpha = scalar(self.cell(slip::alpha(self.dims()), column));
+            let [m1, m2] = [0, 1].map(|phase| scalar(self.cell(slip::masses(self.dims()) + phase, column)));
+            let mobility = slip_mass(m1, m2, alpha.min(1.0 - alpha), interior.setup.settings.trace).first();
+            tie.theta = 1.0 / self.cell(slip::friction(self.dims()), column);
+            tie.mobilities[POTENTIAL] = tie.theta * mobility * drive.supply;
+            predicted.w = self.flow(column, flow).w;
+            predicted.j = tie.mobilities[POTENTIAL] * predicted.w;
+            beta = self.reference.response.at(response::BETA, column.first);
+        }
+        self.set_flow(column, predicted, flow);
+        let p = opening.p + opening.resistance * predicted.beyond(opening.anchor, beta) * outward;
+        tie.targets[PRESSURE] = p - self.levels.pressure;
+        if let Some(drive) = drive {
+            let rise = tie.targets[PRESSURE] + drive.head - self.cell(reference::P, column);
+            tie.targets[POTENTIAL] = self.cell(slip::mu(self.dims()), column) + beta * rise + drive.potential;
+        }
+        let mobility = tie.mobilities[PRESSURE] + beta * beta * tie.mobilities[POTENTIAL];
+        Tie { firmness: 1.0 / (1.0 + 2.0 * opening.resistance * self.ratio(column) * mobility), ..tie }
+    }
+
+    /// Makes the kernels see `value`, less its level, on the face. It pushes a flow of that `mobility`.
+    fn impose(&self, column: Column, unknown: usize, value: f64, mobility: f64, into: (&mut Field, &mut Field)) {
+        let (coupling, unknowns) = into;
+        let component = linear::coupling(unknown, self.dims(), column.side.axis);
+        *coupling.at_mut(component, column.face()) = self.ratio(column).powi(2) * mobility;
+        *unknowns.at_mut(unknown, column.cell(-1)) = 2.0 * value - unknowns.at(unknown, column.first);
+    }
+
+    /// The tie with its targets counted from the levels of the guess, which are those of the last step.
+    fn for_guess(&self, mut tie: Tie) -> Tie {
+        tie.targets[PRESSURE] += self.levels.pressure - self.guessed_levels.pressure;
+        tie.targets[POTENTIAL] += self.levels.potential - self.guessed_levels.potential;
+        tie
+    }
+
+    fn impose_tie(&self, column: Column, tie: &Tie, coupling: &mut Field, unknowns: &mut Field) {
+        for unknown in self.unknowns().filter(|&unknown| unknown == PRESSURE || tie.theta > 0.0) {
+            let value = tie.on_face(unknown, unknowns.at(unknown, column.first));
+            self.impose(column, unknown, value, tie.mobilities[unknown], (coupling, unknowns));
+        }
     }
 
     /// The pressure that gives a face the acceleration of the faces behind it, or holds it at rest if it is closed.
     fn pressure_on(&self, column: Column, is_closed: bool, solved: &Field) -> f64 {
         let (setup, axis) = (self.interior.setup, column.side.axis);
         let (length, gravity) = (setup.grid.spacing[axis], -column.side.outward() * setup.model.gravity[axis]);
-        let (p, rho) =
-            (|depth| solved.at(PRESSURE, column.cell(depth)), |n| self.reference.at(reference::RHO, column.cell(n)));
+        let (p, rho) = (
+            |depth| solved.at(PRESSURE, column.cell(depth)),
+            |n| self.reference.cells.at(reference::RHO, column.cell(n)),
+        );
         let inward = |depth| gravity - 2.0 * (p(depth) - p(depth - 1)) / (length * (rho(depth) + rho(depth - 1)));
         let force = self.sources.map(|rates| rates.force());
         let source = force.map_or(0.0, |force| force.field.at(force.index + axis, column.first));
@@ -112,81 +166,109 @@ impl BoundaryFaces {
     }
 
     /// Finds the conditions after `share` of the call, and puts them into the predicted `flow`.
-    /// `remembered` is what an outlet keeps of the last step's face velocity.
     pub fn predict(
         &mut self,
         pass: Pass,
         share: f64,
-        remembered: &dyn Fn(Column) -> f64,
+        memory: &Memory,
         flow: &mut Field,
         coupling: &mut Field,
         guess: &mut Field,
     ) {
-        let Interior { setup, forcing, .. } = pass.interior;
-        let dims = setup.grid.shape.dims;
         self.0.clear();
-        for border in forcing.borders.iter().filter(|border| border.has_values()) {
-            for (n, column) in border.kinds.columns() {
-                let (axis, face, values) = (column.side.axis, column.face(), border.values(n, dims, share));
-                let (_, mut condition) = pass.interior.face(column, border.kind(n), &values, false);
-                match &mut condition {
-                    Condition::Free => {}
-                    Condition::Pressure(p, resistance) => {
-                        let u = pass.interior.outflow_velocity(pass.reference, reference::V, column);
-                        *flow.at_mut(axis, face) = u + remembered(column) + pass.delta * setup.model.gravity[axis];
-                        // From here on `p` belongs to the predicted velocity.
-                        let gain = flow.at(axis, face) - pass.interior.primitives.at(primitive::V + axis, column.first);
-                        *p += *resistance * gain * column.side.outward();
-                        pass.impose(column, pass.at_outlet(column, *p, *resistance, guess), coupling, guess);
-                    }
-                    given => {
-                        *flow.at_mut(axis, face) = if let Condition::Velocity(u, _) = given { *u } else { 0.0 };
-                        let slips = [flow::j(dims), flow::w(dims)].into_iter().filter(|_| setup.model.has_slip());
-                        slips.for_each(|first| *flow.at_mut(first + axis, face) = 0.0);
-                    }
+        for given in pass.interior.forcing.faces_with_values(pass.dims(), share) {
+            let (column, (_, condition)) = (given.column, pass.interior.face(&given, false));
+            let mut tie = Tie::default();
+            match condition {
+                Condition::Free => {}
+                Condition::Closed => pass.set_flow(column, Flow::default(), flow),
+                Condition::Flow { flow: given, .. } => pass.set_flow(column, given, flow),
+                Condition::Opening(opening) => {
+                    tie = pass.predict_opening(column, opening, memory, flow);
+                    pass.impose_tie(column, &pass.for_guess(tie), coupling, guess);
                 }
-                self.0.push((column, condition));
+            }
+            let mean = pass.interior.lag(column.side).map(|_| (given.side, given.face, given.kind));
+            self.0.push(BoundaryFace { column, mean, condition, tie });
+        }
+    }
+
+    fn openings(&self) -> impl Iterator<Item = &BoundaryFace> {
+        self.0.iter().filter(|face| matches!(face.condition, Condition::Opening(_)))
+    }
+
+    /// Ties the cells at openings to the values half a cell away. Unless it `solves_potential`, M is μ*.
+    pub fn anchor(&self, pass: Pass, solves_potential: bool, system: &mut System) {
+        for &BoundaryFace { column, ref tie, .. } in self.openings() {
+            let [to_pressure, to_potential] =
+                tie.mobilities.map(|mobility| 2.0 * tie.firmness * pass.ratio(column).powi(2) * mobility);
+            for unknown in pass.unknowns() {
+                *system.coupling.at_mut(linear::coupling(unknown, pass.dims(), column.side.axis), column.face()) = 0.0;
+            }
+            system.tie_pressure(column.first, to_pressure, tie.targets[PRESSURE]);
+            if solves_potential {
+                system.tie_potential(column.first, to_potential, tie.targets[POTENTIAL]);
+            } else if to_potential > 0.0 {
+                let outflow = to_potential * (pass.cell(slip::mu(pass.dims()), column) - tie.targets[POTENTIAL]);
+                let beta = pass.reference.response.at(response::BETA, column.first);
+                *system.rhs.at_mut(PRESSURE, column.first) -= beta * outflow;
             }
         }
     }
 
-    /// Ties the cells at outlets to the given pressure, half a cell away.
-    pub fn anchor(&self, pass: Pass, system: &mut System) {
-        for &(column, condition) in &self.0 {
-            if let Condition::Pressure(p, resistance) = condition {
-                let coupling = 2.0
-                    * pass.firmness(column, resistance)
-                    * std::mem::take(system.coupling.at_mut(column.side.axis, column.face()));
-                *system.mass.at_mut(mass::C, column.first) += coupling;
-                *system.rhs.at_mut(PRESSURE, column.first) += coupling * (p - pass.level);
-            }
-        }
-    }
-
-    /// Sets the pressure of each face for the update, and lets it drive the outlets.
-    pub fn correct(&self, pass: Pass, flow: &mut Field, coupling: &mut Field, solved: &mut Field) {
-        for &(column, condition) in &self.0 {
+    /// Sets P and M of each face for the update, and lets them drive the openings.
+    pub fn correct(&self, pass: Pass, flow: &mut Field, coupling: &mut Field, unknowns: &mut Field) {
+        for &BoundaryFace { column, condition, ref tie, .. } in &self.0 {
             let p = match condition {
                 Condition::Free => continue,
-                Condition::Pressure(p, resistance) => pass.at_outlet(column, p, resistance, solved),
-                Condition::Velocity(_, Some(p)) => p - pass.level,
-                _ => pass.pressure_on(column, matches!(condition, Condition::Closed), solved),
+                Condition::Opening(opening) => {
+                    pass.impose_tie(column, tie, coupling, unknowns);
+                    let push = |unknown| {
+                        let rise = unknowns.at(unknown, column.cell(-1)) - unknowns.at(unknown, column.first);
+                        -pass.ratio(column) * rise * column.side.outward()
+                    };
+                    let mut new = pass.flow(column, flow);
+                    new.u += tie.mobilities[PRESSURE] * push(PRESSURE);
+                    if tie.theta > 0.0 {
+                        new.j += tie.mobilities[POTENTIAL] * push(POTENTIAL);
+                        new.w += tie.theta * push(POTENTIAL);
+                    } else {
+                        new.w = opening.anchor.w;
+                    }
+                    pass.set_flow(column, new, flow);
+                    continue;
+                }
+                Condition::Flow { flow: given, p } => {
+                    pass.set_flow(column, given, flow);
+                    p.map_or_else(|| pass.pressure_on(column, false, unknowns), |p| p - pass.levels.pressure)
+                }
+                Condition::Closed => pass.pressure_on(column, true, unknowns),
             };
-            pass.impose(column, p, coupling, solved);
-            if let Condition::Pressure(..) = condition {
-                let (axis, rise) =
-                    (column.side.axis, 2.0 * (p - solved.at(PRESSURE, column.first)) * column.side.outward());
-                let ratio = pass.delta * pass.interior.setup.grid.inverse_spacing[axis];
-                *flow.at_mut(axis, column.face()) -= ratio * rise / pass.reference.at(reference::RHO, column.first);
-            }
+            pass.impose(column, PRESSURE, p, 1.0 / pass.cell(reference::RHO, column), (coupling, unknowns));
         }
     }
 
-    /// The largest speed through an outlet, over the cell size.
-    pub fn outlet_rate(&self, setup: &Setup, flow: &Field) -> f64 {
-        let outlets = self.0.iter().filter(|(_, condition)| matches!(condition, Condition::Pressure(..)));
-        let rate =
-            |column: &Column| flow.at(column.side.axis, column.face()) * setup.grid.inverse_spacing[column.side.axis];
-        outlets.fold(0.0, |most, (column, _)| rate(column).abs().max(most))
+    /// The largest speed through an opening, over the cell size.
+    pub fn opening_rate(&self, pass: Pass, flow: &Field) -> f64 {
+        let rate = |column: Column| pass.flow(column, flow).u.abs() * pass.ratio(column) / pass.delta;
+        self.openings().fold(0.0, |most, face| rate(face.column).max(most))
+    }
+
+    /// Lets the running means follow the `flow` and the `unknowns` at the end of a step.
+    pub fn follow(&self, pass: Pass, flow: &Field, unknowns: &Field, sheets: &mut [Sheet]) {
+        for &BoundaryFace { column, mean, .. } in &self.0 {
+            let (Some((side, face, kind)), Some(lag)) = (mean, pass.interior.lag(column.side)) else { continue };
+            let mut follow = |component: usize, value: f64| {
+                let mean = &mut sheets[side].component_mut(component)[face];
+                *mean = value + lag * (*mean - value);
+            };
+            if kind != Kind::Open {
+                let (axis, Flow { u, w, .. }) = (column.side.axis, pass.flow(column, flow));
+                let p = 0.5 * (unknowns.at(PRESSURE, column.first) + unknowns.at(PRESSURE, column.cell(-1)));
+                follow(surroundings::V + axis, u);
+                follow(surroundings::w(pass.dims()) + axis, w);
+                follow(surroundings::P, pass.levels.pressure + p);
+            }
+        }
     }
 }

@@ -10,7 +10,7 @@
 
 use super::Stage;
 use super::face_flow::Push;
-use super::reference::{self, Reference, Slip, response};
+use super::reference::{self, Reference, response, slip};
 use crate::grid::{At, Field, Geometry, Grid, Read, Stream, View, Write};
 use crate::linear::{POTENTIAL, PRESSURE};
 use crate::simd::{Pack, Simd};
@@ -18,6 +18,9 @@ use crate::state::flow;
 
 /// The full viscosity ρaΔx equals the diffusion of an upwind scheme. Expansions get this share.
 const EXPANSION_SHARE: f64 = 0.6;
+
+/// Where the velocity falls over one cell by much more than this share of the sound speed, the limiter spares nothing.
+const STEEP_COMPRESSION: f64 = 0.03;
 
 /// The acoustic CFL numbers between which the viscosity fades out. Beyond them the forecast is
 /// poor, and the implicit step damps short waves by itself.
@@ -28,10 +31,8 @@ pub struct Dissipation<'a> {
     /// Forecasts for the end of the stage: div u + β div J and, with slip, div J.
     rates: View<'a>,
     geometry: Geometry<'a>,
-    /// The shortest cell size. A longer one would overdamp waves along the other axes.
-    length: f64,
-    /// The speed at which a wave crosses that in one step.
-    grid_speed: f64,
+    width: Width<'a>,
+    dt: f64,
 }
 
 /// A viscous stress, linear in the rate that the stage solves for: `slope * rate + offset`.
@@ -54,11 +55,40 @@ impl<S: Simd> WaveSpeeds<S> {
         if !SLIP {
             return Self { pressure: 1.0 / (rho * compliance), slip: at.zero() };
         }
-        let ([m1, m2], beta) = (cells.get_all(Slip::<D>::MASSES, at), own.get(response::BETA, at));
+        let ([m1, m2], beta) = (cells.get_all(slip::masses(D), at), own.get(response::BETA, at));
         // The mobility θρc₁c₂, times ρ.
-        let (mobility, per_rho) = (m1 * m2 / cells.get(Slip::<D>::FRICTION, at), 1.0 / rho);
+        let (mobility, per_rho) = (m1 * m2 / cells.get(slip::friction(D), at), 1.0 / rho);
         let pressure = (1.0 + beta * beta * mobility) * per_rho / compliance;
         Self { pressure, slip: own.get(response::SCHUR, at) * mobility * per_rho }
+    }
+}
+
+/// The size of a cell in the direction in which the flow compresses or expands it.
+#[derive(Clone, Copy)]
+struct Width<'a> {
+    grid: &'a Grid,
+    /// None where cells are as long as they are wide.
+    flow: Option<View<'a>>,
+    finest: f64,
+}
+
+impl<'a> Width<'a> {
+    fn new(grid: &'a Grid, flow: View<'a>) -> Self {
+        let finest = grid.finest_spacing();
+        let is_long = |axis: usize| grid.whole.cells[axis] > 1 && grid.spacing[axis] > finest * (1.0 + 1e-9);
+        Self { grid, flow: (0..3).any(is_long).then_some(flow), finest }
+    }
+
+    #[inline(always)]
+    fn at<S: Simd, const D: usize>(&self, at: At<S>) -> Pack<S> {
+        let Some(flow) = &self.flow else { return at.splat(self.finest) };
+        // Squares keep a small cross flow from changing it.
+        let (mut weights, mut weighed) = (at.zero(), at.zero());
+        for axis in 0..D {
+            let weight = flow.jump(flow::U + axis, at.shift(axis, 1), axis).squared();
+            (weights, weighed) = (weights + weight, weighed + weight * self.grid.spacing[axis]);
+        }
+        weights.gt(0.0).select(weighed / weights, at.splat(self.finest))
     }
 }
 
@@ -101,8 +131,8 @@ impl<'a> Dissipation<'a> {
         let (grid, cells, own) = (&stage.setup.grid, reference.cells.view(), reference.response.view());
         let push = Push::<D>::new(stage, coupling, guess);
         let flows = Flows { grid, predicted: predicted.view(), earlier: stage.earlier.flow.view(), push };
-        let length = grid.finest_spacing();
-        let resolution = 2.0 * (stage.delta / length).powi(2);
+        let (width, delta) = (Width::new(grid, stage.earlier.flow.view()), stage.delta);
+        let resolution = 2.0 * (delta / width.finest).powi(2);
         let reads = || {
             [
                 predicted.stream().only(flow::fluxes(D, SLIP)).on_faces(),
@@ -110,7 +140,7 @@ impl<'a> Dissipation<'a> {
                 coupling.stream().on_faces(),
                 guess.stream().with_neighbours(),
                 cells.stream().only(reference::RHO..reference::P),
-                cells.stream().only(Slip::<D>::MASSES..Slip::<D>::MU).when(SLIP),
+                cells.stream().only(slip::masses(D)..slip::mu(D)).when(SLIP),
                 own.stream().only(response::COMPLIANCE..reference.response.components()),
             ]
         };
@@ -131,7 +161,7 @@ impl<'a> Dissipation<'a> {
             },
         );
         grid.halo.fill(rates, 1, &[]);
-        Self { rates: rates.view(), geometry: stage.geometry, length, grid_speed: length / stage.dt }
+        Self { rates: rates.view(), geometry: stage.geometry, width, dt: stage.dt }
     }
 
     pub fn stream(&self) -> Stream {
@@ -141,43 +171,44 @@ impl<'a> Dissipation<'a> {
     /// The stress of the pressure wave over A₁₁. Strong shocks get a quadratic term.
     #[inline(always)]
     pub fn pressure<S: Simd, const D: usize>(&self, at: At<S>, squared_speed: Pack<S>) -> Stress<S> {
-        let crossing = self.crossing_time(squared_speed);
-        let mach_jump = crossing * self.unshared::<S, D>(PRESSURE, at);
+        let crossing = self.crossing_time::<S, D>(at, squared_speed);
+        let rate = self.rates.get(PRESSURE, at);
+        let steepness = (crossing * rate).min(0.0) * (1.0 / STEEP_COMPRESSION);
+        let mach_jump = crossing * (rate - self.shared::<S, D>(PRESSURE, at) / (1.0 + steepness.squared()));
         let shock = (-mach_jump).max(0.0);
         let stress = EXPANSION_SHARE * mach_jump.max(0.0) - shock * (1.0 + shock);
         let slope = crossing * (1.0 + 2.0 * shock);
-        Stress { slope, offset: stress - slope * self.rates.get(PRESSURE, at) }
+        Stress { slope, offset: stress - slope * rate }
     }
 
     /// The stress of the slip wave over A₂₂ − β²A₁₁.
     #[inline(always)]
     pub fn slip<S: Simd, const D: usize>(&self, at: At<S>, squared_speed: Pack<S>) -> Stress<S> {
-        let slope = self.crossing_time(squared_speed).only(squared_speed.gt(0.0));
-        Stress { slope, offset: slope * (self.unshared::<S, D>(POTENTIAL, at) - self.rates.get(POTENTIAL, at)) }
+        let slope = self.crossing_time::<S, D>(at, squared_speed).only(squared_speed.gt(0.0));
+        Stress { slope, offset: -slope * self.shared::<S, D>(POTENTIAL, at) }
     }
 
     /// The time in which a wave crosses a cell, faded out where that is much less than a step.
     #[inline(always)]
-    fn crossing_time<S: Simd>(&self, squared_speed: Pack<S>) -> Pack<S> {
-        let speed = squared_speed.sqrt();
-        let fade = (FADING[1] - speed * self.grid_speed.recip()) * (1.0 / (FADING[1] - FADING[0]));
-        fade.max(0.0).min(1.0) * self.length / speed
+    fn crossing_time<S: Simd, const D: usize>(&self, at: At<S>, squared_speed: Pack<S>) -> Pack<S> {
+        let (speed, width) = (squared_speed.sqrt(), self.width.at::<S, D>(at));
+        // The fade times the width.
+        let faded = (FADING[1] * width - speed * self.dt) * (1.0 / (FADING[1] - FADING[0]));
+        faded.max(0.0).min(width) / speed
     }
 
-    /// The part of a cell's rate that is not shared by its neighbours on every axis.
+    /// The part of a cell's rate that is shared by its neighbours on every axis: their minmod. A wider
+    /// limiter would hand noise from cell to cell with a gain, and ripple a plane shock.
     #[inline(always)]
-    fn unshared<S: Simd, const D: usize>(&self, wave: usize, at: At<S>) -> Pack<S> {
+    fn shared<S: Simd, const D: usize>(&self, wave: usize, at: At<S>) -> Pack<S> {
         let own = self.rates.get(wave, at);
         let mut shared = own;
         for axis in 0..D {
             let (below, above) = (at.shift(axis, -1), at.shift(axis, 1));
             let below = self.geometry.solid(below).select(own, self.rates.get(wave, below));
             let above = self.geometry.solid(above).select(own, self.rates.get(wave, above));
-            let mean = 0.5 * (below + above);
-            let highest = (2.0 * below.min(above)).min(mean).max(0.0);
-            let lowest = (2.0 * below.max(above)).max(mean).min(0.0);
-            shared = shared.min(highest).max(lowest);
+            shared = shared.min(below.min(above).max(0.0)).max(below.max(above).min(0.0));
         }
-        own - shared
+        shared
     }
 }

@@ -1,7 +1,7 @@
 //! The face velocity u and the slip mass flux J, before and after the solve.
 
 use super::Stage;
-use super::reference::{self, Reference, Slip};
+use super::reference::{self, Reference, slip};
 use crate::forcing::Interior;
 use crate::grid::{At, Column, Field, Geometry, Read, Sweeper, Tally, View, Write};
 use crate::linear::{self, POTENTIAL, PRESSURE};
@@ -36,12 +36,12 @@ impl<'a> Memory<'a> {
     }
 
     /// What is kept on a boundary face, where an extrapolation takes the place of the mean.
-    pub fn at_outlet(&self, interior: Interior, column: Column) -> f64 {
+    pub fn at_opening(&self, interior: Interior, column: Column, is_held: bool) -> f64 {
         let ([primitives, flow], axis) = (self.fields, column.side.axis);
         if self.kept == 0.0 {
             return 0.0;
         }
-        self.kept * (flow.at(axis, column.face()) - interior.outflow_velocity(primitives, primitive::V, column))
+        self.kept * (flow.at(axis, column.face()) - interior.face_velocity(primitives, primitive::V, column, is_held))
     }
 
     #[inline(always)]
@@ -141,29 +141,29 @@ pub(super) fn predict<S: Simd, const D: usize, const SLIP: bool>(
                 coupling.set(linear::coupling(PRESSURE, D, axis), face, (ratio * ratio * per_rho).only(joining));
                 if SLIP {
                     // ρc₁c₂ for either direction of slip, each phase taken from the side that it leaves.
-                    let (alpha_below, alpha_above) = cells.across(Slip::<D>::ALPHA, face, axis);
+                    let (alpha_below, alpha_above) = cells.across(slip::alpha(D), face, axis);
                     let [below, above] = reconstruction.both(face, axis);
-                    let masses_below = reconstruction.pair(cells, Slip::<D>::MASSES, below);
-                    let masses_above = reconstruction.pair(cells, Slip::<D>::MASSES, above);
+                    let masses_below = reconstruction.pair(cells, slip::masses(D), below);
+                    let masses_above = reconstruction.pair(cells, slip::masses(D), above);
                     let rising = slip_mass(masses_below[0], masses_above[1], alpha_below.min(1.0 - alpha_above), trace);
                     let sinking =
                         slip_mass(masses_above[0], masses_below[1], alpha_above.min(1.0 - alpha_below), trace);
 
                     // The direction is a forecast. Where it is in doubt, or has gone wrong before,
                     // the lesser mass is safe for both.
-                    let w = (cells.face_mean(Slip::<D>::W + axis, face, axis) + memory.slip::<S, D>(face, axis))
+                    let w = (cells.face_mean(slip::w(D) + axis, face, axis) + memory.slip::<S, D>(face, axis))
                         .only(passable);
                     let forecast = w - ratio * unknowns.jump(POTENTIAL, face, axis);
                     let fallen = reconstruction.fallen.touches(Rung::FirstOrder, face, axis);
                     let doubtful = fallen | forecast.abs().lt(least_speed);
                     let mobility = doubtful.select(rising.min(sinking), forecast.gt(0.0).select(rising, sinking));
 
-                    let theta = 1.0 / cells.face_mean(Slip::<D>::FRICTION, face, axis);
+                    let theta = 1.0 / cells.face_mean(slip::friction(D), face, axis);
                     let k = (ratio * ratio * theta * mobility).only(joining);
                     flow.set(flow::j(D) + axis, face, theta * mobility * w);
                     flow.set(flow::w(D) + axis, face, w);
                     coupling.set(linear::coupling(POTENTIAL, D, axis), face, k);
-                    let number = k * cells.face_mean(Slip::<D>::A22, face, axis) * theta.max(LEAST_THETA);
+                    let number = k * cells.face_mean(slip::a22(D), face, axis) * theta.max(LEAST_THETA);
                     slip_number = slip_number.max(number.only(grid.has_face(face, axis)));
                 }
             }
@@ -175,7 +175,7 @@ pub(super) fn predict<S: Simd, const D: usize, const SLIP: bool>(
 
 /// m₁m₂/ρ, fading out as the scarcer phase drains to a trace.
 #[inline(always)]
-fn slip_mass<S: Simd>(m1: Pack<S>, m2: Pack<S>, scarcer_volume: Pack<S>, trace: f64) -> Pack<S> {
+pub fn slip_mass<S: Simd>(m1: Pack<S>, m2: Pack<S>, scarcer_volume: Pack<S>, trace: f64) -> Pack<S> {
     (m1 * m2 * (scarcer_volume - trace) / ((m1 + m2) * scarcer_volume))
         .only(scarcer_volume.gt(trace) & (m1 * m2).gt(0.0))
 }
@@ -197,7 +197,7 @@ pub(super) fn correct<S: Simd, const D: usize, const SLIP: bool>(
             earlier.stream().only(flow::U..flow::j(D)),
             push.coupling.stream(),
             push.unknowns.stream(),
-            cells.stream().only(Slip::<D>::FRICTION..Slip::<D>::MU).when(SLIP),
+            cells.stream().only(slip::friction(D)..slip::mu(D)).when(SLIP),
             carried.stream().only(primitive::c1(D)..primitive::components(D, true)).when(SLIP),
         ]
     };
@@ -217,8 +217,8 @@ pub(super) fn correct<S: Simd, const D: usize, const SLIP: bool>(
                     flow.set(j, face, flow.get(j, face) + push.of(POTENTIAL, face, axis));
                     let driven = flow.get(w, face)
                         - delta * grid.inverse_spacing[axis] * push.unknowns.jump(POTENTIAL, face, axis);
-                    let slip = (driven / cells.face_mean(Slip::<D>::FRICTION, face, axis))
-                        .only(geometry.unblocked(face, axis));
+                    let slip =
+                        (driven / cells.face_mean(slip::friction(D), face, axis)).only(geometry.unblocked(face, axis));
                     flow.set(w, face, slip);
                     let c1 = carried.face_mean(primitive::c1(D), face, axis);
                     speed = (mean + (1.0 - c1) * slip).abs().max((mean - c1 * slip).abs());

@@ -1,11 +1,11 @@
 //! The way from a stage's explicit data to its solved P and M, and the flow that they drive.
 
-use super::boundary_faces::{BoundaryFaces, Pass};
+use super::boundary_faces::BoundaryFaces;
+use super::cavitation::Cavitation;
 use super::dissipation::Dissipation;
 use super::predictor::{self, WarmStart};
 use super::reference::Reference;
-use super::{Stage, face_flow, system};
-use crate::forcing::Interior;
+use super::{Stage, face_flow, slip_limit, system};
 use crate::grid::{Allocator, Field, OutOfMemory};
 use crate::linear::Helmholtz;
 use crate::setup::Setup;
@@ -15,12 +15,15 @@ use crate::state::{Counters, Failure};
 /// A residual is a relative error of volume, and the state cannot hold one much smaller than this.
 const VOLUME_ROUND_OFF: f64 = 2e-15;
 
+/// How often a stage is solved at most, for its voids and for the limit of its slip.
+const MAX_ROUNDS: u32 = 12;
+
 pub struct Implicit {
     pub reference: Reference,
     pub helmholtz: Helmholtz,
     /// See [`Dissipation`].
     expansions: Field,
-    boundary_faces: BoundaryFaces,
+    pub boundary_faces: BoundaryFaces,
 }
 
 impl Implicit {
@@ -34,7 +37,7 @@ impl Implicit {
         })
     }
 
-    /// Fills `flow` and `unknowns`, for a stage that starts from `base`.
+    /// Fills `flow` and `unknowns`, for a stage that starts from `base`. Returns whether a void opens or closes.
     pub(super) fn solve<S: Simd, const D: usize, const SLIP: bool>(
         &mut self,
         stage: &Stage<S>,
@@ -43,25 +46,52 @@ impl Implicit {
         flow: &mut Field,
         unknowns: &mut Field,
         counters: &mut Counters,
-    ) -> Result<(), Failure> {
-        let (settings, equations) = (&stage.setup.settings, &mut self.helmholtz.system);
+    ) -> Result<bool, Failure> {
+        let (survey, cavitation) = (&stage.survey, Cavitation::new(stage).filter(|_| stage.is_cavitating));
+        // Speeds may double within a step, but even at a large `cfl` not carry much more than a cell.
+        let most_courant = (2.0 * stage.setup.settings.cfl).clamp(0.5, 1.25);
         predictor::predict::<S, D, SLIP>(stage, base, start, &mut self.reference, unknowns);
-        let reference = &self.reference;
+        let is_held = SLIP && survey.slip_limit.is_finite();
+        if is_held && slip_limit::may_be_reached(survey) {
+            slip_limit::hold(stage, &mut self.reference, stage.earlier.unknowns);
+        }
+        let (mut meets_void, mut courant) = (false, 0.0);
+        for round in 1..=MAX_ROUNDS {
+            self.solve_linearised::<S, D, SLIP>(stage, flow, unknowns, counters)?;
+            let slip = if is_held { slip_limit::hold(stage, &mut self.reference, unknowns) } else { 0.0 };
+            courant = self.correct_flow::<S, D, SLIP>(stage, flow, unknowns);
+            let mut is_off =
+                slip > 2.0 * survey.slip_limit && slip * stage.dt > most_courant * stage.setup.grid.finest_spacing();
+            if let Some(cavitation) = cavitation {
+                let is_off_curve =
+                    cavitation.relinearise(stage, &mut self.reference, &self.helmholtz.system.coupling, flow);
+                self.reference.fill_ghosts(stage.setup);
+                (meets_void, is_off) = (meets_void || is_off_curve, is_off || is_off_curve);
+            }
+            if !is_off || round == MAX_ROUNDS {
+                break;
+            }
+            stage.setup.grid.halo.fill(unknowns, 1, &[]);
+        }
+        if courant <= most_courant { Ok(meets_void) } else { Err(Failure::TooFast { courant }) }
+    }
+
+    /// One linear solve about the reference.
+    fn solve_linearised<S: Simd, const D: usize, const SLIP: bool>(
+        &mut self,
+        stage: &Stage<S>,
+        flow: &mut Field,
+        unknowns: &mut Field,
+        counters: &mut Counters,
+    ) -> Result<(), Failure> {
+        let (settings, reference, equations) = (&stage.setup.settings, &self.reference, &mut self.helmholtz.system);
         let solves_potential = face_flow::predict::<S, D, SLIP>(stage, reference, flow, &mut equations.coupling);
-        let interior = Interior { setup: stage.setup, forcing: stage.forcing, primitives: stage.carried };
-        let pass = Pass {
-            interior,
-            reference: &reference.cells,
-            sources: stage.sources,
-            delta: stage.delta,
-            level: stage.survey.levels.pressure,
-        };
-        let remembered = |column| stage.memory.at_outlet(interior, column);
-        self.boundary_faces.predict(pass, stage.share, &remembered, flow, &mut equations.coupling, unknowns);
+        let pass = stage.on_sides(reference);
+        self.boundary_faces.predict(pass, stage.share, &stage.memory, flow, &mut equations.coupling, unknowns);
         let dissipation =
             Dissipation::new::<S, D, SLIP>(stage, reference, flow, &equations.coupling, unknowns, &mut self.expansions);
         system::assemble::<S, D, SLIP>(stage, reference, flow, dissipation, solves_potential, equations, unknowns);
-        self.boundary_faces.anchor(pass, equations);
+        self.boundary_faces.anchor(pass, solves_potential, equations);
 
         // A residual comes back as a pressure error, multiplied by ρa².
         let target =
@@ -73,12 +103,20 @@ impl Implicit {
         };
         counters.linear_solves += 1;
         counters.linear_iterations += u64::from(iterations.map_err(Failure::Linear)?);
+        Ok(())
+    }
 
-        let coupling = &mut self.helmholtz.system.coupling;
+    /// Lets the solved `unknowns` act on the `flow`. Returns the cells that the faster phase then crosses in the step.
+    fn correct_flow<S: Simd, const D: usize, const SLIP: bool>(
+        &mut self,
+        stage: &Stage<S>,
+        flow: &mut Field,
+        unknowns: &mut Field,
+    ) -> f64 {
+        let (reference, coupling) = (&self.reference, &mut self.helmholtz.system.coupling);
+        let pass = stage.on_sides(reference);
         let rate = face_flow::correct::<S, D, SLIP>(stage, reference, coupling, unknowns, flow);
         self.boundary_faces.correct(pass, flow, coupling, unknowns);
-        let courant = stage.dt * stage.setup.grid.peak(rate.max(self.boundary_faces.outlet_rate(stage.setup, flow)));
-        // Speeds may double within a step, but even at a large `cfl` not carry much more than a cell.
-        if courant <= (2.0 * settings.cfl).clamp(0.5, 1.25) { Ok(()) } else { Err(Failure::TooFast { courant }) }
+        stage.dt * stage.setup.grid.peak(rate.max(self.boundary_faces.opening_rate(pass, flow)))
     }
 }

@@ -8,31 +8,42 @@ mod boundary_faces;
 mod cavitation;
 mod dissipation;
 mod face_flow;
+mod ghosts;
 mod implicit;
 mod pointwise;
 mod predictor;
 mod reference;
+mod shock_shear;
+mod slip_limit;
 mod system;
 mod update;
 
 use super::{Attempt, GAMMA};
-use crate::forcing::{Forcing, Rates};
-use crate::grid::{Allocator, Field, Geometry, OutOfMemory, Scratch, Sweeper};
+use crate::forcing::{Forcing, Interior, Rates};
+use crate::grid::{Allocator, Field, Geometry, OutOfMemory, Scratch, Sheet, Sweeper};
 use crate::setup::{Setup, specialised};
 use crate::simd::Simd;
-use crate::state::{Failure, Survey, flow, primitive};
+use crate::state::ledger::Ledger;
+use crate::state::{Failure, Levels, Survey, flow, primitive};
 use crate::transport::fluxes::{Crossing, Transport};
 use crate::transport::reconstruction::Reconstruction;
+use boundary_faces::Pass;
 use face_flow::Memory;
 use implicit::Implicit;
 use predictor::WarmStart;
+use reference::Reference;
 use update::Update;
+
+/// Steps go on expecting voids for this long after they have met one, which spares most of them a retry.
+const CAVITATING_STEPS: u64 = 8;
 
 /// Work space. Nothing in it outlives a step.
 pub struct RsImex {
     /// The face flow of the stage that does not write the new state's.
     flow: Field,
     implicit: Implicit,
+    /// One component of the velocity, after the viscosity along shocks.
+    sheared: Field,
     scratch: Scratch,
 }
 
@@ -44,12 +55,15 @@ struct Stage<'a, S: Simd> {
     geometry: Geometry<'a>,
     scratch: &'a Scratch,
     forcing: &'a Forcing,
+    surroundings: &'a [Sheet],
     survey: Survey,
     reconstruction: Reconstruction<'a>,
     /// The primitive variables that are transported.
     carried: &'a Field,
     /// The latest face flow, P and M. That flow predicts the transport, and has itself acted over `past`.
     earlier: Solution<'a>,
+    /// The levels that the first guess for P and M counts from.
+    guessed_levels: Levels,
     past: f64,
     delta: f64,
     /// The whole step.
@@ -60,6 +74,8 @@ struct Stage<'a, S: Simd> {
     /// The mean rates of the sources over the stage.
     sources: Option<Rates<'a>>,
     memory: Memory<'a>,
+    /// Whether the volume of each cell follows its true curve, and not a tangent.
+    is_cavitating: bool,
 }
 
 /// What a stage solves for.
@@ -71,6 +87,25 @@ struct Solution<'a> {
 }
 
 impl<'a, S: Simd> Stage<'a, S> {
+    fn on_sides(&self, reference: &'a Reference) -> Pass<'a> {
+        let Self { setup, forcing, surroundings, sources, delta, .. } = *self;
+        let interior = Interior { setup, forcing, primitives: self.carried, surroundings, elapsed: self.past + delta };
+        Pass { interior, reference, sources, delta, levels: self.survey.levels, guessed_levels: self.guessed_levels }
+    }
+
+    /// Enters what the `solution` of the last stage carries through the sides.
+    fn close<const D: usize, const SLIP: bool>(
+        &self,
+        implicit: &Implicit,
+        solution: Solution<'a>,
+        ledger: &mut Ledger,
+        surroundings: &mut [Sheet],
+    ) {
+        balances::record_transport(self.setup, &self.transport::<D, SLIP>(Some(solution.flow)), ledger);
+        let pass = self.on_sides(&implicit.reference);
+        implicit.boundary_faces.follow(pass, solution.flow, solution.unknowns, surroundings);
+    }
+
     /// The transport over the stage: by the earlier flow alone, or with the `solved` one over `delta`.
     fn transport<const D: usize, const SLIP: bool>(&self, solved: Option<&'a Field>) -> Transport<'a, D, SLIP> {
         let time = if solved.is_some() { self.past } else { self.past + self.delta };
@@ -86,6 +121,7 @@ impl RsImex {
         Ok(Self {
             flow: flow::allocate(allocator, setup)?,
             scratch: Scratch::new(allocator, setup.grid.shape, specialised!(setup, line_components()), threads)?,
+            sheared: Field::new(allocator, setup.grid.shape, 1)?,
             implicit: Implicit::new(allocator, setup)?,
         })
     }
@@ -101,15 +137,28 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
     work: &mut RsImex,
     attempt: Attempt,
 ) -> Result<(), Failure> {
-    let Attempt { from, primitives, forcing, mut source_rates, call, survey, to, spare, fallen, mixed, dt, cautious } =
-        attempt;
-    let (RsImex { flow, implicit, scratch }, geometry) = (work, forcing.geometry(setup));
-    to.has_stepped = true;
+    let Attempt {
+        is_cavitating,
+        from,
+        primitives,
+        forcing,
+        mut source_rates,
+        call,
+        survey,
+        to,
+        spare,
+        fallen,
+        mixed,
+        dt,
+        cautious,
+    } = attempt;
+    let (RsImex { flow, implicit, sheared, scratch }, geometry) = (work, forcing.geometry(setup));
+    (to.has_stepped, to.solved_levels) = (true, Some(survey.levels));
     let [first_unknowns, last_unknowns] = &mut to.solved;
     let share_at = |part: f64| (call.length - call.remaining + part * dt) / call.length;
-    boundary_faces::fill_ghosts(setup, forcing, share_at(0.0), from.has_stepped.then_some(&from.flow), primitives);
+    ghosts::fill(setup, forcing, from, share_at(0.0), from.has_stepped.then_some(&from.flow), primitives);
     let memory = Memory::new(from, primitives, dt / survey.stable_dt);
-    let one_stage = setup.settings.order == 1 || cautious;
+    let one_stage = setup.settings.order == 1 || cautious || is_cavitating;
     let (guess, first_flow) = if one_stage { (&mut *flow, &mut to.flow) } else { (&mut to.flow, &mut *flow) };
     if !from.has_stepped {
         last_unknowns.fill(0.0);
@@ -134,10 +183,12 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
         geometry,
         scratch,
         forcing,
+        surroundings: &from.surroundings,
         survey,
         reconstruction: Reconstruction::new(&setup.settings, fallen, geometry),
         carried: primitives,
         earlier: Solution { flow: &from.flow, unknowns: &from.solved[1] },
+        guessed_levels: survey.levels,
         past: 0.0,
         delta: implicit_part * dt,
         dt,
@@ -145,6 +196,7 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
         share: share_at(implicit_part),
         sources: None,
         memory,
+        is_cavitating,
     };
 
     let (earlier, start) = if from.has_stepped {
@@ -152,22 +204,33 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
     } else {
         (Solution { flow: guess, unknowns: last_unknowns }, WarmStart::Cold)
     };
-    let first = Stage { earlier, sources: source_rates.as_deref().map(Rates::new), ..common };
-    let base = if mixed { &to.q } else { &from.q };
-    implicit.solve::<S, D, SLIP>(&first, base, start, first_flow, first_unknowns, &mut to.counters)?;
+    let guessed_levels = from.solved_levels.unwrap_or(survey.levels);
+    let first = Stage { earlier, guessed_levels, sources: source_rates.as_deref().map(Rates::new), ..common };
+    let has_shocks = const { D > 1 } && shock_shear::may_be_needed(setup, &survey);
+    if has_shocks && one_stage {
+        if !mixed {
+            to.q.copy_from(&from.q);
+        }
+        shock_shear::apply::<S, D>(&first, &mut implicit.helmholtz, sheared, &mut to.q, &mut to.counters)?;
+    }
+    let starts_from_draft = mixed || (has_shocks && one_stage);
+    let base = if starts_from_draft { &to.q } else { &from.q };
+    let meets_void = implicit.solve::<S, D, SLIP>(&first, base, start, first_flow, first_unknowns, &mut to.counters)?;
+    let is_new = is_cavitating && from.cavitating_steps == 0;
+    to.cavitating_steps = if meets_void || is_new { CAVITATING_STEPS } else { from.cavitating_steps.saturating_sub(1) };
     let solution = Solution { flow: first_flow, unknowns: first_unknowns };
     let update = Update::<D, SLIP>::new(&first, implicit, solution);
     let past = if one_stage { dt } else { (1.0 - GAMMA) * dt };
     balances::record_forces(&first, &implicit.reference, solution, past, &mut to.ledger);
     if one_stage {
-        balances::record_transport(setup, &update.transport, &mut to.ledger);
-        update.finish(&first, (!mixed).then_some(&from.q), &mut to.q)?;
+        first.close::<D, SLIP>(implicit, solution, &mut to.ledger, &mut to.surroundings);
+        update.finish(&first, (!starts_from_draft).then_some(&from.q), &mut to.q)?;
         last_unknowns.copy_from(first_unknowns);
         return Ok(());
     }
     update.prepare_second_stage(&first, &from.q, &mut to.q, spare);
     primitive::fill_ghosts(setup, spare);
-    boundary_faces::fill_ghosts(setup, forcing, share_at(0.5), Some(flow), spare);
+    ghosts::fill(setup, forcing, from, share_at(0.5), Some(flow), spare);
     find_sources(spare, 0.5, &mut source_rates);
 
     let (earlier, sources) = (Solution { flow, unknowns: first_unknowns }, source_rates.as_deref().map(Rates::new));
@@ -177,10 +240,13 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
     } else {
         WarmStart::Repeat(first_unknowns)
     };
+    if has_shocks {
+        shock_shear::apply::<S, D>(&second, &mut implicit.helmholtz, sheared, &mut to.q, &mut to.counters)?;
+    }
     implicit.solve::<S, D, SLIP>(&second, &to.q, start, &mut to.flow, last_unknowns, &mut to.counters)?;
     let solution = Solution { flow: &to.flow, unknowns: last_unknowns };
     let update = Update::<D, SLIP>::new(&second, implicit, solution);
     balances::record_forces(&second, &implicit.reference, solution, second.delta, &mut to.ledger);
-    balances::record_transport(setup, &update.transport, &mut to.ledger);
+    second.close::<D, SLIP>(implicit, solution, &mut to.ledger, &mut to.surroundings);
     update.finish(&second, None, &mut to.q)
 }

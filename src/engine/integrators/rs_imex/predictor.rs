@@ -1,10 +1,11 @@
 //! The prediction of the reference solution: transported and relaxed, but not compressed.
 
 use super::Stage;
+use super::cavitation::Cavitation;
 use super::pointwise::{self, Cell};
-use super::reference::{self, Reference, Slip, response};
+use super::reference::{self, Reference, response, slip};
 use crate::forcing::Rates;
-use crate::grid::{At, Field, GHOSTS, Line, Read, Rows, Slot, Stream, Tally, View, Write, passes};
+use crate::grid::{At, Field, Line, Read, Record, Rows, Slot, Stream, Tally, View, Write, passes};
 use crate::linear::{POTENTIAL, PRESSURE};
 use crate::model::{Conserved, Matter, Model, Thermo};
 use crate::simd::{Pack, Simd};
@@ -66,10 +67,14 @@ pub(super) fn predict<S: Simd, const D: usize, const SLIP: bool>(
     let geometry = stage.geometry;
     let Tally { peaks: [stiffest], sums: [] } = stage.sweeper.reading(&reads).reduce_in_passes(
         grid.shape.interior(),
-        (reference.cells.rows(), reference.response.rows(), guess.rows()),
+        (
+            (reference.cells.rows(), reference.response.rows()),
+            stage.is_cavitating.then(|| reference.voids.rows()),
+            guess.rows(),
+        ),
         stage.scratch,
         #[inline(always)]
-        move |row, line, (cells, response, guess), tally| {
+        move |row, line, ((cells, response), voids, guess), tally| {
             predictor.transport.find_fluxes(row, line, Slots::<S, D, SLIP>::FLUXES);
             if SLIP {
                 predictor.slip.find_faces(row, line, Slots::<S, D, SLIP>::SLIPS);
@@ -80,20 +85,20 @@ pub(super) fn predict<S: Simd, const D: usize, const SLIP: bool>(
             pointwise::linearise::<S, SLIP>(row, line.reborrow(), predictor.model, predictor.delta);
             passes!(row, |at| {
                 let stiffness = predictor.store_response(at, line, cells, response);
+                if let (Some(voids), Some(cavitation)) = (voids.as_mut(), &predictor.cavitation) {
+                    let (matter, thermo) = (line.take(Cell::MATTER, at), line.take(Cell::THERMO, at));
+                    cavitation.void(matter, thermo, cells.get(reference::P, at), 1.0 / stiffness).store(voids, 0, at);
+                }
                 tally.add(at, Tally { sums: [], peaks: [stiffness.only(geometry.fluid(at))] });
                 guess.set(PRESSURE, at, start.of(PRESSURE, at, cells.get(reference::P, at)));
                 if SLIP {
-                    guess.set(POTENTIAL, at, start.of(POTENTIAL, at, cells.get(Slip::<D>::MU, at)));
+                    guess.set(POTENTIAL, at, start.of(POTENTIAL, at, cells.get(slip::mu(D), at)));
                 }
             });
         },
     );
     reference.stiffest = stiffest;
-    if SLIP {
-        grid.halo.fill(&mut reference.cells, GHOSTS, &[reference::V, Slip::<D>::W]);
-    } else {
-        grid.halo.fill(&mut reference.cells, 1, &[reference::V]);
-    }
+    reference.fill_ghosts(stage.setup);
     grid.halo.fill(guess, 1, &[]);
 }
 
@@ -140,6 +145,7 @@ struct Predictor<'a, const D: usize, const SLIP: bool> {
     transport: Transport<'a, D, SLIP>,
     slip: SlipAdvection<'a, D>,
     fallen: Fallen<'a>,
+    cavitation: Option<Cavitation<'a>>,
     base: View<'a>,
     carried: View<'a>,
     flow: View<'a>,
@@ -156,8 +162,13 @@ impl<'a, const D: usize, const SLIP: bool> Predictor<'a, D, SLIP> {
             model: &stage.setup.model,
             inverse_spacing: &stage.setup.grid.inverse_spacing,
             transport: stage.transport(None),
-            slip: SlipAdvection { reconstruction: stage.reconstruction, carried: stage.carried.view() },
+            slip: SlipAdvection {
+                reconstruction: stage.reconstruction,
+                carried: stage.carried.view(),
+                interfacial_pressure: stage.setup.model.interfacial_pressure,
+            },
             fallen: stage.reconstruction.fallen,
+            cavitation: Cavitation::new(stage),
             base: base.view(),
             carried: stage.carried.view(),
             flow: stage.earlier.flow.view(),
@@ -221,17 +232,20 @@ impl<'a, const D: usize, const SLIP: bool> Predictor<'a, D, SLIP> {
             (matter, thermo) = (matter.or(usable, stand_in), thermo.or(usable, its_thermo));
             q = q.or(q.density().gt(0.0), model.conserved(primitive::load(self.carried, at)));
         }
-        line.put(Cell::MATTER, at, matter);
-        line.put(Cell::THERMO, at, thermo);
         cells.set(reference::RHO, at, q.density());
         cells.set(reference::P, at, thermo.p - self.levels.pressure);
         cells.set_all(reference::V, at, q.velocity().0);
         if SLIP {
-            cells.set_all(Slip::<D>::W, at, q.w.0);
-            cells.set(Slip::<D>::ALPHA, at, matter.alpha);
-            cells.set_all(Slip::<D>::MASSES, at, [q.masses[0].max(0.0), q.masses[1].max(0.0)]);
-            cells.set(Slip::<D>::FRICTION, at, self.friction(at, matter, thermo, q.w.squared()));
+            cells.set_all(slip::w(D), at, q.w.0);
+            cells.set(slip::alpha(D), at, matter.alpha);
+            cells.set_all(slip::masses(D), at, [q.masses[0].max(0.0), q.masses[1].max(0.0)]);
+            cells.set(slip::friction(D), at, self.friction(at, matter, thermo, q.w.squared()));
         }
+        if let Some(cavitation) = &self.cavitation {
+            cavitation.top_up(&mut matter, &mut thermo);
+        }
+        line.put(Cell::MATTER, at, matter);
+        line.put(Cell::THERMO, at, thermo);
     }
 
     /// 1/θ.
@@ -258,8 +272,8 @@ impl<'a, const D: usize, const SLIP: bool> Predictor<'a, D, SLIP> {
         if SLIP {
             stored.set(response::BETA, at, a.beta);
             stored.set(response::SCHUR, at, a.schur);
-            cells.set(Slip::<D>::MU, at, line.take(Cell::POTENTIAL, at) - self.levels.potential);
-            cells.set(Slip::<D>::A22, at, a.schur + a.beta.squared() * a.stiffness);
+            cells.set(slip::mu(D), at, line.take(Cell::POTENTIAL, at) - self.levels.potential);
+            cells.set(slip::a22(D), at, a.schur + a.beta.squared() * a.stiffness);
         }
         a.stiffness
     }

@@ -1,13 +1,17 @@
 //! The reference solution of a stage, about which the stiff terms are linearised.
 
-use crate::grid::{Allocator, Field, OutOfMemory};
+use super::cavitation::Void;
+use crate::grid::{Allocator, Field, GHOSTS, OutOfMemory, Record};
 use crate::setup::Setup;
+use crate::simd::Fallback;
 
 pub struct Reference {
     /// What faces read of their cells. The components are the constants of this module.
     pub cells: Field,
     /// What each cell's own equations take. See [`response`].
     pub response: Field,
+    /// Where a liquid can cavitate, the [`Void`] of each cell. Only such steps fill it.
+    pub voids: Field,
     /// The largest A₁₁ = ρa² of the fluid.
     pub stiffest: f64,
 }
@@ -18,17 +22,32 @@ pub const P: usize = 1;
 pub const V: usize = 2;
 
 /// The components that only slip needs.
-pub struct Slip<const D: usize>;
+pub mod slip {
+    pub const fn w(dims: usize) -> usize {
+        super::V + dims
+    }
 
-impl<const D: usize> Slip<D> {
-    pub const W: usize = V + D;
-    pub const ALPHA: usize = Self::W + D;
-    pub const MASSES: usize = Self::ALPHA + 1;
+    pub const fn alpha(dims: usize) -> usize {
+        w(dims) + dims
+    }
+
+    pub const fn masses(dims: usize) -> usize {
+        alpha(dims) + 1
+    }
+
     /// 1/θ.
-    pub const FRICTION: usize = Self::MASSES + 2;
+    pub const fn friction(dims: usize) -> usize {
+        masses(dims) + 2
+    }
+
     /// μ*, less its level.
-    pub const MU: usize = Self::FRICTION + 1;
-    pub const A22: usize = Self::MU + 1;
+    pub const fn mu(dims: usize) -> usize {
+        friction(dims) + 1
+    }
+
+    pub const fn a22(dims: usize) -> usize {
+        mu(dims) + 1
+    }
 }
 
 /// The components of [`Reference::response`]. The last two exist only with slip.
@@ -47,11 +66,20 @@ impl Reference {
     pub fn new(allocator: &mut Allocator, setup: &Setup) -> Result<Self, OutOfMemory> {
         let shape = setup.grid.shape;
         let [cells, response] = if setup.model.has_slip() {
-            [Slip::<0>::A22 + 1 + 2 * shape.dims, response::SCHUR + 1]
+            [slip::a22(shape.dims) + 1, response::SCHUR + 1]
         } else {
             [V + shape.dims, response::COMPLIANCE + 1]
         };
         let (cells, response) = (Field::new(allocator, shape, cells)?, Field::new(allocator, shape, response)?);
-        Ok(Self { cells, response, stiffest: 0.0 })
+        let voids = setup.model.cavitating_gas().map_or(0, |_| Void::<Fallback>::COMPONENTS);
+        Ok(Self { cells, response, voids: Field::new(allocator, shape, voids)?, stiffest: 0.0 })
+    }
+
+    pub fn fill_ghosts(&mut self, setup: &Setup) {
+        if setup.model.has_slip() {
+            setup.grid.halo.fill(&mut self.cells, GHOSTS, &[V, slip::w(setup.grid.shape.dims)]);
+        } else {
+            setup.grid.halo.fill(&mut self.cells, 1, &[V]);
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::Stage;
 use super::dissipation::{Dissipation, WaveSpeeds};
-use super::reference::{self, Reference, Slip, response};
+use super::reference::{self, Reference, response, slip};
 use crate::grid::{At, Field, Read, Write};
 use crate::linear::{POTENTIAL, PRESSURE, System, coupling, coupling_sum, mass};
 use crate::simd::Simd;
@@ -34,7 +34,7 @@ pub(super) fn assemble<S: Simd, const D: usize, const SLIP: bool>(
         [
             flow.stream().only(flow::fluxes(D, SLIP)).on_faces(),
             cells.stream().only(reference::RHO..reference::V),
-            cells.stream().only(Slip::<D>::MASSES..Slip::<D>::A22).when(SLIP),
+            cells.stream().only(slip::masses(D)..slip::a22(D)).when(SLIP),
             k.stream().on_faces().when(SLIP),
             own.stream(),
             dissipation.stream(),
@@ -53,7 +53,7 @@ pub(super) fn assemble<S: Simd, const D: usize, const SLIP: bool>(
             let past_volume = (own.get(response::PAST_VOLUME, at) + viscous.offset) / lengthening;
             let mut f = c * p - past_volume - delta * flow.divergence::<S, D>(flow::U, at, &grid.inverse_spacing);
             if let Some(guess) = guess.as_mut().filter(|_| SLIP) {
-                let (beta, mu) = (own.get(response::BETA, at), cells.get(Slip::<D>::MU, at));
+                let (beta, mu) = (own.get(response::BETA, at), cells.get(slip::mu(D), at));
                 let mut outflow = delta * flow.divergence::<S, D>(flow::j(D), at, &grid.inverse_spacing);
                 let mut potential = mu;
                 if solves_potential {
@@ -71,8 +71,8 @@ pub(super) fn assemble<S: Simd, const D: usize, const SLIP: bool>(
                 } else {
                     for axis in 0..D {
                         let (above, along) = (at.shift(axis, 1), coupling(POTENTIAL, D, axis));
-                        outflow += k.get(along, at) * cells.jump(Slip::<D>::MU, at, axis)
-                            - k.get(along, above) * cells.jump(Slip::<D>::MU, above, axis);
+                        outflow += k.get(along, at) * cells.jump(slip::mu(D), at, axis)
+                            - k.get(along, above) * cells.jump(slip::mu(D), above, axis);
                     }
                 }
                 f -= beta * outflow;

@@ -4,7 +4,7 @@ use super::cavitation::Cavitation;
 use super::face_flow::Push;
 use super::implicit::Implicit;
 use super::pointwise::{self, Cell};
-use super::reference::{self, Slip};
+use super::reference::{self, slip};
 use super::{GAMMA, Solution, Stage};
 use crate::forcing::Rates;
 use crate::grid::{At, Field, Geometry, Line, Read, Row, Slot, Streams, Tally, View, Write, passes, record};
@@ -46,7 +46,7 @@ impl<S: Simd, const D: usize, const SLIP: bool> Slots<S, D, SLIP> {
 /// The solved stage: what crosses the faces, and what P, M, gravity and friction do over δ.
 #[derive(Clone, Copy)]
 pub struct Update<'a, const D: usize, const SLIP: bool> {
-    pub transport: Transport<'a, D, SLIP>,
+    transport: Transport<'a, D, SLIP>,
     stiff: StiffTerms<'a, D, SLIP>,
     sources: Option<Rates<'a>>,
     /// The length of the stage.
@@ -102,7 +102,7 @@ impl<const D: usize, const SLIP: bool> StiffTerms<'_, D, SLIP> {
             }
         }
         if SLIP {
-            let (w, friction) = (self.reference.vector(Slip::<D>::W, at), self.reference.get(Slip::<D>::FRICTION, at));
+            let (w, friction) = (self.reference.vector(slip::w(D), at), self.reference.get(slip::friction(D), at));
             change.w = (w - potential_slope * self.delta) * (1.0 / friction) - w;
         }
         change
@@ -143,8 +143,8 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
             self.stiff.push.coupling.stream().only(0..D).on_faces(),
             self.stiff.push.unknowns.stream().with_neighbours(),
             cells.only(reference::RHO..reference::P).with_neighbours(),
-            cells.only(Slip::<D>::W..Slip::<D>::ALPHA).when(SLIP),
-            cells.only(Slip::<D>::FRICTION..Slip::<D>::MU).when(SLIP),
+            cells.only(slip::w(D)..slip::alpha(D)).when(SLIP),
+            cells.only(slip::friction(D)..slip::mu(D)).when(SLIP),
             base.map(|base| base.stream().only(0..conserved::used(D, SLIP))).unwrap_or_default(),
             Rates::stream(self.sources),
         ];
@@ -180,7 +180,7 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
         let mut base = start;
         if SLIP {
             // The reference holds w after its explicit terms.
-            base.w = self.stiff.reference.vector(Slip::<D>::W, at);
+            base.w = self.stiff.reference.vector(slip::w(D), at);
         }
         let (new, solid) = (base.plus(1.0, stiff.plus(1.0, explicit)), geometry.solid(at));
         if solid.any() {
@@ -192,6 +192,7 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
     /// Ends the step. Without a `base`, the stage starts from what `q` holds.
     pub(super) fn finish<S: Simd>(self, stage: &Stage<S>, base: Option<&Field>, q: &mut Field) -> Result<(), Failure> {
         let (reads, base, cavitation) = (|| self.streams(base), base.map(Field::view), Cavitation::new(stage));
+        let spike = cavitation.map_or(0.0, |cavitation| cavitation.tolerated_spike(stage));
         let StiffTerms { model, geometry, reference, push, delta, .. } = self.stiff;
         let Tally { peaks: [collapsed, torn], sums: [] } = stage.sweeper.reading(&reads).reduce_in_passes(
             geometry.grid.shape.interior(),
@@ -216,7 +217,7 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
                     q.set(conserved::ALPHA, at, matter.alpha);
                     if let Some(cavitation) = &cavitation {
                         let (predicted, solved) = (reference.get(reference::P, at), push.unknowns.get(PRESSURE, at));
-                        let [collapsed, torn] = cavitation.watch(model.thermo(matter), predicted, solved);
+                        let [collapsed, torn] = cavitation.watch(model.thermo(matter), predicted, solved, spike);
                         tally.add(at, Tally { sums: [], peaks: [collapsed.only(fluid), torn.only(fluid)] });
                     }
                 });

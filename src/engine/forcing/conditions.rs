@@ -1,0 +1,260 @@
+//! What each kind of boundary face asks of the implicit solve, and the state that crosses it.
+
+use super::face::Medium;
+use super::{Face, Given, Interior};
+use crate::grid::Side;
+use crate::setup::{Kind, Setup, value};
+use crate::state::surroundings;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Condition {
+    /// A wall at rest.
+    Closed,
+    /// Nothing is imposed, as for supersonic outflow.
+    Free,
+    /// A given flow and, where it enters faster than sound, a given pressure.
+    Flow {
+        flow: Flow,
+        p: Option<f64>,
+    },
+    Opening(Opening),
+}
+
+/// u, J and w along the axis of a side.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Flow {
+    pub u: f64,
+    pub j: f64,
+    pub w: f64,
+}
+
+/// A face whose pressure is `p` at the flow `anchor`, and rises by `resistance` times a further outward u + βJ.
+#[derive(Clone, Copy, Debug)]
+pub struct Opening {
+    pub p: f64,
+    pub anchor: Flow,
+    pub resistance: f64,
+    /// Whether the resistance is that of sound, which holds the velocity firmly.
+    pub is_radiating: bool,
+    /// None where the slip stays that of the anchor.
+    pub slip: Option<SlipDrive>,
+}
+
+/// How the outside acts on the slip.
+#[derive(Clone, Copy, Debug)]
+pub struct SlipDrive {
+    /// The pressure that entering phases have spent on their speed.
+    pub head: f64,
+    /// What that adds to μ.
+    pub potential: f64,
+    /// The share of the face's ρc₁c₂ that can slip. A phase that the outside lacks cannot enter.
+    pub supply: f64,
+}
+
+impl Flow {
+    fn of(face: &Face, side: Side) -> Self {
+        Self { u: face.v[side.axis], j: face.slip_mass() * face.w[side.axis], w: face.w[side.axis] }
+    }
+
+    fn supplied(self, share: f64) -> Self {
+        Self { j: share * self.j, ..self }
+    }
+
+    /// By how much its u + βJ exceeds that of `other`.
+    pub fn beyond(self, other: Self, beta: f64) -> f64 {
+        self.u - other.u + beta * (self.j - other.j)
+    }
+}
+
+/// The speeds at which the phases of `face` come in.
+fn entering_speeds(face: &Face, side: Side) -> [f64; 2] {
+    face.phase_velocities(side.axis).map(|v| (-v * side.outward()).max(0.0))
+}
+
+fn supply(inside: &Face, outside: &Face, side: Side) -> f64 {
+    let entering = (0..2).filter(|&phase| entering_speeds(inside, side)[phase] > 0.0);
+    entering.map(|phase| outside.volumes()[phase] / inside.volumes()[phase]).fold(1.0, f64::min)
+}
+
+impl Interior<'_> {
+    /// The state on a face and its condition. `enters` tells whether the mixture is coming in.
+    pub fn face(&self, given: &Given, enters: bool) -> (Face, Condition) {
+        let (own, implied) =
+            (Face::of_cell(self.setup, self.primitives, given.column.first), self.implied(given.column));
+        match given.kind {
+            Kind::Wall => self.wall(given, own, implied),
+            Kind::Inflow => self.inflow(given, implied),
+            Kind::Outlet if !given.values[value::P].is_nan() => self.outlet(given, own, implied, enters),
+            Kind::Open if !self.surroundings.is_empty() => self.open(given, own, implied, enters),
+            Kind::Outlet | Kind::Open => (own, Condition::Free),
+        }
+    }
+
+    fn wall(&self, given: &Given, own: Face, implied: Face) -> (Face, Condition) {
+        let (side, is_solid) = (given.column.side, self.forcing.is_solid(given.column.first));
+        let u = if is_solid { 0.0 } else { given.values[value::WALL_VELOCITY] };
+        // An extrapolated state would keep feeding its own gradient.
+        let mut face = if u * side.outward() < 0.0 { Face { rho_t: implied.rho_t, ..own } } else { implied };
+        (face.v[side.axis], face.w[side.axis]) = (u, 0.0);
+        (face, if u == 0.0 { Condition::Closed } else { Condition::Flow { flow: Flow::of(&face, side), p: None } })
+    }
+
+    fn inflow(&self, given: &Given, mut face: Face) -> (Face, Condition) {
+        let (setup, values, side) = (self.setup, &given.values, given.column.side);
+        let filled = |mut face: Face, p| {
+            face.fill(setup, values, p);
+            face.set_velocities(setup, values);
+            face
+        };
+        if let Some(p) = Some(values[value::P]).filter(|p| !p.is_nan()) {
+            let face = filled(face, p);
+            if -face.v[side.axis] * side.outward() >= face.medium(setup).sound_speed() {
+                return (face, Condition::Flow { flow: Flow::of(&face, side), p: Some(p) });
+            }
+        }
+        let (inside, entering) = (face.medium(setup), filled(face, face.pressure(&setup.model)));
+        if entering.v[side.axis] * side.outward() <= 0.0 {
+            face = entering;
+        } else {
+            face.set_velocities(setup, values);
+        }
+        let flow = Flow::of(&face, side);
+        let Some(lag) = self.lag(side) else { return (face, Condition::Flow { flow, p: None }) };
+        let p = self.surroundings[given.side].component(surroundings::P)[given.face];
+        let resistance = inside.jump(0.0).1 / lag;
+        (face, Condition::Opening(Opening { p, anchor: flow, resistance, is_radiating: true, slip: None }))
+    }
+
+    /// The share of a change that the running means of a side have not followed yet, if it lets sound out.
+    pub fn lag(&self, side: Side) -> Option<f64> {
+        let time = self.setup.presets[side.axis][side.end].averaging_time;
+        (time > 0.0).then(|| 1.0 / (1.0 + self.elapsed / time))
+    }
+
+    /// Backflow comes from rest at the given p and T. If it brought its kinetic energy for free, it could
+    /// feed itself without bound.
+    fn outlet(&self, given: &Given, own: Face, mut face: Face, enters: bool) -> (Face, Condition) {
+        let (setup, side, at_rest) = (self.setup, given.column.side, given.values[value::P]);
+        let (speeds, inside) = (entering_speeds(&own, side), own.medium(setup));
+        let mut outside = Face { v: [0.0; 3], w: [0.0; 3], ..own };
+        outside.fill(setup, &given.values, at_rest);
+        let ([m1, m2], [k1, k2]) = (own.masses(), speeds.map(|speed| 0.5 * speed * speed));
+        let (mut head, mut resistance) = (m1 * k1 + m2 * k2, m1 * speeds[0] + m2 * speeds[1]);
+        let (supply, inward) = (supply(&own, &outside, side), -own.v[side.axis] * side.outward());
+        if inward > 0.0 {
+            let kinetic = 0.5 * inward * inward;
+            if given.values[value::T].is_nan() {
+                // The temperature inside is no longer that at rest.
+                outside.t += kinetic / outside.specific_heat(&setup.model);
+            }
+            let nozzle = Nozzle::new(outside.medium(setup), kinetic, setup);
+            (outside, head) = (nozzle.state, head - (m1 + m2) * kinetic + nozzle.fall);
+            resistance += (outside.density() - (m1 + m2)) * inward;
+            if let Some(sonic) = nozzle.choked_speed
+                && own.pressure(&setup.model) + inside.jump(0.0).1 * (sonic - inward) <= at_rest - head
+            {
+                outside.v[side.axis] = -sonic * side.outward();
+                return (outside, Condition::Flow { flow: Flow::of(&outside, side), p: Some(at_rest - head) });
+            }
+        }
+        let slip = Some(SlipDrive { head, potential: k2 - k1, supply });
+        let anchor = Flow::of(&own, side).supplied(supply);
+        let mut opening = Opening { p: at_rest - head, anchor, resistance, is_radiating: false, slip };
+        if let Some(lag) = self.lag(side) {
+            let mean = Face::beyond(&self.surroundings[given.side], given.face, setup.grid.shape.dims);
+            let (mean, (beta, share)) =
+                (Flow::of(&Face { v: mean.v, w: mean.w, ..own }, side).supplied(supply), inside.slip_response());
+            let impedance = lag * share * inside.jump(0.0).1;
+            opening.p += impedance * opening.anchor.beyond(mean, beta) * side.outward();
+            (opening.resistance, opening.is_radiating) = (resistance + impedance, true);
+        }
+        let condition = self.unless_sonic(side, &inside, opening);
+        if enters {
+            face = outside;
+            face.v[side.axis] = own.v[side.axis];
+        } else if let Condition::Opening(Opening { p, is_radiating: false, .. }) = condition {
+            face.shift_pressure_to(&setup.model, p);
+        }
+        (face, condition)
+    }
+
+    /// The face is the end of an endless tube that holds the surroundings. Its pressure and velocity are
+    /// those behind a shock or a rarefaction that runs into them.
+    fn open(&self, given: &Given, own: Face, implied: Face, enters: bool) -> (Face, Condition) {
+        let (setup, side, sheet) = (self.setup, given.column.side, &self.surroundings[given.side]);
+        let far = Face::beyond(sheet, given.face, setup.grid.shape.dims).medium(setup);
+        let (far_p, far_flow) = (sheet.component(surroundings::P)[given.face], Flow::of(&far.state, side));
+        let (inward, inside) = (-far_flow.u * side.outward(), own.medium(setup));
+        let rise = own.pressure(&setup.model) - far.state.pressure(&setup.model);
+        let (mut outside, mut impedance) = far.jump(rise.max(0.0));
+        // A wave that the stream sweeps back in never gets out.
+        if impedance <= far.state.density() * inward {
+            return (far.state, Condition::Flow { flow: far_flow, p: Some(far_p) });
+        }
+        if rise < 0.0 {
+            let to_sonic = |now: &Medium, gained: f64| now.jump(0.0).1 * (now.sound_speed() - inward - gained);
+            let (expanded, fall, gained) = far.expand(|now, fall, gained| (-rise - fall).min(to_sonic(now, gained)));
+            (outside, impedance) = (expanded, if gained > 0.0 { fall / gained } else { impedance });
+            let lead = inward + gained + own.v[side.axis] * side.outward();
+            if to_sonic(&outside, gained) < -rise - fall && -rise - fall > inside.jump(0.0).1 * lead {
+                outside.state.v[side.axis] -= gained * side.outward();
+                return (
+                    outside.state,
+                    Condition::Flow { flow: Flow::of(&outside.state, side), p: Some(far_p - fall) },
+                );
+            }
+        }
+        let supply = supply(&own, &outside.state, side);
+        let ((beta, share), anchor) = (far.slip_response(), Flow::of(&own, side).supplied(supply));
+        let p = far_p + share * impedance * anchor.beyond(far_flow, beta) * side.outward();
+        let slip = Some(SlipDrive { head: 0.0, potential: 0.0, supply });
+        let opening = Opening { p, anchor, resistance: share * impedance, is_radiating: true, slip };
+        outside.state.v[side.axis] = implied.v[side.axis];
+        (if enters { outside.state } else { implied }, self.unless_sonic(side, &inside, opening))
+    }
+
+    fn unless_sonic(&self, side: Side, inside: &Medium, opening: Opening) -> Condition {
+        let (speed, sound) = (inside.state.v[side.axis] * side.outward(), inside.sound_speed());
+        let (p, rho) = (inside.state.pressure(&self.setup.model), inside.state.density());
+        // Only a shock can carry the pressure upstream against supersonic flow.
+        if speed >= sound && opening.p - p <= rho * (speed * speed - sound * sound) {
+            return Condition::Free;
+        }
+        // A lower pressure than makes the face sonic has no effect: the flow is choked.
+        let headroom = (sound - speed).max(0.0);
+        let sonic = p - rho * sound * headroom;
+        if opening.p + opening.resistance * headroom < sonic {
+            return Condition::Opening(Opening { p: sonic, resistance: 0.0, is_radiating: false, ..opening });
+        }
+        Condition::Opening(opening)
+    }
+}
+
+/// Fluid that has sped up from rest, at constant entropy and total enthalpy.
+struct Nozzle {
+    state: Face,
+    /// Of the pressure.
+    fall: f64,
+    /// The speed of sound, if it was reached first.
+    choked_speed: Option<f64>,
+}
+
+impl Nozzle {
+    /// `kinetic` is the energy per mass that it is to gain.
+    fn new(at_rest: Medium, kinetic: f64, setup: &Setup) -> Self {
+        let heat = at_rest.state.specific_heat(&setup.model);
+        // Each jump turns Δp · mean(1/ρ) of enthalpy into motion. For small ones that keeps more digits than T does.
+        let gained = |now: &Medium, fall: f64| match now.state.density() / at_rest.state.density() {
+            kept if kept > 0.999 => 0.5 * fall * (1.0 + kept) / now.state.density(),
+            _ => heat * (at_rest.state.t - now.state.t),
+        };
+        let sonic = |now: &Medium| 0.5 * now.sound_speed().powi(2);
+        let (end, fall, _) =
+            at_rest.expand(|now, fall, _| now.state.density() * (kinetic.min(sonic(now)) - gained(now, fall)));
+        Self {
+            state: end.state,
+            fall,
+            choked_speed: (sonic(&end) < kinetic).then(|| (2.0 * gained(&end, fall)).sqrt()),
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! The cells behind the boundary faces, and what they imply for those faces.
+
+use super::{Face, Forcing};
+use crate::grid::{Column, Field, Sheet};
+use crate::setup::{Kind, Setup, Values};
+use crate::state::{primitive, surroundings};
+
+#[inline]
+pub fn minmod(a: f64, b: f64) -> f64 {
+    a.min(b).max(0.0) + a.max(b).min(0.0)
+}
+
+#[derive(Clone, Copy)]
+pub struct Interior<'a> {
+    pub setup: &'a Setup,
+    pub forcing: &'a Forcing,
+    pub primitives: &'a Field,
+    /// See [`surroundings`].
+    pub surroundings: &'a [Sheet],
+    /// The time since those were brought up to date.
+    pub elapsed: f64,
+}
+
+/// One boundary face, with what the host has given for it.
+#[derive(Clone, Copy)]
+pub struct Given {
+    pub column: Column,
+    /// The side's place among `Grid::bounded_sides`, and the face's on the side.
+    pub side: usize,
+    pub face: usize,
+    pub kind: Kind,
+    pub values: Values,
+}
+
+impl Forcing {
+    /// One face after `share` of the call. That of a solid cell is a wall.
+    pub fn given(&self, side: usize, face: usize, column: Column, dims: usize, share: f64) -> Given {
+        let border = &self.borders[side];
+        let kind = if self.is_solid(column.first) { Kind::Wall } else { border.kind(face) };
+        Given { column, side, face, kind, values: border.values(face, dims, share) }
+    }
+
+    /// The faces of all sides that are more than plain walls.
+    pub fn faces_with_values(&self, dims: usize, share: f64) -> impl Iterator<Item = Given> {
+        self.borders.iter().enumerate().filter(|(_, border)| border.has_values()).flat_map(move |(side, border)| {
+            border.kinds.columns().map(move |(face, column)| self.given(side, face, column, dims, share))
+        })
+    }
+}
+
+impl Interior<'_> {
+    /// Whether the three cells that an extrapolation takes are there.
+    pub fn is_deep(&self, column: Column) -> bool {
+        self.setup.grid.whole.cells[column.side.axis] > 2 && !(0..3).any(|n| self.forcing.is_solid(column.cell(n)))
+    }
+
+    /// A limited, linear extrapolation to the face.
+    fn extrapolate(&self, field: &Field, component: usize, column: Column) -> f64 {
+        let own = field.at(component, column.first);
+        if self.setup.settings.order == 1 || !self.is_deep(column) {
+            return own;
+        }
+        let [second, third] = [1, 2].map(|depth| field.at(component, column.cell(depth)));
+        own - 0.5 * minmod(second - own, third - second)
+    }
+
+    /// The normal part on a face of the velocity stored from `first` on. Upstream it is not extrapolated,
+    /// unless something else `is_holding` it.
+    pub fn face_velocity(&self, field: &Field, first: usize, column: Column, is_holding: bool) -> f64 {
+        let (component, outward) = (first + column.side.axis, column.side.outward());
+        let own = field.at(component, column.first);
+        if is_holding || own * outward > 0.0 { self.extrapolate(field, component, column) } else { own }
+    }
+
+    /// The state that the cells imply for the face.
+    pub fn implied(&self, column: Column) -> Face {
+        Face::gather(self.setup, |component| {
+            let (own, value) =
+                (self.primitives.at(component, column.first), self.extrapolate(self.primitives, component, column));
+            match component {
+                primitive::ALPHA => value.max(0.5 * own).min(0.5 + 0.5 * own).min(own.max(1.0 - f64::EPSILON)),
+                primitive::RHO_T..=primitive::T => value.max(0.5 * own),
+                _ => value,
+            }
+        })
+    }
+}
+
+/// Takes the fluid behind face `n` of `sheet` for what lies beyond it.
+pub fn take_surroundings(setup: &Setup, primitives: &Field, sheet: &mut Sheet, n: usize, column: Column) {
+    let (own, dims, axis) = (Face::of_cell(setup, primitives, column.first), setup.grid.shape.dims, column.side.axis);
+    let weight = 0.5 * setup.grid.spacing[axis] * own.density() * setup.model.gravity[axis] * column.side.outward();
+    let scalars = [own.alpha, own.rho_t[0], own.rho_t[1], own.t, primitives.at(primitive::P, column.first) + weight];
+    let values = scalars.iter().chain(&own.v[..dims]).chain(&own.w[..dims]);
+    (surroundings::ALPHA..).zip(values).for_each(|(component, &value)| sheet.component_mut(component)[n] = value);
+}

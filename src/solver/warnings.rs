@@ -1,0 +1,44 @@
+//! Set-ups that are legal, but almost surely not what was meant.
+
+use super::{LogLevel, Solver};
+use crate::grid::AXIS_NAMES;
+use crate::simd::scalar;
+
+/// What is suspect about a solver that has a state. It needs no other process.
+pub fn warnings(solver: &Solver) -> Vec<String> {
+    let grid = &solver.stepper.setup().grid;
+    let endless_falls = (0..grid.shape.dims).filter_map(|axis| {
+        let is_periodic = solver.config.get(&format!("boundary.{}_low", AXIS_NAMES[axis])) == Some(&"periodic".into());
+        (is_periodic && solver.stepper.setup().model.gravity[axis] != 0.0).then(|| {
+            let name = AXIS_NAMES[axis];
+            format!(
+                "gravity acts along {name}, which is periodic, so everything falls without end; \
+                 set boundary.{name}_low and boundary.{name}_high"
+            )
+        })
+    });
+    endless_falls.chain(unmatched_entropies(solver)).collect()
+}
+
+/// ∇μ holds (c_p1 − c_p2 − s₁ + s₂)∇T, so a gap beyond the heat capacities outweighs what the fluids themselves do.
+fn unmatched_entropies(solver: &Solver) -> Option<String> {
+    let (model, survey) = (&solver.stepper.setup().model, solver.stepper.survey());
+    let (p, t) = (survey.levels.pressure, 0.5 * (survey.coldest + survey.hottest));
+    let gap = model.entropy_gap(scalar(p), scalar(t)).first();
+    let heat = model.phases.iter().map(|phase| phase.gamma * phase.cv).fold(0.0, f64::max);
+    (model.has_slip() && !solver.has_chosen_entropies && gap.abs() > heat).then(|| {
+        format!(
+            "the entropies of the phases differ by {gap:.3e}, so temperature gradients drive slip; set \
+             physics.reference_p = {p:.3e} and physics.reference_T = {t:.3e}, or set phase2.s0 if that is meant"
+        )
+    })
+}
+
+impl Solver {
+    /// Tells a log callback that has not heard them yet.
+    pub(super) fn warn_once(&mut self) {
+        if std::mem::take(&mut self.observers.awaits_warnings) {
+            warnings(self).iter().for_each(|warning| self.observers.log(LogLevel::Warning, format_args!("{warning}")));
+        }
+    }
+}
