@@ -79,8 +79,12 @@ fn supply(inside: &Face, outside: &Face, side: Side) -> f64 {
 impl Interior<'_> {
     /// The state on a face and its condition. `enters` tells whether the mixture is coming in.
     pub fn face(&self, given: &Given, enters: bool) -> (Face, Condition) {
-        let (own, implied) =
+        let (own, mut implied) =
             (Face::of_cell(self.setup, self.primitives, given.column.first), self.implied(given.column));
+        if entering_speeds(&own, given.column.side) != [0.0; 2] {
+            // Extrapolated upstream, a slip would feed its own gradient.
+            implied.w = own.w;
+        }
         match given.kind {
             Kind::Wall => self.wall(given, own, implied),
             Kind::Inflow => self.inflow(given, implied),
@@ -141,8 +145,10 @@ impl Interior<'_> {
         let ([m1, m2], [k1, k2]) = (own.masses(), speeds.map(|speed| 0.5 * speed * speed));
         let (mut head, mut resistance) = (m1 * k1 + m2 * k2, m1 * speeds[0] + m2 * speeds[1]);
         let (supply, inward) = (supply(&own, &outside, side), -own.v[side.axis] * side.outward());
+        let kinetic = 0.5 * inward.max(0.0).powi(2);
+        // A phase that the outside lacks does not come in, and spends nothing on its slip.
+        head -= (1.0 - supply) * (head - (m1 + m2) * kinetic);
         if inward > 0.0 {
-            let kinetic = 0.5 * inward * inward;
             if given.values[value::T].is_nan() {
                 // The temperature inside is no longer that at rest.
                 outside.t += kinetic / outside.specific_heat(&setup.model);

@@ -121,9 +121,11 @@ pub(super) struct Plan {
     count: usize,
 }
 
+type Visitor<'a> = &'a mut dyn FnMut(Stream);
+
 impl Plan {
     /// None unless it is worth it. `streams` hands each stream to its argument. A number has `size` bytes.
-    pub fn new(region: &Region, size: usize, streams: &dyn Fn(&mut dyn FnMut(Stream))) -> Option<Self> {
+    pub fn new(region: &Region, size: usize, streams: &dyn Fn(Visitor)) -> Option<Self> {
         let (length, bytes_per_line) = (region.extent[0] * size, region.shape.count() * size);
         if region.shape.dims == 1 || MOST_LINES * bytes_per_line < CACHED_BYTES {
             return None;
