@@ -33,7 +33,7 @@ test: library
 
 verify:
 	$(CARGO) run --release --locked --example verify -- "$(TARGET)/verification" $(SECTIONS)
-	python3 -m venv "$(TARGET)/figures" && "$(TARGET)/figures/bin/pip" install --quiet numpy matplotlib
+	python3 -m venv "$(TARGET)/figures" && "$(TARGET)/figures/bin/pip" install --quiet numpy matplotlib scikit-image
 	"$(TARGET)/figures/bin/python" tests/verification/figures.py "$(TARGET)/verification" docs/figures
 
 bench:

@@ -38,7 +38,7 @@ mod io;
 mod mpi;
 mod solver;
 
-use rsimex_engine::{control, forcing, grid, model, setup, simd, state};
+use rsimex_engine::{control, forcing, grid, interface, model, setup, simd, state};
 
 pub use config::{Config, Value};
 pub use error::{Error, ErrorKind};

@@ -23,9 +23,10 @@ fn main() {
             _ => {}
         }
     }
-    let sections: [(&str, fn()); 10] = [
+    let sections: [(&str, fn()); 11] = [
         ("helmholtz", helmholtz::against_hypre),
         ("step", steps::against_pyclaw),
+        ("sharp", steps::sharp_against_diffuse),
         ("explicit", steps::against_explicit),
         ("threads", steps::threads),
         ("ranks", ranks::against_one),

@@ -1,7 +1,8 @@
 //! Whole steps, on Kelvin-Helmholtz layers that have rolled up.
 
 use crate::cases::paper::{gresho, kelvin_helmholtz};
-use crate::cases::{Probe, l1};
+use crate::cases::sharp::SHARP;
+use crate::cases::{Probe, fluids, l1};
 use crate::measure::*;
 use rsimex::Solver;
 use std::sync::OnceLock;
@@ -83,6 +84,21 @@ pub fn against_pyclaw() {
         Target::None,
     );
     row("Vector path, widest", &nanoseconds(scalar), "baseline", baseline / scalar, Target::None);
+}
+
+/// The whole dam break, in turns of 5 ms.
+pub fn sharp_against_diffuse() {
+    for (cells, turns) in [(&[128, 128][..], 400), (&[48, 48, 48], 160)] {
+        let (mut solvers, mut times) = ([SHARP, ""].map(|options| fluids::dam(cells, options)), [0.0; 2]);
+        for n in (0..2).cycle().take(2 * turns) {
+            times[n] += seconds(|| solvers[n].step(0.005).unwrap());
+        }
+        let steps = solvers.each_ref().map(|solver| solver.count("inner_steps"));
+        let costs = [0, 1].map(|n| times[n] / steps[n] / cells.iter().product::<usize>() as f64);
+        let [sharp, diffuse] = [0, 1].map(|n| format!("{}, {} steps", nanoseconds(costs[n]), steps[n]));
+        let work = format!("Sharp step, dam break, {}, {} s", label(cells), turns as f64 / 200.0);
+        row(&work, &sharp, &format!("diffuse: {diffuse}"), costs[0] / costs[1], Target::AtMost(1.3));
+    }
 }
 
 /// The time to t = 0.1 and the L1 error of v_x, which is steady. A run that would take more than

@@ -2,7 +2,7 @@
 
 use crate::formula::Formula;
 use crate::table::{Table, number};
-use crate::{AXES, Context, Result, field, hydrostatic, npy};
+use crate::{AXES, Context, Result, field, hydrostatic, npy, shapes};
 use rsimex::{Input, Solver};
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -16,14 +16,21 @@ struct Scope<'a> {
     names: Vec<String>,
     /// Each has one value, or one per cell.
     values: Vec<Vec<f64>>,
+    /// The definitions that are formulas, with their places. Each needs only earlier ones.
+    formulas: Vec<(usize, Formula)>,
     cells: &'a [usize],
+    /// Whether a shape gives `alpha1` the share of each cell that it fills, and not its value at the centre.
+    takes_shares: bool,
     /// What the names of files are relative to.
     folder: &'a Path,
 }
 
 impl<'a> Scope<'a> {
     fn new(solver: &Solver, cells: &'a [usize], folder: &'a Path, mut definitions: Table) -> Result<Self> {
-        let (grid, mut scope) = (solver.geometry(), Self { names: Vec::new(), values: Vec::new(), cells, folder });
+        let (grid, takes_shares) =
+            (solver.geometry(), solver.config().get("scheme.interface") == Some(&"sharp".into()));
+        let mut scope =
+            Self { names: Vec::new(), values: Vec::new(), formulas: Vec::new(), cells, takes_shares, folder };
         for (axis, name) in AXES.into_iter().enumerate().take(grid.dims) {
             let spacing = (grid.upper[axis] - grid.lower[axis]) / cells[axis] as f64;
             scope.names.extend([name.into(), format!("d{name}")]);
@@ -53,6 +60,7 @@ impl<'a> Scope<'a> {
             let circular = || format!("define.{} depends on a definition that refers to itself", scope.names[*stuck]);
             let next = pending.iter().position(|(_, term)| is_ready(term)).ok_or_else(circular)?;
             let (place, term) = pending.remove(next);
+            scope.formulas.extend(term.formula().map(|formula| (place, formula)));
             scope.values[place] = scope.evaluate(term);
         }
         Ok(scope)
@@ -97,26 +105,61 @@ impl<'a> Scope<'a> {
         (0..count).map(at).collect()
     }
 
-    /// Lays the fields of `table` over `fields`, in the cells where `inside` is not 0.
-    fn paint(&self, mut table: Table, inside: Option<&[f64]>, fields: &mut BTreeMap<String, Vec<f64>>) -> Result<()> {
+    /// The share of each cell in which `condition` is not 0.
+    fn shares(&self, condition: &Formula) -> Vec<f64> {
+        let mut is_used = vec![false; self.names.len()];
+        condition.variables().for_each(|place| is_used[place] = true);
+        let mut needed = Vec::new();
+        for (place, formula) in self.formulas.iter().rev() {
+            if is_used[*place] && self.values[*place].len() > 1 {
+                formula.variables().for_each(|place| is_used[place] = true);
+                needed.push((*place, formula));
+            }
+        }
+        let used: Vec<_> = (0..is_used.len()).filter(|&place| is_used[place]).collect();
+        let (mut variables, mut stack) = (vec![0.0; self.names.len()], Vec::new());
+        shapes::shares(self.cells, |cell, offset| {
+            used.iter().for_each(|&place| variables[place] = in_cell(&self.values[place], cell));
+            // The first variables are x, dx, y, dy and so on.
+            (0..self.cells.len()).for_each(|axis| variables[2 * axis] += offset[axis] * self.values[2 * axis + 1][0]);
+            needed
+                .iter()
+                .rev()
+                .for_each(|(place, formula)| variables[*place] = formula.evaluate(&variables, &mut stack));
+            condition.evaluate(&variables, &mut stack).abs() > 0.0
+        })
+    }
+
+    /// The values of `alpha1`. A formula that gives only 0 and 1 is a shape.
+    fn fractions(&self, term: Term) -> Vec<f64> {
+        let (formula, values) = (term.formula().filter(|_| self.takes_shares), self.evaluate(term));
+        let is_shape = values.len() > 1 && values.iter().all(|&value| value == 0.0 || value == 1.0);
+        formula.filter(|_| is_shape).map_or(values, |shape| self.shares(&shape))
+    }
+
+    /// Lays the fields of `table` over `fields`, in a region or everywhere.
+    fn paint(&self, mut table: Table, region: Option<&Region>, fields: &mut BTreeMap<String, Vec<f64>>) -> Result<()> {
         let components = VECTORS
             .iter()
             .flat_map(|vector| AXES[..self.cells.len()].iter().map(move |axis| format!("{vector}_{axis}")));
         for name in SCALARS.into_iter().map(String::from).chain(components) {
             let Some(term) = self.term(&mut table, &name)? else { continue };
-            if inside.is_some() && !fields.contains_key(&name) && SCALARS[..8].contains(&&*name) {
+            if region.is_some() && !fields.contains_key(&name) && SCALARS[..8].contains(&&*name) {
                 return Err(
                     format!("{} is set, but initial.{name} is not, for the cells outside", table.name(&name)).into()
                 );
             }
-            let (given, values) =
-                (self.evaluate(term), fields.entry(name).or_insert_with(|| vec![0.0; self.cells.iter().product()]));
-            for (cell, value) in values
-                .iter_mut()
-                .enumerate()
-                .filter(|(cell, _)| inside.is_none_or(|inside| in_cell(inside, *cell) != 0.0))
-            {
-                *value = in_cell(&given, cell);
+            let shape = region.and_then(|region| region.shape.as_ref()).filter(|_| name == "alpha1");
+            let shares = shape.map(|shape| self.shares(shape));
+            let given = if name == "alpha1" { self.fractions(term) } else { self.evaluate(term) };
+            let values = fields.entry(name).or_insert_with(|| vec![0.0; self.cells.iter().product()]);
+            for (cell, value) in values.iter_mut().enumerate() {
+                let is_inside = region.is_none_or(|region| in_cell(&region.at_centres, cell) != 0.0);
+                match shares.as_ref().map_or(is_inside.into(), |shares| shares[cell]) {
+                    0.0 => {}
+                    1.0 => *value = in_cell(&given, cell),
+                    share => *value += share * (in_cell(&given, cell) - *value),
+                }
             }
         }
         table.finish()
@@ -126,6 +169,19 @@ impl<'a> Scope<'a> {
 enum Term {
     Formula(Formula),
     Array(Vec<f64>),
+}
+
+impl Term {
+    fn formula(&self) -> Option<Formula> {
+        if let Self::Formula(formula) = self { Some(formula.clone()) } else { None }
+    }
+}
+
+/// The `where` of a region.
+struct Region {
+    at_centres: Vec<f64>,
+    /// Its formula, if cells take shares of it.
+    shape: Option<Formula>,
 }
 
 fn in_cell(values: &[f64], cell: usize) -> f64 {
@@ -142,14 +198,16 @@ fn check_condition(values: &[f64], name: &str) -> Result<()> {
 
 pub fn apply(solver: &mut Solver, definitions: Table, mut initial: Table, folder: &Path) -> Result<()> {
     let grid = solver.geometry();
-    let scope = Scope::new(solver, &grid.cells[..grid.dims], folder, definitions)?;
+    let mut scope = Scope::new(solver, &grid.cells[..grid.dims], folder, definitions)?;
+    scope.takes_shares = initial.flag("cell_fractions")?.unwrap_or(scope.takes_shares);
     let (regions, is_hydrostatic) = (initial.tables("region")?, initial.flag("hydrostatic")?.unwrap_or(false));
     let mut fields = BTreeMap::new();
     scope.paint(initial, None, &mut fields)?;
     for mut region in regions {
         let name = region.name("where");
-        let inside = scope.evaluate(scope.term(&mut region, "where")?.ok_or_else(|| format!("{name} is missing"))?);
-        check_condition(&inside, &name)?;
+        let term = scope.term(&mut region, "where")?.ok_or_else(|| format!("{name} is missing"))?;
+        let inside = Region { shape: term.formula().filter(|_| scope.takes_shares), at_centres: scope.evaluate(term) };
+        check_condition(&inside.at_centres, &name)?;
         scope.paint(region, Some(&inside), &mut fields)?;
     }
     if let Some(solid) = fields.remove("solid") {

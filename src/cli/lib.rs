@@ -8,6 +8,7 @@ pub mod npy;
 pub mod output;
 mod picture;
 mod probes;
+mod shapes;
 pub mod table;
 
 use rsimex::Solver;

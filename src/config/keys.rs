@@ -79,6 +79,7 @@ const OTHER_KEYS: &[Key] = &[
     key("physics.reference_p", Kind::Real(FINITE, None)),
     key("physics.reference_T", Kind::Real(POSITIVE, None)),
     key("scheme.method", Kind::Choice(&["rs-imex", "rs-imex-energy", "explicit"])),
+    key("scheme.interface", Kind::Choice(&["diffuse", "sharp"])),
     key("scheme.order", Kind::Integer(1, 2, 2)),
     key("scheme.limiter", Kind::Choice(&["mc", "minmod", "none"])),
     key("scheme.cfl", Kind::Real(FRACTION, Some(0.25))),

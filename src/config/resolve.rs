@@ -21,6 +21,7 @@ impl Config {
                 "rs-imex-energy" => Method::RsImexEnergy,
                 _ => Method::Explicit,
             },
+            is_sharp: self.choice("scheme.interface")? == "sharp",
             order: self.integer("scheme.order")? as u8,
             limiter: match self.choice("scheme.limiter")? {
                 "minmod" => Limiter::Minmod,
@@ -59,6 +60,15 @@ impl Config {
         }
         if settings.method != Method::RsImex && model.interfacial_pressure > 0.0 {
             return Err(Error::argument("physics.interfacial_pressure needs scheme.method \"rs-imex\""));
+        }
+        if settings.is_sharp && settings.method != Method::RsImex {
+            return Err(Error::argument("scheme.interface \"sharp\" needs scheme.method \"rs-imex\""));
+        }
+        if settings.is_sharp && model.has_slip() {
+            return Err(Error::argument(
+                "scheme.interface \"sharp\" needs relaxation.tau_friction = 0: slip moves the phases through each \
+                 other within a cell, which a sharp interface rules out",
+            ));
         }
         let presets = self.presets(&grid, &model, settings.method)?;
         Ok(Setup { grid, presets, model, settings, instructions, workers: None })

@@ -15,6 +15,8 @@ pub mod setup;
 
 pub mod state;
 
+pub mod interface;
+
 pub mod forcing;
 
 mod transport;

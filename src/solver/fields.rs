@@ -4,6 +4,7 @@ use super::layout::Placement;
 use crate::Error;
 use crate::control::Stepper;
 use crate::grid::{At, Field};
+use crate::interface::Surface;
 use crate::model::{Conserved, Model};
 use crate::simd::{Pack, Simd, with_simd};
 use crate::state::conserved;
@@ -54,8 +55,17 @@ pub enum Content {
     SolidForce {
         axis: usize,
     },
+    /// Only with a sharp interface.
+    OfInterface(Shape),
 }
 use Content::*;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Shape {
+    Area,
+    Curvature,
+    Normal { axis: usize },
+}
 
 struct Entry {
     content: Content,
@@ -104,6 +114,8 @@ const ENTRIES: &[Entry] = entries! {
     "mach1" Of(Mach(0)), "1", "Mach number of phase 1";
     "mach2" Of(Mach(1)), "1", "Mach number of phase 2";
     "solid" Solid, "1", "1 in solid cells and 0 in the fluid";
+    "interface_area" OfInterface(Shape::Area), "m^2", "area of the interface in the cell";
+    "interface_curvature" OfInterface(Shape::Curvature), "1/m", "divergence of the interface's normal";
     vectors:
     "v" |axis| Of(MixtureVelocity { axis }), "m/s", "mixture velocity";
     "v1" |axis| Of(Velocity { phase: 0, axis }), "m/s", "velocity of phase 1";
@@ -112,6 +124,7 @@ const ENTRIES: &[Entry] = entries! {
     "momentum" |axis| Of(Momentum { axis }), "kg/(m^2 s)", "momentum per volume";
     "position" |axis| Position { axis }, "m", "coordinate of the centre";
     "solid_force" |axis| SolidForce { axis }, "N", "force on a solid cell in the latest step";
+    "interface_normal" |axis| OfInterface(Shape::Normal { axis }), "1", "unit normal from phase 1 into phase 2";
 };
 
 impl Entry {
@@ -121,8 +134,19 @@ impl Entry {
     }
 }
 
+/// The fields that every solver has.
 pub fn list(dims: usize) -> impl Iterator<Item = FieldInfo> {
-    ENTRIES.iter().filter(move |entry| entry.dims <= dims).map(Entry::info)
+    list_with(dims, false)
+}
+
+pub fn list_with(dims: usize, is_sharp: bool) -> impl Iterator<Item = FieldInfo> {
+    let exists = move |entry: &&Entry| entry.dims <= dims && (is_sharp || !matches!(entry.content, OfInterface(_)));
+    ENTRIES.iter().filter(exists).map(Entry::info)
+}
+
+/// The interface, for a host that asks for `name`.
+pub fn surface<'a>(stepper: &'a Stepper, name: &str) -> Result<Surface<'a>, Error> {
+    stepper.surface().ok_or_else(|| Error::argument(format!("\"{name}\" needs scheme.interface \"sharp\"")))
 }
 
 pub fn find(name: &str, dims: usize) -> Result<Content, Error> {
@@ -186,6 +210,17 @@ impl Quantity {
     }
 }
 
+impl Shape {
+    pub fn of(self, surface: Surface, cell: [usize; 3]) -> f64 {
+        let cell = cell.map(|index| index as isize);
+        match self {
+            Self::Area => surface.area(cell),
+            Self::Curvature => surface.curvature(cell),
+            Self::Normal { axis } => surface.normal(cell)[axis],
+        }
+    }
+}
+
 /// Whether the field can be read before a state is set.
 pub fn is_geometric(content: Content) -> bool {
     matches!(content, Position { .. } | Solid)
@@ -198,7 +233,7 @@ pub fn solid_force(stepper: &Stepper) -> Option<&Field> {
 
 pub fn write(stepper: &Stepper, content: Content, data: &mut [f64], placement: Placement) {
     let (grid, mask) = (&stepper.setup().grid, stepper.forcing().solid.as_ref());
-    let force = solid_force(stepper);
+    let (force, surface) = (solid_force(stepper), stepper.surface());
     let mut fill = |value: &dyn Fn([usize; 3]) -> f64| {
         grid.shape.interior().indices().for_each(|cell| data[placement.position(cell)] = value(cell));
     };
@@ -207,6 +242,7 @@ pub fn write(stepper: &Stepper, content: Content, data: &mut [f64], placement: P
         Position { axis } => fill(&|cell| grid.centre(axis, cell[axis])),
         Solid => fill(&|cell| mask.map_or(0.0, |mask| mask.value(0, cell))),
         SolidForce { axis } => fill(&|cell| force.map_or(0.0, |force| force.value(axis, cell))),
+        OfInterface(shape) => fill(&|cell| surface.map_or(0.0, |surface| shape.of(surface, cell))),
     }
 }
 

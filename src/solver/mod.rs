@@ -159,7 +159,7 @@ impl Solver {
 
     /// The fields that [`Self::get_field`] knows on this grid.
     pub fn fields(&self) -> impl Iterator<Item = FieldInfo> + use<> {
-        fields::list(self.geometry().dims)
+        fields::list_with(self.geometry().dims, self.stepper.setup().settings.is_sharp)
     }
 
     /// Writes a field into `data`, packed with x fastest unless a `layout` is given.
@@ -168,6 +168,9 @@ impl Solver {
         let field = fields::find(name, shape.dims)?;
         let placement =
             layout::Placement::for_writing(layout, shape, data.len()).map_err(|error| error.within(name))?;
+        if let fields::Content::OfInterface(_) = field {
+            fields::surface(&self.stepper, name)?;
+        }
         if !fields::is_geometric(field) {
             self.stepper()?;
         }

@@ -1,6 +1,6 @@
 //! Counters of the work done, and totals over the grid.
 
-use super::fields::Quantity;
+use super::fields::{self, Quantity, Shape};
 use crate::Error;
 use crate::control::Stepper;
 use crate::grid::{At, Sweeper, Tally, Team, Traffic};
@@ -33,6 +33,10 @@ pub fn read(stepper: &Stepper, name: &str) -> Result<f64, Error> {
     let known = ready.clone().map(|(known, _)| known).chain(totals.iter().map(|(known, _)| *known));
     if Ledger::GRAVITY_NAMES.contains(&name) {
         super::needs_default_method(setup, name)?;
+    }
+    if name == "interface_area" {
+        let surface = fields::surface(stepper, name)?;
+        return Ok(setup.grid.shape.interior().indices().map(|cell| Shape::Area.of(surface, cell)).sum());
     }
     if let Some((_, value)) = ready.find(|(known, _)| *known == name) {
         return Ok(value);

@@ -27,8 +27,8 @@ pub fn tank(cells: &[usize], options: &str, alpha: impl Fn([f64; 3]) -> f64) -> 
 }
 
 /// R1: the largest speed during 1,000 steps of 5 ms in a tank that should stay at rest.
-pub fn speed_at_rest(cells: [usize; 2]) -> f64 {
-    let mut solver = tank(&cells, "", |[_, y, _]| f64::from(y > 0.5));
+pub fn speed_at_rest(cells: [usize; 2], level: f64, options: &str) -> f64 {
+    let mut solver = tank(&cells, options, |[_, y, _]| ((y - level) * cells[1] as f64 + 0.5).clamp(0.0, 1.0));
     largest((0..1000).map(|_| {
         solver.step(0.005).unwrap();
         largest(solver.field("v_x").iter().zip(solver.field("v_y")).map(|(u, v)| u.hypot(v)))
@@ -38,9 +38,9 @@ pub fn speed_at_rest(cells: [usize; 2]) -> f64 {
 pub const SLOSHING_STEP: f64 = 0.01;
 
 /// R2: the amplitude of the first sloshing mode after each step.
-pub fn sloshing(n: usize, steps: usize) -> Vec<f64> {
+pub fn sloshing(n: usize, steps: usize, options: &str) -> Vec<f64> {
     let mut solver =
-        tank(&[n, n], "", |[x, y, _]| ((y - 0.5 - 0.02 * (PI * x).cos()) * n as f64 + 0.5).clamp(0.0, 1.0));
+        tank(&[n, n], options, |[x, y, _]| ((y - 0.5 - 0.02 * (PI * x).cos()) * n as f64 + 0.5).clamp(0.0, 1.0));
     let centres = solver.centres();
     let mut advance = || {
         solver.step(SLOSHING_STEP).unwrap();

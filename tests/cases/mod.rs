@@ -9,6 +9,7 @@ pub mod open;
 pub mod paper;
 pub mod random;
 pub mod riemann;
+pub mod sharp;
 pub mod shocks;
 pub mod slip;
 pub mod voids;

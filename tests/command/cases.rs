@@ -78,6 +78,25 @@ fn a_hydrostatic_start_stays_at_rest() {
 }
 
 #[test]
+fn shapes_fill_cells_by_their_exact_shares() {
+    let helium = |settings: &[&str]| {
+        let [start, _] =
+            both_ends("shock_bubble", &[&["grid.cells = [30, 9]", "run.end_time = 1e-9"], settings].concat());
+        field(&start, "alpha1").iter().map(|alpha| 1.0 - alpha).sum::<f64>() * 0.267 * 0.089 / 270.0
+    };
+    let disc = std::f64::consts::PI * 0.025 * 0.025;
+    let as_region = [
+        "initial.alpha1 = 1",
+        "define.r = 'hypot(x - 0.07, y)'",
+        "initial.region = [{ where = 'r < 0.025', alpha1 = 0 }]",
+    ];
+    for settings in [&[][..], &as_region, &["scheme.interface = 'diffuse'", "initial.cell_fractions = true"]] {
+        assert!((helium(settings) / disc - 1.0).abs() < 1e-6, "{settings:?}: {}", helium(settings));
+    }
+    assert!((helium(&["scheme.interface = 'diffuse'"]) / disc - 1.0).abs() > 1e-3);
+}
+
+#[test]
 fn the_dam_breaks_and_keeps_its_water() {
     let ends = both_ends("dam_break", &["grid.cells = [32, 32]"]);
     let [before, after] = ends.each_ref().map(|solver| solver.statistic("total_m2").unwrap());

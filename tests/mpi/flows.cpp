@@ -51,6 +51,32 @@ static void compare_hazards() {
     compare_ball(water, {0, 1e5, 20}, {0, 1e5, 0}, 3e-3);
 }
 
+// A sharp interface that crosses the cuts, as a host reads it.
+static void compare_sharp(const std::vector<std::int64_t> &cells, const std::string &extra) {
+    const auto config = two_gases(cells, "scheme.interface = 'sharp'\n" + extra);
+    std::array<std::int64_t, 3> whole{1, 1, 1};
+    std::copy(cells.begin(), cells.end(), whole.begin());
+    for (std::size_t axis = 0; axis <= cells.size(); axis++) {
+        auto shared = axis < cells.size() ? rsimex::solver(config, world(), slabs(whole, axis, 2)) : rsimex::solver(config, world());
+        rsimex::solver alone(config);
+        for (rsimex::solver *solver : {&shared, &alone}) {
+            const doubles shape = wave(*solver, [&](const std::string &name) { return solver->field(name); });
+            doubles alpha;
+            std::vector<std::int32_t> mask;
+            for (const double value : shape) {
+                alpha.push_back(std::fmin(1, std::fmax(0, 0.5 + 1.3 * value)));
+                mask.push_back(value > 0.99);
+            }
+            solver->set_solid(mask);
+            solver->set_state({{"alpha1", alpha}, {"p", scaled(shape, 0, 1e5)}, {"T", scaled(shape, 0, 300)}, {"v_x", scaled(shape, 2, 1)}});
+            solver->step(5.5 * solver->stable_dt());
+        }
+        for (const char *name : {"alpha1", "p", "v_x"}) assert(gap(shared, alone, name) < 1e-8);
+        for (const char *name : {"interface_area", "interface_normal_x", "interface_curvature"}) assert(gap(shared, alone, name) < 1e-5);
+        assert(std::abs(over_ranks(shared.statistic("interface_area"), MPI_SUM) / alone.statistic("interface_area") - 1) < 1e-6);
+    }
+}
+
 int main(int argc, char **argv) {
     int provided;
     MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);
@@ -67,6 +93,8 @@ int main(int argc, char **argv) {
     compare({two_gases({41}, channel + slip), world()}, rsimex::solver(two_gases({41}, channel + slip)), true);
 
     compare_hazards();
+    compare_sharp({23, 20}, "");
+    compare_sharp({13, 14, 17}, channel + "boundary.z_low = 'wall'\nboundary.z_high = 'open'\nphysics.gravity = [1, -9, 2]\n");
 
     // Large enough for threads, and for coarse levels that stay shared, with cuts that are odd on each.
     auto large = two_gases({291, 263}, "parallel.threads = 2");

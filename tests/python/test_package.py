@@ -99,3 +99,10 @@ def test_sides_masks_and_rollback():
     solver.save(saved)
     assert solver.to_bytes() == before == rsimex.Solver.from_bytes(before).to_bytes()
     assert np.frombuffer(solver.host_data, int).tolist() == [0, 1, 2] and solver.box == ((0, 0, 0), (5, 4, 3))
+
+
+def test_a_sharp_interface_has_a_shape():
+    with rsimex.Solver(rsimex.Config(KEYS | GASES | {"scheme.interface": "sharp"})) as solver:
+        solver.set_state(alpha1=np.array([1, 0.3, 0]), p=1, T=1)
+        assert solver.statistic("interface_area") == pytest.approx(2 + 2)  # One is the periodic side.
+        assert (solver.get_field("interface_normal_z")[..., 1] == 1).all()

@@ -18,6 +18,8 @@ fn a_restart_goes_on_bit_for_bit_from_any_step() {
     let mut runs = vec![
         (fluids::dam(&[19, 14], ""), 0.07),
         (fluids::dam(&[7, 8, 5], "scheme.order = 1\nparallel.threads = 2"), 0.1),
+        (sharp::sharp_dam(&[19, 14]), 0.1),
+        (sharp::sharp_dam(&[7, 8, 5]), 0.1),
         (fluids::bubble_column(&[30]), 0.3),
         (fluids::shock_and_bubble(9, "relaxation.tau_pressure = 1\nrelaxation.tau_friction = 1e-7"), 4e-5),
         // Steps are shortened and retried here.

@@ -19,16 +19,19 @@ mod properties;
 mod real_fluids;
 mod rollback;
 mod sampling;
+mod sharp;
 mod slip;
 mod solids;
 mod sources;
 mod stepping;
+mod surface;
 mod voids;
 
 use rsimex::{Error, ErrorKind};
 
 const METHODS: [&str; 3] =
     ["scheme.method = 'rs-imex'", "scheme.method = 'rs-imex-energy'", "scheme.method = 'explicit'"];
+const INTERFACES: [&str; 2] = ["", cases::sharp::SHARP];
 
 /// Asserts that a call failed with `kind`, and that its message holds all of `words`.
 #[track_caller]

@@ -2,10 +2,16 @@
 
 use crate::METHODS;
 use crate::cases::random::Problem;
+use crate::cases::sharp::SHARP;
 use crate::cases::*;
 use rsimex::Solver;
 
 impl Problem {
+    /// The same problem with a sharp interface, which rules out slip.
+    fn sharp(&self, cells: &[usize]) -> Case {
+        Self { taus: (self.taus.0, 0.0), ..*self }.case(cells).with(SHARP)
+    }
+
     fn run(&self, case: &Case, axis: usize, inside: impl Fn([f64; 3]) -> bool) -> Solver {
         let mut solver = self.start(case, axis, inside);
         solver.step(self.time).unwrap_or_else(|error| panic!("{self:?}: {error}"));
@@ -34,7 +40,9 @@ fn ball([x, y, z]: [f64; 3]) -> bool {
 #[test]
 fn wild_riemann_problems_stay_admissible_and_conservative() {
     for problem in (0..400).map(Problem::wild) {
-        problem.assert_admissible_and_conservative(&problem.case(&[100]), |[x, ..]| x > 0.5);
+        for case in [problem.case(&[100]), problem.sharp(&[100])] {
+            problem.assert_admissible_and_conservative(&case, |[x, ..]| x > 0.5);
+        }
     }
 }
 
@@ -42,7 +50,9 @@ fn wild_riemann_problems_stay_admissible_and_conservative() {
 fn wild_problems_in_two_and_three_dimensions_do_too() {
     for seed in 1000..1060 {
         let (problem, cells) = (Problem::wild(seed), if seed % 3 == 0 { &[9, 10, 7][..] } else { &[21, 18] });
-        problem.assert_admissible_and_conservative(&problem.case(cells), ball);
+        for case in [problem.case(cells), problem.sharp(cells)] {
+            problem.assert_admissible_and_conservative(&case, ball);
+        }
     }
 }
 
@@ -57,8 +67,11 @@ fn every_method_conserves_whatever_the_linear_tolerance() {
 
 #[test]
 fn a_mirrored_problem_gives_the_mirrored_result() {
-    let frictional =
-        (0..40).map(Problem::wild).map(|problem| (Problem { taus: (problem.taus.0, 0.0), ..problem }, METHODS[0]));
+    let frictional = (0..40).map(Problem::wild).map(|problem| Problem { taus: (problem.taus.0, 0.0), ..problem });
+    // A sharp interface pulls a mixture apart, which magnifies round-off, so it gets pure fluids.
+    let pure =
+        |problem: Problem| Problem { states: problem.states.map(|[a, p, t, v]| [a.round(), p, t, v]), ..problem };
+    let frictional = frictional.flat_map(|problem| [(problem, METHODS[0]), (pure(problem), SHARP)]);
     for (problem, method) in (0..24).map(Problem::mild).zip(METHODS.into_iter().cycle()).chain(frictional) {
         let case = problem
             .case(&[60])
@@ -68,7 +81,9 @@ fn a_mirrored_problem_gives_the_mirrored_result() {
         let mirrored = Problem { states: problem.states.map(|[alpha, p, t, v]| [alpha, p, t, -v]), ..problem };
         let (one, other) =
             (problem.run(&case, 0, |[x, ..]| x > 0.3), mirrored.run(&mirrored_case, 0, |[x, ..]| x < 0.7));
-        for (name, sign) in [("rho", 1.0), ("T", 1.0), ("v1_x", -1.0)] {
+        // A sharp void holds only a trace of liquid, whose T carries the round-off of 1 − α.
+        let names = if method == SHARP { ["rho", "energy", "momentum_x"] } else { ["rho", "T", "v1_x"] };
+        for (name, sign) in names.into_iter().zip([1.0, 1.0, -1.0]) {
             let image: Vec<_> = other.field(name).iter().rev().map(|value| sign * value).collect();
             let gap = relative_gap(&image, &one.field(name));
             assert!(gap < 1e-8, "{name} differs by {gap:e}: {method} {problem:?}");

@@ -1,22 +1,28 @@
 //! R1 to R9 of docs/verification.md, and cavitation.
 
-use crate::assert_close;
 use crate::cases::fluids::*;
 use crate::cases::riemann::*;
 use crate::cases::*;
+use crate::{INTERFACES, assert_close};
 
 #[test]
 fn air_over_water_stays_at_rest() {
-    let speed = speed_at_rest([17, 30]);
-    assert!(speed < 1e-6, "{speed}");
+    for interface in INTERFACES {
+        for level in [0.5, 0.51] {
+            let speed = speed_at_rest([17, 30], level, interface);
+            assert!(speed < 1e-6, "{speed}");
+        }
+    }
 }
 
 #[test]
 fn a_tank_sloshes_with_the_period_of_linear_theory() {
-    assert_close(theoretical_period(), 1.183, 1e-3);
-    let amplitudes = sloshing(32, 160);
-    assert_close(sloshing_period(&amplitudes), theoretical_period(), 0.01);
-    assert_close(bounds(&amplitudes).0, -0.02, 0.02);
+    for interface in INTERFACES {
+        assert_close(theoretical_period(), 1.183, 1e-3);
+        let amplitudes = sloshing(32, 160, interface);
+        assert_close(sloshing_period(&amplitudes), theoretical_period(), 0.01);
+        assert_close(bounds(&amplitudes).0, -0.02, 0.02);
+    }
 }
 
 #[test]
@@ -37,12 +43,16 @@ fn a_dam_breaks_with_no_step_set_by_hand() {
 
 #[test]
 fn water_drives_air_at_the_exact_speed_without_cavitating() {
-    let tube = water_air_tube();
-    assert_close(tube.contact().1, 58.59, 1e-3);
-    let solver = tube.run(1000, "");
-    tube.contact_speeds(&solver).into_iter().for_each(|speed| assert_close(speed, 58.59, 0.02));
-    // The trace of air expands a thousandfold with the pressure, and no more than ten times that.
-    assert!(bounds(&solver.field("alpha1")[..690]).0 > 1.0 - 1e-4);
+    for interface in INTERFACES {
+        let tube = water_air_tube();
+        assert_close(tube.contact().1, 58.59, 1e-3);
+        let solver = tube.run(1000, interface);
+        tube.contact_speeds(&solver).into_iter().for_each(|speed| assert_close(speed, 58.59, 0.02));
+        // The trace of air expands a thousandfold with the pressure, and no more than ten times that.
+        // A sharp interface gathers it in some of the cells.
+        let span = if interface.is_empty() { 1 } else { 10 };
+        assert!(solver.field("alpha1")[..690].chunks(span).all(|cells| mean(cells) > 1.0 - 1e-4));
+    }
 }
 
 #[test]
@@ -106,11 +116,13 @@ fn relaxation_follows_its_differential_equations() {
 
 #[test]
 fn a_shock_through_a_bubble_stays_symmetric() {
-    for rows in [48, 45] {
-        let mut solver = shock_and_bubble(rows, "");
-        solver.step(2e-4).unwrap();
-        assert!(asymmetry(&solver) < 1e-8, "{}", asymmetry(&solver));
-        assert!(bounds(&solver.field("v_y")).1 > 10.0, "the shock should have reached the bubble");
+    for interface in INTERFACES {
+        for rows in [48, 45] {
+            let mut solver = shock_and_bubble(rows, interface);
+            solver.step(2e-4).unwrap();
+            assert!(asymmetry(&solver) < 1e-8, "{}", asymmetry(&solver));
+            assert!(bounds(&solver.field("v_y")).1 > 10.0, "the shock should have reached the bubble");
+        }
     }
 }
 

@@ -21,7 +21,9 @@ fn go_on(solver: &mut Solver) -> Vec<u8> {
 #[test]
 fn going_back_and_on_gives_the_same_bits() {
     let slip = "relaxation.tau_friction = 1e-3\nrelaxation.friction_law = 'linear'";
-    for (cells, extra, warm_up) in [(&[30][..], "", 0.0), (&[17, 12], slip, 0.01), (&[9, 8, 5], "", 0.005)] {
+    for (cells, extra, warm_up) in
+        [(&[30][..], "", 0.0), (&[17, 12], slip, 0.01), (&[9, 8, 5], "", 0.005), (&[17, 12], sharp::SHARP, 0.01)]
+    {
         let mut solver = busy(cells, extra);
         solver.step(warm_up).unwrap();
         solver.hold("x_high", When::EndOfStep, &[("p", 0.9999e5)]);

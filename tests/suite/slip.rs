@@ -47,7 +47,8 @@ fn what_would_be_ignored_is_refused() {
 
 #[test]
 fn random_channels_neither_fail_nor_crawl() {
-    for seed in 0..16 {
+    // Seed 104 empties a corner behind the post.
+    for seed in (0..16).chain([104]) {
         let attempts = random_channel(seed).unwrap_or_else(|error| panic!("seed {seed}: {error}"));
         assert!(attempts < 4000.0, "seed {seed}: {attempts}");
     }

@@ -8,7 +8,14 @@ use rsimex::{ErrorKind, When};
 #[test]
 fn a_box_of_solid_cells_is_a_box_of_walls() {
     let slip = "relaxation.tau_friction = 1e-3\nrelaxation.tau_pressure = 1e-2\nrelaxation.friction_law = 'linear'";
-    for (cells, extra) in [(&[30][..], slip), (&[18, 14], ""), (&[18, 14], slip), (&[8, 6, 7], "")] {
+    for (cells, extra) in [
+        (&[30][..], slip),
+        (&[18, 14], ""),
+        (&[18, 14], slip),
+        (&[8, 6, 7], ""),
+        (&[18, 14], sharp::SHARP),
+        (&[8, 6, 7], sharp::SHARP),
+    ] {
         let (dims, inside) = (cells.len(), |at: [f64; 3]| at.iter().all(|x| (0.0..1.0).contains(x)));
         let state = |at @ [x, y, z]: [f64; 3]| match inside(at) {
             true => [if x + y + z < 0.6 { 0.2 } else { 0.9 }, if x < 0.4 { 1.5e5 } else { 1e5 }, 300.0, 20.0 * (x + y)],

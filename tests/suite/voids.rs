@@ -1,19 +1,22 @@
 //! R11: water that is pulled apart, and closes again.
 
-use crate::assert_close;
 use crate::cases::fluids::joukowsky;
 use crate::cases::random::attempts;
 use crate::cases::voids::*;
 use crate::cases::*;
+use crate::{INTERFACES, assert_close};
 
 #[test]
 fn water_pulled_apart_opens_a_void_of_the_right_size() {
-    let mut solver = Case::new(&[500], [AIR, WATER])
-        .bounded("x", "open")
-        .start(["alpha1", "p", "T", "v_x"], |[x, ..]| [0.0, 1e5, 300.0, 100f64.copysign(x - 0.5)]);
-    solver.step(2e-4).unwrap();
-    assert!(bounds(&solver.field("p")).0 >= -1e-3);
-    assert_close(mean(&solver.field("alpha1")), 2.0 * 100.0 * 2e-4, 0.02);
+    for interface in INTERFACES {
+        let mut solver = Case::new(&[500], [AIR, WATER])
+            .bounded("x", "open")
+            .with(interface)
+            .start(["alpha1", "p", "T", "v_x"], |[x, ..]| [0.0, 1e5, 300.0, 100f64.copysign(x - 0.5)]);
+        solver.step(2e-4).unwrap();
+        assert!(bounds(&solver.field("p")).0 >= -1e-3);
+        assert_close(mean(&solver.field("alpha1")), 2.0 * 100.0 * 2e-4, 0.02);
+    }
 }
 
 #[test]
@@ -29,38 +32,47 @@ fn water_holds_tension_if_its_gas_cannot_expand() {
 
 #[test]
 fn collapsing_voids_die_down() {
-    let mut solver = Case::new(&[200], [AIR, WATER])
-        .bounded("x", "wall")
-        .start(["alpha1", "p", "T", "v_x"], |[x, ..]| [0.0, 1e5, 300.0, 10f64.copysign(x - 0.5)]);
-    solver.step(0.05).unwrap();
-    // At rest, the kinetic energy has become heat and raised the pressure by (γ − 1) ρv²/2.
-    let (least, most) = bounds(&solver.field("p"));
-    let expected = 1e5 + 1.8 * 0.5 * density(WATER, 1e5, 300.0) * 100.0;
-    assert_close(least, expected, 0.1);
-    assert_close(most, expected, 0.1);
+    for interface in INTERFACES {
+        let mut solver = Case::new(&[200], [AIR, WATER])
+            .bounded("x", "wall")
+            .with(interface)
+            .start(["alpha1", "p", "T", "v_x"], |[x, ..]| [0.0, 1e5, 300.0, 10f64.copysign(x - 0.5)]);
+        solver.step(0.05).unwrap();
+        // At rest, the kinetic energy has become heat and raised the pressure by (γ − 1) ρv²/2.
+        let (least, most) = bounds(&solver.field("p"));
+        let expected = 1e5 + 1.8 * 0.5 * density(WATER, 1e5, 300.0) * 100.0;
+        assert_close(least, expected, 0.1);
+        assert_close(most, expected, 0.1);
+    }
 }
 
 #[test]
 fn a_lasting_cavity_runs_with_few_retries_and_no_spike() {
-    for (speed, ramp) in [(20.0, 0.3), (25.0, 0.3), (100.0, 0.3), (25.0, 0.0)] {
-        let Cavity { spike, void, solver } = cavity(16, speed, ramp).unwrap();
-        let [steps, retries] = ["inner_steps", "retries"].map(|name| solver.count(name));
-        // A sudden start is itself a water hammer of ρav, which doubles where it meets the block.
-        let bound = if ramp > 0.0 { 1.0 } else { 2.0 };
-        assert!(void > 1e-3 && spike < bound, "{speed} m/s: {void} {spike}");
-        assert!(steps < 5000.0 && retries < 0.1 * steps, "{speed} m/s: {steps} {retries}");
+    for interface in INTERFACES {
+        for (speed, ramp) in [(20.0, 0.3), (25.0, 0.3), (100.0, 0.3), (25.0, 0.0)] {
+            let Cavity { spike, fastest, void, solver } = cavity(16, speed, ramp, interface).unwrap();
+            let [steps, retries] = ["inner_steps", "retries"].map(|name| solver.count(name));
+            // A sudden start is itself a water hammer of ρav, which doubles where it meets the block.
+            let bound = if ramp > 0.0 { 1.0 } else { 2.0 };
+            // No froth cushions a sharp cavity, so it closes at the highest speed of the flow.
+            let bound = if interface.is_empty() { bound } else { fastest };
+            assert!(void > 1e-3 && spike < bound, "{speed} m/s: {void} {spike}");
+            assert!(steps < 5000.0 && retries < 0.1 * steps, "{speed} m/s: {steps} {retries}");
+        }
     }
 }
 
 #[test]
 fn an_impulsive_inflow_costs_few_retries() {
-    let solver = cavity(16, 1.0, 0.0).unwrap().solver;
+    let solver = cavity(16, 1.0, 0.0, "").unwrap().solver;
     assert!(solver.count("retries") < 50.0, "{}", solver.count("retries"));
 }
 
 #[test]
 fn a_drained_void_collapses_like_one_with_a_little_gas() {
-    let [drained, thin] = [1e-30, 1e-3].map(|p| collapsing_void(p).unwrap());
-    assert!(l1(&drained.field("alpha1"), &thin.field("alpha1")) < 1e-4);
-    assert!(attempts(&drained) < 2.0 * attempts(&thin));
+    for interface in INTERFACES {
+        let [drained, thin] = [1e-30, 1e-3].map(|p| collapsing_void(p, interface).unwrap());
+        assert!(l1(&drained.field("alpha1"), &thin.field("alpha1")) < 1e-4);
+        assert!(attempts(&drained) < 2.0 * attempts(&thin));
+    }
 }

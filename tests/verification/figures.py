@@ -5,6 +5,7 @@ from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
+from skimage.measure import marching_cubes
 
 DATA, FIGURES = (Path(argument) for argument in sys.argv[1:3])
 METHODS = ("rs-imex", "rs-imex-energy")
@@ -106,9 +107,55 @@ def fluids():
     relax.legend(fontsize=8)
 
 
-def helium():
+def helium(name="helium"):
     for frame, axes in enumerate(panels(2, 2, 5.0, 2.0).flat, 1):
-        picture(axes, load(f"helium-{frame}", 178, -1), f"ρ at {150 * frame} µs")
+        picture(axes, load(f"{name}-{frame}", 178, -1), f"ρ at {150 * frame} µs")
+
+
+def sharp_helium():
+    helium("sharp-helium")
+
+
+def surface(axes, share, title, azimuth=-65):
+    """Replaces `axes` by a view of the body that fills `share` of each cell, with y upwards."""
+    place, figure = axes.get_subplotspec(), axes.figure
+    axes.remove()
+    axes, size = figure.add_subplot(place, projection="3d"), np.array(share.shape)[[2, 0, 1]]
+    points, faces, *_ = marching_cubes(np.pad(share.transpose(2, 0, 1), 1), 0.5)
+    points = np.clip(points - 0.5, 0, size)
+    axes.plot_trisurf(points[:, 0], points[:, 1], faces, points[:, 2], color="lightskyblue", antialiased=False)
+    axes.set(title=title, xlim=(0, size[0]), ylim=(0, size[1]), zlim=(0, size[2]), xticks=[], yticks=[], zticks=[])
+    axes.set_box_aspect(size)
+    axes.view_init(25, azimuth)
+
+
+def reversed_vortex():
+    flat, solid = panels(2, 3, 3.0, 3.0)
+    for stage, title in enumerate(("start", "turn", "end")):
+        picture(flat[stage], load("reversed-2", 3, 128, 128)[stage], title)
+        surface(solid[stage], load("reversed-3", 3, 64, 64, 64)[stage], title)
+
+
+def splash():
+    for frame, (flat, solid) in enumerate(panels(2, 5, 2.6, 2.7).T):
+        title = f"{0.4 * (frame + 1):.1f} s"
+        picture(flat, load(f"sharp-dam-2-{frame}", 128, 128), f"α, {title}", vmin=0, vmax=1)
+        surface(solid, 1 - load(f"sharp-dam-3-{frame}", 64, 64, 64), f"3D, {title}")
+
+
+def filling():
+    for second, axes in enumerate(panels(1, 6, 1.9, 2.1)[0]):
+        picture(axes, load("filling", 6, 64, 64)[second], f"α, {second + 1} s", vmin=0, vmax=1)
+
+
+def impact():
+    (gauge, view), (time, p) = panels(1, 2, 5.0, 3.2)[0], load("impact-history", -1, 2).T
+    gauge.plot(time, p / 1e3, label="ours")
+    gauge.plot(0.415, 11.2, "ko", label="measured peak")
+    gauge.set(xlabel="t, s", ylabel="gauge pressure, kPa")
+    gauge.legend(fontsize=8)
+    half = 1 - load("impact", 25, 50, 161)
+    surface(view, np.concatenate([half[::-1], half]), f"{time[-1]:.2f} s", azimuth=-110)
 
 
 def faucet():
@@ -124,7 +171,8 @@ def faucet():
 
 if __name__ == "__main__":
     FIGURES.mkdir(exist_ok=True)
-    for draw in (vortex, riemann, bubble, layers, dam, tubes, fluids, helium, faucet):
+    sharp = (reversed_vortex, splash, filling, sharp_helium, impact)
+    for draw in (vortex, riemann, bubble, layers, dam, tubes, fluids, helium, faucet, *sharp):
         try:
             draw()
         except FileNotFoundError as error:

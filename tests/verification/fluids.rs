@@ -7,8 +7,8 @@ use crate::report::{CHECKS, Report, columns};
 
 pub fn tanks(report: &mut Report) {
     report.row(CHECKS);
-    report.below("R1 | Largest speed, 64², m/s", speed_at_rest([64, 64]), 1e-6);
-    let amplitudes = sloshing(32, 400);
+    report.below("R1 | Largest speed, 64², m/s", speed_at_rest([64, 64], 0.5, ""), 1e-6);
+    let amplitudes = sloshing(32, 400, "");
     report.near("R2 | Period, s", sloshing_period(&amplitudes), theoretical_period(), 1.0);
     report.array("sloshing", &amplitudes);
     for (label, cells) in [("128²", &[128, 128][..]), ("40³", &[40, 40, 40])] {

@@ -31,7 +31,7 @@ pub fn cavities(report: &mut Report) {
     report.row("Cells | Speed, m/s | Start | Steps | Retries | Largest void | Highest p / ρav");
     let ramped = [15.0, 20.0, 25.0, 50.0, 100.0, 300.0].map(|speed| (16, speed, 0.3));
     for (ny, speed, ramp) in ramped.into_iter().chain([(32, 25.0, 0.3), (16, 1.0, 0.0), (16, 25.0, 0.0)]) {
-        let Cavity { spike, void, solver } = cavity(ny, speed, ramp).unwrap();
+        let Cavity { spike, void, solver, .. } = cavity(ny, speed, ramp, "").unwrap();
         let [steps, retries] = ["inner_steps", "retries"].map(|name| solver.count(name));
         let start = if ramp > 0.0 { "ramp" } else { "jump" };
         report.row(format!("{} × {ny} | {speed} | {start} | {steps} | {retries} | {void:.3} | {spike:.2}", 3 * ny));

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-/// The head of a table of [`Report::below`] and [`Report::near`].
+/// The head of a table of [`Report::below`], [`Report::above`] and [`Report::near`].
 pub const CHECKS: &str = "Case | Quantity | Ours | Expected | Verdict";
 
 pub struct Report {
@@ -28,6 +28,10 @@ impl Report {
 
     pub fn below(&mut self, what: &str, ours: f64, limit: f64) {
         self.row(format!("{what} | {ours:.1e} | below {limit:e} | {}", verdict(ours < limit)));
+    }
+
+    pub fn above(&mut self, what: &str, ours: f64, limit: f64) {
+        self.row(format!("{what} | {ours:.3} | above {limit} | {}", verdict(ours > limit)));
     }
 
     pub fn near(&mut self, what: &str, ours: f64, expected: f64, percent: f64) {

@@ -9,6 +9,7 @@ mod fluids;
 mod hazards;
 mod paper;
 mod report;
+mod sharp;
 
 use report::Report;
 
@@ -16,7 +17,7 @@ use report::Report;
 type Section = (&'static str, fn(&mut Report));
 
 fn main() {
-    let sections: [Section; 15] = [
+    let sections: [Section; 20] = [
         ("P1", paper::vortex),
         ("P2", paper::riemann_problems),
         ("P3", paper::bubbles),
@@ -32,6 +33,11 @@ fn main() {
         ("R12", hazards::faucets),
         ("R13", hazards::random_problems),
         ("R14", hazards::plane_shocks),
+        ("S1", sharp::vortices),
+        ("S2", sharp::dams),
+        ("S3", sharp::tank_and_cushion),
+        ("S5", sharp::guarantees),
+        ("S6", sharp::wave_on_a_box),
     ];
     let mut arguments = std::env::args().skip(1);
     let folder = std::path::PathBuf::from(arguments.next().expect("usage: verify DATA_FOLDER [CASE...]"));

@@ -11,6 +11,7 @@ pub use snapshot::{Room, Snapshot};
 use crate::forcing::{Forcing, Interior, boundary_rate};
 use crate::grid::{Allocator, Field, Geometry, OutOfMemory};
 use crate::integrators::{Attempt, Integrator};
+use crate::interface::{Fractions, Interface, Surface};
 use crate::setup::{Method, Setup, specialised};
 use crate::simd::with_simd;
 use crate::state::{self, Failure, State, Survey, primitive};
@@ -55,6 +56,8 @@ pub struct Stepper {
     has_state: bool,
     current: State,
     primitives: Field,
+    /// The planes of the current state, if the interface is sharp.
+    interface: Option<Interface>,
     survey: Survey,
     forcing: Forcing,
     /// The stable step of the survey, or a shorter one that the forcing calls for.
@@ -77,6 +80,7 @@ impl Stepper {
             has_state: false,
             current: State::new(allocator, &setup)?,
             primitives: primitive::allocate(allocator, &setup)?,
+            interface: Interface::new(allocator, &setup)?,
             survey: Survey::default(),
             forcing: Forcing::new(allocator, &setup)?,
             limit: 0.0,
@@ -121,6 +125,12 @@ impl Stepper {
     pub fn interior(&self) -> Interior<'_> {
         let Self { setup, forcing, primitives, current, .. } = self;
         Interior { setup, forcing, primitives, surroundings: &current.surroundings, elapsed: 0.0 }
+    }
+
+    /// None where the interface is diffuse.
+    pub fn surface(&self) -> Option<Surface<'_>> {
+        let fractions = Fractions::new(&self.setup, self.geometry(), &self.primitives);
+        self.interface.as_ref().map(|interface| Surface { interface, fractions })
     }
 
     pub fn stable_dt(&self) -> f64 {
@@ -186,6 +196,7 @@ impl Stepper {
             let attempt = Attempt {
                 from: &self.current,
                 primitives: &mut self.primitives,
+                interface: self.interface.as_ref(),
                 forcing: &self.forcing,
                 source_rates: self.source_rates.as_mut().filter(|_| !self.forcing.sources.terms().is_empty()),
                 call,
@@ -246,7 +257,14 @@ impl Stepper {
         swap(&mut self.current, &mut self.next);
         swap(&mut self.primitives, &mut self.spare);
         (self.survey, self.has_state) = (survey, true);
+        self.cut_planes();
         self.find_limit();
+    }
+
+    fn cut_planes(&mut self) {
+        if let Some(interface) = &mut self.interface {
+            interface.cut(Fractions::new(&self.setup, self.forcing.geometry(&self.setup), &self.primitives));
+        }
     }
 
     /// After a change of the state or of the sources.

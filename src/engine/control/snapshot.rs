@@ -61,6 +61,7 @@ impl Snapshot {
         stepper.primitives.copy_from(&self.primitives);
         (stepper.has_state, stepper.survey) = (self.has_state, self.survey);
         (stepper.limit, stepper.source_rate) = (self.limit, self.source_rate);
+        stepper.cut_planes();
     }
 }
 

@@ -3,6 +3,7 @@
 use super::field::Strides;
 use super::{At, Stream};
 use crate::simd::{Pack, Precision, Simd, Vector};
+use std::ops::{Index, IndexMut};
 
 /// Strides, with the bounds that keep every access inside a buffer.
 ///
@@ -152,6 +153,13 @@ impl<T: Precision> Read for View<'_, T> {
 }
 
 impl View<'_> {
+    /// One value. The index may lie among the ghosts.
+    #[inline]
+    pub fn at(&self, component: usize, [i, j, k]: [isize; 3]) -> f64 {
+        let strides = &self.placed.strides;
+        self.data[strides.position(component, i, strides.first_row + j + k * strides.rows_per_plane)]
+    }
+
     /// The cells below and above the face `at`.
     #[inline(always)]
     pub fn across<S: Simd>(&self, component: usize, at: At<S>, axis: usize) -> (Pack<S>, Pack<S>) {
@@ -218,6 +226,13 @@ impl<'a, T: Precision> Rows<'a, T> {
         Rows { data: self.data, placed: self.placed }
     }
 
+    /// The first cell of `at`.
+    #[inline]
+    pub fn entry<S: Simd>(&mut self, at: At<S>) -> Entry<'_, T> {
+        let strides = &self.placed.strides;
+        Entry { data: &mut self.data[strides.position(0, at.index[0], at.row)..], pitch: strides.component as usize }
+    }
+
     /// For a kernel that writes only the first `components`.
     pub fn only(self, components: usize) -> Self {
         Self::new(self.data, Strides { components, ..self.placed.strides })
@@ -242,5 +257,26 @@ impl<'a, T: Precision> Rows<'a, T> {
         let middle = strides.position(0, 0, row);
         let (low, high) = self.data.split_at_mut(middle);
         (Self::new(low, strides), Self::new(high, Strides { origin: strides.origin - middle as isize, ..strides }))
+    }
+}
+
+/// The components of one cell, for work that is not vectorised.
+pub struct Entry<'a, T = f64> {
+    data: &'a mut [T],
+    pitch: usize,
+}
+
+impl<T> Index<usize> for Entry<'_, T> {
+    type Output = T;
+    #[inline]
+    fn index(&self, component: usize) -> &T {
+        &self.data[component * self.pitch]
+    }
+}
+
+impl<T> IndexMut<usize> for Entry<'_, T> {
+    #[inline]
+    fn index_mut(&mut self, component: usize) -> &mut T {
+        &mut self.data[component * self.pitch]
     }
 }

@@ -1,7 +1,7 @@
 //! Where the fluid is: the grid with its walls, and its solid cells. Kernels ask this, and never the mask.
 
 use super::{At, Boundary, Field, Grid, Read, Stream};
-use crate::simd::{Mask, Simd};
+use crate::simd::{Mask, Pack, Simd};
 
 #[derive(Clone, Copy)]
 pub struct Geometry<'a> {
@@ -29,6 +29,39 @@ impl<'a> Geometry<'a> {
     #[inline]
     pub fn is_solid(&self, cell: [isize; 3]) -> bool {
         self.mask.is_some_and(|mask| mask.at(0, cell) > 0.0)
+    }
+
+    /// The same cell, or its mirror image if it lies beyond a side that has no cells there.
+    #[inline]
+    pub fn mirrored(&self, [i, j, k]: [isize; 3]) -> [isize; 3] {
+        [self.mirrored_index(0, i), self.mirrored_index(1, j), self.mirrored_index(2, k)]
+    }
+
+    #[inline(always)]
+    pub fn mirrored_index(&self, axis: usize, index: isize) -> isize {
+        let count = self.grid.shape.cells[axis] as isize;
+        if (0..count).contains(&index) || self.grid.halo.sides[axis][usize::from(index > 0)].has_cells_beyond() {
+            return index;
+        }
+        if index < 0 { -1 - index } else { 2 * count - 1 - index }.min(count - 1).max(0)
+    }
+
+    /// Whether a pack of faces reaches an end of this process's cells.
+    #[inline(always)]
+    pub fn may_be_on_side<S: Simd>(&self, face: At<S>, axis: usize) -> bool {
+        let [i, j, k] = face.index;
+        let (first, last) = [(i, i + Pack::<S>::LANES as isize - 1), (j, j), (k, k)][axis];
+        first == 0 || last >= self.grid.shape.cells[axis] as isize
+    }
+
+    /// The faces with a cell below them, and those with a cell above.
+    #[inline(always)]
+    pub fn has_cells<S: Simd>(&self, face: At<S>, axis: usize) -> [Mask<S>; 2] {
+        let ([low, high], count) = (self.grid.halo.sides[axis], self.grid.shape.cells[axis] as isize);
+        [
+            !face.below(axis, isize::from(!low.has_cells_beyond())),
+            face.below(axis, count + isize::from(high.has_cells_beyond())),
+        ]
     }
 
     #[inline(always)]

@@ -16,7 +16,7 @@ mod sweep;
 mod team;
 mod workers;
 
-pub use access::{Read, Rows, View, Write};
+pub use access::{Entry, Read, Rows, View, Write};
 pub use field::{Component, Field};
 pub use geometry::Geometry;
 pub use halo::{Boundary, Halo};

@@ -6,6 +6,7 @@ mod rs_imex;
 
 use crate::forcing::Forcing;
 use crate::grid::{Allocator, Field, OutOfMemory};
+use crate::interface::Interface;
 use crate::setup::{Method, Setup, specialised};
 use crate::simd::baseline;
 use crate::state::{Failure, State, Survey};
@@ -32,6 +33,8 @@ pub struct Attempt<'a> {
     pub from: &'a State,
     /// The primitive variables of `from`. The integrator may change their ghosts.
     pub primitives: &'a mut Field,
+    /// The planes of `from`, if the interface is sharp.
+    pub interface: Option<&'a Interface>,
     pub forcing: &'a Forcing,
     /// Space for the rates of the sources, if there are any.
     pub source_rates: Option<&'a mut Field>,

@@ -27,6 +27,8 @@ pub enum Limiter {
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
     pub method: Method,
+    /// Whether the fluids stay apart below the cell size.
+    pub is_sharp: bool,
     pub order: u8,
     pub limiter: Limiter,
     pub cfl: f64,

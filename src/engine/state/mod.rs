@@ -5,10 +5,12 @@ mod failure;
 pub mod flow;
 pub mod ledger;
 pub mod primitive;
+mod purity;
 pub mod surroundings;
 mod survey;
 
 pub use failure::Failure;
+pub use purity::Purity;
 pub use survey::{Levels, Survey, survey};
 
 use crate::grid::{Allocator, Field, OutOfMemory, Sheet};

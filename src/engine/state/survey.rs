@@ -1,6 +1,6 @@
 //! What is read off a state before a step: its primitive variables, its scales and its stable step.
 
-use super::{conserved, primitive};
+use super::{Purity, conserved, primitive};
 use crate::grid::{At, Field, Geometry, Sweeper, Tally};
 use crate::model::FrictionLaw;
 use crate::setup::{Method, Setup};
@@ -35,6 +35,8 @@ pub struct Survey {
     pub stable_dt: f64,
     pub coldest: f64,
     pub hottest: f64,
+    /// Weighted by mass.
+    pub mean_temperature: f64,
     /// The highest speed of the mixture's mass or of its volume, and the highest slip.
     pub mixture_speed: f64,
     pub slip_speed: f64,
@@ -51,8 +53,9 @@ pub fn survey<S: Simd, const D: usize, const SLIP: bool>(
     primitives: &mut Field,
 ) -> Survey {
     let (model, grid, settings, cells) = (&setup.model, &setup.grid, &setup.settings, q.view());
+    let purity = (!SLIP && settings.is_sharp).then(|| Purity::new(settings));
     let Tally {
-        sums: [inadmissible, count, total_p, total_mu],
+        sums: [inadmissible, count, total_p, total_mu, mass, warmth],
         peaks: [highest_p, lowest_p, hottest, coldest, rate, total_rate, squared_speed, squared_slip, flux, gas_flux],
     } = sweeper.reading(&|| [q.stream().only(0..conserved::used(D, SLIP))]).reduce(
         grid.shape.interior(),
@@ -68,6 +71,10 @@ pub fn survey<S: Simd, const D: usize, const SLIP: bool>(
                 let along = v1[axis].abs().max(v2[axis].abs()) * grid.inverse_spacing[axis];
                 (rate, total_rate) = (rate.max(along), total_rate + along);
             }
+            if let Some(purity) = purity {
+                // What crosses two faces in one step is late, by the product of their CFL numbers.
+                rate = purity.mixed(state.alpha).select(total_rate, rate);
+            }
             let (mut squared_speed, [mut squared_slip, mut flux, mut gas_flux]) =
                 (state.velocity().squared(), [at.zero(); 3]);
             if SLIP {
@@ -79,9 +86,17 @@ pub fn survey<S: Simd, const D: usize, const SLIP: bool>(
             let mu = if SLIP { model.potential(thermo.t, model.entropies(thermo)) } else { at.zero() };
             let inadmissible = at.splat(1.0).only(!thermo.is_admissible(state.alpha));
             let (fluid, none) = (geometry.fluid(at), at.splat(f64::NEG_INFINITY));
+            let rho = state.density().only(fluid);
             let [highest, lowest] = [fluid.select(thermo.p, none), fluid.select(-thermo.p, none)];
             Tally {
-                sums: [inadmissible, at.splat(1.0).only(fluid), thermo.p.only(fluid), mu.only(fluid)],
+                sums: [
+                    inadmissible,
+                    at.splat(1.0).only(fluid),
+                    thermo.p.only(fluid),
+                    mu.only(fluid),
+                    rho,
+                    rho * thermo.t,
+                ],
                 peaks: [
                     highest,
                     lowest,
@@ -138,6 +153,7 @@ pub fn survey<S: Simd, const D: usize, const SLIP: bool>(
     Survey {
         coldest: -coldest,
         hottest,
+        mean_temperature: warmth / mass,
         mixture_speed: squared_speed.sqrt(),
         slip_speed: squared_slip.sqrt(),
         slip_limit,

@@ -27,6 +27,12 @@ impl Fallen<'_> {
         }
     }
 
+    /// The same for one cell.
+    #[inline]
+    pub fn has_reached(&self, rung: Rung, cell: [isize; 3]) -> bool {
+        self.0.is_some_and(|rungs| rungs.at(0, cell) >= f64::from(rung as u8))
+    }
+
     /// The faces with a cell on either side that reaches `rung`.
     #[inline(always)]
     pub fn touches<S: Simd>(&self, rung: Rung, face: At<S>, axis: usize) -> Mask<S> {

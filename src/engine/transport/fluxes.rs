@@ -1,17 +1,20 @@
 //! What the face flow carries, upwinded.
 
-use super::planes::Faces;
+use super::faces::Faces;
+use super::outflow::Outflow;
 use super::reconstruction::Reconstruction;
 use crate::grid::{At, Line, Read, Row, Stream, View, record};
 use crate::model::{Conserved, Model, Primitive, kinetic_head};
 use crate::setup::Setup;
 use crate::simd::{Pack, Simd, Vector};
-use crate::state::{flow, primitive};
+use crate::state::{Survey, flow, primitive};
 
 /// A phase with less than this share of the mass stays behind. In a void it could otherwise drain until it underflows.
 const DRAINED: f64 = 1e-40;
 /// A void keeps the mass of this many traces of its liquid. With less, round-off would set its temperature.
 const LEAST_TRACES: f64 = 0.25;
+/// Beyond this many mean temperatures, heat makes that mass no smaller. Else each would drive the other without end.
+const HOTTEST_VOID: f64 = 10.0;
 
 /// What crosses a face, per area.
 #[derive(Clone, Copy)]
@@ -32,6 +35,32 @@ pub struct Crossing<'a> {
     pub time: f64,
 }
 
+/// One or two of them, one after the other.
+#[derive(Clone, Copy)]
+pub struct Crossings<'a> {
+    pub first: Crossing<'a>,
+    pub then: Option<Crossing<'a>>,
+}
+
+impl Crossings<'_> {
+    /// The integral over time of one component of the face flow.
+    #[inline(always)]
+    fn get<S: Simd>(&self, component: usize, face: At<S>) -> Pack<S> {
+        let first = self.first.time * self.first.flow.get(component, face);
+        match &self.then {
+            Some(then) => first + then.time * then.flow.get(component, face),
+            None => first,
+        }
+    }
+
+    /// The same on one face.
+    #[inline(always)]
+    pub fn at(&self, component: usize, face: [isize; 3]) -> f64 {
+        let first = self.first.time * self.first.flow.at(component, face);
+        self.then.as_ref().map_or(first, |then| first + then.time * then.flow.at(component, face))
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Transport<'a, const D: usize, const SLIP: bool> {
     model: &'a Model,
@@ -39,20 +68,23 @@ pub struct Transport<'a, const D: usize, const SLIP: bool> {
     reconstruction: Reconstruction<'a>,
     /// The primitive variables that are transported.
     carried: View<'a>,
-    first: Crossing<'a>,
-    then: Option<Crossing<'a>>,
+    crossings: Crossings<'a>,
+    /// With a sharp interface.
+    outflow: Option<Outflow<'a>>,
     /// The least density of a void, over that of its liquid.
     void_share: f64,
+    /// The highest temperature at which that density is taken.
+    hottest_void: f64,
 }
 
 impl<'a, const D: usize, const SLIP: bool> Transport<'a, D, SLIP> {
-    /// The transport of `carried` by the sum of one or two crossings.
     pub fn new(
         setup: &'a Setup,
+        survey: &Survey,
         reconstruction: Reconstruction<'a>,
         carried: View<'a>,
-        first: Crossing<'a>,
-        then: Option<Crossing<'a>>,
+        crossings: Crossings<'a>,
+        outflow: Option<Outflow<'a>>,
     ) -> Self {
         let (model, inverse_spacing) = (&setup.model, &setup.grid.inverse_spacing);
         Self {
@@ -60,23 +92,31 @@ impl<'a, const D: usize, const SLIP: bool> Transport<'a, D, SLIP> {
             inverse_spacing,
             reconstruction,
             carried,
-            first,
-            then,
+            crossings,
+            outflow,
+            hottest_void: HOTTEST_VOID * survey.mean_temperature,
             void_share: LEAST_TRACES * setup.settings.trace,
         }
     }
 
-    pub fn streams(&self) -> [Stream; 5] {
+    pub fn streams(&self) -> [Stream; 6] {
         // Of the planes that a limiter reaches, the near ones are still in the cache.
         let carried = self.carried.stream().planes(&[-2, -1, 0, 1, 2]);
         let faces = |crossing: Crossing| crossing.flow.stream().only(flow::fluxes(D, SLIP)).on_faces();
         [
             carried.only(primitive::ALPHA..primitive::RHO),
             carried.only(primitive::V..primitive::components(D, SLIP)),
-            faces(self.first),
-            self.then.map(faces).unwrap_or_default(),
+            faces(self.crossings.first),
+            self.crossings.then.map(faces).unwrap_or_default(),
+            self.outflow.as_ref().map(Outflow::stream).unwrap_or_default(),
             self.reconstruction.geometry.stream(),
         ]
+    }
+
+    /// None where the interface is diffuse, as it always is with slip.
+    #[inline(always)]
+    pub fn outflow(&self) -> Option<&Outflow<'a>> {
+        if SLIP { None } else { self.outflow.as_ref() }
     }
 
     /// Finds the fluxes through the faces of `row`.
@@ -93,11 +133,15 @@ impl<'a, const D: usize, const SLIP: bool> Transport<'a, D, SLIP> {
 
     #[inline(always)]
     pub fn flux<S: Simd>(&self, face: At<S>, axis: usize) -> Flux<S, D> {
-        let volume = self.crossed(flow::U + axis, face);
+        let volume = self.crossings.get(flow::U + axis, face);
         let side = self.reconstruction.upwind(face, axis, volume);
-        let mut flux = self.carry(self.reconstruction.state::<S, D, SLIP>(self.carried, side), volume);
+        let mut upwind = self.reconstruction.state::<S, D, SLIP>(self.carried, side);
+        if let Some(outflow) = self.outflow() {
+            upwind = outflow.leaving(self.reconstruction.geometry, side, upwind);
+        }
+        let mut flux = self.carry(upwind, volume);
         if SLIP {
-            let slip = self.crossed(flow::j(D) + axis, face);
+            let slip = self.crossings.get(flow::j(D) + axis, face);
             let (v, w) = (self.mean_vector(primitive::V, face, axis), self.mean_vector(primitive::w(D), face, axis));
             flux.masses = [flux.masses[0] + slip, flux.masses[1] - slip];
             flux.momentum = flux.momentum + w * slip;
@@ -112,7 +156,8 @@ impl<'a, const D: usize, const SLIP: bool> Transport<'a, D, SLIP> {
         let content = self.model.conserved(upwind);
         let Conserved { mut masses, mut energy, mut momentum, .. } = content.times(volume);
         let (rho, [m1, m2]) = (content.density(), content.masses);
-        let (held, least) = (rho * upwind.t, self.void_share * upwind.rho_t[0].max(upwind.rho_t[1]));
+        let (held, least) =
+            (rho * upwind.t.min(self.hottest_void), self.void_share * upwind.rho_t[0].max(upwind.rho_t[1]));
         if (held.lt(2.0 * least) | m1.min(m2).lt(DRAINED * rho)).any() {
             let share = (held / least - 1.0).max(0.0).min(1.0);
             masses = [(masses[0] * share).only(m1.gt(DRAINED * rho)), (masses[1] * share).only(m2.gt(DRAINED * rho))];
@@ -124,29 +169,27 @@ impl<'a, const D: usize, const SLIP: bool> Transport<'a, D, SLIP> {
     /// The change of q by the fluxes. w does not change.
     #[inline(always)]
     pub fn change<S: Simd>(&self, at: At<S>, line: &Line, fluxes: Faces<S, Flux<S, D>, D>) -> Conserved<S, D, SLIP> {
-        let alpha = self.carried.get(primitive::ALPHA, at);
-        let mut change = Conserved::<S, D, SLIP>::zero(at.simd);
+        let alpha = match self.outflow() {
+            Some(outflow) => outflow.start_alpha(at),
+            None => self.carried.get(primitive::ALPHA, at),
+        };
+        let (mut change, mut gained) = (Conserved::<S, D, SLIP>::zero(at.simd), at.zero());
         for axis in 0..D {
             let ((low, high), per_length) = (fluxes.around(line, at, axis), self.inverse_spacing[axis]);
             // α is advected, not conserved, so its flux counts from the cell's own.
             change.alpha += (low.volume * (low.alpha - alpha) - high.volume * (high.alpha - alpha)) * per_length;
+            gained += (low.volume - high.volume) * per_length;
             // Equal fluxes must cancel exactly, so they meet before they join the sum.
             change.masses[0] += (low.masses[0] - high.masses[0]) * per_length;
             change.masses[1] += (low.masses[1] - high.masses[1]) * per_length;
             change.energy += (low.energy - high.energy) * per_length;
             change.momentum = change.momentum + (low.momentum - high.momentum) * per_length;
         }
-        change
-    }
-
-    /// The integral over time of one component of the face flow.
-    #[inline(always)]
-    fn crossed<S: Simd>(&self, component: usize, face: At<S>) -> Pack<S> {
-        let first = self.first.time * self.first.flow.get(component, face);
-        match &self.then {
-            Some(then) => first + then.time * then.flow.get(component, face),
-            None => first,
+        if self.outflow().is_some() {
+            // This makes α the share of all the volume that ends up in the cell, even if a phase has left it whole.
+            change.alpha = change.alpha / (1.0 + gained);
         }
+        change
     }
 
     #[inline(always)]

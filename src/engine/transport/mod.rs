@@ -1,8 +1,9 @@
 //! The explicit part of every integrator: states on the faces, and what crosses them.
 
+pub mod faces;
 pub mod fallen;
 pub mod fluxes;
-pub mod planes;
+pub mod outflow;
 pub mod reconstruction;
 pub mod rusanov;
 pub mod slip;

@@ -22,13 +22,35 @@ pub struct Reconstruction<'a> {
 /// Which of a face's two cells is reconstructed, lane by lane.
 #[derive(Clone, Copy)]
 pub struct Side<S: Simd> {
-    face: At<S>,
-    axis: usize,
+    pub face: At<S>,
+    pub axis: usize,
     from_below: Mask<S>,
     /// From the centre to the face, in cells; zero at first order.
     reach: Pack<S>,
     /// Whether the cell behind, and the cell ahead, is solid and stands for a mirror image.
     mirrors: [Mask<S>; 2],
+}
+
+impl<S: Simd> Side<S> {
+    /// The value in that cell.
+    #[inline(always)]
+    pub fn cell(self, field: View, component: usize) -> Pack<S> {
+        let (below, above) = field.across(component, self.face, self.axis);
+        self.from_below.select(below, above)
+    }
+
+    /// Of that cell's values for its low and its high end, from `first` on, the one for this face.
+    #[inline(always)]
+    pub fn end_of_cell(self, field: View, first: usize) -> Pack<S> {
+        self.from_below.select(field.get(first + 1, self.face.shift(self.axis, -1)), field.get(first, self.face))
+    }
+
+    /// Whether that cell is a real one, and not a ghost beyond a side.
+    #[inline(always)]
+    pub fn is_inside(self, geometry: Geometry) -> Mask<S> {
+        let [below, above] = geometry.has_cells(self.face, self.axis);
+        (self.from_below & below) | (!self.from_below & above)
+    }
 }
 
 impl<'a> Reconstruction<'a> {

@@ -1,6 +1,6 @@
 //! The advection of the slip: w_t = −∇k − (curl w) × v − σρ/(α₁ρ₂ + α₂ρ₁) (w·∇α) w, with Rusanov's dissipation.
 
-use super::planes::Faces;
+use super::faces::Faces;
 use super::reconstruction::Reconstruction;
 use crate::grid::{At, Line, Read, Row, View, record};
 use crate::model::kinetic_head;

@@ -11,6 +11,7 @@ use crate::linear::Helmholtz;
 use crate::setup::Setup;
 use crate::simd::Simd;
 use crate::state::{Counters, Failure};
+use crate::transport::outflow::Outflows;
 
 /// A residual is a relative error of volume, and the state cannot hold one much smaller than this.
 const VOLUME_ROUND_OFF: f64 = 2e-15;
@@ -24,6 +25,8 @@ pub struct Implicit {
     /// See [`Dissipation`].
     expansions: Field,
     pub boundary_faces: BoundaryFaces,
+    /// Those of the solved flow, once there is one.
+    pub outflows: Outflows,
 }
 
 impl Implicit {
@@ -34,6 +37,7 @@ impl Implicit {
             reference: Reference::new(allocator, setup)?,
             helmholtz: Helmholtz::new(allocator, &setup.grid, unknowns)?,
             boundary_faces: BoundaryFaces::new(allocator, setup)?,
+            outflows: Outflows::new(allocator, setup)?,
         })
     }
 
@@ -50,7 +54,8 @@ impl Implicit {
         let (survey, cavitation) = (&stage.survey, Cavitation::new(stage).filter(|_| stage.is_cavitating));
         // Speeds may double within a step, but even at a large `cfl` not carry much more than a cell.
         let most_courant = (2.0 * stage.setup.settings.cfl).clamp(0.5, 1.25);
-        predictor::predict::<S, D, SLIP>(stage, base, start, &mut self.reference, unknowns);
+        stage.sweep_planes::<D>(None, base, &mut self.outflows);
+        predictor::predict::<S, D, SLIP>(stage, base, &self.outflows, start, &mut self.reference, unknowns);
         let is_held = SLIP && survey.slip_limit.is_finite();
         if is_held && slip_limit::may_be_reached(survey) {
             slip_limit::hold(stage, &mut self.reference, stage.earlier.unknowns);
@@ -73,6 +78,7 @@ impl Implicit {
             }
             stage.setup.grid.halo.fill(unknowns, 1, &[]);
         }
+        stage.sweep_planes::<D>(Some(flow), base, &mut self.outflows);
         if courant <= most_courant { Ok(meets_void) } else { Err(Failure::TooFast { courant }) }
     }
 

@@ -21,11 +21,13 @@ mod update;
 use super::{Attempt, GAMMA};
 use crate::forcing::{Forcing, Interior, Rates};
 use crate::grid::{Allocator, Field, Geometry, OutOfMemory, Scratch, Sheet, Sweeper};
+use crate::interface::Fractions;
 use crate::setup::{Setup, specialised};
 use crate::simd::Simd;
 use crate::state::ledger::Ledger;
 use crate::state::{Failure, Levels, Survey, flow, primitive};
-use crate::transport::fluxes::{Crossing, Transport};
+use crate::transport::fluxes::{Crossing, Crossings, Transport};
+use crate::transport::outflow::{Cut, Outflows};
 use crate::transport::reconstruction::Reconstruction;
 use boundary_faces::Pass;
 use face_flow::Memory;
@@ -60,6 +62,8 @@ struct Stage<'a, S: Simd> {
     reconstruction: Reconstruction<'a>,
     /// The primitive variables that are transported.
     carried: &'a Field,
+    /// With a sharp interface.
+    cut: Option<Cut<'a>>,
     /// The latest face flow, P and M. That flow predicts the transport, and has itself acted over `past`.
     earlier: Solution<'a>,
     /// The levels that the first guess for P and M counts from.
@@ -96,22 +100,46 @@ impl<'a, S: Simd> Stage<'a, S> {
     /// Enters what the `solution` of the last stage carries through the sides.
     fn close<const D: usize, const SLIP: bool>(
         &self,
-        implicit: &Implicit,
+        implicit: &'a Implicit,
         solution: Solution<'a>,
         ledger: &mut Ledger,
         surroundings: &mut [Sheet],
     ) {
-        balances::record_transport(self.setup, &self.transport::<D, SLIP>(Some(solution.flow)), ledger);
+        let transport = self.transport::<D, SLIP>(Some(solution.flow), &implicit.outflows);
+        balances::record_transport(self.setup, &transport, ledger);
         let pass = self.on_sides(&implicit.reference);
         implicit.boundary_faces.follow(pass, solution.flow, solution.unknowns, surroundings);
     }
 
-    /// The transport over the stage: by the earlier flow alone, or with the `solved` one over `delta`.
-    fn transport<const D: usize, const SLIP: bool>(&self, solved: Option<&'a Field>) -> Transport<'a, D, SLIP> {
+    /// The flow over the stage: the earlier one alone, or with the `solved` one over `delta`.
+    fn crossings(&self, solved: Option<&'a Field>) -> Crossings<'a> {
         let time = if solved.is_some() { self.past } else { self.past + self.delta };
-        let earlier = Crossing { flow: self.earlier.flow.view(), time };
-        let solved = solved.map(|flow| Crossing { flow: flow.view(), time: self.delta });
-        Transport::new(self.setup, self.reconstruction, self.carried.view(), earlier, solved)
+        let first = Crossing { flow: self.earlier.flow.view(), time };
+        Crossings { first, then: solved.map(|flow| Crossing { flow: flow.view(), time: self.delta }) }
+    }
+
+    /// Finds what that flow takes from the mixed cells of `base`, if the interface is sharp.
+    fn sweep_planes<const D: usize>(&self, solved: Option<&'a Field>, base: &Field, outflows: &mut Outflows) {
+        if let Some(cut) = self.cut {
+            outflows.find::<D>(cut, self.crossings(solved), base, self.reconstruction.fallen);
+        }
+    }
+
+    /// The transport by that flow.
+    fn transport<const D: usize, const SLIP: bool>(
+        &self,
+        solved: Option<&'a Field>,
+        outflows: &'a Outflows,
+    ) -> Transport<'a, D, SLIP> {
+        let outflow = self.cut.map(|cut| outflows.of(cut));
+        Transport::new(
+            self.setup,
+            &self.survey,
+            self.reconstruction,
+            self.carried.view(),
+            self.crossings(solved),
+            outflow,
+        )
     }
 }
 
@@ -141,6 +169,7 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
         is_cavitating,
         from,
         primitives,
+        interface,
         forcing,
         mut source_rates,
         call,
@@ -187,6 +216,7 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
         survey,
         reconstruction: Reconstruction::new(&setup.settings, fallen, geometry),
         carried: primitives,
+        cut: interface.map(|interface| Cut { interface, fractions: Fractions::new(setup, geometry, primitives) }),
         earlier: Solution { flow: &from.flow, unknowns: &from.solved[1] },
         guessed_levels: survey.levels,
         past: 0.0,

@@ -10,9 +10,10 @@ use crate::linear::{POTENTIAL, PRESSURE};
 use crate::model::{Conserved, Matter, Model, Thermo};
 use crate::simd::{Pack, Simd};
 use crate::state::{Levels, conserved, flow, primitive};
+use crate::transport::faces::Faces;
 use crate::transport::fallen::{Fallen, Rung};
 use crate::transport::fluxes::{Flux, Transport};
-use crate::transport::planes::Faces;
+use crate::transport::outflow::Outflows;
 use crate::transport::slip::{SlipAdvection, SlipOnFace};
 use std::marker::PhantomData;
 
@@ -54,11 +55,13 @@ impl<S: Simd, const D: usize, const SLIP: bool> Slots<S, D, SLIP> {
 pub(super) fn predict<S: Simd, const D: usize, const SLIP: bool>(
     stage: &Stage<S>,
     base: &Field,
+    outflows: &Outflows,
     start: WarmStart,
     reference: &mut Reference,
     guess: &mut Field,
 ) {
-    let (grid, predictor, start) = (&stage.setup.grid, Predictor::<D, SLIP>::new(stage, base), Guess::new(start));
+    let (grid, predictor, start) =
+        (&stage.setup.grid, Predictor::<D, SLIP>::new(stage, base, outflows), Guess::new(start));
     let reads = || {
         let (base, pressure) = (base.stream().only(0..conserved::used(D, SLIP)), predictor.unknowns.stream());
         let own = [base, pressure.only(PRESSURE..POTENTIAL), Rates::stream(stage.sources)];
@@ -157,11 +160,11 @@ struct Predictor<'a, const D: usize, const SLIP: bool> {
 }
 
 impl<'a, const D: usize, const SLIP: bool> Predictor<'a, D, SLIP> {
-    fn new<S: Simd>(stage: &Stage<'a, S>, base: &'a Field) -> Self {
+    fn new<S: Simd>(stage: &Stage<'a, S>, base: &'a Field, outflows: &'a Outflows) -> Self {
         Self {
             model: &stage.setup.model,
             inverse_spacing: &stage.setup.grid.inverse_spacing,
-            transport: stage.transport(None),
+            transport: stage.transport(None, outflows),
             slip: SlipAdvection {
                 reconstruction: stage.reconstruction,
                 carried: stage.carried.view(),

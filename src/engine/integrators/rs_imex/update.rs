@@ -12,9 +12,9 @@ use crate::linear::{POTENTIAL, PRESSURE};
 use crate::model::{Conserved, Model};
 use crate::simd::{Pack, Simd, Vector};
 use crate::state::{Failure, Levels, conserved, flow, primitive};
+use crate::transport::faces::Faces;
 use crate::transport::fallen::Rung;
 use crate::transport::fluxes::{Flux, Transport};
-use crate::transport::planes::Faces;
 use std::marker::PhantomData;
 
 /// The first stage's change times these reaches half the step, and the start of the second stage's implicit part.
@@ -132,7 +132,7 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
             levels: stage.survey.levels,
             delta: stage.delta,
         };
-        let transport = stage.transport(Some(solution.flow));
+        let transport = stage.transport(Some(solution.flow), &implicit.outflows);
         Self { transport, stiff, sources: stage.sources, span: stage.past + stage.delta }
     }
 
@@ -187,6 +187,34 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
             return Advanced { new: start.or(solid, new), stiff: Conserved::zero(at.simd).or(solid, stiff) };
         }
         Advanced { new, stiff }
+    }
+
+    /// How far the first stage's change of matter is continued. A mixed cell may have lost most of a phase already.
+    #[inline(always)]
+    fn reach<S: Simd>(&self, at: At<S>) -> Pack<S> {
+        match self.transport.outflow() {
+            Some(outflow) => outflow.mixed(at).select(at.splat(1.0), at.splat(TO_HALF_TIME)),
+            None => at.splat(TO_HALF_TIME),
+        }
+    }
+
+    /// The state at half time, from those at the start and at the end of the first stage.
+    #[inline(always)]
+    fn at_half_time<S: Simd>(
+        &self,
+        at: At<S>,
+        old: Conserved<S, D, SLIP>,
+        new: Conserved<S, D, SLIP>,
+    ) -> Conserved<S, D, SLIP> {
+        let half = old.plus(TO_HALF_TIME, new.plus(-1.0, old));
+        match self.transport.outflow() {
+            Some(outflow) if outflow.mixed(at).any() => {
+                let v = old.velocity() + (new.velocity() - old.velocity()) * TO_HALF_TIME;
+                let energy = new.matter().internal + 0.5 * new.density() * v.squared();
+                Conserved { energy, momentum: v * new.density(), ..new }.or(outflow.mixed(at), half)
+            }
+            _ => half,
+        }
     }
 
     /// Ends the step. Without a `base`, the stage starts from what `q` holds.
@@ -248,7 +276,7 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
                 passes!(row, |at| {
                     let old = conserved::load::<S, D, SLIP>(&start, at);
                     let Advanced { new, stiff } = self.advance(at, line, old);
-                    let half = old.plus(TO_HALF_TIME, new.plus(-1.0, old));
+                    let half = self.at_half_time(at, old, new);
                     conserved::store(base, at, old.plus(TO_SECOND_STAGE, stiff));
                     line.put(slot, at, half);
                     line.put(Cell::MATTER, at, if is_instantaneous { half } else { new }.matter());
@@ -263,7 +291,7 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
                         let (old, new) = (start.get(conserved::ALPHA, at), line.take(Cell::MATTER, at).alpha);
                         let gain = (relaxed - new).only(relaxed.gt(0.0) & relaxed.lt(1.0) & geometry.fluid(at));
                         base.set(conserved::ALPHA, at, old + TO_SECOND_STAGE * gain);
-                        half.alpha = old + TO_HALF_TIME * (new + gain - old);
+                        half.alpha = old + self.reach(at) * (new + gain - old);
                     }
                     let mut thermo = model.thermo(half.matter());
                     let usable = thermo.is_admissible(half.alpha) & !fallen.reaches(Rung::FirstOrder, at);

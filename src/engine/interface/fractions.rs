@@ -1,0 +1,114 @@
+//! The volume fractions that planes are cut from.
+
+use super::shifted;
+use crate::grid::{At, Entry, Field, Geometry, Read, Sweeper, View};
+use crate::setup::Setup;
+use crate::simd::{Simd, baseline};
+use crate::state::{Purity, primitive};
+
+#[derive(Clone, Copy)]
+pub struct Fractions<'a> {
+    pub setup: &'a Setup,
+    pub geometry: Geometry<'a>,
+    pub primitives: View<'a>,
+    pub purity: Purity,
+}
+
+impl<'a> Fractions<'a> {
+    pub fn new(setup: &'a Setup, geometry: Geometry<'a>, primitives: &'a Field) -> Self {
+        Self { setup, geometry, primitives: primitives.view(), purity: Purity::new(&setup.settings) }
+    }
+
+    pub fn dims(&self) -> usize {
+        self.setup.grid.shape.dims
+    }
+
+    /// Has `kernel` write the entry of each mixed cell of the fluid. The rest of `field` stays as it is.
+    #[inline(always)]
+    pub fn fill_mixed(&self, field: &mut Field, kernel: impl Fn([isize; 3], &mut Entry) + Sync) {
+        self.sweep(self.setup.sweeper(baseline()), field, &kernel);
+    }
+
+    fn sweep<S: Simd>(&self, sweeper: Sweeper<S>, field: &mut Field, kernel: &(dyn Fn([isize; 3], &mut Entry) + Sync)) {
+        let Self { primitives, purity, geometry, .. } = *self;
+        sweeper.run(
+            field.shape().interior(),
+            field.rows(),
+            #[inline(always)]
+            move |at: At<S>, rows| {
+                let mixed = purity.mixed(primitives.get(primitive::ALPHA, at));
+                if mixed.any() {
+                    let chosen = at.splat(1.0).only(mixed & at.inside & geometry.fluid(at));
+                    for (lane, _) in (0..).zip(chosen.lanes()).filter(|(_, flag)| **flag > 0.0) {
+                        kernel(shifted(at.index, 0, lane), &mut rows.entry(at.shift(0, lane)));
+                    }
+                }
+            },
+        );
+    }
+
+    #[inline]
+    pub fn is_mixed(&self, cell: [isize; 3]) -> bool {
+        let alpha = self.primitives.at(primitive::ALPHA, cell);
+        alpha.min(1.0 - alpha) > self.purity.least()
+    }
+
+    /// The share of a cell that lies behind its plane.
+    #[inline]
+    pub fn share(&self, cell: [isize; 3]) -> f64 {
+        self.purity.share(self.primitives.at(primitive::ALPHA, cell))
+    }
+
+    /// The shares of a fluid `cell` and its neighbours. Sides and solids are mirrors.
+    #[inline]
+    pub fn block<const D: usize>(&self, cell: [isize; 3]) -> Block {
+        let (mut block, span) = (Block([0.0; 27]), |axis: usize| if axis < D { -1..2 } else { 0..1 });
+        let index = |axis: usize, step: isize| self.geometry.mirrored_index(axis, cell[axis] + step);
+        for (z, k) in span(2).map(|z| (z, index(2, z))) {
+            for (y, j) in span(1).map(|y| (y, index(1, y))) {
+                for (x, i) in span(0).map(|x| (x, index(0, x))) {
+                    let is_solid = self.geometry.is_solid([i, j, k]);
+                    block.0[Block::place([x, y, z])] =
+                        if is_solid { self.in_solid(cell, [x, y, z]) } else { self.share([i, j, k]) };
+                }
+            }
+        }
+        block
+    }
+
+    /// The mean of those fluid cells that are reached by dropping the fewest parts of `offset`.
+    #[cold]
+    fn in_solid(&self, cell: [isize; 3], offset: [isize; 3]) -> f64 {
+        let image = |kept: u8| [0, 1, 2].map(|axis| cell[axis] + offset[axis] * isize::from(kept >> axis & 1));
+        let images = (0..8).map(|kept: u8| (kept.count_ones(), self.geometry.mirrored(image(kept))));
+        let fluid = images.filter(|(_, image)| !self.geometry.is_solid(*image));
+        let most = fluid.clone().map(|(parts, _)| parts).max();
+        let nearest = fluid.filter(|(parts, _)| Some(*parts) == most);
+        nearest.clone().map(|(_, image)| self.share(image)).sum::<f64>() / nearest.count() as f64
+    }
+}
+
+/// The shares of three cells along each axis.
+pub struct Block([f64; 27]);
+
+impl Block {
+    #[inline(always)]
+    fn place([x, y, z]: [isize; 3]) -> usize {
+        (13 + x + 3 * y + 9 * z) as usize
+    }
+
+    /// The mean of the layer that is `step` along `axis` from the middle, with Youngs' weights of 1, 2 and 1.
+    #[inline(always)]
+    pub fn layer<const D: usize>(&self, axis: usize, step: isize) -> f64 {
+        let stride = |axis: usize| if axis % 3 < D { [1, 3, 9][axis % 3] } else { 0 };
+        let (middle, a, b) = (Self::place(shifted([0; 3], axis, step)), stride(axis + 1), stride(axis + 2));
+        let line = |place: usize| self.0[place - a] + self.0[place + a] + 2.0 * self.0[place];
+        (line(middle - b) + line(middle + b) + 2.0 * line(middle)) / 16.0
+    }
+
+    /// By the offset from the middle one.
+    #[inline(always)]
+    pub fn at(&self, offset: [isize; 3]) -> f64 {
+        self.0[Self::place(offset)]
+    }
+}

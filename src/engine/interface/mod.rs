@@ -1,0 +1,93 @@
+//! The sharp interface: one plane in each cell that holds both phases.
+//!
+//! Few cells do, so the work on them is not vectorised, and is compiled once for all instruction sets.
+
+mod fractions;
+mod heights;
+mod normal;
+mod plane;
+mod surface;
+#[cfg(test)]
+mod tests;
+
+pub use fractions::Fractions;
+pub use plane::Plane;
+pub use surface::Surface;
+
+use crate::grid::{Allocator, Field, GHOSTS, OutOfMemory};
+use crate::setup::Setup;
+
+/// How far the plane rules over a uniform mixture, from 0 to 1. At 0 the other components mean nothing.
+const SHARPNESS: usize = 0;
+const OFFSET: usize = 1;
+const NORMAL: usize = 2;
+
+/// See [`heights::of_column`].
+const fn height(dims: usize) -> usize {
+    NORMAL + dims
+}
+
+/// The planes of a state. Only the entries of its mixed cells are valid.
+pub struct Interface(Field);
+
+impl Interface {
+    /// None where the interface is diffuse.
+    pub fn new(allocator: &mut Allocator, setup: &Setup) -> Result<Option<Self>, OutOfMemory> {
+        let shape = setup.grid.shape;
+        let allocate = || Field::new(allocator, shape, height(shape.dims) + shape.dims).map(Self);
+        setup.settings.is_sharp.then(allocate).transpose()
+    }
+
+    pub fn cut(&mut self, fractions: Fractions) {
+        match fractions.dims() {
+            1 => self.cut_in::<1>(fractions),
+            2 => self.cut_in::<2>(fractions),
+            _ => self.cut_in::<3>(fractions),
+        }
+        fractions.geometry.grid.halo.wrap(&mut self.0, GHOSTS);
+    }
+
+    fn cut_in<const D: usize>(&mut self, fractions: Fractions) {
+        fractions.fill_mixed(&mut self.0, |cell, entry| {
+            let (plane, sharpness) = normal::fit::<D>(&fractions.block::<D>(cell));
+            (entry[SHARPNESS], entry[OFFSET]) = (sharpness, plane.offset);
+            for axis in 0..D {
+                entry[NORMAL + axis] = plane.normal[axis];
+                entry[height(D) + axis] = heights::of_column(&fractions, cell, axis, plane.normal[axis]);
+            }
+        });
+    }
+
+    /// The plane of a mixed cell and its sharpness, unless the cell is a uniform mixture.
+    #[inline(always)]
+    pub fn plane(&self, cell: [isize; 3]) -> Option<(Plane, f64)> {
+        let (planes, dims) = (self.0.view(), self.0.shape().dims);
+        let (sharpness, mut normal) = (planes.at(SHARPNESS, cell), [0.0; 3]);
+        for axis in 0..dims {
+            normal[axis] = planes.at(NORMAL + axis, cell);
+        }
+        (sharpness > 0.0).then(|| (Plane { normal, offset: planes.at(OFFSET, cell) }, sharpness))
+    }
+
+    fn height(&self, cell: [isize; 3], axis: usize) -> f64 {
+        self.0.at(height(self.0.shape().dims) + axis, cell)
+    }
+}
+
+/// The index `cells` further along `axis`.
+#[inline]
+pub fn shifted(mut cell: [isize; 3], axis: usize, cells: isize) -> [isize; 3] {
+    cell[axis] += cells;
+    cell
+}
+
+#[inline]
+fn dot(a: [f64; 3], b: [f64; 3]) -> f64 {
+    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+}
+
+#[inline]
+fn unit(vector: [f64; 3]) -> [f64; 3] {
+    let per_length = dot(vector, vector).sqrt().recip();
+    [vector[0] * per_length, vector[1] * per_length, vector[2] * per_length]
+}

@@ -1,0 +1,42 @@
+//! What tells a pure cell from a mixed one, with a sharp interface.
+
+use crate::setup::Settings;
+use crate::simd::{Mask, Pack, Simd};
+
+/// A cell with less of a phase than this, beyond the trace, is pure.
+const WISP: f64 = 1e-6;
+
+/// A trace of each phase lies on both sides of a plane.
+#[derive(Clone, Copy)]
+pub struct Purity {
+    pub trace: f64,
+}
+
+impl Purity {
+    pub fn new(settings: &Settings) -> Self {
+        Self { trace: settings.trace }
+    }
+
+    /// The gas in a liquid swells and shrinks with p, so a second trace is no interface either.
+    #[inline(always)]
+    pub fn least(self) -> f64 {
+        2.0 * self.trace + WISP
+    }
+
+    #[inline(always)]
+    pub fn mixed<S: Simd>(self, alpha: Pack<S>) -> Mask<S> {
+        alpha.min(1.0 - alpha).gt(self.least())
+    }
+
+    /// The α of a volume that lies with `share` behind a plane.
+    #[inline]
+    pub fn alpha(self, share: f64) -> f64 {
+        0.5 + (share - 0.5) * (1.0 - 2.0 * self.trace)
+    }
+
+    /// The inverse of that.
+    #[inline]
+    pub fn share(self, alpha: f64) -> f64 {
+        (0.5 + (alpha - 0.5) * (1.0 - 2.0 * self.trace).recip()).clamp(0.0, 1.0)
+    }
+}
