@@ -69,6 +69,7 @@ impl Interface {
         (sharpness > 0.0).then(|| (Plane { normal, offset: planes.at(OFFSET, cell) }, sharpness))
     }
 
+    #[inline(always)]
     fn height(&self, cell: [isize; 3], axis: usize) -> f64 {
         self.0.at(height(self.0.shape().dims) + axis, cell)
     }

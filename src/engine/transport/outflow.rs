@@ -104,10 +104,9 @@ impl<const D: usize> Donors<'_, D> {
             (0..2).for_each(|end| entry[alpha(D, axis, end)] = own + scale * extras[axis][end]);
         }
 
-        // One that loses most of its mass loses it at its own velocity, or the rest would take the difference.
-        let (rho, first) = (masses[0] + masses[1], leaving * own + scale * excess);
-        let lost = first * densities[0] + (leaving - first) * densities[1];
-        let trust = if 2.0 * lost > rho { (rho / lost - 1.0).max(0.0) } else { 1.0 };
+        // The slope of the velocity is that of the light phase. If the heavy one left with it, the rest of the cell
+        // would take the difference.
+        let (rho, trust) = (masses[0] + masses[1], densities[0].min(densities[1]) / densities[0].max(densities[1]));
         entry[TRUST] = trust;
         for axis in 0..D {
             entry[OWN_VELOCITY + axis] = self.base.at(conserved::MOMENTUM + axis, cell) * ((1.0 - trust) / rho);
