@@ -136,6 +136,11 @@
 #define RSIMEX_BOUNDARY_OUTLET 4
 
 /**
+ * A wall that a viscous fluid sticks to.
+ */
+#define RSIMEX_BOUNDARY_NO_SLIP 5
+
+/**
  * A configuration.
  */
 typedef struct rsimex_config rsimex_config;

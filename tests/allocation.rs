@@ -44,6 +44,7 @@ fn stepping_does_not_allocate() {
         coupled::busy(&[12, 9], ""),
         fluids::dam(&[150, 101], ""),
         coupled::busy(&[12, 9], cases::sharp::SHARP),
+        coupled::busy(&[12, 9], &cases::viscous::with_all_physics()[5]),
         fluids::dam(&[9, 8, 7], "scheme.order = 1"),
         torn.start(["alpha1", "p", "T", "v_x"], |[x, ..]| [0.0, 1e5, 300.0, 10f64.copysign(x - 0.5)]),
         kelvin_helmholtz(&[32, 32], (1e4, 1.0), ""),

@@ -23,10 +23,11 @@ fn main() {
             _ => {}
         }
     }
-    let sections: [(&str, fn()); 11] = [
+    let sections: [(&str, fn()); 12] = [
         ("helmholtz", helmholtz::against_hypre),
         ("step", steps::against_pyclaw),
         ("sharp", steps::sharp_against_diffuse),
+        ("physics", steps::physics),
         ("explicit", steps::against_explicit),
         ("threads", steps::threads),
         ("ranks", ranks::against_one),

@@ -29,6 +29,7 @@ pub fn peer(name: &str, arguments: &[String]) -> Option<String> {
     String::from_utf8(output.stdout).ok()
 }
 
+#[derive(Clone, Copy)]
 pub enum Target {
     AtLeast(f64),
     AtMost(f64),

@@ -2,6 +2,7 @@
 
 use crate::cases::paper::{gresho, kelvin_helmholtz};
 use crate::cases::sharp::SHARP;
+use crate::cases::viscous::both;
 use crate::cases::{Probe, fluids, l1};
 use crate::measure::*;
 use rsimex::Solver;
@@ -89,16 +90,40 @@ pub fn against_pyclaw() {
 /// The whole dam break, in turns of 5 ms.
 pub fn sharp_against_diffuse() {
     for (cells, turns) in [(&[128, 128][..], 400), (&[48, 48, 48], 160)] {
-        let (mut solvers, mut times) = ([SHARP, ""].map(|options| fluids::dam(cells, options)), [0.0; 2]);
-        for n in (0..2).cycle().take(2 * turns) {
-            times[n] += seconds(|| solvers[n].step(0.005).unwrap());
-        }
-        let steps = solvers.each_ref().map(|solver| solver.count("inner_steps"));
-        let costs = [0, 1].map(|n| times[n] / steps[n] / cells.iter().product::<usize>() as f64);
-        let [sharp, diffuse] = [0, 1].map(|n| format!("{}, {} steps", nanoseconds(costs[n]), steps[n]));
+        let [(sharp, ours), (diffuse, other)] =
+            step_costs([SHARP, ""].map(|options| fluids::dam(cells, options)), turns);
         let work = format!("Sharp step, dam break, {}, {} s", label(cells), turns as f64 / 200.0);
-        row(&work, &sharp, &format!("diffuse: {diffuse}"), costs[0] / costs[1], Target::AtMost(1.3));
+        row(&work, &ours, &format!("diffuse: {other}"), sharp / diffuse, Target::AtMost(1.3));
     }
+}
+
+/// Each piece of physics on the sharp dam break, against a step without it.
+pub fn physics() {
+    let real = format!("{}\n{}", both("viscosity", [1.85e-5, 8.5e-4]), both("conductivity", [0.026, 0.61]));
+    for (what, options, target) in [
+        ("Viscosity and conduction of air and water", &*real, Target::AtMost(1.3)),
+        ("Stiff viscosity, 100 Pa s", "phase2.viscosity = 100", Target::None),
+        ("Surface tension", "physics.surface_tension = 0.072", Target::None),
+    ] {
+        for (cells, turns) in [(&[128, 128][..], 100), (&[48, 48, 48], 60)] {
+            let solvers = [options, ""].map(|options| fluids::dam(cells, &format!("{SHARP}\n{options}")));
+            let [(with, ours), (without, other)] = step_costs(solvers, turns);
+            row(&format!("{what}, {}", label(cells)), &ours, &format!("without: {other}"), with / without, target);
+        }
+    }
+}
+
+/// The time per cell and step, also in words, of two solvers that advance by 5 ms in turns.
+fn step_costs(mut solvers: [Solver; 2], turns: usize) -> [(f64, String); 2] {
+    let mut times = [0.0; 2];
+    for n in (0..2).cycle().take(2 * turns) {
+        times[n] += seconds(|| solvers[n].step(0.005).unwrap());
+    }
+    [0, 1].map(|n| {
+        let steps = solvers[n].count("inner_steps");
+        let cost = times[n] / steps / solvers[n].geometry().cells.iter().product::<usize>() as f64;
+        (cost, format!("{}, {steps} steps", nanoseconds(cost)))
+    })
 }
 
 /// The time to t = 0.1 and the L1 error of v_x, which is steady. A run that would take more than

@@ -26,6 +26,7 @@ module rsimex_c
   integer(c_int32_t), parameter :: RSIMEX_BOUNDARY_OPEN = 2
   integer(c_int32_t), parameter :: RSIMEX_BOUNDARY_INFLOW = 3
   integer(c_int32_t), parameter :: RSIMEX_BOUNDARY_OUTLET = 4
+  integer(c_int32_t), parameter :: RSIMEX_BOUNDARY_NO_SLIP = 5
 
   type, bind(c) :: rsimex_layout
     integer(c_int64_t) :: offset, stride(3)

@@ -4,6 +4,7 @@ pub mod case;
 mod formula;
 mod hydrostatic;
 mod initial;
+mod laplace;
 pub mod npy;
 pub mod output;
 mod picture;

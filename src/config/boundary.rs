@@ -4,14 +4,14 @@ use super::Config;
 use crate::Error;
 use crate::grid::{AXIS_NAMES, Boundary, Grid, Side};
 use crate::model::Model;
-use crate::setup::{Kind, Method, Preset, value};
+use crate::setup::{Kind, Method, Preset, Solid, value};
 
 /// The keys of a side's table that each kind reads.
 fn keys_of(kind: &str) -> &'static [&'static str] {
     match kind {
         "inflow" => &["v", "v1", "v2", "alpha1", "T", "p", "averaging_time"],
         "outlet" => &["p", "alpha1", "T", "averaging_time"],
-        "wall" => &["wall_velocity"],
+        "wall" | "no_slip" => &["wall_velocity", "wall_v", "wall_T", "wall_heat_flux", "contact_angle"],
         _ => &[],
     }
 }
@@ -38,7 +38,7 @@ impl Config {
                 _ if axis >= dims => {
                     return Err(Error::argument(format!("{key} is set, but the grid has no {name} axis")));
                 }
-                "wall" => Boundary::Wall,
+                "wall" | "no_slip" => Boundary::Wall,
                 _ => Boundary::Open,
             };
             if end == 1 && (edges[axis][0] == Boundary::Periodic) != (edges[axis][1] == Boundary::Periodic) {
@@ -56,6 +56,7 @@ impl Config {
             let (key, Preset { kind, values, averaging_time }) = (key_of(side), &mut presets[side.axis][side.end]);
             *kind = match self.choice(&key)? {
                 "wall" => Kind::Wall,
+                "no_slip" => Kind::NoSlip,
                 "open" => Kind::Open,
                 "inflow" => Kind::Inflow,
                 _ => Kind::Outlet,
@@ -63,13 +64,14 @@ impl Config {
             for (value, name) in values.iter_mut().zip(&value::NAMES[..value::V]) {
                 *value = self.real(&format!("{key}.{name}")).unwrap_or(*value);
             }
-            for (n, name) in ["v", "v1", "v2"].into_iter().enumerate() {
+            for (n, name) in value::VELOCITIES.into_iter().enumerate() {
                 let Some(vector) = self.coordinates(&format!("{key}.{name}"), grid.shape.dims)? else { continue };
                 if let Some(demand) = value::demand(model, value::V + n, 0.0) {
                     return Err(Error::argument(format!("{key}.{name} must be {demand}")));
                 }
-                (0..3).for_each(|axis| values[value::v(axis) + n] = vector[axis]);
+                (0..3).for_each(|axis| values[value::stored(value::v(axis) + n, side.axis)] = vector[axis]);
             }
+            self.check_wall(&key, model)?;
             *averaging_time = self.real(&format!("{key}.averaging_time")).unwrap_or(0.0);
             if values[value::P] <= model.least_pressure() {
                 return Err(Error::argument(format!(
@@ -82,5 +84,33 @@ impl Config {
             }
         }
         Ok(presets)
+    }
+
+    pub(super) fn solid(&self, model: &Model) -> Result<Solid, Error> {
+        self.check_wall("solid", model)?;
+        Ok(Solid {
+            sticks: self.choice("solid.kind")? == "no_slip",
+            t: self.real("solid.wall_T").ok(),
+            heat_flux: self.real("solid.wall_heat_flux").unwrap_or(0.0),
+            contact_angle: self.real("solid.contact_angle").unwrap_or(value::UNSET[value::CONTACT_ANGLE]),
+        })
+    }
+
+    /// Whether the keys in a wall's `table` fit together.
+    fn check_wall(&self, table: &str, model: &Model) -> Result<(), Error> {
+        let is_set = |name: &str| self.values.contains_key(format!("{table}.{name}").as_str());
+        if let Some([one, other]) = [["wall_T", "wall_heat_flux"], ["wall_v", "wall_velocity"]]
+            .into_iter()
+            .find(|pair| pair.iter().all(|name| is_set(name)))
+        {
+            return Err(Error::argument(format!(
+                "{table}.{one} and {table}.{other} are both set, but a wall takes one"
+            )));
+        }
+        let mut thermal = [value::WALL_T, value::WALL_HEAT_FLUX].into_iter().filter(|&n| is_set(value::NAMES[n]));
+        match thermal.find_map(|n| Some((value::NAMES[n], value::demand(model, n, 1.0)?))) {
+            Some((name, demand)) => Err(Error::argument(format!("{table}.{name} must be {demand}"))),
+            None => Ok(()),
+        }
     }
 }

@@ -14,6 +14,8 @@ enum Kind {
     Real(Range, Option<f64>),
     /// The first is the default.
     Choice(&'static [&'static str]),
+    /// A choice without a default.
+    Name(&'static [&'static str]),
     /// Cells per axis.
     Counts,
     /// A finite number per axis.
@@ -33,9 +35,10 @@ const TIME: Range = Range { allows: |x| x >= 0.0, words: "0, a positive number o
 const LIMIT: Range = Range { allows: |x| x > 0.0, words: "a positive number or inf" };
 const FRACTION: Range = Range { allows: |x| x > 0.0 && x <= 1.0, words: "a number above 0 and at most 1" };
 const SHARE: Range = Range { allows: |x| (0.0..=1.0).contains(&x), words: "a number from 0 to 1" };
+const ANGLE: Range = Range { allows: |x| (0.0..=180.0).contains(&x), words: "an angle from 0 to 180 degrees" };
 const TRACE: Range = Range { allows: |x| (1e-12..=1e-2).contains(&x), words: "a number from 1e-12 to 1e-2" };
 
-const BOUNDARIES: Kind = Kind::Choice(&["periodic", "wall", "open", "inflow", "outlet"]);
+const BOUNDARIES: Kind = Kind::Choice(&["periodic", "wall", "open", "inflow", "outlet", "no_slip"]);
 
 const fn key(name: &'static str, kind: Kind) -> Key {
     Key { name, kind }
@@ -53,29 +56,52 @@ macro_rules! side_keys {
             key(concat!("boundary.", $side, ".T"), Kind::Real(POSITIVE, None)),
             key(concat!("boundary.", $side, ".p"), Kind::Real(FINITE, None)),
             key(concat!("boundary.", $side, ".wall_velocity"), Kind::Real(FINITE, None)),
+            key(concat!("boundary.", $side, ".wall_v"), Kind::Coordinates),
+            key(concat!("boundary.", $side, ".wall_T"), Kind::Real(POSITIVE, None)),
+            key(concat!("boundary.", $side, ".wall_heat_flux"), Kind::Real(FINITE, None)),
+            key(concat!("boundary.", $side, ".contact_angle"), Kind::Real(ANGLE, None)),
         )*]
     };
 }
 
+macro_rules! phase_keys {
+    ($($phase:literal),*) => {
+        &[$(
+            key(concat!($phase, ".fluid"), Kind::Name(&super::fluids::NAMES)),
+            key(concat!($phase, ".gamma"), Kind::Real(ABOVE_ONE, None)),
+            key(concat!($phase, ".cv"), Kind::Real(POSITIVE, None)),
+            key(concat!($phase, ".p_inf"), Kind::Real(NOT_NEGATIVE, Some(0.0))),
+            key(concat!($phase, ".covolume"), Kind::Real(NOT_NEGATIVE, Some(0.0))),
+            key(concat!($phase, ".s0"), Kind::Real(FINITE, Some(0.0))),
+            key(concat!($phase, ".viscosity"), Kind::Real(NOT_NEGATIVE, Some(0.0))),
+            key(concat!($phase, ".conductivity"), Kind::Real(NOT_NEGATIVE, Some(0.0))),
+            key(concat!($phase, ".density"), Kind::Real(POSITIVE, None)),
+            key(concat!($phase, ".sound_speed"), Kind::Real(POSITIVE, None)),
+            key(concat!($phase, ".cp"), Kind::Real(POSITIVE, None)),
+            key(concat!($phase, ".thermal_expansion"), Kind::Real(POSITIVE, None)),
+            key(concat!($phase, ".working_p"), Kind::Real(POSITIVE, None)),
+            key(concat!($phase, ".working_T"), Kind::Real(POSITIVE, None)),
+        )*]
+    };
+}
+
+const PHASE_KEYS: &[Key] = phase_keys!("phase1", "phase2");
 const SIDE_KEYS: &[Key] = side_keys!("x_low", "x_high", "y_low", "y_high", "z_low", "z_high");
 
 const OTHER_KEYS: &[Key] = &[
     key("grid.cells", Kind::Counts),
     key("grid.lower", Kind::Coordinates),
     key("grid.upper", Kind::Coordinates),
-    key("phase1.gamma", Kind::Real(ABOVE_ONE, None)),
-    key("phase1.cv", Kind::Real(POSITIVE, None)),
-    key("phase1.p_inf", Kind::Real(NOT_NEGATIVE, Some(0.0))),
-    key("phase1.s0", Kind::Real(FINITE, Some(0.0))),
-    key("phase2.gamma", Kind::Real(ABOVE_ONE, None)),
-    key("phase2.cv", Kind::Real(POSITIVE, None)),
-    key("phase2.p_inf", Kind::Real(NOT_NEGATIVE, Some(0.0))),
-    key("phase2.s0", Kind::Real(FINITE, Some(0.0))),
+    key("solid.kind", Kind::Choice(&["no_slip", "wall"])),
+    key("solid.wall_T", Kind::Real(POSITIVE, None)),
+    key("solid.wall_heat_flux", Kind::Real(FINITE, None)),
+    key("solid.contact_angle", Kind::Real(ANGLE, None)),
     key("relaxation.tau_pressure", Kind::Real(TIME, Some(0.0))),
     key("relaxation.tau_friction", Kind::Real(TIME, Some(0.0))),
     key("relaxation.friction_law", Kind::Choice(&["mixture", "linear"])),
     key("physics.gravity", Kind::Coordinates),
     key("physics.interfacial_pressure", Kind::Real(NOT_NEGATIVE, Some(0.0))),
+    key("physics.surface_tension", Kind::Real(NOT_NEGATIVE, Some(0.0))),
     key("physics.reference_p", Kind::Real(FINITE, None)),
     key("physics.reference_T", Kind::Real(POSITIVE, None)),
     key("scheme.method", Kind::Choice(&["rs-imex", "rs-imex-energy", "explicit"])),
@@ -97,7 +123,7 @@ const MAX_CELLS_PER_AXIS: i64 = 1 << 60;
 
 impl Key {
     pub fn all() -> impl Iterator<Item = &'static Key> {
-        OTHER_KEYS.iter().chain(SIDE_KEYS)
+        OTHER_KEYS.iter().chain(PHASE_KEYS).chain(SIDE_KEYS)
     }
 
     pub fn find(name: &str) -> Result<&'static Key, Error> {
@@ -114,7 +140,7 @@ impl Key {
             Kind::Integer(_, _, default) => Some(Value::Integer(default)),
             Kind::Real(_, default) => default.map(Value::Real),
             Kind::Choice(choices) => Some(choices[0].into()),
-            Kind::Counts | Kind::Coordinates => None,
+            Kind::Name(_) | Kind::Counts | Kind::Coordinates => None,
         }
     }
 
@@ -126,7 +152,7 @@ impl Key {
             (Kind::Coordinates, Value::Integers(list)) => {
                 return self.check(Value::Reals(list.iter().map(|&n| n as f64).collect()));
             }
-            (Kind::Choice(choices), Value::Text(text)) => {
+            (Kind::Choice(choices) | Kind::Name(choices), Value::Text(text)) => {
                 choices.iter().find(|choice| choice.eq_ignore_ascii_case(text)).map(|&choice| choice.into())
             }
             (Kind::Integer(least, most, _), Value::Integer(n)) if (least..=most).contains(&n) => Some(value.clone()),
@@ -146,7 +172,7 @@ impl Key {
         let wanted = match &self.kind {
             Kind::Integer(least, most, _) => format!("an integer from {least} to {most}"),
             Kind::Real(range, _) => range.words.into(),
-            Kind::Choice(choices) => format!("one of {choices:?}"),
+            Kind::Choice(choices) | Kind::Name(choices) => format!("one of {choices:?}"),
             Kind::Counts => "a list of 1 to 3 positive integers, each at most 2^60".into(),
             Kind::Coordinates => "a list of 1 to 3 finite numbers".into(),
         };

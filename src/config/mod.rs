@@ -1,6 +1,7 @@
 //! A solver's configuration: a set of keys, each checked as it is given.
 
 mod boundary;
+mod fluids;
 mod keys;
 mod resolve;
 mod text;
@@ -119,7 +120,11 @@ impl Config {
         let is_the_default = self.values.get("scheme.method").is_none_or(|method| *method == "rs-imex".into());
         let defaults = defaults
             .chain((is_ill_posed && is_the_default).then_some(("physics.interfacial_pressure", Value::Real(1.1))));
-        Self { values: defaults.chain(self.values.clone()).collect() }
+        let mut given = self.clone();
+        let faulty = given.write_out_materials();
+        // Their defaults would hide what is wrong with them.
+        let defaults = defaults.filter(|(key, _)| !faulty.iter().any(|phase| key.starts_with(phase)));
+        Self { values: defaults.chain(given.values).collect() }
     }
 
     /// The value of a key, if it is set.

@@ -58,8 +58,18 @@ impl Config {
                 )));
             }
         }
-        if settings.method != Method::RsImex && model.interfacial_pressure > 0.0 {
-            return Err(Error::argument("physics.interfacial_pressure needs scheme.method \"rs-imex\""));
+        let of_phases = ["covolume", "viscosity", "conductivity"].map(|key| [1, 2].map(|n| format!("phase{n}.{key}")));
+        let of_both = ["physics.interfacial_pressure", "physics.surface_tension"];
+        let mut extensions = of_phases.iter().flatten().map(String::as_str).chain(of_both);
+        if settings.method != Method::RsImex
+            && let Some(key) = extensions.find(|key| self.real(key).is_ok_and(|value| value > 0.0))
+        {
+            return Err(Error::argument(format!("{key} needs scheme.method \"rs-imex\", unless it is set to 0")));
+        }
+        if model.has_tension() && !settings.is_sharp {
+            return Err(Error::argument(
+                "physics.surface_tension needs scheme.interface \"sharp\": a diffuse interface has no curvature",
+            ));
         }
         if settings.is_sharp && settings.method != Method::RsImex {
             return Err(Error::argument("scheme.interface \"sharp\" needs scheme.method \"rs-imex\""));
@@ -71,7 +81,7 @@ impl Config {
             ));
         }
         let presets = self.presets(&grid, &model, settings.method)?;
-        Ok(Setup { grid, presets, model, settings, instructions, workers: None })
+        Ok(Setup { grid, presets, solid: self.solid(&model)?, model, settings, instructions, workers: None })
     }
 
     pub(crate) fn threads(&self) -> Result<usize, Error> {
@@ -97,7 +107,11 @@ impl Config {
     fn model(&self, dims: usize) -> Result<Model, Error> {
         let phase = |table: &str| {
             let real = |key| self.real(&format!("{table}.{key}"));
-            Ok::<_, Error>(Phase::new(real("gamma")?, real("cv")?, real("p_inf")?, real("s0")?))
+            self.material(table)?;
+            let mut phase = Phase::new(real("gamma")?, real("cv")?, real("p_inf")?, real("s0")?);
+            (phase.covolume, phase.viscosity, phase.conductivity) =
+                (real("covolume")?, real("viscosity")?, real("conductivity")?);
+            Ok::<_, Error>(phase)
         };
         let mut model = Model {
             phases: [phase("phase1")?, phase("phase2")?],
@@ -110,6 +124,7 @@ impl Config {
             },
             interfacial_pressure: self.real("physics.interfacial_pressure")?,
             gravity: self.coordinates("physics.gravity", dims)?.unwrap_or_default(),
+            surface_tension: self.real("physics.surface_tension")?,
         };
         let [p, t] = ["physics.reference_p", "physics.reference_T"].map(|key| self.real(key));
         if p.is_ok() || t.is_ok() {

@@ -21,6 +21,7 @@ fn kind((index, &code): (usize, &i32)) -> Result<BoundaryKind, Error> {
         RSIMEX_BOUNDARY_OPEN => Ok(BoundaryKind::Open),
         RSIMEX_BOUNDARY_INFLOW => Ok(BoundaryKind::Inflow),
         RSIMEX_BOUNDARY_OUTLET => Ok(BoundaryKind::Outlet),
+        RSIMEX_BOUNDARY_NO_SLIP => Ok(BoundaryKind::NoSlip),
         _ => Err(Error::argument(format!("kinds[{index}] is {code}, but must be an RSIMEX_BOUNDARY_ constant"))),
     }
 }

@@ -77,6 +77,8 @@ pub const RSIMEX_BOUNDARY_OPEN: i32 = 2;
 pub const RSIMEX_BOUNDARY_INFLOW: i32 = 3;
 /// Given p, and optionally alpha1 and T for what flows back.
 pub const RSIMEX_BOUNDARY_OUTLET: i32 = 4;
+/// A wall that a viscous fluid sticks to.
+pub const RSIMEX_BOUNDARY_NO_SLIP: i32 = 5;
 
 /// A configuration.
 pub struct rsimex_config;

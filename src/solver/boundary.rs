@@ -23,7 +23,13 @@ pub enum BoundaryKind {
     Inflow,
     /// Given pressure.
     Outlet,
+    /// A wall that a viscous fluid sticks to.
+    NoSlip,
 }
+
+/// A side has one of these, so giving one removes the other.
+const HEAT: [usize; 2] = [value::WALL_T, value::WALL_HEAT_FLUX];
+const FORCES: [&str; 3] = ["force_x", "force_y", "force_z"];
 
 /// Where a face is, for messages.
 fn describe(grid: &Grid, column: Column) -> String {
@@ -72,6 +78,7 @@ impl Solver {
             BoundaryKind::Open => Kind::Open,
             BoundaryKind::Inflow => Kind::Inflow,
             BoundaryKind::Outlet => Kind::Outlet,
+            BoundaryKind::NoSlip => Kind::NoSlip,
         });
         Ok(())
     }
@@ -83,6 +90,9 @@ impl Solver {
         let faces = side.shape(self.stepper.setup().grid.shape).interior();
         self.stepper.change_border(side, |border| {
             for ((component, placement), input) in given.into_iter().zip(fields) {
+                for sheet in border.values.iter_mut().filter(|_| HEAT.contains(&component)) {
+                    sheet.component_mut(HEAT[usize::from(component == HEAT[0])]).fill(f64::NAN);
+                }
                 for end in when.ends() {
                     let targets = border.values[end].component_mut(component).iter_mut();
                     targets
@@ -100,13 +110,19 @@ impl Solver {
         let (side, grid) = (border.side(), &setup.grid);
         needs_default_method(setup, "boundary data")?;
         let components = identify("boundary value", fields, &value::NAMES[..value::count(grid.shape.dims)])?;
+        for rivals in [HEAT, [value::WALL_VELOCITY, value::wall_v(side.axis)]] {
+            if rivals.iter().all(|rival| components.contains(rival)) {
+                let [one, other] = rivals.map(|rival| value::NAMES[rival]);
+                return Err(Error::argument(format!("{one} and {other} are both given, but a wall takes one")));
+            }
+        }
         let Some(shape) = shape else { return Ok((side, Vec::new())) };
         let checked = fields.iter().zip(components).map(|(input, component)| {
             let refuse = |face, given| {
                 let demand = value::demand(&setup.model, component, given)?;
                 Some(format!("{}, but must be {demand}", describe(grid, side.column(grid.shape, face))))
             };
-            Ok((component, check(input, shape, refuse)?))
+            Ok((value::stored(component, side.axis), check(input, shape, refuse)?))
         });
         Ok((side, checked.collect::<Result<_, Error>>()?))
     }
@@ -141,11 +157,25 @@ impl Solver {
             Ok(())
         };
         if let Some(component) = entries.iter().position(|&entry| entry == name) {
-            let amounts = self.ledger_entry(border.side(), component)?;
+            let amounts = self.ledger_entry(border.side(), component, name)?;
             return fill(&|n, _| amounts[n]);
+        }
+        if let Some(axis) = FORCES[..dims].iter().position(|&force| force == name) {
+            let forces = self.face_forces(border.side(), axis)?;
+            return fill(&|n, _| forces.map_or(0.0, |forces| forces[n]));
+        }
+        let number = grid.bounded_sides().take_while(|&side| side != border.side()).count();
+        let given = |n, column| self.stepper.forcing().given(number, n, column, dims, 0.0);
+        if name == value::NAMES[value::WALL_T] {
+            return self.get_boundary(side, "T", data, layout);
+        }
+        if name == value::NAMES[value::WALL_HEAT_FLUX] {
+            let interior = self.stepper()?.interior();
+            return fill(&|n, column| interior.wall_heat(&given(n, column)).map_or(0.0, |[_, flux]| flux));
         }
         if !fields::list(3).any(|info| info.name == name) {
             let known = fields::list(dims).map(|info| info.name).chain(entries.iter().copied());
+            let known = known.chain(FORCES.into_iter().take(dims)).chain(HEAT.map(|entry| value::NAMES[entry]));
             return Err(Error::unknown("boundary field", name, known));
         }
         let Side { axis: normal, end } = border.side();
@@ -156,7 +186,6 @@ impl Solver {
             _ => {
                 let (quantity, stepper) = (fields::find_quantity(name, dims)?, self.stepper()?);
                 let (state, interior) = (stepper.state(), stepper.interior());
-                let number = grid.bounded_sides().take_while(|&side| side != border.side()).count();
                 fill(&|n, column| {
                     let u = if state.has_stepped {
                         state.flow.at(normal, column.face())
@@ -164,8 +193,10 @@ impl Solver {
                         interior.implied(column).v[normal]
                     };
                     let enters = u * column.side.outward() < 0.0;
-                    let (mut face, condition) =
-                        interior.face(&interior.forcing.given(number, n, column, dims, 0.0), enters);
+                    let (mut face, condition) = interior.face(&given(n, column), enters);
+                    if let Some([t, _]) = interior.wall_heat(&given(n, column)).filter(|_| setup.model.conducts()) {
+                        face.t = t;
+                    }
                     if let Condition::Free | Condition::Opening(_) = condition {
                         face.v[normal] = u;
                     }
@@ -175,19 +206,27 @@ impl Solver {
         }
     }
 
-    fn ledger_entry(&self, side: Side, component: usize) -> Result<&[f64], Error> {
-        needs_default_method(self.stepper.setup(), entry::NAMES[component])?;
+    fn ledger_entry(&self, side: Side, component: usize, name: &str) -> Result<&[f64], Error> {
+        needs_default_method(self.stepper.setup(), name)?;
         let sheet = self.stepper()?.state().ledger.sides.iter().find(|sheet| sheet.side == side);
         Ok(sheet.expect("the side is not periodic").component(component))
     }
 
-    /// The force of the fluid's pressure on a side, or on all of the `"solid"`, as a mean over the latest step.
+    /// None along a side that nothing rubs on.
+    fn face_forces(&self, side: Side, axis: usize) -> Result<Option<&[f64]>, Error> {
+        let setup = self.stepper.setup();
+        let is_kept = axis == side.axis || setup.model.diffuses();
+        let component = if is_kept { entry::force(side, setup.grid.shape.dims, axis) } else { entry::FORCE };
+        Ok(Some(self.ledger_entry(side, component, "force")?).filter(|_| is_kept))
+    }
+
+    /// The force of the fluid on a side, or on all of the `"solid"`, as a mean over the latest step.
     pub fn force(&self, target: &str) -> Result<[f64; 3], Error> {
         let mut force = [0.0; 3];
         if target == "solid" {
             if let Some(field) = fields::solid_force(self.stepper()?) {
                 let (region, length) = (field.shape().interior(), field.shape().cells[0]);
-                for axis in 0..field.components() {
+                for axis in 0..field.shape().dims {
                     force[axis] = region.rows().flat_map(|row| field.line(axis, row, length)).sum();
                 }
             }
@@ -195,7 +234,9 @@ impl Solver {
             return Err(Error::unknown("target", target, Side::NAMES.into_iter().chain(["solid"])));
         } else {
             let side = self.border(target)?.0.side();
-            force[side.axis] = self.ledger_entry(side, entry::FORCE)?.iter().sum();
+            for axis in 0..self.geometry().dims {
+                force[axis] = self.face_forces(side, axis)?.map_or(0.0, |forces| forces.iter().sum());
+            }
         }
         Ok(force)
     }

@@ -6,8 +6,9 @@ use crate::control::Stepper;
 use crate::grid::{At, Field};
 use crate::interface::Surface;
 use crate::model::{Conserved, Model};
+use crate::setup::Setup;
 use crate::simd::{Pack, Simd, with_simd};
-use crate::state::conserved;
+use crate::state::{conserved, ledger};
 
 /// A field's name, its SI unit and what it is. Any other consistent units work too.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,6 +56,8 @@ pub enum Content {
     SolidForce {
         axis: usize,
     },
+    /// Only with conduction.
+    SolidHeat,
     /// Only with a sharp interface.
     OfInterface(Shape),
 }
@@ -114,6 +117,7 @@ const ENTRIES: &[Entry] = entries! {
     "mach1" Of(Mach(0)), "1", "Mach number of phase 1";
     "mach2" Of(Mach(1)), "1", "Mach number of phase 2";
     "solid" Solid, "1", "1 in solid cells and 0 in the fluid";
+    "solid_heat" SolidHeat, "W", "heat that a solid cell took per time in the latest step";
     "interface_area" OfInterface(Shape::Area), "m^2", "area of the interface in the cell";
     "interface_curvature" OfInterface(Shape::Curvature), "1/m", "divergence of the interface's normal";
     vectors:
@@ -136,11 +140,16 @@ impl Entry {
 
 /// The fields that every solver has.
 pub fn list(dims: usize) -> impl Iterator<Item = FieldInfo> {
-    list_with(dims, false)
+    list_with(dims, None)
 }
 
-pub fn list_with(dims: usize, is_sharp: bool) -> impl Iterator<Item = FieldInfo> {
-    let exists = move |entry: &&Entry| entry.dims <= dims && (is_sharp || !matches!(entry.content, OfInterface(_)));
+pub fn list_with(dims: usize, setup: Option<&Setup>) -> impl Iterator<Item = FieldInfo> + use<> {
+    let (is_sharp, conducts) = setup.map_or((false, false), |setup| (setup.settings.is_sharp, setup.model.conducts()));
+    let exists = move |entry: &&Entry| match entry.content {
+        OfInterface(_) => is_sharp && entry.dims <= dims,
+        SolidHeat => conducts,
+        _ => entry.dims <= dims,
+    };
     ENTRIES.iter().filter(exists).map(Entry::info)
 }
 
@@ -187,13 +196,13 @@ impl Quantity {
         let thermo = model.thermo(state.matter());
         match self {
             Alpha => state.alpha,
-            Density(phase) => thermo.densities[phase],
+            Density(phase) => model.densities(thermo.free_densities)[phase],
             MixtureDensity => state.density(),
             Mass(phase) => state.masses[phase],
             Temperature => thermo.t,
             MixturePressure => thermo.p,
-            Pressure(phase) => model.phases[phase].pressure(thermo.densities[phase], thermo.t),
-            Potential => model.potential(thermo.t, model.entropies(thermo)),
+            Pressure(phase) => model.phases[phase].pressure(thermo.free_densities[phase], thermo.t),
+            Potential => model.potential(thermo, model.entropies(thermo)),
             Entropy => {
                 let [s1, s2] = model.entropies(thermo);
                 state.masses[0] * s1 + state.masses[1] * s2
@@ -201,7 +210,10 @@ impl Quantity {
             Energy => state.energy,
             SoundSpeed => model.fastest_sound::<S, false>(state.matter(), thermo),
             MixtureMach => state.velocity().squared().sqrt() / model.fastest_sound::<S, false>(state.matter(), thermo),
-            Mach(phase) => state.phase_velocities()[phase].squared().sqrt() / model.phases[phase].sound_speed(thermo.t),
+            Mach(phase) => {
+                state.phase_velocities()[phase].squared().sqrt()
+                    / model.phases[phase].sound_speed(thermo.free_densities[phase], thermo.t)
+            }
             MixtureVelocity { axis } => state.velocity()[axis],
             Velocity { phase, axis } => state.phase_velocities()[phase][axis],
             Slip { axis } => state.w[axis],
@@ -211,11 +223,11 @@ impl Quantity {
 }
 
 impl Shape {
-    pub fn of(self, surface: Surface, cell: [usize; 3]) -> f64 {
-        let cell = cell.map(|index| index as isize);
+    pub fn of(self, stepper: &Stepper, surface: Surface, cell: [usize; 3]) -> f64 {
+        let (cell, setup, forcing) = (cell.map(|index| index as isize), stepper.setup(), stepper.forcing());
         match self {
             Self::Area => surface.area(cell),
-            Self::Curvature => surface.curvature(cell),
+            Self::Curvature => surface.curvature(cell, &|cell, side| forcing.wetting(setup, cell, side, 0.0)),
             Self::Normal { axis } => surface.normal(cell)[axis],
         }
     }
@@ -242,7 +254,11 @@ pub fn write(stepper: &Stepper, content: Content, data: &mut [f64], placement: P
         Position { axis } => fill(&|cell| grid.centre(axis, cell[axis])),
         Solid => fill(&|cell| mask.map_or(0.0, |mask| mask.value(0, cell))),
         SolidForce { axis } => fill(&|cell| force.map_or(0.0, |force| force.value(axis, cell))),
-        OfInterface(shape) => fill(&|cell| surface.map_or(0.0, |surface| shape.of(surface, cell))),
+        SolidHeat => {
+            let heat = force.filter(|_| stepper.setup().model.conducts());
+            fill(&|cell| heat.map_or(0.0, |heat| heat.value(ledger::solid_heat(grid.shape.dims), cell)));
+        }
+        OfInterface(shape) => fill(&|cell| surface.map_or(0.0, |surface| shape.of(stepper, surface, cell))),
     }
 }
 

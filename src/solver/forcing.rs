@@ -5,6 +5,7 @@ use super::{Input, Solver, needs_default_method};
 use crate::error::agree_on;
 use crate::forcing::{Source, Term};
 use crate::grid::{Allocator, Field, Shape};
+use crate::setup::value;
 use crate::{Error, ErrorKind};
 
 /// The time that boundary values or sources are given for.
@@ -66,11 +67,15 @@ impl Solver {
         names.sort();
         agree_on(self.team(), "the names of the sources and their time", (names, when))?;
         let shape = self.stepper.setup().grid.shape;
+        let added: Vec<_> = new.iter().map(|term| term.source).collect();
+        let is_new = |source| added.contains(&source);
         self.stepper.change_forcing(|forcing| {
             new.into_iter().for_each(|term| forcing.sources.insert(term));
             for (input, (source, placement)) in fields.iter().zip(given) {
                 let term = forcing.sources.term_mut(source).expect("every source has a term by now");
-                for (end, (j, k)) in when.ends().flat_map(|end| shape.interior().rows().map(move |row| (end, row))) {
+                // A temperature has no natural zero to ramp from.
+                let ends = if source.is_of_solids() && is_new(source) { When::Now.ends() } else { when.ends() };
+                for (end, (j, k)) in ends.flat_map(|end| shape.interior().rows().map(move |row| (end, row))) {
                     placement.gather(input.data, [0, j, k], term.values[end].line_mut(0, (j, k), shape.cells[0]));
                 }
                 term.is_ramping = when == When::EndOfStep;
@@ -84,17 +89,26 @@ impl Solver {
     fn prepare_sources(&mut self, fields: &[Input]) -> Result<(Vec<(Source, Placement)>, Vec<Term>), Error> {
         needs_default_method(self.stepper.setup(), "a source")?;
         let (grid, allocator) = (&self.stepper.setup().grid, &mut Allocator::new());
+        let model = &self.stepper.setup().model;
         let known: Vec<_> = Source::all(grid.shape.dims).collect();
         let names: Vec<_> = known.iter().map(|source| source.name()).collect();
         let (mut given, mut new) = (Vec::new(), Vec::new());
         for (input, place) in fields.iter().zip(identify("source", fields, &names)?) {
             let refuse = |cell, value: f64| {
-                (!value.is_finite()).then(|| format!("in cell {:?}, but a source must be finite", grid.global(cell)))
+                let demand = match known[place] {
+                    Source::SolidT => value::demand(model, value::WALL_T, value),
+                    Source::SolidHeatFlux => value::demand(model, value::WALL_HEAT_FLUX, value),
+                    _ => (!value.is_finite()).then_some("finite"),
+                };
+                demand.map(|demand| format!("in cell {:?}, but a source must be {demand}", grid.global(cell)))
             };
             given.push((known[place], check(input, grid.shape, refuse)?));
             if !self.stepper.forcing().sources.names().any(|source| source == known[place]) {
                 new.push(Term::new(allocator, grid.shape, known[place])?);
             }
+        }
+        if given.iter().filter(|(source, _)| source.is_of_solids()).count() > 1 {
+            return Err(Error::argument("solid_T and solid_heat_flux are both given, but solids take one"));
         }
         self.stepper.make_room(false, !given.is_empty())?;
         Ok((given, new))

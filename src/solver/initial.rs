@@ -259,9 +259,11 @@ fn interpret<S: Simd>(model: &Model, set: Set, given: Given<S>, trace: f64) -> C
         }
     }
     if set.scalars != Scalars::Equilibrium {
+        let free =
+            [densities[0] / (1.0 - one.covolume * densities[0]), densities[1] / (1.0 - two.covolume * densities[1])];
         densities = [
-            has_one.select(densities[0], one.density(two.pressure(densities[1], t), t)),
-            has_two.select(densities[1], two.density(one.pressure(densities[0], t), t)),
+            has_one.select(densities[0], one.density(two.pressure(free[1], t), t)),
+            has_two.select(densities[1], two.density(one.pressure(free[0], t), t)),
         ];
     }
     let alpha = has_one.select(has_two.select(given.alpha, t.constant(1.0 - trace)), t.constant(trace));

@@ -159,7 +159,7 @@ impl Solver {
 
     /// The fields that [`Self::get_field`] knows on this grid.
     pub fn fields(&self) -> impl Iterator<Item = FieldInfo> + use<> {
-        fields::list_with(self.geometry().dims, self.stepper.setup().settings.is_sharp)
+        fields::list_with(self.geometry().dims, Some(self.stepper.setup()))
     }
 
     /// Writes a field into `data`, packed with x fastest unless a `layout` is given.

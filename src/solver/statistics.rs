@@ -26,9 +26,10 @@ pub fn read(stepper: &Stepper, name: &str) -> Result<f64, Error> {
     let Traffic { messages, bytes, reductions, gathers } = traffic;
     let sent = [("messages", messages), ("bytes_sent", bytes), ("reductions", reductions), ("gathers", gathers)];
     let counts = { state.counters }.by_name().map(|(name, count)| (name, *count)).into_iter().chain(sent);
-    let gravity = state.ledger.gravity.map(|sum| if setup.grid.rank() == 0 { sum } else { 0.0 });
-    let gravity = Ledger::GRAVITY_NAMES.into_iter().zip(gravity).take(1 + dims);
-    let mut ready = counts.map(|(name, count)| (name, count as f64)).chain(gravity);
+    let added = [(Ledger::GRAVITY_NAMES, state.ledger.gravity), (Ledger::TENSION_NAMES, state.ledger.tension)];
+    let added = added.into_iter().flat_map(|(names, sums)| names.into_iter().zip(sums).take(1 + dims));
+    let added = added.map(|(name, sum)| (name, if setup.grid.rank() == 0 { sum } else { 0.0 }));
+    let mut ready = counts.map(|(name, count)| (name, count as f64)).chain(added);
     let totals = &TOTALS[..TOTALS.len() - 3 + dims];
     let known = ready.clone().map(|(known, _)| known).chain(totals.iter().map(|(known, _)| *known));
     if Ledger::GRAVITY_NAMES.contains(&name) {
@@ -36,7 +37,7 @@ pub fn read(stepper: &Stepper, name: &str) -> Result<f64, Error> {
     }
     if name == "interface_area" {
         let surface = fields::surface(stepper, name)?;
-        return Ok(setup.grid.shape.interior().indices().map(|cell| Shape::Area.of(surface, cell)).sum());
+        return Ok(setup.grid.shape.interior().indices().map(|cell| Shape::Area.of(stepper, surface, cell)).sum());
     }
     if let Some((_, value)) = ready.find(|(known, _)| *known == name) {
         return Ok(value);

@@ -3,6 +3,7 @@
 // Each of those uses a part.
 #![allow(dead_code)]
 
+pub mod capillary;
 pub mod coupled;
 pub mod fluids;
 pub mod open;
@@ -12,6 +13,7 @@ pub mod riemann;
 pub mod sharp;
 pub mod shocks;
 pub mod slip;
+pub mod viscous;
 pub mod voids;
 
 use rsimex::{Config, Error, Input, Solver};
@@ -48,6 +50,12 @@ impl Case {
             ));
         }
         case
+    }
+
+    /// The same for fluids by name.
+    pub fn named(cells: &[usize], [one, two]: [&str; 2]) -> Self {
+        let upper = vec![1.0; cells.len()];
+        Self(format!("grid.cells = {cells:?}\ngrid.upper = {upper:?}\nphase1.fluid = {one:?}\nphase2.fluid = {two:?}"))
     }
 
     /// Adds `lines`, which replace earlier ones with the same key.

@@ -144,3 +144,39 @@ fn the_shock_runs_at_its_mach_number_and_the_picture_shows_it() {
     // High pressure on the left of the map, and at the top of the bar.
     assert!(is_yellow(100, 140) && !is_yellow(700, 140) && is_yellow(760, 38) && !is_yellow(760, 245));
 }
+
+#[test]
+fn the_bubble_starts_with_laplaces_pressure_and_rises() {
+    let ends = both_ends("rising_bubble", &["grid.cells = [32, 96]", "run.end_time = 0.02"]);
+    let p = field(&ends[0], "p");
+    // The bubble's column lacks the weight of 1 mm of water.
+    let jump = p[16 * 32 + 16] - p[16 * 32] + 9.8;
+    assert!((jump / 72.0 - 1.0).abs() < 0.03, "{jump}");
+    let height = |solver: &rsimex::Solver| {
+        let alpha = field(solver, "alpha1");
+        alpha.iter().zip(field(solver, "position_y")).map(|(alpha, y)| alpha * y).sum::<f64>()
+            / alpha.iter().sum::<f64>()
+    };
+    // A cylinder of air starts with the acceleration g, less what the walls take.
+    let share = (height(&ends[1]) - height(&ends[0])) / (0.5 * 9.81 * 0.02 * 0.02);
+    assert!((0.6..1.0).contains(&share), "{share}");
+}
+
+#[test]
+fn a_balanced_start_needs_no_gravity_and_gives_each_drop_its_jump() {
+    let drops = "initial.alpha1 = 'hypot(x - 0.004, y - 0.004) < 0.001 or hypot(x - 0.004, y - 0.012) < 0.002'";
+    let [start, _] = both_ends("rising_bubble", &["physics.gravity = [0, 0]", drops, "run.end_time = 1e-9"]);
+    let p = field(&start, "p");
+    for (row, jump) in [(2, 0.0), (32, 72.0), (60, 0.0), (96, 36.0)] {
+        assert!((p[64 * row + 32] - 1e5 - jump).abs() < 1.0, "{}", p[64 * row + 32]);
+    }
+}
+
+#[test]
+fn the_heated_cavity_has_de_vahl_davis_nusselt_number() {
+    let solver = Desk::new().run(&example("heated_cavity"), &["grid.cells = [40, 40]"]);
+    let mut fluxes = [0.0; 40];
+    solver.get_boundary("x_low", "wall_heat_flux", &mut fluxes, None).unwrap();
+    let nusselt = fluxes.iter().sum::<f64>() / 40.0 * 0.0378 / (0.026384 * 20.0);
+    assert!((nusselt / 4.519 - 1.0).abs() < 0.04, "{nusselt}");
+}

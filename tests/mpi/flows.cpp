@@ -51,9 +51,15 @@ static void compare_hazards() {
     compare_ball(water, {0, 1e5, 20}, {0, 1e5, 0}, 3e-3);
 }
 
+static rsimex::config &diffuse(rsimex::config &config, double viscosity) {
+    config.set("phase1.viscosity", viscosity).set("phase2.viscosity", 3 * viscosity);
+    return config.set("phase1.conductivity", 2e3 * viscosity).set("phase2.conductivity", 1e3 * viscosity);
+}
+
 // A sharp interface that crosses the cuts, as a host reads it.
-static void compare_sharp(const std::vector<std::int64_t> &cells, const std::string &extra) {
-    const auto config = two_gases(cells, "scheme.interface = 'sharp'\n" + extra);
+static void compare_sharp(const std::vector<std::int64_t> &cells, const std::string &extra, double viscosity = 0) {
+    auto config = two_gases(cells, "scheme.interface = 'sharp'\n" + extra);
+    diffuse(config, viscosity);
     std::array<std::int64_t, 3> whole{1, 1, 1};
     std::copy(cells.begin(), cells.end(), whole.begin());
     for (std::size_t axis = 0; axis <= cells.size(); axis++) {
@@ -95,6 +101,17 @@ int main(int argc, char **argv) {
     compare_hazards();
     compare_sharp({23, 20}, "");
     compare_sharp({13, 14, 17}, channel + "boundary.z_low = 'wall'\nboundary.z_high = 'open'\nphysics.gravity = [1, -9, 2]\n");
+
+    // Viscosity and conduction, explicit and stiff, and surface tension.
+    const std::string walls = channel + "boundary.y_low = { kind = 'no_slip', wall_T = 330, contact_angle = 60 }\n"
+                                        "boundary.y_high = { kind = 'wall', wall_heat_flux = -200 }\nsolid.wall_T = 290\n";
+    for (const double viscosity : {1e-3, 0.5}) {
+        auto viscous = two_gases({19, 22}, walls + slip);
+        diffuse(viscous, viscosity);
+        for (std::size_t axis = 0; axis < 2; axis++) compare({viscous, world(), slabs({19, 22, 1}, axis, 2)}, rsimex::solver(viscous), true);
+        compare_sharp({23, 20}, walls + "physics.surface_tension = 0.05\n", viscosity);
+        compare_sharp({13, 14, 17}, walls + "physics.surface_tension = 0.05\n", viscosity);
+    }
 
     // Large enough for threads, and for coarse levels that stay shared, with cuts that are odd on each.
     auto large = two_gases({291, 263}, "parallel.threads = 2");

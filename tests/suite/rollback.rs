@@ -3,7 +3,7 @@
 use crate::assert_refused;
 use crate::cases::coupled::*;
 use crate::cases::*;
-use rsimex::{ErrorKind, Solver, When};
+use rsimex::{ErrorKind, Input, Solver, When};
 use std::ops::ControlFlow;
 
 /// Changes all that a host can change, and returns everything that the solver then knows.
@@ -21,12 +21,19 @@ fn go_on(solver: &mut Solver) -> Vec<u8> {
 #[test]
 fn going_back_and_on_gives_the_same_bits() {
     let slip = "relaxation.tau_friction = 1e-3\nrelaxation.friction_law = 'linear'";
-    for (cells, extra, warm_up) in
-        [(&[30][..], "", 0.0), (&[17, 12], slip, 0.01), (&[9, 8, 5], "", 0.005), (&[17, 12], sharp::SHARP, 0.01)]
+    let (inviscid, real) = (
+        [(&[30][..], "", 0.0), (&[17, 12], slip, 0.01), (&[9, 8, 5], "", 0.005), (&[17, 12], sharp::SHARP, 0.01)],
+        viscous::with_all_physics(),
+    );
+    for (cells, extra, warm_up) in inviscid.into_iter().chain(real.iter().map(|extra| (&[17, 12][..], &**extra, 0.01)))
     {
         let mut solver = busy(cells, extra);
         solver.step(warm_up).unwrap();
         solver.hold("x_high", When::EndOfStep, &[("p", 0.9999e5)]);
+        if extra.contains("conductivity") {
+            solver.hold("y_low", When::EndOfStep, &[("wall_T", 305.0), ("wall_v_x", 0.5), ("contact_angle", 70.0)]);
+            solver.set_sources(When::Now, &[Input::with_layout("solid_heat_flux", &[50.0], UNIFORM)]).unwrap();
+        }
         solver.set_host_data(b"the host's\0own").unwrap();
         let (mut snapshot, saved) = (solver.snapshot().unwrap(), bytes_of(&solver));
         let file = tempfile::NamedTempFile::new().unwrap();

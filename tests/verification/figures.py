@@ -169,10 +169,39 @@ def faucet():
         axes.legend(fontsize=8)
 
 
+def cavities():
+    lid, heated = panels(1, 2, 3.8, 3.8)[0]
+    (u, v), (warm_u, warm_v, t) = load("lid", 2, 128, 128), load("heated", 3, 128, 128)
+    picture(lid, np.hypot(u, v), "V3: speed")
+    picture(heated, t, "V5: T")
+    for axes, flow in ((lid, (u, v)), (heated, (warm_u, warm_v))):
+        axes.streamplot(np.arange(128), np.arange(128), *flow, color="white", linewidth=0.5, arrowsize=0.6)
+
+
+def tension():
+    (wave, drop, bubble), (flat, round_, spare) = panels(2, 3, 3.6, 2.7)
+    for cells in (16, 32):
+        time, ours, exact = load(f"capillary-wave-{cells}", -1, 3).T
+        wave.plot(time, ours, label=f"{cells} cells")
+    wave.plot(time, exact, label="exact", **EXACT)
+    wave.set(title="T2: amplitude", xlabel="t")
+    wave.legend(fontsize=8)
+    drop.plot(*load("oscillating-drop", -1, 2).T, linewidth=0.8)
+    drop.set(title="T3: kinetic energy", xlabel="t")
+    for axes, name, rows, title in (
+        (bubble, "rising-bubble", 128, "T4: α at t = 3"),
+        (flat, "sessile-45", 32, "T5: 45°"),
+        (round_, "sessile-135", 32, "T5: 135°"),
+    ):
+        half = load(name, rows, -1)
+        picture(axes, np.hstack([half[:, ::-1], half]), title)
+    spare.remove()
+
+
 if __name__ == "__main__":
     FIGURES.mkdir(exist_ok=True)
     sharp = (reversed_vortex, splash, filling, sharp_helium, impact)
-    for draw in (vortex, riemann, bubble, layers, dam, tubes, fluids, helium, faucet, *sharp):
+    for draw in (vortex, riemann, bubble, layers, dam, tubes, fluids, helium, faucet, *sharp, cavities, tension):
         try:
             draw()
         except FileNotFoundError as error:

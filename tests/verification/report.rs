@@ -35,7 +35,7 @@ impl Report {
     }
 
     pub fn near(&mut self, what: &str, ours: f64, expected: f64, percent: f64) {
-        let digits = (4.0 - expected.log10()).max(0.0) as usize;
+        let digits = (4.0 - expected.abs().log10()).max(0.0) as usize;
         let met = (ours / expected - 1.0).abs() <= percent / 100.0;
         self.row(format!("{what} | {ours:.digits$} | {expected:.digits$} ± {percent} % | {}", verdict(met)));
     }

@@ -3,6 +3,7 @@
 //!
 //! Usage: verify DATA_FOLDER [CASE...], with cases such as P1 or R4.
 
+mod capillary;
 #[path = "../cases/mod.rs"]
 mod cases;
 mod fluids;
@@ -10,6 +11,7 @@ mod hazards;
 mod paper;
 mod report;
 mod sharp;
+mod viscous;
 
 use report::Report;
 
@@ -17,7 +19,7 @@ use report::Report;
 type Section = (&'static str, fn(&mut Report));
 
 fn main() {
-    let sections: [Section; 20] = [
+    let sections: [Section; 25] = [
         ("P1", paper::vortex),
         ("P2", paper::riemann_problems),
         ("P3", paper::bubbles),
@@ -38,6 +40,11 @@ fn main() {
         ("S3", sharp::tank_and_cushion),
         ("S5", sharp::guarantees),
         ("S6", sharp::wave_on_a_box),
+        ("V1", viscous::exact_flows),
+        ("V3", viscous::driven_cavity),
+        ("V4", viscous::honey),
+        ("V5", viscous::heated_cavity),
+        ("T1", capillary::drops_and_waves),
     ];
     let mut arguments = std::env::args().skip(1);
     let folder = std::path::PathBuf::from(arguments.next().expect("usage: verify DATA_FOLDER [CASE...]"));

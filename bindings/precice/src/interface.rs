@@ -47,12 +47,7 @@ impl Plan {
         }
         let mut values = Vec::new();
         for (axis, suffix) in AXES.into_iter().enumerate().take(solver.geometry().dims) {
-            let component = match &self.side {
-                // The force on a face is along the side's axis.
-                Some(side) if name == "force" && !side.starts_with(suffix) => continue,
-                Some(_) if name == "force" => self.get(solver, name)?,
-                _ => self.get(solver, &format!("{name}_{suffix}"))?,
-            };
+            let component = self.get(solver, &format!("{name}_{suffix}"))?;
             values.resize(component.len() * width, 0.0);
             values[axis..].iter_mut().step_by(width).zip(component).for_each(|(place, value)| *place = value);
         }

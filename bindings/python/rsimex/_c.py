@@ -49,6 +49,7 @@ class Boundary(enum.IntEnum):
     OPEN = 2
     INFLOW = 3
     OUTLET = 4
+    NO_SLIP = 5
 
 
 class Error(Exception):

@@ -86,7 +86,7 @@ impl Interior<'_> {
             implied.w = own.w;
         }
         match given.kind {
-            Kind::Wall => self.wall(given, own, implied),
+            Kind::Wall | Kind::NoSlip => self.wall(given, own, implied),
             Kind::Inflow => self.inflow(given, implied),
             Kind::Outlet if !given.values[value::P].is_nan() => self.outlet(given, own, implied, enters),
             Kind::Open if !self.surroundings.is_empty() => self.open(given, own, implied, enters),
@@ -167,7 +167,7 @@ impl Interior<'_> {
         let anchor = Flow::of(&own, side).supplied(supply);
         let mut opening = Opening { p: at_rest - head, anchor, resistance, is_radiating: false, slip };
         if let Some(lag) = self.lag(side) {
-            let mean = Face::beyond(&self.surroundings[given.side], given.face, setup.grid.shape.dims);
+            let mean = Face::beyond(setup, &self.surroundings[given.side], given.face);
             let (mean, (beta, share)) =
                 (Flow::of(&Face { v: mean.v, w: mean.w, ..own }, side).supplied(supply), inside.slip_response());
             let impedance = lag * share * inside.jump(0.0).1;
@@ -188,7 +188,7 @@ impl Interior<'_> {
     /// those behind a shock or a rarefaction that runs into them.
     fn open(&self, given: &Given, own: Face, implied: Face, enters: bool) -> (Face, Condition) {
         let (setup, side, sheet) = (self.setup, given.column.side, &self.surroundings[given.side]);
-        let far = Face::beyond(sheet, given.face, setup.grid.shape.dims).medium(setup);
+        let far = Face::beyond(setup, sheet, given.face).medium(setup);
         let (far_p, far_flow) = (sheet.component(surroundings::P)[given.face], Flow::of(&far.state, side));
         let (inward, inside) = (-far_flow.u * side.outward(), own.medium(setup));
         let rise = own.pressure(&setup.model) - far.state.pressure(&setup.model);
@@ -252,7 +252,7 @@ impl Nozzle {
         // Each jump turns Δp · mean(1/ρ) of enthalpy into motion. For small ones that keeps more digits than T does.
         let gained = |now: &Medium, fall: f64| match now.state.density() / at_rest.state.density() {
             kept if kept > 0.999 => 0.5 * fall * (1.0 + kept) / now.state.density(),
-            _ => heat * (at_rest.state.t - now.state.t),
+            _ => heat * (at_rest.state.t - now.state.t) + at_rest.state.covolume() * fall,
         };
         let sonic = |now: &Medium| 0.5 * now.sound_speed().powi(2);
         let (end, fall, _) =

@@ -18,6 +18,8 @@ pub struct Face {
     pub t: f64,
     pub v: [f64; 3],
     pub w: [f64; 3],
+    /// b of each phase.
+    pub(super) covolumes: [f64; 2],
 }
 
 impl Face {
@@ -36,11 +38,13 @@ impl Face {
             t: read(primitive::T),
             v: vector(primitive::V, dims),
             w: vector(primitive::w(dims), if setup.model.has_slip() { dims } else { 0 }),
+            covolumes: setup.model.phases.map(|phase| phase.covolume),
         }
     }
 
     /// The state beyond face `n` of a sheet of [`surroundings`].
-    pub(super) fn beyond(sheet: &Sheet, n: usize, dims: usize) -> Self {
+    pub(super) fn beyond(setup: &Setup, sheet: &Sheet, n: usize) -> Self {
+        let dims = setup.grid.shape.dims;
         let read = |component| sheet.component(component)[n];
         let vector = |first: usize| std::array::from_fn(|axis| if axis < dims { read(first + axis) } else { 0.0 });
         Self {
@@ -49,6 +53,7 @@ impl Face {
             t: read(surroundings::T),
             v: vector(surroundings::V),
             w: vector(surroundings::w(dims)),
+            covolumes: setup.model.phases.map(|phase| phase.covolume),
         }
     }
 
@@ -62,8 +67,21 @@ impl Face {
         [self.alpha, 1.0 - self.alpha]
     }
 
+    /// The volumes of the phases over their free volumes.
+    fn crowdings(&self) -> [f64; 2] {
+        [0, 1].map(|phase| 1.0 + self.covolumes[phase] * self.rho_t[phase] / self.t)
+    }
+
     pub fn masses(&self) -> [f64; 2] {
-        [self.alpha * self.rho_t[0] / self.t, (1.0 - self.alpha) * self.rho_t[1] / self.t]
+        [0, 1].map(|phase| {
+            self.volumes()[phase] * self.rho_t[phase] / (self.t + self.covolumes[phase] * self.rho_t[phase])
+        })
+    }
+
+    /// b of the mixture.
+    pub(super) fn covolume(&self) -> f64 {
+        let [m1, m2] = self.masses();
+        (m1 * self.covolumes[0] + m2 * self.covolumes[1]) / (m1 + m2)
     }
 
     pub fn density(&self) -> f64 {
@@ -95,7 +113,7 @@ impl Face {
         self.alpha * p1 + (1.0 - self.alpha) * p2
     }
 
-    /// c_p. The enthalpy is c_p T.
+    /// c_p. The enthalpy is c_p T + bp.
     pub(super) fn specific_heat(&self, model: &Model) -> f64 {
         let ([one, two], [m1, m2]) = (&model.phases, self.masses());
         (m1 * one.gamma * one.cv + m2 * two.gamma * two.cv) / (m1 + m2)
@@ -138,7 +156,7 @@ impl Face {
         let ([x1, x2], [a1, a2]) = (self.absolute_pressures(&setup.model), self.volumes());
         // The pressures count as equal if they relax before sound has crossed a cell.
         let relaxation_time = setup.model.tau_pressure * self.density() * a1 * a2 / (a2 * x1 + a1 * x2);
-        let crossing_time = setup.grid.finest_spacing() / (setup.model.squared_sound_per_t() * self.t).sqrt();
+        let crossing_time = setup.grid.finest_spacing() / setup.model.faster_sound(self.t);
         Medium { model: &setup.model, state: *self, is_relaxed: relaxation_time < crossing_time, crossing_time }
     }
 }
@@ -153,23 +171,27 @@ pub(super) struct Medium<'a> {
 }
 
 impl Medium<'_> {
-    /// The pressures, counted from vacuum, with which the volumes of the phases fall.
+    /// The pressures, counted from vacuum, with which the free volumes of the phases fall.
     fn absolute_pressures(&self) -> [f64; 2] {
         let ([x1, x2], [a1, a2]) = (self.state.absolute_pressures(self.model), self.state.volumes());
-        if self.is_relaxed { [x1, x2] } else { [a1 * x1 + a2 * x2; 2] }
+        let [one, two] = self.state.crowdings();
+        if self.is_relaxed { [x1, x2] } else { [one, two].map(|own| (a1 * x1 * one + a2 * x2 * two) / own) }
     }
 
     /// The state behind a jump of the pressure by `rise`, and the jump's mass flux, which is Δp/Δu.
     ///
-    /// With h = c_p T and 1/ρ = Σ cRT/(p + p∞), Hugoniot's Δh = Δp · mean(1/ρ) is linear in T.
+    /// With h = c_p T + bp and 1/ρ = b + Σ cRT/(p + p∞), Hugoniot's Δh = Δp · mean(1/ρ) is linear in T.
     pub fn jump(&self, rise: f64) -> (Self, f64) {
         let (x, old, rho) = (self.absolute_pressures(), &self.state, self.state.density());
-        // The volumes at the old temperature, and their fall per pressure.
-        let volumes = [0, 1].map(|phase| old.volumes()[phase] * x[phase] / (x[phase] + rise));
+        let free = [0, 1].map(|phase| old.volumes()[phase] / old.crowdings()[phase]);
+        // The free volumes at the old temperature, and their fall per pressure.
+        let volumes = [0, 1].map(|phase| free[phase] * x[phase] / (x[phase] + rise));
         let (volume, softness) = (volumes[0] + volumes[1], volumes[0] / x[0] + volumes[1] / x[1]);
-        let warming = (1.0 + volume) / (2.0 * rho * old.specific_heat(self.model) * old.t - rise * volume);
+        let warming =
+            (free[0] + free[1] + volume) / (2.0 * rho * old.specific_heat(self.model) * old.t - rise * volume);
+        let filled = [0, 1].map(|phase| volumes[phase] * (1.0 + rise * warming) + (old.volumes()[phase] - free[phase]));
         let state = Face {
-            alpha: (volumes[0] / volume).min(1.0 - f64::EPSILON / 2.0),
+            alpha: (filled[0] / (filled[0] + filled[1])).min(1.0 - f64::EPSILON / 2.0),
             rho_t: [0, 1].map(|phase| old.rho_t[phase] * (1.0 + rise / x[phase])),
             t: old.t * (1.0 + rise * warming),
             ..*old

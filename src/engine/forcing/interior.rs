@@ -1,6 +1,6 @@
 //! The cells behind the boundary faces, and what they imply for those faces.
 
-use super::{Face, Forcing};
+use super::{Border, Face, Forcing};
 use crate::grid::{Column, Field, Sheet};
 use crate::setup::{Kind, Setup, Values};
 use crate::state::{primitive, surroundings};
@@ -40,9 +40,18 @@ impl Forcing {
         Given { column, side, face, kind, values: border.values(face, dims, share) }
     }
 
+    /// The faces of all sides.
+    pub fn faces(&self, dims: usize, share: f64) -> impl Iterator<Item = Given> {
+        self.faces_of(|_| true, dims, share)
+    }
+
     /// The faces of all sides that are more than plain walls.
     pub fn faces_with_values(&self, dims: usize, share: f64) -> impl Iterator<Item = Given> {
-        self.borders.iter().enumerate().filter(|(_, border)| border.has_values()).flat_map(move |(side, border)| {
+        self.faces_of(Border::has_values, dims, share)
+    }
+
+    fn faces_of(&self, is_chosen: fn(&Border) -> bool, dims: usize, share: f64) -> impl Iterator<Item = Given> {
+        self.borders.iter().enumerate().filter(move |(_, border)| is_chosen(border)).flat_map(move |(side, border)| {
             border.kinds.columns().map(move |(face, column)| self.given(side, face, column, dims, share))
         })
     }

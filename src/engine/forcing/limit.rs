@@ -1,6 +1,7 @@
 //! How short a step the boundary values call for.
 
 use super::{Condition, Interior};
+use crate::setup::value;
 
 /// The inverse of the step in which a given velocity, or a given pressure, moves fluid by `cfl` cells.
 pub fn boundary_rate(interior: Interior) -> f64 {
@@ -25,6 +26,13 @@ pub fn boundary_rate(interior: Interior) -> f64 {
             let (jump, impedance) = ((p - inside.pressure(model)).abs(), inside.medium(setup).jump(0.0).1);
             let speed = (2.0 * jump / (inside.density() * cfl)).sqrt().min(jump / (impedance.max(resistance) * cfl));
             rate = rate.max(speed * grid.inverse_spacing[given.column.side.axis]);
+        }
+    }
+    // A wall that slides gives its speed to the fluid.
+    for sheet in interior.forcing.borders.iter().flat_map(|border| &border.values).filter(|_| model.is_viscous()) {
+        for axis in 0..grid.shape.dims {
+            let speed = sheet.component(value::wall_v(axis)).iter().fold(0.0, |most, v| v.abs().max(most));
+            rate = rate.max(speed * grid.inverse_spacing[axis] / cfl);
         }
     }
     rate

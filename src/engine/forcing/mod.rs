@@ -11,6 +11,7 @@ mod rates;
 mod sides;
 pub mod solid;
 mod sources;
+mod walls;
 
 pub use conditions::{Condition, Flow, Opening};
 pub use face::Face;
@@ -19,6 +20,7 @@ pub use limit::boundary_rate;
 pub use rates::Rates;
 pub use sides::{Border, Lack};
 pub use sources::{Source, Sources, Term};
+pub use walls::SolidHeat;
 
 use crate::grid::{Allocator, Field, Geometry, OutOfMemory, Side};
 use crate::setup::Setup;

@@ -70,9 +70,9 @@ impl Border {
 
     /// Must follow every change.
     pub fn classify(&mut self) {
-        let all = |kind: Kind| self.kinds.component(0).iter().all(|&number| number == kind.number());
         let is_still = |sheet: &Sheet| sheet.component(value::WALL_VELOCITY).iter().all(|&velocity| velocity == 0.0);
-        self.is_plain = all(Kind::Wall) && self.values.iter().all(is_still);
+        self.is_plain =
+            (0..self.kinds.faces()).all(|face| self.kind(face).is_wall()) && self.values.iter().all(is_still);
         self.lack = self.kinds.columns().take_while(|_| self.has_values()).find_map(|(face, column)| {
             let absent = self.kind(face).needs().iter().find(|&&n| self.values[1].component(n)[face].is_nan())?;
             Some(Lack { column, kind: self.kind(face), value: value::NAMES[*absent] })

@@ -20,6 +20,9 @@ pub enum Source {
         phase: usize,
         axis: usize,
     },
+    /// What the faces of solid cells conduct with. At most one of the two is given.
+    SolidT,
+    SolidHeatFlux,
 }
 
 impl Source {
@@ -29,6 +32,11 @@ impl Source {
             .into_iter()
             .chain((0..dims).map(|axis| Self::Momentum { axis }))
             .chain((0..2).flat_map(of_phase))
+            .chain([Self::SolidT, Self::SolidHeatFlux])
+    }
+
+    pub fn is_of_solids(self) -> bool {
+        matches!(self, Self::SolidT | Self::SolidHeatFlux)
     }
 
     pub fn name(self) -> String {
@@ -37,6 +45,8 @@ impl Source {
             Self::Energy => "energy".into(),
             Self::Momentum { axis } => format!("momentum_{}", AXIS_NAMES[axis]),
             Self::PhaseMomentum { phase, axis } => format!("momentum{}_{}", phase + 1, AXIS_NAMES[axis]),
+            Self::SolidT => "solid_T".into(),
+            Self::SolidHeatFlux => "solid_heat_flux".into(),
         }
     }
 }
@@ -77,6 +87,7 @@ impl Sources {
     }
 
     pub fn insert(&mut self, term: Term) {
+        self.0.retain(|other| !(other.source.is_of_solids() && term.source.is_of_solids()));
         self.0.insert(self.0.partition_point(|other| other.source < term.source), term);
     }
 
@@ -126,6 +137,7 @@ impl Sources {
                     match term.source {
                         Source::Mass(phase) => rate.masses[phase] = value,
                         Source::Energy => rate.energy = value,
+                        Source::SolidT | Source::SolidHeatFlux => {}
                         Source::Momentum { axis } => rate.momentum[axis] = value,
                         Source::PhaseMomentum { phase, axis } => {
                             // The phase's new mass takes its share of the momentum.
@@ -137,14 +149,15 @@ impl Sources {
                     }
                 }
                 let mut heat = rate.energy - v.dot(rate.momentum) + 0.5 * v.squared() * rate.density();
-                let (mut enthalpy, mut volume) = (at.zero(), at.zero());
-                for phase in 0..2 {
-                    let specific = model.phases[phase].gamma * model.phases[phase].cv * thermo.t;
-                    heat -= rate.masses[phase] * specific;
-                    enthalpy += matter.masses[phase] * specific;
-                    volume += rate.masses[phase] / thermo.densities[phase];
+                let (mut capacity, mut volume) = (at.zero(), at.zero());
+                let (densities, [b1, b2]) = (model.densities(thermo.free_densities), model.covolumes(matter.masses));
+                for (n, phase) in model.phases.iter().enumerate() {
+                    heat -= rate.masses[n] * phase.enthalpy(thermo.p, thermo.t);
+                    capacity += matter.masses[n] * (phase.gamma * phase.cv);
+                    volume += rate.masses[n] / densities[n];
                 }
-                let expansion = volume + heat / enthalpy;
+                // Only the free volume expands.
+                let expansion = volume + heat * (1.0 - (b1 + b2)) / (capacity * thermo.t);
                 Rates::store(rates, at, dims, expansion, rate);
                 let acceleration = (rate.momentum - v * rate.density()) * per_rho;
                 Tally { sums: [], peaks: [expansion.abs().max(volume.abs()), acceleration.squared()] }

@@ -47,6 +47,12 @@ impl Side {
         Column { side: self, first: index.map(|n| n as isize) }
     }
 
+    /// The place among [`Self::columns`] of the face that lies in line with `cell`.
+    pub fn number(self, cells: Shape, cell: [isize; 3]) -> usize {
+        let extent = self.shape(cells).cells;
+        (0..3).rev().fold(0, |number, axis| number * extent[axis] + cell[axis] as usize % extent[axis])
+    }
+
     /// Every face, x fastest.
     pub fn columns(self, cells: Shape) -> impl Iterator<Item = Column> {
         self.shape(cells).interior().indices().map(move |index| self.column(cells, index))

@@ -1,7 +1,7 @@
 //! The volume fractions that planes are cut from.
 
 use super::shifted;
-use crate::grid::{At, Entry, Field, Geometry, Read, Sweeper, View};
+use crate::grid::{At, Entry, Field, Geometry, Read, Side, Sweeper, View};
 use crate::setup::Setup;
 use crate::simd::{Simd, baseline};
 use crate::state::{Purity, primitive};
@@ -26,17 +26,34 @@ impl<'a> Fractions<'a> {
     /// Has `kernel` write the entry of each mixed cell of the fluid. The rest of `field` stays as it is.
     #[inline(always)]
     pub fn fill_mixed(&self, field: &mut Field, kernel: impl Fn([isize; 3], &mut Entry) + Sync) {
-        self.sweep(self.setup.sweeper(baseline()), field, &kernel);
+        self.sweep::<_, false>(self.setup.sweeper(baseline()), field, &kernel);
     }
 
-    fn sweep<S: Simd>(&self, sweeper: Sweeper<S>, field: &mut Field, kernel: &(dyn Fn([isize; 3], &mut Entry) + Sync)) {
-        let Self { primitives, purity, geometry, .. } = *self;
+    /// The same, and for each pure cell that borders on the other phase.
+    #[inline(always)]
+    pub fn fill_touched(&self, field: &mut Field, kernel: impl Fn([isize; 3], &mut Entry) + Sync) {
+        self.sweep::<_, true>(self.setup.sweeper(baseline()), field, &kernel);
+    }
+
+    fn sweep<S: Simd, const BORDERING: bool>(
+        &self,
+        sweeper: Sweeper<S>,
+        field: &mut Field,
+        kernel: &(dyn Fn([isize; 3], &mut Entry) + Sync),
+    ) {
+        let (Self { primitives, purity, geometry, .. }, dims) = (*self, self.dims());
         sweeper.run(
             field.shape().interior(),
             field.rows(),
             #[inline(always)]
             move |at: At<S>, rows| {
-                let mixed = purity.mixed(primitives.get(primitive::ALPHA, at));
+                let mut mixed = purity.mixed(primitives.get(primitive::ALPHA, at));
+                for axis in 0..if BORDERING { dims } else { 0 } {
+                    for face in [at, at.shift(axis, 1)] {
+                        let parts = primitives.jump(primitive::ALPHA, face, axis).abs().gt(1.0 - 2.0 * purity.least());
+                        mixed = mixed | (parts & geometry.unblocked(face, axis));
+                    }
+                }
                 if mixed.any() {
                     let chosen = at.splat(1.0).only(mixed & at.inside & geometry.fluid(at));
                     for (lane, _) in (0..).zip(chosen.lanes()).filter(|(_, flag)| **flag > 0.0) {
@@ -57,6 +74,23 @@ impl<'a> Fractions<'a> {
     #[inline]
     pub fn share(&self, cell: [isize; 3]) -> f64 {
         self.purity.share(self.primitives.at(primitive::ALPHA, cell))
+    }
+
+    /// Whether one end of a fluid cell is a side of the grid, or a solid.
+    #[inline]
+    pub fn is_bounded(&self, cell: [isize; 3], side: Side) -> bool {
+        let other = shifted(cell, side.axis, side.outward() as isize);
+        self.geometry.mirrored(other) != other || self.geometry.is_solid(other)
+    }
+
+    /// Visits the cells that are at most `reach` from one along each axis, itself included.
+    #[inline(always)]
+    pub fn visit_near(&self, cell: [isize; 3], reach: isize, mut visit: impl FnMut([isize; 3])) {
+        let along = |axis: usize| {
+            let reach = if axis < self.dims() { reach } else { 0 };
+            (cell[axis] - reach..cell[axis] + reach + 1).filter(move |&n| self.geometry.mirrored_index(axis, n) == n)
+        };
+        along(2).for_each(|k| along(1).for_each(|j| along(0).for_each(|i| visit([i, j, k]))));
     }
 
     /// The shares of a fluid `cell` and its neighbours. Sides and solids are mirrors.
@@ -104,6 +138,16 @@ impl Block {
         let (middle, a, b) = (Self::place(shifted([0; 3], axis, step)), stride(axis + 1), stride(axis + 2));
         let line = |place: usize| self.0[place - a] + self.0[place + a] + 2.0 * self.0[place];
         (line(middle - b) + line(middle + b) + 2.0 * line(middle)) / 16.0
+    }
+
+    /// Youngs' normal, times the fall of the share over one cell.
+    #[inline(always)]
+    pub fn fall<const D: usize>(&self) -> [f64; 3] {
+        let mut fall = [0.0; 3];
+        for axis in 0..D {
+            fall[axis] = 0.5 * (self.layer::<D>(axis, -1) - self.layer::<D>(axis, 1));
+        }
+        fall
     }
 
     /// By the offset from the middle one.

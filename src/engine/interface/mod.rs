@@ -2,6 +2,7 @@
 //!
 //! Few cells do, so the work on them is not vectorised, and is compiled once for all instruction sets.
 
+mod curvatures;
 mod fractions;
 mod heights;
 mod normal;
@@ -10,21 +11,26 @@ mod surface;
 #[cfg(test)]
 mod tests;
 
+pub use curvatures::Curvatures;
 pub use fractions::Fractions;
 pub use plane::Plane;
 pub use surface::Surface;
 
-use crate::grid::{Allocator, Field, GHOSTS, OutOfMemory};
+use crate::grid::{Allocator, Field, GHOSTS, OutOfMemory, Side};
 use crate::setup::Setup;
+use heights::Half;
+
+/// The cosine of the contact angle, for a cell and an end of it that is a side of the grid or a solid.
+pub type Wetting<'a> = &'a (dyn Fn([isize; 3], Side) -> f64 + Sync);
 
 /// How far the plane rules over a uniform mixture, from 0 to 1. At 0 the other components mean nothing.
 const SHARPNESS: usize = 0;
 const OFFSET: usize = 1;
 const NORMAL: usize = 2;
 
-/// See [`heights::of_column`].
-const fn height(dims: usize) -> usize {
-    NORMAL + dims
+/// Of each of [`Half::both`].
+const fn excess(dims: usize, axis: usize, half: usize) -> usize {
+    NORMAL + dims + 2 * axis + half
 }
 
 /// The planes of a state. Only the entries of its mixed cells are valid.
@@ -34,7 +40,7 @@ impl Interface {
     /// None where the interface is diffuse.
     pub fn new(allocator: &mut Allocator, setup: &Setup) -> Result<Option<Self>, OutOfMemory> {
         let shape = setup.grid.shape;
-        let allocate = || Field::new(allocator, shape, height(shape.dims) + shape.dims).map(Self);
+        let allocate = || Field::new(allocator, shape, excess(shape.dims, shape.dims, 0)).map(Self);
         setup.settings.is_sharp.then(allocate).transpose()
     }
 
@@ -53,7 +59,10 @@ impl Interface {
             (entry[SHARPNESS], entry[OFFSET]) = (sharpness, plane.offset);
             for axis in 0..D {
                 entry[NORMAL + axis] = plane.normal[axis];
-                entry[height(D) + axis] = heights::of_column(&fractions, cell, axis, plane.normal[axis]);
+                for (n, half) in Half::both(axis, if plane.normal[axis] > 0.0 { 1 } else { -1 }).into_iter().enumerate()
+                {
+                    entry[excess(D, axis, n)] = half.excess(&fractions, cell);
+                }
             }
         });
     }
@@ -70,8 +79,8 @@ impl Interface {
     }
 
     #[inline(always)]
-    fn height(&self, cell: [isize; 3], axis: usize) -> f64 {
-        self.0.at(height(self.0.shape().dims) + axis, cell)
+    fn excess(&self, cell: [isize; 3], axis: usize, half: usize) -> f64 {
+        self.0.at(excess(self.0.shape().dims, axis, half), cell)
     }
 }
 

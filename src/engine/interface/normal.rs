@@ -16,10 +16,7 @@ const DAMPING: f64 = 0.01;
 /// The plane of the middle cell of `block`, and its sharpness.
 #[inline]
 pub fn fit<const D: usize>(block: &Block) -> (Plane, f64) {
-    let (own, mut fall) = (block.at([0; 3]), [0.0; 3]);
-    for axis in 0..D {
-        fall[axis] = 0.5 * (block.layer::<D>(axis, -1) - block.layer::<D>(axis, 1));
-    }
+    let (own, fall) = (block.at([0; 3]), block.fall::<D>());
     let sharpness = (dot(fall, fall) / (SHARP_FALL * own.min(1.0 - own)).powi(2)).min(1.0);
     if sharpness < f64::EPSILON {
         return (Plane { normal: [0.0; 3], offset: 0.0 }, 0.0);

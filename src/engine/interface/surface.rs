@@ -1,8 +1,11 @@
 //! The interface as a host reads it: its area, normal and curvature in each cell.
 
 use super::heights::Columns;
-use super::{Fractions, Interface, Plane, dot, shifted, unit};
+use super::{Fractions, Interface, Plane, Wetting, dot, shifted, unit};
 use crate::grid::Side;
+
+/// The distance in cells at which a plane no longer counts for a fit.
+const FIT_RADIUS: f64 = 3.0;
 
 #[derive(Clone, Copy)]
 pub struct Surface<'a> {
@@ -49,36 +52,80 @@ impl Surface<'_> {
     }
 
     /// The divergence of that normal, or zero in a cell without a plane.
-    pub fn curvature(&self, cell: [isize; 3]) -> f64 {
-        let (Self { interface, fractions }, Some((plane, _))) = (*self, self.plane(cell)) else { return 0.0 };
-        let mut axes = [0, 1, 2];
-        axes.sort_by(|&a, &b| plane.normal[b].abs().total_cmp(&plane.normal[a].abs()));
-        let mut steep = axes.into_iter().filter(|&axis| plane.normal[axis] != 0.0);
-        let columns = |axis: usize| Columns { interface, fractions, axis, ahead: plane.normal[axis].signum() as isize };
-        steep.find_map(|axis| columns(axis).curvature(cell)).unwrap_or_else(|| self.turning(cell, plane))
+    pub fn curvature(&self, cell: [isize; 3], wetting: Wetting) -> f64 {
+        let otherwise = || self.curvature_without_heights(cell, wetting);
+        self.plane(cell).map_or(0.0, |_| self.curvature_from_heights(cell, wetting).unwrap_or_else(otherwise))
     }
 
-    /// The curvature from how the normal turns towards the neighbours. It serves where columns do not close,
-    /// as on drops of a few cells.
-    fn turning(&self, cell: [isize; 3], own: Plane) -> f64 {
-        let (geometry, dims) = (self.fractions.geometry, self.fractions.dims());
-        let point = |plane: Plane, offset: [isize; 3]| {
-            let reach = plane.offset / dot(plane.normal, plane.normal);
-            [0, 1, 2].map(|axis| (offset[axis] as f64 + reach * plane.normal[axis]) * geometry.grid.spacing[axis])
-        };
-        let (place, normal) = (point(own, [0; 3]), unit(self.gradient(own)));
-        let (mut turned, mut squares) = (0.0, 0.0);
-        for n in 0..3_isize.pow(dims as u32) {
-            let offset = [0, 1, 2].map(|axis| if axis < dims { n / 3_isize.pow(axis as u32) % 3 - 1 } else { 0 });
-            let other = [0, 1, 2].map(|axis| cell[axis] + offset[axis]);
-            let Some((plane, _)) = self.plane(other).filter(|_| geometry.mirrored(other) == other) else { continue };
-            let (there, its_normal) = (point(plane, offset), unit(self.gradient(plane)));
-            // The far side of a thin sheet does not count.
-            let weight = plane.growth() * dot(normal, its_normal).max(0.0);
-            let chord = [0, 1, 2].map(|axis| there[axis] - place[axis]);
-            turned += weight * (dot(its_normal, chord) - dot(normal, chord));
-            squares += weight * dot(chord, chord);
+    pub(super) fn curvature_without_heights(&self, cell: [isize; 3], wetting: Wetting) -> f64 {
+        self.curvature_from_planes(cell) + self.kink(cell, wetting)
+    }
+
+    /// The normal in cells, and of any length. A pure cell has one from its neighbours.
+    fn direction(&self, cell: [isize; 3]) -> [f64; 3] {
+        match (self.plane(cell), self.fractions.dims()) {
+            (Some((plane, _)), _) => plane.normal,
+            (None, 1) => self.fractions.block::<1>(cell).fall::<1>(),
+            (None, 2) => self.fractions.block::<2>(cell).fall::<2>(),
+            (None, _) => self.fractions.block::<3>(cell).fall::<3>(),
         }
-        if squares > 0.0 { (dims - 1) as f64 * turned / squares } else { 0.0 }
+    }
+
+    /// From the steepest columns that close. Those that run into a wall next to the cell know no contact angle.
+    pub(super) fn curvature_from_heights(&self, cell: [isize; 3], wetting: Wetting) -> Option<f64> {
+        let (Self { interface, fractions }, normal, mut axes) = (*self, self.direction(cell), [0, 1, 2]);
+        let is_free = |axis: usize| (0..2).all(|end| !fractions.is_bounded(cell, Side { axis, end }));
+        axes.sort_by(|&a, &b| normal[b].abs().total_cmp(&normal[a].abs()));
+        let mut steep = axes.into_iter().filter(|&axis| normal[axis] != 0.0 && is_free(axis));
+        let columns = |axis: usize| Columns { interface, fractions, axis, ahead: normal[axis].signum() as isize };
+        steep.find_map(|axis| columns(axis).curvature(cell, wetting))
+    }
+
+    /// What the contact angle adds to a curvature that was found without it. A film along a wall has no contact
+    /// line, so it fades with the fall of the share along the wall.
+    fn kink(&self, cell: [isize; 3], wetting: Wetting) -> f64 {
+        let (fractions, grid) = (self.fractions, self.fractions.geometry.grid);
+        let share = |side: Side| {
+            let offset = if fractions.is_bounded(cell, side) { 0 } else { side.outward() as isize };
+            (fractions.share(shifted(cell, side.axis, offset)), offset as f64)
+        };
+        let slope = |axis: usize| {
+            let [(low, from), (high, to)] = [0, 1].map(|end| share(Side { axis, end }));
+            (high - low) / (to - from).max(1.0) * grid.inverse_spacing[axis]
+        };
+        let on_wall = |side: Side| {
+            let slopes = [0, 1, 2].map(|axis| if axis < fractions.dims() { slope(axis) } else { 0.0 });
+            let (across, all) = (slopes[side.axis], dot(slopes, slopes).sqrt().max(f64::MIN_POSITIVE));
+            let along = ((all * all - across * across).max(0.0)).sqrt() * grid.spacing[side.axis];
+            let scarcer = fractions.share(cell).min(1.0 - fractions.share(cell)).max(f64::MIN_POSITIVE);
+            let line = (along / scarcer).min(1.0);
+            line * (wetting(cell, side) + side.outward() * across / all) * grid.inverse_spacing[side.axis]
+        };
+        Side::all(fractions.dims()).filter(|&side| fractions.is_bounded(cell, side)).map(on_wall).sum()
+    }
+
+    /// The curvature of the sphere that best fits the planes nearby (Guennebaud and Gross 2007). It serves where
+    /// columns do not close, as on drops of a few cells.
+    fn curvature_from_planes(&self, cell: [isize; 3]) -> f64 {
+        let spacing = self.fractions.geometry.grid.spacing;
+        let foot = |plane: Plane| plane.normal.map(|along| along * plane.offset);
+        let centre = self.plane(cell).map_or([0.0; 3], |(plane, _)| foot(plane));
+        let (mut total, mut spread, mut flare, mut places, mut normals) = (0.0, 0.0, 0.0, [0.0; 3], [0.0; 3]);
+        self.fractions.visit_near(cell, 2, |other| {
+            let Some((plane, sharpness)) = self.plane(other) else { return };
+            let offset = [0, 1, 2].map(|axis| (other[axis] - cell[axis]) as f64 + foot(plane)[axis] - centre[axis]);
+            let weight = sharpness * plane.growth() * (1.0 - dot(offset, offset) / FIT_RADIUS.powi(2)).max(0.0).powi(2);
+            let (place, normal) = ([0, 1, 2].map(|axis| offset[axis] * spacing[axis]), unit(self.gradient(plane)));
+            (total, spread, flare) =
+                (total + weight, spread + weight * dot(place, place), flare + weight * dot(place, normal));
+            for axis in 0..3 {
+                (places[axis], normals[axis]) =
+                    (places[axis] + weight * place[axis], normals[axis] + weight * normal[axis]);
+            }
+        });
+        // A lone plane has no spread, and no curvature.
+        let least = 0.01 * (total * self.fractions.geometry.grid.finest_spacing()).powi(2) + f64::MIN_POSITIVE;
+        let variance = (total * spread - dot(places, places)).max(least);
+        (self.fractions.dims() - 1) as f64 * (total * flare - dot(places, normals)) / variance
     }
 }

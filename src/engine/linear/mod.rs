@@ -38,6 +38,9 @@ pub use operator::coupling_sum;
 pub const PRESSURE: usize = 0;
 pub const POTENTIAL: usize = 1;
 
+/// A solid cell has no couplings. With this share of a fluid's masses it does not weigh on coarse grids either.
+pub const SOLID_SHARE: f64 = 1e-12;
+
 /// The component of [`System::coupling`] that holds `k` of `unknown` on the faces of `axis`.
 pub const fn coupling(unknown: usize, dims: usize, axis: usize) -> usize {
     unknown * dims + axis

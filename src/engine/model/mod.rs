@@ -9,27 +9,32 @@ mod state;
 mod tests;
 mod thermodynamics;
 
-pub use response::Response;
+pub use response::{Heating, Response};
 pub use state::{Conserved, Primitive, kinetic_head};
 pub use thermodynamics::{Matter, Thermo};
 
-/// A stiffened gas.
+/// A Noble-Abel stiffened gas (Le Métayer and Saurel 2016): a stiffened gas in the volume that its covolume leaves free.
 #[derive(Clone, Copy, Debug)]
 pub struct Phase {
     pub gamma: f64,
     pub cv: f64,
     pub p_inf: f64,
+    /// b.
+    pub covolume: f64,
+    pub viscosity: f64,
+    pub conductivity: f64,
     /// R = (γ − 1) c_v.
     pub gas_constant: f64,
-    /// s = c_v ln T − R ln ρ + this.
+    /// s = c_v ln T − R ln ρ̃ + this.
     entropy_offset: f64,
 }
 
 impl Phase {
+    /// Without covolume, viscosity and conductivity.
     pub fn new(gamma: f64, cv: f64, p_inf: f64, s0: f64) -> Self {
         let gas_constant = (gamma - 1.0) * cv;
         let entropy_offset = cv * crate::simd::scalar(gas_constant).ln().first() + s0;
-        Self { gamma, cv, p_inf, gas_constant, entropy_offset }
+        Self { gamma, cv, p_inf, covolume: 0.0, viscosity: 0.0, conductivity: 0.0, gas_constant, entropy_offset }
     }
 }
 
@@ -48,17 +53,44 @@ pub struct Model {
     pub tau_pressure: f64,
     pub tau_friction: f64,
     pub friction_law: FrictionLaw,
-    /// σ: the interfacial pressure, in units of the least that makes equal pressures hyperbolic.
+    /// ς: the interfacial pressure, in units of the least that makes equal pressures hyperbolic.
     pub interfacial_pressure: f64,
     pub gravity: [f64; 3],
+    pub surface_tension: f64,
 }
 
 impl Model {
-    /// The squared sound speed of the faster phase, over T.
-    #[inline]
-    pub fn squared_sound_per_t(&self) -> f64 {
-        let [one, two] = &self.phases;
-        (one.gamma * one.gas_constant).max(two.gamma * two.gas_constant)
+    /// The sound speed of the faster phase, as a scale.
+    pub fn faster_sound(&self, t: f64) -> f64 {
+        let [one, two] = self.sound_scales(t);
+        one.max(two)
+    }
+
+    /// See [`Phase::squared_sound_scale`].
+    pub fn sound_scales(&self, t: f64) -> [f64; 2] {
+        self.phases.map(|phase| phase.squared_sound_scale(crate::simd::scalar(t)).first().sqrt())
+    }
+
+    #[inline(always)]
+    pub fn has_covolume(&self) -> bool {
+        self.phases[0].covolume + self.phases[1].covolume > 0.0
+    }
+
+    pub fn is_viscous(&self) -> bool {
+        self.phases.iter().any(|phase| phase.viscosity > 0.0)
+    }
+
+    pub fn conducts(&self) -> bool {
+        self.phases.iter().any(|phase| phase.conductivity > 0.0)
+    }
+
+    /// Whether momentum or heat diffuses.
+    pub fn diffuses(&self) -> bool {
+        self.is_viscous() || self.conducts()
+    }
+
+    pub fn has_tension(&self) -> bool {
+        self.surface_tension > 0.0
     }
 
     /// Both phases exist at any pressure above this.

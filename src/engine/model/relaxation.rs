@@ -29,16 +29,32 @@ impl Model {
         if self.tau_pressure == f64::INFINITY {
             return matter.alpha;
         }
-        let equilibrium = self.equilibrium_alpha(matter);
-        if self.tau_pressure == 0.0 { equilibrium } else { self.approach(matter, equilibrium, dt) }
+        // Within the free volume, the phases are stiffened gases.
+        let ([b1, b2], mut within, mut drag) =
+            (self.covolumes(matter.masses), matter, self.relaxation_drag(matter, dt));
+        let free = 1.0 - (b1 + b2);
+        if self.has_covolume() {
+            let (Matter { alpha, masses: [m1, m2], internal }, per_free) = (matter, 1.0 / free);
+            let masses = [m1 * per_free, m2 * per_free];
+            (within, drag) =
+                (Matter { alpha: (alpha - b1) * per_free, masses, internal: internal * per_free }, drag * free);
+        }
+        let equilibrium = self.equilibrium_alpha(within);
+        let share = if self.tau_pressure == 0.0 { equilibrium } else { self.approach(within, equilibrium, drag) };
+        if !self.has_covolume() {
+            return share;
+        }
+        // Rounding α must leave phase 2 some free volume.
+        let (first, second) = (b1 + share * free, b2 + ((1.0 - share) * free).max(f64::EPSILON));
+        first.lt(second).select(first, 1.0 - second)
     }
 
-    /// The α at which p₁ = p₂.
+    /// The α at which p₁ = p₂, for stiffened gases.
     ///
     /// With T = (ρe + p) / Σ m γ c_v, the volumes m R T / (p + p∞) must add up to one. That is a
     /// quadratic in x = p + p∞ of the softer phase, with one positive root.
     #[inline(always)]
-    pub fn equilibrium_alpha<S: Simd>(&self, matter: Matter<S>) -> Pack<S> {
+    fn equilibrium_alpha<S: Simd>(&self, matter: Matter<S>) -> Pack<S> {
         let [k1, k2] = self.gas_amounts(matter.masses);
         let (p_inf1, p_inf2) = (self.phases[0].p_inf, self.phases[1].p_inf);
         if p_inf1 == p_inf2 {
@@ -59,11 +75,10 @@ impl Model {
         first.lt(second).select(least, 1.0 - least).min(ALMOST_ONE)
     }
 
-    /// Solves p₁ − p₂ = τρ (α − α₀) / dt by Newton's method, kept inside a bracket.
+    /// Solves p₁ − p₂ = `drag` (α − α₀) by Newton's method, kept inside a bracket.
     #[inline(always)]
-    fn approach<S: Simd>(&self, matter: Matter<S>, equilibrium: Pack<S>, dt: f64) -> Pack<S> {
+    fn approach<S: Simd>(&self, matter: Matter<S>, equilibrium: Pack<S>, drag: Pack<S>) -> Pack<S> {
         let (start, [k1, k2]) = (matter.alpha, self.gas_amounts(matter.masses));
-        let drag = self.relaxation_drag(matter, dt);
         let gap = self.phases[0].p_inf - self.phases[1].p_inf;
         let per_heat = 1.0 / self.heat_capacity(matter.masses);
         let (mut low, mut high) = (start.min(equilibrium).max(0.0), start.max(equilibrium).min(ALMOST_ONE));

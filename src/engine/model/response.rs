@@ -1,6 +1,6 @@
 //! How p and μ answer a compression and a slip flux.
 //!
-//! At constant entropy a change of state is a vector x = (d ln ρ₁, d ln ρ₂, d ln T), and the second
+//! At constant entropy a change of state is a vector x = (d ln ρ̃₁, d ln ρ̃₂, d ln T), and the second
 //! derivative of the energy is the inner product T (m₁R₁ x₁y₁ + m₂R₂ x₂y₂ + Σmc_v x₃y₃). So A is a
 //! Gram matrix, and letting α relax projects out the direction in which α changes. Cross products
 //! give that projection without the cancellation that a trace phase would cause.
@@ -19,7 +19,56 @@ pub struct Response<S: Simd> {
     pub schur: Pack<S>,
 }
 
+/// How T answers a compression, and heat.
+#[derive(Clone, Copy)]
+pub struct Heating<S: Simd> {
+    /// Γ = ∂ ln T/∂ ln ρ at constant entropy, which is also ∂p/∂(ρe) at constant volume.
+    pub gruneisen: Pack<S>,
+    /// ∂(ρe)/∂T at constant volume.
+    pub capacity: Pack<S>,
+}
+
+/// The changes of state that a compression and a change of α make.
+struct Directions<S: Simd> {
+    metric: Vector<S, 3>,
+    compress: Vector<S, 3>,
+    /// A change of α by α (1 − α).
+    shift: Vector<S, 3>,
+    /// The share of that direction which is not projected out, and the rest over its squared length.
+    frozen: Pack<S>,
+    relaxed: Pack<S>,
+}
+
 impl Model {
+    #[inline(always)]
+    fn directions<S: Simd>(&self, matter: Matter<S>, thermo: Thermo<S>, dt: f64) -> Directions<S> {
+        let ([k1, k2], heat) = (self.gas_amounts(matter.masses), self.heat_capacity(matter.masses));
+        let (alpha, [one, two], per_heat) = (matter.alpha, self.crowdings(thermo.free_densities), 1.0 / heat);
+        let (metric, [k1, k2]) = (Vector([k1, k2, heat]), [k1 * one, k2 * two]);
+        let compress = Vector([one, two, (k1 + k2) * per_heat]);
+        let shift = Vector([(alpha - 1.0) * one, alpha * two, (k2 * alpha - k1 * (1.0 - alpha)) * per_heat]);
+        let (frozen, relaxed) = if self.tau_pressure == 0.0 {
+            (heat.constant(0.0), 1.0 / inner(metric, shift, shift))
+        } else if self.tau_pressure == f64::INFINITY {
+            (heat.constant(1.0), heat.constant(0.0))
+        } else {
+            let drag = self.relaxation_drag(matter, dt) * (alpha * (1.0 - alpha)).squared();
+            let share = 1.0 / (drag + thermo.t * inner(metric, shift, shift));
+            (drag * share, thermo.t * share)
+        };
+        Directions { metric, compress, shift, frozen, relaxed }
+    }
+
+    /// The heating while α relaxes over `dt`.
+    #[inline(always)]
+    pub fn heating<S: Simd>(&self, matter: Matter<S>, thermo: Thermo<S>, dt: f64) -> Heating<S> {
+        let Directions { metric, compress, shift, relaxed, .. } = self.directions(matter, thermo, dt);
+        Heating {
+            gruneisen: compress[2] - relaxed * shift[2] * inner(metric, compress, shift),
+            capacity: metric[2] / (1.0 - relaxed * metric[2] * shift[2].squared()),
+        }
+    }
+
     /// The response while α relaxes over `dt`. Without `entropy_gap` = s₁ − s₂, only `stiffness` is set.
     #[inline(always)]
     pub fn response<S: Simd>(
@@ -29,31 +78,17 @@ impl Model {
         entropy_gap: Option<Pack<S>>,
         dt: f64,
     ) -> Response<S> {
-        let ([k1, k2], heat) = (self.gas_amounts(matter.masses), self.heat_capacity(matter.masses));
-        let (r1, r2) = (self.phases[0].gas_constant, self.phases[1].gas_constant);
-        let (alpha, one, per_heat) = (matter.alpha, heat.constant(1.0), 1.0 / heat);
-        let (metric, cross_metric) = (Vector([k1, k2, heat]), Vector([k2 * heat, k1 * heat, k1 * k2]));
-
-        let compress = Vector([one, one, (k1 + k2) * per_heat]);
-        // A change of α by α (1 − α).
-        let shift = Vector([alpha - 1.0, alpha, (k2 * alpha - k1 * (1.0 - alpha)) * per_heat]);
-        let (frozen, relaxed) = if self.tau_pressure == 0.0 {
-            (one.constant(0.0), 1.0 / inner(metric, shift, shift))
-        } else if self.tau_pressure == f64::INFINITY {
-            (one, one.constant(0.0))
-        } else {
-            let drag = self.relaxation_drag(matter, dt) * (alpha * (1.0 - alpha)).squared();
-            let share = 1.0 / (drag + thermo.t * inner(metric, shift, shift));
-            (drag * share, thermo.t * share)
-        };
-
+        let Directions { metric, compress, shift, frozen, relaxed } = self.directions(matter, thermo, dt);
+        let ([k1, k2, heat], zero) = (metric.0, frozen.constant(0.0));
+        let cross_metric = Vector([k2 * heat, k1 * heat, k1 * k2]);
         let compress_across = cross(compress, shift);
         let a11 = frozen * inner(metric, compress, compress)
             + relaxed * inner(cross_metric, compress_across, compress_across);
-        let mut response = Response { stiffness: thermo.t * a11, beta: one.constant(0.0), schur: one.constant(0.0) };
+        let mut response = Response { stiffness: thermo.t * a11, beta: zero, schur: zero };
         if let Some(entropy_gap) = entropy_gap {
-            let exchange =
-                Vector([1.0 / matter.masses[0], -1.0 / matter.masses[1], (r1 - r2 - entropy_gap) * per_heat]);
+            let (r1, r2) = (self.phases[0].gas_constant * compress[0], self.phases[1].gas_constant * compress[1]);
+            let warming = (r1 - r2 - entropy_gap) * (1.0 / heat);
+            let exchange = Vector([compress[0] / matter.masses[0], -compress[1] / matter.masses[1], warming]);
             let a12 = frozen * inner(metric, compress, exchange)
                 + relaxed * inner(cross_metric, compress_across, cross(exchange, shift));
             let area = cross(compress, exchange);

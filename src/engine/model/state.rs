@@ -13,8 +13,8 @@ pub struct Conserved<S: Simd, const D: usize, const SLIP: bool> {
     pub w: Vector<S, D>,
 }
 
-/// The variables that are reconstructed. ρ_l T is linear in p_l, so limiting it keeps a uniform
-/// pressure uniform across jumps in α and T.
+/// The variables that are reconstructed. `rho_t` is ρ̃_l T, which is linear in p_l, so limiting it keeps a
+/// uniform pressure uniform across jumps in α and T.
 #[derive(Clone, Copy)]
 pub struct Primitive<S: Simd, const D: usize, const SLIP: bool> {
     pub alpha: Pack<S>,
@@ -107,8 +107,8 @@ impl<S: Simd, const D: usize, const SLIP: bool> Conserved<S, D, SLIP> {
 
     #[inline(always)]
     pub fn primitive(&self, thermo: Thermo<S>) -> Primitive<S, D, SLIP> {
-        let Thermo { t, densities, .. } = thermo;
-        Primitive { alpha: self.alpha, rho_t: [densities[0] * t, densities[1] * t], t, v: self.velocity(), w: self.w }
+        let Thermo { t, free_densities: free, .. } = thermo;
+        Primitive { alpha: self.alpha, rho_t: [free[0] * t, free[1] * t], t, v: self.velocity(), w: self.w }
     }
 }
 
@@ -128,7 +128,7 @@ impl Model {
         if SLIP {
             twice_kinetic += masses[0] * masses[1] / rho * w.squared();
         }
-        let energy = self.heat_capacity(masses) * t + self.background(alpha) + 0.5 * twice_kinetic;
+        let energy = self.internal_energy(alpha, masses, t) + 0.5 * twice_kinetic;
         Conserved { alpha, masses, energy, momentum: v * rho, w }
     }
 
@@ -138,8 +138,12 @@ impl Model {
         state: Primitive<S, D, SLIP>,
     ) -> Conserved<S, D, SLIP> {
         let Primitive { alpha, rho_t, t, v, w } = state;
-        let per_t = 1.0 / t;
-        self.assemble(alpha, [alpha * rho_t[0] * per_t, (1.0 - alpha) * rho_t[1] * per_t], t, v, w)
+        let [one, two] = if self.has_covolume() {
+            [1.0 / (t + self.phases[0].covolume * rho_t[0]), 1.0 / (t + self.phases[1].covolume * rho_t[1])]
+        } else {
+            [1.0 / t; 2]
+        };
+        self.assemble(alpha, [alpha * rho_t[0] * one, (1.0 - alpha) * rho_t[1] * two], t, v, w)
     }
 }
 

@@ -11,23 +11,28 @@ fn model(phases: [Phase; 2], tau_pressure: f64) -> Model {
         friction_law: FrictionLaw::Mixture,
         interfacial_pressure: 0.0,
         gravity: [0.0; 3],
+        surface_tension: 0.0,
     }
 }
 
 /// Pairs of phases, each with a pressure and a temperature.
-fn materials() -> [([Phase; 2], f64, f64); 3] {
+fn materials() -> [([Phase; 2], f64, f64); 5] {
     let (air, water) = (Phase::new(1.4, 717.5, 0.0, 0.0), Phase::new(2.8, 1495.0, 8.5e8, 300.0));
+    let (dense_air, real_water) =
+        (Phase { covolume: 1e-3, ..air }, Phase { covolume: 9.2e-4, ..Phase::new(1.012, 4130.0, 1.8e8, 0.0) });
     [
         ([Phase::new(1.4, 1.0, 0.0, 0.0), Phase::new(2.0, 3.0, 0.0, 0.5)], 2.0, 1.5),
         ([air, water], 1e7, 300.0),
         ([water, air], 1e7, 300.0),
+        ([air, real_water], 1e7, 300.0),
+        ([real_water, dense_air], 1e7, 300.0),
     ]
 }
 
 fn matter(model: &Model, alpha: f64, pressures: [f64; 2], t: f64) -> Matter<Fallback> {
     let (alpha, t) = (scalar(alpha), scalar(t));
     let masses = [0, 1].map(|l| [alpha, 1.0 - alpha][l] * model.phases[l].density(scalar(pressures[l]), t));
-    Matter { alpha, masses, internal: model.heat_capacity(masses) * t + model.background(alpha) }
+    Matter { alpha, masses, internal: model.internal_energy(alpha, masses, t) }
 }
 
 #[test]
@@ -40,7 +45,7 @@ fn relaxed_alpha_solves_the_backward_euler_equation() {
                 let model = model(phases, strength * p / rho);
                 let relaxed = model.relaxed_alpha(before, 1.0);
                 let thermo = model.thermo(Matter { alpha: relaxed, ..before });
-                let [p1, p2] = [0, 1].map(|l| phases[l].pressure(thermo.densities[l], thermo.t).first());
+                let [p1, p2] = [0, 1].map(|l| phases[l].pressure(thermo.free_densities[l], thermo.t).first());
                 let error = p1 - p2 - strength * p * (relaxed.first() - alpha);
                 assert!(error.abs() < 1e-8 * p, "α {alpha}, ratio {ratio}, strength {strength}: {error:e}");
             }
@@ -59,19 +64,24 @@ fn response_is_the_derivative_of_pressure_and_potential() {
                 let masses = [scalar(m1 + step * dm1), scalar(m2 + step * dm2)];
                 let moved = Matter { masses, internal: state.internal + step * de, ..state };
                 let thermo = model.thermo(Matter { alpha: model.relaxed_alpha(moved, 1.0), ..moved });
-                [thermo.p.first(), model.potential(thermo.t, model.entropies(thermo)).first()]
+                [thermo.p.first(), model.potential(thermo, model.entropies(thermo)).first(), thermo.t.first()]
             };
             let derivative =
-                |along, step| [0, 1].map(|n| (after(along, step)[n] - after(along, -step)[n]) / (2.0 * step));
-            let [a11, a21] = derivative([m1, m2, state.internal.first() + p], 1e-6);
-            let [a12, a22] = derivative([1.0, -1.0, after([0.0; 3], 0.0)[1]], 1e-5 * m1.min(m2));
+                |along, step| [0, 1, 2].map(|n| (after(along, step)[n] - after(along, -step)[n]) / (2.0 * step));
+            let [a11, a21, warming] = derivative([m1, m2, state.internal.first() + p], 1e-6);
+            let [a12, a22, _] = derivative([1.0, -1.0, after([0.0; 3], 0.0)[1]], 1e-5 * m1.min(m2));
+            let [by_heat, _, per_capacity] = derivative([0.0, 0.0, 1.0], 1e-3 * p);
 
             let thermo = model.thermo(state);
             let [s1, s2] = model.entropies(thermo);
             let response = model.response(state, thermo, Some(s1 - s2), 1.0);
             let [stiffness, beta, schur] =
                 [response.stiffness, response.beta, response.schur].map(|value| value.first());
+            let heating = model.heating(state, thermo, 1.0);
             let pairs = [
+                (warming / t, heating.gruneisen.first()),
+                (by_heat, heating.gruneisen.first()),
+                (1.0 / per_capacity, heating.capacity.first()),
                 (a11, stiffness),
                 (a12, beta * stiffness),
                 (a21, beta * stiffness),
@@ -94,7 +104,7 @@ fn matched_entropies_make_the_relaxed_response_singular() {
     let [s1, s2] = model.entropies(thermo);
     assert!((s1 - s2).first().abs() < 1e-9);
     let response = model.response(state, thermo, Some(s1 - s2), 1.0);
-    let volume_gap = (1.0 / thermo.densities[0] - 1.0 / thermo.densities[1]).first();
+    let volume_gap = (1.0 / thermo.free_densities[0] - 1.0 / thermo.free_densities[1]).first();
     assert!((response.beta.first() / volume_gap - 1.0).abs() < 1e-10);
     assert!(response.schur.first() < 1e-20 * response.stiffness.first());
 }

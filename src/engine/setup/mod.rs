@@ -2,7 +2,7 @@
 
 mod sides;
 
-pub use sides::{Kind, Preset, Values, value};
+pub use sides::{Kind, Preset, Solid, Values, value};
 
 use crate::grid::{Grid, Sweeper, Workers};
 use crate::model::Model;
@@ -45,6 +45,7 @@ pub struct Settings {
 pub struct Setup {
     pub grid: Grid,
     pub presets: [[Preset; 2]; 3],
+    pub solid: Solid,
     pub model: Model,
     pub settings: Settings,
     pub instructions: Level,

@@ -7,15 +7,22 @@ pub enum Kind {
     Open = 2,
     Inflow = 3,
     Outlet = 4,
+    NoSlip = 5,
 }
 
 impl Kind {
     pub fn from_number(number: f64) -> Option<Self> {
-        [Self::Wall, Self::Open, Self::Inflow, Self::Outlet].into_iter().find(|&kind| kind.number() == number)
+        [Self::Wall, Self::Open, Self::Inflow, Self::Outlet, Self::NoSlip]
+            .into_iter()
+            .find(|&kind| kind.number() == number)
     }
 
     pub fn number(self) -> f64 {
         f64::from(self as u8)
+    }
+
+    pub fn is_wall(self) -> bool {
+        matches!(self, Self::Wall | Self::NoSlip)
     }
 
     /// The values that it cannot do without.
@@ -23,7 +30,7 @@ impl Kind {
         match self {
             Self::Inflow => &[value::ALPHA, value::T],
             Self::Outlet => &[value::P],
-            Self::Wall | Self::Open => &[],
+            Self::Wall | Self::NoSlip | Self::Open => &[],
         }
     }
 }
@@ -35,19 +42,44 @@ pub mod value {
     pub const P: usize = 2;
     /// Of a wall, along the side's axis.
     pub const WALL_VELOCITY: usize = 3;
-    /// The first of the velocities: those of the mixture and of each phase, axis by axis.
-    pub const V: usize = 4;
+    /// At most one of these two is given. The flux counts into the fluid.
+    pub const WALL_T: usize = 4;
+    pub const WALL_HEAT_FLUX: usize = 5;
+    /// In degrees, through phase 2.
+    pub const CONTACT_ANGLE: usize = 6;
+    /// The first of the [`VELOCITIES`], which follow axis by axis.
+    pub const V: usize = 7;
+    pub const VELOCITIES: [&str; 4] = ["v", "v1", "v2", "wall_v"];
 
     pub const fn v(axis: usize) -> usize {
-        V + 3 * axis
+        V + VELOCITIES.len() * axis
     }
 
     pub const fn phase_v(phase: usize, axis: usize) -> usize {
         v(axis) + 1 + phase
     }
 
-    pub const fn is_of_one_phase(entry: usize) -> bool {
-        entry >= V && !(entry - V).is_multiple_of(3)
+    /// Along the side. See [`stored`].
+    pub const fn wall_v(axis: usize) -> usize {
+        v(axis) + 3
+    }
+
+    /// Where an entry is kept on a side of `axis`: a wall's normal velocity has two names.
+    pub const fn stored(entry: usize, axis: usize) -> usize {
+        if entry == wall_v(axis) { WALL_VELOCITY } else { entry }
+    }
+
+    pub fn is_of_one_phase(entry: usize) -> bool {
+        (0..3).any(|axis| [phase_v(0, axis), phase_v(1, axis)].contains(&entry))
+    }
+
+    /// Whether the model has the physics that reads an entry.
+    pub fn has_effect(model: &crate::model::Model, entry: usize) -> bool {
+        match entry {
+            WALL_T | WALL_HEAT_FLUX => model.conducts(),
+            CONTACT_ANGLE => model.has_tension(),
+            _ => model.is_viscous() || (0..3).all(|axis| entry != wall_v(axis)),
+        }
     }
 
     /// The entries that a grid has.
@@ -55,12 +87,16 @@ pub mod value {
         v(dims)
     }
 
-    pub const NAMES: [&str; count(3)] =
-        ["alpha1", "T", "p", "wall_velocity", "v_x", "v1_x", "v2_x", "v_y", "v1_y", "v2_y", "v_z", "v1_z", "v2_z"];
+    #[rustfmt::skip]
+    pub const NAMES: [&str; count(3)] = [
+        "alpha1", "T", "p", "wall_velocity", "wall_T", "wall_heat_flux", "contact_angle",
+        "v_x", "v1_x", "v2_x", "wall_v_x", "v_y", "v1_y", "v2_y", "wall_v_y", "v_z", "v1_z", "v2_z", "wall_v_z",
+    ];
     /// NaN stands for a value that was never given.
     pub const UNSET: super::Values = {
         let mut values = [f64::NAN; NAMES.len()];
         (values[WALL_VELOCITY], values[v(0)], values[v(1)], values[v(2)]) = (0.0, 0.0, 0.0, 0.0);
+        (values[CONTACT_ANGLE], values[wall_v(0)], values[wall_v(1)], values[wall_v(2)]) = (90.0, 0.0, 0.0, 0.0);
         values
     };
 
@@ -68,7 +104,9 @@ pub mod value {
     pub fn demand(model: &crate::model::Model, entry: usize, given: f64) -> Option<&'static str> {
         let (is_met, words) = match entry {
             ALPHA => ((0.0..=1.0).contains(&given), "from 0 to 1"),
-            T => (given > 0.0, "positive and finite"),
+            WALL_T | WALL_HEAT_FLUX if !model.conducts() => (false, "left out while neither phase has a conductivity"),
+            T | WALL_T => (given > 0.0, "positive and finite"),
+            CONTACT_ANGLE => ((0.0..=180.0).contains(&given), "from 0 to 180 degrees"),
             P => (given > model.least_pressure(), "finite and above -p_inf of both phases"),
             _ if is_of_one_phase(entry) && !model.has_slip() => {
                 (false, "left out while relaxation.tau_friction is 0, which gives both phases one velocity")
@@ -88,4 +126,14 @@ pub struct Preset {
     pub values: Values,
     /// The time over which an inflow or outlet holds its value as a mean. With 0 it reflects sound.
     pub averaging_time: f64,
+}
+
+/// What the configuration says of the faces of solid cells.
+#[derive(Clone, Copy, Debug)]
+pub struct Solid {
+    pub sticks: bool,
+    pub t: Option<f64>,
+    /// Into the fluid, unless there is a temperature.
+    pub heat_flux: f64,
+    pub contact_angle: f64,
 }

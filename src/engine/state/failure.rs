@@ -35,7 +35,7 @@ pub enum Failure {
 }
 
 /// What must be positive in a cell.
-const POSITIVES: [&str; 7] = ["m1", "m2", "alpha1", "1 - alpha1", "rho1", "rho2", "T"];
+const POSITIVES: [&str; 9] = ["m1", "m2", "alpha1", "1 - alpha1", "rho1", "rho2", "T", "1 - b1 rho1", "1 - b2 rho2"];
 
 impl Failure {
     /// The first fluid cell of the whole grid that is not admissible, and what is wrong with it.
@@ -45,8 +45,8 @@ impl Failure {
             let at = At::new(Fallback::new(), &shape.interior(), cell.map(|index| index as isize));
             let state = conserved::load_in_space(&q.view(), at, shape.dims);
             let (thermo, [m1, m2]) = (model.thermo(state.matter()), state.masses);
-            let positives =
-                [m1, m2, state.alpha, 1.0 - state.alpha, thermo.densities[0], thermo.densities[1], thermo.t];
+            let ([a1, a2], [b1, b2]) = ([state.alpha, 1.0 - state.alpha], model.covolumes(state.masses));
+            let positives = [m1, m2, a1, a2, m1 / a1, m2 / a2, thermo.t, (a1 - b1) / a1, (a2 - b2) / a2];
             let wrong = positives.iter().position(|value| !(value.first() > 0.0 && value.first().is_finite()))?;
             let [i, j, k] = [0, 1, 2].map(|axis| (first[axis] + cell[axis]) as u64);
             (!geometry.is_solid(at.index)).then_some([k, j, i, wrong as u64, positives[wrong].first().to_bits()])

@@ -9,7 +9,7 @@ use crate::simd::Simd;
 pub mod entry {
     pub const MASSES: usize = 0;
     pub const ENERGY: usize = 2;
-    /// Of the pressure on a face, along the side's axis, as a mean over the call.
+    /// On a face, along the side's axis, as a mean over the call.
     pub const FORCE: usize = 3;
     pub const MOMENTUM: usize = 4;
 
@@ -22,6 +22,16 @@ pub mod entry {
         "outflow_momentum_y",
         "outflow_momentum_z",
     ];
+
+    /// The force along any axis. The parts along the side are kept only where something diffuses.
+    pub const fn force(side: crate::grid::Side, dims: usize, axis: usize) -> usize {
+        if axis == side.axis { FORCE } else { MOMENTUM + dims + axis - (axis > side.axis) as usize }
+    }
+}
+
+/// The component of [`Ledger::solid_force`] that holds the mean power of the heat, where something diffuses.
+pub const fn solid_heat(dims: usize) -> usize {
+    dims
 }
 
 pub struct Ledger {
@@ -31,6 +41,8 @@ pub struct Ledger {
     pub solid_force: Option<Field>,
     /// The energy and the momentum that gravity has added to the whole grid.
     pub gravity: [f64; 4],
+    /// The same for surface tension.
+    pub tension: [f64; 4],
 }
 
 /// Where the pressure and the density of the cells are found.
@@ -59,17 +71,20 @@ impl Load<'_> {
 impl Ledger {
     pub const GRAVITY_NAMES: [&str; 4] =
         ["gravity_energy", "gravity_momentum_x", "gravity_momentum_y", "gravity_momentum_z"];
+    pub const TENSION_NAMES: [&str; 4] =
+        ["tension_energy", "tension_momentum_x", "tension_momentum_y", "tension_momentum_z"];
 
     pub fn new(allocator: &mut Allocator, setup: &Setup) -> Result<Self, OutOfMemory> {
-        let grid = &setup.grid;
-        let sides =
-            grid.bounded_sides().map(|side| Sheet::new(allocator, grid, side, entry::MOMENTUM + grid.shape.dims));
-        Ok(Self { sides: sides.collect::<Result<_, _>>()?, solid_force: None, gravity: [0.0; 4] })
+        let (grid, dims) = (&setup.grid, setup.grid.shape.dims);
+        let entries = entry::MOMENTUM + dims + if setup.model.diffuses() { dims - 1 } else { 0 };
+        let sides = grid.bounded_sides().map(|side| Sheet::new(allocator, grid, side, entries));
+        Ok(Self { sides: sides.collect::<Result<_, _>>()?, solid_force: None, gravity: [0.0; 4], tension: [0.0; 4] })
     }
 
     pub fn make_room_for_solids(&mut self, allocator: &mut Allocator, setup: &Setup) -> Result<(), OutOfMemory> {
         if self.solid_force.is_none() {
-            self.solid_force = Some(Field::new(allocator, setup.grid.shape, setup.grid.shape.dims)?);
+            let components = setup.grid.shape.dims + usize::from(setup.model.diffuses());
+            self.solid_force = Some(Field::new(allocator, setup.grid.shape, components)?);
         }
         Ok(())
     }
@@ -77,13 +92,13 @@ impl Ledger {
     pub fn clear(&mut self) {
         self.sides.iter_mut().for_each(Sheet::clear);
         self.solid_force.iter_mut().for_each(|field| field.fill(0.0));
-        self.gravity = [0.0; 4];
+        (self.gravity, self.tension) = ([0.0; 4], [0.0; 4]);
     }
 
     pub fn copy_from(&mut self, other: &Self) {
         self.sides.iter_mut().zip(&other.sides).for_each(|(own, other)| own.copy_from(other));
         self.solid_force.iter_mut().zip(&other.solid_force).for_each(|(own, other)| own.copy_from(other));
-        self.gravity = other.gravity;
+        (self.gravity, self.tension) = (other.gravity, other.tension);
     }
 
     /// The ledger of a state that no step has produced: nothing has crossed, and the forces are the present ones.

@@ -6,7 +6,7 @@ use crate::setup::Setup;
 use crate::simd::{Simd, Vector};
 
 record!(Matter { alpha, masses, internal });
-record!(Thermo { t, p, densities });
+record!(Thermo { t, p, free_densities });
 
 pub const ALPHA: usize = 0;
 pub const RHO_T: usize = 1;
@@ -71,10 +71,11 @@ pub fn load_in_space<S: Simd>(setup: &Setup, cells: View, at: At<S>) -> Primitiv
 #[inline(always)]
 pub fn thermodynamics<S: Simd>(model: &Model, cells: View, at: At<S>) -> (Matter<S>, Thermo<S>) {
     let [alpha, rho1_t, rho2_t, t, _, p] = cells.get_all(ALPHA, at);
-    let densities = (Vector([rho1_t, rho2_t]) * (1.0 / t)).0;
+    let free_densities = (Vector([rho1_t, rho2_t]) * (1.0 / t)).0;
+    let densities = model.densities(free_densities);
     let masses = [alpha * densities[0], (1.0 - alpha) * densities[1]];
-    let internal = model.heat_capacity(masses) * t + model.background(alpha);
-    (Matter { alpha, masses, internal }, Thermo { t, p, densities })
+    let internal = model.internal_energy(alpha, masses, t);
+    (Matter { alpha, masses, internal }, Thermo { t, p, free_densities })
 }
 
 pub fn fill_ghosts(setup: &Setup, field: &mut Field) {

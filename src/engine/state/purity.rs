@@ -28,6 +28,12 @@ impl Purity {
         alpha.min(1.0 - alpha).gt(self.least())
     }
 
+    /// α, but exactly 0 or 1 in pure cells.
+    #[inline(always)]
+    pub fn without_wisps<S: Simd>(self, alpha: Pack<S>) -> Pack<S> {
+        self.mixed(alpha).select(alpha, alpha.constant(1.0).only(alpha.gt(0.5)))
+    }
+
     /// The α of a volume that lies with `share` behind a plane.
     #[inline]
     pub fn alpha(self, share: f64) -> f64 {

@@ -16,6 +16,8 @@ const SLIP_OVER_MIXTURE: f64 = 4.0;
 const FREE_SLIP_MACH: f64 = 0.05;
 /// The CFL number of an explicit slip wave. Shear layers grow noisy from 0.7 on, and at 1 within a few turns.
 const SLIP_WAVE_CFL: f64 = 0.55;
+/// In creeping flow the pressure differs between two cells by up to this many times ηv/Δx.
+const VISCOUS_JUMP: f64 = 16.0;
 
 /// The means of p and μ. The solves work with deviations from them.
 #[derive(Clone, Copy, Debug, Default)]
@@ -83,7 +85,7 @@ pub fn survey<S: Simd, const D: usize, const SLIP: bool>(
                 squared_speed += c1 * c2 * squared_slip;
                 gas_flux = flux * (thermo.p - model.least_pressure());
             }
-            let mu = if SLIP { model.potential(thermo.t, model.entropies(thermo)) } else { at.zero() };
+            let mu = if SLIP { model.potential(thermo, model.entropies(thermo)) } else { at.zero() };
             let inadmissible = at.splat(1.0).only(!thermo.is_admissible(state.alpha));
             let (fluid, none) = (geometry.fluid(at), at.splat(f64::NEG_INFINITY));
             let rho = state.density().only(fluid);
@@ -117,7 +119,7 @@ pub fn survey<S: Simd, const D: usize, const SLIP: bool>(
         return Survey { inadmissible_cells: inadmissible as u64, ..Survey::default() };
     }
 
-    let least_speed = LEAST_MACH * (model.squared_sound_per_t() * hottest).sqrt();
+    let least_speed = LEAST_MACH * model.faster_sound(hottest);
     let explicit_cfl =
         if settings.method == Method::Explicit { settings.cfl.min(1.0 / D as f64) } else { f64::INFINITY };
     let acoustic_cfl = settings.acoustic_cfl.min(explicit_cfl);
@@ -126,7 +128,9 @@ pub fn survey<S: Simd, const D: usize, const SLIP: bool>(
         settings.cfl / rate.max(least_speed / grid.finest_spacing()),
         // However the CFL number is set, no more may leave a cell than it holds.
         total_rate.recip(),
-        acceleration_rate::<S, D>(sweeper, setup, geometry, primitives, highest_p + lowest_p).recip(),
+        acceleration_rate::<S, D>(sweeper, setup, geometry, primitives, highest_p + lowest_p, squared_speed.sqrt())
+            .recip(),
+        capillary_step(setup, total_p / count, hottest),
         if acoustic_cfl.is_finite() {
             acoustic_cfl / acoustic_rate::<S, SLIP>(sweeper, setup, geometry, q)
         } else {
@@ -139,12 +143,11 @@ pub fn survey<S: Simd, const D: usize, const SLIP: bool>(
     }
     let mut slip_limit = f64::INFINITY;
     if SLIP {
-        let sound = |t: f64| model.phases.map(|phase| phase.sound_speed(scalar(t)).first());
         let speed = squared_speed.max(flux.min(gas_flux / (total_p / count - model.least_pressure()))).sqrt();
         // A runaway heats the cells around it, so their sound is no measure of it.
-        let runaway = SLIP_OVER_MIXTURE * sound(-coldest).into_iter().fold(speed, f64::max);
+        let runaway = SLIP_OVER_MIXTURE * model.sound_scales(-coldest).into_iter().fold(speed, f64::max);
         if model.friction_law == FrictionLaw::Linear && model.tau_friction.is_finite() {
-            let [one, two] = sound(hottest);
+            let [one, two] = model.sound_scales(hottest);
             slip_limit = (SLIP_OVER_MIXTURE * speed).max(FREE_SLIP_MACH * one.min(two));
         } else if 2.0 * squared_slip.sqrt() > runaway {
             slip_limit = runaway;
@@ -170,15 +173,18 @@ pub fn survey<S: Simd, const D: usize, const SLIP: bool>(
 ///
 /// Gravity counts even where pressure balances it, since it sets the frequency of the shortest
 /// waves on an interface. Pressure can give no more speed than its range over the impedance.
+/// The part of it that viscosity can hold at the present `speed` moves nothing.
 fn acceleration_rate<S: Simd, const D: usize>(
     sweeper: Sweeper<S>,
     setup: &Setup,
     geometry: Geometry,
     primitives: &Field,
     pressure_range: f64,
+    speed: f64,
 ) -> f64 {
     let (grid, cfl, cells) = (&setup.grid, setup.settings.cfl, primitives.view());
     let least_pressure = setup.model.least_pressure();
+    let [one, two] = setup.model.phases.map(|phase| VISCOUS_JUMP * phase.viscosity * speed / grid.finest_spacing());
     let tally = sweeper.reading(&|| [cells.stream().only(primitive::RHO..primitive::V)]).reduce(
         grid.shape.interior(),
         (),
@@ -188,10 +194,14 @@ fn acceleration_rate<S: Simd, const D: usize>(
             for axis in 0..D {
                 // ρa² is at least this.
                 let stiffness = cells.face_mean(primitive::P, at, axis) - least_pressure;
-                let (pushed, capped) = (
+                let (mut pushed, capped) = (
                     cells.jump(primitive::P, at, axis).abs().only(geometry.unblocked(at, axis)),
                     pressure_range * pressure_range / cfl,
                 );
+                if one + two > 0.0 {
+                    let (below, above) = cells.across(primitive::ALPHA, at, axis);
+                    pushed = (pushed - two - (below * (one - two)).min(above * (one - two))).max(0.0);
+                }
                 let limited = (pushed * stiffness).gt(capped);
                 let divisor = cells.face_mean(primitive::RHO, at, axis) * limited.select(stiffness, at.splat(1.0));
                 squared = squared
@@ -202,6 +212,16 @@ fn acceleration_rate<S: Simd, const D: usize>(
     );
     let weight = setup.model.gravity.iter().map(|g| g * g).sum::<f64>().sqrt();
     (tally.peaks[0].max(weight / grid.finest_spacing()) / cfl).sqrt()
+}
+
+/// The step in which the shortest capillary wave stays stable (Brackbill, Kothe and Zemach 1992).
+fn capillary_step(setup: &Setup, p: f64, t: f64) -> f64 {
+    let (model, length) = (&setup.model, setup.grid.finest_spacing());
+    if !model.has_tension() || setup.grid.shape.dims == 1 {
+        return f64::INFINITY;
+    }
+    let both: f64 = model.phases.iter().map(|phase| phase.density(scalar(p), scalar(t)).first().max(0.0)).sum();
+    (both * length.powi(3) / (4.0 * std::f64::consts::PI * model.surface_tension)).sqrt()
 }
 
 /// The largest signal speed over cell size.

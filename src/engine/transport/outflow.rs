@@ -7,7 +7,7 @@ use crate::grid::{Allocator, At, Entry, Field, Geometry, OutOfMemory, Read, Stre
 use crate::interface::{Fractions, Interface, shifted};
 use crate::model::Primitive;
 use crate::setup::Setup;
-use crate::simd::{Mask, Pack, Simd, Vector};
+use crate::simd::{Mask, Pack, Simd, Vector, scalar};
 use crate::state::{Purity, conserved, flow, primitive};
 
 /// The velocity that leaves is this times the reconstructed one, plus the vector from `OWN_VELOCITY` on.
@@ -65,7 +65,7 @@ struct Donors<'a, const D: usize> {
 impl<const D: usize> Donors<'_, D> {
     #[inline]
     fn give(&self, cell: [isize; 3], entry: &mut Entry) {
-        let Fractions { primitives, purity, geometry, .. } = self.cut.fractions;
+        let Fractions { primitives, purity, geometry, setup } = self.cut.fractions;
         let own = primitives.at(primitive::ALPHA, cell);
         let (mut travels, mut drift) = ([[0.0; 2]; D], [0.0; 3]);
         for axis in 0..D {
@@ -94,8 +94,8 @@ impl<const D: usize> Donors<'_, D> {
 
         // No cell gives more of a phase than it holds.
         let per_t = primitives.at(primitive::T, cell).recip();
-        let densities =
-            [primitives.at(primitive::RHO_T, cell) * per_t, primitives.at(primitive::RHO_T + 1, cell) * per_t];
+        let free_density = |phase: usize| scalar(primitives.at(primitive::RHO_T + phase, cell) * per_t);
+        let densities = setup.model.densities([free_density(0), free_density(1)]).map(Pack::first);
         let masses = [self.base.at(conserved::MASSES, cell), self.base.at(conserved::MASSES + 1, cell)];
         let (phase, volume) = if excess > 0.0 { (0, own) } else { (1, 1.0 - own) };
         let spare = masses[phase] / densities[phase] - leaving * volume - (1.0 - leaving) * purity.trace;

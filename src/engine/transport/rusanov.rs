@@ -99,7 +99,7 @@ impl Rusanov {
                 let (matter, thermo) = primitive::thermodynamics(model, cells, at);
                 waves.set(SOUND, at, model.fastest_sound::<S, SLIP>(matter, thermo));
                 if SLIP {
-                    waves.set(MU, at, model.potential(thermo.t, model.entropies(thermo)));
+                    waves.set(MU, at, model.potential(thermo, model.entropies(thermo)));
                 }
             },
         );

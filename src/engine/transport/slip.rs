@@ -1,9 +1,9 @@
-//! The advection of the slip: w_t = −∇k − (curl w) × v − σρ/(α₁ρ₂ + α₂ρ₁) (w·∇α) w, with Rusanov's dissipation.
+//! The advection of the slip: w_t = −∇k − (curl w) × v − ςρ/(α₁ρ₂ + α₂ρ₁) (w·∇α) w, with Rusanov's dissipation.
 
 use super::faces::Faces;
 use super::reconstruction::Reconstruction;
 use crate::grid::{At, Line, Read, Row, View, record};
-use crate::model::kinetic_head;
+use crate::model::{Model, kinetic_head};
 use crate::simd::{Pack, Simd, Vector};
 use crate::state::primitive;
 
@@ -24,7 +24,7 @@ pub struct SlipAdvection<'a, const D: usize> {
     /// The primitive variables.
     pub carried: View<'a>,
     /// σ.
-    pub interfacial_pressure: f64,
+    pub model: &'a Model,
 }
 
 impl<const D: usize> SlipAdvection<'_, D> {
@@ -63,8 +63,8 @@ impl<const D: usize> SlipAdvection<'_, D> {
             (v[0].along(axis).abs() + w[0].along(axis).abs()).max(v[1].along(axis).abs() + w[1].along(axis).abs());
         let head = kinetic_head((v[0] + v[1]) * 0.5, mean, 0.5 * (c1[0] + c1[1]));
         let mut braking = face.zero();
-        if self.interfacial_pressure > 0.0 {
-            braking = self.interfacial_pressure * mean.along(axis) * self.weighed_jump(face, axis);
+        if self.model.interfacial_pressure > 0.0 {
+            braking = self.model.interfacial_pressure * mean.along(axis) * self.weighed_jump(face, axis);
         }
         SlipOnFace { w: mean, diffusion: (w[1] - w[0]) * (0.5 * speed), head, braking }
     }
@@ -73,8 +73,12 @@ impl<const D: usize> SlipAdvection<'_, D> {
     #[inline(always)]
     fn weighed_jump<S: Simd>(&self, face: At<S>, axis: usize) -> Pack<S> {
         let (alpha, cells) = (self.carried.face_mean(primitive::ALPHA, face, axis), &self.carried);
-        let (rho1, rho2) =
-            (cells.face_mean(primitive::RHO_T, face, axis), cells.face_mean(primitive::RHO_T + 1, face, axis));
+        let mut densities =
+            [cells.face_mean(primitive::RHO_T, face, axis), cells.face_mean(primitive::RHO_T + 1, face, axis)];
+        if self.model.has_covolume() {
+            densities = self.model.densities((Vector(densities) * (1.0 / cells.face_mean(primitive::T, face, axis))).0);
+        }
+        let [rho1, rho2] = densities;
         let jump =
             self.carried.jump(primitive::ALPHA, face, axis).only(self.reconstruction.geometry.unblocked(face, axis));
         jump * (alpha * rho1 + (1.0 - alpha) * rho2) / (alpha * rho2 + (1.0 - alpha) * rho1)
@@ -89,7 +93,7 @@ impl<const D: usize> SlipAdvection<'_, D> {
             let rise = high.w - low.w;
             let mut along = (high.diffusion - low.diffusion) - rise * v[axis];
             along[axis] += v.dot(rise) - (high.head - low.head);
-            if self.interfacial_pressure > 0.0 {
+            if self.model.interfacial_pressure > 0.0 {
                 along = along - (low.w * low.braking + high.w * high.braking) * 0.5;
             }
             rate = rate + along * self.reconstruction.geometry.grid.inverse_spacing[axis];

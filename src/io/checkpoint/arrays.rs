@@ -5,7 +5,7 @@ use crate::forcing::{Forcing, Source};
 use crate::grid::{AXIS_NAMES, Block, Grid, Shape, Side};
 use crate::io::together::row_start;
 use crate::setup::{Setup, value};
-use crate::state::ledger::entry;
+use crate::state::ledger::{self, entry};
 use crate::state::{State, conserved, flow, surroundings};
 
 /// Pairs of values count from 0, for the start of a step. Sides count as in [`Grid::bounded_sides`].
@@ -84,6 +84,9 @@ pub fn list(version: u64, setup: &Setup, progress: Option<&Progress>, coupling: 
         if has_ledger {
             (0..entry::MOMENTUM + dims).for_each(|n| add(entry::NAMES[n], Place::Ledger { side: number }, n));
         }
+        for (axis, suffix) in axes().filter(|&(axis, _)| has_ledger && setup.model.diffuses() && axis != side.axis) {
+            add(&format!("force_{suffix}"), Place::Ledger { side: number }, entry::force(side, dims, axis));
+        }
         if has_ledger && version >= 3 {
             let vectors = ["v", "w"].into_iter().flat_map(|name| axes().map(move |(_, axis)| format!("{name}_{axis}")));
             for (n, name) in surroundings::SCALARS.into_iter().map(String::from).chain(vectors).enumerate() {
@@ -93,6 +96,7 @@ pub fn list(version: u64, setup: &Setup, progress: Option<&Progress>, coupling: 
         if coupling.sides.iter().any(|name| name == side.name()) {
             add("kind", Place::Kinds { side: number }, 0);
             let entries = (0..value::count(dims)).filter(|&n| version >= 3 || !value::is_of_one_phase(n));
+            let entries = entries.filter(|&n| value::has_effect(&setup.model, n));
             for (n, (end, suffix)) in entries.flat_map(|n| ends().map(move |end| (n, end))) {
                 add(&format!("{}.{suffix}", value::NAMES[n]), Place::Values { side: number, end }, n);
             }
@@ -107,6 +111,9 @@ pub fn list(version: u64, setup: &Setup, progress: Option<&Progress>, coupling: 
         add("solid".into(), Place::Mask, 0, Support::Cells);
         for (axis, suffix) in axes().filter(|_| has_ledger) {
             add(format!("solid_force_{suffix}"), Place::SolidForce, axis, Support::Cells);
+        }
+        if has_ledger && setup.model.diffuses() {
+            add("solid_heat".into(), Place::SolidForce, ledger::solid_heat(dims), Support::Cells);
         }
     }
     arrays

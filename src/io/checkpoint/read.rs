@@ -35,6 +35,7 @@ pub struct Opened<'a> {
     progress: Option<Progress>,
     coupling: Coupling,
     recent: Recent,
+    tension: [f64; 4],
     arrays: Vec<Array>,
     /// At the start of the arrays.
     source: Box<dyn Source + 'a>,
@@ -80,6 +81,7 @@ fn describe<'a>(mut source: Box<dyn Source + 'a>, version: u64, lengths: Lengths
         config.set(&key, load_value(setting)).map_err(unreadable)?;
     }
     let setup = config.with_defaults().resolve().map_err(malformed)?;
+    let tension = if setup.model.has_tension() { decode(rest)? } else { [0.0; 4] };
     let whole = setup.grid.whole;
     let part =
         coupling.part.map(|part| load_block(part, whole).ok_or_else(|| malformed("its box is outside its grid")));
@@ -102,7 +104,7 @@ fn describe<'a>(mut source: Box<dyn Source + 'a>, version: u64, lengths: Lengths
     if !recent.levels.iter().flatten().all(|level| level.is_finite()) {
         return Err(malformed("its levels are not finite"));
     }
-    Ok(Opened { config, time, part, progress, coupling, recent, arrays, source })
+    Ok(Opened { config, time, part, progress, coupling, recent, tension, arrays, source })
 }
 
 /// Takes one part of the description off the start of `bytes`.
@@ -158,7 +160,7 @@ impl Opened<'_> {
         (state.has_stepped, state.step_cap) = (progress.has_stepped, progress.step_cap);
         state.cavitating_steps = self.recent.cavitating_steps;
         state.solved_levels = self.recent.levels.map(|[pressure, potential]| Levels { pressure, potential });
-        state.ledger.gravity = self.coupling.gravity.unwrap_or_default();
+        (state.ledger.gravity, state.ledger.tension) = (self.coupling.gravity.unwrap_or_default(), self.tension);
         for (name, counter) in state.counters.by_name() {
             // The cap leaves room to go on counting.
             *counter =

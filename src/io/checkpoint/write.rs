@@ -10,6 +10,7 @@ use crate::io::replace::replace;
 use crate::io::{io_error, together};
 use crate::setup::Method;
 use crate::{Config, Error, ErrorKind, Value};
+use bincode::serde::encode_to_vec;
 use std::io;
 use std::path::Path;
 
@@ -126,8 +127,13 @@ impl Contents<'_> {
         };
         let levels = state.solved_levels.map(|levels| [levels.pressure, levels.potential]);
         let recent = Recent { cavitating_steps: state.cavitating_steps, levels };
-        let description = bincode::serde::encode_to_vec((&description, &coupling, &recent), stored::encoding())
-            .map_err(|cause| Error::new(ErrorKind::Internal, cause.to_string()))?;
+        let parts = (&description, &coupling, &recent);
+        let description = if setup.model.has_tension() {
+            encode_to_vec((parts, state.ledger.tension), stored::encoding())
+        } else {
+            encode_to_vec(parts, stored::encoding())
+        };
+        let description = description.map_err(|cause| Error::new(ErrorKind::Internal, cause.to_string()))?;
         let lengths = Lengths {
             description: description.len() as u64,
             arrays: arrays::bytes(&arrays, whole, covered) + coupling.host_bytes,

@@ -46,7 +46,7 @@ impl Completion {
                 });
                 potentials.set(P, at, thermo.p);
                 if SLIP {
-                    potentials.set(MU, at, model.potential(thermo.t, model.entropies(thermo)));
+                    potentials.set(MU, at, model.potential(thermo, model.entropies(thermo)));
                 }
             },
         );

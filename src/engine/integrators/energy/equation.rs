@@ -129,7 +129,7 @@ impl Equation {
                 let mut drift = new.momentum * g1;
                 if SLIP {
                     let (mu, [c1, c2]) =
-                        (model.potential(old_thermo.t, model.entropies(old_thermo)), new.mass_fractions());
+                        (model.potential(old_thermo, model.entropies(old_thermo)), new.mass_fractions());
                     let g2 = mu * new.masses[0] * c2 / model.friction_divisor(c1 * c2, delta);
                     let h2 = reference.potential_slope / (new.alpha * heat1 + (1.0 - new.alpha) * heat2);
                     let old_h2 = reference.potential_slope / (old.alpha * heat1 + (1.0 - old.alpha) * heat2);

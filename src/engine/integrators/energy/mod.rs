@@ -142,7 +142,7 @@ impl Reference {
         );
         let [rho1, rho2, t] = tally.sums.map(|sum| sum / setup.grid.whole.count() as f64);
         let [s1, s2] =
-            model.entropies(Thermo { t: scalar(t), p: scalar(0.0), densities: [scalar(rho1), scalar(rho2)] });
+            model.entropies(Thermo { t: scalar(t), p: scalar(0.0), free_densities: [scalar(rho1), scalar(rho2)] });
         let [one, two] = &model.phases;
         Self {
             heat_capacities: [rho1 * one.cv, rho2 * two.cv],

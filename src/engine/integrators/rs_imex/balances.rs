@@ -2,7 +2,7 @@
 
 use super::reference::{self, Reference};
 use super::{Solution, Stage};
-use crate::grid::{At, Boundary, Component, Geometry, Read, Tally};
+use crate::grid::{At, Boundary, Component, Geometry, Read, Tally, View};
 use crate::linear::{POTENTIAL, PRESSURE};
 use crate::setup::Setup;
 use crate::simd::{Fallback, Simd};
@@ -10,7 +10,7 @@ use crate::state::flow;
 use crate::state::ledger::{Ledger, Load, entry};
 use crate::transport::fluxes::Transport;
 
-/// Enters what P, M and gravity do over `span`.
+/// Enters what P, M, gravity and surface tension do over `span`.
 pub(super) fn record_forces<S: Simd>(
     stage: &Stage<S>,
     reference: &Reference,
@@ -28,29 +28,48 @@ pub(super) fn record_forces<S: Simd>(
     let sides = OnSides { setup, geometry, solution, load, potential_level: survey.levels.potential };
     sides.record(span, span / call, ledger);
     ledger.add_solid_force(sweeper, setup, geometry, load, span / call);
-    if setup.model.gravity == [0.0; 3] {
-        return;
+    if setup.model.gravity != [0.0; 3] {
+        add_body_force(stage, reference, solution, (setup.model.gravity, None), span, &mut ledger.gravity);
     }
-    let (cells, flow, gravity) = (reference.cells.view(), solution.flow.view(), setup.model.gravity);
-    let dims = setup.grid.shape.dims;
+    if let Some(pull) = reference.pull() {
+        add_body_force(stage, reference, solution, ([0.0; 3], Some(pull)), span, &mut ledger.tension);
+    }
+}
+
+/// Adds the energy and the momentum that an acceleration gives over `span`. It has a uniform part, and one per face.
+fn add_body_force<S: Simd>(
+    stage: &Stage<S>,
+    reference: &Reference,
+    solution: Solution,
+    (uniform, per_face): ([f64; 3], Option<View>),
+    span: f64,
+    sums: &mut [f64; 4],
+) {
+    let (cells, flow, geometry) = (reference.cells.view(), solution.flow.view(), stage.geometry);
+    let dims = geometry.grid.shape.dims;
     let reads = || [cells.stream().only(reference::RHO..reference::P), flow.stream().only(0..dims).on_faces()];
-    let Tally { sums: [power, mass], .. } = sweeper.reading(&reads).reduce(
-        setup.grid.shape.interior(),
+    let Tally { sums: rates, .. } = stage.sweeper.reading(&reads).reduce(
+        geometry.grid.shape.interior(),
         (),
         #[inline(always)]
         move |at: At<S>, _| {
-            let mut power = at.zero();
-            for axis in 0..dims {
+            let (rho, mut sums) = (cells.get(reference::RHO, at).only(geometry.fluid(at)), [at.zero(); 4]);
+            for axis in 0..3 {
                 for face in [at, at.shift(axis, 1)] {
-                    let mass_flux = cells.face_mean(reference::RHO, face, axis) * flow.get(flow::U + axis, face);
-                    power += mass_flux * (0.5 * gravity[axis]);
+                    if axis < dims {
+                        let mut half = at.splat(0.5 * uniform[axis]);
+                        if let Some(per_face) = &per_face {
+                            half += 0.5 * per_face.get(axis, face);
+                        }
+                        sums[0] += cells.face_mean(reference::RHO, face, axis) * flow.get(flow::U + axis, face) * half;
+                        sums[1 + axis] += rho * half;
+                    }
                 }
             }
-            Tally { sums: [power, cells.get(reference::RHO, at).only(geometry.fluid(at))], peaks: [] }
+            Tally { sums, peaks: [] }
         },
     );
-    let rates = [power, mass * gravity[0], mass * gravity[1], mass * gravity[2]];
-    ledger.gravity.iter_mut().zip(rates).for_each(|(sum, rate)| *sum += rate * span * setup.grid.cell_volume());
+    sums.iter_mut().zip(rates).for_each(|(sum, rate)| *sum += rate * span * geometry.grid.cell_volume());
 }
 
 /// P and M on the sides.

@@ -143,7 +143,7 @@ impl Pass<'_> {
     }
 
     /// The pressure that gives a face the acceleration of the faces behind it, or holds it at rest if it is closed.
-    fn pressure_on(&self, column: Column, is_closed: bool, solved: &Field) -> f64 {
+    pub fn pressure_on(&self, column: Column, is_closed: bool, solved: &Field) -> f64 {
         let (setup, axis) = (self.interior.setup, column.side.axis);
         let (length, gravity) = (setup.grid.spacing[axis], -column.side.outward() * setup.model.gravity[axis]);
         let (p, rho) = (
@@ -248,10 +248,10 @@ impl BoundaryFaces {
         }
     }
 
-    /// The largest speed through an opening, over the cell size.
-    pub fn opening_rate(&self, pass: Pass, flow: &Field) -> f64 {
+    /// The largest speed through a side, over the cell size.
+    pub fn rate(&self, pass: Pass, flow: &Field) -> f64 {
         let rate = |column: Column| pass.flow(column, flow).u.abs() * pass.ratio(column) / pass.delta;
-        self.openings().fold(0.0, |most, face| rate(face.column).max(most))
+        self.0.iter().fold(0.0, |most, face| rate(face.column).max(most))
     }
 
     /// Lets the running means follow the `flow` and the `unknowns` at the end of a step.

@@ -89,11 +89,11 @@ impl<'a> Cavitation<'a> {
     #[inline(always)]
     pub fn top_up<S: Simd>(&self, matter: &mut Matter<S>, thermo: &mut Thermo<S>) {
         let ([density, liquid_density], [mass, liquid_mass]) =
-            (self.gas_first(thermo.densities), self.gas_first(matter.masses));
+            (self.gas_first(thermo.free_densities), self.gas_first(matter.masses));
         let pressure = self.model.phases[self.gas].gas_constant * density * thermo.t;
         if pressure.lt(self.least_gas_pressure).any() {
             let factor = (self.least_gas_pressure / pressure).max(1.0);
-            thermo.densities = self.gas_first([density * factor, liquid_density]);
+            thermo.free_densities = self.gas_first([density * factor, liquid_density]);
             matter.masses = self.gas_first([mass * factor, liquid_mass]);
         }
     }
@@ -102,10 +102,12 @@ impl<'a> Cavitation<'a> {
     #[inline(always)]
     pub fn void<S: Simd>(&self, matter: Matter<S>, thermo: Thermo<S>, p: Pack<S>, compliance: Pack<S>) -> Void<S> {
         let ([alpha, filled], [density, liquid_density]) =
-            (self.gas_first([matter.alpha, 1.0 - matter.alpha]), self.gas_first(thermo.densities));
+            (self.gas_first([matter.alpha, 1.0 - matter.alpha]), self.gas_first(thermo.free_densities));
         // A gas that warms, or that takes time to relax, acts as if its pressure were higher.
         let gas_pressure = (self.model.phases[self.gas].gas_constant * density * thermo.t).max(alpha / compliance);
-        let of_liquid = filled / (self.liquid().gamma * self.liquid().gas_constant * liquid_density * thermo.t);
+        let liquid = self.liquid();
+        let of_liquid =
+            filled / (liquid.gamma * liquid.gas_constant * liquid_density * thermo.t * liquid.crowding(liquid_density));
         let liquid_compliance = (compliance - alpha / gas_pressure).max(of_liquid);
         Void { alpha, gas_pressure, vacuum: p - gas_pressure, liquid_compliance }
     }
@@ -159,7 +161,7 @@ impl<'a> Cavitation<'a> {
         let t = scalar(stage.survey.hottest);
         let density = self.liquid().density(scalar(self.vacuum), t).first();
         let speed = stage.survey.mixture_speed.max((self.pressure_range / density).sqrt());
-        density * self.liquid().sound_speed(t).first() * speed
+        density * self.liquid().squared_sound_scale(t).first().sqrt() * speed
     }
 
     /// By how much a pressure may exceed what the solve has expected.
@@ -180,7 +182,8 @@ impl<'a> Cavitation<'a> {
     /// Whether the step can stand, given the maxima of [`Self::watch`].
     pub(super) fn judge<S: Simd>(&self, stage: &Stage<S>, temperatures: [f64; 2]) -> Result<(), Failure> {
         let per_speed = stage.dt / stage.setup.grid.finest_spacing();
-        let [courant, torn] = temperatures.map(|t| self.liquid().sound_speed(scalar(t)).first() * per_speed);
+        let [courant, torn] =
+            temperatures.map(|t| if t > 0.0 { self.model.sound_scales(t)[1 - self.gas] * per_speed } else { 0.0 });
         match stage.is_cavitating {
             true if courant > COLLAPSE_CFL => Err(Failure::Collapse { courant }),
             false if courant > COLLAPSE_CFL || torn > TENSION_CFL => Err(Failure::Cavitation),

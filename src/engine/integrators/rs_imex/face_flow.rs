@@ -111,12 +111,14 @@ pub fn guess<S: Simd>(
 pub(super) fn predict<S: Simd, const D: usize, const SLIP: bool>(
     stage: &Stage<S>,
     reference: &Reference,
+    withheld: Option<View>,
     flow: &mut Field,
     coupling: &mut Field,
 ) -> bool {
     let Stage { setup, geometry, delta, memory, reconstruction, .. } = *stage;
     let (grid, cells, unknowns) = (&setup.grid, reference.cells.view(), stage.earlier.unknowns.view());
     let (trace, least_speed) = (setup.settings.trace, stage.survey.least_speed);
+    let pull = reference.pull();
     let reads = || {
         [
             cells.stream(),
@@ -135,8 +137,14 @@ pub(super) fn predict<S: Simd, const D: usize, const SLIP: bool>(
                 let (passable, joining) = (geometry.passable(face, axis), geometry.joining(face, axis));
                 let ratio = delta * grid.inverse_spacing[axis];
                 let per_rho = 1.0 / cells.face_mean(reference::RHO, face, axis);
-                let u = face_momentum(cells, reference::RHO, reference::V, face, axis) * per_rho
+                let mut u = face_momentum(cells, reference::RHO, reference::V, face, axis) * per_rho
                     + memory.velocity(face, axis);
+                if let Some(pull) = &pull {
+                    u += delta * pull.get(axis, face);
+                }
+                if let Some(withheld) = &withheld {
+                    u -= withheld.get(axis, face);
+                }
                 flow.set(flow::U + axis, face, (u + delta * setup.model.gravity[axis]).only(passable));
                 coupling.set(linear::coupling(PRESSURE, D, axis), face, (ratio * ratio * per_rho).only(joining));
                 if SLIP {
@@ -223,7 +231,9 @@ pub(super) fn correct<S: Simd, const D: usize, const SLIP: bool>(
                     let c1 = carried.face_mean(primitive::c1(D), face, axis);
                     speed = (mean + (1.0 - c1) * slip).abs().max((mean - c1 * slip).abs());
                 }
-                rate = rate.max(speed.only(grid.has_face(face, axis)) * grid.inverse_spacing[axis]);
+                // The conditions of the sides have yet to act on their faces.
+                let [below, above] = geometry.has_cells(face, axis);
+                rate = rate.max(speed.only(grid.has_face(face, axis) & below & above) * grid.inverse_spacing[axis]);
             }
             Tally { sums: [], peaks: [rate] }
         },

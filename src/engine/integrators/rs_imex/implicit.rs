@@ -2,9 +2,11 @@
 
 use super::boundary_faces::BoundaryFaces;
 use super::cavitation::Cavitation;
+use super::diffusion::Diffusion;
 use super::dissipation::Dissipation;
 use super::predictor::{self, WarmStart};
 use super::reference::Reference;
+use super::tension::Tension;
 use super::{Stage, face_flow, slip_limit, system};
 use crate::grid::{Allocator, Field, OutOfMemory};
 use crate::linear::Helmholtz;
@@ -27,6 +29,8 @@ pub struct Implicit {
     pub boundary_faces: BoundaryFaces,
     /// Those of the solved flow, once there is one.
     pub outflows: Outflows,
+    pub diffusion: Option<Diffusion>,
+    tension: Option<Tension>,
 }
 
 impl Implicit {
@@ -38,6 +42,8 @@ impl Implicit {
             helmholtz: Helmholtz::new(allocator, &setup.grid, unknowns)?,
             boundary_faces: BoundaryFaces::new(allocator, setup)?,
             outflows: Outflows::new(allocator, setup)?,
+            diffusion: Diffusion::new(allocator, setup)?,
+            tension: Tension::new(allocator, setup)?,
         })
     }
 
@@ -55,7 +61,14 @@ impl Implicit {
         // Speeds may double within a step, but even at a large `cfl` not carry much more than a cell.
         let most_courant = (2.0 * stage.setup.settings.cfl).clamp(0.5, 1.25);
         stage.sweep_planes::<D>(None, base, &mut self.outflows);
-        predictor::predict::<S, D, SLIP>(stage, base, &self.outflows, start, &mut self.reference, unknowns);
+        let diffused = self.diffusion.as_ref().and_then(|diffusion| diffusion.earlier_gains(stage));
+        predictor::predict::<S, D, SLIP>(stage, base, &self.outflows, diffused, start, &mut self.reference, unknowns);
+        if let Some(tension) = &mut self.tension {
+            tension.pull(stage, &mut self.reference);
+        }
+        if let Some(diffusion) = &mut self.diffusion {
+            diffusion.act::<S, D>(stage, &mut self.reference, &mut self.helmholtz, counters)?;
+        }
         let is_held = SLIP && survey.slip_limit.is_finite();
         if is_held && slip_limit::may_be_reached(survey) {
             slip_limit::hold(stage, &mut self.reference, stage.earlier.unknowns);
@@ -91,7 +104,9 @@ impl Implicit {
         counters: &mut Counters,
     ) -> Result<(), Failure> {
         let (settings, reference, equations) = (&stage.setup.settings, &self.reference, &mut self.helmholtz.system);
-        let solves_potential = face_flow::predict::<S, D, SLIP>(stage, reference, flow, &mut equations.coupling);
+        let withheld = self.diffusion.as_ref().and_then(Diffusion::withheld);
+        let solves_potential =
+            face_flow::predict::<S, D, SLIP>(stage, reference, withheld, flow, &mut equations.coupling);
         let pass = stage.on_sides(reference);
         self.boundary_faces.predict(pass, stage.share, &stage.memory, flow, &mut equations.coupling, unknowns);
         let dissipation =
@@ -123,6 +138,6 @@ impl Implicit {
         let pass = stage.on_sides(reference);
         let rate = face_flow::correct::<S, D, SLIP>(stage, reference, coupling, unknowns, flow);
         self.boundary_faces.correct(pass, flow, coupling, unknowns);
-        stage.dt * stage.setup.grid.peak(rate.max(self.boundary_faces.opening_rate(pass, flow)))
+        stage.dt * stage.setup.grid.peak(rate.max(self.boundary_faces.rate(pass, flow)))
     }
 }

@@ -6,6 +6,7 @@
 mod balances;
 mod boundary_faces;
 mod cavitation;
+mod diffusion;
 mod dissipation;
 mod face_flow;
 mod ghosts;
@@ -16,6 +17,7 @@ mod reference;
 mod shock_shear;
 mod slip_limit;
 mod system;
+mod tension;
 mod update;
 
 use super::{Attempt, GAMMA};
@@ -62,10 +64,14 @@ struct Stage<'a, S: Simd> {
     reconstruction: Reconstruction<'a>,
     /// The primitive variables that are transported.
     carried: &'a Field,
+    /// The share of the call that is done at their time.
+    carried_share: f64,
     /// With a sharp interface.
     cut: Option<Cut<'a>>,
     /// The latest face flow, P and M. That flow predicts the transport, and has itself acted over `past`.
     earlier: Solution<'a>,
+    /// Whether that P comes from a solve.
+    has_solved: bool,
     /// The levels that the first guess for P and M counts from.
     guessed_levels: Levels,
     past: f64,
@@ -107,6 +113,7 @@ impl<'a, S: Simd> Stage<'a, S> {
     ) {
         let transport = self.transport::<D, SLIP>(Some(solution.flow), &implicit.outflows);
         balances::record_transport(self.setup, &transport, ledger);
+        implicit.diffusion.iter().for_each(|diffusion| diffusion.record::<S, D>(self, ledger));
         let pass = self.on_sides(&implicit.reference);
         implicit.boundary_faces.follow(pass, solution.flow, solution.unknowns, surroundings);
     }
@@ -216,6 +223,8 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
         survey,
         reconstruction: Reconstruction::new(&setup.settings, fallen, geometry),
         carried: primitives,
+        carried_share: share_at(0.0),
+        has_solved: from.has_stepped,
         cut: interface.map(|interface| Cut { interface, fractions: Fractions::new(setup, geometry, primitives) }),
         earlier: Solution { flow: &from.flow, unknowns: &from.solved[1] },
         guessed_levels: survey.levels,
@@ -259,12 +268,22 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
         return Ok(());
     }
     update.prepare_second_stage(&first, &from.q, &mut to.q, spare);
+    implicit.diffusion.iter_mut().for_each(|diffusion| diffusion.end_first_stage::<S, D>(&first, past, &mut to.ledger));
     primitive::fill_ghosts(setup, spare);
     ghosts::fill(setup, forcing, from, share_at(0.5), Some(flow), spare);
     find_sources(spare, 0.5, &mut source_rates);
 
     let (earlier, sources) = (Solution { flow, unknowns: first_unknowns }, source_rates.as_deref().map(Rates::new));
-    let second = Stage { carried: spare, earlier, past, share: share_at(1.0), sources, ..common };
+    let second = Stage {
+        carried: spare,
+        carried_share: share_at(0.5),
+        has_solved: true,
+        earlier,
+        past,
+        share: share_at(1.0),
+        sources,
+        ..common
+    };
     let start = if from.has_stepped {
         WarmStart::Follow { last_step: &from.solved, first_stage: first_unknowns }
     } else {

@@ -1,6 +1,7 @@
 //! The passes that look at each cell's matter alone. They are compiled once for all dimensions.
 
-use crate::grid::{Line, Row, Slot, passes, record};
+use super::reference::matter;
+use crate::grid::{Line, Row, Rows, Slot, Write, passes, record};
 use crate::model::{Matter, Model, Response, Thermo};
 use crate::simd::{Pack, Simd};
 use std::marker::PhantomData;
@@ -18,7 +19,9 @@ impl<S: Simd> Cell<S> {
     /// μ, and s₁ − s₂.
     pub const POTENTIAL: Slot<S, Pack<S>> = Slot::at(Self::RESPONSE.end());
     const ENTROPY_GAP: Slot<S, Pack<S>> = Slot::at(Self::POTENTIAL.end());
-    pub const END: usize = Self::ENTROPY_GAP.end();
+    /// The factor that has undone the compression of `MATTER`.
+    pub const RESTORE: Slot<S, Pack<S>> = Slot::at(Self::ENTROPY_GAP.end());
+    pub const END: usize = Self::RESTORE.end();
 }
 
 /// From `MATTER` to its `RELAXED_ALPHA` after `delta`.
@@ -44,7 +47,7 @@ pub fn linearise<S: Simd, const SLIP: bool>(row: Row<S>, mut line: Line, model: 
                 passes!(row, |at| {
                     let thermo = line.take(Cell::THERMO, at);
                     let entropies = model.entropies(thermo);
-                    line.put(Cell::POTENTIAL, at, model.potential(thermo.t, entropies));
+                    line.put(Cell::POTENTIAL, at, model.potential(thermo, entropies));
                     line.put(Cell::ENTROPY_GAP, at, entropies[0] - entropies[1]);
                 });
             }
@@ -52,6 +55,27 @@ pub fn linearise<S: Simd, const SLIP: bool>(row: Row<S>, mut line: Line, model: 
                 let gap = if SLIP { Some(line.take(Cell::ENTROPY_GAP, at)) } else { None };
                 let response = model.response(line.take(Cell::MATTER, at), line.take(Cell::THERMO, at), gap, delta);
                 line.put(Cell::RESPONSE, at, response);
+            });
+        },
+    );
+}
+
+/// From the slots of a linearised cell to its entry in [`super::Reference::matter`].
+#[inline(never)]
+pub fn describe<S: Simd>(row: Row<S>, line: Line, model: &Model, delta: f64, mut entries: Rows) {
+    row.simd.vectorize(
+        #[inline(always)]
+        move || {
+            passes!(row, |at| {
+                let (own, thermo) = (line.take(Cell::MATTER, at), line.take(Cell::THERMO, at));
+                entries.set(matter::ALPHA, at, own.alpha);
+                if model.diffuses() {
+                    let (heating, a) = (model.heating(own, thermo, delta), line.take(Cell::RESPONSE, at));
+                    let compression = 1.0 / line.take(Cell::RESTORE, at) - 1.0;
+                    entries.set(matter::T, at, thermo.t * (1.0 + heating.gruneisen * compression).max(0.0));
+                    entries.set(matter::CAPACITY, at, heating.capacity);
+                    entries.set(matter::EXPANSIVITY, at, heating.gruneisen / a.stiffness);
+                }
             });
         },
     );

@@ -2,6 +2,7 @@
 
 use super::Stage;
 use super::cavitation::Cavitation;
+use super::diffusion::Gains;
 use super::pointwise::{self, Cell};
 use super::reference::{self, Reference, response, slip};
 use crate::forcing::Rates;
@@ -45,10 +46,8 @@ pub struct Slots<S, const D: usize, const SLIP: bool>(PhantomData<S>);
 impl<S: Simd, const D: usize, const SLIP: bool> Slots<S, D, SLIP> {
     const FLUXES: Faces<S, Flux<S, D>, D> = Faces::at(Cell::<S>::END);
     const TRANSPORTED: Slot<S, Conserved<S, D, SLIP>> = Slot::at(Self::FLUXES.end());
-    /// The factor that undoes the compression.
-    const RESTORE: Slot<S, Pack<S>> = Slot::at(Self::TRANSPORTED.end());
-    const SLIPS: Faces<S, SlipOnFace<S, D>, D> = Faces::at(Self::RESTORE.end());
-    pub const END: usize = if SLIP { Self::SLIPS.end() } else { Self::RESTORE.end() };
+    const SLIPS: Faces<S, SlipOnFace<S, D>, D> = Faces::at(Self::TRANSPORTED.end());
+    pub const END: usize = if SLIP { Self::SLIPS.end() } else { Self::TRANSPORTED.end() };
 }
 
 /// Fills `reference`, and the first `guess` for P and M.
@@ -56,28 +55,29 @@ pub(super) fn predict<S: Simd, const D: usize, const SLIP: bool>(
     stage: &Stage<S>,
     base: &Field,
     outflows: &Outflows,
+    diffused: Option<Gains>,
     start: WarmStart,
     reference: &mut Reference,
     guess: &mut Field,
 ) {
     let (grid, predictor, start) =
-        (&stage.setup.grid, Predictor::<D, SLIP>::new(stage, base, outflows), Guess::new(start));
+        (&stage.setup.grid, Predictor::<D, SLIP>::new(stage, base, outflows, diffused), Guess::new(start));
     let reads = || {
         let (base, pressure) = (base.stream().only(0..conserved::used(D, SLIP)), predictor.unknowns.stream());
-        let own = [base, pressure.only(PRESSURE..POTENTIAL), Rates::stream(stage.sources)];
+        let own = [base, pressure.only(PRESSURE..POTENTIAL), Rates::stream(stage.sources), Gains::stream(diffused)];
         (predictor.transport.streams(), (own, start.streams()))
     };
-    let geometry = stage.geometry;
+    let (geometry, describes) = (stage.geometry, reference.matter.components() > 0);
     let Tally { peaks: [stiffest], sums: [] } = stage.sweeper.reading(&reads).reduce_in_passes(
         grid.shape.interior(),
         (
             (reference.cells.rows(), reference.response.rows()),
-            stage.is_cavitating.then(|| reference.voids.rows()),
+            (stage.is_cavitating.then(|| reference.voids.rows()), describes.then(|| reference.matter.rows())),
             guess.rows(),
         ),
         stage.scratch,
         #[inline(always)]
-        move |row, line, ((cells, response), voids, guess), tally| {
+        move |row, line, ((cells, response), (voids, matter), guess), tally| {
             predictor.transport.find_fluxes(row, line, Slots::<S, D, SLIP>::FLUXES);
             if SLIP {
                 predictor.slip.find_faces(row, line, Slots::<S, D, SLIP>::SLIPS);
@@ -86,6 +86,9 @@ pub(super) fn predict<S: Simd, const D: usize, const SLIP: bool>(
             pointwise::relax(row, line.reborrow(), predictor.model, predictor.delta);
             passes!(row, |at| { predictor.settle(at, line, cells) });
             pointwise::linearise::<S, SLIP>(row, line.reborrow(), predictor.model, predictor.delta);
+            if let Some(matter) = matter {
+                pointwise::describe(row, line.reborrow(), predictor.model, predictor.delta, matter.reborrow());
+            }
             passes!(row, |at| {
                 let stiffness = predictor.store_response(at, line, cells, response);
                 if let (Some(voids), Some(cavitation)) = (voids.as_mut(), &predictor.cavitation) {
@@ -154,13 +157,20 @@ struct Predictor<'a, const D: usize, const SLIP: bool> {
     flow: View<'a>,
     unknowns: View<'a>,
     sources: Option<Rates<'a>>,
+    /// What the first stage's diffusion adds to this one.
+    diffused: Option<Gains<'a>>,
     levels: Levels,
     past: f64,
     delta: f64,
 }
 
 impl<'a, const D: usize, const SLIP: bool> Predictor<'a, D, SLIP> {
-    fn new<S: Simd>(stage: &Stage<'a, S>, base: &'a Field, outflows: &'a Outflows) -> Self {
+    fn new<S: Simd>(
+        stage: &Stage<'a, S>,
+        base: &'a Field,
+        outflows: &'a Outflows,
+        diffused: Option<Gains<'a>>,
+    ) -> Self {
         Self {
             model: &stage.setup.model,
             inverse_spacing: &stage.setup.grid.inverse_spacing,
@@ -168,7 +178,7 @@ impl<'a, const D: usize, const SLIP: bool> Predictor<'a, D, SLIP> {
             slip: SlipAdvection {
                 reconstruction: stage.reconstruction,
                 carried: stage.carried.view(),
-                interfacial_pressure: stage.setup.model.interfacial_pressure,
+                model: &stage.setup.model,
             },
             fallen: stage.reconstruction.fallen,
             cavitation: Cavitation::new(stage),
@@ -177,6 +187,7 @@ impl<'a, const D: usize, const SLIP: bool> Predictor<'a, D, SLIP> {
             flow: stage.earlier.flow.view(),
             unknowns: stage.earlier.unknowns.view(),
             sources: stage.sources,
+            diffused,
             levels: stage.survey.levels,
             past: stage.past,
             delta: stage.delta,
@@ -214,11 +225,13 @@ impl<'a, const D: usize, const SLIP: bool> Predictor<'a, D, SLIP> {
         let past_volume = past * expansion + slipped - made;
         let restore = 1.0 / (1.0 - span * expansion - slipped + made);
         let pressure = self.levels.pressure + self.unknowns.get(PRESSURE, at);
-        let internal = (q.matter().internal + pressure * past_volume) * restore;
+        // The base has had the first stage's ∇P. Without the stress that held it, its kinetic energy would be far off.
+        let held = if let Some(gains) = &self.diffused { q.plus(1.0, gains.of_motion(at)) } else { q };
+        let internal = (held.matter().internal + pressure * past_volume) * restore;
         let matter = Matter { alpha: q.alpha, masses: [unslipped[0] * restore, unslipped[1] * restore], internal };
         response.set(response::PAST_VOLUME, at, past_volume);
         line.put(Slots::<S, D, SLIP>::TRANSPORTED, at, q);
-        line.put(Slots::<S, D, SLIP>::RESTORE, at, restore);
+        line.put(Cell::RESTORE, at, restore);
         line.put(Cell::MATTER, at, matter);
     }
 
@@ -229,7 +242,7 @@ impl<'a, const D: usize, const SLIP: bool> Predictor<'a, D, SLIP> {
         let mut matter = Matter { alpha: line.take(Cell::RELAXED_ALPHA, at), ..line.take(Cell::MATTER, at) };
         let (mut q, mut thermo) = (line.take(Slots::<S, D, SLIP>::TRANSPORTED, at), model.thermo(matter));
         // The reference is only a point to linearise about, so any admissible state may stand in.
-        let usable = thermo.is_admissible(matter.alpha) & line.take(Slots::<S, D, SLIP>::RESTORE, at).gt(0.0);
+        let usable = thermo.is_admissible(matter.alpha) & line.take(Cell::RESTORE, at).gt(0.0);
         if (!usable & at.inside).any() {
             let (stand_in, its_thermo) = primitive::thermodynamics(model, self.carried, at);
             (matter, thermo) = (matter.or(usable, stand_in), thermo.or(usable, its_thermo));
@@ -255,8 +268,10 @@ impl<'a, const D: usize, const SLIP: bool> Predictor<'a, D, SLIP> {
     #[inline(always)]
     fn friction<S: Simd>(&self, at: At<S>, matter: Matter<S>, thermo: Thermo<S>, squared_slip: Pack<S>) -> Pack<S> {
         let (model, [one, two], [m1, m2]) = (self.model, &self.model.phases, matter.masses);
-        let rarest = (one.gas_constant * thermo.densities[0]).min(two.gas_constant * thermo.densities[1]) * thermo.t;
-        let squared_limit = SLIP_MACH_LIMIT.powi(2) * model.squared_sound_per_t() * thermo.t;
+        let rarest =
+            (one.gas_constant * thermo.free_densities[0]).min(two.gas_constant * thermo.free_densities[1]) * thermo.t;
+        let squared_limit =
+            SLIP_MACH_LIMIT.powi(2) * one.squared_sound_scale(thermo.t).max(two.squared_sound_scale(thermo.t));
         let least_pressure = LEAST_SLIPPING_PRESSURE * one.p_inf.max(two.p_inf);
         let mut friction = model.friction_divisor(m1 * m2 / (m1 + m2).squared(), self.delta);
         if (squared_slip.gt(squared_limit) | rarest.lt(least_pressure)).any() {

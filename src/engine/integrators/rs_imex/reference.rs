@@ -1,7 +1,7 @@
 //! The reference solution of a stage, about which the stiff terms are linearised.
 
 use super::cavitation::Void;
-use crate::grid::{Allocator, Field, GHOSTS, OutOfMemory, Record};
+use crate::grid::{Allocator, Field, GHOSTS, OutOfMemory, Record, View};
 use crate::setup::Setup;
 use crate::simd::Fallback;
 
@@ -12,6 +12,10 @@ pub struct Reference {
     pub response: Field,
     /// Where a liquid can cavitate, the [`Void`] of each cell. Only such steps fill it.
     pub voids: Field,
+    /// With diffusion or surface tension. See [`matter`].
+    pub matter: Field,
+    /// With surface tension, the acceleration that it gives each face.
+    pub pull: Field,
     /// The largest A₁₁ = ρa² of the fluid.
     pub stiffest: f64,
 }
@@ -62,6 +66,19 @@ pub mod response {
     pub const SCHUR: usize = 3;
 }
 
+/// The components of [`Reference::matter`]. All but the first exist only with diffusion.
+pub mod matter {
+    /// As among the primitive variables, so that planes can be cut from either.
+    pub const ALPHA: usize = crate::state::primitive::ALPHA;
+    /// T after the compression that the latest face flow predicts.
+    pub const T: usize = 1;
+    /// The heat per volume that raises T by one at constant volume.
+    pub const CAPACITY: usize = 2;
+    /// The volume that heat makes at constant pressure.
+    pub const EXPANSIVITY: usize = 3;
+    pub const COMPONENTS: usize = 4;
+}
+
 impl Reference {
     pub fn new(allocator: &mut Allocator, setup: &Setup) -> Result<Self, OutOfMemory> {
         let shape = setup.grid.shape;
@@ -72,7 +89,14 @@ impl Reference {
         };
         let (cells, response) = (Field::new(allocator, shape, cells)?, Field::new(allocator, shape, response)?);
         let voids = setup.model.cavitating_gas().map_or(0, |_| Void::<Fallback>::COMPONENTS);
-        Ok(Self { cells, response, voids: Field::new(allocator, shape, voids)?, stiffest: 0.0 })
+        let tension = usize::from(setup.model.has_tension());
+        let matter = Field::new(allocator, shape, if setup.model.diffuses() { matter::COMPONENTS } else { tension })?;
+        let pull = Field::new(allocator, shape, tension * shape.dims)?;
+        Ok(Self { cells, response, voids: Field::new(allocator, shape, voids)?, matter, pull, stiffest: 0.0 })
+    }
+
+    pub fn pull(&self) -> Option<View<'_>> {
+        (self.pull.components() > 0).then(|| self.pull.view())
     }
 
     pub fn fill_ghosts(&mut self, setup: &Setup) {

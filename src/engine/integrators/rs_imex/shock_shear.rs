@@ -17,13 +17,13 @@ const LEAST_MACH: f64 = 0.2;
 const STRENGTH: f64 = 2.0;
 
 /// That least fall, squared and over T.
-fn least_fall(setup: &Setup) -> f64 {
-    let [one, two] = setup.model.phases.map(|phase| phase.gamma * phase.gas_constant);
-    LEAST_MACH.powi(2) * one.min(two)
+fn least_fall(setup: &Setup, survey: &Survey) -> f64 {
+    let [one, two] = setup.model.sound_scales(survey.coldest);
+    (LEAST_MACH * one.min(two)).powi(2) / survey.coldest
 }
 
 pub fn may_be_needed(setup: &Setup, survey: &Survey) -> bool {
-    setup.grid.shape.dims > 1 && (2.0 * survey.mixture_speed).powi(2) > least_fall(setup) * survey.coldest
+    setup.grid.shape.dims > 1 && (2.0 * survey.mixture_speed).powi(2) > least_fall(setup, survey) * survey.coldest
 }
 
 /// Adds to `q` what the viscosity does over the step to the state that the stage carries.
@@ -77,7 +77,7 @@ pub(super) fn apply<S: Simd, const D: usize>(
 
 /// Sets μΔt/Δx² on every face. Returns the least density, unless there is no shock.
 fn find_couplings<S: Simd, const D: usize>(stage: &Stage<S>, coupling: &mut Field) -> Option<f64> {
-    let (geometry, cells, least) = (stage.geometry, stage.carried.view(), least_fall(stage.setup));
+    let (geometry, cells, least) = (stage.geometry, stage.carried.view(), least_fall(stage.setup, &stage.survey));
     let (grid, weight) = (geometry.grid, STRENGTH * stage.dt);
     let Tally { peaks: [strongest, lightest], sums: [] } = stage.sweeper.reduce(
         grid.shape.all_faces(),

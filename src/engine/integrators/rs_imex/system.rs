@@ -4,7 +4,7 @@ use super::Stage;
 use super::dissipation::{Dissipation, WaveSpeeds};
 use super::reference::{self, Reference, response, slip};
 use crate::grid::{At, Field, Read, Write};
-use crate::linear::{POTENTIAL, PRESSURE, System, coupling, coupling_sum, mass};
+use crate::linear::{POTENTIAL, PRESSURE, SOLID_SHARE, System, coupling, coupling_sum, mass};
 use crate::simd::Simd;
 use crate::state::flow;
 
@@ -12,8 +12,6 @@ use crate::state::flow;
 /// of a change in A₂₂ by at most this share of itself, and of A₁₁/ρ².
 const SHARE_OF_A22: f64 = 1e-6;
 const SHARE_OF_A11: f64 = 1e-12;
-/// A solid cell has no couplings. With this share of a fluid's masses it does not weigh on coarse grids either.
-const SOLID_SHARE: f64 = 1e-12;
 
 /// Completes `system` from the predicted `flow`, and improves the first `guess` for M.
 /// Unless it `solves_potential`, M is μ* and only P remains to be found.

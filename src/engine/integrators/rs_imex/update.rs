@@ -1,6 +1,7 @@
 //! The conservative update at the end of a stage.
 
 use super::cavitation::Cavitation;
+use super::diffusion::{Diffusion, Gains};
 use super::face_flow::Push;
 use super::implicit::Implicit;
 use super::pointwise::{self, Cell};
@@ -21,17 +22,17 @@ use std::marker::PhantomData;
 const TO_HALF_TIME: f64 = 0.5 / GAMMA;
 const TO_SECOND_STAGE: f64 = (1.0 - GAMMA) / GAMMA;
 
-/// What P, M and gravity do on a face.
+/// What P, M, gravity and surface tension do on a face.
 #[derive(Clone, Copy)]
 struct Action<S: Simd> {
     /// The change of the face velocity.
     kick: Pack<S>,
-    /// 2ρu.
-    twice_mass_flux: Pack<S>,
+    /// 2ρu times the acceleration by gravity and surface tension.
+    twice_work: Pack<S>,
     /// Pu + MJ.
     power: Pack<S>,
 }
-record!(Action { kick, twice_mass_flux, power });
+record!(Action { kick, twice_work, power });
 
 /// What the passes hand to each other.
 pub struct Slots<S, const D: usize, const SLIP: bool>(PhantomData<S>);
@@ -49,6 +50,7 @@ pub struct Update<'a, const D: usize, const SLIP: bool> {
     transport: Transport<'a, D, SLIP>,
     stiff: StiffTerms<'a, D, SLIP>,
     sources: Option<Rates<'a>>,
+    diffused: Option<Gains<'a>>,
     /// The length of the stage.
     span: f64,
 }
@@ -59,6 +61,7 @@ struct StiffTerms<'a, const D: usize, const SLIP: bool> {
     model: &'a Model,
     geometry: Geometry<'a>,
     reference: View<'a>,
+    pull: Option<View<'a>>,
     flow: View<'a>,
     push: Push<'a, D>,
     levels: Levels,
@@ -78,9 +81,13 @@ impl<const D: usize, const SLIP: bool> StiffTerms<'_, D, SLIP> {
             let potential = self.levels.potential + unknowns.face_mean(POTENTIAL, face, axis);
             power += self.flow.get(flow::j(D) + axis, face) * potential;
         }
-        let kick = self.push.of(PRESSURE, face, axis) + self.delta * self.model.gravity[axis];
+        let mut acceleration = face.splat(self.model.gravity[axis]);
+        if let Some(pull) = self.pull.as_ref().filter(|_| !SLIP) {
+            acceleration += pull.get(axis, face);
+        }
+        let kick = self.push.of(PRESSURE, face, axis) + self.delta * acceleration;
         let kick = kick.only(self.geometry.passable(face, axis));
-        Action { kick, twice_mass_flux: (rho_below + rho_above) * u, power }
+        Action { kick, twice_work: (rho_below + rho_above) * u * acceleration, power }
     }
 
     /// The change of momentum, energy and w.
@@ -91,9 +98,9 @@ impl<const D: usize, const SLIP: bool> StiffTerms<'_, D, SLIP> {
     fn change<S: Simd>(&self, at: At<S>, line: &Line) -> Conserved<S, D, SLIP> {
         let (mut change, mut potential_slope) = (Conserved::zero(at.simd), Vector::zero(at.simd));
         for axis in 0..D {
-            let (gravity, per_length) = (self.model.gravity[axis], self.geometry.grid.inverse_spacing[axis]);
+            let per_length = self.geometry.grid.inverse_spacing[axis];
             let (low, high) = Slots::<S, D, SLIP>::ACTIONS.around(line, at, axis);
-            let work = 0.25 * gravity * (low.twice_mass_flux + high.twice_mass_flux);
+            let work = 0.25 * (low.twice_work + high.twice_work);
             change.momentum[axis] = 0.5 * (low.kick + high.kick) * self.reference.get(reference::RHO, at);
             change.energy += self.delta * (work + (low.power - high.power) * per_length);
             if SLIP {
@@ -127,13 +134,15 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
             model: &stage.setup.model,
             geometry: stage.geometry,
             reference: implicit.reference.cells.view(),
+            pull: implicit.reference.pull(),
             flow: solution.flow.view(),
             push: Push::new(stage, &implicit.helmholtz.system.coupling, solution.unknowns),
             levels: stage.survey.levels,
             delta: stage.delta,
         };
         let transport = stage.transport(Some(solution.flow), &implicit.outflows);
-        Self { transport, stiff, sources: stage.sources, span: stage.past + stage.delta }
+        let diffused = implicit.diffusion.as_ref().map(Diffusion::gains);
+        Self { transport, stiff, sources: stage.sources, diffused, span: stage.past + stage.delta }
     }
 
     /// What an update reads that starts from `base`.
@@ -147,6 +156,7 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
             cells.only(slip::friction(D)..slip::mu(D)).when(SLIP),
             base.map(|base| base.stream().only(0..conserved::used(D, SLIP))).unwrap_or_default(),
             Rates::stream(self.sources),
+            Gains::stream(self.diffused),
         ];
         (self.transport.streams(), own)
     }
@@ -176,6 +186,9 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
                 stiff.momentum[axis] -= borne.only(!geometry.passable(at, axis));
                 stiff.momentum[axis] -= borne.only(!geometry.passable(at.shift(axis, 1), axis));
             }
+        }
+        if let Some(gains) = &self.diffused {
+            explicit = explicit.plus(1.0, gains.of_state(at));
         }
         let mut base = start;
         if SLIP {

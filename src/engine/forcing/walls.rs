@@ -1,0 +1,79 @@
+//! What walls and solids do to heat and to an interface.
+
+use super::{Forcing, Given, Interior, Source, between, minmod};
+use crate::grid::{At, Column, Field, Read, Side};
+use crate::interface::shifted;
+use crate::setup::{Setup, value};
+use crate::simd::{Pack, Simd};
+use crate::state::primitive;
+
+/// The temperature of the solids, or else their heat flux into the fluid.
+#[derive(Clone, Copy)]
+pub struct SolidHeat<'a> {
+    pub is_temperature: bool,
+    /// At the start and at the end of the call, if the host has given it cell by cell.
+    per_cell: Option<&'a [Field; 2]>,
+    constant: f64,
+}
+
+impl<'a> SolidHeat<'a> {
+    pub fn new(setup: &Setup, forcing: &'a Forcing) -> Self {
+        let (solid, given) = (setup.solid, forcing.sources.terms().iter().find(|term| term.source.is_of_solids()));
+        Self {
+            is_temperature: given.map_or(solid.t.is_some(), |term| term.source == Source::SolidT),
+            per_cell: given.map(|term| &term.values),
+            constant: solid.t.unwrap_or(solid.heat_flux),
+        }
+    }
+
+    /// After `share` of the call.
+    #[inline(always)]
+    pub fn value<S: Simd>(&self, at: At<S>, share: f64) -> Pack<S> {
+        match self.per_cell {
+            Some([start, end]) => between(start.view().get(0, at), end.view().get(0, at), share),
+            None => at.splat(self.constant),
+        }
+    }
+}
+
+impl Interior<'_> {
+    /// The value whose difference from the first cell, over half a cell, is the gradient on a wall that holds a
+    /// primitive variable at `given`. It differs by Δx²/8 times the second derivative, limited against the next one.
+    pub fn on_wall(&self, component: usize, column: Column, given: f64) -> f64 {
+        if self.setup.settings.order == 1 || !self.is_deep(column) {
+            return given;
+        }
+        let [first, second, third] = [0, 1, 2].map(|depth| self.primitives.at(component, column.cell(depth)));
+        given + minmod((2.0 * given - 3.0 * first + second) / 6.0, (first - 2.0 * second + third) / 8.0)
+    }
+
+    /// The temperature of a wall's face, and the heat flux from it into the fluid. None on other faces.
+    pub fn wall_heat(&self, given: &Given) -> Option<[f64; 2]> {
+        let (cell, [one, two]) = (given.column.first, &self.setup.model.phases);
+        let [alpha, own] = [primitive::ALPHA, primitive::T].map(|component| self.primitives.at(component, cell));
+        let conductivity = alpha * one.conductivity + (1.0 - alpha) * two.conductivity;
+        let conductance = 2.0 * conductivity * self.setup.grid.inverse_spacing[given.column.side.axis];
+        let (t, flux) = (given.values[value::WALL_T], given.values[value::WALL_HEAT_FLUX]);
+        given.kind.is_wall().then(|| match (t.is_nan(), flux.is_nan()) {
+            _ if self.forcing.is_solid(cell) => [own, 0.0],
+            (false, _) => [t, conductance * (self.on_wall(primitive::T, given.column, t) - own)],
+            (true, false) => [own + flux / conductance, flux],
+            (true, true) => [own, 0.0],
+        })
+    }
+}
+
+impl Forcing {
+    /// See [`crate::interface::Wetting`]. It holds after `share` of the call.
+    pub fn wetting(&self, setup: &Setup, cell: [isize; 3], side: Side, share: f64) -> f64 {
+        let shape = setup.grid.shape;
+        let degrees = match self.border(side) {
+            _ if self.is_solid(shifted(cell, side.axis, side.outward() as isize)) => setup.solid.contact_angle,
+            Some(border) if border.kind(side.number(shape, cell)).is_wall() => {
+                border.values(side.number(shape, cell), shape.dims, share)[value::CONTACT_ANGLE]
+            }
+            _ => 90.0,
+        };
+        (90.0 - degrees).to_radians().sin()
+    }
+}

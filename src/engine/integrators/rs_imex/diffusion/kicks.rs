@@ -1,0 +1,109 @@
+//! What the latest P, gravity and surface tension would do to the velocity over the implicit part of a stage.
+//!
+//! A stiff stress must be found with them, or a steady flow would depend on the step.
+
+use super::super::Stage;
+use super::super::reference::{self, Reference};
+use super::cell;
+use super::fluxes::harmonic_mean;
+use crate::grid::{Allocator, At, Field, OutOfMemory, Read, View, Write};
+use crate::linear::PRESSURE;
+use crate::setup::{Setup, value};
+use crate::simd::{Pack, Simd};
+
+pub struct Kicks {
+    pressure: Field,
+    /// The mean over the two faces of each axis, as in the update.
+    pub of_cells: Field,
+    /// What viscosity takes back of the difference between a face's own kick and that of its cells.
+    ///
+    /// That difference keeps P smooth. In full it would let a creeping flow leak through every steep ∇P.
+    pub withheld: Field,
+}
+
+impl Kicks {
+    pub fn new(allocator: &mut Allocator, setup: &Setup) -> Result<Self, OutOfMemory> {
+        let (shape, viscous) = (setup.grid.shape, usize::from(setup.model.is_viscous()));
+        let mut field = |count: usize| Field::new(allocator, shape, viscous * count);
+        Ok(Self { pressure: field(1)?, of_cells: field(shape.dims)?, withheld: field(shape.dims)? })
+    }
+
+    pub(super) fn find<S: Simd>(&mut self, stage: &Stage<S>, reference: &Reference, cells: View) {
+        self.take_pressure(stage, reference);
+        let (Stage { setup, geometry, sweeper, sources, delta, .. }, predicted) = (*stage, reference.cells.view());
+        let (grid, dims) = (&setup.grid, setup.grid.shape.dims);
+        let faces = OnFaces { setup, predicted, pressure: self.pressure.view(), pull: reference.pull() };
+        sweeper.run(
+            grid.shape.interior(),
+            self.of_cells.rows(),
+            #[inline(always)]
+            move |at: At<S>, kicks| {
+                for axis in 0..dims {
+                    let (mut on_walls, mut sum) = (at.zero(), at.zero());
+                    if let Some(sources) = &sources {
+                        on_walls = -sources.force_along(axis, at) / predicted.get(reference::RHO, at);
+                    }
+                    for face in [at, at.shift(axis, 1)] {
+                        sum += geometry.passable(face, axis).select(faces.acceleration(face, axis), on_walls);
+                    }
+                    kicks.set(axis, at, 0.5 * delta * sum);
+                }
+            },
+        );
+        grid.halo.fill(&mut self.of_cells, 1, &[]);
+        let of_cells = self.of_cells.view();
+        let reach: f64 = grid.inverse_spacing[..dims].iter().map(|per_length| 2.0 * delta * per_length.powi(2)).sum();
+        sweeper.run(
+            grid.shape.all_faces(),
+            self.withheld.rows(),
+            #[inline(always)]
+            move |face: At<S>, withheld| {
+                for axis in 0..dims {
+                    let ((rho_below, rho_above), (below, above)) =
+                        (predicted.across(reference::RHO, face, axis), of_cells.across(axis, face, axis));
+                    let mean = (rho_below * below + rho_above * above) / (rho_below + rho_above);
+                    let (below, above) = cells.across(cell::VISCOSITY, face, axis);
+                    let friction = reach * harmonic_mean(below, above);
+                    let share = friction / (friction + 0.5 * (rho_below + rho_above));
+                    let difference = delta * faces.acceleration(face, axis) - mean;
+                    withheld.set(axis, face, (share * difference).only(geometry.joining(face, axis)));
+                }
+            },
+        );
+    }
+
+    fn take_pressure<S: Simd>(&mut self, stage: &Stage<S>, reference: &Reference) {
+        let (field, component) =
+            if stage.has_solved { (stage.earlier.unknowns, PRESSURE) } else { (&reference.cells, reference::P) };
+        let (grid, pass) = (&stage.setup.grid, stage.on_sides(reference));
+        for row in grid.shape.interior().rows() {
+            let length = grid.shape.cells[0];
+            self.pressure.line_mut(PRESSURE, row, length).copy_from_slice(field.line(component, row, length));
+        }
+        grid.halo.fill(&mut self.pressure, 1, &[]);
+        for given in stage.forcing.faces_with_values(grid.shape.dims, stage.share) {
+            let is_closed = given.kind.is_wall() && given.values[value::WALL_VELOCITY] == 0.0;
+            let on_face = pass.pressure_on(given.column, is_closed, &self.pressure);
+            *self.pressure.at_mut(PRESSURE, given.column.cell(-1)) =
+                2.0 * on_face - self.pressure.at(PRESSURE, given.column.first);
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct OnFaces<'a> {
+    setup: &'a Setup,
+    predicted: View<'a>,
+    pressure: View<'a>,
+    pull: Option<View<'a>>,
+}
+
+impl OnFaces<'_> {
+    #[inline(always)]
+    fn acceleration<S: Simd>(&self, face: At<S>, axis: usize) -> Pack<S> {
+        let slope = self.pressure.jump(PRESSURE, face, axis) * self.setup.grid.inverse_spacing[axis];
+        let acceleration =
+            self.setup.model.gravity[axis] - slope / self.predicted.face_mean(reference::RHO, face, axis);
+        if let Some(pull) = &self.pull { acceleration + pull.get(axis, face) } else { acceleration }
+    }
+}

@@ -1,0 +1,168 @@
+//! The velocity and the temperature at the end of a stage, where explicit fluxes would be unstable.
+//!
+//! Each unknown x has the equation m (x − forecast) = gain(x), which is linear. One scalar solve corrects x by its
+//! residual. The stress couples the velocities, so their solves are repeated.
+
+use super::super::Stage;
+use super::super::reference::{self, Reference, matter};
+use super::fluxes::{NORMAL, harmonic_mean};
+use super::{Diffusion, cell, gain};
+use crate::forcing::SolidHeat;
+use crate::grid::{At, Read, Tally, Write};
+use crate::linear::{Helmholtz, PRESSURE, SOLID_SHARE, System, mass};
+use crate::simd::Simd;
+use crate::state::{Counters, Failure};
+
+/// The rounds over the velocities end once they change by less than this share of what the first changed.
+const SETTLED: f64 = 0.05;
+const MAX_ROUNDS: u32 = 20;
+/// T itself is not known better than this.
+const ROUND_OFF: f64 = 1e-15;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Unknown {
+    Temperature,
+    Velocity(usize),
+}
+
+impl Unknown {
+    /// The components of the cells that hold it, and its coefficient.
+    fn components(self) -> [usize; 2] {
+        match self {
+            Self::Temperature => [cell::T, cell::CONDUCTIVITY],
+            Self::Velocity(axis) => [cell::V + axis, cell::VISCOSITY],
+        }
+    }
+
+    /// Its coupling through the faces of `axis`, over the coefficient and the time.
+    fn reach(self, axis: usize, inverse_spacing: &[f64; 3]) -> f64 {
+        inverse_spacing[axis].powi(2) * if self == Self::Velocity(axis) { NORMAL } else { 1.0 }
+    }
+}
+
+impl Diffusion {
+    /// Makes `cells` the state at the end of the stage, and finds its gains.
+    pub(super) fn solve<S: Simd, const D: usize>(
+        &mut self,
+        stage: &Stage<S>,
+        reference: &Reference,
+        helmholtz: &mut Helmholtz,
+        counters: &mut Counters,
+    ) -> Result<(), Failure> {
+        let mut correct = |this: &mut Self, unknown: Unknown| {
+            let target = this.assemble(stage, reference, unknown, &mut helmholtz.system);
+            this.correction.fill(0.0);
+            let iterations = helmholtz.solve::<S, D, 1>(stage.sweeper, &mut this.correction, target);
+            counters.linear_solves += 1;
+            counters.linear_iterations += u64::from(iterations.map_err(Failure::Linear)?);
+            Ok(this.add_correction(stage, unknown))
+        };
+        if stage.setup.model.is_viscous() {
+            self.kicks.find(stage, reference, self.cells.view());
+            let mut first = None;
+            for _ in 0..if D == 1 { 1 } else { MAX_ROUNDS } {
+                self.find_gradients::<S, D>(stage);
+                self.find_gains::<S, D>(stage);
+                let change =
+                    (0..D).try_fold(0.0, |most, axis| Ok(correct(self, Unknown::Velocity(axis))?.max(most)))?;
+                self.edges.fill_cells(stage.setup, &mut self.cells);
+                if change <= SETTLED * *first.get_or_insert(change) {
+                    break;
+                }
+            }
+        }
+        // The gradients stay those that the last round has used, so the gains lead to the velocity that it has found.
+        self.find_gains::<S, D>(stage);
+        if stage.setup.model.conducts() {
+            correct(self, Unknown::Temperature)?;
+            self.edges.fill_cells(stage.setup, &mut self.cells);
+            self.find_gains::<S, D>(stage);
+        }
+        Ok(())
+    }
+
+    /// Fills `system` for the correction of an unknown. Returns the residual at which its solve may stop.
+    fn assemble<S: Simd>(&self, stage: &Stage<S>, reference: &Reference, unknown: Unknown, system: &mut System) -> f64 {
+        let (Stage { setup, geometry, sweeper, .. }, span) = (*stage, self.span(stage));
+        let (grid, dims, [own, coefficient]) = (&setup.grid, setup.grid.shape.dims, unknown.components());
+        let (cells, gains, predicted, properties) =
+            (self.cells.view(), self.gains.view(), reference.cells.view(), reference.matter.view());
+        let reaches = [0, 1, 2].map(|axis| unknown.reach(axis, &grid.inverse_spacing));
+        sweeper.run(
+            grid.shape.all_faces(),
+            system.coupling.rows().only(dims),
+            #[inline(always)]
+            move |face: At<S>, coupling| {
+                for axis in 0..dims {
+                    let (below, above) = cells.across(coefficient, face, axis);
+                    let k = harmonic_mean(below, above) * span.on(cells, face, axis) * reaches[axis];
+                    coupling.set(axis, face, k.only(geometry.joining(face, axis) & grid.has_face(face, axis)));
+                }
+            },
+        );
+        let is_fixed_on_solids = [0, 1, 2].map(|axis| match unknown {
+            Unknown::Temperature => SolidHeat::new(setup, stage.forcing).is_temperature,
+            Unknown::Velocity(along) => setup.solid.sticks || along == axis,
+        });
+        let kicks = self.kicks.of_cells.view();
+        let stiffest: f64 = reaches[..dims].iter().map(|reach| 4.0 * reach * span.everywhere).sum();
+        let Tally { peaks: [lightest, highest, lowest], sums: [] } = sweeper.reduce(
+            grid.shape.interior(),
+            (system.mass.rows().only(1), system.rhs.rows().only(1)),
+            #[inline(always)]
+            move |at: At<S>, (masses, rhs)| {
+                let (inertia, forecast, gained) = match unknown {
+                    Unknown::Temperature => {
+                        (properties.get(matter::CAPACITY, at), properties.get(matter::T, at), gains.get(gain::HEAT, at))
+                    }
+                    Unknown::Velocity(axis) => (
+                        predicted.get(reference::RHO, at),
+                        predicted.get(reference::V + axis, at) + kicks.get(axis, at),
+                        gains.get(gain::MOMENTUM + axis, at),
+                    ),
+                };
+                let (x, k, fluid) = (cells.get(own, at), cells.get(coefficient, at), geometry.fluid(at));
+                let (residual, mut diagonal) = (inertia * (forecast - x) + gained, inertia);
+                for axis in 0..dims {
+                    if geometry.has_solids() && is_fixed_on_solids[axis] {
+                        for face in [at, at.shift(axis, 1)] {
+                            let tie = 2.0 * reaches[axis] * k * span.on(cells, face, axis);
+                            diagonal += tie.only(!geometry.unblocked(face, axis));
+                        }
+                    }
+                }
+                masses.set(mass::C, at, fluid.select(diagonal, SOLID_SHARE * inertia));
+                rhs.set(PRESSURE, at, residual.only(fluid));
+                let (change, none) = ((residual / (inertia + stiffest * k)).abs(), at.splat(f64::MIN));
+                let peaks =
+                    [fluid.select(-inertia, none), fluid.select(x + change, none), fluid.select(change - x, none)];
+                Tally { sums: [], peaks }
+            },
+        );
+        for column in self.edges.fixing(own) {
+            let [k, keeps_mass] =
+                [coefficient, cell::KEEPS_MASS].map(|component| self.cells.at(component, column.first));
+            let time = span.everywhere + span.keeping_mass * keeps_mass;
+            system.tie_pressure(column.first, 2.0 * reaches[column.side.axis] * k * time, 0.0);
+        }
+        let range = if unknown == Unknown::Temperature { highest + lowest } else { highest.max(lowest) };
+        let scale = if unknown == Unknown::Temperature { range } else { range.max(stage.survey.mixture_speed) };
+        -lightest * (setup.settings.linear_tolerance * scale).max(ROUND_OFF * highest)
+    }
+
+    /// Returns its largest magnitude.
+    fn add_correction<S: Simd>(&mut self, stage: &Stage<S>, unknown: Unknown) -> f64 {
+        let (geometry, correction, [own, _]) = (stage.geometry, self.correction.view(), unknown.components());
+        let Tally { peaks: [largest], sums: [] } = stage.sweeper.reduce(
+            geometry.grid.shape.interior(),
+            self.cells.rows(),
+            #[inline(always)]
+            move |at: At<S>, cells| {
+                let change = correction.get(0, at).only(geometry.fluid(at));
+                cells.set(own, at, cells.get(own, at) + change);
+                Tally { sums: [], peaks: [change.abs()] }
+            },
+        );
+        largest
+    }
+}

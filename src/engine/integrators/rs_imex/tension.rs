@@ -1,0 +1,58 @@
+//! Surface tension, as the acceleration σκ∇α/ρ of the faces (Popinet 2009).
+//!
+//! It has the differences and the density of ∇P/ρ, so the two cancel exactly where κ is uniform. The interface is
+//! that of the reference solution, which is predicted for the end of the stage.
+
+use super::Stage;
+use super::reference::{self, Reference, matter};
+use crate::grid::{Allocator, At, GHOSTS, OutOfMemory, Write};
+use crate::interface::{Curvatures, Fractions, Interface, Surface};
+use crate::setup::Setup;
+use crate::simd::Simd;
+
+/// Work space.
+pub struct Tension {
+    interface: Interface,
+    curvatures: Curvatures,
+}
+
+impl Tension {
+    /// None without surface tension.
+    pub fn new(allocator: &mut Allocator, setup: &Setup) -> Result<Option<Self>, OutOfMemory> {
+        if !setup.model.has_tension() {
+            return Ok(None);
+        }
+        let (interface, curvatures) = (Interface::new(allocator, setup)?, Curvatures::new(allocator, setup)?);
+        Ok(interface.map(|interface| Self { interface, curvatures }))
+    }
+
+    /// Fills the pull of `reference`.
+    pub(super) fn pull<S: Simd>(&mut self, stage: &Stage<S>, reference: &mut Reference) {
+        let Stage { setup, geometry, forcing, share, .. } = *stage;
+        setup.grid.halo.fill(&mut reference.matter, GHOSTS, &[]);
+        let fractions = Fractions::new(setup, geometry, &reference.matter);
+        self.interface.cut(fractions);
+        let wetting = |cell, side| forcing.wetting(setup, cell, side, share);
+        self.curvatures.find(Surface { interface: &self.interface, fractions }, &wetting);
+
+        let (grid, curvatures, cells) = (&setup.grid, self.curvatures.on_faces(), reference.cells.view());
+        stage.sweeper.run(
+            grid.shape.all_faces(),
+            reference.pull.rows(),
+            #[inline(always)]
+            move |face: At<S>, pull| {
+                for axis in 0..grid.shape.dims {
+                    let (below, above) = fractions.primitives.across(matter::ALPHA, face, axis);
+                    let rise = fractions.purity.without_wisps(above) - fractions.purity.without_wisps(below);
+                    let (acts, mut acceleration) = (rise.abs().gt(0.0) & geometry.joining(face, axis), face.zero());
+                    if acts.any() {
+                        let force =
+                            setup.model.surface_tension * grid.inverse_spacing[axis] * rise * curvatures.at(face, axis);
+                        acceleration = (force / cells.face_mean(reference::RHO, face, axis)).only(acts);
+                    }
+                    pull.set(axis, face, acceleration);
+                }
+            },
+        );
+    }
+}
