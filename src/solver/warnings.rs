@@ -17,7 +17,16 @@ pub fn warnings(solver: &Solver) -> Vec<String> {
             )
         })
     });
-    endless_falls.chain(unmatched_entropies(solver)).collect()
+    endless_falls.chain(unmatched_entropies(solver)).chain(rigid_trace(solver)).collect()
+}
+
+fn rigid_trace(solver: &Solver) -> Option<String> {
+    let model = &solver.stepper.setup().model;
+    (model.has_covolume() && model.tau_pressure == f64::INFINITY).then(|| {
+        "without pressure relaxation, even a trace of a phase with a covolume stops the other from being compressed; \
+         give relaxation.tau_pressure a finite value"
+            .into()
+    })
 }
 
 /// ∇μ holds (c_p1 − c_p2 − s₁ + s₂)∇T, so a gap beyond the heat capacities outweighs what the fluids themselves do.

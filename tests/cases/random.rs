@@ -74,6 +74,24 @@ impl Problem {
             .with("physics.reference_p = 1e5\nphysics.reference_T = 300")
     }
 
+    /// Keys that give its liquids a covolume, and both phases a viscosity and a conductivity from mild to very stiff.
+    /// With a frozen α, a covolume would be crushed.
+    pub fn real_fluids(&self, seed: u64) -> String {
+        let random = &mut Rng::with_seed(!seed);
+        let of_phase = |(number, (gamma, cv, p_inf)): (u8, Material)| {
+            let covolume = if p_inf > 0.0 && self.taus.0.is_finite() {
+                decades(random, -1.0, 1.0) / density((gamma, cv, p_inf), 1e5, 300.0)
+            } else {
+                0.0
+            };
+            let (viscosity, conductivity) = (decades(random, -5.0, 4.0), decades(random, -2.0, 7.0));
+            format!(
+                "phase{number}.covolume = {covolume:?}\nphase{number}.viscosity = {viscosity:?}\nphase{number}.conductivity = {conductivity:?}"
+            )
+        };
+        (1..).zip(self.phases).map(of_phase).collect::<Vec<_>>().join("\n")
+    }
+
     /// The second state fills the cells where `inside` holds. Both move along `axis`.
     pub fn start(&self, case: &Case, axis: usize, inside: impl Fn([f64; 3]) -> bool) -> Solver {
         case.start(["alpha1", "p", "T", ["v_x", "v_y", "v_z"][axis]], |centre| self.states[usize::from(inside(centre))])

@@ -101,6 +101,17 @@ def test_sides_masks_and_rollback():
     assert np.frombuffer(solver.host_data, int).tolist() == [0, 1, 2] and solver.box == ((0, 0, 0), (5, 4, 3))
 
 
+def test_a_wall_rubs_and_heats_water_by_its_name():
+    keys = {"grid.cells": [2, 1], "grid.upper": [2, 1], "phase1.fluid": "air", "phase2.fluid": "water"}
+    with rsimex.Solver(rsimex.Config(keys | {"boundary.y_low": "wall", "boundary.y_high": "wall"})) as solver:
+        solver.set_state(alpha1=0, p=1e5, T=300)
+        solver.set_boundary_kinds("y_low", np.full(solver.boundary_shape("y_low"), rsimex.Boundary.NO_SLIP))
+        solver.set_boundary("y_low", wall_T=310, wall_v_x=1)
+        solver.step(1e-3)
+        assert solver.get_boundary("y_low", "wall_heat_flux") == pytest.approx(20 * 0.6095, rel=1e-4)
+        assert solver.force("y_low")[0] == pytest.approx(-4 * 8.537e-4, rel=1e-4)
+
+
 def test_a_sharp_interface_has_a_shape():
     with rsimex.Solver(rsimex.Config(KEYS | GASES | {"scheme.interface": "sharp"})) as solver:
         solver.set_state(alpha1=np.array([1, 0.3, 0]), p=1, T=1)

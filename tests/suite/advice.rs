@@ -36,6 +36,12 @@ fn slip_with_unmatched_entropies_is_warned_of_unless_they_were_chosen() {
 }
 
 #[test]
+fn a_covolume_without_pressure_relaxation_is_warned_of() {
+    let heard = warnings("phase2.covolume = 1e-4\nrelaxation.tau_pressure = inf");
+    assert!(heard.len() == 1 && heard[0].contains("tau_pressure"), "{heard:?}");
+}
+
+#[test]
 fn a_failed_step_names_a_source_that_takes_too_much() {
     let mut solver = Case::new(&[8], [AIR, WATER]).start(["alpha1", "p", "T"], |_| [1.0, 1e5, 300.0]);
     tabulate(["energy"], &solver.centres(), |_| [-1e6], |rates| solver.set_sources(When::Now, rates));

@@ -8,14 +8,15 @@ use std::path::{Path, PathBuf};
 
 /// Each sample with its cells and its time. Version 1 has air and water in a closed tank, and
 /// version 2 has `coupled::busy` with slip, host data and a ramp that is still to come. Version 3 adds an
-/// averaging outlet and an inflow with a velocity per phase.
-const SAMPLES: [(&str, [usize; 3], f64); 6] = [
+/// averaging outlet and an inflow with a velocity per phase, and in a second file viscosity, conduction and tension.
+const SAMPLES: [(&str, [usize; 3], f64); 7] = [
     ("checkpoint-v1-slip-2d.ckpt", [4, 6, 1], 0.25),
     ("checkpoint-v1-dam-3d.ckpt", [4, 4, 2], 0.125),
     ("checkpoint-v1-unstepped-1d.ckpt", [8, 1, 1], 0.0),
     ("checkpoint-v2-coupled-2d.ckpt", [6, 6, 1], 0.0625),
     ("checkpoint-v2-coupled-3d.ckpt", [4, 4, 2], 0.0),
     ("checkpoint-v3-coupled-2d.ckpt", [6, 6, 1], 0.0625),
+    ("checkpoint-v3-real-fluids-2d.ckpt", [8, 7, 1], 0.01),
 ];
 
 fn sample(name: &str) -> PathBuf {
@@ -86,8 +87,11 @@ fn read(path: &Path) -> Contents {
         assert_eq!(reader.integer(1), 0);
         (names, host_bytes, gravity)
     });
-    let recent =
-        (version >= 3).then(|| (reader.integer(8), (0..2 * reader.integer(1)).map(|_| reader.real()).collect()));
+    let has_tension = directory.iter().any(|(name, _)| name.ends_with("contact_angle.end"));
+    let recent = (version >= 3).then(|| {
+        let (void_steps, reals) = (reader.integer(8), 2 * reader.integer(1) + 4 * u64::from(has_tension));
+        (void_steps, (0..reals).map(|_| reader.real()).collect())
+    });
     let arrays =
         directory.into_iter().map(|(name, count)| (name, (0..count).map(|_| reader.real()).collect())).collect();
     let coupling = coupling

@@ -57,6 +57,41 @@ fn wild_problems_in_two_and_three_dimensions_do_too() {
 }
 
 #[test]
+fn wild_problems_of_real_fluids_do_too() {
+    for seed in 2000..2200 {
+        let (problem, cells) = (Problem::wild(seed), if seed % 8 == 0 { &[15, 14][..] } else { &[60] });
+        for case in [problem.case(cells), problem.sharp(cells)] {
+            problem.assert_admissible_and_conservative(&case.with(&problem.real_fluids(seed)), ball);
+        }
+    }
+}
+
+#[test]
+fn a_viscous_drop_stays_symmetric() {
+    for (extra, n) in viscous::with_all_physics().into_iter().zip([16, 16, 24].repeat(2)) {
+        let case = Case::new(&[n, n], [AIR, WATER]).bounded("xy", "no_slip").with(&extra);
+        // Slip in a trace phase magnifies round-off, so it gets mixtures.
+        let (sizes, least) = ([1.0 / n as f64; 2], if extra.contains("tau_friction") { 0.1 } else { 0.0 });
+        let mut solver = case.start(["alpha1", "p", "T", "v_x", "v_y"], |at @ [x, y, _]| {
+            let [u, v] = [x, y].map(|x| (std::f64::consts::TAU * x).sin());
+            [
+                (1.0 - sharp::filled(at, &sizes, sharp::ball(&[0.5; 2], 0.3))).clamp(least, 1.0 - least),
+                1e5,
+                300.0 + u * u + v * v,
+                0.1 * u * v * v,
+                0.1 * v * u * u,
+            ]
+        });
+        viscous::advance(&mut solver, 0.05, 5);
+        let (u, v) = (solver.field("v_x"), solver.field("v_y"));
+        let transposed: Vec<_> = (0..n * n).map(|cell| v[cell / n + n * (cell % n)]).collect();
+        let turned: Vec<_> = u.iter().rev().map(|u| -u).collect();
+        let gaps = [transposed, turned].map(|image| relative_gap(&image, &u));
+        assert!(largest(gaps) < 1e-7, "{gaps:?} with {extra}");
+    }
+}
+
+#[test]
 fn every_method_conserves_whatever_the_linear_tolerance() {
     for (seed, method) in (0..12).zip(METHODS.into_iter().cycle()) {
         let problem = Problem::mild(seed);

@@ -133,7 +133,8 @@ fn a_tiny_step_leaves_no_pressure_spike() {
 
 #[test]
 fn any_number_of_threads_gives_the_same_bits() {
-    let starts: [fn(&str) -> Solver; 4] = [
+    let starts: [fn(&str) -> Solver; 5] = [
+        |threads| coupled::busy(&[170, 150], &format!("{threads}\n{}", viscous::with_all_physics()[5])),
         |threads| fluids::dam(&[211, 150], threads),
         |threads| kelvin_helmholtz(&[37, 41, 29], SHEAR_LAYERS[0], threads),
         |threads| kelvin_helmholtz(&[200, 130], SHEAR_LAYERS[0], &format!("{threads}\n{}", METHODS[1])),

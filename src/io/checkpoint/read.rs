@@ -92,6 +92,9 @@ fn describe<'a>(mut source: Box<dyn Source + 'a>, version: u64, lengths: Lengths
     {
         return Err(malformed("its arrays do not fit its grid"));
     }
+    if arrays::sources(whole.dims, &coupling).filter(|source| source.is_of_solids()).count() > 1 {
+        return Err(malformed("its solids have both a temperature and a heat flux"));
+    }
     let is_forced = coupling.has_mask || !coupling.sides.is_empty() || !coupling.sources.is_empty();
     if (is_forced || progress.as_ref().is_some_and(|progress| progress.has_stepped))
         && setup.settings.method != Method::RsImex
