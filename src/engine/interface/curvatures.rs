@@ -30,7 +30,7 @@ impl Curvatures {
         let (fractions, grid) = (surface.fractions, surface.fractions.geometry.grid);
         let per_radius = grid.finest_spacing() / (fractions.dims() - 1).max(1) as f64;
         // A cell fades out as the interface leaves it, so the force does not jump.
-        let weight = |cell| LEAST_WEIGHT + (fractions.share(cell) * (1.0 - fractions.share(cell))).sqrt();
+        let weight = |cell| LEAST_WEIGHT + (fractions.smooth_share(cell) * (1.0 - fractions.smooth_share(cell))).sqrt();
         self.before.fill(0.0);
         fractions.fill_touched(&mut self.before, |cell, entry| {
             if let Some(curvature) = surface.curvature_from_heights(cell, wetting) {

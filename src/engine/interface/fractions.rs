@@ -3,7 +3,7 @@
 use super::shifted;
 use crate::grid::{At, Entry, Field, Geometry, Read, Side, Sweeper, View};
 use crate::setup::Setup;
-use crate::simd::{Simd, baseline};
+use crate::simd::{Simd, baseline, scalar};
 use crate::state::{Purity, primitive};
 
 #[derive(Clone, Copy)]
@@ -74,6 +74,12 @@ impl<'a> Fractions<'a> {
     #[inline]
     pub fn share(&self, cell: [isize; 3]) -> f64 {
         self.purity.share(self.primitives.at(primitive::ALPHA, cell))
+    }
+
+    /// The same without wisps, which the curvature must not feel come and go.
+    #[inline]
+    pub fn smooth_share(&self, cell: [isize; 3]) -> f64 {
+        self.purity.without_wisps(scalar(self.primitives.at(primitive::ALPHA, cell))).first()
     }
 
     /// Whether one end of a fluid cell is a side of the grid, or a solid.

@@ -31,7 +31,7 @@ impl Half {
             if !fractions.is_mixed(last) {
                 return (if (fractions.share(last) - self.end).abs() < 0.5 { excess } else { f64::NAN }, None);
             }
-            excess += fractions.share(last) - self.end;
+            excess += fractions.smooth_share(last) - self.end;
         }
         (excess, Some(last))
     }
@@ -86,7 +86,7 @@ impl Columns<'_> {
                     _ => f64::NAN,
                 }
             });
-            let height = step as f64 + ahead as f64 * (fractions.share(other) - 0.5 + (behind + before));
+            let height = step as f64 + ahead as f64 * (fractions.smooth_share(other) - 0.5 + (behind + before));
             Some(height).filter(|height| height.is_finite())
         })
     }

@@ -28,10 +28,10 @@ impl Purity {
         alpha.min(1.0 - alpha).gt(self.least())
     }
 
-    /// α, but exactly 0 or 1 in pure cells.
+    /// α, stretched so that it is exactly 0 or 1 in pure cells, and does not jump as a cell turns pure.
     #[inline(always)]
     pub fn without_wisps<S: Simd>(self, alpha: Pack<S>) -> Pack<S> {
-        self.mixed(alpha).select(alpha, alpha.constant(1.0).only(alpha.gt(0.5)))
+        (0.5 + (alpha - 0.5) * (1.0 - 2.0 * self.least()).recip()).max(0.0).min(1.0)
     }
 
     /// The α of a volume that lies with `share` behind a plane.
