@@ -11,7 +11,7 @@ use std::mem::MaybeUninit;
 use std::sync::{Mutex, PoisonError};
 
 /// One reduction: the number of sums, the sums, and then the maxima.
-type Record = [f64; 16];
+type Record = [f64; 1 + crate::grid::MAX_REDUCED];
 
 #[derive(Debug)]
 pub struct Mpi {

@@ -39,6 +39,7 @@ int main(void) {
     SAME(RSIMEX_BOUNDARY_OPEN, 2);
     SAME(RSIMEX_BOUNDARY_INFLOW, 3);
     SAME(RSIMEX_BOUNDARY_OUTLET, 4);
+    SAME(RSIMEX_BOUNDARY_NO_SLIP, 5);
 
     SAME(sizeof(rsimex_layout), 32);
     SAME(offsetof(rsimex_layout, stride), 8);

@@ -133,8 +133,9 @@ pub fn cushion(n: usize, options: &str) -> f64 {
 pub fn impact(size: f64, end: f64) -> (Vec<[f64; 2]>, Solver) {
     const FRONT: f64 = 3.22 - 0.744 - 0.161 / 2.0;
     let cells = [3.22, 1.0, 0.5].map(|length| (length / size).round() as usize);
-    let case = Case::new(&cells, [AIR, WATER]).bounded("xyz", "wall").with(SHARP).with(
+    let case = Case::named(&cells, ["air", "water"]).bounded("xyz", "no_slip").with(SHARP).with(
         "grid.upper = [3.22, 1, 0.5]
+         boundary.z_low = 'wall'
          physics.gravity = [0, -9.81, 0]
          boundary.y_high = { kind = 'outlet', p = 1e5, alpha1 = 1, T = 300 }",
     );
@@ -142,7 +143,7 @@ pub fn impact(size: f64, end: f64) -> (Vec<[f64; 2]>, Solver) {
     solver.mask(|[x, y, z]| (FRONT..FRONT + 0.161).contains(&x) && y < 0.161 && z < 0.403 / 2.0);
     let state = |[x, y, _]: [f64; 3]| {
         let wet = ((1.228 - x) / dx + 0.5).clamp(0.0, 1.0);
-        let head = density(AIR, 1e5, 300.0) * (1.0 - y) + wet * density(WATER, 1e5, 300.0) * (0.55 - y).max(0.0);
+        let head = density(AIR, 1e5, 300.0) * (1.0 - y) + wet * viscous::IAPWS[0] * (0.55 - y).max(0.0);
         [1.0 - wet * ((0.55 - y) / dy + 0.5).clamp(0.0, 1.0), 1e5 + GRAVITY * head, 300.0]
     };
     tabulate(["alpha1", "p", "T"], &solver.centres(), state, |fields| solver.set_state(fields));

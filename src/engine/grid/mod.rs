@@ -31,7 +31,7 @@ pub use shape::{At, Block, GHOSTS, Region, Shape};
 pub use sheet::Sheet;
 pub use side::{Column, Side};
 pub use sweep::{Sweeper, Tally};
-pub use team::{Network, Team, Traffic};
+pub use team::{MAX_REDUCED, Network, Team, Traffic};
 pub use workers::{THREAD_NAME, Workers};
 
 use crate::simd::{Mask, Simd};

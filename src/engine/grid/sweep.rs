@@ -151,6 +151,7 @@ impl<'a, S: Simd> Sweeper<'a, S> {
         self,
         mut tally: Tally<f64, SUMS, PEAKS>,
     ) -> Tally<f64, SUMS, PEAKS> {
+        const { assert!(SUMS + PEAKS <= super::MAX_REDUCED) };
         if let Some(team) = self.team.filter(|_| SUMS + PEAKS > 0) {
             team.reduce(&mut tally.sums, &mut tally.peaks);
         }

@@ -78,6 +78,7 @@ pub mod value {
         match entry {
             WALL_T | WALL_HEAT_FLUX => model.conducts(),
             CONTACT_ANGLE => model.has_tension(),
+            _ if is_of_one_phase(entry) => model.has_slip(),
             _ => model.is_viscous() || (0..3).all(|axis| entry != wall_v(axis)),
         }
     }
