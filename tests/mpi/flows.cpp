@@ -107,7 +107,8 @@ int main(int argc, char **argv) {
                                         "boundary.y_high = { kind = 'wall', wall_heat_flux = -200 }\nsolid.wall_T = 290\n";
     for (const double viscosity : {1e-3, 0.5}) {
         auto viscous = two_gases({19, 22}, walls + slip);
-        diffuse(viscous, viscosity);
+        // The slip is so small that it shows the solves' errors.
+        diffuse(viscous, viscosity).set("scheme.linear_tolerance", 1e-11);
         for (std::size_t axis = 0; axis < 2; axis++) compare({viscous, world(), slabs({19, 22, 1}, axis, 2)}, rsimex::solver(viscous), true);
         compare_sharp({23, 20}, walls + "physics.surface_tension = 0.05\n", viscosity);
         compare_sharp({13, 14, 17}, walls + "physics.surface_tension = 0.05\n", viscosity);

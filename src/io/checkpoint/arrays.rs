@@ -88,7 +88,10 @@ pub fn list(version: u64, setup: &Setup, progress: Option<&Progress>, coupling: 
             add(&format!("force_{suffix}"), Place::Ledger { side: number }, entry::force(side, dims, axis));
         }
         if has_ledger && version >= 3 {
-            let vectors = ["v", "w"].into_iter().flat_map(|name| axes().map(move |(_, axis)| format!("{name}_{axis}")));
+            let vectors = ["v", "w"]
+                .into_iter()
+                .take(unknowns)
+                .flat_map(|name| axes().map(move |(_, axis)| format!("{name}_{axis}")));
             for (n, name) in surroundings::SCALARS.into_iter().map(String::from).chain(vectors).enumerate() {
                 add(&format!("beyond.{name}"), Place::Surroundings { side: number }, n);
             }

@@ -5,7 +5,7 @@
 //! may be much finer in that direction.
 
 use super::Stage;
-use crate::grid::{At, Field, Geometry, Read, Tally, View, Write};
+use crate::grid::{At, Boundary, Field, Geometry, Read, Tally, View, Write};
 use crate::linear::{Helmholtz, PRESSURE, mass};
 use crate::setup::Setup;
 use crate::simd::{Pack, Simd, Vector};
@@ -107,9 +107,17 @@ fn diffusivities<S: Simd, const D: usize>(geometry: Geometry, cells: View, least
     let (mut falls, mut compression) = ([at.zero(); D], at.zero());
     for axis in 0..D {
         let v = primitive::V + axis;
-        let (below, above, mirrored) = (at.shift(axis, -1), at.shift(axis, 1), -cells.get(v, at));
-        falls[axis] = geometry.solid(below).select(mirrored, cells.get(v, below))
-            - geometry.solid(above).select(mirrored, cells.get(v, above));
+        let (below, above, own) = (at.shift(axis, -1), at.shift(axis, 1), cells.get(v, at));
+        let mut low = geometry.solid(below).select(-own, cells.get(v, below));
+        let mut high = geometry.solid(above).select(-own, cells.get(v, above));
+        // A process does not know the ghosts that a side's values give to its neighbour's cells.
+        if grid.halo.sides[axis][0] == Boundary::Open {
+            low = at.below(axis, 1).select(own, low);
+        }
+        if grid.halo.sides[axis][1] == Boundary::Open {
+            high = at.below(axis, grid.shape.cells[axis] as isize - 1).select(high, own);
+        }
+        falls[axis] = low - high;
         compression += falls[axis] * grid.inverse_spacing[axis];
     }
     let mut diffusivities = Vector::zero(at.simd);
