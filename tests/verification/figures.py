@@ -176,6 +176,7 @@ def cavities():
     picture(heated, t, "V5: T")
     for axes, flow in ((lid, (u, v)), (heated, (warm_u, warm_v))):
         axes.streamplot(np.arange(128), np.arange(128), *flow, color="white", linewidth=0.5, arrowsize=0.6)
+        axes.set(xlim=(-0.5, 127.5), ylim=(-0.5, 127.5))
 
 
 def tension():
