@@ -122,7 +122,8 @@ fn step_costs(mut solvers: [Solver; 2], turns: usize) -> [(f64, String); 2] {
     [0, 1].map(|n| {
         let steps = solvers[n].count("inner_steps");
         let cost = times[n] / steps / solvers[n].geometry().cells.iter().product::<usize>() as f64;
-        (cost, format!("{}, {steps} steps", nanoseconds(cost)))
+        let iterations = solvers[n].iterations_per_solve();
+        (cost, format!("{}, {steps} steps, {iterations:.1} iterations", nanoseconds(cost)))
     })
 }
 
