@@ -112,43 +112,76 @@ pub fn wild_slip(seed: u64) -> Result<f64, Error> {
     solver.step(problem.time).map(|()| attempts(&solver))
 }
 
-/// R13: the attempts that two layers take to pass a post, twice through a channel of 32 × 16 cells.
-/// Odd seeds have slip. The stream alone would need 256 steps.
+/// Two layers that pass a post, twice through a channel of 32 × 16 cells. The stream alone would need 256 steps.
+#[derive(Clone, Copy, Debug)]
+pub struct Channel {
+    pub speed: f64,
+    /// The α below and above `level`.
+    pub layers: [f64; 2],
+    pub level: f64,
+    /// The height of the post's centre.
+    pub post: f64,
+    pub friction: f64,
+}
+
+impl Channel {
+    /// Odd seeds have slip.
+    pub fn random(seed: u64) -> Self {
+        let random = &mut Rng::with_seed(seed);
+        let (speed, level, post) = (decades(random, 0.0, 1.5), 0.1 + 0.3 * random.f64(), 0.5 * random.f64());
+        let layers = [(); 2].map(|()| random.choice([0.0, 1.0, 1.0, 0.0, 0.1, 0.9]).unwrap());
+        let friction = if seed % 2 == 1 { decades(random, -6.0, -3.0) } else { 0.0 };
+        Self { speed, layers, level, post, friction }
+    }
+
+    pub fn time(&self) -> f64 {
+        (2.0 / self.speed).min(1.5)
+    }
+
+    pub fn start(&self) -> Solver {
+        const CELL: f64 = 1.0 / 32.0;
+        let Self { speed, layers, level, post, friction } = *self;
+        let alpha = |y: f64| layers[usize::from(y > level)];
+        let weight = |y: f64| {
+            GRAVITY * CELL * (alpha(y) * density(AIR, 1e5, 300.0) + (1.0 - alpha(y)) * density(WATER, 1e5, 300.0))
+        };
+        let p = |y: f64| {
+            let above = (1..).map(|n| y + CELL * f64::from(n)).take_while(|&y| y < 0.5);
+            1e5 + 0.5 * weight(y) + above.map(weight).sum::<f64>()
+        };
+        let case = Case::new(&[32, 16], [AIR, WATER]).bounded("y", "wall").relaxing(0.0, friction).with(
+            "grid.upper = [1, 0.5]
+             physics = { gravity = [0, -9.81], reference_p = 1e5, reference_T = 300 }
+             relaxation.friction_law = 'linear'
+             scheme.max_inner_steps = 20000
+             boundary.x_low = 'inflow'
+             boundary.x_high = 'outlet'",
+        );
+        let mut solver = case.start(["alpha1", "p", "T", "v_x"], |[_, y, _]| [alpha(y), p(y), 300.0, speed]);
+        solver.mask(|[x, y, _]| (x - 0.4).hypot(y - post) < 0.09);
+        let faces = solver.face_centres("x_low");
+        tabulate(
+            ["alpha1", "T", "v_x"],
+            &faces,
+            |[_, y, _]| [alpha(y), 300.0, speed],
+            |values| solver.set_boundary("x_low", When::Now, values),
+        );
+        tabulate(
+            ["alpha1", "T", "p"],
+            &faces,
+            |[_, y, _]| [alpha(y), 300.0, p(y)],
+            |values| solver.set_boundary("x_high", When::Now, values),
+        );
+        solver
+    }
+
+    pub fn attempts(&self) -> Result<f64, Error> {
+        let mut solver = self.start();
+        solver.step(self.time()).map(|()| attempts(&solver))
+    }
+}
+
+/// R13: the attempts that a random channel takes.
 pub fn random_channel(seed: u64) -> Result<f64, Error> {
-    const CELL: f64 = 1.0 / 32.0;
-    let random = &mut Rng::with_seed(seed);
-    let (speed, level, post) = (decades(random, 0.0, 1.5), 0.1 + 0.3 * random.f64(), 0.5 * random.f64());
-    let layers = [(); 2].map(|()| random.choice([0.0, 1.0, 1.0, 0.0, 0.1, 0.9]).unwrap());
-    let friction = if seed % 2 == 1 { decades(random, -6.0, -3.0) } else { 0.0 };
-    let alpha = |y: f64| layers[usize::from(y > level)];
-    let weight =
-        |y: f64| GRAVITY * CELL * (alpha(y) * density(AIR, 1e5, 300.0) + (1.0 - alpha(y)) * density(WATER, 1e5, 300.0));
-    let p = |y: f64| {
-        let above = (1..).map(|n| y + CELL * f64::from(n)).take_while(|&y| y < 0.5);
-        1e5 + 0.5 * weight(y) + above.map(weight).sum::<f64>()
-    };
-    let case = Case::new(&[32, 16], [AIR, WATER]).bounded("y", "wall").relaxing(0.0, friction).with(
-        "grid.upper = [1, 0.5]
-         physics = { gravity = [0, -9.81], reference_p = 1e5, reference_T = 300 }
-         relaxation.friction_law = 'linear'
-         scheme.max_inner_steps = 20000
-         boundary.x_low = 'inflow'
-         boundary.x_high = 'outlet'",
-    );
-    let mut solver = case.start(["alpha1", "p", "T", "v_x"], |[_, y, _]| [alpha(y), p(y), 300.0, speed]);
-    solver.mask(|[x, y, _]| (x - 0.4).hypot(y - post) < 0.09);
-    let faces = solver.face_centres("x_low");
-    tabulate(
-        ["alpha1", "T", "v_x"],
-        &faces,
-        |[_, y, _]| [alpha(y), 300.0, speed],
-        |values| solver.set_boundary("x_low", When::Now, values),
-    );
-    tabulate(
-        ["alpha1", "T", "p"],
-        &faces,
-        |[_, y, _]| [alpha(y), 300.0, p(y)],
-        |values| solver.set_boundary("x_high", When::Now, values),
-    );
-    solver.step((2.0 / speed).min(1.5)).map(|()| attempts(&solver))
+    Channel::random(seed).attempts()
 }

@@ -55,6 +55,15 @@ fn random_channels_neither_fail_nor_crawl() {
 }
 
 #[test]
+fn weak_friction_does_not_let_gas_outrun_its_sound() {
+    let channel = Channel { speed: 25.7, layers: [0.0, 1.0], level: 0.388, post: 0.367, friction: 5.7e-4 };
+    // At the default CFL number, gas at its speed of sound that is carried at twice the stream's speed sets this many.
+    let choked_steps = channel.time() * (sound_speed(AIR, 300.0) + 2.0 * channel.speed) * 32.0 / 0.25;
+    let attempts = channel.attempts().unwrap();
+    assert!(attempts < choked_steps, "{attempts} against {choked_steps}");
+}
+
+#[test]
 fn wild_starts_with_linear_friction_neither_fail_nor_crawl() {
     for seed in 0..300 {
         let attempts = wild_slip(seed).unwrap_or_else(|error| panic!("seed {seed}: {error}"));

@@ -1,7 +1,7 @@
 //! R11: water that is pulled apart, and closes again.
 
 use crate::cases::fluids::joukowsky;
-use crate::cases::random::attempts;
+use crate::cases::random::{Channel, attempts};
 use crate::cases::voids::*;
 use crate::cases::*;
 use crate::{INTERFACES, assert_close};
@@ -74,5 +74,21 @@ fn a_drained_void_collapses_like_one_with_a_little_gas() {
         let [drained, thin] = [1e-30, 1e-3].map(|p| collapsing_void(p, interface).unwrap());
         assert!(l1(&drained.field("alpha1"), &thin.field("alpha1")) < 1e-4);
         assert!(attempts(&drained) < 2.0 * attempts(&thin));
+    }
+}
+
+#[test]
+fn a_void_keeps_its_last_matter() {
+    let under_water = Channel { speed: 22.8, layers: [1.0, 0.0], level: 0.123, post: 0.311, friction: 0.0 };
+    let with_slip = Channel { speed: 30.7, layers: [0.0; 2], level: 0.129, post: 0.198, friction: 8.2e-5 };
+    for channel in [under_water, with_slip] {
+        let (mut solver, mut least) = (channel.start(), f64::INFINITY);
+        while solver.time() < channel.time() {
+            solver.step(solver.stable_dt().unwrap()).unwrap();
+            least = least.min(bounds(&solver.field("rho")).0);
+        }
+        // The floor is a quarter of a trace of water, at ten times the mean temperature at most.
+        let traces = least / (1e-8 * density(WATER, 0.0, 10.0 * 301.0));
+        assert!((0.25..5.0).contains(&traces), "{channel:?}: {traces}");
     }
 }

@@ -2,7 +2,7 @@
 
 use super::{Purity, conserved, primitive};
 use crate::grid::{At, Field, Geometry, Sweeper, Tally};
-use crate::model::FrictionLaw;
+use crate::model::{FrictionLaw, Model};
 use crate::setup::{Method, Setup};
 use crate::simd::{Simd, scalar};
 
@@ -58,7 +58,7 @@ pub fn survey<S: Simd, const D: usize, const SLIP: bool>(
     let purity = (!SLIP && settings.is_sharp).then(|| Purity::new(settings));
     let Tally {
         sums: [inadmissible, count, total_p, total_mu, mass, warmth],
-        peaks: [highest_p, lowest_p, hottest, coldest, rate, total_rate, squared_speed, squared_slip, flux, gas_flux],
+        peaks: [highest_p, lowest_p, hottest, coldest, rate, total_rate, squared_speed, squared_slip, of_gas @ ..],
     } = sweeper.reading(&|| [q.stream().only(0..conserved::used(D, SLIP))]).reduce(
         grid.shape.interior(),
         primitives.rows(),
@@ -77,13 +77,15 @@ pub fn survey<S: Simd, const D: usize, const SLIP: bool>(
                 // What crosses two faces in one step is late, by the product of their CFL numbers.
                 rate = purity.mixed(state.alpha).select(total_rate, rate);
             }
-            let (mut squared_speed, [mut squared_slip, mut flux, mut gas_flux]) =
-                (state.velocity().squared(), [at.zero(); 3]);
+            let (mut squared_speed, [mut squared_slip, mut flux, mut gas_flux, mut gas_speed]) =
+                (state.velocity().squared(), [at.zero(); 4]);
             if SLIP {
                 let [c1, c2] = state.mass_fractions();
                 (squared_slip, flux) = (state.w.squared(), (v2 + state.w * state.alpha).squared());
                 squared_speed += c1 * c2 * squared_slip;
-                gas_flux = flux * (thermo.p - model.least_pressure());
+                // The pressure weighs how much gas moves, so that a near vacuum does not count.
+                let weight = thermo.p - model.least_pressure();
+                (gas_flux, gas_speed) = (flux * weight, squared_speed * weight);
             }
             let mu = if SLIP { model.potential(thermo, model.entropies(thermo)) } else { at.zero() };
             let inadmissible = at.splat(1.0).only(!thermo.is_admissible(state.alpha));
@@ -110,6 +112,7 @@ pub fn survey<S: Simd, const D: usize, const SLIP: bool>(
                     squared_slip,
                     flux,
                     gas_flux,
+                    gas_speed,
                 ],
             }
         },
@@ -141,32 +144,38 @@ pub fn survey<S: Simd, const D: usize, const SLIP: bool>(
     if SLIP && settings.method == Method::RsImexEnergy {
         stable_dt = stable_dt.min(slip_wave_rate(sweeper, setup, primitives, stable_dt).recip());
     }
-    let mut slip_limit = f64::INFINITY;
-    if SLIP {
-        let speed = squared_speed.max(flux.min(gas_flux / (total_p / count - model.least_pressure()))).sqrt();
-        // A runaway heats the cells around it, so their sound is no measure of it.
-        let runaway = SLIP_OVER_MIXTURE * model.sound_scales(-coldest).into_iter().fold(speed, f64::max);
-        if model.friction_law == FrictionLaw::Linear && model.tau_friction.is_finite() {
-            let [one, two] = model.sound_scales(hottest);
-            slip_limit = (SLIP_OVER_MIXTURE * speed).max(FREE_SLIP_MACH * one.min(two));
-        } else if 2.0 * squared_slip.sqrt() > runaway {
-            slip_limit = runaway;
-        }
-    }
-    Survey {
+    let survey = Survey {
         coldest: -coldest,
         hottest,
         mean_temperature: warmth / mass,
         mixture_speed: squared_speed.sqrt(),
         slip_speed: squared_slip.sqrt(),
-        slip_limit,
+        slip_limit: f64::INFINITY,
         inadmissible_cells: 0,
         levels: Levels { pressure: total_p / count, potential: total_mu / count },
         lowest_pressure: -lowest_p,
         pressure_range: highest_p + lowest_p,
         least_speed,
         stable_dt,
+    };
+    if SLIP { Survey { slip_limit: slip_limit(model, &survey, of_gas), ..survey } } else { survey }
+}
+
+/// The slip that extra friction holds to. `flux` is the highest squared speed of the volume, `gas_flux` the highest
+/// product of that and the gas's pressure, and `gas_speed` the same for the speed of the mass.
+fn slip_limit(model: &Model, survey: &Survey, [flux, gas_flux, gas_speed]: [f64; 3]) -> f64 {
+    let mean_weight = survey.levels.pressure - model.least_pressure();
+    let speed = survey.mixture_speed.max(flux.min(gas_flux / mean_weight).sqrt());
+    if model.friction_law == FrictionLaw::Linear && model.tau_friction.is_finite() {
+        let slower_sound = |t| model.sound_scales(t).into_iter().fold(f64::INFINITY, f64::min);
+        // The slip is part of that speed, and would raise its own limit without end.
+        let bulk = survey.mixture_speed.min((gas_speed / mean_weight).sqrt());
+        let choked = slower_sound(survey.mean_temperature).max(SLIP_OVER_MIXTURE * bulk);
+        return (SLIP_OVER_MIXTURE * speed).max(FREE_SLIP_MACH * slower_sound(survey.hottest)).min(choked);
     }
+    // A runaway heats the cells around it, so their sound is no measure of it.
+    let runaway = SLIP_OVER_MIXTURE * model.sound_scales(survey.coldest).into_iter().fold(speed, f64::max);
+    if 2.0 * survey.slip_speed > runaway { runaway } else { f64::INFINITY }
 }
 
 /// The inverse of the step in which pressure or gravity would move fluid at rest by `cfl` cells.

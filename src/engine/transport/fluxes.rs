@@ -2,11 +2,11 @@
 
 use super::faces::Faces;
 use super::outflow::Outflow;
-use super::reconstruction::Reconstruction;
+use super::reconstruction::{Reconstruction, Side};
 use crate::grid::{At, Line, Read, Row, Stream, View, record};
 use crate::model::{Conserved, Model, Primitive, kinetic_head};
 use crate::setup::Setup;
-use crate::simd::{Pack, Simd, Vector};
+use crate::simd::{Mask, Pack, Simd, Vector};
 use crate::state::{Survey, flow, primitive};
 
 /// A phase with less than this share of the mass stays behind. In a void it could otherwise drain until it underflows.
@@ -27,6 +27,20 @@ pub struct Flux<S: Simd, const D: usize> {
     pub momentum: Vector<S, D>,
 }
 record!(Flux<D> { volume, alpha, masses, energy, momentum });
+
+/// The mass of a cell that a flow leaves, and the least that it keeps, both times the same factor.
+#[derive(Clone, Copy)]
+struct Supply<S: Simd> {
+    held: Pack<S>,
+    least: Pack<S>,
+}
+
+impl<S: Simd> Supply<S> {
+    #[inline(always)]
+    fn is_void(self) -> Mask<S> {
+        self.held.lt(2.0 * self.least)
+    }
+}
 
 /// A face flow, and how long it acts.
 #[derive(Clone, Copy)]
@@ -73,8 +87,7 @@ pub struct Transport<'a, const D: usize, const SLIP: bool> {
     outflow: Option<Outflow<'a>>,
     /// The least density of a void, over that of its liquid.
     void_share: f64,
-    /// The highest temperature at which that density is taken.
-    hottest_void: f64,
+    mean_temperature: f64,
 }
 
 impl<'a, const D: usize, const SLIP: bool> Transport<'a, D, SLIP> {
@@ -94,7 +107,7 @@ impl<'a, const D: usize, const SLIP: bool> Transport<'a, D, SLIP> {
             carried,
             crossings,
             outflow,
-            hottest_void: HOTTEST_VOID * survey.mean_temperature,
+            mean_temperature: survey.mean_temperature,
             void_share: LEAST_TRACES * setup.settings.trace,
         }
     }
@@ -135,11 +148,14 @@ impl<'a, const D: usize, const SLIP: bool> Transport<'a, D, SLIP> {
     pub fn flux<S: Simd>(&self, face: At<S>, axis: usize) -> Flux<S, D> {
         let volume = self.crossings.get(flow::U + axis, face);
         let side = self.reconstruction.upwind(face, axis, volume);
+        // A slope could make the face of a void far denser than the void itself.
+        let supply = self.supply(side);
+        let side = side.flattened(supply.is_void());
         let mut upwind = self.reconstruction.state::<S, D, SLIP>(self.carried, side);
         if let Some(outflow) = self.outflow() {
             upwind = outflow.leaving(self.reconstruction.geometry, side, upwind);
         }
-        let mut flux = self.carry(upwind, volume);
+        let mut flux = self.carry(upwind, supply, volume);
         if SLIP {
             let slip = self.crossings.get(flow::j(D) + axis, face);
             let (v, w) = (self.mean_vector(primitive::V, face, axis), self.mean_vector(primitive::w(D), face, axis));
@@ -150,18 +166,27 @@ impl<'a, const D: usize, const SLIP: bool> Transport<'a, D, SLIP> {
         flux
     }
 
-    /// What a `volume` of the `upwind` state takes along. A void keeps its last matter.
     #[inline(always)]
-    fn carry<S: Simd>(&self, upwind: Primitive<S, D, SLIP>, volume: Pack<S>) -> Flux<S, D> {
+    fn supply<S: Simd>(&self, side: Side<S>) -> Supply<S> {
+        let (alpha, t) = (side.cell(self.carried, primitive::ALPHA), side.cell(self.carried, primitive::T));
+        let (one, two) = (side.cell(self.carried, primitive::RHO_T), side.cell(self.carried, primitive::RHO_T + 1));
+        Supply {
+            held: (alpha * one + (1.0 - alpha) * two) * t.min(HOTTEST_VOID * self.mean_temperature),
+            least: self.void_share * one.max(two) * t,
+        }
+    }
+
+    /// What a `volume` of the `upwind` state takes along. A void keeps its last matter, but not the heat in it.
+    #[inline(always)]
+    fn carry<S: Simd>(&self, upwind: Primitive<S, D, SLIP>, supply: Supply<S>, volume: Pack<S>) -> Flux<S, D> {
         let content = self.model.conserved(upwind);
         let Conserved { mut masses, mut energy, mut momentum, .. } = content.times(volume);
         let (rho, [m1, m2]) = (content.density(), content.masses);
-        let (held, least) =
-            (rho * upwind.t.min(self.hottest_void), self.void_share * upwind.rho_t[0].max(upwind.rho_t[1]));
-        if (held.lt(2.0 * least) | m1.min(m2).lt(DRAINED * rho)).any() {
-            let share = (held / least - 1.0).max(0.0).min(1.0);
+        if (supply.is_void() | m1.min(m2).lt(DRAINED * rho)).any() {
+            let share = (supply.held / supply.least - 1.0).max(0.0).min(1.0);
+            let heat = self.model.heat_capacity(masses) * (upwind.t - self.mean_temperature).max(0.0);
             masses = [(masses[0] * share).only(m1.gt(DRAINED * rho)), (masses[1] * share).only(m2.gt(DRAINED * rho))];
-            (energy, momentum) = (energy * share, momentum * share);
+            (energy, momentum) = (energy * share + heat * (1.0 - share), momentum * share);
         }
         Flux { volume, alpha: upwind.alpha, masses, energy, momentum }
     }

@@ -32,6 +32,12 @@ pub struct Side<S: Simd> {
 }
 
 impl<S: Simd> Side<S> {
+    /// The same side, at first order in the lanes of `mask`.
+    #[inline(always)]
+    pub fn flattened(self, mask: Mask<S>) -> Self {
+        Self { reach: self.reach.only(!mask), ..self }
+    }
+
     /// The value in that cell.
     #[inline(always)]
     pub fn cell(self, field: View, component: usize) -> Pack<S> {
