@@ -264,7 +264,7 @@ int32_t rsimex_config_set_integers(struct rsimex_config *config,
                                    int64_t count);
 
 /**
- * Sets a key that takes a number per axis, such as "grid.upper".
+ * Sets a key that takes a number per axis, such as "grid.upper", or per face, such as "grid.edges_x".
  */
 int32_t rsimex_config_set_reals(struct rsimex_config *config,
                                 const char *key,
@@ -305,6 +305,7 @@ int32_t rsimex_set_boundary(struct rsimex_solver *solver,
  * Copies one value per face of a side to data (out). layout may be NULL. name is one of:
  *
  *   a field, such as p, v_x, alpha1, T or position_x, for its present value on the face;
+ *   area, for the face's area that is open to the fluid;
  *   outflow_m1, outflow_m2, outflow_momentum_x (_y, _z) or outflow_energy, for the amount that
  *   left through the face in the latest step;
  *   force, for that of the pressure on the face along the side's axis, as a mean over that step.
@@ -329,6 +330,15 @@ int32_t rsimex_set_sources(struct rsimex_solver *solver,
  * Removes all sources.
  */
 int32_t rsimex_clear_sources(struct rsimex_solver *solver);
+
+/**
+ * Describes a pipe or a porous body in each cell, by any of section, diameter, friction_factor, roughness,
+ * loss and gravity_x. The others stay. when: as for rsimex_set_boundary.
+ */
+int32_t rsimex_set_duct(struct rsimex_solver *solver,
+                        int32_t when,
+                        const struct rsimex_input *fields,
+                        int64_t count);
 
 /**
  * Makes the cells solid where mask is not 0, and all others fluid. layout may be NULL.
@@ -397,7 +407,8 @@ int32_t rsimex_host_data_size(const struct rsimex_solver *solver, int64_t *bytes
 int32_t rsimex_get_host_data(const struct rsimex_solver *solver, void *data, int64_t capacity);
 
 /**
- * Writes fields as a VTK image if path ends in .vti. If it ends in .pvd, the image goes beside that
+ * Writes fields as a VTK image if path ends in .vti, or as a rectilinear grid, which stretched cells need,
+ * if it ends in .vtr. If it ends in .pvd, the one that fits goes beside that
  * index of a time series, and replaces its entries of this or later times.
  *
  * names: fields or whole vectors, apart by commas or blanks, as in "alpha1, p, v". NULL or "" means

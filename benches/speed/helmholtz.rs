@@ -1,7 +1,7 @@
 //! The scalar Helmholtz solve, on the problem that benches/peers/hypre.c also builds.
 
 use crate::measure::*;
-use rsimex_engine::grid::{Allocator, Boundary, Field, Grid, Shape, Sweeper};
+use rsimex_engine::grid::{Allocator, Axis, Boundary, Field, Geometry, Grid, Shape, Sweeper};
 use rsimex_engine::linear::{Helmholtz, mass};
 use rsimex_engine::simd::{Level, with_simd};
 
@@ -55,7 +55,7 @@ impl Problem {
     /// Seconds per cell with the set-up of the coarse grids, the iterations, and the true residual.
     fn solve(&self, target: f64, rounds: usize) -> (f64, u32, f64) {
         let (shape, allocator) = (self.shape, &mut Allocator::new());
-        let grid = Grid::new(shape, [[Boundary::Wall; 2]; 3], [0.0; 3], [1.0; 3]);
+        let grid = Grid::new(&vec![Axis::even(shape.cells[0], [0.0, 1.0]); shape.dims], [[Boundary::Wall; 2]; 3]);
         let mut solver = Helmholtz::new(allocator, &grid, 1).unwrap();
         let [mut x, mut rhs] = [(); 2].map(|()| Field::new(allocator, shape, 1).unwrap());
         for cell in shape.interior().indices() {
@@ -69,7 +69,7 @@ impl Problem {
             seconds(|| {
                 iterations = with_simd!(Level::new(), simd => {
                     let solve = if shape.dims == 2 { Helmholtz::solve::<_, 2, 1> } else { Helmholtz::solve::<_, 3, 1> };
-                    solve(&mut solver, Sweeper::serial(simd), &mut x, target).unwrap()
+                    solve(&mut solver, Sweeper::serial(simd), Geometry::new(&grid), &mut x, target).unwrap()
                 })
             })
         }));

@@ -40,7 +40,7 @@ module rsimex
     integer(i8), allocatable :: extent(:)
   end type
 
-  ! The fields of one state, side or set of sources. `add` copies, so sections and expressions are safe.
+  ! The fields of one state, side, duct or set of sources. `add` copies, so sections and expressions are safe.
   type, public :: rsimex_state
     type(staged_field), allocatable, private :: fields(:)
   contains
@@ -61,7 +61,7 @@ module rsimex
     procedure :: destroy => destroy_solver
     procedure, private :: get1, get2, get3
     generic :: get_field => get1, get2, get3
-    procedure :: advance_to, boundary_size, set_boundary, set_sources, clear_sources, get_force, sample
+    procedure :: advance_to, boundary_size, set_boundary, set_sources, clear_sources, set_duct, get_force, sample
     procedure :: save => save_snapshot, restore => restore_snapshot
     procedure :: checkpoint_to_buffer, restart_from_buffer, set_host_data, get_host_data, write_vtk, get_box
     procedure, private :: side1, side2, kinds1, kinds2, solid1, solid2, solid3
@@ -585,6 +585,17 @@ contains
     class(rsimex_solver), intent(inout) :: self
     class(*), intent(inout), optional :: stat
     call finish(self, rsimex_clear_sources(self%handle), stat)
+  end subroutine
+
+  subroutine set_duct(self, when, properties, stat)
+    class(rsimex_solver), intent(inout) :: self
+    integer(c_int32_t), intent(in) :: when
+    type(rsimex_state), intent(in), target :: properties
+    class(*), intent(inout), optional :: stat
+    type(rsimex_input), allocatable :: inputs(:)
+    character(300) :: problem
+    call as_inputs(self, properties, inputs, problem)
+    call conclude(self, rsimex_set_duct(self%handle, when, inputs, size(inputs, kind=i8)), problem, stat)
   end subroutine
 
   subroutine get_force(self, target, force, stat)

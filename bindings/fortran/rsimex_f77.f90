@@ -39,6 +39,28 @@ subroutine rsxnew(toml, handle, ierr)
   if (ierr == RSIMEX_OK) ierr = create_and_free(config, handle)
 end subroutine
 
+! As RSXNEW, with the NX edges X of the cells along x, and so on. An axis with a count of 0 has even cells.
+subroutine rsxedg(toml, nx, x, ny, y, nz, z, handle, ierr)
+  use rsimex_f77_internal
+  implicit none
+  character(*), intent(in) :: toml
+  integer(c_int64_t), intent(in) :: nx, ny, nz
+  real(c_double), intent(in) :: x(*), y(*), z(*)
+  integer(c_int64_t), intent(inout) :: handle
+  integer(c_int64_t), intent(out) :: ierr
+  type(c_ptr) :: config
+  ierr = rsimex_config_parse(rsimex_to_c(toml), config)
+  if (ierr /= RSIMEX_OK) return
+  if (nx /= 0) ierr = rsimex_config_set_reals(config, rsimex_to_c('grid.edges_x'), x, nx)
+  if (ierr == RSIMEX_OK .and. ny /= 0) ierr = rsimex_config_set_reals(config, rsimex_to_c('grid.edges_y'), y, ny)
+  if (ierr == RSIMEX_OK .and. nz /= 0) ierr = rsimex_config_set_reals(config, rsimex_to_c('grid.edges_z'), z, nz)
+  if (ierr == RSIMEX_OK) then
+    ierr = create_and_free(config, handle)
+  else
+    call rsimex_config_destroy(config)
+  end if
+end subroutine
+
 ! Creates a solver from a checkpoint.
 subroutine rsxrst(path, handle, ierr)
   use rsimex_c
@@ -164,8 +186,8 @@ subroutine rsxadv(handle, time, ierr)
   ierr = rsimex_advance_to(transfer(handle, c_null_ptr), time)
 end subroutine
 
-! Sets one value on the LENGTH faces of SIDE or, if SIDE is blank, one source in the LENGTH cells.
-! WHEN is 1 for now, and 2 for the end of the next step.
+! Sets one value on the LENGTH faces of SIDE or, if SIDE is blank, one source in the LENGTH cells. With
+! SIDE = 'duct' it is one property of the duct. WHEN is 1 for now, and 2 for the end of the next step.
 subroutine rsxput(handle, side, name, when, q, length, ierr)
   use rsimex_c
   implicit none
@@ -179,6 +201,8 @@ subroutine rsxput(handle, side, name, when, q, length, ierr)
   inputs(1) = rsimex_input(c_loc(terminated(1:1)), c_loc(q), length, c_null_ptr)
   if (side == '') then
     ierr = rsimex_set_sources(transfer(handle, c_null_ptr), int(when, c_int32_t), inputs, 1_c_int64_t)
+  else if (side == 'duct') then
+    ierr = rsimex_set_duct(transfer(handle, c_null_ptr), int(when, c_int32_t), inputs, 1_c_int64_t)
   else
     ierr = rsimex_set_boundary(transfer(handle, c_null_ptr), rsimex_to_c(side), int(when, c_int32_t), inputs, 1_c_int64_t)
   end if

@@ -1,15 +1,15 @@
 //! A case: the library's configuration, an initial state, and what to do with it.
 
 use crate::table::{Table, merge};
-use crate::{Context, Result, initial};
+use crate::{Context, Result, edges, initial};
 use rsimex::internal::warnings;
 use rsimex::{Config, Solver};
 use std::io::Write;
 use std::path::Path;
 
-const LIBRARY_TABLES: [&str; 8] =
-    ["grid", "phase1", "phase2", "relaxation", "physics", "boundary", "scheme", "parallel"];
-const OWN_TABLES: [&str; 5] = ["define", "initial", "run", "output", "precice"];
+const LIBRARY_TABLES: [&str; 9] =
+    ["grid", "phase1", "phase2", "relaxation", "physics", "boundary", "solid", "scheme", "parallel"];
+const OWN_TABLES: [&str; 6] = ["define", "duct", "initial", "run", "output", "precice"];
 /// Starts the host's data of a checkpoint that holds a case. The texts follow, each after a NUL.
 const MARK: &str = "rsimex case 1";
 
@@ -49,7 +49,9 @@ impl Case {
                     .within(&source)?;
                 top.finish().within(&source)?;
             }
-            for (key, value) in Config::parse_except(text, &OWN_TABLES).within(&source)?.entries() {
+            for (key, value) in
+                Config::parse_except(text, &[&OWN_TABLES[..], &edges::KEYS].concat()).within(&source)?.entries()
+            {
                 config.set(key, value.clone())?;
             }
             if n == 0 { merged = table? } else { merge(&mut merged, table?) }
@@ -74,8 +76,10 @@ impl Case {
 
     /// A solver at time 0. Files are found relative to `folder`.
     pub fn start(&self, folder: &Path) -> Result<Solver> {
-        let mut solver = Solver::new(&self.config)?;
-        initial::apply(&mut solver, self.table("define")?, self.table("initial")?, folder)?;
+        let mut config = self.config.clone();
+        edges::apply(&mut config, self.table("grid")?, folder)?;
+        let mut solver = Solver::new(&config)?;
+        initial::apply(&mut solver, [self.table("define")?, self.table("duct")?, self.table("initial")?], folder)?;
         for warning in warnings(&solver) {
             // A run goes on even if nobody reads its log.
             drop(writeln!(std::io::stderr(), "warning: {warning}"));

@@ -1,20 +1,25 @@
 //! The pressure that holds a fluid at rest on the solver's grid.
 
-use crate::{Context, Result, laplace};
+use crate::{AXES, Context, Result, field, laplace};
 use rsimex::{Input, Solver, Value};
 
 /// Density changes with pressure so little over a cell that this many rounds reach round-off.
 const ROUNDS: usize = 50;
 
 /// Replaces `p` by the balanced pressure. The top cell of each column gives the pressure at the top.
-pub fn balance(solver: &mut Solver, alpha: &[f64], t: &[f64], p: &mut [f64]) -> Result<()> {
+/// A duct may have a gravity `along_x` in each cell. Its higher end then is the top.
+pub fn balance(solver: &mut Solver, along_x: Option<&[f64]>, [alpha, t]: [&[f64]; 2], p: &mut [f64]) -> Result<()> {
     let (config, grid) = (solver.config().clone(), solver.geometry());
     let real = |key: &str| if let Some(&Value::Real(value)) = config.get(key) { value } else { f64::NAN };
     let gravity = if let Some(Value::Reals(gravity)) = config.get("physics.gravity") { &gravity[..] } else { &[] };
     let tension = real("physics.surface_tension");
-    let (axis, gravity) = match (0..gravity.len()).filter(|&axis| gravity[axis] != 0.0).collect::<Vec<_>>()[..] {
-        [axis] => (axis, gravity[axis]),
-        [] if tension > 0.0 => (grid.dims - 1, -0.0),
+    let gravity = |cell: usize, axis: usize| {
+        along_x.filter(|_| axis == 0).map_or(gravity.get(axis).copied().unwrap_or_default(), |values| values[cell])
+    };
+    let acts = |&axis: &usize| (0..p.len()).any(|cell| gravity(cell, axis) != 0.0);
+    let axis = match (0..grid.dims).filter(acts).collect::<Vec<_>>()[..] {
+        [axis] => axis,
+        [] if tension > 0.0 => grid.dims - 1,
         _ => return Err("initial.hydrostatic needs physics.gravity along one axis, or surface tension".into()),
     };
     let mut jumps = vec![0.0; p.len()];
@@ -32,12 +37,14 @@ pub fn balance(solver: &mut Solver, alpha: &[f64], t: &[f64], p: &mut [f64]) -> 
         share * one + (1.0 - share) * two
     };
     let (height, stride) = (grid.cells[axis], grid.cells[..axis].iter().product::<usize>());
-    let half_weight = 0.5 * gravity.abs() * (grid.upper[axis] - grid.lower[axis]) / height as f64;
+    let widths = field(solver, &format!("width_{}", AXES[axis]))?;
+    let falls: Vec<_> = widths.iter().enumerate().map(|(cell, width)| gravity(cell, axis) * width).collect();
+    let is_top_first = falls.iter().sum::<f64>() > 0.0;
     for bottom in (0..p.len()).filter(|cell| cell / stride % height == 0) {
-        let cell_at =
-            |depth: usize| bottom + stride * if gravity.is_sign_negative() { height - 1 - depth } else { depth };
+        let cell_at = |depth: usize| bottom + stride * if is_top_first { depth } else { height - 1 - depth };
         let mut above = p[cell_at(0)];
         for cell in (0..height).map(cell_at) {
+            let half_weight = falls[cell] * if is_top_first { 0.5 } else { -0.5 };
             p[cell] = (0..ROUNDS).fold(above, |guess, _| above + jumps[cell] + half_weight * density(cell, guess));
             above = p[cell] - jumps[cell] + half_weight * density(cell, p[cell]);
         }

@@ -1,135 +1,18 @@
-//! From the tables `define` and `initial` to a solver's state and mask.
+//! From the tables `duct` and `initial` to a solver's duct, mask and state.
 
 use crate::formula::Formula;
-use crate::table::{Table, number};
-use crate::{AXES, Context, Result, field, hydrostatic, npy, shapes};
-use rsimex::{Input, Solver};
+use crate::scope::{Scope, Term, in_cell};
+use crate::table::Table;
+use crate::{AXES, Context, Result, hydrostatic};
+use rsimex::{Input, Solver, When};
 use std::collections::BTreeMap;
 use std::path::Path;
 
 const SCALARS: [&str; 9] = ["alpha1", "p", "T", "rho1", "rho2", "m1", "m2", "energy", "solid"];
 const VECTORS: [&str; 5] = ["v", "w", "v1", "v2", "momentum"];
-const MAX_DEFINITIONS: usize = 256;
+const DUCT: [&str; 6] = ["section", "diameter", "friction_factor", "roughness", "loss", "gravity_x"];
 
-/// The variables of formulas, and their values in every cell.
-struct Scope<'a> {
-    names: Vec<String>,
-    /// Each has one value, or one per cell.
-    values: Vec<Vec<f64>>,
-    /// The definitions that are formulas, with their places. Each needs only earlier ones.
-    formulas: Vec<(usize, Formula)>,
-    cells: &'a [usize],
-    /// Whether a shape gives `alpha1` the share of each cell that it fills, and not its value at the centre.
-    takes_shares: bool,
-    /// What the names of files are relative to.
-    folder: &'a Path,
-}
-
-impl<'a> Scope<'a> {
-    fn new(solver: &Solver, cells: &'a [usize], folder: &'a Path, mut definitions: Table) -> Result<Self> {
-        let (grid, takes_shares) =
-            (solver.geometry(), solver.config().get("scheme.interface") == Some(&"sharp".into()));
-        let mut scope =
-            Self { names: Vec::new(), values: Vec::new(), formulas: Vec::new(), cells, takes_shares, folder };
-        for (axis, name) in AXES.into_iter().enumerate().take(grid.dims) {
-            let spacing = (grid.upper[axis] - grid.lower[axis]) / cells[axis] as f64;
-            scope.names.extend([name.into(), format!("d{name}")]);
-            scope.values.extend([field(solver, &format!("position_{name}"))?, vec![spacing]]);
-        }
-        let (first, keys) = (scope.names.len(), definitions.keys());
-        if keys.len() > MAX_DEFINITIONS {
-            return Err(format!("define may have at most {MAX_DEFINITIONS} keys").into());
-        }
-        if let Some(key) = keys
-            .iter()
-            .find(|key| !Formula::allows(key) || scope.names.iter().any(|name| name.eq_ignore_ascii_case(key)))
-        {
-            return Err(format!("{} is taken, or is no name of letters, digits and _", definitions.name(key)).into());
-        }
-        scope.names.extend(keys.iter().cloned());
-        scope.values.resize(scope.names.len(), Vec::new());
-        let mut pending = Vec::new();
-        for (place, key) in (first..).zip(&keys) {
-            pending.extend(scope.term(&mut definitions, key)?.map(|term| (place, term)));
-        }
-        while let Some((stuck, _)) = pending.first() {
-            let is_ready = |term: &Term| match term {
-                Term::Formula(formula) => formula.variables().all(|place| !scope.values[place].is_empty()),
-                Term::Array(_) => true,
-            };
-            let circular = || format!("define.{} depends on a definition that refers to itself", scope.names[*stuck]);
-            let next = pending.iter().position(|(_, term)| is_ready(term)).ok_or_else(circular)?;
-            let (place, term) = pending.remove(next);
-            scope.formulas.extend(term.formula().map(|formula| (place, formula)));
-            scope.values[place] = scope.evaluate(term);
-        }
-        Ok(scope)
-    }
-
-    /// A number, a formula, or `{ file = "name.npy" }`.
-    fn term(&self, table: &mut Table, key: &str) -> Result<Option<Term>> {
-        let Some(value) = table.take(key)? else { return Ok(None) };
-        let name = table.name(key);
-        Ok(Some(match value {
-            toml::Value::String(text) if text.to_lowercase().ends_with(".npy") => {
-                return Err(format!("{name}: write {{ file = {text:?} }}").into());
-            }
-            toml::Value::String(text) => Term::Formula(Formula::parse(&text, &self.names).within(name)?),
-            toml::Value::Boolean(holds) => Term::Formula(Formula::constant(holds.into())),
-            toml::Value::Table(inner) => {
-                let mut inner = Table::new(&name, inner);
-                let file = inner.required_text("file");
-                let path = self.folder.join(inner.finish().and(file)?);
-                Term::Array(npy::load(&path, self.cells).within(format_args!("{name}: {}", path.display()))?)
-            }
-            value => Term::Formula(Formula::constant(number(&value).ok_or_else(|| {
-                format!("{name} must be a finite number, a formula in quotes or {{ file = \"name.npy\" }}")
-            })?)),
-        }))
-    }
-
-    fn evaluate(&self, term: Term) -> Vec<f64> {
-        let formula = match term {
-            Term::Array(values) => return values,
-            Term::Formula(formula) => formula,
-        };
-        let mut used: Vec<_> = formula.variables().collect();
-        used.sort_unstable();
-        used.dedup();
-        let (mut variables, mut stack) = (vec![0.0; self.names.len()], Vec::new());
-        let count = used.iter().map(|&place| self.values[place].len()).max().unwrap_or(1);
-        let at = |cell: usize| {
-            used.iter().for_each(|&place| variables[place] = in_cell(&self.values[place], cell));
-            formula.evaluate(&variables, &mut stack)
-        };
-        (0..count).map(at).collect()
-    }
-
-    /// The share of each cell in which `condition` is not 0.
-    fn shares(&self, condition: &Formula) -> Vec<f64> {
-        let mut is_used = vec![false; self.names.len()];
-        condition.variables().for_each(|place| is_used[place] = true);
-        let mut needed = Vec::new();
-        for (place, formula) in self.formulas.iter().rev() {
-            if is_used[*place] && self.values[*place].len() > 1 {
-                formula.variables().for_each(|place| is_used[place] = true);
-                needed.push((*place, formula));
-            }
-        }
-        let used: Vec<_> = (0..is_used.len()).filter(|&place| is_used[place]).collect();
-        let (mut variables, mut stack) = (vec![0.0; self.names.len()], Vec::new());
-        shapes::shares(self.cells, |cell, offset| {
-            used.iter().for_each(|&place| variables[place] = in_cell(&self.values[place], cell));
-            // The first variables are x, dx, y, dy and so on.
-            (0..self.cells.len()).for_each(|axis| variables[2 * axis] += offset[axis] * self.values[2 * axis + 1][0]);
-            needed
-                .iter()
-                .rev()
-                .for_each(|(place, formula)| variables[*place] = formula.evaluate(&variables, &mut stack));
-            condition.evaluate(&variables, &mut stack).abs() > 0.0
-        })
-    }
-
+impl Scope<'_> {
     /// The values of `alpha1`. A formula that gives only 0 and 1 is a shape.
     fn fractions(&self, term: Term) -> Vec<f64> {
         let (formula, values) = (term.formula().filter(|_| self.takes_shares), self.evaluate(term));
@@ -166,26 +49,11 @@ impl<'a> Scope<'a> {
     }
 }
 
-enum Term {
-    Formula(Formula),
-    Array(Vec<f64>),
-}
-
-impl Term {
-    fn formula(&self) -> Option<Formula> {
-        if let Self::Formula(formula) = self { Some(formula.clone()) } else { None }
-    }
-}
-
 /// The `where` of a region.
 struct Region {
     at_centres: Vec<f64>,
     /// Its formula, if cells take shares of it.
     shape: Option<Formula>,
-}
-
-fn in_cell(values: &[f64], cell: usize) -> f64 {
-    values[cell.min(values.len() - 1)]
 }
 
 fn check_condition(values: &[f64], name: &str) -> Result<()> {
@@ -196,12 +64,30 @@ fn check_condition(values: &[f64], name: &str) -> Result<()> {
     }
 }
 
-pub fn apply(solver: &mut Solver, definitions: Table, mut initial: Table, folder: &Path) -> Result<()> {
+fn inputs(fields: &BTreeMap<String, Vec<f64>>) -> Vec<Input<'_>> {
+    fields.iter().map(|(name, values)| Input::new(name, values)).collect()
+}
+
+/// Returns the properties that it has set.
+fn lay_duct(solver: &mut Solver, scope: &Scope, mut table: Table) -> Result<BTreeMap<String, Vec<f64>>> {
+    let mut properties = BTreeMap::new();
+    for name in DUCT {
+        let Some(values) = scope.term(&mut table, name)?.map(|term| scope.evaluate(term)) else { continue };
+        properties.insert(name.into(), (0..scope.cells.iter().product()).map(|cell| in_cell(&values, cell)).collect());
+    }
+    table.finish()?;
+    if !properties.is_empty() {
+        solver.set_duct(When::Now, &inputs(&properties)).within("duct")?;
+    }
+    Ok(properties)
+}
+
+pub fn apply(solver: &mut Solver, [definitions, duct, mut initial]: [Table; 3], folder: &Path) -> Result<()> {
     let grid = solver.geometry();
     let mut scope = Scope::new(solver, &grid.cells[..grid.dims], folder, definitions)?;
     scope.takes_shares = initial.flag("cell_fractions")?.unwrap_or(scope.takes_shares);
     let (regions, is_hydrostatic) = (initial.tables("region")?, initial.flag("hydrostatic")?.unwrap_or(false));
-    let mut fields = BTreeMap::new();
+    let (duct, mut fields) = (lay_duct(solver, &scope, duct)?, BTreeMap::new());
     scope.paint(initial, None, &mut fields)?;
     for mut region in regions {
         let name = region.name("where");
@@ -220,10 +106,8 @@ pub fn apply(solver: &mut Solver, definitions: Table, mut initial: Table, folder
         let (Some(mut p), Some(alpha), Some(t)) = (fields.remove("p"), fields.get("alpha1"), fields.get("T")) else {
             return Err("initial.hydrostatic needs alpha1, p and T".into());
         };
-        hydrostatic::balance(solver, alpha, t, &mut p)?;
+        hydrostatic::balance(solver, duct.get("gravity_x").map(Vec::as_slice), [alpha, t], &mut p)?;
         fields.insert("p".into(), p);
     }
-    solver
-        .set_state(&fields.iter().map(|(name, values)| Input::new(name, values)).collect::<Vec<_>>())
-        .within("initial")
+    solver.set_state(&inputs(&fields)).within("initial")
 }

@@ -1,6 +1,7 @@
 //! Case files and their output, on the public Rust API.
 
 pub mod case;
+mod edges;
 mod formula;
 mod hydrostatic;
 mod initial;
@@ -9,6 +10,7 @@ pub mod npy;
 pub mod output;
 mod picture;
 mod probes;
+mod scope;
 mod shapes;
 pub mod table;
 

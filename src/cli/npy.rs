@@ -21,7 +21,7 @@ pub fn read(mut source: impl Read, cells: &[usize]) -> Result<Vec<f64>> {
     let Header { number, is_fortran, shape } = Header::read(&mut source)?;
     if shape != cells {
         let hint = if shape.iter().rev().eq(cells) { "; save its transpose" } else { "" };
-        return Err(format!("it has the shape {shape:?}, but the grid's, along x, y and z, is {cells:?}{hint}").into());
+        return Err(format!("it has the shape {shape:?}, but the grid needs {cells:?}, along x, y and z{hint}").into());
     }
     let (is_big_endian, kind) = (number.starts_with('>'), number.trim_start_matches(['<', '>', '|', '=']));
     let (size, convert): (usize, fn([u8; 8]) -> f64) = match kind {

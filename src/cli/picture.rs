@@ -1,6 +1,6 @@
 //! A field as a PNG picture: a map in 2D, the middle plane of z in 3D, and a curve in 1D.
 
-use crate::{Result, field, range};
+use crate::{Result, edges, field, range};
 use embedded_graphics::mono_font::MonoTextStyle;
 use embedded_graphics::mono_font::ascii::FONT_8X13;
 use embedded_graphics::pixelcolor::Rgb888;
@@ -82,15 +82,20 @@ pub fn write(solver: &Solver, name: &str, path: &Path) -> Result<()> {
     let share = |value: f64| if most > least { (value - least) / (most - least) } else { 0.5 };
 
     let lengths = [0, 1].map(|axis| grid.upper[axis] - grid.lower[axis]);
+    let edges = [0, 1, 2].map(|axis| edges::of(solver, axis));
+    let centre = |axis: usize, i: usize| 0.5 * (edges[axis][i] + edges[axis][i + 1]);
+    let cell_at = |axis: usize, share: f64| {
+        edges[axis][1..grid.cells[axis]].partition_point(|&edge| edge <= grid.lower[axis] + share * lengths[axis])
+    };
     let aspect = if grid.dims == 1 { 0.5 } else { lengths[1] / lengths[0] };
     let [width, height] = [aspect.recip(), aspect].map(|ratio| (LONGEST * ratio).clamp(SHORTEST, LONGEST) as i32);
     let plot = Rectangle::new(CORNER, Size::new(width as u32, height as u32));
     let size = Size::new(CORNER.x as u32, CORNER.y as u32) + plot.size + MARGINS;
     let mut canvas = Canvas { size, pixels: vec![[255; 3]; (size.width * size.height) as usize] };
     if grid.dims == 1 {
-        canvas.panel(plot, |x, _| if solid[(x * nx as f64) as usize] > 0.0 { SOLID } else { Rgb888::WHITE });
+        canvas.panel(plot, |x, _| if solid[cell_at(0, x)] > 0.0 { SOLID } else { Rgb888::WHITE });
         let place = |i: usize| {
-            let (x, y) = ((i as f64 + 0.5) / nx as f64, 1.0 - share(values[i]));
+            let (x, y) = ((centre(0, i) - grid.lower[0]) / lengths[0], 1.0 - share(values[i]));
             CORNER + Point::new((x * f64::from(width)) as i32, (y * f64::from(height - 1)) as i32)
         };
         for [i, next] in (0..nx).map(|i| [i, (i + 1).min(nx - 1)]).filter(|pair| pair.iter().all(|&i| solid[i] == 0.0))
@@ -100,7 +105,7 @@ pub fn write(solver: &Solver, name: &str, path: &Path) -> Result<()> {
         }
     } else {
         canvas.panel(plot, |x, y| {
-            let cell = (x * nx as f64) as usize + nx * (y * ny as f64) as usize;
+            let cell = cell_at(0, x) + nx * cell_at(1, y);
             if solid[cell] > 0.0 { SOLID } else { colour(share(values[cell])) }
         });
     }
@@ -125,7 +130,7 @@ pub fn write(solver: &Solver, name: &str, path: &Path) -> Result<()> {
     let mut title = format!("{name} at t = {}", digits(solver.time(), 0.0));
     if grid.dims == 3 {
         let depth = grid.upper[2] - grid.lower[2];
-        title += &format!(", z = {}", digits(grid.lower[2] + ((nz / 2) as f64 + 0.5) / nz as f64 * depth, depth));
+        title += &format!(", z = {}", digits(centre(2, nz / 2), depth));
     }
     canvas.label(&title, CORNER - Point::new(0, 18), Alignment::Left);
 

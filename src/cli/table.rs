@@ -56,6 +56,21 @@ impl Table {
         self.text(key)?.ok_or_else(|| format!("{} is missing", self.name(key)).into())
     }
 
+    /// The name in the `value` of `key`, if that is `{ file = "name.npy" }`.
+    pub fn file(&self, key: &str, value: &Value) -> Result<Option<String>> {
+        match value {
+            Value::String(text) if text.to_lowercase().ends_with(".npy") => {
+                Err(format!("{}: write {{ file = {text:?} }}", self.name(key)).into())
+            }
+            Value::Table(inner) => {
+                let mut inner = Self::new(&self.name(key), inner.clone());
+                let file = inner.required_text("file");
+                inner.finish().and(file).map(Some)
+            }
+            _ => Ok(None),
+        }
+    }
+
     /// One name, or a list of them.
     pub fn names(&mut self, key: &str) -> Result<Option<Vec<String>>> {
         self.get(key, "a list of names in quotes", |value| match value {

@@ -20,6 +20,8 @@ enum Kind {
     Counts,
     /// A finite number per axis.
     Coordinates,
+    /// The faces along one axis.
+    Edges,
 }
 
 struct Range {
@@ -92,6 +94,10 @@ const OTHER_KEYS: &[Key] = &[
     key("grid.cells", Kind::Counts),
     key("grid.lower", Kind::Coordinates),
     key("grid.upper", Kind::Coordinates),
+    key("grid.geometry", Kind::Choice(&["cartesian", "axisymmetric", "spherical"])),
+    key("grid.edges_x", Kind::Edges),
+    key("grid.edges_y", Kind::Edges),
+    key("grid.edges_z", Kind::Edges),
     key("solid.kind", Kind::Choice(&["no_slip", "wall"])),
     key("solid.wall_T", Kind::Real(POSITIVE, None)),
     key("solid.wall_heat_flux", Kind::Real(FINITE, None)),
@@ -120,6 +126,8 @@ const OTHER_KEYS: &[Key] = &[
 
 /// Far beyond any memory, and small enough that no index computation overflows.
 const MAX_CELLS_PER_AXIS: i64 = 1 << 60;
+/// Every process holds all edges, and so does the description of a checkpoint.
+const MAX_EDGES: usize = (1 << 22) + 1;
 
 impl Key {
     pub fn all() -> impl Iterator<Item = &'static Key> {
@@ -140,7 +148,18 @@ impl Key {
             Kind::Integer(_, _, default) => Some(Value::Integer(default)),
             Kind::Real(_, default) => default.map(Value::Real),
             Kind::Choice(choices) => Some(choices[0].into()),
-            Kind::Name(_) | Kind::Counts | Kind::Coordinates => None,
+            Kind::Name(_) | Kind::Counts | Kind::Coordinates | Kind::Edges => None,
+        }
+    }
+
+    /// Refuses a host's wild `count` before a list is read by it.
+    #[cfg(not(test))]
+    pub fn check_count(&self, count: i64) -> Result<i64, Error> {
+        match self.kind {
+            Kind::Edges if (2..=MAX_EDGES as i64).contains(&count) => Ok(count),
+            Kind::Edges => Err(self.refuse(&format!("a list of {count}"))),
+            _ if (1..=3).contains(&count) => Ok(count),
+            _ => Err(Error::argument(format!("count must be 1, 2 or 3, but is {count}"))),
         }
     }
 
@@ -149,7 +168,7 @@ impl Key {
         let per_axis = |length: usize| (1..=3).contains(&length);
         let checked = match (&self.kind, &value) {
             (Kind::Real(..), &Value::Integer(n)) => return self.check(Value::Real(n as f64)),
-            (Kind::Coordinates, Value::Integers(list)) => {
+            (Kind::Coordinates | Kind::Edges, Value::Integers(list)) => {
                 return self.check(Value::Reals(list.iter().map(|&n| n as f64).collect()));
             }
             (Kind::Choice(choices) | Kind::Name(choices), Value::Text(text)) => {
@@ -163,6 +182,16 @@ impl Key {
             (Kind::Coordinates, Value::Reals(list)) => {
                 (per_axis(list.len()) && list.iter().all(|x| x.is_finite())).then(|| value.clone())
             }
+            (Kind::Edges, Value::Reals(list)) if (2..=MAX_EDGES).contains(&list.len()) => {
+                let is_a_cell = |ends: &[f64]| (1e-100..=1e100).contains(&(ends[1] - ends[0]));
+                let Some(n) = list.windows(2).position(|ends| !is_a_cell(ends)) else { return Ok(value) };
+                return Err(Error::argument(format!(
+                    "{} must rise, by 1e-100 to 1e100 per cell, but edge {n} is {:?} and the next is {:?}",
+                    self.name,
+                    list[n],
+                    list[n + 1]
+                )));
+            }
             _ => None,
         };
         checked.ok_or_else(|| self.refuse(&value.to_string()))
@@ -175,6 +204,7 @@ impl Key {
             Kind::Choice(choices) | Kind::Name(choices) => format!("one of {choices:?}"),
             Kind::Counts => "a list of 1 to 3 positive integers, each at most 2^60".into(),
             Kind::Coordinates => "a list of 1 to 3 finite numbers".into(),
+            Kind::Edges => format!("a list of 2 to {MAX_EDGES} rising numbers"),
         };
         Error::argument(format!("{} must be {wanted}, not {given:.200}", self.name))
     }

@@ -2,6 +2,7 @@
 
 mod boundary;
 mod fluids;
+mod grid;
 mod keys;
 mod resolve;
 mod text;
@@ -23,7 +24,7 @@ pub enum Value {
     Text(String),
     /// One count per axis, such as `grid.cells`.
     Integers(Vec<i64>),
-    /// One number per axis, such as `grid.upper`.
+    /// One number per axis or per face, such as `grid.upper`.
     Reals(Vec<f64>),
 }
 
@@ -68,7 +69,7 @@ impl Config {
         Self::parse_except(toml, &[])
     }
 
-    /// Reads TOML text that also holds a host's own `tables`, and passes over those.
+    /// Reads TOML text that also holds a host's own `tables` or dotted keys, and passes over those.
     pub fn parse_except(toml: &str, tables: &[&str]) -> Result<Self, Error> {
         let mut config = Self::new();
         for (name, value) in text::entries(toml, tables)? {
@@ -100,6 +101,11 @@ impl Config {
         Self::parse(&text::decode(bytes))
     }
 
+    #[cfg(not(test))]
+    pub(crate) fn check_count(key: &str, count: i64) -> Result<i64, Error> {
+        Key::find(key)?.check_count(count)
+    }
+
     /// Sets a key by its dotted name, such as `"phase1.gamma"`.
     pub fn set(&mut self, key: &str, value: impl Into<Value>) -> Result<&mut Self, Error> {
         let key = Key::find(key)?;
@@ -120,6 +126,7 @@ impl Config {
         let is_the_default = self.values.get("scheme.method").is_none_or(|method| *method == "rs-imex".into());
         let defaults = defaults
             .chain((is_ill_posed && is_the_default).then_some(("physics.interfacial_pressure", Value::Real(1.1))));
+        let defaults = defaults.chain(self.implied_by_grid());
         let mut given = self.clone();
         let faulty = given.write_out_materials();
         // Their defaults would hide what is wrong with them.

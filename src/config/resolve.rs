@@ -2,12 +2,11 @@
 
 use super::{Config, Value};
 use crate::Error;
-use crate::grid::{AXIS_NAMES, Grid, Shape};
 use crate::model::{FrictionLaw, Model, Phase};
 use crate::setup::{Limiter, Method, Settings, Setup};
 use crate::simd::{self, Level};
 
-fn missing(key: &str) -> Error {
+pub(super) fn missing(key: &str) -> Error {
     Error::argument(format!("{key} is missing from the configuration"))
 }
 
@@ -66,6 +65,9 @@ impl Config {
         {
             return Err(Error::argument(format!("{key} needs scheme.method \"rs-imex\", unless it is set to 0")));
         }
+        if settings.method != Method::RsImex && !grid.is_even() {
+            return Err(Error::argument("grid.geometry and grid.edges_x, _y and _z need scheme.method \"rs-imex\""));
+        }
         if model.has_tension() && !settings.is_sharp {
             return Err(Error::argument(
                 "physics.surface_tension needs scheme.interface \"sharp\": a diffuse interface has no curvature",
@@ -86,22 +88,6 @@ impl Config {
 
     pub(crate) fn threads(&self) -> Result<usize, Error> {
         self.integer("parallel.threads").map(|count| count as usize)
-    }
-
-    fn grid(&self) -> Result<Grid, Error> {
-        let Some(Value::Integers(cells)) = self.values.get("grid.cells") else { return Err(missing("grid.cells")) };
-        let shape =
-            Shape::new(&cells.iter().map(|&n| usize::try_from(n).unwrap_or(usize::MAX / 2)).collect::<Vec<_>>());
-        let lower = self.coordinates("grid.lower", shape.dims)?.unwrap_or_default();
-        let upper = self.coordinates("grid.upper", shape.dims)?.ok_or_else(|| missing("grid.upper"))?;
-        let grid = Grid::new(shape, self.edges(shape.dims)?, lower, upper);
-        match (0..shape.dims).find(|&axis| !(1e-100..=1e100).contains(&grid.spacing[axis])) {
-            None => Ok(grid),
-            Some(axis) => Err(Error::argument(format!(
-                "grid.upper must exceed grid.lower, with cells from 1e-100 to 1e100 long, but along {} they are {:?} and {:?}",
-                AXIS_NAMES[axis], upper[axis], lower[axis]
-            ))),
-        }
     }
 
     fn model(&self, dims: usize) -> Result<Model, Error> {

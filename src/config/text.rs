@@ -39,13 +39,15 @@ pub fn normalise(text: &str) -> String {
     text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n")
 }
 
-/// Every dotted key outside the `skipped` tables, with its value unless that has a type which no key takes.
+/// Every dotted key outside the `skipped` tables and keys, with its value unless that has a type which no key takes.
 pub fn entries(text: &str, skipped: &[&str]) -> Result<Vec<(String, Option<Value>)>, Error> {
     check_length(text.len())?;
     let text = normalise(text);
-    let mut table: toml::Table = text.parse().map_err(|error| explain(&text, &error))?;
-    table.retain(|name, _| !skipped.iter().any(|skipped| skipped.eq_ignore_ascii_case(name)));
-    Ok(flatten(&table))
+    let mut entries = flatten(&text.parse().map_err(|error| explain(&text, &error))?);
+    let is_within =
+        |name: &str, outer: &str| format!("{name}.").to_lowercase().starts_with(&format!("{outer}.").to_lowercase());
+    entries.retain(|(name, _)| !skipped.iter().any(|outer| is_within(name, outer)));
+    Ok(entries)
 }
 
 /// The parser limits how deeply tables nest.

@@ -79,10 +79,10 @@ pub unsafe extern "C" fn rsimex_config_set_integers(
     count: i64,
 ) -> i32 {
     // SAFETY: the header's conventions.
-    guard(|| unsafe { set(config, key, values("list", list, per_axis(count)?)?) })
+    guard(|| unsafe { set(config, key, values("list", list, Config::check_count(text("key", key)?, count)?)?) })
 }
 
-/// Sets a key that takes a number per axis, such as "grid.upper".
+/// Sets a key that takes a number per axis, such as "grid.upper", or per face, such as "grid.edges_x".
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn rsimex_config_set_reals(
     config: *mut rsimex_config,
@@ -91,16 +91,7 @@ pub unsafe extern "C" fn rsimex_config_set_reals(
     count: i64,
 ) -> i32 {
     // SAFETY: the header's conventions.
-    guard(|| unsafe { set(config, key, values("list", list, per_axis(count)?)?) })
-}
-
-/// Refuses a wild count before anything is read or copied by it.
-fn per_axis(count: i64) -> Result<i64, Error> {
-    if (1..=3).contains(&count) {
-        Ok(count)
-    } else {
-        Err(Error::argument(format!("count must be 1, 2 or 3, but is {count}")))
-    }
+    guard(|| unsafe { set(config, key, values("list", list, Config::check_count(text("key", key)?, count)?)?) })
 }
 
 /// Frees a configuration. Solvers made from it live on. NULL is allowed.

@@ -74,6 +74,7 @@ pub unsafe extern "C" fn rsimex_set_boundary(
 /// Copies one value per face of a side to data (out). layout may be NULL. name is one of:
 ///
 ///   a field, such as p, v_x, alpha1, T or position_x, for its present value on the face;
+///   area, for the face's area that is open to the fluid;
 ///   outflow_m1, outflow_m2, outflow_momentum_x (_y, _z) or outflow_energy, for the amount that
 ///   left through the face in the latest step;
 ///   force, for that of the pressure on the face along the side's axis, as a mean over that step.
@@ -118,6 +119,20 @@ pub extern "C" fn rsimex_clear_sources(solver: *mut rsimex_solver) -> i32 {
             Ok(())
         })
     })
+}
+
+/// Describes a pipe or a porous body in each cell, by any of section, diameter, friction_factor, roughness,
+/// loss and gravity_x. The others stay. when: as for rsimex_set_boundary.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn rsimex_set_duct(
+    solver: *mut rsimex_solver,
+    when: i32,
+    fields: *const rsimex_input,
+    count: i64,
+) -> i32 {
+    // SAFETY: the header's conventions.
+    let given = || unsafe { Ok((moment(when)?, inputs(fields, count)?)) };
+    guard(|| change(solver, given(), |solver, (when, fields)| solver.set_duct(when, &fields)))
 }
 
 /// Makes the cells solid where mask is not 0, and all others fluid. layout may be NULL.

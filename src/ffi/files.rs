@@ -89,7 +89,8 @@ pub unsafe extern "C" fn rsimex_get_host_data(solver: *const rsimex_solver, data
     })
 }
 
-/// Writes fields as a VTK image if path ends in .vti. If it ends in .pvd, the image goes beside that
+/// Writes fields as a VTK image if path ends in .vti, or as a rectilinear grid, which stretched cells need,
+/// if it ends in .vtr. If it ends in .pvd, the one that fits goes beside that
 /// index of a time series, and replaces its entries of this or later times.
 ///
 /// names: fields or whole vectors, apart by commas or blanks, as in "alpha1, p, v". NULL or "" means

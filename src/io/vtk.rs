@@ -1,10 +1,10 @@
-//! VTK image files, and the index that makes a time series of them.
+//! VTK images and rectilinear grids, and the index that makes a time series of them.
 
 use super::replace::replace;
 use super::{io_error, together};
 use crate::Error;
 use crate::error::agree;
-use crate::grid::{Allocator, Grid};
+use crate::grid::{AXIS_NAMES, Allocator, Grid};
 use std::io::{Read, Write};
 use std::path::Path;
 
@@ -43,10 +43,17 @@ impl Array {
 
 pub fn write(path: &Path, image: &Image) -> Result<(), Error> {
     match path.extension().map(|extension| extension.to_ascii_lowercase()) {
-        Some(extension) if extension == "vti" => write_image(path, image),
+        Some(extension) if extension == "vti" && is_stretched(image.grid) => {
+            Err(Error::argument("a .vti file cannot hold stretched cells; let the path end in .vtr or .pvd"))
+        }
+        Some(extension) if extension == "vti" || extension == "vtr" => write_image(path, image, extension == "vtr"),
         Some(extension) if extension == "pvd" => extend_series(path, image),
-        _ => Err(Error::argument("the path must end in .vti, or in .pvd for a time series")),
+        _ => Err(Error::argument("the path must end in .vti or .vtr, or in .pvd for a time series")),
     }
+}
+
+fn is_stretched(grid: &Grid) -> bool {
+    grid.axes.iter().any(|axis| axis.edges.is_some())
 }
 
 /// The new image follows those of earlier times, so a run that went back overwrites its later ones.
@@ -57,8 +64,8 @@ fn extend_series(path: &Path, image: &Image) -> Result<(), Error> {
     let mut lines = agree(team, if leads { earlier_entries(path, image.time) } else { Ok(Vec::new()) })?;
     let mut count = [lines.len() as f64];
     team.inspect(|team| team.reduce(&mut count, &mut []));
-    let name = format!("{stem}_{:05}.vti", count[0]);
-    write_image(&path.with_file_name(&name), image)?;
+    let name = format!("{stem}_{:05}.{}", count[0], if is_stretched(image.grid) { "vtr" } else { "vti" });
+    write_image(&path.with_file_name(&name), image, is_stretched(image.grid))?;
     let escaped = name.replace('&', "&amp;").replace('<', "&lt;").replace('"', "&quot;").replace('\n', "&#10;");
     lines.push(format!("<DataSet timestep=\"{:?}\" file=\"{escaped}\"/>\n", image.time));
     let index = [INDEX_HEAD, &lines.concat(), INDEX_TAIL].concat();
@@ -85,16 +92,22 @@ fn earlier_entries(path: &Path, time: f64) -> Result<Vec<String>, Error> {
     Ok(entries)
 }
 
-fn header(image: &Image) -> String {
+fn header(image: &Image, is_rectilinear: bool) -> String {
     let (grid, time) = (image.grid, image.time);
     let per_axis = |text: &dyn Fn(usize) -> String| [0, 1, 2].map(text).join(" ");
     let extent = per_axis(&|axis| format!("0 {}", if axis < grid.whole.dims { grid.whole.cells[axis] } else { 0 }));
-    let [origin, spacing] = [grid.lower, grid.spacing].map(|values| per_axis(&|axis| format!("{:?}", values[axis])));
+    let (kind, placement, coordinates) = if is_rectilinear {
+        ("RectilinearGrid", String::new(), coordinates(grid))
+    } else {
+        let origin = per_axis(&|axis| format!("{:?}", grid.axes[axis].ends[0]));
+        let spacing = per_axis(&|axis| format!("{:?}", grid.axes[axis].spacing));
+        ("ImageData", format!(r#" Origin="{origin}" Spacing="{spacing}""#), String::new())
+    };
     let order = if cfg!(target_endian = "little") { "LittleEndian" } else { "BigEndian" };
     let mut text = format!(
         r#"<?xml version="1.0"?>
-<VTKFile type="ImageData" version="1.0" byte_order="{order}" header_type="UInt64">
-<ImageData WholeExtent="{extent}" Origin="{origin}" Spacing="{spacing}">
+<VTKFile type="{kind}" version="1.0" byte_order="{order}" header_type="UInt64">
+<{kind} WholeExtent="{extent}"{placement}>
 <FieldData>
 <DataArray type="Float64" Name="TimeValue" NumberOfTuples="1" format="ascii">{time:?}</DataArray>
 </FieldData>
@@ -110,11 +123,20 @@ fn header(image: &Image) -> String {
         );
         offset += 8 + array.bytes(grid);
     }
-    text + "</CellData>\n</Piece>\n</ImageData>\n<AppendedData encoding=\"raw\">\n_"
+    text + &format!("</CellData>\n{coordinates}</Piece>\n</{kind}>\n<AppendedData encoding=\"raw\">\n_")
 }
 
-fn write_image(path: &Path, image: &Image) -> Result<(), Error> {
-    let (grid, header) = (image.grid, header(image));
+fn coordinates(grid: &Grid) -> String {
+    let lists = grid.axes.iter().enumerate().map(|(number, axis)| {
+        let faces = 0..if number < grid.whole.dims { axis.cells + 1 } else { 1 };
+        let edges: String = faces.map(|face| format!("{:?}\n", axis.edge(face))).collect();
+        format!("<DataArray type=\"Float64\" Name=\"{}\" format=\"ascii\">\n{edges}</DataArray>\n", AXIS_NAMES[number])
+    });
+    format!("<Coordinates>\n{}</Coordinates>\n", lists.collect::<String>())
+}
+
+fn write_image(path: &Path, image: &Image, is_rectilinear: bool) -> Result<(), Error> {
+    let (grid, header) = (image.grid, header(image, is_rectilinear));
     let end = header.len() as u64 + image.arrays.iter().map(|array| 8 + array.bytes(grid)).sum::<u64>();
     let body = |out: &mut together::Pieces| {
         let mut write = |offset, bytes: &[u8]| out.write_at(offset, bytes).map_err(io_error);

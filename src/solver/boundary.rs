@@ -55,6 +55,16 @@ impl Solver {
         Ok((border, (border.kinds.faces() > 0).then(|| side.shape(self.stepper.setup().grid.shape))))
     }
 
+    /// As [`Self::border`], for a side that a host may give data.
+    fn border_to_change(&self, name: &str) -> Result<(&Border, Option<Shape>), Error> {
+        let (found @ (border, _), setup) = (self.border(name)?, self.stepper.setup());
+        needs_default_method(setup, "boundary data")?;
+        if setup.grid.is_centre(border.side()) {
+            return Err(Error::argument(format!("side {name} lies at radius 0, so it takes no boundary data")));
+        }
+        Ok(found)
+    }
+
     /// The number of faces on a side such as `"x_low"`. Its arrays are those of a grid one cell thick.
     pub fn boundary_size(&self, side: &str) -> Result<usize, Error> {
         Ok(self.border(side)?.0.kinds.faces())
@@ -62,14 +72,10 @@ impl Solver {
 
     /// Sets the kind of each face of a side.
     pub fn set_boundary_kinds(&mut self, side: &str, kinds: &[BoundaryKind]) -> Result<(), Error> {
-        let side = self.agree(self.border(side).and_then(|(border, _)| {
-            needs_default_method(self.stepper.setup(), "boundary data")?;
-            match border.kinds.faces() {
-                faces if faces == kinds.len() || faces == 0 => Ok(border.side()),
-                faces => Err(Error::argument(format!(
-                    "the length of kinds is {}, but {side} has {faces} faces",
-                    kinds.len()
-                ))),
+        let side = self.agree(self.border_to_change(side).and_then(|(border, _)| match border.kinds.faces() {
+            faces if faces == kinds.len() || faces == 0 => Ok(border.side()),
+            faces => {
+                Err(Error::argument(format!("the length of kinds is {}, but {side} has {faces} faces", kinds.len())))
             }
         }))?;
         agree_on(self.team(), "the side", side)?;
@@ -106,9 +112,8 @@ impl Solver {
     }
 
     fn check_boundary_inputs(&self, name: &str, fields: &[Input]) -> Result<(Side, Vec<(usize, Placement)>), Error> {
-        let ((border, shape), setup) = (self.border(name)?, self.stepper.setup());
+        let ((border, shape), setup) = (self.border_to_change(name)?, self.stepper.setup());
         let (side, grid) = (border.side(), &setup.grid);
-        needs_default_method(setup, "boundary data")?;
         let components = identify("boundary value", fields, &value::NAMES[..value::count(grid.shape.dims)])?;
         for rivals in [HEAT, [value::WALL_VELOCITY, value::wall_v(side.axis)]] {
             if rivals.iter().all(|rival| components.contains(rival)) {
@@ -142,7 +147,7 @@ impl Solver {
         )))
     }
 
-    /// Writes one value per face of a side: any field of the flow, a position, an outflow or the force.
+    /// Writes one value per face of a side: any field of the flow, a position, the area, an outflow or the force.
     pub fn get_boundary(&self, side: &str, name: &str, data: &mut [f64], layout: Option<Layout>) -> Result<(), Error> {
         let ((border, shape), setup) = (self.border(side)?, self.stepper.setup());
         let (grid, dims) = (&setup.grid, setup.grid.shape.dims);
@@ -164,6 +169,10 @@ impl Solver {
             let forces = self.face_forces(border.side(), axis)?;
             return fill(&|n, _| forces.map_or(0.0, |forces| forces[n]));
         }
+        let geometry = self.stepper.geometry();
+        if name == "area" {
+            return fill(&|_, column| geometry.side_area(column) * geometry.outward_breadth(column).abs());
+        }
         let number = grid.bounded_sides().take_while(|&side| side != border.side()).count();
         let given = |n, column| self.stepper.forcing().given(number, n, column, dims, 0.0);
         if name == value::NAMES[value::WALL_T] {
@@ -175,12 +184,13 @@ impl Solver {
         }
         if !fields::list(3).any(|info| info.name == name) {
             let known = fields::list(dims).map(|info| info.name).chain(entries.iter().copied());
-            let known = known.chain(FORCES.into_iter().take(dims)).chain(HEAT.map(|entry| value::NAMES[entry]));
+            let known =
+                known.chain(FORCES.into_iter().take(dims)).chain(HEAT.map(|entry| value::NAMES[entry])).chain(["area"]);
             return Err(Error::unknown("boundary field", name, known));
         }
         let Side { axis: normal, end } = border.side();
         match fields::find(name, dims)? {
-            Content::Position { axis } if axis == normal => fill(&|_, _| [grid.lower, grid.upper][end][axis]),
+            Content::Position { axis } if axis == normal => fill(&|_, _| grid.axes[axis].ends[end]),
             Content::Position { axis } => fill(&|_, column| grid.centre(axis, column.first[axis] as usize)),
             Content::Solid => fill(&|_, column| f64::from(self.stepper.forcing().is_solid(column.first))),
             _ => {
@@ -188,7 +198,7 @@ impl Solver {
                 let (state, interior) = (stepper.state(), stepper.interior());
                 fill(&|n, column| {
                     let u = if state.has_stepped {
-                        state.flow.at(normal, column.face())
+                        state.flow.at(normal, column.face()) / geometry.side_area(column).max(f64::MIN_POSITIVE)
                     } else {
                         interior.implied(column).v[normal]
                     };

@@ -3,10 +3,10 @@
 use super::layout::Placement;
 use crate::Error;
 use crate::control::Stepper;
+use crate::forcing::Property;
 use crate::grid::{At, Field};
 use crate::interface::Surface;
 use crate::model::{Conserved, Model};
-use crate::setup::Setup;
 use crate::simd::{Pack, Simd, with_simd};
 use crate::state::{conserved, ledger};
 
@@ -52,6 +52,11 @@ pub enum Content {
     Position {
         axis: usize,
     },
+    Width {
+        axis: usize,
+    },
+    Volume,
+    Section,
     Solid,
     SolidForce {
         axis: usize,
@@ -120,6 +125,8 @@ const ENTRIES: &[Entry] = entries! {
     "solid_heat" SolidHeat, "W", "heat that a solid cell took per time in the latest step";
     "interface_area" OfInterface(Shape::Area), "m^2", "area of the interface in the cell";
     "interface_curvature" OfInterface(Shape::Curvature), "1/m", "divergence of the interface's normal";
+    "volume" Volume, "m^3", "volume that is open to the fluid";
+    "section" Section, "1", "cross-section of a pipe, or open share of the cell";
     vectors:
     "v" |axis| Of(MixtureVelocity { axis }), "m/s", "mixture velocity";
     "v1" |axis| Of(Velocity { phase: 0, axis }), "m/s", "velocity of phase 1";
@@ -129,6 +136,7 @@ const ENTRIES: &[Entry] = entries! {
     "position" |axis| Position { axis }, "m", "coordinate of the centre";
     "solid_force" |axis| SolidForce { axis }, "N", "force on a solid cell in the latest step";
     "interface_normal" |axis| OfInterface(Shape::Normal { axis }), "1", "unit normal from phase 1 into phase 2";
+    "width" |axis| Width { axis }, "m", "width of the cell";
 };
 
 impl Entry {
@@ -143,11 +151,17 @@ pub fn list(dims: usize) -> impl Iterator<Item = FieldInfo> {
     list_with(dims, None)
 }
 
-pub fn list_with(dims: usize, setup: Option<&Setup>) -> impl Iterator<Item = FieldInfo> + use<> {
+pub fn list_with(dims: usize, stepper: Option<&Stepper>) -> impl Iterator<Item = FieldInfo> + use<> {
+    let setup = stepper.map(Stepper::setup);
+    let is_uneven = setup.is_some_and(|setup| !setup.grid.is_even());
+    let has_sections = stepper.is_some_and(|stepper| stepper.forcing().duct.has(Property::Section));
     let (is_sharp, conducts) = setup.map_or((false, false), |setup| (setup.settings.is_sharp, setup.model.conducts()));
     let exists = move |entry: &&Entry| match entry.content {
         OfInterface(_) => is_sharp && entry.dims <= dims,
         SolidHeat => conducts,
+        Width { .. } => is_uneven && entry.dims <= dims,
+        Volume => is_uneven || has_sections,
+        Section => has_sections,
         _ => entry.dims <= dims,
     };
     ENTRIES.iter().filter(exists).map(Entry::info)
@@ -235,7 +249,7 @@ impl Shape {
 
 /// Whether the field can be read before a state is set.
 pub fn is_geometric(content: Content) -> bool {
-    matches!(content, Position { .. } | Solid)
+    matches!(content, Position { .. } | Width { .. } | Volume | Section | Solid)
 }
 
 /// The force on each cell, if there is a mask. The ledger keeps its storage after a mask has gone.
@@ -246,12 +260,17 @@ pub fn solid_force(stepper: &Stepper) -> Option<&Field> {
 pub fn write(stepper: &Stepper, content: Content, data: &mut [f64], placement: Placement) {
     let (grid, mask) = (&stepper.setup().grid, stepper.forcing().solid.as_ref());
     let (force, surface) = (solid_force(stepper), stepper.surface());
+    let geometry = stepper.geometry();
+    let at = |cell: [usize; 3]| geometry.at(cell.map(|index| index as isize));
     let mut fill = |value: &dyn Fn([usize; 3]) -> f64| {
         grid.shape.interior().indices().for_each(|cell| data[placement.position(cell)] = value(cell));
     };
     match content {
         Of(quantity) => write_quantity(stepper, quantity, data, placement),
         Position { axis } => fill(&|cell| grid.centre(axis, cell[axis])),
+        Width { axis } => fill(&|cell| geometry.width(at(cell), axis).first()),
+        Volume => fill(&|cell| geometry.cell_volume(at(cell).index)),
+        Section => fill(&|cell| geometry.section(at(cell)).first()),
         Solid => fill(&|cell| mask.map_or(0.0, |mask| mask.value(0, cell))),
         SolidForce { axis } => fill(&|cell| force.map_or(0.0, |force| force.value(axis, cell))),
         SolidHeat => {

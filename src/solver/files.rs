@@ -91,7 +91,7 @@ impl Solver {
         &self.host_data
     }
 
-    /// Writes fields to a `.vti` file or, if `path` ends in `.pvd`, adds them to that time series.
+    /// Writes fields to a `.vti` or `.vtr` file or, if `path` ends in `.pvd`, adds them to that time series.
     ///
     /// A name such as `"v"` stands for the whole vector. With no `names`, the usual fields are written.
     pub fn write_vtk(&self, path: impl AsRef<Path>, names: &[&str]) -> Result<(), Error> {

@@ -8,7 +8,7 @@ use crate::grid::{Allocator, Field, Shape};
 use crate::setup::value;
 use crate::{Error, ErrorKind};
 
-/// The time that boundary values or sources are given for.
+/// The time that boundary values, sources or a duct's properties are given for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum When {

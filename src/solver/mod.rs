@@ -1,6 +1,7 @@
 //! The safe API.
 
 mod boundary;
+mod duct;
 mod fields;
 mod files;
 mod forcing;
@@ -144,7 +145,8 @@ impl Solver {
     /// The grid.
     pub fn geometry(&self) -> Geometry {
         let grid = &self.stepper.setup().grid;
-        Geometry { dims: grid.shape.dims, cells: grid.whole.cells, lower: grid.lower, upper: grid.upper }
+        let [lower, upper] = [0, 1].map(|end| grid.axes.each_ref().map(|axis| axis.ends[end]));
+        Geometry { dims: grid.shape.dims, cells: grid.whole.cells, lower, upper }
     }
 
     /// The cells of this process.
@@ -159,7 +161,7 @@ impl Solver {
 
     /// The fields that [`Self::get_field`] knows on this grid.
     pub fn fields(&self) -> impl Iterator<Item = FieldInfo> + use<> {
-        fields::list_with(self.geometry().dims, Some(self.stepper.setup()))
+        fields::list_with(self.geometry().dims, Some(&self.stepper))
     }
 
     /// Writes a field into `data`, packed with x fastest unless a `layout` is given.

@@ -25,7 +25,8 @@ impl Solver {
         }
         for (number, point) in points.chunks_exact(dims).enumerate() {
             if let Some(axis) = (0..dims).find(|&axis| locate(grid, axis, point[axis]).is_none()) {
-                let [low, high] = [0, grid.shape.cells[axis]].map(|n| grid.centre(axis, n) - 0.5 * grid.spacing[axis]);
+                let [low, high] =
+                    [0, grid.shape.cells[axis]].map(|n| grid.axes[axis].edge(grid.block().first[axis] + n));
                 return Err(Error::argument(format!(
                     "point {number} is {point:?}, but {} must be from {low:.6e} to {high:.6e}",
                     AXIS_NAMES[axis]
@@ -39,15 +40,20 @@ impl Solver {
     }
 }
 
-/// A coordinate in units of cells, from the centre of this process's first.
+/// A coordinate that counts the centres of this process's cells from 0, and is linear between them.
 fn locate(grid: &Grid, axis: usize, coordinate: f64) -> Option<f64> {
     let (first, own, whole) =
         (grid.block().first[axis] as f64, grid.shape.cells[axis] as f64, grid.whole.cells[axis] as f64);
     let is_inside = |position: &f64| (-MARGIN..=own + MARGIN).contains(&(position - first));
-    let position = (coordinate - grid.lower[axis]) * grid.inverse_spacing[axis];
-    let wrapped = grid.is_periodic(axis).then(|| position.rem_euclid(whole));
-    let position = Some(position).filter(is_inside).or(wrapped.filter(is_inside))?;
-    Some(if grid.is_periodic(axis) { position } else { position.clamp(0.5, whole - 0.5) } - first - 0.5)
+    let (line, is_periodic) = (&grid.axes[axis], grid.is_periodic(axis));
+    let [low, high] = line.ends;
+    let wrapped = is_periodic.then(|| line.locate(low + (coordinate - low).rem_euclid(high - low)));
+    let position = Some(line.locate(coordinate)).filter(is_inside).or(wrapped.filter(is_inside))?;
+    let position = if is_periodic { position } else { position.clamp(0.5, whole - 0.5) };
+    let (cell, offset) = (position.floor(), position - position.floor() - 0.5);
+    let [width, other] =
+        [cell, cell + offset.signum()].map(|index| line.width(line.image(index as isize, is_periodic)));
+    Some(cell - first + offset * (2.0 * width / (width + other)))
 }
 
 /// Solid cells are left out, unless there are no others.

@@ -26,7 +26,11 @@ pub fn read(stepper: &Stepper, name: &str) -> Result<f64, Error> {
     let Traffic { messages, bytes, reductions, gathers } = traffic;
     let sent = [("messages", messages), ("bytes_sent", bytes), ("reductions", reductions), ("gathers", gathers)];
     let counts = { state.counters }.by_name().map(|(name, count)| (name, *count)).into_iter().chain(sent);
-    let added = [(Ledger::GRAVITY_NAMES, state.ledger.gravity), (Ledger::TENSION_NAMES, state.ledger.tension)];
+    let added = [
+        (Ledger::GRAVITY_NAMES, state.ledger.gravity),
+        (Ledger::TENSION_NAMES, state.ledger.tension),
+        (Ledger::DUCT_NAMES, state.ledger.duct),
+    ];
     let added = added.into_iter().flat_map(|(names, sums)| names.into_iter().zip(sums).take(1 + dims));
     let added = added.map(|(name, sum)| (name, if setup.grid.rank() == 0 { sum } else { 0.0 }));
     let mut ready = counts.map(|(name, count)| (name, count as f64)).chain(added);
@@ -56,8 +60,11 @@ fn total<S: Simd>(sweeper: Sweeper<S>, stepper: &Stepper, quantity: Quantity) ->
         #[inline(always)]
         move |at: At<S>, _| {
             let state = conserved::load_in_space(&cells, at, setup.grid.shape.dims);
-            Tally { sums: [quantity.evaluate(&setup.model, state).only(geometry.fluid(at))], peaks: [] }
+            Tally {
+                sums: [(quantity.evaluate(&setup.model, state) * geometry.volume(at)).only(geometry.fluid(at))],
+                peaks: [],
+            }
         },
     );
-    tally.sums[0] * setup.grid.cell_volume()
+    tally.sums[0] * setup.grid.unit_volume()
 }

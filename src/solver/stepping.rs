@@ -32,7 +32,7 @@ impl Solver {
         self.warn_once();
         let mut call = Call { length: dt, remaining: dt, taken: 0 };
         if dt > 0.0 {
-            self.agree(self.check_boundary_values())?;
+            self.agree(self.check_boundary_values().and_then(|()| self.check_duct()))?;
             while call.remaining > 0.0 {
                 call.remaining = self.inner_step(call).inspect_err(|_| self.stepper.roll_back(call.taken))?;
                 call.taken += 1;

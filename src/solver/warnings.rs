@@ -17,7 +17,10 @@ pub fn warnings(solver: &Solver) -> Vec<String> {
             )
         })
     });
-    endless_falls.chain(unmatched_entropies(solver)).chain(rigid_trace(solver)).collect()
+    let is_radial = grid.shape.dims == 2 && grid.shell().bends() > 0 && solver.stepper.setup().model.gravity[1] != 0.0;
+    let radial_gravity = is_radial
+        .then(|| "gravity acts along y, which is the radius; in an upright cylinder it acts along the axis, x".into());
+    endless_falls.chain(radial_gravity).chain(unmatched_entropies(solver)).chain(rigid_trace(solver)).collect()
 }
 
 fn rigid_trace(solver: &Solver) -> Option<String> {

@@ -81,6 +81,7 @@ int main(void) {
     CALL(int32_t, rsimex_set_boundary, (solver *, const char *, int32_t, const rsimex_input *, int64_t));
     CALL(int32_t, rsimex_get_boundary, (const solver *, const char *, const char *, double *, int64_t, const rsimex_layout *));
     CALL(int32_t, rsimex_set_sources, (solver *, int32_t, const rsimex_input *, int64_t));
+    CALL(int32_t, rsimex_set_duct, (solver *, int32_t, const rsimex_input *, int64_t));
     CALL(int32_t, rsimex_clear_sources, (solver *));
     CALL(int32_t, rsimex_set_solid, (solver *, const int32_t *, int64_t, const rsimex_layout *));
     CALL(int32_t, rsimex_get_force, (const solver *, const char *, double *));

@@ -11,19 +11,25 @@ pub fn tank(cells: &[usize], options: &str, alpha: impl Fn([f64; 3]) -> f64) -> 
         .bounded(&"xyz"[..cells.len()], "wall")
         .with(&format!("physics.gravity = {gravity:?}"));
     let mut solver = case.with(options).start(["alpha1", "p", "T"], |centre| [alpha(centre), 1e5, 300.0]);
+    settle(&mut solver, up);
+    solver
+}
+
+/// Gives a fluid at 300 K the pressure that holds it at rest, with 1 bar at the high end of the axis `up`.
+pub fn settle(solver: &mut Solver, up: usize) {
+    let (cells, widths) = (solver.geometry().cells, solver.field(&format!("width_{}", AXES[up])));
     let (alpha, stride, height) = (solver.field("alpha1"), cells[..up].iter().product::<usize>(), cells[up]);
     // Density depends on pressure so weakly that a few rounds reach round-off.
     for _ in 0..8 {
-        let rho = solver.field("rho");
+        let rho: Vec<_> = solver.field("rho").iter().zip(&widths).map(|(rho, width)| rho * width).collect();
         let mut p = vec![0.0; rho.len()];
         for n in (0..rho.len()).rev() {
             let (p_above, rho_above) =
                 if n / stride % height + 1 < height { (p[n + stride], rho[n + stride]) } else { (1e5, 0.0) };
-            p[n] = p_above + 0.5 * (rho[n] + rho_above) * GRAVITY / height as f64;
+            p[n] = p_above + 0.5 * (rho[n] + rho_above) * GRAVITY;
         }
         solver.load(&[("alpha1", alpha.clone()), ("p", p), ("T", vec![300.0; rho.len()])]);
     }
-    solver
 }
 
 /// R1: the largest speed during 1,000 steps of 5 ms in a tank that should stay at rest.

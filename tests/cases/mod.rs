@@ -5,9 +5,12 @@
 
 pub mod capillary;
 pub mod coupled;
+pub mod ducts;
 pub mod fluids;
+pub mod grids;
 pub mod open;
 pub mod paper;
+pub mod radial;
 pub mod random;
 pub mod riemann;
 pub mod sharp;
@@ -22,6 +25,7 @@ use rsimex::{Config, Error, Input, Solver};
 pub type Material = (f64, f64, f64);
 pub const AIR: Material = (1.4, 717.5, 0.0);
 pub const WATER: Material = (2.8, 1495.0, 8.5e8);
+pub const AXES: [&str; 3] = ["x", "y", "z"];
 pub const GRAVITY: f64 = 9.81;
 pub const NO_RELAXATION: &str = "relaxation.tau_pressure = inf\nrelaxation.tau_friction = inf";
 
@@ -76,6 +80,10 @@ impl Case {
         self.with(&format!("relaxation.tau_pressure = {tau_pressure:?}\nrelaxation.tau_friction = {tau_friction:?}"))
     }
 
+    pub fn with_edges(self, axis: usize, edges: &[f64]) -> Self {
+        self.with(&format!("grid.edges_{} = {edges:?}", AXES[axis]))
+    }
+
     pub fn create(&self) -> Result<Solver, Error> {
         Solver::new(&Config::parse(&self.0)?)
     }
@@ -108,12 +116,9 @@ pub trait Probe {
 
 impl Probe for Solver {
     fn centres(&self) -> Vec<[f64; 3]> {
-        let grid = self.geometry();
-        let [nx, ny, nz] = grid.cells;
-        let centre = |axis: usize, i: usize| {
-            grid.lower[axis] + (grid.upper[axis] - grid.lower[axis]) * (i as f64 + 0.5) / grid.cells[axis] as f64
-        };
-        (0..nx * ny * nz).map(|n| [centre(0, n % nx), centre(1, n / nx % ny), centre(2, n / nx / ny)]).collect()
+        let axes: Vec<_> =
+            AXES[..self.geometry().dims].iter().map(|axis| self.field(&format!("position_{axis}"))).collect();
+        (0..axes[0].len()).map(|n| [0, 1, 2].map(|axis| axes.get(axis).map_or(0.0, |along| along[n]))).collect()
     }
 
     fn field(&self, name: &str) -> Vec<f64> {
@@ -148,6 +153,10 @@ pub fn mean(values: &[f64]) -> f64 {
     values.iter().sum::<f64>() / values.len() as f64
 }
 
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
 /// The mean absolute difference.
 pub fn l1(a: &[f64], b: &[f64]) -> f64 {
     assert_eq!(a.len(), b.len());
@@ -168,6 +177,14 @@ pub fn relative_gap(actual: &[f64], expected: &[f64]) -> f64 {
     assert_eq!(actual.len(), expected.len());
     largest(actual.iter().zip(expected).map(|(a, b)| (a - b).abs()))
         / largest(expected.iter().map(|b| b.abs())).max(1e-300)
+}
+
+/// The root of a function that changes its sign between the `ends`.
+pub fn root(function: impl Fn(f64) -> f64, ends: [f64; 2]) -> f64 {
+    let halve = |[a, b]: [f64; 2], _| {
+        if function(a) * function(0.5 * (a + b)) > 0.0 { [0.5 * (a + b), b] } else { [a, 0.5 * (a + b)] }
+    };
+    (0..60).fold(ends, halve)[0]
 }
 
 /// One classical Runge-Kutta step of y' = slope(t, y).

@@ -138,7 +138,7 @@ impl HeatedCavity {
     const CONDUCTIVITY: f64 = Self::VISCOSITY * 1.4 * 717.5 / 0.71;
     const DENSITY: f64 = 101_325.0 / (287.0 * 600.0);
 
-    fn length(&self) -> f64 {
+    pub fn length(&self) -> f64 {
         (self.rayleigh * Self::VISCOSITY.powi(2) / (0.71 * GRAVITY * Self::DENSITY.powi(2) * 1.2)).cbrt()
     }
 
@@ -164,8 +164,9 @@ impl HeatedCavity {
 
     /// The Nusselt numbers of the hot and the cold wall, and p/p₀.
     pub fn figures(&self, solver: &Solver) -> [f64; 3] {
-        let nusselt =
-            |side| mean(&solver.on_side(side, "wall_heat_flux")) * self.length() / (Self::CONDUCTIVITY * 720.0);
+        let nusselt = |side| {
+            dot(&solver.on_side(side, "wall_heat_flux"), &solver.on_side(side, "area")) / (Self::CONDUCTIVITY * 720.0)
+        };
         [nusselt("x_low"), -nusselt("x_high"), mean(&solver.field("p")) / 101_325.0]
     }
 }

@@ -7,6 +7,7 @@ mod capillary;
 #[path = "../cases/mod.rs"]
 mod cases;
 mod fluids;
+mod geometry;
 mod hazards;
 mod paper;
 mod report;
@@ -19,7 +20,7 @@ use report::Report;
 type Section = (&'static str, fn(&mut Report));
 
 fn main() {
-    let sections: [Section; 25] = [
+    let sections: [Section; 30] = [
         ("P1", paper::vortex),
         ("P2", paper::riemann_problems),
         ("P3", paper::bubbles),
@@ -45,6 +46,11 @@ fn main() {
         ("V4", viscous::honey),
         ("V5", viscous::heated_cavity),
         ("T1", capillary::drops_and_waves),
+        ("G1", geometry::rest_and_order),
+        ("G2", geometry::bubbles),
+        ("G3", geometry::blasts),
+        ("G4", geometry::ducts),
+        ("G6", geometry::wall_layers),
     ];
     let mut arguments = std::env::args().skip(1);
     let folder = std::path::PathBuf::from(arguments.next().expect("usage: verify DATA_FOLDER [CASE...]"));

@@ -162,6 +162,10 @@ class Solver:
     def clear_sources(self) -> None:
         _library.rsimex_clear_sources(self._handle)
 
+    def set_duct(self, when: When = When.NOW, **properties: ArrayLike) -> None:
+        """Describes a pipe or a porous body in each cell: its section, its friction and gravity along it."""
+        pass_fields(_library.rsimex_set_duct, (self._handle, when), properties, self.box.cells)
+
     def set_solid(self, mask: ArrayLike) -> None:
         """Makes the cells solid where `mask` is true, and all others fluid."""
         flags = packed("mask", np.asarray(mask, bool), self.box.cells, np.int32)

@@ -55,7 +55,8 @@ pub fn mix<S: Simd>(
                 let (face, neighbour) = (at.shift(axis, end as isize), at.shift(axis, 2 * end as isize - 1));
                 let other = setup.model.conserved(primitive::load_in_space(setup, cells, neighbour));
                 let trades = fallen.touches(Rung::Mixed, face, axis) & geometry.joining(face, axis);
-                gain = gain.plus(1.0, other.plus(-1.0, own).or(trades, Conserved::zero(at.simd)));
+                let share = (geometry.volume(neighbour) / geometry.volume(at)).min(1.0).only(trades);
+                gain = gain.plus(share, other.plus(-1.0, own).or(trades, Conserved::zero(at.simd)));
             }
             let mixed = conserved::load_in_space(&from, at, dims).plus(0.125 / dims as f64, gain);
             conserved::store_in_space(to, at, dims, mixed);

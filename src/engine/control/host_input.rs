@@ -4,7 +4,7 @@
 //! the processes that share a grid can agree on going ahead.
 
 use super::Stepper;
-use crate::forcing::{Border, Forcing, Rates, solid, take_surroundings};
+use crate::forcing::{Border, Duct, Forcing, Rates, solid, take_surroundings};
 use crate::grid::{Allocator, Boundary, Field, GHOSTS, OutOfMemory, Side};
 use crate::setup::{Kind, Setup};
 use crate::simd::with_simd;
@@ -42,7 +42,9 @@ impl Stepper {
     /// Takes the present fluid behind each face for what lies beyond it.
     pub fn take_surroundings(&mut self) {
         for sheet in &mut self.current.surroundings {
-            sheet.columns().for_each(|(n, column)| take_surroundings(&self.setup, &self.primitives, sheet, n, column));
+            sheet.columns().for_each(|(n, column)| {
+                take_surroundings(&self.setup, &self.forcing, &self.primitives, sheet, n, column)
+            });
         }
         self.limit_by_borders();
     }
@@ -52,7 +54,7 @@ impl Stepper {
         let before = self.forcing.border(side).expect("the side is not periodic");
         for sheet in self.current.surroundings.iter_mut().filter(|sheet| self.has_state && sheet.side == side) {
             for (n, column) in sheet.columns().filter(|&(n, _)| before.kind(n) != kind(n)) {
-                take_surroundings(&self.setup, &self.primitives, sheet, n, column);
+                take_surroundings(&self.setup, &self.forcing, &self.primitives, sheet, n, column);
             }
         }
         self.change_border(side, |border| {
@@ -61,8 +63,9 @@ impl Stepper {
     }
 
     pub fn open_ledger(&mut self) {
+        let (geometry, gravity) = (self.forcing.geometry(&self.setup), self.forcing.gravity(&self.setup, 0.0));
         with_simd!(self.setup.instructions, simd => {
-            self.current.ledger.open(self.setup.sweeper(simd), &self.setup, self.forcing.geometry(&self.setup), &self.primitives)
+            self.current.ledger.open(self.setup.sweeper(simd), geometry, gravity, &self.primitives)
         });
     }
 
@@ -74,6 +77,29 @@ impl Stepper {
         }
         let states = [&mut self.current, &mut self.next, &mut self.backup].into_iter().filter(|_| solid);
         states.into_iter().try_for_each(|state| state.ledger.make_room_for_solids(allocator, &self.setup))
+    }
+
+    /// The same for the friction of a duct.
+    pub fn make_room_for_friction(&mut self) -> Result<(), OutOfMemory> {
+        self.integrator.make_room_for_friction(&mut Allocator::new(), &self.setup)
+    }
+
+    /// All that `forcing` will need.
+    pub fn make_room_for(&mut self, forcing: &Forcing) -> Result<(), OutOfMemory> {
+        self.make_room(forcing.solid.is_some(), forcing.has_rates())?;
+        if forcing.duct.has_friction() { self.make_room_for_friction() } else { Ok(()) }
+    }
+
+    /// Changes the duct. If its present sections are `replaced`, the cells keep their states.
+    pub fn change_duct(&mut self, replaced: bool, change: impl FnOnce(&mut Duct)) {
+        change(&mut self.forcing.duct);
+        self.forcing.duct.review(&self.setup);
+        if self.has_state && replaced {
+            // The face flow belongs to the old sections.
+            self.current.forget_steps();
+            self.open_ledger();
+        }
+        self.follow_change(Self::limit_by_borders);
     }
 
     /// Changes the boundary data or the sources. A mask may be set here only while there is no state.
@@ -103,7 +129,8 @@ impl Stepper {
     /// Lets the values that the call has ramped to hold.
     pub fn end_call(&mut self) {
         if self.forcing.is_ramping() {
-            self.change_forcing(Forcing::end_ramps);
+            self.forcing.end_ramps(&self.setup);
+            self.follow_change(Self::find_limit);
         }
     }
 

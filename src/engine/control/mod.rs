@@ -74,11 +74,14 @@ pub struct Stepper {
 }
 
 impl Stepper {
-    pub fn new(setup: Setup) -> Result<Self, OutOfMemory> {
+    pub fn new(mut setup: Setup) -> Result<Self, OutOfMemory> {
         let allocator = &mut Allocator::new();
+        // The state is not written to here, so a grid that is far too large is refused at once.
+        let current = State::new(allocator, &setup)?;
+        setup.grid.tabulate(allocator)?;
         let mut stepper = Self {
             has_state: false,
-            current: State::new(allocator, &setup)?,
+            current,
             primitives: primitive::allocate(allocator, &setup)?,
             interface: Interface::new(allocator, &setup)?,
             survey: Survey::default(),
@@ -156,7 +159,9 @@ impl Stepper {
         if taken >= self.setup.settings.max_inner_steps {
             return Err(self.too_many_steps(remaining, taken));
         }
-        let (dt, survey) = self.persevere(call, count_steps(remaining, self.stable_dt()))?;
+        // As a source does, a moving duct changes no volume by more than `cfl`.
+        let squeezing_dt = self.setup.settings.cfl * call.length / self.forcing.duct.strain(&self.setup, call.share());
+        let (dt, survey) = self.persevere(call, count_steps(remaining, self.stable_dt().min(squeezing_dt)))?;
         self.accept(survey);
         if taken == 0 && dt < remaining {
             swap(&mut self.next, &mut self.backup);
@@ -182,7 +187,8 @@ impl Stepper {
         let outcome = loop {
             let fallen = Fallen((remedies.fallen_cells > 0).then_some(&self.fallen));
             if remedies.mixed {
-                let (geometry, old) = (self.forcing.geometry(&self.setup), [&self.current.q, &self.primitives]);
+                let (geometry, old) =
+                    (self.forcing.geometry(&self.setup).after(call.share()), [&self.current.q, &self.primitives]);
                 with_simd!(self.setup.instructions, simd => {
                     fallback::mix(self.setup.sweeper(simd), &self.setup, geometry, fallen, old, &mut self.next.q)
                 });
@@ -198,7 +204,7 @@ impl Stepper {
                 primitives: &mut self.primitives,
                 interface: self.interface.as_ref(),
                 forcing: &self.forcing,
-                source_rates: self.source_rates.as_mut().filter(|_| !self.forcing.sources.terms().is_empty()),
+                source_rates: self.source_rates.as_mut().filter(|_| self.forcing.has_rates()),
                 call,
                 survey: Survey { stable_dt: self.limit, ..self.survey },
                 to: &mut self.next,
@@ -284,7 +290,9 @@ impl Stepper {
     fn limit_by_borders(&mut self) {
         // The other methods give open sides zero gradients.
         let on_sides = if self.setup.settings.method == Method::RsImex { boundary_rate(self.interior()) } else { 0.0 };
+        let fall = self.setup.settings.cfl * self.setup.grid.finest_spacing();
         let rate = self.setup.grid.peak(self.source_rate.max(on_sides));
+        let rate = rate.max((self.forcing.duct.strongest_gravity() / fall).sqrt());
         self.limit = self.survey.stable_dt.min(rate.recip()).max(f64::MIN_POSITIVE);
     }
 }

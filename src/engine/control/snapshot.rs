@@ -50,7 +50,7 @@ impl Snapshot {
     }
 
     pub fn room_to_restore(&self, stepper: &mut Stepper) -> Result<Room, OutOfMemory> {
-        stepper.make_room(self.forcing.solid.is_some(), !self.forcing.sources.terms().is_empty())?;
+        stepper.make_room_for(&self.forcing)?;
         stepper.forcing.room_for(&self.forcing, &stepper.setup).map(Room)
     }
 

@@ -1,7 +1,7 @@
 //! The cells behind the boundary faces, and what they imply for those faces.
 
 use super::{Border, Face, Forcing};
-use crate::grid::{Column, Field, Sheet};
+use crate::grid::{Column, Field, Geometry, Sheet};
 use crate::setup::{Kind, Setup, Values};
 use crate::state::{primitive, surroundings};
 
@@ -57,7 +57,13 @@ impl Forcing {
     }
 }
 
-impl Interior<'_> {
+impl<'a> Interior<'a> {
+    /// At the start of the call.
+    #[inline]
+    pub fn geometry(&self) -> Geometry<'a> {
+        self.forcing.geometry(self.setup)
+    }
+
     /// Whether the three cells that an extrapolation takes are there.
     pub fn is_deep(&self, column: Column) -> bool {
         self.setup.grid.whole.cells[column.side.axis] > 2 && !(0..3).any(|n| self.forcing.is_solid(column.cell(n)))
@@ -70,7 +76,8 @@ impl Interior<'_> {
             return own;
         }
         let [second, third] = [1, 2].map(|depth| field.at(component, column.cell(depth)));
-        own - 0.5 * minmod(second - own, third - second)
+        let [near, middle, far] = [0, 1, 2].map(|depth| self.geometry().side_width(column, depth));
+        own - minmod((second - own) * (near / (near + middle)), (third - second) * (near / (middle + far)))
     }
 
     /// The normal part on a face of the velocity stored from `first` on. Upstream it is not extrapolated,
@@ -96,9 +103,18 @@ impl Interior<'_> {
 }
 
 /// Takes the fluid behind face `n` of `sheet` for what lies beyond it.
-pub fn take_surroundings(setup: &Setup, primitives: &Field, sheet: &mut Sheet, n: usize, column: Column) {
-    let (own, dims, axis) = (Face::of_cell(setup, primitives, column.first), setup.grid.shape.dims, column.side.axis);
-    let weight = 0.5 * setup.grid.spacing[axis] * own.density() * setup.model.gravity[axis] * column.side.outward();
+pub fn take_surroundings(
+    setup: &Setup,
+    forcing: &Forcing,
+    primitives: &Field,
+    sheet: &mut Sheet,
+    n: usize,
+    column: Column,
+) {
+    let (own, dims, geometry) =
+        (Face::of_cell(setup, primitives, column.first), setup.grid.shape.dims, forcing.geometry(setup));
+    let weight =
+        0.5 * geometry.side_width(column, 0) * own.density() * forcing.gravity(setup, 0.0).outward(geometry, column, 0);
     let scalars = [own.alpha, own.rho_t[0], own.rho_t[1], own.t, primitives.at(primitive::P, column.first) + weight];
     let values = scalars.iter().chain(&own.v[..dims]).chain(&own.w[..dims]);
     (surroundings::ALPHA..).zip(values).for_each(|(component, &value)| sheet.component_mut(component)[n] = value);

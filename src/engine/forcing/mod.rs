@@ -1,9 +1,10 @@
-//! What a host imposes on the flow: boundary data, sources and solid cells.
+//! What a host imposes on the flow: boundary data, sources, solid cells and the duct.
 //!
 //! Boundary values and sources come in pairs, for the start and the end of a call. In between they
 //! are linear in time, and after the call the second holds.
 
 mod conditions;
+mod duct;
 mod face;
 mod interior;
 mod limit;
@@ -14,6 +15,7 @@ mod sources;
 mod walls;
 
 pub use conditions::{Condition, Flow, Opening};
+pub use duct::{Duct, Property};
 pub use face::Face;
 pub use interior::{Given, Interior, minmod, take_surroundings};
 pub use limit::boundary_rate;
@@ -24,6 +26,7 @@ pub use walls::SolidHeat;
 
 use crate::grid::{Allocator, Field, Geometry, OutOfMemory, Side};
 use crate::setup::Setup;
+use crate::state::Gravity;
 
 pub struct Forcing {
     /// One for each of `Grid::bounded_sides`.
@@ -31,6 +34,7 @@ pub struct Forcing {
     pub sources: Sources,
     /// 1 in solid cells and 0 elsewhere, ghosts included.
     pub solid: Option<Field>,
+    pub duct: Duct,
 }
 
 /// The value after `share` of a call. It is exact if both ends are equal.
@@ -45,7 +49,8 @@ where
 impl Forcing {
     pub fn new(allocator: &mut Allocator, setup: &Setup) -> Result<Self, OutOfMemory> {
         let borders = setup.grid.bounded_sides().map(|side| Border::new(allocator, setup, side));
-        Ok(Self { borders: borders.collect::<Result<_, _>>()?, sources: Sources::default(), solid: None })
+        let borders = borders.collect::<Result<_, _>>()?;
+        Ok(Self { borders, sources: Sources::default(), solid: None, duct: Duct::default() })
     }
 
     pub fn border(&self, side: Side) -> Option<&Border> {
@@ -56,8 +61,21 @@ impl Forcing {
         self.borders.iter_mut().find(|border| border.side() == side)
     }
 
+    /// At the start of the next call.
+    #[inline]
     pub fn geometry<'a>(&'a self, setup: &'a Setup) -> Geometry<'a> {
-        Geometry::new(&setup.grid, self.solid.as_ref())
+        Geometry::new(&setup.grid).with(self.solid.as_ref(), self.duct.get(Property::Section, 0.0))
+    }
+
+    /// After `share` of the call.
+    #[inline]
+    pub fn gravity<'a>(&'a self, setup: &'a Setup, share: f64) -> Gravity<'a> {
+        Gravity { uniform: &setup.model.gravity, along_x: self.duct.get(Property::Gravity, share) }
+    }
+
+    /// Whether a step needs [`Rates`].
+    pub fn has_rates(&self) -> bool {
+        !self.sources.terms().is_empty() || self.duct.is_moving()
     }
 
     /// Whether the cell, which may be a ghost, is solid.
@@ -68,18 +86,22 @@ impl Forcing {
 
     /// Whether the next call changes any value.
     pub fn is_ramping(&self) -> bool {
-        self.borders.iter().any(|border| border.is_ramping) || self.sources.is_ramping()
+        self.borders.iter().any(|border| border.is_ramping) || self.sources.is_ramping() || self.duct.is_ramping()
     }
 
     /// Lets the values at the end of a call hold from now on.
-    pub fn end_ramps(&mut self) {
+    pub fn end_ramps(&mut self, setup: &Setup) {
         self.borders.iter_mut().for_each(Border::end_ramp);
         self.sources.end_ramps();
+        self.duct.end_ramps(setup);
     }
 
     /// New storage for a copy of `other`, unless this one will do.
     pub fn room_for(&self, other: &Self, setup: &Setup) -> Result<Option<Self>, OutOfMemory> {
-        if self.solid.is_some() == other.solid.is_some() && self.sources.names().eq(other.sources.names()) {
+        if self.solid.is_some() == other.solid.is_some()
+            && self.sources.names().eq(other.sources.names())
+            && self.duct.given().eq(other.duct.given())
+        {
             return Ok(None);
         }
         let allocator = &mut Allocator::new();
@@ -87,6 +109,9 @@ impl Forcing {
         room.solid = other.solid.as_ref().map(|_| Field::new(allocator, setup.grid.shape, 1)).transpose()?;
         for source in other.sources.names() {
             room.sources.insert(Term::new(allocator, setup.grid.shape, source)?);
+        }
+        for property in other.duct.given() {
+            room.duct.values[property as usize] = Some(Duct::allocate(allocator, setup)?);
         }
         Ok(Some(room))
     }
@@ -96,5 +121,6 @@ impl Forcing {
         self.borders.iter_mut().zip(&other.borders).for_each(|(own, other)| own.copy_from(other));
         self.solid.iter_mut().zip(&other.solid).for_each(|(own, other)| own.copy_from(other));
         self.sources.copy_from(&other.sources);
+        self.duct.copy_from(&other.duct);
     }
 }

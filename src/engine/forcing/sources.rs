@@ -122,7 +122,7 @@ impl Sources {
         rates: &mut Field,
     ) -> f64 {
         let (model, dims, cells, terms) = (&setup.model, setup.grid.shape.dims, primitives.view(), self.terms());
-        let Tally { peaks: [expansion, squared_acceleration], .. } = sweeper.local().reduce(
+        let Tally { peaks: [expansion, squared_rate], .. } = sweeper.local().reduce(
             setup.grid.shape.interior(),
             rates.rows(),
             #[inline(always)]
@@ -160,10 +160,11 @@ impl Sources {
                 let expansion = volume + heat * (1.0 - (b1 + b2)) / (capacity * thermo.t);
                 Rates::store(rates, at, dims, expansion, rate);
                 let acceleration = (rate.momentum - v * rate.density()) * per_rho;
-                Tally { sums: [], peaks: [expansion.abs().max(volume.abs()), acceleration.squared()] }
+                let squared_rate = acceleration.squared() / geometry.least_width(at).squared();
+                Tally { sums: [], peaks: [expansion.abs().max(volume.abs()), squared_rate] }
             },
         );
         let cfl = setup.settings.cfl;
-        (expansion / cfl).max((squared_acceleration.sqrt() / (setup.grid.finest_spacing() * cfl)).sqrt())
+        (expansion / cfl).max((squared_rate.sqrt() / cfl).sqrt())
     }
 }

@@ -44,7 +44,11 @@ impl Interior<'_> {
             return given;
         }
         let [first, second, third] = [0, 1, 2].map(|depth| self.primitives.at(component, column.cell(depth)));
-        given + minmod((2.0 * given - 3.0 * first + second) / 6.0, (first - 2.0 * second + third) / 8.0)
+        let [near, middle, far] = [0, 1, 2].map(|depth| self.geometry().side_width(column, depth));
+        let slopes = [(first - given) / near, (second - first) / (near + middle), (third - second) / (middle + far)];
+        let bends =
+            [(slopes[1] - slopes[0]) / (2.0 * near + middle), (slopes[2] - slopes[1]) / (near + 2.0 * middle + far)];
+        given + near * near * minmod(bends[0], bends[1])
     }
 
     /// The temperature of a wall's face, and the heat flux from it into the fluid. None on other faces.
@@ -52,7 +56,7 @@ impl Interior<'_> {
         let (cell, [one, two]) = (given.column.first, &self.setup.model.phases);
         let [alpha, own] = [primitive::ALPHA, primitive::T].map(|component| self.primitives.at(component, cell));
         let conductivity = alpha * one.conductivity + (1.0 - alpha) * two.conductivity;
-        let conductance = 2.0 * conductivity * self.setup.grid.inverse_spacing[given.column.side.axis];
+        let conductance = 2.0 * conductivity / self.geometry().side_width(given.column, 0);
         let (t, flux) = (given.values[value::WALL_T], given.values[value::WALL_HEAT_FLUX]);
         given.kind.is_wall().then(|| match (t.is_nan(), flux.is_nan()) {
             _ if self.forcing.is_solid(cell) => [own, 0.0],

@@ -179,16 +179,6 @@ impl View<'_> {
         let (below, above) = self.across(component, at, axis);
         above - below
     }
-
-    /// The divergence of the face vector stored from `first` on.
-    #[inline(always)]
-    pub fn divergence<S: Simd, const D: usize>(&self, first: usize, at: At<S>, inverse_spacing: &[f64; 3]) -> Pack<S> {
-        let mut sum = at.zero();
-        for axis in 0..D {
-            sum += self.jump(first + axis, at.shift(axis, 1), axis) * inverse_spacing[axis];
-        }
-        sum
-    }
 }
 
 /// Write access to a range of rows.

@@ -1,19 +1,48 @@
 //! Where the fluid is: the grid with its walls, and its solid cells. Kernels ask this, and never the mask.
 
-use super::{At, Boundary, Field, Grid, Read, Stream};
-use crate::simd::{Mask, Pack, Simd};
+use super::sizes::Sizes;
+use super::{At, Boundary, Field, Grid, Ramp, Read, Stream};
+use crate::simd::{Fallback, Mask, Pack, Simd};
 
 #[derive(Clone, Copy)]
 pub struct Geometry<'a> {
     pub grid: &'a Grid,
     /// 1 in solid cells and 0 elsewhere, ghosts included.
     mask: Option<&'a Field>,
+    /// None on an even grid.
+    pub(super) sizes: Option<&'a Sizes>,
+    /// With one layer of ghosts.
+    pub(super) sections: Option<Ramp<'a>>,
 }
 
 impl<'a> Geometry<'a> {
+    /// The grid alone.
     #[inline]
-    pub fn new(grid: &'a Grid, mask: Option<&'a Field>) -> Self {
-        Self { grid, mask }
+    pub fn new(grid: &'a Grid) -> Self {
+        Self { grid, mask: None, sizes: grid.sizes.as_deref(), sections: None }
+    }
+
+    #[inline]
+    pub fn with(self, mask: Option<&'a Field>, sections: Option<Ramp<'a>>) -> Self {
+        Self { mask, sections, ..self }
+    }
+
+    /// The same after `share` of the call.
+    #[inline]
+    pub fn after(self, share: f64) -> Self {
+        Self { sections: self.sections.map(|sections| Ramp { share, ..sections }), ..self }
+    }
+
+    /// Whether all cells are alike.
+    #[inline(always)]
+    pub fn is_even(&self) -> bool {
+        self.sizes.is_none() && self.sections.is_none()
+    }
+
+    /// One cell or face, for the formulas that take packs.
+    #[inline(always)]
+    pub fn at(&self, index: [isize; 3]) -> At<Fallback> {
+        At::new(Fallback::new(), &self.grid.shape.all_faces(), index)
     }
 
     #[inline(always)]

@@ -1,28 +1,34 @@
-//! The Cartesian grid: its shape, field storage, ghost cells, and loops over its cells.
+//! The grid: its shape, field storage, ghost cells, and loops over its cells.
 
 mod access;
+mod axis;
 mod field;
 mod geometry;
 mod halo;
 mod line;
 mod lookahead;
+mod measures;
 mod memory;
+mod ramp;
 mod record;
 mod row;
 mod shape;
 mod sheet;
 mod side;
+mod sizes;
 mod sweep;
 mod team;
 mod workers;
 
 pub use access::{Entry, Read, Rows, View, Write};
+pub use axis::{Axis, Shell};
 pub use field::{Component, Field};
 pub use geometry::Geometry;
 pub use halo::{Boundary, Halo};
 pub use line::{Line, Scratch, Slot};
 pub use lookahead::{Stream, Streams};
 pub use memory::{Allocator, OutOfMemory};
+pub use ramp::Ramp;
 pub use record::Record;
 pub(crate) use record::record;
 pub(crate) use row::passes;
@@ -35,11 +41,12 @@ pub use team::{MAX_REDUCED, Network, Team, Traffic};
 pub use workers::{THREAD_NAME, Workers};
 
 use crate::simd::{Mask, Simd};
+use sizes::Sizes;
 use std::sync::Arc;
 
 pub const AXIS_NAMES: [&str; 3] = ["x", "y", "z"];
 
-/// A uniform grid with its boundaries, and this process's part of it.
+/// A grid with its boundaries, and this process's part of it.
 #[derive(Clone, Debug)]
 pub struct Grid {
     /// The cells of this process.
@@ -50,30 +57,44 @@ pub struct Grid {
     pub edges: [[Boundary; 2]; 3],
     /// The cells of each process, by rank.
     pub blocks: Arc<[Block]>,
-    pub lower: [f64; 3],
-    pub upper: [f64; 3],
-    /// 1 on the axes beyond the grid's dimension.
+    pub axes: [Axis; 3],
+    /// The widths on an even grid. Code that serves other grids too asks the [`Geometry`].
     pub spacing: [f64; 3],
     pub inverse_spacing: [f64; 3],
+    finest_spacing: f64,
+    /// The inverse of each axis's unit, and the product of the units.
+    per_units: [f64; 3],
+    unit_volume: f64,
+    sizes: Option<Arc<Sizes>>,
 }
 
 impl Grid {
-    /// A grid that one process holds.
-    pub fn new(shape: Shape, edges: [[Boundary; 2]; 3], lower: [f64; 3], upper: [f64; 3]) -> Self {
-        let length = |axis: usize| if axis < shape.dims { upper[axis] - lower[axis] } else { 1.0 };
-        let spacing = [0, 1, 2].map(|axis| length(axis) / shape.cells[axis] as f64);
-        let (halo, blocks) = (Halo { sides: edges, team: None }, [shape.block()].into());
+    /// A grid that one process holds. Unless it is even, it must be tabulated before a [`Geometry`] is made of it.
+    pub fn new(given: &[Axis], edges: [[Boundary; 2]; 3]) -> Self {
+        let axes: [Axis; 3] = std::array::from_fn(|axis| given.get(axis).cloned().unwrap_or(Axis::ABSENT));
+        let shape = Shape { dims: given.len(), cells: axes.each_ref().map(|axis| axis.cells) };
+        let (spacing, units) = (axes.each_ref().map(|axis| axis.spacing), axes.each_ref().map(Axis::unit));
+        let divided = axes.iter().filter(|axis| axis.cells > 1);
         Self {
             shape,
-            halo,
+            halo: Halo { sides: edges, team: None },
             whole: shape,
             edges,
-            blocks,
-            lower,
-            upper,
+            blocks: [shape.block()].into(),
             spacing,
             inverse_spacing: spacing.map(f64::recip),
+            finest_spacing: divided.map(Axis::least_width).reduce(f64::min).unwrap_or(spacing[0]),
+            per_units: units.map(f64::recip),
+            unit_volume: units.iter().product(),
+            sizes: None,
+            axes,
         }
+    }
+
+    /// Finds the sizes of this process's cells.
+    pub fn tabulate(&mut self, allocator: &mut Allocator) -> Result<(), OutOfMemory> {
+        self.sizes = (!self.is_even()).then(|| Sizes::new(allocator, self).map(Arc::new)).transpose()?;
+        Ok(())
     }
 
     /// Shares the grid out. The `blocks` must be Cartesian, and [`GHOSTS`] cells thick where they meet.
@@ -140,7 +161,22 @@ impl Grid {
 
     /// The coordinate of the centre of this process's cell number `index` along `axis`.
     pub fn centre(&self, axis: usize, index: usize) -> f64 {
-        self.lower[axis] + ((self.block().first[axis] + index) as f64 + 0.5) * self.spacing[axis]
+        self.axes[axis].centre(self.block().first[axis] + index)
+    }
+
+    pub fn is_even(&self) -> bool {
+        self.axes.iter().all(Axis::is_even)
+    }
+
+    /// What the faces across the last axis are. Unless they are planes, that axis is the radius.
+    #[inline]
+    pub fn shell(&self) -> Shell {
+        self.axes[self.shape.dims - 1].shell
+    }
+
+    /// Whether `side` is the axis of a cylinder or the centre of a sphere.
+    pub fn is_centre(&self, Side { axis, end }: Side) -> bool {
+        self.axes[axis].shell != Shell::Plane && self.axes[axis].ends[end] == 0.0
     }
 
     /// The lanes of a sweep over all faces that are faces normal to `axis`, and not mere corners.
@@ -151,17 +187,14 @@ impl Grid {
     }
 
     /// The shortest cell size, among the axes that have more than one cell if there are any.
+    #[inline(always)]
     pub fn finest_spacing(&self) -> f64 {
-        let divided = (0..3).filter(|&axis| self.whole.cells[axis] > 1);
-        divided.map(|axis| self.spacing[axis]).reduce(f64::min).unwrap_or(self.spacing[0])
+        self.finest_spacing
     }
 
-    /// The area of a face normal to `axis`.
-    pub fn face_area(&self, axis: usize) -> f64 {
-        self.spacing[(axis + 1) % 3] * self.spacing[(axis + 2) % 3]
-    }
-
-    pub fn cell_volume(&self) -> f64 {
-        self.spacing.iter().product()
+    /// The volume of a typical cell.
+    #[inline(always)]
+    pub fn unit_volume(&self) -> f64 {
+        self.unit_volume
     }
 }

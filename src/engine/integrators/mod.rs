@@ -28,6 +28,13 @@ pub struct Call {
     pub taken: u64,
 }
 
+impl Call {
+    /// How much of it is done.
+    pub fn share(&self) -> f64 {
+        (self.length - self.remaining) / self.length
+    }
+}
+
 /// One try at an inner step.
 pub struct Attempt<'a> {
     pub from: &'a State,
@@ -67,6 +74,10 @@ impl Integrator {
             Method::RsImexEnergy => Self::RsImexEnergy(EnergyImex::new(allocator, setup)?.into()),
             Method::Explicit => Self::Explicit(Rusanov::new(allocator, setup)?.into()),
         })
+    }
+
+    pub fn make_room_for_friction(&mut self, allocator: &mut Allocator, setup: &Setup) -> Result<(), OutOfMemory> {
+        if let Self::RsImex(work) = self { work.make_room_for_friction(allocator, setup) } else { Ok(()) }
     }
 
     /// Fills `attempt.to`. Whether that is admissible is for the caller to find out.

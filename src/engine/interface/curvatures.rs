@@ -28,7 +28,8 @@ impl Curvatures {
 
     pub fn find(&mut self, surface: Surface, wetting: Wetting) {
         let (fractions, grid) = (surface.fractions, surface.fractions.geometry.grid);
-        let per_radius = grid.finest_spacing() / (fractions.dims() - 1).max(1) as f64;
+        let bends = (fractions.dims() + grid.shell().bends() - 1).max(1) as f64;
+        let per_radius = |cell| fractions.geometry.least_width(fractions.geometry.at(cell)).first() / bends;
         // A cell fades out as the interface leaves it, so the force does not jump.
         let weight = |cell| LEAST_WEIGHT + (fractions.smooth_share(cell) * (1.0 - fractions.smooth_share(cell))).sqrt();
         self.before.fill(0.0);
@@ -51,7 +52,7 @@ impl Curvatures {
                 (with_heights, weighted) =
                     (with_heights + known.at(WEIGHT, other), weighted + known.at(WEIGHTED, other));
             });
-            let is_gap = 3.0 * with_heights > all && RESOLVED_RADIUS * per_radius * weighted.abs() < with_heights;
+            let is_gap = 3.0 * with_heights > all && RESOLVED_RADIUS * per_radius(cell) * weighted.abs() < with_heights;
             let curvature =
                 if is_gap { weighted / with_heights } else { surface.curvature_without_heights(cell, wetting) };
             (entry[WEIGHT], entry[WEIGHTED]) = (weight(cell), weight(cell) * curvature);
@@ -61,14 +62,14 @@ impl Curvatures {
             self.before.copy_from(&self.all);
             let before = self.before.view();
             fractions.fill_mixed(&mut self.all, |cell, entry| {
-                if 2.0 * RESOLVED_RADIUS * per_radius * entry[WEIGHTED].abs() < entry[WEIGHT] {
+                if 2.0 * RESOLVED_RADIUS * per_radius(cell) * entry[WEIGHTED].abs() < entry[WEIGHT] {
                     return;
                 }
                 let (mut weight, mut weighted) = (0.0, 0.0);
                 fractions.visit_near(cell, 2, |other| {
                     (weight, weighted) = (weight + before.at(WEIGHT, other), weighted + before.at(WEIGHTED, other));
                 });
-                let (mean, radius) = (weighted / weight, weight / (weighted.abs() * per_radius));
+                let (mean, radius) = (weighted / weight, weight / (weighted.abs() * per_radius(cell)));
                 let share = ((RESOLVED_RADIUS - radius) / (RESOLVED_RADIUS - 1.0)).clamp(0.0, 1.0);
                 entry[WEIGHTED] += share * (entry[WEIGHT] * mean - entry[WEIGHTED]);
             });

@@ -4,7 +4,7 @@
 //! two cells so reaches four, with two layers of ghosts.
 
 use super::{Fractions, Interface, Wetting, shifted};
-use crate::grid::Side;
+use crate::grid::{Geometry, Side};
 
 const REACH: isize = 2;
 
@@ -17,7 +17,7 @@ pub struct Half {
 }
 
 impl Half {
-    /// By how much the shares of its next `steps` cells exceed `end`, and the last of those unless the half ends sooner.
+    /// By how much the shares of its next `steps` cells exceed `end`, times their volumes along the axis, and the last of those unless the half ends sooner.
     /// The excess is NaN if it ends in a solid or in the other phase.
     #[inline(always)]
     fn walk(self, fractions: &Fractions, cell: [isize; 3], steps: isize) -> (f64, Option<[isize; 3]>) {
@@ -31,7 +31,7 @@ impl Half {
             if !fractions.is_mixed(last) {
                 return (if (fractions.share(last) - self.end).abs() < 0.5 { excess } else { f64::NAN }, None);
             }
-            excess += fractions.smooth_share(last) - self.end;
+            excess += (fractions.smooth_share(last) - self.end) * fractions.geometry.depth(last, self.axis);
         }
         (excess, Some(last))
     }
@@ -59,8 +59,13 @@ pub struct Columns<'a> {
 }
 
 impl Columns<'_> {
-    /// The distance from any cell to the nearest such interface, in cells.
+    /// The distance from the centre of any cell to the nearest such interface.
     fn height(&self, cell: [isize; 3]) -> Option<f64> {
+        self.volume_to_interface(cell).map(|volume| self.fractions.geometry.offset(cell, self.axis, volume))
+    }
+
+    /// The volume of the column between the middle of a cell's volume and that interface.
+    fn volume_to_interface(&self, cell: [isize; 3]) -> Option<f64> {
         let (Self { interface, fractions, axis, ahead }, geometry) = (*self, self.fractions.geometry);
         let cell = geometry.mirrored(cell);
         let fluid = |step: isize| {
@@ -71,9 +76,14 @@ impl Columns<'_> {
         let is_pure = |step, share| {
             fluid(step).is_some_and(|other| !fractions.is_mixed(other) && fractions.share(other).round() == share)
         };
+        let depth = |step| fractions.geometry.depth(shifted(cell, axis, step), axis);
+        let middle = |step: isize| {
+            let between = if step.abs() > 1 { depth(step.signum()) } else { 0.0 };
+            step.signum() as f64 * (0.5 * (depth(0) + depth(step)) + between)
+        };
         [0, -ahead, ahead, -2 * ahead, 2 * ahead].into_iter().find_map(|step| {
             if is_pure(step, 1.0) && is_pure(step + ahead, 0.0) {
-                return Some(step as f64 + 0.5 * ahead as f64);
+                return Some(middle(step) + 0.5 * ahead as f64 * depth(step));
             }
             let other = fluid(step).filter(|&other| fractions.is_mixed(other))?;
             let faces_ahead =
@@ -86,21 +96,22 @@ impl Columns<'_> {
                     _ => f64::NAN,
                 }
             });
-            let height = step as f64 + ahead as f64 * (fractions.smooth_share(other) - 0.5 + (behind + before));
+            let height =
+                middle(step) + ahead as f64 * ((fractions.smooth_share(other) - 0.5) * depth(step) + (behind + before));
             Some(height).filter(|height| height.is_finite())
         })
     }
 
     /// The divergence of the normal, if the columns around `cell` all have a height.
     pub fn curvature(&self, cell: [isize; 3], wetting: Wetting) -> Option<f64> {
-        let (grid, across @ [a, b]) = (self.fractions.geometry.grid, [1, 2].map(|n| (self.axis + n) % 3));
+        let (geometry, across @ [a, b]) = (self.fractions.geometry, [1, 2].map(|n| (self.axis + n) % 3));
+        let grid = geometry.grid;
         let walls = across.map(|axis| {
             [0, 1].map(|end| {
                 let side = Side { axis, end };
                 (axis < grid.shape.dims && self.fractions.is_bounded(cell, side)).then(|| wetting(cell, side))
             })
         });
-        let scale = self.ahead as f64 * grid.spacing[self.axis];
         let step = |along: usize, n: usize| {
             let is_there = across[along] < grid.shape.dims && walls[along][n / 2].is_none();
             if is_there { n as isize - 1 } else { 0 }
@@ -108,20 +119,69 @@ impl Columns<'_> {
         let mut h = [[0.0; 3]; 3];
         for (i, j) in (0..3).flat_map(|i| (0..3).map(move |j| (i, j))) {
             let height = self.height(shifted(shifted(cell, a, step(0, i)), b, step(1, j)));
-            h[i][j] = scale * if i == 1 || j == 1 { height? } else { height.unwrap_or(f64::NAN) };
+            h[i][j] = self.ahead as f64 * if i == 1 || j == 1 { height? } else { height.unwrap_or(f64::NAN) };
         }
         complete_corners(&mut h)?;
-        let (per_a, per_b) = (grid.inverse_spacing[a], grid.inverse_spacing[b]);
+        let [along_a, along_b] = across.map(|axis| Stencil::new(geometry, cell, axis));
+        let is_radial = grid.axes[self.axis].shell.bends() > 0;
+        let hoop = |normal: f64| {
+            let radius = geometry.per_radius(geometry.at(cell)).first().recip() + self.ahead as f64 * h[1][1];
+            (self.ahead * grid.shell().bends() as isize) as f64 * normal / radius
+        };
         if walls.as_flattened().iter().any(Option::is_some) {
             let transposed = [0, 1, 2].map(|j| h.map(|line| line[j]));
-            return Some(turn(h, walls, [per_a, per_b]) + turn(transposed, [walls[1], walls[0]], [per_b, per_a]));
+            let of_a = outward_normals(h, walls, [along_a, along_b]);
+            let of_b = outward_normals(transposed, [walls[1], walls[0]], [along_b, along_a]);
+            let upright = 1.0 - 0.25 * ((of_a[1] - of_a[0]).powi(2) + (of_b[1] - of_b[0]).powi(2));
+            let around = if is_radial { hoop(upright.max(0.0).sqrt()) } else { 0.0 };
+            return Some(along_a.divergence(of_a) + along_b.divergence(of_b) + around);
         }
-        let (ha, hb) = (0.5 * (h[2][1] - h[0][1]) * per_a, 0.5 * (h[1][2] - h[1][0]) * per_b);
-        let haa = (h[0][1] + h[2][1] - 2.0 * h[1][1]) * per_a * per_a;
-        let hbb = (h[1][0] + h[1][2] - 2.0 * h[1][1]) * per_b * per_b;
-        let hab = 0.25 * ((h[0][0] + h[2][2]) - (h[0][2] + h[2][0])) * per_a * per_b;
-        let bending = haa * (1.0 + hb * hb) + hbb * (1.0 + ha * ha) - 2.0 * hab * ha * hb;
-        Some(-bending / (1.0 + ha * ha + hb * hb).powf(1.5))
+        let ([ha, haa], [hb, hbb]) = (along_a.derivatives(h.map(|line| line[1])), along_b.derivatives(h[1]));
+        let hab = ((h[0][0] + h[2][2]) - (h[0][2] + h[2][0])) / (along_a.span() * along_b.span());
+        let (bending, steepness) =
+            (haa * (1.0 + hb * hb) + hbb * (1.0 + ha * ha) - 2.0 * hab * ha * hb, 1.0 + ha * ha + hb * hb);
+        let around = if is_radial { hoop(1.0) } else { -ha * along_a.spread() - hb * along_b.spread() };
+        Some((around - bending / steepness) / steepness.sqrt())
+    }
+}
+
+/// Three neighbouring columns.
+#[derive(Clone, Copy)]
+struct Stencil {
+    /// From the middle one to the low one, and to the high one.
+    distances: [f64; 2],
+    /// Of the two faces of the middle one, over its volume.
+    areas: [f64; 2],
+}
+
+impl Stencil {
+    fn new(geometry: Geometry, cell: [isize; 3], axis: usize) -> Self {
+        let (geometry, at) = (Geometry::new(geometry.grid), geometry.at(cell));
+        let faces = [at, at.shift(axis, 1)];
+        Self {
+            distances: faces.map(|face| geometry.per_distance(face, axis).first().recip()),
+            areas: faces.map(|face| (geometry.shell(face, axis) * geometry.per_volume(at, axis)).first()),
+        }
+    }
+
+    fn span(&self) -> f64 {
+        self.distances[0] + self.distances[1]
+    }
+
+    /// 1/r along a radius, and otherwise 0.
+    fn spread(&self) -> f64 {
+        self.areas[1] - self.areas[0]
+    }
+
+    /// The first and the second.
+    fn derivatives(&self, h: [f64; 3]) -> [f64; 2] {
+        let [low, high] = self.distances;
+        let slopes = [(h[1] - h[0]) / low, (h[2] - h[1]) / high];
+        [(slopes[0] * high + slopes[1] * low) / self.span(), 2.0 * (slopes[1] - slopes[0]) / self.span()]
+    }
+
+    fn divergence(&self, outward: [f64; 2]) -> f64 {
+        self.areas[0] * outward[0] + self.areas[1] * outward[1]
     }
 }
 
@@ -139,14 +199,18 @@ fn complete_corners(h: &mut [[f64; 3]; 3]) -> Option<()> {
     Some(())
 }
 
-/// The derivative of the normal's part along the first index of the heights. On a wall, that part is the cosine of
+/// The normal's outward part at the two ends of the first index of the heights. On a wall, that part is the cosine of
 /// the contact angle, so the cells along it feel Young's force.
-fn turn(h: [[f64; 3]; 3], [walls, other_walls]: [[Option<f64>; 2]; 2], [per_length, per_width]: [f64; 2]) -> f64 {
-    let widths = other_walls.iter().filter(|wall| wall.is_none()).count().max(1) as f64;
-    let outward = |end: usize| {
-        let slope = (h[2 * end][1] - h[1][1]) * per_length;
-        let cross = 0.5 * ((h[2 * end][2] - h[2 * end][0]) + (h[1][2] - h[1][0])) * per_width / widths;
+fn outward_normals(
+    h: [[f64; 3]; 3],
+    [walls, other_walls]: [[Option<f64>; 2]; 2],
+    [own, other]: [Stencil; 2],
+) -> [f64; 2] {
+    let open = (0..2).filter(|&end| other_walls[end].is_none());
+    let width = open.map(|end| other.distances[end]).sum::<f64>().max(f64::MIN_POSITIVE);
+    [0, 1].map(|end| {
+        let slope = (h[2 * end][1] - h[1][1]) / own.distances[end];
+        let cross = 0.5 * ((h[2 * end][2] - h[2 * end][0]) + (h[1][2] - h[1][0])) / width;
         walls[end].unwrap_or(-slope / (1.0 + slope * slope + cross * cross).sqrt())
-    };
-    (outward(0) + outward(1)) * per_length
+    })
 }

@@ -20,8 +20,23 @@ impl Surface<'_> {
     }
 
     /// A plane's normal in lengths, and not in cells.
-    fn gradient(&self, plane: Plane) -> [f64; 3] {
-        [0, 1, 2].map(|axis| plane.normal[axis] * self.fractions.geometry.grid.inverse_spacing[axis])
+    fn gradient(&self, cell: [isize; 3], plane: Plane) -> [f64; 3] {
+        let (geometry, radial) = (self.fractions.geometry, self.fractions.dims() - 1);
+        let mut gradient = [0, 1, 2].map(|axis| plane.normal[axis] / geometry.depth(cell, axis));
+        gradient[radial] *= geometry.grid.shell().area(self.radius(cell, plane));
+        gradient
+    }
+
+    /// Where on a curved grid a plane comes nearest to the middle of its cell.
+    fn radius(&self, cell: [isize; 3], plane: Plane) -> f64 {
+        let (geometry, radial) = (self.fractions.geometry, self.fractions.dims() - 1);
+        let foot = (plane.normal[radial] * plane.offset / dot(plane.normal, plane.normal)).clamp(-0.5, 0.5);
+        let centre = geometry.per_radius(geometry.at(cell)).first().recip();
+        centre + geometry.offset(cell, radial, foot * geometry.depth(cell, radial))
+    }
+
+    fn widths(&self, cell: [isize; 3]) -> [f64; 3] {
+        [0, 1, 2].map(|axis| self.fractions.geometry.width(self.fractions.geometry.at(cell), axis).first())
     }
 
     /// The pieces of a cell's interface, as their areas times their normals. It shares a face that parts
@@ -29,14 +44,16 @@ impl Surface<'_> {
     fn pieces(&self, cell: [isize; 3]) -> impl Iterator<Item = [f64; 3]> {
         let (fractions, geometry) = (self.fractions, self.fractions.geometry);
         let facet = self.plane(cell).map(|(plane, sharpness)| {
-            self.gradient(plane).map(|along| along * sharpness * plane.growth() * geometry.grid.cell_volume())
+            self.gradient(cell, plane).map(|along| along * sharpness * plane.growth() * geometry.cell_volume(cell))
         });
         let pure = move |cell| (!geometry.is_solid(cell) && !fractions.is_mixed(cell)).then(|| fractions.share(cell));
         let faces = Side::all(fractions.dims()).filter_map(move |side| {
             let other = geometry.mirrored(shifted(cell, side.axis, side.outward() as isize));
             let mut piece = [0.0; 3];
             piece[side.axis] = 0.5 * (pure(cell)?.round() - pure(other)?.round()) * side.outward();
-            Some(piece.map(|along| along * geometry.grid.face_area(side.axis)))
+            let face = geometry.at(shifted(cell, side.axis, side.end as isize));
+            let area = (geometry.area(face, side.axis) * geometry.breadth(face, side.axis)).first();
+            Some(piece.map(|along| along * area * geometry.grid.unit_volume()))
         });
         facet.into_iter().chain(faces)
     }
@@ -58,7 +75,18 @@ impl Surface<'_> {
     }
 
     pub(super) fn curvature_without_heights(&self, cell: [isize; 3], wetting: Wetting) -> f64 {
-        self.curvature_from_planes(cell) + self.kink(cell, wetting)
+        self.curvature_from_planes(cell) + self.curvature_around(cell) + self.kink(cell, wetting)
+    }
+
+    /// The part of the curvature that comes from going round the axis or the centre.
+    fn curvature_around(&self, cell: [isize; 3]) -> f64 {
+        let (bends, radial) = (self.fractions.geometry.grid.shell().bends(), self.fractions.dims() - 1);
+        let plane = self.plane(cell).map_or(Plane { normal: self.direction(cell), offset: 0.0 }, |(plane, _)| plane);
+        if bends == 0 || plane.normal == [0.0; 3] {
+            return 0.0;
+        }
+        let radius = self.radius(cell, plane).max(0.5 * self.widths(cell)[radial]);
+        bends as f64 * unit(self.gradient(cell, plane))[radial] / radius
     }
 
     /// The normal in cells, and of any length. A pure cell has one from its neighbours.
@@ -84,30 +112,31 @@ impl Surface<'_> {
     /// What the contact angle adds to a curvature that was found without it. A film along a wall has no contact
     /// line, so it fades with the fall of the share along the wall.
     fn kink(&self, cell: [isize; 3], wetting: Wetting) -> f64 {
-        let (fractions, grid) = (self.fractions, self.fractions.geometry.grid);
+        let (fractions, widths) = (self.fractions, self.widths(cell));
         let share = |side: Side| {
             let offset = if fractions.is_bounded(cell, side) { 0 } else { side.outward() as isize };
             (fractions.share(shifted(cell, side.axis, offset)), offset as f64)
         };
         let slope = |axis: usize| {
             let [(low, from), (high, to)] = [0, 1].map(|end| share(Side { axis, end }));
-            (high - low) / (to - from).max(1.0) * grid.inverse_spacing[axis]
+            (high - low) / (to - from).max(1.0) / widths[axis]
         };
         let on_wall = |side: Side| {
             let slopes = [0, 1, 2].map(|axis| if axis < fractions.dims() { slope(axis) } else { 0.0 });
             let (across, all) = (slopes[side.axis], dot(slopes, slopes).sqrt().max(f64::MIN_POSITIVE));
-            let along = ((all * all - across * across).max(0.0)).sqrt() * grid.spacing[side.axis];
+            let along = ((all * all - across * across).max(0.0)).sqrt() * widths[side.axis];
             let scarcer = fractions.share(cell).min(1.0 - fractions.share(cell)).max(f64::MIN_POSITIVE);
             let line = (along / scarcer).min(1.0);
-            line * (wetting(cell, side) + side.outward() * across / all) * grid.inverse_spacing[side.axis]
+            line * (wetting(cell, side) + side.outward() * across / all) / widths[side.axis]
         };
-        Side::all(fractions.dims()).filter(|&side| fractions.is_bounded(cell, side)).map(on_wall).sum()
+        let is_wall = |&side: &Side| fractions.is_bounded(cell, side) && !fractions.geometry.grid.is_centre(side);
+        Side::all(fractions.dims()).filter(is_wall).map(on_wall).sum()
     }
 
     /// The curvature of the sphere that best fits the planes nearby (Guennebaud and Gross 2007). It serves where
     /// columns do not close, as on drops of a few cells.
     fn curvature_from_planes(&self, cell: [isize; 3]) -> f64 {
-        let spacing = self.fractions.geometry.grid.spacing;
+        let (geometry, spacing) = (self.fractions.geometry, self.widths(cell));
         let foot = |plane: Plane| plane.normal.map(|along| along * plane.offset);
         let centre = self.plane(cell).map_or([0.0; 3], |(plane, _)| foot(plane));
         let (mut total, mut spread, mut flare, mut places, mut normals) = (0.0, 0.0, 0.0, [0.0; 3], [0.0; 3]);
@@ -115,7 +144,8 @@ impl Surface<'_> {
             let Some((plane, sharpness)) = self.plane(other) else { return };
             let offset = [0, 1, 2].map(|axis| (other[axis] - cell[axis]) as f64 + foot(plane)[axis] - centre[axis]);
             let weight = sharpness * plane.growth() * (1.0 - dot(offset, offset) / FIT_RADIUS.powi(2)).max(0.0).powi(2);
-            let (place, normal) = ([0, 1, 2].map(|axis| offset[axis] * spacing[axis]), unit(self.gradient(plane)));
+            let (place, normal) =
+                ([0, 1, 2].map(|axis| offset[axis] * spacing[axis]), unit(self.gradient(other, plane)));
             (total, spread, flare) =
                 (total + weight, spread + weight * dot(place, place), flare + weight * dot(place, normal));
             for axis in 0..3 {
@@ -124,7 +154,7 @@ impl Surface<'_> {
             }
         });
         // A lone plane has no spread, and no curvature.
-        let least = 0.01 * (total * self.fractions.geometry.grid.finest_spacing()).powi(2) + f64::MIN_POSITIVE;
+        let least = 0.01 * (total * geometry.least_width(geometry.at(cell)).first()).powi(2) + f64::MIN_POSITIVE;
         let variance = (total * spread - dot(places, places)).max(least);
         (self.fractions.dims() - 1) as f64 * (total * flare - dot(places, normals)) / variance
     }

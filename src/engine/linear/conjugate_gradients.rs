@@ -7,7 +7,7 @@ use super::constants::Constants;
 use super::multigrid::Multigrid;
 use super::operator::{Operator, Start, times_mass};
 use super::{NotConverged, System, mass};
-use crate::grid::{Allocator, At, Field, Grid, OutOfMemory, Read, Sweeper, Tally, Write};
+use crate::grid::{Allocator, At, Field, Geometry, Grid, OutOfMemory, Read, Sweeper, Tally, Write};
 use crate::simd::Simd;
 use std::array::from_fn;
 
@@ -22,7 +22,8 @@ pub struct ConjugateGradients {
 
 /// What stays fixed during one solve.
 #[derive(Clone, Copy)]
-struct Plan<const B: usize> {
+struct Plan<'a, const B: usize> {
+    geometry: Geometry<'a>,
     /// Scaling each unknown's row and column by these brings any system into single precision.
     units: [f64; B],
     /// A further factor on the residual.
@@ -46,6 +47,7 @@ impl ConjugateGradients {
     pub fn correct<S: Simd, const D: usize, const B: usize>(
         &mut self,
         sweeper: Sweeper<S>,
+        geometry: Geometry,
         system: &mut System,
         x: &mut Field,
         start: &Start,
@@ -55,7 +57,7 @@ impl ConjugateGradients {
         let (constants, loads) = Constants::new(sweeper, x.shape().interior(), operator, system.rhs.view(), start);
         let units: [f64; B] = from_fn(|b| start.diagonal[b].sqrt().recip());
         let gain = (0..B).map(|b| start.largest[b] * units[b]).fold(0.0, f64::max).recip();
-        let plan = Plan { units, gain, constants };
+        let plan = Plan { geometry, units, gain, constants };
         let target = target.max(LEAST_REDUCTION * start.residual);
 
         let mut progress = self.advance::<S, D, B, false>(sweeper, system, x, plan, 0.0, loads);
@@ -175,7 +177,7 @@ impl ConjugateGradients {
                     scaled.set(b, at, symmetric[b] * (plan.gain * plan.units[b]));
                 }
                 let loads = plan.constants.loads(operator.mass, at, left);
-                Tally { sums: [loads[0], loads[B - 1]], peaks: [operator.squared_size(at, left)] }
+                Tally { sums: [loads[0], loads[B - 1]], peaks: [operator.squared_size(plan.geometry, at, left)] }
             },
         );
         let size = if tally.sums[0].is_finite() { tally.peaks[0].sqrt() } else { f64::NAN };

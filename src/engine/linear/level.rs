@@ -87,11 +87,9 @@ impl Level {
         &mut self,
         sweeper: Sweeper<S>,
         fine: &Level,
-        merge: Merge,
+        merge: &Merge,
     ) {
         let (fine_mass, fine_coupling) = (fine.mass.view(), fine.coupling.view());
-        let ratios = [0, 1, 2].map(|axis| merge.distance_ratios(axis));
-        let (first, cells) = (self.first.map(|n| n as isize), merge.coarse().cells);
         sweeper.run(
             self.shape.interior(),
             (self.mass.rows().only(mass::components(B)), self.coupling.rows().only(B * D)),
@@ -106,10 +104,12 @@ impl Level {
                 for face in 0..B * D {
                     let axis = face % D;
                     let [sum] = sum_children!(merge, at, Some(axis), 1, |child| [fine_coupling.get(face, child)]);
-                    let [seam, last, regular] = ratios[axis];
-                    let inner =
-                        at.below(axis, cells[axis] as isize - 1 - first[axis]).select(sum * regular, sum * last);
-                    coupling.set(face, at, at.below(axis, 1 - first[axis]).select(sum * seam, inner));
+                    let ratios = &merge.axes[axis].ratios[at.index[axis] as usize..][..Pack::<S, f32>::LANES];
+                    coupling.set(
+                        face,
+                        at,
+                        sum * if axis == 0 { Pack::read(at.simd, ratios) } else { at.splat(ratios[0]) },
+                    );
                 }
             },
         );

@@ -1,54 +1,45 @@
-//! How the cells of a fine grid merge into those of a coarse one.
-//!
-//! Pairs are counted over the whole grid, so the hierarchy is the same however the grid is shared.
-//! A coarse cell belongs to the process that holds its first child.
+//! How the cells of a fine grid merge into those of a coarse one, and how packs pass between the two.
 
-use crate::grid::{At, Block, Region, Shape};
-use crate::simd::Simd;
+use super::pairing::Pairing;
+use crate::grid::{At, Block, Read, Region, Shape, View};
+use crate::simd::{Pack, Simd};
 use std::array::from_fn;
 
-#[derive(Clone, Copy)]
+/// The most lanes of a pack.
+const LANES: usize = 16;
+
 pub struct Merge {
-    /// The whole fine grid.
-    whole: Shape,
-    /// Fine cells per coarse cell, 1 or 2. The last coarse cell of an odd axis has only one.
-    pub factors: [usize; 3],
-    /// The width of the last fine cell of each axis, over that of the others.
-    last_width: [f64; 3],
-    /// Where this process's fine cells start in the whole grid.
-    pub first: [usize; 3],
-    /// The fine cells that its coarse ones cover. The last may be a ghost.
+    pub axes: [Pairing; 3],
+    /// The fine cells that this process's coarse ones cover. The last may be a ghost.
     pub covered: Region,
-    /// The index of the first child. It is 1 where cell 0 merges with a cell of the neighbour's.
-    pub offset: [isize; 3],
+    /// Fine cells per coarse cell along each axis, rounded.
+    pub factors: [usize; 3],
 }
 
 /// The sum over the fine cells of the coarse pack `$at` of `$value`, an array of packs at `$child`.
 /// Along `$face`, an `Option` of an axis, only the lowest layer of them counts.
 macro_rules! sum_children {
     ($merge:expr, $at:expr, $face:expr, $count:expr, |$child:ident| $value:expr) => {{
-        let (merge, at, face): (Merge, At<S, f32>, Option<usize>) = ($merge, $at, $face);
-        let mut sums = [at.zero(); $count];
+        let (merge, at, face): (&Merge, At<S, f32>, Option<usize>) = ($merge, $at, $face);
+        let (lanes, mut halves) = (Pack::<S, f32>::LANES, [[at.zero(); 2]; $count]);
+        let starts = &merge.axes[0].children[at.index[0] as usize..][..=lanes];
         for k in merge.children(at, 2, face) {
             for j in merge.children(at, 1, face) {
-                let mut halves = [[at.zero(); $count]; 2];
-                for half in 0..merge.factors[0] {
-                    let i = merge.children(at, 0, None).start + (half * Pack::<S, f32>::LANES) as isize;
-                    let $child = At::<S, f32>::new(at.simd, &merge.covered, [i, j, k]);
-                    let values = $value;
-                    for n in 0..$count {
-                        halves[half][n] = values[n].only($child.inside);
+                for half in 0..2 {
+                    let i = starts[0] + (half * lanes) as isize;
+                    if half == 0 || i < starts[lanes] {
+                        let $child = At::<S, f32>::new(at.simd, &merge.covered, [i, j, k]);
+                        let values = $value;
+                        for n in 0..$count {
+                            halves[n][half] += values[n].only($child.inside);
+                        }
                     }
                 }
-                for n in 0..$count {
-                    let (even, odd) = halves[0][n].deinterleave(halves[1][n]);
-                    sums[n] += match (merge.factors[0], face) {
-                        (1, _) => halves[0][n],
-                        (_, Some(0)) => even,
-                        _ => even + odd,
-                    };
-                }
             }
+        }
+        let mut sums = [at.zero(); $count];
+        for n in 0..$count {
+            sums[n] = Merge::add_along_row(halves[n], starts, face != Some(0));
         }
         sums
     }};
@@ -56,46 +47,80 @@ macro_rules! sum_children {
 pub(super) use sum_children;
 
 impl Merge {
-    pub fn new(whole: Shape, own: Block, factors: [usize; 3], last_width: [f64; 3]) -> Self {
-        let extent =
-            from_fn(|axis| own.end(axis).next_multiple_of(factors[axis]).min(whole.cells[axis]) - own.first[axis]);
-        let covered = Region { shape: Shape { cells: own.cells, ..whole }, extent };
-        let offset = from_fn(|axis| (own.first[axis] % factors[axis]) as isize);
-        Self { whole, factors, last_width, first: own.first, covered, offset }
+    /// See [`Pairing::new`].
+    pub fn new(dims: usize, widths: &mut [Vec<f64>; 3], limit: f64, own: Block) -> Self {
+        let fine = widths.each_ref().map(Vec::len);
+        let axes: [_; 3] = from_fn(|axis| Pairing::new(&mut widths[axis], limit, own.first[axis]..own.end(axis)));
+        let extent = from_fn(|axis| axes[axis].next_start(own.end(axis)) - own.first[axis]);
+        let factors = from_fn(|axis| (fine[axis] as f64 / widths[axis].len() as f64).round() as usize);
+        Self { axes, covered: Region { shape: Shape { dims, cells: own.cells }, extent }, factors }
     }
 
     /// The coarse cells that belong to the holder of `fine`.
     pub fn coarse_block(&self, fine: Block) -> Block {
-        let first: [usize; 3] = from_fn(|axis| fine.first[axis].div_ceil(self.factors[axis]));
-        Block { first, cells: from_fn(|axis| fine.end(axis).div_ceil(self.factors[axis]) - first[axis]) }
+        let ranges: [_; 3] = from_fn(|axis| self.axes[axis].coarse(fine.first[axis]..fine.end(axis)));
+        Block { first: ranges.each_ref().map(|range| range.start), cells: ranges.map(|range| range.len()) }
     }
 
-    /// The whole coarse grid.
-    pub fn coarse(&self) -> Shape {
-        Shape { cells: self.coarse_block(self.whole.block()).cells, ..self.whole }
+    /// Whether the first cells of `fine` merge with those of another process.
+    pub fn straddles(&self, fine: Block) -> bool {
+        (0..3).any(|axis| self.axes[axis].next_start(fine.first[axis]) > fine.first[axis])
     }
 
-    pub fn coarse_last_width(&self, axis: usize) -> f64 {
-        let whole_cells = (self.whole.cells[axis] - 1) % self.factors[axis];
-        (whole_cells as f64 + self.last_width[axis]) / self.factors[axis] as f64
-    }
-
-    /// Fine over coarse distance between centres: at the periodic seam, at the low face of the last
-    /// cell, and at every other face.
-    pub fn distance_ratios(&self, axis: usize) -> [f32; 3] {
-        if self.coarse().cells[axis] == 1 {
-            return [0.0; 3];
-        }
-        let factor = self.factors[axis] as f64;
-        let (fine, coarse) = (1.0 + self.last_width[axis], factor * (1.0 + self.coarse_last_width(axis)));
-        let last_is_alone = (self.whole.cells[axis] - 1).is_multiple_of(self.factors[axis]);
-        [fine / coarse, if last_is_alone { fine } else { 2.0 } / coarse, 1.0 / factor].map(|ratio| ratio as f32)
-    }
-
+    /// Along y or z.
     #[inline(always)]
     pub fn children<S: Simd>(&self, at: At<S, f32>, axis: usize, face: Option<usize>) -> std::ops::Range<isize> {
-        let first = at.index[axis] * self.factors[axis] as isize + self.offset[axis];
-        let count = if face == Some(axis) { 1 } else { self.factors[axis] as isize };
-        first..(first + count).min(self.covered.extent[axis] as isize)
+        let starts = &self.axes[axis].children[at.index[axis] as usize..][..2];
+        starts[0]..if face == Some(axis) { starts[0] + 1 } else { starts[1].min(self.covered.extent[axis] as isize) }
+    }
+
+    /// The coarse pack whose children lie in two `fine` ones from `starts` on. It has the first child of each
+    /// cell, and if it `takes_second` that too.
+    #[inline(always)]
+    pub fn add_along_row<S: Simd>(fine: [Pack<S, f32>; 2], starts: &[isize], takes_second: bool) -> Pack<S, f32> {
+        let lanes = Pack::<S, f32>::LANES;
+        let count = (starts[lanes] - starts[0]) as usize;
+        if count == 2 * lanes {
+            let (even, odd) = fine[0].deinterleave(fine[1]);
+            return if takes_second { even + odd } else { even };
+        }
+        if count == lanes {
+            return fine[0];
+        }
+        let (mut values, mut sums) = ([0.0; 2 * LANES], [0.0f32; LANES]);
+        fine[0].write::<f32>(&mut values[..lanes]);
+        fine[1].write::<f32>(&mut values[lanes..2 * lanes]);
+        for lane in 0..lanes {
+            let (first, end) = ((starts[lane] - starts[0]) as usize, (starts[lane + 1] - starts[0]) as usize);
+            sums[lane] = values[first] + if takes_second && end > first + 1 { values[first + 1] } else { 0.0 };
+        }
+        Pack::read(fine[0].simd(), &sums[..lanes])
+    }
+
+    /// The values of the parents of the fine pack `at`. The `coarse` field holds the cells of `region`, from `first` on.
+    #[inline(always)]
+    pub fn of_parents<S: Simd>(
+        &self,
+        coarse: View<f32>,
+        component: usize,
+        (region, first): (&Region, [isize; 3]),
+        at: At<S, f32>,
+    ) -> Pack<S, f32> {
+        let (lanes, [i, j, k], [x, y, z]) = (Pack::<S, f32>::LANES, at.index, &self.axes);
+        let parents = &x.parents[i as usize..][..=lanes];
+        let index = [parents[0] - first[0], y.parents[j as usize] - first[1], z.parents[k as usize] - first[2]];
+        let parent = At::<S, f32>::new(at.simd, region, index);
+        let (own, half) = (coarse.get(component, parent), lanes as isize / 2);
+        if parents[lanes] - parents[0] == half && parents[lanes - 1] - parents[1] == half - 1 {
+            return own.interleave(coarse.get(component, parent.shift(0, parents[1] - parents[0])));
+        }
+        if parents[lanes - 1] - parents[0] == lanes as isize - 1 {
+            return own;
+        }
+        let mut values = [0.0f32; LANES];
+        for lane in 0..lanes {
+            values[lane] = own.lanes()[(parents[lane] - parents[0]) as usize];
+        }
+        Pack::read(at.simd, &values[..lanes])
     }
 }

@@ -23,11 +23,12 @@ mod line;
 mod merge;
 mod multigrid;
 mod operator;
+mod pairing;
 mod smoother;
 #[cfg(test)]
 mod tests;
 
-use crate::grid::{Allocator, Field, Grid, Halo, OutOfMemory, Sweeper};
+use crate::grid::{Allocator, Field, Geometry, Grid, Halo, OutOfMemory, Sweeper};
 use crate::simd::{Simd, baseline};
 use conjugate_gradients::ConjugateGradients;
 pub use gmres::{Gmres, Preconditioned};
@@ -122,16 +123,17 @@ impl Helmholtz {
         Ok(Self { system, halo: grid.halo.clone(), method })
     }
 
-    /// Improves `x` until no cell's residual exceeds `target`, fills its ghosts, and returns the
-    /// number of iterations. A direct solve counts as one.
+    /// Improves `x` until no cell's residual exceeds `target` times its volume, fills its ghosts, and returns
+    /// the number of iterations. A direct solve counts as one.
     pub fn solve<S: Simd, const D: usize, const B: usize>(
         &mut self,
         sweeper: Sweeper<S>,
+        geometry: Geometry,
         x: &mut Field,
         target: f64,
     ) -> Result<u32, NotConverged> {
         self.halo.fill(x, 1, &[]);
-        let start = operator::replace_rhs_by_residual::<S, D, B>(sweeper, &mut self.system, x);
+        let start = operator::replace_rhs_by_residual::<S, D, B>(sweeper, geometry, &mut self.system, x);
         if !start.residual.is_finite() {
             return Err(NotConverged { iterations: 0, residual: start.residual });
         }
@@ -144,9 +146,11 @@ impl Helmholtz {
             Method::Iterative(_) if start.residual <= target => return Ok(0),
             // Only a line that several processes share gets here, and it waits for their messages.
             Method::Iterative(method) if const { D == 1 } => {
-                method.correct::<_, D, B>(sweeper.on(baseline()), &mut self.system, x, &start, target)?
+                method.correct::<_, D, B>(sweeper.on(baseline()), geometry, &mut self.system, x, &start, target)?
             }
-            Method::Iterative(method) => method.correct::<S, D, B>(sweeper, &mut self.system, x, &start, target)?,
+            Method::Iterative(method) => {
+                method.correct::<S, D, B>(sweeper, geometry, &mut self.system, x, &start, target)?
+            }
         };
         self.halo.fill(x, 1, &[]);
         Ok(iterations)

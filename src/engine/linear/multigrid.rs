@@ -1,4 +1,7 @@
 //! The hierarchy of grids and the V-cycle over it.
+//!
+//! Jacobi smooths only along the short edges of a cell. So each level merges just the narrowest cells of each axis,
+//! and a stretched grid turns even on its way down.
 
 use super::coarsest::Coarsest;
 use super::gather::Gather;
@@ -12,7 +15,7 @@ use crate::simd::Simd;
 const COARSEST_CELLS: usize = 16;
 /// On no more cells than this, messages cost more than letting every process do all the work.
 const GATHERED_CELLS: usize = 4096;
-/// An axis is coarsened while its cells are at most this much longer than the shortest.
+/// Cells merge along an axis if they are at most this much wider than the narrowest. That limit doubles at least.
 const ASPECT_LIMIT: f64 = 1.42;
 /// Where couplings have less than this share of every diagonal, smoothing needs no coarser grid.
 const SMOOTHING_SUFFICES: f64 = 0.75;
@@ -30,24 +33,21 @@ pub struct Multigrid {
 
 impl Multigrid {
     pub fn new(allocator: &mut Allocator, grid: &Grid, unknowns: usize) -> Result<Self, OutOfMemory> {
-        let (mut shape, mut spacing, mut last_width) = (grid.whole, grid.spacing, [1.0; 3]);
         let (mut blocks, mut rank, mut halo) = (grid.blocks.to_vec(), grid.rank(), grid.halo.clone());
         let mut level = |own, halo: &Halo| Level::new(allocator, grid.shape.dims, own, halo.clone(), unknowns);
         let (mut levels, mut merges, mut gather) = (vec![level(blocks[rank], &halo)?], Vec::new(), None);
+        let mut widths =
+            grid.axes.each_ref().map(|axis| (0..axis.cells).map(|cell| axis.width(cell)).collect::<Vec<_>>());
+        let (mut shape, mut limit) = (grid.whole, 0.0f64);
         // The finest grid is always smoothed, since that is what yields the product for the caller.
         while merges.is_empty() || shape.count() > COARSEST_CELLS {
-            let divisible = |axis: usize| shape.cells[axis] > 1;
-            let shortest = (0..3).filter(|&axis| divisible(axis)).map(|axis| spacing[axis]).fold(f64::MAX, f64::min);
-            let factors = std::array::from_fn(|axis| {
-                1 + usize::from(divisible(axis) && spacing[axis] <= ASPECT_LIMIT * shortest)
-            });
-            if blocks.iter().any(|block| (0..3).any(|axis| block.first[axis] % factors[axis] > 0)) {
+            let pairs = widths.iter().flat_map(|widths| widths.windows(2));
+            limit = (2.0 * limit).max(ASPECT_LIMIT * pairs.map(|pair| pair[0].max(pair[1])).fold(f64::MAX, f64::min));
+            let merge = Merge::new(shape.dims, &mut widths, limit, blocks[rank]);
+            if blocks.iter().any(|&block| merge.straddles(block)) {
                 levels[merges.len()].depth = 2;
             }
-            let merge = Merge::new(shape, blocks[rank], factors, last_width);
-            last_width = [0, 1, 2].map(|axis| merge.coarse_last_width(axis));
-            shape = merge.coarse();
-            spacing = std::array::from_fn(|axis| spacing[axis] * factors[axis] as f64);
+            shape.cells = widths.each_ref().map(Vec::len);
             blocks.iter_mut().for_each(|block| *block = merge.coarse_block(*block));
             let is_thin = |block: &Block| {
                 (0..3).any(|axis| block.cells[axis] < GHOSTS && grid.shape.cells[axis] < grid.whole.cells[axis])
@@ -74,7 +74,7 @@ impl Multigrid {
         units: [f64; B],
     ) {
         self.levels[0].copy_system::<S, D, B>(sweeper, system, units);
-        for (n, &merge) in self.merges.iter().enumerate() {
+        for (n, merge) in self.merges.iter().enumerate() {
             let (fine, coarse) = pair(&mut self.levels, n);
             if fine.invert_diagonal::<S, D, B>(sweeper) < SMOOTHING_SUFFICES {
                 self.bottom = n;
@@ -100,10 +100,10 @@ impl Multigrid {
             fine.smooth_first::<S, D, B>(sweeper);
             match self.gather.as_mut().filter(|(level, _)| *level == n + 1) {
                 Some((_, gather)) => {
-                    fine.restrict::<S, D, B>(sweeper, self.merges[n], &mut gather.part);
+                    fine.restrict::<S, D, B>(sweeper, &self.merges[n], &mut gather.part);
                     gather.collect(coarse, |level| &mut level.rhs, B);
                 }
-                None => fine.restrict::<S, D, B>(sweeper, self.merges[n], coarse),
+                None => fine.restrict::<S, D, B>(sweeper, &self.merges[n], coarse),
             }
         }
         let bottom = &mut self.levels[self.bottom];
@@ -116,7 +116,7 @@ impl Multigrid {
         }
         for n in (0..self.bottom).rev() {
             let (fine, coarse) = pair(&mut self.levels, n);
-            product = fine.correct_and_smooth::<S, D, B>(sweeper, self.merges[n], coarse);
+            product = fine.correct_and_smooth::<S, D, B>(sweeper, &self.merges[n], coarse);
         }
         sweeper.combine(Tally { sums: [product], peaks: [] }).sums[0]
     }

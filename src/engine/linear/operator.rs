@@ -1,7 +1,7 @@
 //! The Helmholtz operator in double precision, and the size of its residual.
 
 use super::{System, mass};
-use crate::grid::{At, Field, Read, Stream, Sweeper, Tally, View, Write};
+use crate::grid::{At, Field, Geometry, Read, Stream, Sweeper, Tally, View, Write};
 use crate::simd::{Pack, Precision, Simd};
 
 #[derive(Clone, Copy)]
@@ -51,14 +51,14 @@ impl<'a, const D: usize, const B: usize> Operator<'a, D, B> {
         residual
     }
 
-    /// The squared size of a residual: the first row, and a second row weighed to equal energy.
+    /// The squared size of a residual per volume: the first row, and a second row weighed to equal energy.
     #[inline(always)]
-    pub fn squared_size<S: Simd>(&self, at: At<S>, residual: [Pack<S>; B]) -> Pack<S> {
+    pub fn squared_size<S: Simd>(&self, geometry: Geometry, at: At<S>, residual: [Pack<S>; B]) -> Pack<S> {
         let mut size = residual[0].squared();
         if B == 2 {
             size += residual[1].squared() * self.mass.get(mass::C, at) / self.mass.get(mass::SIGMA, at);
         }
-        size
+        if geometry.is_even() { size } else { size / geometry.volume(at).squared() }
     }
 
     /// The residual of the symmetric form.
@@ -122,6 +122,7 @@ pub struct Start {
 
 pub fn replace_rhs_by_residual<S: Simd, const D: usize, const B: usize>(
     sweeper: Sweeper<S>,
+    geometry: Geometry,
     system: &mut System,
     x: &Field,
 ) -> Start {
@@ -136,7 +137,8 @@ pub fn replace_rhs_by_residual<S: Simd, const D: usize, const B: usize>(
             move |at, rhs| {
                 let residual = operator.subtract(at, x, [1.0; B], x.get_all(0, at), rhs.get_all(0, at));
                 rhs.set_all(0, at, residual);
-                let (size, symmetric) = (operator.squared_size(at, residual), operator.symmetric(at, residual));
+                let (size, symmetric) =
+                    (operator.squared_size(geometry, at, residual), operator.symmetric(at, residual));
                 let mut peaks = [size; 7];
                 for b in 0..B {
                     peaks[1 + b] = coupling_sum::<S, f64, D>(operator.coupling, b, at);

@@ -8,7 +8,6 @@ use super::mass;
 use super::merge::{Merge, sum_children};
 use crate::grid::{At, Band, Boundary, Read, Region, Row, Rows, Stream, Sweeper, Tally, View, Write, passes};
 use crate::simd::{Pack, Simd};
-use std::array::from_fn;
 use std::mem::swap;
 use std::ops::Range;
 
@@ -83,22 +82,10 @@ enum Start<'a> {
 #[derive(Clone, Copy)]
 struct Correction<'a> {
     coarse: View<'a, f32>,
+    /// Its cells, and where they start in the whole grid.
     region: Region,
-    /// A fine cell's parent is (index + offset) >> halvings.
-    offset: [isize; 3],
-    halvings: [usize; 3],
-    /// The parent of the odd lanes, counted from that of the even ones.
-    odd_parent: isize,
-}
-
-impl Correction<'_> {
-    #[inline(always)]
-    fn at<S: Simd>(&self, unknown: usize, at: At<S, f32>) -> Pack<S, f32> {
-        let ([i, j, k], [oi, oj, ok], [di, dj, dk]) = (at.index, self.offset, self.halvings);
-        let parent = At::<S, f32>::new(at.simd, &self.region, [(i + oi) >> di, (j + oj) >> dj, (k + ok) >> dk]);
-        let even = self.coarse.get(unknown, parent);
-        if di == 1 { even.interleave(self.coarse.get(unknown, parent.shift(0, self.odd_parent))) } else { even }
-    }
+    first: [isize; 3],
+    merge: &'a Merge,
 }
 
 impl Start<'_> {
@@ -112,9 +99,9 @@ impl Start<'_> {
                 }
             }),
             Self::Iterate => {}
-            Self::Corrected(correction) => passes!(row, |at| {
+            Self::Corrected(Correction { coarse, region, first, merge }) => passes!(row, |at| {
                 for b in 0..B {
-                    x.set(b, at, x.get(b, at) + correction.at(b, at));
+                    x.set(b, at, x.get(b, at) + merge.of_parents(*coarse, b, (region, *first), at));
                 }
             }),
         }
@@ -136,15 +123,14 @@ impl Level {
     pub fn correct_and_smooth<S: Simd, const D: usize, const B: usize>(
         &mut self,
         sweeper: Sweeper<S>,
-        merge: Merge,
+        merge: &Merge,
         coarse: &mut Level,
     ) -> f64 {
         if self.depth > 1 {
             coarse.halo.wrap(&mut coarse.x, 1);
         }
-        let offset = from_fn(|axis| merge.first[axis] as isize - (coarse.first[axis] * merge.factors[axis]) as isize);
-        let (region, halvings) = (coarse.shape.interior(), merge.factors.map(|factor| factor - 1));
-        let correction = Correction { coarse: coarse.x.view(), region, offset, halvings, odd_parent: merge.offset[0] };
+        let (region, first) = (coarse.shape.interior(), coarse.first.map(|n| n as isize));
+        let correction = Correction { coarse: coarse.x.view(), region, first, merge };
         self.smooth::<S, D, B>(sweeper, Start::Corrected(correction))
     }
 
@@ -235,7 +221,7 @@ impl Level {
     pub fn restrict<S: Simd, const D: usize, const B: usize>(
         &mut self,
         sweeper: Sweeper<S>,
-        merge: Merge,
+        merge: &Merge,
         coarse: &mut Level,
     ) {
         self.halo.wrap(&mut self.x, self.depth);

@@ -1,7 +1,7 @@
 //! The solver against faer's dense LU, and its iteration counts.
 
 use super::{Helmholtz, mass};
-use crate::grid::{Allocator, Boundary, Field, Grid, Shape, Sweeper};
+use crate::grid::{Allocator, Axis, Boundary, Field, Geometry, Grid, Shape, Sweeper};
 use crate::simd::{Level, with_simd};
 use faer::Mat;
 use faer::prelude::Solve;
@@ -11,6 +11,8 @@ struct Problem {
     cells: &'static [usize],
     /// The lengths of a cell.
     spacing: [f64; 3],
+    /// The cells in the middle of each axis are about this much wider than those at its ends.
+    stretch: f64,
     boundary: Boundary,
     /// Coupling over mass: the squared acoustic CFL number.
     stiffness: f64,
@@ -23,6 +25,7 @@ struct Problem {
 const PLAIN: Problem = Problem {
     cells: &[64, 64],
     spacing: [1.0; 3],
+    stretch: 1.0,
     boundary: Boundary::Periodic,
     stiffness: 1e6,
     density: 1.0,
@@ -34,10 +37,28 @@ impl Problem {
         1 + usize::from(self.block.is_some())
     }
 
+    fn grid(&self) -> Grid {
+        let axis = |(&cells, spacing): (&usize, f64)| {
+            let (length, strength) = (spacing * cells as f64, self.stretch.sqrt().acosh());
+            let edge = |face: usize| {
+                0.5 * length * (strength * (2.0 * face as f64 / cells as f64 - 1.0)).tanh() / strength.tanh()
+            };
+            if strength > 0.0 {
+                Axis::with_edges(&(0..=cells).map(edge).collect::<Vec<_>>())
+            } else {
+                Axis::even(cells, [0.0, length])
+            }
+        };
+        let mut grid =
+            Grid::new(&self.cells.iter().zip(self.spacing).map(axis).collect::<Vec<_>>(), [[self.boundary; 2]; 3]);
+        grid.tabulate(&mut Allocator::new()).unwrap();
+        grid
+    }
+
     fn build(&self) -> Helmholtz {
-        let shape = Shape::new(self.cells);
-        let upper = [0, 1, 2].map(|axis| self.spacing[axis] * shape.cells[axis] as f64);
-        let grid = Grid::new(shape, [[self.boundary; 2]; 3], [0.0; 3], upper);
+        let (shape, grid) = (Shape::new(self.cells), self.grid());
+        let geometry = Geometry::new(&grid);
+        let at = |index: [usize; 3]| geometry.at(index.map(|n| n as isize));
         let mut solver = Helmholtz::new(&mut Allocator::new(), &grid, self.unknowns()).unwrap();
         let system = &mut solver.system;
         let offset = |cell: [usize; 3], axis: usize| (cell[axis] as f64 + 0.5) / shape.cells[axis] as f64 - 0.5;
@@ -46,20 +67,23 @@ impl Problem {
         };
         let mut random = fastrand::Rng::with_seed(7);
         for cell in shape.interior().indices() {
-            let c = 1.0 / (density(cell) * self.stiffness);
+            let c = geometry.volume(at(cell)).first() / (density(cell) * self.stiffness);
             *system.mass.value_mut(mass::C, cell) = c;
             if let Some((beta, ratio)) = self.block {
                 *system.mass.value_mut(mass::BETA, cell) = beta * (1.0 + 0.2 * (6.0 * offset(cell, 0)).cos());
                 *system.mass.value_mut(mass::SIGMA, cell) = c * ratio;
             }
             for b in 0..self.unknowns() {
-                *system.rhs.value_mut(b, cell) = random.f64() - 0.5 + (6.0 * offset(cell, b)).sin();
+                *system.rhs.value_mut(b, cell) =
+                    (random.f64() - 0.5 + (6.0 * offset(cell, b)).sin()) * geometry.volume(at(cell)).first();
             }
         }
         // A mean source would make a solution that is all constant at high stiffness.
         for b in 0..self.unknowns() {
             let total: f64 = shape.interior().indices().map(|cell| system.rhs.value(b, cell)).sum();
-            shape.interior().indices().for_each(|cell| *system.rhs.value_mut(b, cell) -= total / shape.count() as f64);
+            shape.interior().indices().for_each(|cell| {
+                *system.rhs.value_mut(b, cell) -= total / shape.count() as f64 * geometry.volume(at(cell)).first()
+            });
         }
         for axis in 0..shape.dims {
             let n = shape.cells[axis];
@@ -67,7 +91,8 @@ impl Problem {
                 let (mut below, mut above) = (face, face);
                 (below[axis], above[axis]) = ((face[axis] + n - 1) % n, face[axis] % n);
                 let joins = above[axis] > 0 || (n > 1 && self.boundary == Boundary::Periodic);
-                let k = f64::from(joins) * 2.0 / (density(below) + density(above)) / self.spacing[axis].powi(2);
+                let k = f64::from(joins) * 2.0 / (density(below) + density(above))
+                    * geometry.conductance(at(face), axis).first();
                 for b in 0..self.unknowns() {
                     *system.coupling.value_mut(b * shape.dims + axis, face) = k * [1.0, 0.3][b];
                 }
@@ -88,7 +113,7 @@ impl Problem {
                 (_, 1) => Helmholtz::solve::<_, 3, 1>,
                 _ => Helmholtz::solve::<_, 3, 2>,
             };
-            solve(&mut solver, Sweeper::serial(simd), &mut x, 1e-10)
+            solve(&mut solver, Sweeper::serial(simd), Geometry::new(&self.grid()), &mut x, 1e-10)
         });
         (x, iterations.unwrap_or_else(|failure| panic!("{self:?}: {failure:?}")))
     }
@@ -138,9 +163,18 @@ fn solutions_match_a_dense_factorisation() {
         [&[2], &[3], &[37], &[19, 1], &[1, 19], &[2, 2], &[17, 13], &[35, 3], &[7, 5, 6], &[1, 1, 23], &[2, 9, 1]];
     for cells in shapes {
         for boundary in [Boundary::Periodic, Boundary::Wall] {
-            for block in [None, Some((0.7, 2.0)), Some((-3.0, 1e6))] {
-                let problem =
-                    Problem { cells, spacing: [1.0, 0.6, 2.5], boundary, stiffness: 300.0, density: 50.0, block };
+            for (block, stretch) in
+                [None, Some((0.7, 2.0)), Some((-3.0, 1e6))].into_iter().flat_map(|block| [(block, 1.0), (block, 20.0)])
+            {
+                let problem = Problem {
+                    cells,
+                    spacing: [1.0, 0.6, 2.5],
+                    stretch,
+                    boundary,
+                    stiffness: 300.0,
+                    density: 50.0,
+                    block,
+                };
                 let (expected, (x, _)) = (problem.dense_solution(), problem.solve());
                 let values = Shape::new(cells)
                     .interior()
@@ -189,6 +223,9 @@ fn iterations_grow_little_with_jumps_stretched_cells_or_a_stiff_constraint() {
             Problem { density: 1e-3, ..plain },
             Problem { spacing: [1.0, 30.0, 3.0], ..plain },
             Problem { spacing: [1.4, 1.0, 1.4], ..plain },
+            Problem { stretch: 10.0, ..plain },
+            Problem { stretch: 100.0, ..plain },
+            Problem { stretch: 100.0, density: 1e3, ..plain },
             Problem { block: Some((3.0, 1e9)), ..plain },
             Problem { block: Some((15.0, 1e5)), density: 1e3, ..plain },
         ]

@@ -3,10 +3,10 @@
 use crate::grid::{Allocator, Field, OutOfMemory};
 use crate::setup::Setup;
 
-/// The face velocity.
+/// The volume flux: the face velocity times the face's `area`, which is 1 on an even grid.
 pub const U: usize = 0;
 
-/// The slip mass flux. Only with slip, as is `w`.
+/// The slip mass flux, times that area too. Only with slip, as is `w`.
 pub const fn j(dims: usize) -> usize {
     dims
 }

@@ -1,6 +1,6 @@
 //! What the latest call exchanged with its surroundings. With the sources, that closes every balance.
 
-use super::primitive;
+use super::{Gravity, primitive};
 use crate::grid::{Allocator, At, Column, Component, Field, Geometry, OutOfMemory, Read, Sheet, Sweeper, Write};
 use crate::setup::Setup;
 use crate::simd::Simd;
@@ -43,6 +43,8 @@ pub struct Ledger {
     pub gravity: [f64; 4],
     /// The same for surface tension.
     pub tension: [f64; 4],
+    /// The same for the walls of a duct, by their pressure and friction.
+    pub duct: [f64; 4],
 }
 
 /// Where the pressure and the density of the cells are found.
@@ -54,17 +56,17 @@ pub struct Load<'a> {
     pub density: Component<'a>,
     /// The force per volume that sources add.
     pub force: Option<Component<'a>>,
+    pub gravity: Gravity<'a>,
 }
 
 impl Load<'_> {
     /// The pressure on a wall at rest, which also bears the body force on half a cell.
-    pub fn on_wall(&self, setup: &Setup, column: Column) -> f64 {
+    pub fn on_wall(&self, geometry: Geometry, column: Column) -> f64 {
         let [p, rho] = [self.pressure, self.density].map(|Component { field, index }| field.at(index, column.first));
         let axis = column.side.axis;
         let source = self.force.map_or(0.0, |force| force.field.at(force.index + axis, column.first));
-        self.level
-            + p
-            + (rho * setup.model.gravity[axis] + source) * 0.5 * setup.grid.spacing[axis] * column.side.outward()
+        let outward = rho * self.gravity.outward(geometry, column, 0) + source * column.side.outward();
+        self.level + p + outward * 0.5 * geometry.side_width(column, 0)
     }
 }
 
@@ -73,12 +75,14 @@ impl Ledger {
         ["gravity_energy", "gravity_momentum_x", "gravity_momentum_y", "gravity_momentum_z"];
     pub const TENSION_NAMES: [&str; 4] =
         ["tension_energy", "tension_momentum_x", "tension_momentum_y", "tension_momentum_z"];
+    pub const DUCT_NAMES: [&str; 4] = ["duct_energy", "duct_momentum_x", "duct_momentum_y", "duct_momentum_z"];
 
     pub fn new(allocator: &mut Allocator, setup: &Setup) -> Result<Self, OutOfMemory> {
         let (grid, dims) = (&setup.grid, setup.grid.shape.dims);
         let entries = entry::MOMENTUM + dims + if setup.model.diffuses() { dims - 1 } else { 0 };
         let sides = grid.bounded_sides().map(|side| Sheet::new(allocator, grid, side, entries));
-        Ok(Self { sides: sides.collect::<Result<_, _>>()?, solid_force: None, gravity: [0.0; 4], tension: [0.0; 4] })
+        let sides = sides.collect::<Result<_, _>>()?;
+        Ok(Self { sides, solid_force: None, gravity: [0.0; 4], tension: [0.0; 4], duct: [0.0; 4] })
     }
 
     pub fn make_room_for_solids(&mut self, allocator: &mut Allocator, setup: &Setup) -> Result<(), OutOfMemory> {
@@ -92,44 +96,38 @@ impl Ledger {
     pub fn clear(&mut self) {
         self.sides.iter_mut().for_each(Sheet::clear);
         self.solid_force.iter_mut().for_each(|field| field.fill(0.0));
-        (self.gravity, self.tension) = ([0.0; 4], [0.0; 4]);
+        [self.gravity, self.tension, self.duct] = [[0.0; 4]; 3];
     }
 
     pub fn copy_from(&mut self, other: &Self) {
         self.sides.iter_mut().zip(&other.sides).for_each(|(own, other)| own.copy_from(other));
         self.solid_force.iter_mut().zip(&other.solid_force).for_each(|(own, other)| own.copy_from(other));
-        (self.gravity, self.tension) = (other.gravity, other.tension);
+        (self.gravity, self.tension, self.duct) = (other.gravity, other.tension, other.duct);
     }
 
     /// The ledger of a state that no step has produced: nothing has crossed, and the forces are the present ones.
-    pub fn open<S: Simd>(&mut self, sweeper: Sweeper<S>, setup: &Setup, geometry: Geometry, primitives: &Field) {
+    pub fn open<S: Simd>(&mut self, sweeper: Sweeper<S>, geometry: Geometry, gravity: Gravity, primitives: &Field) {
         self.clear();
         let load = Load {
             pressure: Component { field: primitives, index: primitive::P },
             level: 0.0,
             density: Component { field: primitives, index: primitive::RHO },
             force: None,
+            gravity,
         };
         for sheet in &mut self.sides {
-            let area = setup.grid.face_area(sheet.side.axis) * sheet.side.outward();
             for (n, column) in sheet.columns().filter(|(_, column)| !geometry.is_solid(column.first)) {
-                sheet.component_mut(entry::FORCE)[n] = area * load.on_wall(setup, column);
+                let area = geometry.side_area(column) * geometry.outward_breadth(column);
+                sheet.component_mut(entry::FORCE)[n] = area * load.on_wall(geometry, column);
             }
         }
-        self.add_solid_force(sweeper, setup, geometry, load, 1.0);
+        self.add_solid_force(sweeper, geometry, load, 1.0);
     }
 
     /// Adds `weight` times the force that the fluid's pressure puts on each solid cell.
-    pub fn add_solid_force<S: Simd>(
-        &mut self,
-        sweeper: Sweeper<S>,
-        setup: &Setup,
-        geometry: Geometry,
-        load: Load,
-        weight: f64,
-    ) {
+    pub fn add_solid_force<S: Simd>(&mut self, sweeper: Sweeper<S>, geometry: Geometry, load: Load, weight: f64) {
         let Some(force) = self.solid_force.as_mut().filter(|_| geometry.has_solids()) else { return };
-        let (grid, sources) = (&setup.grid, load.force.map(|force| (force.field.view(), force.index)));
+        let (grid, sources) = (geometry.grid, load.force.map(|force| (force.field.view(), force.index)));
         let (pressure, density) = (load.pressure.field.view(), load.density.field.view());
         sweeper.run(
             grid.shape.interior(),
@@ -141,16 +139,18 @@ impl Ledger {
                 }
                 for axis in 0..grid.shape.dims {
                     let mut push = at.zero();
-                    for (offset, sign) in [(-1, 1.0), (1, -1.0)] {
-                        let fluid = at.shift(axis, offset);
+                    for (end, sign) in [(0, 1.0), (1, -1.0)] {
+                        let (face, fluid) = (at.shift(axis, end), at.shift(axis, 2 * end - 1));
                         let p = load.level + pressure.get(load.pressure.index, fluid);
-                        let mut body = density.get(load.density.index, fluid) * setup.model.gravity[axis];
+                        let mut body = density.get(load.density.index, fluid) * load.gravity.in_cell(fluid, axis);
                         if let Some((rates, first)) = sources {
                             body += rates.get(first + axis, fluid);
                         }
-                        push += (sign * p + 0.5 * grid.spacing[axis] * body).only(geometry.fluid(fluid));
+                        let on_face = sign * p + 0.5 * geometry.width(fluid, axis) * body;
+                        push += (on_face * geometry.area(face, axis)).only(geometry.fluid(fluid));
                     }
-                    let added = (push * (weight * grid.face_area(axis))).only(geometry.solid(at));
+                    let added =
+                        (push * geometry.breadth(at, axis) * (weight * grid.unit_volume())).only(geometry.solid(at));
                     force.set(axis, at, force.get(axis, at) + added);
                 }
             },

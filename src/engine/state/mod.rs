@@ -3,6 +3,7 @@
 pub mod conserved;
 mod failure;
 pub mod flow;
+mod gravity;
 pub mod ledger;
 pub mod primitive;
 mod purity;
@@ -10,6 +11,7 @@ pub mod surroundings;
 mod survey;
 
 pub use failure::Failure;
+pub use gravity::Gravity;
 pub use purity::Purity;
 pub use survey::{Levels, Survey, survey};
 

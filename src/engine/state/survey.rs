@@ -70,7 +70,7 @@ pub fn survey<S: Simd, const D: usize, const SLIP: bool>(
             let [v1, v2] = state.phase_velocities();
             let (mut rate, mut total_rate) = (at.zero(), at.zero());
             for axis in 0..D {
-                let along = v1[axis].abs().max(v2[axis].abs()) * grid.inverse_spacing[axis];
+                let along = v1[axis].abs().max(v2[axis].abs()) * geometry.per_width(at, axis);
                 (rate, total_rate) = (rate.max(along), total_rate + along);
             }
             if let Some(purity) = purity {
@@ -193,7 +193,7 @@ fn acceleration_rate<S: Simd, const D: usize>(
 ) -> f64 {
     let (grid, cfl, cells) = (&setup.grid, setup.settings.cfl, primitives.view());
     let least_pressure = setup.model.least_pressure();
-    let [one, two] = setup.model.phases.map(|phase| VISCOUS_JUMP * phase.viscosity * speed / grid.finest_spacing());
+    let [one, two] = setup.model.phases.map(|phase| VISCOUS_JUMP * phase.viscosity * speed);
     let tally = sweeper.reading(&|| [cells.stream().only(primitive::RHO..primitive::V)]).reduce(
         grid.shape.interior(),
         (),
@@ -209,12 +209,14 @@ fn acceleration_rate<S: Simd, const D: usize>(
                 );
                 if one + two > 0.0 {
                     let (below, above) = cells.across(primitive::ALPHA, at, axis);
-                    pushed = (pushed - two - (below * (one - two)).min(above * (one - two))).max(0.0);
+                    let held = two + (below * (one - two)).min(above * (one - two));
+                    pushed = (pushed - held / geometry.least_width(at)).max(0.0);
                 }
                 let limited = (pushed * stiffness).gt(capped);
                 let divisor = cells.face_mean(primitive::RHO, at, axis) * limited.select(stiffness, at.splat(1.0));
-                squared = squared
-                    .max(limited.select(at.splat(capped), pushed) * grid.inverse_spacing[axis].powi(2) / divisor);
+                squared = squared.max(
+                    limited.select(at.splat(capped), pushed) * geometry.per_distance(at, axis).squared() / divisor,
+                );
             }
             Tally { sums: [], peaks: [squared] }
         },
@@ -226,7 +228,7 @@ fn acceleration_rate<S: Simd, const D: usize>(
 /// The step in which the shortest capillary wave stays stable (Brackbill, Kothe and Zemach 1992).
 fn capillary_step(setup: &Setup, p: f64, t: f64) -> f64 {
     let (model, length) = (&setup.model, setup.grid.finest_spacing());
-    if !model.has_tension() || setup.grid.shape.dims == 1 {
+    if !model.has_tension() || setup.grid.shape.dims + setup.grid.shell().bends() == 1 {
         return f64::INFINITY;
     }
     let both: f64 = model.phases.iter().map(|phase| phase.density(scalar(p), scalar(t)).first().max(0.0)).sum();
@@ -246,8 +248,9 @@ fn acoustic_rate<S: Simd, const SLIP: bool>(sweeper: Sweeper<S>, setup: &Setup, 
             let [v1, v2] = state.phase_velocities();
             let mut rate = at.zero();
             for axis in 0..3 {
-                let per_length = if axis < grid.shape.dims { grid.inverse_spacing[axis] } else { 0.0 };
-                rate = rate.max((v1[axis].abs().max(v2[axis].abs()) + sound) * per_length);
+                if axis < grid.shape.dims {
+                    rate = rate.max((v1[axis].abs().max(v2[axis].abs()) + sound) * geometry.per_width(at, axis));
+                }
             }
             Tally { sums: [], peaks: [rate.only(geometry.fluid(at))] }
         },

@@ -3,7 +3,7 @@
 use super::faces::Faces;
 use super::outflow::Outflow;
 use super::reconstruction::{Reconstruction, Side};
-use crate::grid::{At, Line, Read, Row, Stream, View, record};
+use crate::grid::{At, Geometry, Line, Read, Row, Stream, View, record};
 use crate::model::{Conserved, Model, Primitive, kinetic_head};
 use crate::setup::Setup;
 use crate::simd::{Mask, Pack, Simd, Vector};
@@ -16,7 +16,7 @@ const LEAST_TRACES: f64 = 0.25;
 /// Beyond this many mean temperatures, heat makes that mass no smaller. Else each would drive the other without end.
 const HOTTEST_VOID: f64 = 10.0;
 
-/// What crosses a face, per area.
+/// What crosses a face, per breadth.
 #[derive(Clone, Copy)]
 pub struct Flux<S: Simd, const D: usize> {
     pub volume: Pack<S>,
@@ -78,7 +78,6 @@ impl Crossings<'_> {
 #[derive(Clone, Copy)]
 pub struct Transport<'a, const D: usize, const SLIP: bool> {
     model: &'a Model,
-    inverse_spacing: &'a [f64; 3],
     reconstruction: Reconstruction<'a>,
     /// The primitive variables that are transported.
     carried: View<'a>,
@@ -99,10 +98,8 @@ impl<'a, const D: usize, const SLIP: bool> Transport<'a, D, SLIP> {
         crossings: Crossings<'a>,
         outflow: Option<Outflow<'a>>,
     ) -> Self {
-        let (model, inverse_spacing) = (&setup.model, &setup.grid.inverse_spacing);
         Self {
-            model,
-            inverse_spacing,
+            model: &setup.model,
             reconstruction,
             carried,
             crossings,
@@ -124,6 +121,11 @@ impl<'a, const D: usize, const SLIP: bool> Transport<'a, D, SLIP> {
             self.outflow.as_ref().map(Outflow::stream).unwrap_or_default(),
             self.reconstruction.geometry.stream(),
         ]
+    }
+
+    #[inline(always)]
+    pub fn geometry(&self) -> &Geometry<'a> {
+        &self.reconstruction.geometry
     }
 
     /// None where the interface is diffuse, as it always is with slip.
@@ -200,15 +202,15 @@ impl<'a, const D: usize, const SLIP: bool> Transport<'a, D, SLIP> {
         };
         let (mut change, mut gained) = (Conserved::<S, D, SLIP>::zero(at.simd), at.zero());
         for axis in 0..D {
-            let ((low, high), per_length) = (fluxes.around(line, at, axis), self.inverse_spacing[axis]);
+            let ((low, high), per_volume) = (fluxes.around(line, at, axis), self.geometry().per_volume(at, axis));
             // α is advected, not conserved, so its flux counts from the cell's own.
-            change.alpha += (low.volume * (low.alpha - alpha) - high.volume * (high.alpha - alpha)) * per_length;
-            gained += (low.volume - high.volume) * per_length;
+            change.alpha += (low.volume * (low.alpha - alpha) - high.volume * (high.alpha - alpha)) * per_volume;
+            gained += (low.volume - high.volume) * per_volume;
             // Equal fluxes must cancel exactly, so they meet before they join the sum.
-            change.masses[0] += (low.masses[0] - high.masses[0]) * per_length;
-            change.masses[1] += (low.masses[1] - high.masses[1]) * per_length;
-            change.energy += (low.energy - high.energy) * per_length;
-            change.momentum = change.momentum + (low.momentum - high.momentum) * per_length;
+            change.masses[0] += (low.masses[0] - high.masses[0]) * per_volume;
+            change.masses[1] += (low.masses[1] - high.masses[1]) * per_volume;
+            change.energy += (low.energy - high.energy) * per_volume;
+            change.momentum = change.momentum + (low.momentum - high.momentum) * per_volume;
         }
         if self.outflow().is_some() {
             // This makes α the share of all the volume that ends up in the cell, even if a phase has left it whole.

@@ -69,9 +69,10 @@ impl<const D: usize> Donors<'_, D> {
         let own = primitives.at(primitive::ALPHA, cell);
         let (mut travels, mut drift) = ([[0.0; 2]; D], [0.0; 3]);
         for axis in 0..D {
+            let per_volume = geometry.per_volume(geometry.at(cell), axis).first();
             for end in 0..2 {
                 let face = shifted(cell, axis, end as isize);
-                travels[axis][end] = self.crossings.at(flow::U + axis, face) * geometry.grid.inverse_spacing[axis];
+                travels[axis][end] = self.crossings.at(flow::U + axis, face) * per_volume;
             }
             drift[axis] = 0.5 * (travels[axis][0] + travels[axis][1]);
         }

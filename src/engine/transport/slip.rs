@@ -96,7 +96,7 @@ impl<const D: usize> SlipAdvection<'_, D> {
             if self.model.interfacial_pressure > 0.0 {
                 along = along - (low.w * low.braking + high.w * high.braking) * 0.5;
             }
-            rate = rate + along * self.reconstruction.geometry.grid.inverse_spacing[axis];
+            rate = rate + along * self.reconstruction.geometry.per_width(at, axis);
         }
         rate
     }

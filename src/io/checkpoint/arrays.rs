@@ -1,7 +1,7 @@
 //! Which arrays a checkpoint holds, and where their rows lie in memory and in the file.
 
 use super::stored::{self, Coupling, Progress};
-use crate::forcing::{Forcing, Source};
+use crate::forcing::{Forcing, Property, Source};
 use crate::grid::{AXIS_NAMES, Block, Grid, Shape, Side};
 use crate::io::together::row_start;
 use crate::setup::{Setup, value};
@@ -23,6 +23,10 @@ pub enum Place {
     Mask,
     Source {
         term: usize,
+        end: usize,
+    },
+    Duct {
+        property: Property,
         end: usize,
     },
     Kinds {
@@ -49,7 +53,13 @@ pub struct Array {
 }
 
 /// The arrays in the order of a file of that `version`.
-pub fn list(version: u64, setup: &Setup, progress: Option<&Progress>, coupling: &Coupling) -> Vec<Array> {
+pub fn list(
+    version: u64,
+    setup: &Setup,
+    progress: Option<&Progress>,
+    coupling: &Coupling,
+    duct: &stored::Duct,
+) -> Vec<Array> {
     let (dims, unknowns) = (setup.grid.shape.dims, 1 + usize::from(setup.model.has_slip()));
     let mut arrays = Vec::new();
     let mut add = |name: String, place, component, support| arrays.push(Array { name, place, component, support });
@@ -119,7 +129,14 @@ pub fn list(version: u64, setup: &Setup, progress: Option<&Progress>, coupling: 
             add("solid_heat".into(), Place::SolidForce, ledger::solid_heat(dims), Support::Cells);
         }
     }
+    for (property, (end, suffix)) in properties(duct).flat_map(|property| ends().map(move |end| (property, end))) {
+        add(format!("duct.{}.{suffix}", property.name()), Place::Duct { property, end }, 0, Support::Cells);
+    }
     arrays
+}
+
+pub fn properties(duct: &stored::Duct) -> impl Iterator<Item = Property> {
+    Property::ALL.into_iter().filter(|property| duct.properties.iter().any(|name| name == property.name()))
 }
 
 pub fn sources(dims: usize, coupling: &Coupling) -> impl Iterator<Item = Source> {
@@ -178,6 +195,7 @@ impl Array {
             Place::SolidForce => state.ledger.solid_force.as_ref(),
             Place::Mask => forcing.solid.as_ref(),
             Place::Source { term, end } => Some(&forcing.sources.terms()[term].values[end]),
+            Place::Duct { property, end } => forcing.duct.values[property as usize].as_ref().map(|ends| &ends[end]),
         };
         field.expect("the array was listed").line(self.component, row.index, row.length)
     }
@@ -193,6 +211,7 @@ impl Array {
             Place::SolidForce => state.ledger.solid_force.as_mut(),
             Place::Mask => forcing.solid.as_mut(),
             Place::Source { term, end } => Some(&mut forcing.sources.terms_mut()[term].values[end]),
+            Place::Duct { property, end } => forcing.duct.values[property as usize].as_mut().map(|ends| &mut ends[end]),
         };
         field.expect("the array was listed").line_mut(self.component, row.index, row.length)
     }

@@ -6,8 +6,8 @@ use super::refuse;
 use super::stored::{self, Coupling, Description, Progress, Recent, Setting};
 use crate::control::Stepper;
 use crate::error::agree;
-use crate::forcing::{Forcing, Term};
-use crate::grid::{Allocator, Block, Field, GHOSTS, Shape, Team};
+use crate::forcing::{Duct, Forcing, Term};
+use crate::grid::{Allocator, Block, Field, GHOSTS, Shape, Side, Team};
 use crate::io::io_error;
 use crate::io::together::BUFFER_BYTES;
 use crate::model::Model;
@@ -36,6 +36,7 @@ pub struct Opened<'a> {
     coupling: Coupling,
     recent: Recent,
     tension: [f64; 4],
+    duct: stored::Duct,
     arrays: Vec<Array>,
     /// At the start of the arrays.
     source: Box<dyn Source + 'a>,
@@ -62,7 +63,7 @@ pub fn open_buffer(buffer: &[u8]) -> Result<Opened<'_>, Error> {
 
 fn describe<'a>(mut source: Box<dyn Source + 'a>, version: u64, lengths: Lengths) -> Result<Opened<'a>, Error> {
     if lengths.description > MAX_DESCRIPTION_BYTES as u64 {
-        return Err(malformed("its description is longer than 1 MiB"));
+        return Err(malformed("its description is longer than 128 MiB"));
     }
     let mut bytes = vec![0; lengths.description as usize];
     source.seek(SeekFrom::Start(HEADER_BYTES as u64)).and_then(|_| source.read_exact(&mut bytes)).map_err(io_error)?;
@@ -82,10 +83,15 @@ fn describe<'a>(mut source: Box<dyn Source + 'a>, version: u64, lengths: Lengths
     }
     let setup = config.with_defaults().resolve().map_err(malformed)?;
     let tension = if setup.model.has_tension() { decode(rest)? } else { [0.0; 4] };
+    let duct: stored::Duct = if version < 3 || rest.is_empty() {
+        Default::default()
+    } else {
+        decode(rest).map_err(|_| malformed("its description's length is wrong"))?
+    };
     let whole = setup.grid.whole;
     let part =
         coupling.part.map(|part| load_block(part, whole).ok_or_else(|| malformed("its box is outside its grid")));
-    let (part, arrays) = (part.transpose()?, arrays::list(version, &setup, progress.as_ref(), &coupling));
+    let (part, arrays) = (part.transpose()?, arrays::list(version, &setup, progress.as_ref(), &coupling, &duct));
     let covered = part.unwrap_or(whole.block());
     if !arrays.iter().map(|array| array.stored(whole, covered)).eq(directory)
         || arrays::bytes(&arrays, whole, covered).saturating_add(coupling.host_bytes) != lengths.arrays
@@ -95,7 +101,15 @@ fn describe<'a>(mut source: Box<dyn Source + 'a>, version: u64, lengths: Lengths
     if arrays::sources(whole.dims, &coupling).filter(|source| source.is_of_solids()).count() > 1 {
         return Err(malformed("its solids have both a temperature and a heat flux"));
     }
-    let is_forced = coupling.has_mask || !coupling.sides.is_empty() || !coupling.sources.is_empty();
+    if coupling
+        .sides
+        .iter()
+        .any(|name| Side::all(whole.dims).any(|side| side.name() == name && setup.grid.is_centre(side)))
+    {
+        return Err(malformed("it has boundary data at radius 0"));
+    }
+    let is_forced =
+        coupling.has_mask || !coupling.sides.is_empty() || !coupling.sources.is_empty() || !duct.properties.is_empty();
     if (is_forced || progress.as_ref().is_some_and(|progress| progress.has_stepped))
         && setup.settings.method != Method::RsImex
     {
@@ -107,7 +121,7 @@ fn describe<'a>(mut source: Box<dyn Source + 'a>, version: u64, lengths: Lengths
     if !recent.levels.iter().flatten().all(|level| level.is_finite()) {
         return Err(malformed("its levels are not finite"));
     }
-    Ok(Opened { config, time, part, progress, coupling, recent, tension, arrays, source })
+    Ok(Opened { config, time, part, progress, coupling, recent, tension, duct, arrays, source })
 }
 
 /// Takes one part of the description off the start of `bytes`.
@@ -128,6 +142,7 @@ fn is_sound(array: &Array, model: &Model, given: f64) -> bool {
         Place::State(_) | Place::SolidForce | Place::Ledger { .. } => true,
         Place::Mask => given == 0.0 || given == 1.0,
         Place::Source { .. } | Place::Surroundings { .. } => given.is_finite(),
+        Place::Duct { property, .. } => property.demand(given).is_none(),
         Place::Kinds { .. } => Kind::from_number(given).is_some(),
         Place::Values { .. } if given.is_nan() => value::UNSET[array.component].is_nan(),
         Place::Values { .. } => value::demand(model, array.component, given).is_none(),
@@ -139,15 +154,17 @@ impl Opened<'_> {
     pub fn summary(&self) -> impl std::fmt::Debug {
         let progress = self.progress.as_ref().map(|progress| (progress.step_cap, &progress.counters));
         let names: Vec<_> = self.arrays.iter().map(|array| &array.name).collect();
-        (self.time, progress, &self.recent, self.part.is_some(), names)
+        (self.time, progress, &self.recent, self.duct.has_moved, self.part.is_some(), names)
     }
 
     /// Loads everything into a new stepper made from `self.config`, and returns the host's data.
     pub fn restore(mut self, stepper: &mut Stepper) -> Result<Vec<u8>, Error> {
         let setup = stepper.setup().clone();
-        let (grid, room) = (&setup.grid, stepper.make_room(self.coupling.has_mask, !self.coupling.sources.is_empty()));
+        let (grid, room) = (&setup.grid, stepper.make_room(self.coupling.has_mask, false));
         let (mut forcing, host_data) =
             agree(grid.team(), room.map_err(Error::from).and_then(|()| self.load(&setup, stepper.draft().2)))?;
+        forcing.duct.review(&setup);
+        agree(grid.team(), stepper.make_room_for(&forcing).map_err(Error::from))?;
         if let Some(mask) = &mut forcing.solid {
             grid.halo.fill(mask, GHOSTS, &[]);
             if !grid.anywhere(grid.shape.interior().indices().any(|cell| mask.value(0, cell) == 0.0)) {
@@ -164,6 +181,7 @@ impl Opened<'_> {
         state.cavitating_steps = self.recent.cavitating_steps;
         state.solved_levels = self.recent.levels.map(|[pressure, potential]| Levels { pressure, potential });
         (state.ledger.gravity, state.ledger.tension) = (self.coupling.gravity.unwrap_or_default(), self.tension);
+        state.ledger.duct = self.duct.added;
         for (name, counter) in state.counters.by_name() {
             // The cap leaves room to go on counting.
             *counter =
@@ -187,6 +205,10 @@ impl Opened<'_> {
         for source in arrays::sources(grid.shape.dims, &self.coupling) {
             forcing.sources.insert(Term { is_ramping: true, ..Term::new(allocator, grid.shape, source)? });
         }
+        for property in arrays::properties(&self.duct) {
+            forcing.duct.values[property as usize] = Some(Duct::allocate(allocator, setup)?);
+        }
+        forcing.duct.has_moved = self.duct.has_moved;
         let mut source = BufReader::with_capacity(BUFFER_BYTES, &mut self.source);
         let (covered, mut start, mut position) = (self.part.unwrap_or(grid.whole.block()), 0, 0);
         let mut read = |offset: u64, bytes: &mut [u8]| {

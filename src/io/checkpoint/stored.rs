@@ -62,3 +62,13 @@ pub struct Recent {
     /// The levels of the stored P and M.
     pub levels: Option<[f64; 2]>,
 }
+
+/// Ends the description of a solver that has a duct.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub struct Duct {
+    pub properties: Vec<String>,
+    /// The energy and momentum that its walls added in the latest call.
+    pub added: [f64; 4],
+    /// Whether that call changed its sections.
+    pub has_moved: bool,
+}

@@ -10,7 +10,6 @@ use crate::io::replace::replace;
 use crate::io::{io_error, together};
 use crate::setup::Method;
 use crate::{Config, Error, ErrorKind, Value};
-use bincode::serde::encode_to_vec;
 use std::io;
 use std::path::Path;
 
@@ -118,7 +117,12 @@ impl Contents<'_> {
             host_bytes: self.host_data.len() as u64,
             part: (covered != whole.block()).then(|| [covered.first, covered.cells].map(|n| n.map(|n| n as u64))),
         };
-        let arrays = arrays::list(super::VERSION.into(), setup, progress.as_ref(), &coupling);
+        let duct = stored::Duct {
+            properties: forcing.duct.given().map(|property| property.name().into()).collect(),
+            added: state.ledger.duct,
+            has_moved: forcing.duct.has_moved,
+        };
+        let arrays = arrays::list(super::VERSION.into(), setup, progress.as_ref(), &coupling, &duct);
         let description = Description {
             settings: self.config.entries().map(|(key, value)| (key.into(), store_value(value.clone()))).collect(),
             time: self.time,
@@ -127,19 +131,25 @@ impl Contents<'_> {
         };
         let levels = state.solved_levels.map(|levels| [levels.pressure, levels.potential]);
         let recent = Recent { cavitating_steps: state.cavitating_steps, levels };
-        let parts = (&description, &coupling, &recent);
-        let description = if setup.model.has_tension() {
-            encode_to_vec((parts, state.ledger.tension), stored::encoding())
-        } else {
-            encode_to_vec(parts, stored::encoding())
-        };
-        let description = description.map_err(|cause| Error::new(ErrorKind::Internal, cause.to_string()))?;
+        let (parts, mut description) = ((description, &coupling, recent), Vec::new());
+        encode(parts, &mut description)?;
+        if setup.model.has_tension() {
+            encode(state.ledger.tension, &mut description)?;
+        }
+        if !duct.properties.is_empty() {
+            encode(duct, &mut description)?;
+        }
         let lengths = Lengths {
             description: description.len() as u64,
             arrays: arrays::bytes(&arrays, whole, covered) + coupling.host_bytes,
         };
         Ok(Plan { description, arrays, covered, lengths })
     }
+}
+
+fn encode(part: impl serde::Serialize, bytes: &mut Vec<u8>) -> Result<(), Error> {
+    let written = bincode::serde::encode_into_std_write(part, bytes, stored::encoding());
+    written.map(drop).map_err(|cause| Error::new(ErrorKind::Internal, cause.to_string()))
 }
 
 fn store_value(value: Value) -> Setting {

@@ -149,7 +149,7 @@ impl Equation {
     /// Sets the right-hand side and the preconditioner.
     fn assemble<S: Simd, const D: usize, const SLIP: bool>(&mut self, stage: &Stage<S>) {
         let (grid, delta, system) = (&stage.setup.grid, stage.delta, &mut self.helmholtz.system);
-        let (cells, explicit, geometry) = (self.coefficients.view(), stage.explicit.view(), Geometry::new(grid, None));
+        let (cells, explicit, geometry) = (self.coefficients.view(), stage.explicit.view(), Geometry::new(grid));
         stage.sweeper.run(
             grid.shape.interior(),
             (self.rhs.rows(), system.mass.rows(), system.coupling.rows()),
@@ -223,7 +223,7 @@ impl<S: Simd, const D: usize, const SLIP: bool> Preconditioned for Problem<'_, S
         self.helmholtz.system.rhs.copy_from(rhs);
         x.fill(0.0);
         with_simd!(self.setup.instructions, simd => {
-            self.helmholtz.solve::<_, D, 1>(self.setup.sweeper(simd), x, INNER_TARGET)
+            self.helmholtz.solve::<_, D, 1>(self.setup.sweeper(simd), Geometry::new(&self.setup.grid), x, INNER_TARGET)
         })?;
         let cells = self.coefficients;
         self.sweeper.run(

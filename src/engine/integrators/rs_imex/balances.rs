@@ -1,16 +1,19 @@
 //! A stage's entries in the ledger. They repeat the update's formulas on the faces that concern a host.
 
+use super::acceleration::{Acceleration, face_pressure};
+use super::friction::Drag;
 use super::reference::{self, Reference};
 use super::{Solution, Stage};
-use crate::grid::{At, Boundary, Component, Geometry, Read, Tally, View};
+use crate::forcing::Property;
+use crate::grid::{At, Boundary, Component, Geometry, Read, Sweeper, Tally};
 use crate::linear::{POTENTIAL, PRESSURE};
 use crate::setup::Setup;
-use crate::simd::{Fallback, Simd};
-use crate::state::flow;
+use crate::simd::{Simd, baseline};
 use crate::state::ledger::{Ledger, Load, entry};
+use crate::state::{Gravity, flow};
 use crate::transport::fluxes::Transport;
 
-/// Enters what P, M, gravity and surface tension do over `span`.
+/// Enters what P, M, gravity, surface tension and a duct do over `span`.
 pub(super) fn record_forces<S: Simd>(
     stage: &Stage<S>,
     reference: &Reference,
@@ -18,58 +21,92 @@ pub(super) fn record_forces<S: Simd>(
     span: f64,
     ledger: &mut Ledger,
 ) {
-    let Stage { sweeper, setup, geometry, survey, call, sources, .. } = *stage;
+    let Stage { sweeper, setup, geometry, gravity, survey, call, sources, .. } = *stage;
     let load = Load {
         pressure: Component { field: solution.unknowns, index: PRESSURE },
         level: survey.levels.pressure,
         density: Component { field: &reference.cells, index: reference::RHO },
         force: sources.map(|rates| rates.force()),
+        gravity,
     };
     let sides = OnSides { setup, geometry, solution, load, potential_level: survey.levels.potential };
     sides.record(span, span / call, ledger);
-    ledger.add_solid_force(sweeper, setup, geometry, load, span / call);
-    if setup.model.gravity != [0.0; 3] {
-        add_body_force(stage, reference, solution, (setup.model.gravity, None), span, &mut ledger.gravity);
+    ledger.add_solid_force(sweeper, geometry, load, span / call);
+    let all = Acceleration::new(stage, reference);
+    let add = |sums: &mut [f64; 4], rates: [f64; 4]| {
+        sums.iter_mut().zip(rates).for_each(|(sum, rate)| *sum += rate * span * setup.grid.unit_volume());
+    };
+    if gravity.acts() {
+        add(&mut ledger.gravity, body_force(sweeper, Acceleration { pull: None, ..all }, solution));
     }
-    if let Some(pull) = reference.pull() {
-        add_body_force(stage, reference, solution, ([0.0; 3], Some(pull)), span, &mut ledger.tension);
+    if all.pull.is_some() {
+        let gravity = Gravity { uniform: &[0.0; 3], along_x: None };
+        add(&mut ledger.tension, body_force(sweeper, Acceleration { gravity, ..all }, solution));
+    }
+    if stage.forcing.duct.has(Property::Section) || reference.has_friction {
+        let drag = reference.drag().map(|drag| (drag, stage.delta.recip()));
+        add(&mut ledger.duct, duct_force(sweeper.on(baseline()), all, drag, solution, load.level));
     }
 }
 
-/// Adds the energy and the momentum that an acceleration gives over `span`. It has a uniform part, and one per face.
-fn add_body_force<S: Simd>(
-    stage: &Stage<S>,
-    reference: &Reference,
-    solution: Solution,
-    (uniform, per_face): ([f64; 3], Option<View>),
-    span: f64,
-    sums: &mut [f64; 4],
-) {
-    let (cells, flow, geometry) = (reference.cells.view(), solution.flow.view(), stage.geometry);
+/// The power and the force of an acceleration, per unit of volume.
+fn body_force<S: Simd>(sweeper: Sweeper<S>, acceleration: Acceleration, solution: Solution) -> [f64; 4] {
+    let (Acceleration { geometry, gravity, predicted, .. }, flow) = (acceleration, solution.flow.view());
     let dims = geometry.grid.shape.dims;
-    let reads = || [cells.stream().only(reference::RHO..reference::P), flow.stream().only(0..dims).on_faces()];
-    let Tally { sums: rates, .. } = stage.sweeper.reading(&reads).reduce(
+    let reads = || [predicted.stream().only(reference::RHO..reference::P), flow.stream().only(0..dims).on_faces()];
+    let tally = sweeper.reading(&reads).reduce(
         geometry.grid.shape.interior(),
         (),
         #[inline(always)]
         move |at: At<S>, _| {
-            let (rho, mut sums) = (cells.get(reference::RHO, at).only(geometry.fluid(at)), [at.zero(); 4]);
-            for axis in 0..3 {
+            let half_mass = (0.5 * predicted.get(reference::RHO, at) * geometry.volume(at)).only(geometry.fluid(at));
+            let mut sums = [at.zero(); 4];
+            for axis in 0..dims {
+                let half_volume = 0.5 * geometry.width(at, axis) * geometry.breadth(at, axis);
                 for face in [at, at.shift(axis, 1)] {
-                    if axis < dims {
-                        let mut half = at.splat(0.5 * uniform[axis]);
-                        if let Some(per_face) = &per_face {
-                            half += 0.5 * per_face.get(axis, face);
-                        }
-                        sums[0] += cells.face_mean(reference::RHO, face, axis) * flow.get(flow::U + axis, face) * half;
-                        sums[1 + axis] += rho * half;
+                    let masses = acceleration.masses(face, axis);
+                    let mut own = acceleration.of_body(masses, face, axis);
+                    sums[0] += half_volume * (masses[0] + masses[1]) * flow.get(flow::U + axis, face) * own;
+                    if geometry.has_solids() {
+                        own = geometry.unblocked(face, axis).select(own, gravity.in_cell(at, axis));
                     }
+                    sums[1 + axis] += half_mass * own;
                 }
             }
             Tally { sums, peaks: [] }
         },
     );
-    sums.iter_mut().zip(rates).for_each(|(sum, rate)| *sum += rate * span * geometry.grid.cell_volume());
+    tally.sums
+}
+
+/// The force of a duct's walls, per unit of volume: the pressure on each change of section, and what else each half
+/// cell gains beyond a free one. The `drag` comes with 1/δ, and P lacks its `level`.
+fn duct_force<S: Simd>(
+    sweeper: Sweeper<S>,
+    acceleration: Acceleration,
+    drag: Option<(Drag, f64)>,
+    Solution { flow, unknowns }: Solution,
+    level: f64,
+) -> [f64; 4] {
+    let geometry = acceleration.geometry;
+    let tally = sweeper.reduce(geometry.grid.shape.interior(), (), move |at: At<S>, _| {
+        let (section, mut sums) = (geometry.section(at), [at.zero(); 4]);
+        let mass = acceleration.predicted.get(reference::RHO, at) * geometry.volume(at) / section;
+        for (axis, face) in (0..geometry.grid.shape.dims).flat_map(|axis| [(axis, at), (axis, at.shift(axis, 1))]) {
+            let (masses, [below, above]) = (acceleration.masses(face, axis), geometry.sections(face, axis));
+            let mut gain =
+                (geometry.openness(masses, face, axis) - section) * acceleration.with_pressure(unknowns, face, axis);
+            if let Some((drag, per_delta)) = drag {
+                let change = drag.change(flow.view().get(flow::U + axis, face), face, axis);
+                gain += change * geometry.per_shell(face, axis) * per_delta;
+            }
+            let step = (above - below) * geometry.shell(face, axis) * geometry.breadth(face, axis);
+            let on_step = (level + face_pressure(unknowns.view(), masses, face, axis)) * step;
+            sums[1 + axis] += (0.5 * (mass * gain + on_step)).only(geometry.passable(face, axis));
+        }
+        Tally { sums, peaks: [] }
+    });
+    tally.sums
 }
 
 /// P and M on the sides.
@@ -86,11 +123,14 @@ impl OnSides<'_> {
     fn record(&self, span: f64, share: f64, ledger: &mut Ledger) {
         let (grid, Solution { flow, unknowns }) = (&self.setup.grid, self.solution);
         for sheet in &mut ledger.sides {
-            let (axis, area) = (sheet.side.axis, grid.face_area(sheet.side.axis) * sheet.side.outward());
+            let axis = sheet.side.axis;
             let is_wall = grid.halo.sides[axis][sheet.side.end] == Boundary::Wall;
             for (n, column) in sheet.columns().filter(|(_, column)| !self.geometry.is_solid(column.first)) {
                 let mean = |unknown| 0.5 * (unknowns.at(unknown, column.first) + unknowns.at(unknown, column.cell(-1)));
-                let p = if is_wall { self.load.on_wall(self.setup, column) } else { self.load.level + mean(PRESSURE) };
+                let p =
+                    if is_wall { self.load.on_wall(self.geometry, column) } else { self.load.level + mean(PRESSURE) };
+                let breadth = self.geometry.outward_breadth(column);
+                let area = breadth * self.geometry.side_area(column);
                 sheet.component_mut(entry::FORCE)[n] += share * area * p;
                 sheet.component_mut(entry::MOMENTUM + axis)[n] += span * area * p;
                 if !is_wall {
@@ -99,7 +139,7 @@ impl OnSides<'_> {
                         let slip = flow.at(flow::j(grid.shape.dims) + axis, column.face());
                         power += slip * (self.potential_level + mean(POTENTIAL));
                     }
-                    sheet.component_mut(entry::ENERGY)[n] += span * area * power;
+                    sheet.component_mut(entry::ENERGY)[n] += span * breadth * power;
                 }
             }
         }
@@ -112,17 +152,17 @@ pub fn record_transport<const D: usize, const SLIP: bool>(
     transport: &Transport<D, SLIP>,
     ledger: &mut Ledger,
 ) {
-    let grid = &setup.grid;
+    let (grid, geometry) = (&setup.grid, transport.geometry());
     for sheet in
         ledger.sides.iter_mut().filter(|sheet| grid.halo.sides[sheet.side.axis][sheet.side.end] != Boundary::Wall)
     {
-        let (axis, area) = (sheet.side.axis, grid.face_area(sheet.side.axis) * sheet.side.outward());
         for (n, column) in sheet.columns() {
-            let flux = transport.flux(At::new(Fallback::new(), &grid.shape.all_faces(), column.face()), axis);
+            let (flux, breadth) =
+                (transport.flux(geometry.at(column.face()), sheet.side.axis), geometry.outward_breadth(column));
             let scalars =
                 [(entry::MASSES, flux.masses[0]), (entry::MASSES + 1, flux.masses[1]), (entry::ENERGY, flux.energy)];
             for (component, amount) in scalars.into_iter().chain((entry::MOMENTUM..).zip(flux.momentum.0)) {
-                sheet.component_mut(component)[n] += area * amount.first();
+                sheet.component_mut(component)[n] += breadth * amount.first();
             }
         }
     }

@@ -6,17 +6,19 @@
 use super::face_flow::{Memory, slip_mass};
 use super::reference::{self, Reference, response, slip};
 use crate::forcing::{Condition, Flow, Interior, Opening, Rates, minmod};
-use crate::grid::{Allocator, Column, Field, OutOfMemory, Sheet};
+use crate::grid::{Allocator, Column, Field, Geometry, OutOfMemory, Sheet};
 use crate::linear::{self, POTENTIAL, PRESSURE, System};
 use crate::setup::{Kind, Setup};
 use crate::simd::scalar;
-use crate::state::{Levels, flow, surroundings};
+use crate::state::{Gravity, Levels, flow, surroundings};
 
 /// What the passes need to know of a stage.
 #[derive(Clone, Copy)]
 pub struct Pass<'a> {
     /// Its primitive variables are the transported ones.
     pub interior: Interior<'a>,
+    pub geometry: Geometry<'a>,
+    pub gravity: Gravity<'a>,
     pub reference: &'a Reference,
     pub sources: Option<Rates<'a>>,
     pub delta: f64,
@@ -66,7 +68,27 @@ impl Pass<'_> {
 
     /// δ/Δx.
     fn ratio(&self, column: Column) -> f64 {
-        self.delta * self.interior.setup.grid.inverse_spacing[column.side.axis]
+        self.delta / self.geometry.side_width(column, 0)
+    }
+
+    /// The coupling through a face, over its mobility.
+    fn reach(&self, column: Column) -> f64 {
+        let breadth = self.geometry.breadth(self.geometry.at(column.first), column.side.axis).first();
+        self.ratio(column) * self.delta * breadth * self.geometry.side_area(column)
+    }
+
+    /// The share of a push that friction leaves to a face.
+    fn kept(&self, column: Column) -> f64 {
+        let slope = self.reference.drag().map(|drag| drag.slope(self.geometry.at(column.face()), column.side.axis));
+        slope.map_or(1.0, |slope| 1.0 / (1.0 + slope.first()))
+    }
+
+    /// What friction does over δ to the velocity of the face `depth` layers inside, if its flux is that of `flow`, or else 0.
+    fn braking(&self, column: Column, depth: isize, flow: Option<&Field>) -> f64 {
+        let Some(drag) = self.reference.drag() else { return 0.0 };
+        let (face, axis) = (self.geometry.at(column.cell(depth - column.side.end as isize)), column.side.axis);
+        let flux = flow.map_or(0.0, |flow| flow.at(flow::U + axis, face.index));
+        (drag.change(scalar(flux), face, axis) / self.geometry.area(face, axis)).first()
     }
 
     fn cell(&self, component: usize, column: Column) -> f64 {
@@ -74,10 +96,10 @@ impl Pass<'_> {
     }
 
     fn set_flow(&self, column: Column, given: Flow, flow: &mut Field) {
-        let (axis, dims) = (column.side.axis, self.dims());
-        *flow.at_mut(flow::U + axis, column.face()) = given.u;
+        let (axis, dims, area) = (column.side.axis, self.dims(), self.geometry.side_area(column));
+        *flow.at_mut(flow::U + axis, column.face()) = given.u * area;
         if self.interior.setup.model.has_slip() {
-            *flow.at_mut(flow::j(dims) + axis, column.face()) = given.j;
+            *flow.at_mut(flow::j(dims) + axis, column.face()) = given.j * area;
             *flow.at_mut(flow::w(dims) + axis, column.face()) = given.w;
         }
     }
@@ -86,7 +108,8 @@ impl Pass<'_> {
         let (dims, has_slip) = (self.dims(), self.interior.setup.model.has_slip());
         let at = |first: usize| flow.at(first + column.side.axis, column.face());
         let [j, w] = if has_slip { [at(flow::j(dims)), at(flow::w(dims))] } else { [0.0; 2] };
-        Flow { u: at(flow::U), j, w }
+        let area = self.geometry.side_area(column);
+        Flow { u: at(flow::U) / area, j: j / area, w }
     }
 
     /// Puts the flow that there would be without ∇P and ∇M on an opening, and returns its tie.
@@ -94,10 +117,11 @@ impl Pass<'_> {
         let (interior, model, outward) = (self.interior, &self.interior.setup.model, column.side.outward());
         let u = interior.face_velocity(&self.reference.cells, reference::V, column, opening.is_radiating)
             + memory.at_opening(interior, column, opening.is_radiating)
-            + self.delta * model.gravity[column.side.axis];
-        let mut predicted = Flow { u, ..opening.anchor };
+            + self.delta * self.gravity.outward(self.geometry, column, 0) * outward
+            + self.braking(column, 0, None);
+        let mut predicted = Flow { u: u * self.kept(column), ..opening.anchor };
         let (mut tie, mut beta) = (Tie::default(), 0.0);
-        tie.mobilities[PRESSURE] = 1.0 / self.cell(reference::RHO, column);
+        tie.mobilities[PRESSURE] = self.kept(column) / self.cell(reference::RHO, column);
         let drive = opening.slip.filter(|_| model.has_slip());
         if let Some(drive) = drive {
             let alpha = scalar(self.cell(slip::alpha(self.dims()), column));
@@ -124,7 +148,7 @@ impl Pass<'_> {
     fn impose(&self, column: Column, unknown: usize, value: f64, mobility: f64, into: (&mut Field, &mut Field)) {
         let (coupling, unknowns) = into;
         let component = linear::coupling(unknown, self.dims(), column.side.axis);
-        *coupling.at_mut(component, column.face()) = self.ratio(column).powi(2) * mobility;
+        *coupling.at_mut(component, column.face()) = self.reach(column) * mobility;
         *unknowns.at_mut(unknown, column.cell(-1)) = 2.0 * value - unknowns.at(unknown, column.first);
     }
 
@@ -143,20 +167,26 @@ impl Pass<'_> {
     }
 
     /// The pressure that gives a face the acceleration of the faces behind it, or holds it at rest if it is closed.
-    pub fn pressure_on(&self, column: Column, is_closed: bool, solved: &Field) -> f64 {
-        let (setup, axis) = (self.interior.setup, column.side.axis);
-        let (length, gravity) = (setup.grid.spacing[axis], -column.side.outward() * setup.model.gravity[axis]);
-        let (p, rho) = (
-            |depth| solved.at(PRESSURE, column.cell(depth)),
-            |n| self.reference.cells.at(reference::RHO, column.cell(n)),
-        );
-        let inward = |depth| gravity - 2.0 * (p(depth) - p(depth - 1)) / (length * (rho(depth) + rho(depth - 1)));
-        let force = self.sources.map(|rates| rates.force());
-        let source = force.map_or(0.0, |force| force.field.at(force.index + axis, column.first));
-        let held = column.side.outward() * source / rho(0);
-        let acceleration =
-            if is_closed || !self.interior.is_deep(column) { held } else { minmod(inward(1), inward(2)) };
-        p(0) + 0.5 * length * rho(0) * (acceleration - gravity)
+    pub fn pressure_on(&self, column: Column, is_closed: bool, solved: &Field, flow: &Field) -> f64 {
+        let (axis, outward) = (column.side.axis, column.side.outward());
+        let p = |depth| solved.at(PRESSURE, column.cell(depth));
+        let half_mass = |depth| {
+            0.5 * self.geometry.side_width(column, depth) * self.reference.cells.at(reference::RHO, column.cell(depth))
+        };
+        let weight = |depth| half_mass(depth) * self.gravity.outward(self.geometry, column, depth);
+        let braking = |depth| outward * self.braking(column, depth, Some(flow)) / self.delta;
+        let acceleration = |depth| {
+            let force = weight(depth) + weight(depth - 1) + (p(depth) - p(depth - 1));
+            force / (half_mass(depth) + half_mass(depth - 1)) + braking(depth)
+        };
+        let wanted = if is_closed || !self.interior.is_deep(column) {
+            let force = self.sources.map(|rates| rates.force());
+            let source = force.map_or(0.0, |force| force.field.at(force.index + axis, column.first));
+            -outward * source / self.cell(reference::RHO, column)
+        } else {
+            minmod(acceleration(1), acceleration(2))
+        };
+        p(0) + weight(0) + half_mass(0) * (braking(0) - wanted)
     }
 }
 
@@ -201,7 +231,7 @@ impl BoundaryFaces {
     pub fn anchor(&self, pass: Pass, solves_potential: bool, system: &mut System) {
         for &BoundaryFace { column, ref tie, .. } in self.openings() {
             let [to_pressure, to_potential] =
-                tie.mobilities.map(|mobility| 2.0 * tie.firmness * pass.ratio(column).powi(2) * mobility);
+                tie.mobilities.map(|mobility| 2.0 * tie.firmness * pass.reach(column) * mobility);
             for unknown in pass.unknowns() {
                 *system.coupling.at_mut(linear::coupling(unknown, pass.dims(), column.side.axis), column.face()) = 0.0;
             }
@@ -240,11 +270,17 @@ impl BoundaryFaces {
                 }
                 Condition::Flow { flow: given, p } => {
                     pass.set_flow(column, given, flow);
-                    p.map_or_else(|| pass.pressure_on(column, false, unknowns), |p| p - pass.levels.pressure)
+                    p.map_or_else(|| pass.pressure_on(column, false, unknowns, flow), |p| p - pass.levels.pressure)
                 }
-                Condition::Closed => pass.pressure_on(column, true, unknowns),
+                Condition::Closed => pass.pressure_on(column, true, unknowns, flow),
             };
-            pass.impose(column, PRESSURE, p, 1.0 / pass.cell(reference::RHO, column), (coupling, unknowns));
+            pass.impose(
+                column,
+                PRESSURE,
+                p,
+                pass.kept(column) / pass.cell(reference::RHO, column),
+                (coupling, unknowns),
+            );
         }
     }
 

@@ -124,7 +124,7 @@ impl<'a> Cavitation<'a> {
         let (geometry, dims, this) = (stage.geometry, stage.setup.grid.shape.dims, *self);
         let (voids, coupling, flow) = (reference.voids.view(), coupling.view(), flow.view());
         let (spike, tension) = (CONVERGED_SPIKE * self.hammer(stage), CONVERGED_TENSION * self.pressure_range);
-        let (delta, per_length) = (stage.delta, &geometry.grid.inverse_spacing);
+        let delta = stage.delta;
         let tally = stage.sweeper.reduce(
             geometry.grid.shape.interior(),
             (reference.cells.rows(), reference.response.rows()),
@@ -138,8 +138,8 @@ impl<'a> Cavitation<'a> {
                     if this.model.has_slip() {
                         outflow += own.get(response::BETA, at) * flow.jump(flow::j(dims) + axis, above, axis);
                     }
-                    compression -= outflow * (delta * per_length[axis]);
-                    k += 2.0 * coupling.face_mean(axis, above, axis);
+                    compression -= outflow * (delta * geometry.per_volume(at, axis));
+                    k += geometry.over_volume(2.0 * coupling.face_mean(axis, above, axis), at);
                 }
                 // P also holds the viscous stress, so the pressure is taken from the tangent.
                 let x = cells.get(reference::P, at) - void.vacuum + compression / own.get(response::COMPLIANCE, at);

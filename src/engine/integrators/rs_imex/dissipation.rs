@@ -11,7 +11,7 @@
 use super::Stage;
 use super::face_flow::Push;
 use super::reference::{self, Reference, response, slip};
-use crate::grid::{At, Field, Geometry, Grid, Read, Stream, View, Write};
+use crate::grid::{At, Axis, Field, Geometry, Grid, Read, Stream, View, Write};
 use crate::linear::{POTENTIAL, PRESSURE};
 use crate::simd::{Pack, Simd};
 use crate::state::flow;
@@ -66,36 +66,35 @@ impl<S: Simd> WaveSpeeds<S> {
 /// The size of a cell in the direction in which the flow compresses or expands it.
 #[derive(Clone, Copy)]
 struct Width<'a> {
-    grid: &'a Grid,
     /// None where cells are as long as they are wide.
     flow: Option<View<'a>>,
-    finest: f64,
 }
 
 impl<'a> Width<'a> {
-    fn new(grid: &'a Grid, flow: View<'a>) -> Self {
-        let finest = grid.finest_spacing();
-        let is_long = |axis: usize| grid.whole.cells[axis] > 1 && grid.spacing[axis] > finest * (1.0 + 1e-9);
-        Self { grid, flow: (0..3).any(is_long).then_some(flow), finest }
+    fn new(grid: &Grid, flow: View<'a>) -> Self {
+        let is_long = |axis: &Axis| {
+            axis.cells > 1 && (axis.edges.is_some() || axis.spacing > grid.finest_spacing() * (1.0 + 1e-9))
+        };
+        Self { flow: grid.axes.iter().any(is_long).then_some(flow) }
     }
 
     #[inline(always)]
-    fn at<S: Simd, const D: usize>(&self, at: At<S>) -> Pack<S> {
-        let Some(flow) = &self.flow else { return at.splat(self.finest) };
+    fn at<S: Simd, const D: usize>(&self, geometry: &Geometry, at: At<S>) -> Pack<S> {
+        let Some(flow) = &self.flow else { return geometry.least_width(at) };
         // Squares keep a small cross flow from changing it.
         let (mut weights, mut weighed) = (at.zero(), at.zero());
         for axis in 0..D {
-            let weight = flow.jump(flow::U + axis, at.shift(axis, 1), axis).squared();
-            (weights, weighed) = (weights + weight, weighed + weight * self.grid.spacing[axis]);
+            let (rise, width) = (flow.jump(flow::U + axis, at.shift(axis, 1), axis), geometry.width(at, axis));
+            let weight = (rise * geometry.per_volume(at, axis) * width).squared();
+            (weights, weighed) = (weights + weight, weighed + weight * width);
         }
-        weights.gt(0.0).select(weighed / weights, at.splat(self.finest))
+        weights.gt(0.0).select(weighed / weights, geometry.least_width(at))
     }
 }
 
 /// What the rates are forecast from.
 #[derive(Clone, Copy)]
 struct Flows<'a, const D: usize> {
-    grid: &'a Grid,
     predicted: View<'a>,
     earlier: View<'a>,
     push: Push<'a, D>,
@@ -105,13 +104,9 @@ impl<const D: usize> Flows<'_, D> {
     /// The forecast for the vector from `first` on, which the gradient of `unknown` drives.
     #[inline(always)]
     fn divergence<S: Simd>(&self, unknown: usize, first: usize, at: At<S>, trust: Pack<S>) -> Pack<S> {
-        let per_length = &self.grid.inverse_spacing;
-        let mut forecast = self.predicted.divergence::<S, D>(first, at, per_length);
-        for axis in 0..D {
-            forecast +=
-                (self.push.of(unknown, at.shift(axis, 1), axis) - self.push.of(unknown, at, axis)) * per_length[axis];
-        }
-        let latest = self.earlier.divergence::<S, D>(first, at, per_length);
+        let geometry = &self.push.geometry;
+        let forecast = geometry.divergence::<S, D>(self.predicted, first, at) + self.push.divergence(unknown, at);
+        let latest = geometry.divergence::<S, D>(self.earlier, first, at);
         latest + trust * (forecast - latest)
     }
 }
@@ -130,9 +125,8 @@ impl<'a> Dissipation<'a> {
     ) -> Self {
         let (grid, cells, own) = (&stage.setup.grid, reference.cells.view(), reference.response.view());
         let push = Push::<D>::new(stage, coupling, guess);
-        let flows = Flows { grid, predicted: predicted.view(), earlier: stage.earlier.flow.view(), push };
+        let flows = Flows { predicted: predicted.view(), earlier: stage.earlier.flow.view(), push };
         let (width, delta) = (Width::new(grid, stage.earlier.flow.view()), stage.delta);
-        let resolution = 2.0 * (delta / width.finest).powi(2);
         let reads = || {
             [
                 predicted.stream().only(flow::fluxes(D, SLIP)).on_faces(),
@@ -150,7 +144,8 @@ impl<'a> Dissipation<'a> {
             #[inline(always)]
             move |at: At<S>, rates| {
                 let speeds = WaveSpeeds::squared::<D, SLIP>(cells, own, at);
-                let trust = 1.0 / (1.0 + resolution * (speeds.pressure + speeds.slip));
+                let area = push.geometry.least_width(at).squared();
+                let trust = area / (area + 2.0 * delta * delta * (speeds.pressure + speeds.slip));
                 let mut expansion = flows.divergence(PRESSURE, flow::U, at, trust);
                 if SLIP {
                     let outflow = flows.divergence(POTENTIAL, flow::j(D), at, trust);
@@ -191,7 +186,7 @@ impl<'a> Dissipation<'a> {
     /// The time in which a wave crosses a cell, faded out where that is much less than a step.
     #[inline(always)]
     fn crossing_time<S: Simd, const D: usize>(&self, at: At<S>, squared_speed: Pack<S>) -> Pack<S> {
-        let (speed, width) = (squared_speed.sqrt(), self.width.at::<S, D>(at));
+        let (speed, width) = (squared_speed.sqrt(), self.width.at::<S, D>(&self.geometry, at));
         // The fade times the width.
         let faded = (FADING[1] * width - speed * self.dt) * (1.0 / (FADING[1] - FADING[0]));
         faded.max(0.0).min(width) / speed

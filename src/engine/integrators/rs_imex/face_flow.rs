@@ -1,4 +1,4 @@
-//! The face velocity u and the slip mass flux J, before and after the solve.
+//! The face velocity u and the slip mass flux J, before and after the solve. Both are kept times the face's area.
 
 use super::Stage;
 use super::reference::{self, Reference, slip};
@@ -24,15 +24,23 @@ const LEAST_THETA: f64 = 1e-4;
 pub struct Memory<'a> {
     pub primitives: View<'a>,
     flow: View<'a>,
+    /// At the start of the step.
+    geometry: Geometry<'a>,
     /// The same two fields.
     fields: [&'a Field; 2],
     kept: f64,
 }
 
 impl<'a> Memory<'a> {
-    pub fn new(state: &'a State, primitives: &'a Field, share_of_stable: f64) -> Self {
+    pub fn new(state: &'a State, primitives: &'a Field, geometry: Geometry<'a>, share_of_stable: f64) -> Self {
         let kept = if state.has_stepped { (1.0 - share_of_stable).max(0.0) } else { 0.0 };
-        Self { primitives: primitives.view(), flow: state.flow.view(), fields: [primitives, &state.flow], kept }
+        Self {
+            primitives: primitives.view(),
+            flow: state.flow.view(),
+            geometry,
+            fields: [primitives, &state.flow],
+            kept,
+        }
     }
 
     /// What is kept on a boundary face, where an extrapolation takes the place of the mean.
@@ -41,21 +49,23 @@ impl<'a> Memory<'a> {
         if self.kept == 0.0 {
             return 0.0;
         }
-        self.kept * (flow.at(axis, column.face()) - interior.face_velocity(primitives, primitive::V, column, is_held))
+        let u = flow.at(axis, column.face()) / self.geometry.side_area(column);
+        self.kept * (u - interior.face_velocity(primitives, primitive::V, column, is_held))
     }
 
     #[inline(always)]
-    fn mean_velocity<S: Simd>(&self, face: At<S>, axis: usize) -> Pack<S> {
-        let momentum = face_momentum(self.primitives, primitive::RHO, primitive::V, face, axis);
-        momentum / self.primitives.face_mean(primitive::RHO, face, axis)
+    fn mean_flux<S: Simd>(&self, face: At<S>, axis: usize) -> Pack<S> {
+        let masses = self.geometry.halves(self.primitives, primitive::RHO, face, axis);
+        let momentum = face_momentum(masses, self.primitives, primitive::V, face, axis);
+        self.geometry.area_for(masses, face, axis) * momentum / (masses[0] + masses[1])
     }
 
     #[inline(always)]
-    fn velocity<S: Simd>(&self, face: At<S>, axis: usize) -> Pack<S> {
+    fn flux<S: Simd>(&self, face: At<S>, axis: usize) -> Pack<S> {
         if self.kept == 0.0 {
             return face.zero();
         }
-        self.kept * (self.flow.get(flow::U + axis, face) - self.mean_velocity(face, axis))
+        self.kept * (self.flow.get(flow::U + axis, face) - self.mean_flux(face, axis))
     }
 
     #[inline(always)]
@@ -69,10 +79,9 @@ impl<'a> Memory<'a> {
 }
 
 #[inline(always)]
-fn face_momentum<S: Simd>(cells: View, rho: usize, v: usize, face: At<S>, axis: usize) -> Pack<S> {
-    let ((rho_below, rho_above), (v_below, v_above)) =
-        (cells.across(rho, face, axis), cells.across(v + axis, face, axis));
-    0.5 * (rho_below * v_below + rho_above * v_above)
+fn face_momentum<S: Simd>(masses: [Pack<S>; 2], cells: View, v: usize, face: At<S>, axis: usize) -> Pack<S> {
+    let (below, above) = cells.across(v + axis, face, axis);
+    masses[0] * below + masses[1] * above
 }
 
 /// The face flow of a state that no step has produced.
@@ -92,14 +101,14 @@ pub fn guess<S: Simd>(
         move |face: At<S>, flow| {
             for axis in 0..dims {
                 let unblocked = geometry.unblocked(face, axis);
-                flow.set(flow::U + axis, face, memory.mean_velocity(face, axis).only(unblocked));
+                flow.set(flow::U + axis, face, memory.mean_flux(face, axis).only(unblocked));
                 if setup.model.has_slip() {
                     let (below, above) = cells.across(primitive::c1(dims), face, axis);
                     let c1c2 = (below * (1.0 - above)).min(above * (1.0 - below));
                     let w =
                         cells.face_mean(primitive::w(dims) + axis, face, axis) / setup.model.friction_divisor(c1c2, dt);
                     let j = cells.face_mean(primitive::RHO, face, axis) * c1c2 * w.only(unblocked);
-                    flow.set(flow::j(dims) + axis, face, j);
+                    flow.set(flow::j(dims) + axis, face, j * geometry.area(face, axis));
                 }
             }
         },
@@ -115,10 +124,10 @@ pub(super) fn predict<S: Simd, const D: usize, const SLIP: bool>(
     flow: &mut Field,
     coupling: &mut Field,
 ) -> bool {
-    let Stage { setup, geometry, delta, memory, reconstruction, .. } = *stage;
+    let Stage { setup, geometry, gravity, delta, memory, reconstruction, .. } = *stage;
     let (grid, cells, unknowns) = (&setup.grid, reference.cells.view(), stage.earlier.unknowns.view());
     let (trace, least_speed) = (setup.settings.trace, stage.survey.least_speed);
-    let pull = reference.pull();
+    let (pull, drag) = (reference.pull(), reference.drag());
     let reads = || {
         [
             cells.stream(),
@@ -135,18 +144,25 @@ pub(super) fn predict<S: Simd, const D: usize, const SLIP: bool>(
             let mut slip_number = face.zero();
             for axis in 0..D {
                 let (passable, joining) = (geometry.passable(face, axis), geometry.joining(face, axis));
-                let ratio = delta * grid.inverse_spacing[axis];
-                let per_rho = 1.0 / cells.face_mean(reference::RHO, face, axis);
-                let mut u = face_momentum(cells, reference::RHO, reference::V, face, axis) * per_rho
-                    + memory.velocity(face, axis);
+                let (ratio, breadth) =
+                    (delta * geometry.per_distance(face, axis), delta * geometry.breadth(face, axis));
+                let masses = geometry.halves(cells, reference::RHO, face, axis);
+                let (area, per_rho) = (geometry.area_for(masses, face, axis), 1.0 / (masses[0] + masses[1]));
+                let mut u = face_momentum(masses, cells, reference::V, face, axis) * per_rho
+                    + delta * gravity.on_face(masses, face, axis);
                 if let Some(pull) = &pull {
                     u += delta * pull.get(axis, face);
                 }
                 if let Some(withheld) = &withheld {
                     u -= withheld.get(axis, face);
                 }
-                flow.set(flow::U + axis, face, (u + delta * setup.model.gravity[axis]).only(passable));
-                coupling.set(linear::coupling(PRESSURE, D, axis), face, (ratio * ratio * per_rho).only(joining));
+                let (mut flux, mut k) = (u * area + memory.flux(face, axis), ratio * breadth * area * per_rho);
+                if let Some(drag) = &drag {
+                    let kept = 1.0 / (1.0 + drag.slope(face, axis));
+                    (flux, k) = ((flux + drag.change(face.zero(), face, axis)) * kept, k * kept);
+                }
+                flow.set(flow::U + axis, face, flux.only(passable));
+                coupling.set(linear::coupling(PRESSURE, D, axis), face, k.only(joining));
                 if SLIP {
                     // ρc₁c₂ for either direction of slip, each phase taken from the side that it leaves.
                     let (alpha_below, alpha_above) = cells.across(slip::alpha(D), face, axis);
@@ -167,11 +183,11 @@ pub(super) fn predict<S: Simd, const D: usize, const SLIP: bool>(
                     let mobility = doubtful.select(rising.min(sinking), forecast.gt(0.0).select(rising, sinking));
 
                     let theta = 1.0 / cells.face_mean(slip::friction(D), face, axis);
-                    let k = (ratio * ratio * theta * mobility).only(joining);
-                    flow.set(flow::j(D) + axis, face, theta * mobility * w);
+                    let (area, k) = (geometry.area(face, axis), (ratio * theta * mobility).only(joining));
+                    flow.set(flow::j(D) + axis, face, theta * mobility * w * area);
                     flow.set(flow::w(D) + axis, face, w);
-                    coupling.set(linear::coupling(POTENTIAL, D, axis), face, k);
-                    let number = k * cells.face_mean(slip::a22(D), face, axis) * theta.max(LEAST_THETA);
+                    coupling.set(linear::coupling(POTENTIAL, D, axis), face, k * breadth * area);
+                    let number = k * ratio * cells.face_mean(slip::a22(D), face, axis) * theta.max(LEAST_THETA);
                     slip_number = slip_number.max(number.only(grid.has_face(face, axis)));
                 }
             }
@@ -224,16 +240,18 @@ pub(super) fn correct<S: Simd, const D: usize, const SLIP: bool>(
                     let (j, w) = (flow::j(D) + axis, flow::w(D) + axis);
                     flow.set(j, face, flow.get(j, face) + push.of(POTENTIAL, face, axis));
                     let driven = flow.get(w, face)
-                        - delta * grid.inverse_spacing[axis] * push.unknowns.jump(POTENTIAL, face, axis);
+                        - delta * geometry.per_distance(face, axis) * push.unknowns.jump(POTENTIAL, face, axis);
                     let slip =
                         (driven / cells.face_mean(slip::friction(D), face, axis)).only(geometry.unblocked(face, axis));
                     flow.set(w, face, slip);
                     let c1 = carried.face_mean(primitive::c1(D), face, axis);
+                    let slip = slip * geometry.area(face, axis);
                     speed = (mean + (1.0 - c1) * slip).abs().max((mean - c1 * slip).abs());
                 }
                 // The conditions of the sides have yet to act on their faces.
                 let [below, above] = geometry.has_cells(face, axis);
-                rate = rate.max(speed.only(grid.has_face(face, axis) & below & above) * grid.inverse_spacing[axis]);
+                let per_volume = geometry.per_volume(face.shift(axis, -1), axis).max(geometry.per_volume(face, axis));
+                rate = rate.max((speed * per_volume).only(grid.has_face(face, axis) & below & above));
             }
             Tally { sums: [], peaks: [rate] }
         },
@@ -241,25 +259,38 @@ pub(super) fn correct<S: Simd, const D: usize, const SLIP: bool>(
     tally.peaks[0]
 }
 
-/// −δ∇P/ρ and −δθρc₁c₂∇M on the faces.
+/// −δ∇P/ρ and −δθρc₁c₂∇M on the faces, times their area.
 #[derive(Clone, Copy)]
 pub struct Push<'a, const D: usize> {
+    pub geometry: Geometry<'a>,
     pub coupling: View<'a>,
     pub unknowns: View<'a>,
-    /// −Δx/δ.
-    factors: [f64; 3],
+    /// −1/δ.
+    factor: f64,
 }
 
 impl<'a, const D: usize> Push<'a, D> {
-    pub(super) fn new<S: Simd>(stage: &Stage<S>, coupling: &'a Field, unknowns: &'a Field) -> Self {
-        let factors = stage.setup.grid.spacing.map(|length| -(length / stage.delta).min(f64::MAX));
-        Self { coupling: coupling.view(), unknowns: unknowns.view(), factors }
+    pub(super) fn new<S: Simd>(stage: &Stage<'a, S>, coupling: &'a Field, unknowns: &'a Field) -> Self {
+        let factor = -stage.delta.recip().min(1e200);
+        Self { geometry: stage.geometry, coupling: coupling.view(), unknowns: unknowns.view(), factor }
+    }
+
+    #[inline(always)]
+    fn coupled<S: Simd>(&self, unknown: usize, face: At<S>, axis: usize) -> Pack<S> {
+        self.coupling.get(linear::coupling(unknown, D, axis), face) * self.unknowns.jump(unknown, face, axis)
     }
 
     #[inline(always)]
     pub fn of<S: Simd>(&self, unknown: usize, face: At<S>, axis: usize) -> Pack<S> {
-        self.coupling.get(linear::coupling(unknown, D, axis), face)
-            * self.factors[axis]
-            * self.unknowns.jump(unknown, face, axis)
+        self.coupled(unknown, face, axis) * (self.factor * self.geometry.per_breadth(face, axis))
+    }
+
+    #[inline(always)]
+    pub fn divergence<S: Simd>(&self, unknown: usize, at: At<S>) -> Pack<S> {
+        let mut sum = at.zero();
+        for axis in 0..D {
+            sum += self.coupled(unknown, at.shift(axis, 1), axis) - self.coupled(unknown, at, axis);
+        }
+        self.geometry.over_volume(sum * self.factor, at)
     }
 }

@@ -7,7 +7,7 @@ use super::dissipation::Dissipation;
 use super::predictor::{self, WarmStart};
 use super::reference::Reference;
 use super::tension::Tension;
-use super::{Stage, face_flow, slip_limit, system};
+use super::{Stage, face_flow, friction, slip_limit, system};
 use crate::grid::{Allocator, Field, OutOfMemory};
 use crate::linear::Helmholtz;
 use crate::setup::Setup;
@@ -18,7 +18,7 @@ use crate::transport::outflow::Outflows;
 /// A residual is a relative error of volume, and the state cannot hold one much smaller than this.
 const VOLUME_ROUND_OFF: f64 = 2e-15;
 
-/// How often a stage is solved at most, for its voids and for the limit of its slip.
+/// How often a stage is solved at most, for its voids, its friction and the limit of its slip.
 const MAX_ROUNDS: u32 = 12;
 
 pub struct Implicit {
@@ -66,6 +66,7 @@ impl Implicit {
         if let Some(tension) = &mut self.tension {
             tension.pull(stage, &mut self.reference);
         }
+        friction::linearise(stage, &mut self.reference, None);
         if let Some(diffusion) = &mut self.diffusion {
             diffusion.act::<S, D>(stage, &mut self.reference, &mut self.helmholtz, counters)?;
         }
@@ -86,9 +87,10 @@ impl Implicit {
                 self.reference.fill_ghosts(stage.setup);
                 (meets_void, is_off) = (meets_void || is_off_curve, is_off || is_off_curve);
             }
-            if !is_off || round == MAX_ROUNDS {
+            if !(is_off || friction::is_off(stage, &self.reference, flow)) || round == MAX_ROUNDS {
                 break;
             }
+            friction::linearise(stage, &mut self.reference, Some(flow));
             stage.setup.grid.halo.fill(unknowns, 1, &[]);
         }
         stage.sweep_planes::<D>(Some(flow), base, &mut self.outflows);
@@ -118,9 +120,9 @@ impl Implicit {
         let target =
             (settings.linear_tolerance * stage.survey.pressure_range / reference.stiffest).max(VOLUME_ROUND_OFF);
         let iterations = if SLIP && solves_potential {
-            self.helmholtz.solve::<S, D, 2>(stage.sweeper, unknowns, target)
+            self.helmholtz.solve::<S, D, 2>(stage.sweeper, stage.geometry, unknowns, target)
         } else {
-            self.helmholtz.solve::<S, D, 1>(stage.sweeper, unknowns, target)
+            self.helmholtz.solve::<S, D, 1>(stage.sweeper, stage.geometry, unknowns, target)
         };
         counters.linear_solves += 1;
         counters.linear_iterations += u64::from(iterations.map_err(Failure::Linear)?);

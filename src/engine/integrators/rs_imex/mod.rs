@@ -3,12 +3,14 @@
 //! A stage predicts a `reference` solution, builds the `system` for P and M about it, solves that,
 //! and makes the `update`. docs/method.md has the formulas.
 
+mod acceleration;
 mod balances;
 mod boundary_faces;
 mod cavitation;
 mod diffusion;
 mod dissipation;
 mod face_flow;
+mod friction;
 mod ghosts;
 mod implicit;
 mod pointwise;
@@ -16,6 +18,7 @@ mod predictor;
 mod reference;
 mod shock_shear;
 mod slip_limit;
+mod squeeze;
 mod system;
 mod tension;
 mod update;
@@ -25,21 +28,26 @@ use crate::forcing::{Forcing, Interior, Rates};
 use crate::grid::{Allocator, Field, Geometry, OutOfMemory, Scratch, Sheet, Sweeper};
 use crate::interface::Fractions;
 use crate::setup::{Setup, specialised};
-use crate::simd::Simd;
+use crate::simd::{Simd, baseline};
 use crate::state::ledger::Ledger;
-use crate::state::{Failure, Levels, Survey, flow, primitive};
+use crate::state::{Failure, Gravity, Levels, Survey, flow, primitive};
 use crate::transport::fluxes::{Crossing, Crossings, Transport};
 use crate::transport::outflow::{Cut, Outflows};
 use crate::transport::reconstruction::Reconstruction;
 use boundary_faces::Pass;
 use face_flow::Memory;
+use friction::Drag;
 use implicit::Implicit;
 use predictor::WarmStart;
 use reference::Reference;
+use squeeze::{Held, Squeeze};
 use update::Update;
 
 /// Steps go on expecting voids for this long after they have met one, which spares most of them a retry.
 const CAVITATING_STEPS: u64 = 8;
+
+/// Beyond this acoustic CFL number, ARS(2,2,2) answers a sudden push with a pressure of the wrong sign.
+const JOLT_CFL: f64 = 2.0;
 
 /// Work space. Nothing in it outlives a step.
 pub struct RsImex {
@@ -56,7 +64,9 @@ pub struct RsImex {
 struct Stage<'a, S: Simd> {
     sweeper: Sweeper<'a, S>,
     setup: &'a Setup,
+    /// At the end of the stage, as is gravity.
     geometry: Geometry<'a>,
+    gravity: Gravity<'a>,
     scratch: &'a Scratch,
     forcing: &'a Forcing,
     surroundings: &'a [Sheet],
@@ -97,10 +107,32 @@ struct Solution<'a> {
 }
 
 impl<'a, S: Simd> Stage<'a, S> {
+    /// The same, ending after `share` of the call.
+    fn ending(mut self, share: f64) -> Self {
+        (self.share, self.geometry) = (share, self.geometry.after(share));
+        (self.gravity, self.reconstruction.geometry) = (self.forcing.gravity(self.setup, share), self.geometry);
+        self.cut.iter_mut().for_each(|cut| cut.fractions.geometry = self.geometry);
+        self
+    }
+
+    /// Fills `rates` with those of the sources after `share` of the call, and of sections that change from those of
+    /// `start` and `base`. Returns the work of their walls.
+    fn find_rates(&self, share: f64, [start, base]: [Held; 2], rates: Option<&mut Field>) -> f64 {
+        let (Self { sweeper, setup, geometry, forcing, carried, .. }, Some(rates)) = (*self, rates) else { return 0.0 };
+        forcing.sources.evaluate(sweeper, setup, geometry, carried, share, rates);
+        let squeeze = Squeeze { start, base, end: geometry, carried, span: self.past + self.delta };
+        let work = if forcing.duct.is_moving() { squeeze.add_to(sweeper.on(baseline()), rates) } else { 0.0 };
+        // The force on a solid cell reads its neighbours'.
+        if geometry.has_solids() {
+            setup.grid.halo.fill(rates, 1, &[]);
+        }
+        work
+    }
+
     fn on_sides(&self, reference: &'a Reference) -> Pass<'a> {
-        let Self { setup, forcing, surroundings, sources, delta, .. } = *self;
+        let Self { setup, geometry, gravity, forcing, surroundings, sources, delta, guessed_levels, .. } = *self;
         let interior = Interior { setup, forcing, primitives: self.carried, surroundings, elapsed: self.past + delta };
-        Pass { interior, reference, sources, delta, levels: self.survey.levels, guessed_levels: self.guessed_levels }
+        Pass { interior, geometry, gravity, reference, sources, delta, levels: self.survey.levels, guessed_levels }
     }
 
     /// Enters what the `solution` of the last stage carries through the sides.
@@ -160,6 +192,13 @@ impl RsImex {
             implicit: Implicit::new(allocator, setup)?,
         })
     }
+
+    pub fn make_room_for_friction(&mut self, allocator: &mut Allocator, setup: &Setup) -> Result<(), OutOfMemory> {
+        if self.implicit.reference.tangents.components() == 0 {
+            self.implicit.reference.tangents = Drag::allocate(allocator, setup)?;
+        }
+        Ok(())
+    }
 }
 
 fn line_components<S: Simd, const D: usize, const SLIP: bool>(_: Sweeper<S>, _: &Setup) -> usize {
@@ -188,35 +227,28 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
         dt,
         cautious,
     } = attempt;
-    let (RsImex { flow, implicit, sheared, scratch }, geometry) = (work, forcing.geometry(setup));
+    let (RsImex { flow, implicit, sheared, scratch }, geometry) = (work, forcing.geometry(setup).after(call.share()));
     (to.has_stepped, to.solved_levels) = (true, Some(survey.levels));
     let [first_unknowns, last_unknowns] = &mut to.solved;
     let share_at = |part: f64| (call.length - call.remaining + part * dt) / call.length;
     ghosts::fill(setup, forcing, from, share_at(0.0), from.has_stepped.then_some(&from.flow), primitives);
-    let memory = Memory::new(from, primitives, dt / survey.stable_dt);
-    let one_stage = setup.settings.order == 1 || cautious || is_cavitating;
+    let memory = Memory::new(from, primitives, geometry, dt / survey.stable_dt);
+    // The walls of a duct change their speed at once, as a call starts.
+    let is_jolted = call.taken == 0
+        && (forcing.duct.is_moving() || forcing.duct.has_moved)
+        && dt * setup.model.faster_sound(survey.hottest) > JOLT_CFL * setup.grid.finest_spacing();
+    let one_stage = setup.settings.order == 1 || cautious || is_cavitating || is_jolted;
     let (guess, first_flow) = if one_stage { (&mut *flow, &mut to.flow) } else { (&mut to.flow, &mut *flow) };
     if !from.has_stepped {
         last_unknowns.fill(0.0);
         face_flow::guess(sweeper, setup, geometry, memory, dt, guess);
     }
-    // At low Mach number a stage's flow follows its sources at once. With those of time γ in the
-    // first stage, and their mean in the whole step, the last flow fits the end of the step.
-    let find_sources = |carried: &Field, part: f64, rates: &mut Option<&mut Field>| {
-        if let Some(rates) = rates {
-            forcing.sources.evaluate(sweeper, setup, geometry, carried, share_at(part), rates);
-            // The force on a solid cell reads its neighbours'.
-            if geometry.has_solids() {
-                setup.grid.halo.fill(rates, 1, &[]);
-            }
-        }
-    };
-    find_sources(primitives, if one_stage { 0.5 } else { GAMMA }, &mut source_rates);
     let implicit_part = if one_stage { 1.0 } else { GAMMA };
     let common = Stage {
         sweeper,
         setup,
         geometry,
+        gravity: forcing.gravity(setup, call.share()),
         scratch,
         forcing,
         surroundings: &from.surroundings,
@@ -232,7 +264,7 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
         delta: implicit_part * dt,
         dt,
         call: call.length,
-        share: share_at(implicit_part),
+        share: call.share(),
         sources: None,
         memory,
         is_cavitating,
@@ -244,7 +276,13 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
         (Solution { flow: guess, unknowns: last_unknowns }, WarmStart::Cold)
     };
     let guessed_levels = from.solved_levels.unwrap_or(survey.levels);
-    let first = Stage { earlier, guessed_levels, sources: source_rates.as_deref().map(Rates::new), ..common };
+    let first = Stage { earlier, guessed_levels, ..common }.ending(share_at(implicit_part));
+    // At low Mach number a stage's flow follows its sources at once. With those of time γ in the
+    // first stage, and their mean in the whole step, the last flow fits the end of the step.
+    let old = Held { q: &from.q, geometry };
+    let held = [old, Held { q: if mixed { &to.q } else { &from.q }, geometry }];
+    let work = first.find_rates(share_at(if one_stage { 0.5 } else { GAMMA }), held, source_rates.as_deref_mut());
+    let first = Stage { sources: source_rates.as_deref().map(Rates::new), ..first };
     let has_shocks = const { D > 1 } && shock_shear::may_be_needed(setup, &survey);
     if has_shocks && one_stage {
         if !mixed {
@@ -262,28 +300,26 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
     let past = if one_stage { dt } else { (1.0 - GAMMA) * dt };
     balances::record_forces(&first, &implicit.reference, solution, past, &mut to.ledger);
     if one_stage {
+        to.ledger.duct[0] += work;
         first.close::<D, SLIP>(implicit, solution, &mut to.ledger, &mut to.surroundings);
         update.finish(&first, (!starts_from_draft).then_some(&from.q), &mut to.q)?;
         last_unknowns.copy_from(first_unknowns);
         return Ok(());
     }
     update.prepare_second_stage(&first, &from.q, &mut to.q, spare);
-    implicit.diffusion.iter_mut().for_each(|diffusion| diffusion.end_first_stage::<S, D>(&first, past, &mut to.ledger));
+    implicit
+        .diffusion
+        .iter_mut()
+        .for_each(|diffusion| diffusion.end_first_stage::<S, D>(&first, past, share_at(1.0), &mut to.ledger));
     primitive::fill_ghosts(setup, spare);
     ghosts::fill(setup, forcing, from, share_at(0.5), Some(flow), spare);
-    find_sources(spare, 0.5, &mut source_rates);
 
-    let (earlier, sources) = (Solution { flow, unknowns: first_unknowns }, source_rates.as_deref().map(Rates::new));
-    let second = Stage {
-        carried: spare,
-        carried_share: share_at(0.5),
-        has_solved: true,
-        earlier,
-        past,
-        share: share_at(1.0),
-        sources,
-        ..common
-    };
+    let earlier = Solution { flow, unknowns: first_unknowns };
+    let second = Stage { carried: spare, carried_share: share_at(0.5), has_solved: true, earlier, past, ..common };
+    let second = second.ending(share_at(1.0));
+    let held = [old, Held { q: &to.q, geometry: geometry.after(share_at(GAMMA)) }];
+    to.ledger.duct[0] += second.find_rates(share_at(0.5), held, source_rates.as_deref_mut());
+    let second = Stage { sources: source_rates.as_deref().map(Rates::new), ..second };
     let start = if from.has_stepped {
         WarmStart::Follow { last_step: &from.solved, first_stage: first_unknowns }
     } else {

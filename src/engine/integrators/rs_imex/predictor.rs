@@ -147,7 +147,6 @@ impl<'a> Guess<'a> {
 #[derive(Clone, Copy)]
 struct Predictor<'a, const D: usize, const SLIP: bool> {
     model: &'a Model,
-    inverse_spacing: &'a [f64; 3],
     transport: Transport<'a, D, SLIP>,
     slip: SlipAdvection<'a, D>,
     fallen: Fallen<'a>,
@@ -173,7 +172,6 @@ impl<'a, const D: usize, const SLIP: bool> Predictor<'a, D, SLIP> {
     ) -> Self {
         Self {
             model: &stage.setup.model,
-            inverse_spacing: &stage.setup.grid.inverse_spacing,
             transport: stage.transport(None, outflows),
             slip: SlipAdvection {
                 reconstruction: stage.reconstruction,
@@ -209,14 +207,15 @@ impl<'a, const D: usize, const SLIP: bool> Predictor<'a, D, SLIP> {
         }
         let base = conserved::load::<S, D, SLIP>(&self.base, at);
         let mut q = base.plus(1.0, change);
-        let expansion = self.flow.divergence::<S, D>(flow::U, at, self.inverse_spacing);
+        let geometry = self.transport.geometry();
+        let expansion = geometry.divergence::<S, D>(self.flow, flow::U, at);
         let (mut slipped, mut unslipped) = (at.zero(), q.masses);
         if SLIP {
             q.w = base.w + self.slip.rate(at, line, Slots::<S, D, SLIP>::SLIPS) * span + from_sources.w;
             // The momentum and kinetic energy that the predicted J carries stay. Its mass is left to
             // the solve, except for what has already moved. That has moved volume too, β per mass,
             // with the β that the first stage has left.
-            let outflow = self.flow.divergence::<S, D>(flow::j(D), at, self.inverse_spacing);
+            let outflow = geometry.divergence::<S, D>(self.flow, flow::j(D), at);
             unslipped = [q.masses[0] + delta * outflow, q.masses[1] - delta * outflow];
             if past > 0.0 {
                 slipped = past * response.get(response::BETA, at) * outflow;

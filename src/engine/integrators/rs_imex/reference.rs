@@ -1,6 +1,7 @@
 //! The reference solution of a stage, about which the stiff terms are linearised.
 
 use super::cavitation::Void;
+use super::friction::Drag;
 use crate::grid::{Allocator, Field, GHOSTS, OutOfMemory, Record, View};
 use crate::setup::Setup;
 use crate::simd::Fallback;
@@ -16,6 +17,9 @@ pub struct Reference {
     pub matter: Field,
     /// With surface tension, the acceleration that it gives each face.
     pub pull: Field,
+    /// Once a duct has friction, the storage of its [`Drag`].
+    pub tangents: Field,
+    pub has_friction: bool,
     /// The largest A₁₁ = ρa² of the fluid.
     pub stiffest: f64,
 }
@@ -92,7 +96,12 @@ impl Reference {
         let tension = usize::from(setup.model.has_tension());
         let matter = Field::new(allocator, shape, if setup.model.diffuses() { matter::COMPONENTS } else { tension })?;
         let pull = Field::new(allocator, shape, tension * shape.dims)?;
-        Ok(Self { cells, response, voids: Field::new(allocator, shape, voids)?, matter, pull, stiffest: 0.0 })
+        let (voids, tangents) = (Field::new(allocator, shape, voids)?, Field::new(allocator, shape, 0)?);
+        Ok(Self { cells, response, voids, matter, pull, tangents, has_friction: false, stiffest: 0.0 })
+    }
+
+    pub fn drag(&self) -> Option<Drag<'_>> {
+        self.has_friction.then(|| Drag(self.tangents.view()))
     }
 
     pub fn pull(&self) -> Option<View<'_>> {

@@ -37,6 +37,7 @@ pub(super) fn apply<S: Simd, const D: usize>(
     let Some(lightest) = find_couplings::<S, D>(stage, &mut helmholtz.system.coupling) else { return Ok(()) };
     let (sweeper, cells, interior) = (stage.sweeper, stage.carried.view(), stage.setup.grid.shape.interior());
     let target = stage.setup.settings.linear_tolerance * lightest * stage.survey.mixture_speed;
+    let geometry = stage.geometry;
     for axis in 0..D {
         // ρ v' + L v' = ρ v, with the new velocity in the place of P.
         sweeper.run(
@@ -44,7 +45,8 @@ pub(super) fn apply<S: Simd, const D: usize>(
             (helmholtz.system.mass.rows().only(1), helmholtz.system.rhs.rows().only(1), velocity.rows()),
             #[inline(always)]
             move |at: At<S>, (masses, rhs, velocity)| {
-                let (rho, v) = (cells.get(primitive::RHO, at), cells.get(primitive::V + axis, at));
+                let (rho, v) =
+                    (cells.get(primitive::RHO, at) * geometry.volume(at), cells.get(primitive::V + axis, at));
                 masses.set(mass::C, at, rho);
                 rhs.set(PRESSURE, at, rho * v);
                 velocity.set(0, at, v);
@@ -52,7 +54,7 @@ pub(super) fn apply<S: Simd, const D: usize>(
         );
         counters.linear_solves += 1;
         counters.linear_iterations +=
-            u64::from(helmholtz.solve::<S, D, 1>(sweeper, velocity, target).map_err(Failure::Linear)?);
+            u64::from(helmholtz.solve::<S, D, 1>(sweeper, geometry, velocity, target).map_err(Failure::Linear)?);
         let (k, v) = (helmholtz.system.coupling.view(), velocity.view());
         sweeper.run(
             interior,
@@ -67,6 +69,7 @@ pub(super) fn apply<S: Simd, const D: usize>(
                     momentum += high - low;
                     energy += high * v.face_mean(0, above, normal) - low * v.face_mean(0, at, normal);
                 }
+                (momentum, energy) = (geometry.over_volume(momentum, at), geometry.over_volume(energy, at));
                 q.set(conserved::MOMENTUM + axis, at, q.get(conserved::MOMENTUM + axis, at) + momentum);
                 q.set(conserved::ENERGY, at, q.get(conserved::ENERGY, at) + energy);
             },
@@ -75,7 +78,7 @@ pub(super) fn apply<S: Simd, const D: usize>(
     Ok(())
 }
 
-/// Sets μΔt/Δx² on every face. Returns the least density, unless there is no shock.
+/// Sets the coupling of every face. Returns the least density, unless there is no shock.
 fn find_couplings<S: Simd, const D: usize>(stage: &Stage<S>, coupling: &mut Field) -> Option<f64> {
     let (geometry, cells, least) = (stage.geometry, stage.carried.view(), least_fall(stage.setup, &stage.survey));
     let (grid, weight) = (geometry.grid, STRENGTH * stage.dt);
@@ -89,7 +92,7 @@ fn find_couplings<S: Simd, const D: usize>(stage: &Stage<S>, coupling: &mut Fiel
                 let other = diffusivities::<S, D>(geometry, cells, least, face.shift(axis, -1));
                 let (below, above) = cells.across(primitive::RHO, face, axis);
                 let (rho, joins) = (below.min(above), geometry.joining(face, axis) & grid.has_face(face, axis));
-                let k = (rho * own[axis].max(other[axis]) * (weight * grid.inverse_spacing[axis].powi(2))).only(joins);
+                let k = (rho * own[axis].max(other[axis]) * (weight * geometry.conductance(face, axis))).only(joins);
                 coupling.set(axis, face, k);
                 peaks = [peaks[0].max(k), joins.select(peaks[1].max(-rho), peaks[1])];
             }
@@ -118,11 +121,11 @@ fn diffusivities<S: Simd, const D: usize>(geometry: Geometry, cells: View, least
             high = at.below(axis, grid.shape.cells[axis] as isize - 1).select(high, own);
         }
         falls[axis] = low - high;
-        compression += falls[axis] * grid.inverse_spacing[axis];
+        compression += falls[axis] * geometry.per_width(at, axis);
     }
     let mut diffusivities = Vector::zero(at.simd);
     for across in 0..D {
-        let length = grid.spacing[across];
+        let length = geometry.width(at, across);
         let own: Pack<S> = (falls[across].min(compression * length) - least) * length;
         for axis in 0..D {
             if axis != across {

@@ -38,7 +38,8 @@ pub(super) fn hold<S: Simd>(stage: &Stage<S>, reference: &mut Reference, unknown
                 let mut fastest = at.zero();
                 for face in [at, at.shift(axis, 1)] {
                     let rise = unknowns.jump(POTENTIAL, face, axis).only(geometry.unblocked(face, axis));
-                    fastest = fastest.max((cells.get(w + axis, at) - delta * grid.inverse_spacing[axis] * rise).abs());
+                    fastest =
+                        fastest.max((cells.get(w + axis, at) - delta * geometry.per_distance(face, axis) * rise).abs());
                 }
                 squared += fastest.squared();
             }

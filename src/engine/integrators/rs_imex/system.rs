@@ -1,4 +1,4 @@
-//! The masses and the right-hand side of the system for P and M.
+//! The masses and the right-hand side of the system for P and M. Each cell's equations are weighed by its volume.
 
 use super::Stage;
 use super::dissipation::{Dissipation, WaveSpeeds};
@@ -45,39 +45,42 @@ pub(super) fn assemble<S: Simd, const D: usize, const SLIP: bool>(
         move |at: At<S>, (masses, rhs, guess)| {
             let (fluid, speeds) = (geometry.fluid(at), WaveSpeeds::squared::<D, SLIP>(cells, own, at));
             let (rho, p) = (cells.get(reference::RHO, at), cells.get(reference::P, at));
-            let viscous = dissipation.pressure::<S, D>(at, speeds.pressure);
+            let (viscous, volume) = (dissipation.pressure::<S, D>(at, speeds.pressure), geometry.volume(at));
             let lengthening = 1.0 + viscous.slope * per_delta;
             let c = own.get(response::COMPLIANCE, at) / lengthening;
             let past_volume = (own.get(response::PAST_VOLUME, at) + viscous.offset) / lengthening;
-            let mut f = c * p - past_volume - delta * flow.divergence::<S, D>(flow::U, at, &grid.inverse_spacing);
+            let mut f = c * p - past_volume - delta * geometry.divergence::<S, D>(flow, flow::U, at);
             if let Some(guess) = guess.as_mut().filter(|_| SLIP) {
                 let (beta, mu) = (own.get(response::BETA, at), cells.get(slip::mu(D), at));
-                let mut outflow = delta * flow.divergence::<S, D>(flow::j(D), at, &grid.inverse_spacing);
+                let mut outflow = delta * geometry.divergence::<S, D>(flow, flow::j(D), at);
                 let mut potential = mu;
                 if solves_potential {
                     let (viscous, schur) = (dissipation.slip::<S, D>(at, speeds.slip), own.get(response::SCHUR, at));
                     let (schur, mu) = (schur * (1.0 + viscous.slope * per_delta), mu - schur * viscous.offset);
-                    let floor = SHARE_OF_A22 * beta * beta / (c + coupling_sum::<S, f64, D>(k, PRESSURE, at));
+                    let floor =
+                        SHARE_OF_A22 * beta * beta * volume / (c * volume + coupling_sum::<S, f64, D>(k, PRESSURE, at));
                     let sigma = 1.0 / schur.max(floor).max(SHARE_OF_A11 / (c * rho * rho));
+                    let weighed = sigma * volume;
                     masses.set(mass::BETA, at, beta.only(fluid));
-                    masses.set(mass::SIGMA, at, fluid.select(sigma, SOLID_SHARE * sigma));
-                    rhs.set(POTENTIAL, at, (sigma * (mu - beta * p) - outflow).only(fluid));
+                    masses.set(mass::SIGMA, at, fluid.select(weighed, SOLID_SHARE * weighed));
+                    rhs.set(POTENTIAL, at, ((sigma * (mu - beta * p) - outflow) * volume).only(fluid));
                     // Where σ rules, a guess off its constraint would swamp the residual.
-                    let share = sigma / (sigma + coupling_sum::<S, f64, D>(k, POTENTIAL, at));
+                    let share = weighed / (weighed + coupling_sum::<S, f64, D>(k, POTENTIAL, at));
                     potential = guess.get(POTENTIAL, at);
                     potential += share * share * (mu + beta * (guess.get(PRESSURE, at) - p) - potential);
                 } else {
                     for axis in 0..D {
                         let (above, along) = (at.shift(axis, 1), coupling(POTENTIAL, D, axis));
-                        outflow += k.get(along, at) * cells.jump(slip::mu(D), at, axis)
+                        let driven = k.get(along, at) * cells.jump(slip::mu(D), at, axis)
                             - k.get(along, above) * cells.jump(slip::mu(D), above, axis);
+                        outflow += geometry.over_volume(driven, at);
                     }
                 }
                 f -= beta * outflow;
                 guess.set(POTENTIAL, at, potential.only(fluid));
             }
-            masses.set(mass::C, at, fluid.select(c, at.splat(solid_mass)));
-            rhs.set(PRESSURE, at, f.only(fluid));
+            masses.set(mass::C, at, fluid.select(c, at.splat(solid_mass)) * volume);
+            rhs.set(PRESSURE, at, (f * volume).only(fluid));
             if let Some(guess) = guess.as_mut().filter(|_| geometry.has_solids()) {
                 guess.set(PRESSURE, at, guess.get(PRESSURE, at).only(fluid));
             }

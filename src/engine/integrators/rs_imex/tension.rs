@@ -46,9 +46,11 @@ impl Tension {
                     let rise = fractions.purity.without_wisps(above) - fractions.purity.without_wisps(below);
                     let (acts, mut acceleration) = (rise.abs().gt(0.0) & geometry.joining(face, axis), face.zero());
                     if acts.any() {
-                        let force =
-                            setup.model.surface_tension * grid.inverse_spacing[axis] * rise * curvatures.at(face, axis);
-                        acceleration = (force / cells.face_mean(reference::RHO, face, axis)).only(acts);
+                        let force = setup.model.surface_tension
+                            * geometry.per_distance(face, axis)
+                            * rise
+                            * curvatures.at(face, axis);
+                        acceleration = (force / geometry.mean(cells, reference::RHO, face, axis)).only(acts);
                     }
                     pull.set(axis, face, acceleration);
                 }

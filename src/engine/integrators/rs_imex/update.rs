@@ -1,14 +1,16 @@
 //! The conservative update at the end of a stage.
 
+use super::acceleration::{Acceleration, face_pressure};
 use super::cavitation::Cavitation;
 use super::diffusion::{Diffusion, Gains};
 use super::face_flow::Push;
+use super::friction::Drag;
 use super::implicit::Implicit;
 use super::pointwise::{self, Cell};
 use super::reference::{self, slip};
 use super::{GAMMA, Solution, Stage};
 use crate::forcing::Rates;
-use crate::grid::{At, Field, Geometry, Line, Read, Row, Slot, Streams, Tally, View, Write, passes, record};
+use crate::grid::{At, Field, Line, Read, Row, Slot, Streams, Tally, View, Write, passes, record};
 use crate::linear::{POTENTIAL, PRESSURE};
 use crate::model::{Conserved, Model};
 use crate::simd::{Pack, Simd, Vector};
@@ -25,14 +27,14 @@ const TO_SECOND_STAGE: f64 = (1.0 - GAMMA) / GAMMA;
 /// What P, M, gravity and surface tension do on a face.
 #[derive(Clone, Copy)]
 struct Action<S: Simd> {
-    /// The change of the face velocity.
+    /// The change of the face velocity, times the face's section.
     kick: Pack<S>,
-    /// 2ρu times the acceleration by gravity and surface tension.
-    twice_work: Pack<S>,
+    /// The mass flux times the acceleration by gravity and surface tension.
+    work: Pack<S>,
     /// Pu + MJ.
     power: Pack<S>,
 }
-record!(Action { kick, twice_work, power });
+record!(Action { kick, work, power });
 
 /// What the passes hand to each other.
 pub struct Slots<S, const D: usize, const SLIP: bool>(PhantomData<S>);
@@ -59,9 +61,8 @@ pub struct Update<'a, const D: usize, const SLIP: bool> {
 #[derive(Clone, Copy)]
 struct StiffTerms<'a, const D: usize, const SLIP: bool> {
     model: &'a Model,
-    geometry: Geometry<'a>,
-    reference: View<'a>,
-    pull: Option<View<'a>>,
+    acceleration: Acceleration<'a>,
+    drag: Option<Drag<'a>>,
     flow: View<'a>,
     push: Push<'a, D>,
     levels: Levels,
@@ -71,53 +72,61 @@ struct StiffTerms<'a, const D: usize, const SLIP: bool> {
 impl<const D: usize, const SLIP: bool> StiffTerms<'_, D, SLIP> {
     #[inline(always)]
     fn action<S: Simd>(&self, face: At<S>, axis: usize) -> Action<S> {
-        let (unknowns, u) = (self.push.unknowns, self.flow.get(flow::U + axis, face));
-        let (rho_below, rho_above) = self.reference.across(reference::RHO, face, axis);
-        let (p_below, p_above) = unknowns.across(PRESSURE, face, axis);
-        // The lighter side sets the pressure of a face.
-        let mut power =
-            u * (self.levels.pressure + (p_below * rho_above + p_above * rho_below) / (rho_below + rho_above));
+        let (unknowns, flux, geometry) =
+            (self.push.unknowns, self.flow.get(flow::U + axis, face), &self.acceleration.geometry);
+        let masses = self.acceleration.masses(face, axis);
+        let mut power = flux * (self.levels.pressure + face_pressure(unknowns, masses, face, axis));
         if SLIP {
             let potential = self.levels.potential + unknowns.face_mean(POTENTIAL, face, axis);
             power += self.flow.get(flow::j(D) + axis, face) * potential;
         }
-        let mut acceleration = face.splat(self.model.gravity[axis]);
-        if let Some(pull) = self.pull.as_ref().filter(|_| !SLIP) {
-            acceleration += pull.get(axis, face);
+        let (acceleration, mut pushed) =
+            (self.acceleration.of_body(masses, face, axis), self.push.of(PRESSURE, face, axis));
+        if let Some(drag) = &self.drag {
+            // The coupling holds what friction has left of the push.
+            pushed += pushed * drag.slope(face, axis) + drag.change(flux, face, axis);
         }
-        let kick = self.push.of(PRESSURE, face, axis) + self.delta * acceleration;
-        let kick = kick.only(self.geometry.passable(face, axis));
-        Action { kick, twice_work: (rho_below + rho_above) * u * acceleration, power }
+        let kick =
+            pushed * geometry.per_shell(face, axis) + self.delta * acceleration * geometry.openness(masses, face, axis);
+        Action {
+            kick: kick.only(geometry.passable(face, axis)),
+            work: (masses[0] + masses[1]) * flux * acceleration,
+            power,
+        }
     }
 
     /// The change of momentum, energy and w.
     ///
-    /// A cell's acceleration is the mean of its faces'. With the arithmetic mean for the face
+    /// A cell's acceleration is the mean of its faces'. With the mean from centre to centre for the face
     /// density that conserves momentum, and keeps a fluid at hydrostatic rest across any jump.
     #[inline(always)]
     fn change<S: Simd>(&self, at: At<S>, line: &Line) -> Conserved<S, D, SLIP> {
         let (mut change, mut potential_slope) = (Conserved::zero(at.simd), Vector::zero(at.simd));
+        let Acceleration { geometry, predicted, .. } = &self.acceleration;
+        let half = geometry.over_section(at.splat(0.5), at);
         for axis in 0..D {
-            let per_length = self.geometry.grid.inverse_spacing[axis];
             let (low, high) = Slots::<S, D, SLIP>::ACTIONS.around(line, at, axis);
-            let work = 0.25 * (low.twice_work + high.twice_work);
-            change.momentum[axis] = 0.5 * (low.kick + high.kick) * self.reference.get(reference::RHO, at);
-            change.energy += self.delta * (work + (low.power - high.power) * per_length);
+            let work = 0.5 * geometry.width(at, axis) * (low.work + high.work);
+            change.momentum[axis] = half * (low.kick + high.kick) * predicted.get(reference::RHO, at);
+            change.energy += self.delta * (work + (low.power - high.power)) * geometry.per_volume(at, axis);
             if SLIP {
-                let jumps = self.potential_jump(at, axis) + self.potential_jump(at.shift(axis, 1), axis);
-                potential_slope[axis] = jumps * (0.5 * per_length);
+                potential_slope[axis] =
+                    half * (self.potential_slope(at, axis) + self.potential_slope(at.shift(axis, 1), axis));
             }
         }
         if SLIP {
-            let (w, friction) = (self.reference.vector(slip::w(D), at), self.reference.get(slip::friction(D), at));
+            let (w, friction) = (predicted.vector(slip::w(D), at), predicted.get(slip::friction(D), at));
             change.w = (w - potential_slope * self.delta) * (1.0 / friction) - w;
         }
         change
     }
 
+    /// Times the face's section.
     #[inline(always)]
-    fn potential_jump<S: Simd>(&self, face: At<S>, axis: usize) -> Pack<S> {
-        self.push.unknowns.jump(POTENTIAL, face, axis).only(self.geometry.unblocked(face, axis))
+    fn potential_slope<S: Simd>(&self, face: At<S>, axis: usize) -> Pack<S> {
+        let geometry = &self.acceleration.geometry;
+        let slope = self.push.unknowns.jump(POTENTIAL, face, axis) * geometry.per_distance(face, axis);
+        (slope * geometry.openness(geometry.shares(face, axis), face, axis)).only(geometry.unblocked(face, axis))
     }
 }
 
@@ -132,9 +141,8 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
     pub(super) fn new<S: Simd>(stage: &Stage<'a, S>, implicit: &'a Implicit, solution: Solution<'a>) -> Self {
         let stiff = StiffTerms {
             model: &stage.setup.model,
-            geometry: stage.geometry,
-            reference: implicit.reference.cells.view(),
-            pull: implicit.reference.pull(),
+            acceleration: Acceleration::new(stage, &implicit.reference),
+            drag: implicit.reference.drag(),
             flow: solution.flow.view(),
             push: Push::new(stage, &implicit.helmholtz.system.coupling, solution.unknowns),
             levels: stage.survey.levels,
@@ -147,7 +155,7 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
 
     /// What an update reads that starts from `base`.
     fn streams(&self, base: Option<&Field>) -> impl Streams {
-        let cells = self.stiff.reference.stream();
+        let cells = self.stiff.acceleration.predicted.stream();
         let own = [
             self.stiff.push.coupling.stream().only(0..D).on_faces(),
             self.stiff.push.unknowns.stream().with_neighbours(),
@@ -176,7 +184,7 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
 
     #[inline(always)]
     fn advance<S: Simd>(&self, at: At<S>, line: &Line, start: Conserved<S, D, SLIP>) -> Advanced<S, D, SLIP> {
-        let (geometry, mut stiff) = (&self.stiff.geometry, self.stiff.change(at, line));
+        let (geometry, mut stiff) = (&self.stiff.acceleration.geometry, self.stiff.change(at, line));
         let mut explicit = self.transport.change(at, line, Slots::<S, D, SLIP>::FLUXES);
         if let Some(rates) = &self.sources {
             explicit = explicit.plus(self.span, Conserved { w: explicit.w, ..rates.of_state(at) });
@@ -193,7 +201,7 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
         let mut base = start;
         if SLIP {
             // The reference holds w after its explicit terms.
-            base.w = self.stiff.reference.vector(slip::w(D), at);
+            base.w = self.stiff.acceleration.predicted.vector(slip::w(D), at);
         }
         let (new, solid) = (base.plus(1.0, stiff.plus(1.0, explicit)), geometry.solid(at));
         if solid.any() {
@@ -234,7 +242,7 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
     pub(super) fn finish<S: Simd>(self, stage: &Stage<S>, base: Option<&Field>, q: &mut Field) -> Result<(), Failure> {
         let (reads, base, cavitation) = (|| self.streams(base), base.map(Field::view), Cavitation::new(stage));
         let spike = cavitation.map_or(0.0, |cavitation| cavitation.tolerated_spike(stage));
-        let StiffTerms { model, geometry, reference, push, delta, .. } = self.stiff;
+        let StiffTerms { model, acceleration: Acceleration { geometry, predicted, .. }, push, delta, .. } = self.stiff;
         let Tally { peaks: [collapsed, torn], sums: [] } = stage.sweeper.reading(&reads).reduce_in_passes(
             geometry.grid.shape.interior(),
             q.rows(),
@@ -257,7 +265,7 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
                     matter.alpha = fluid.select(line.take(Cell::RELAXED_ALPHA, at), matter.alpha);
                     q.set(conserved::ALPHA, at, matter.alpha);
                     if let Some(cavitation) = &cavitation {
-                        let (predicted, solved) = (reference.get(reference::P, at), push.unknowns.get(PRESSURE, at));
+                        let (predicted, solved) = (predicted.get(reference::P, at), push.unknowns.get(PRESSURE, at));
                         let [collapsed, torn] = cavitation.watch(model.thermo(matter), predicted, solved, spike);
                         tally.add(at, Tally { sums: [], peaks: [collapsed.only(fluid), torn.only(fluid)] });
                     }
@@ -277,7 +285,7 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
         half_time: &mut Field,
     ) {
         let (reads, start, fallen) = (|| self.streams(Some(start)), start.view(), stage.reconstruction.fallen);
-        let StiffTerms { model, geometry, delta, .. } = self.stiff;
+        let (StiffTerms { model, delta, .. }, geometry) = (self.stiff, stage.geometry);
         stage.sweeper.reading(&reads).reduce_in_passes::<_, 0, 0>(
             geometry.grid.shape.interior(),
             (base.rows(), half_time.rows()),

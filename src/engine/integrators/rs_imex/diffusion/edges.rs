@@ -65,7 +65,8 @@ impl Edges {
                 if !t.is_nan() {
                     edge.t = Rule::fixed(interior.on_wall(primitive::T, column, t));
                 } else if !flux.is_nan() {
-                    edge.t.offset = flux * grid.spacing[normal] / cells.at(cell::CONDUCTIVITY, column.first);
+                    edge.t.offset =
+                        flux * interior.geometry().side_width(column, 0) / cells.at(cell::CONDUCTIVITY, column.first);
                 }
             }
             edge

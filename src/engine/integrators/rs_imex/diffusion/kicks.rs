@@ -1,8 +1,10 @@
-//! What the latest P, gravity and surface tension would do to the velocity over the implicit part of a stage.
+//! What the latest P and friction, gravity and surface tension would do to the velocity over the implicit part of a stage.
 //!
 //! A stiff stress must be found with them, or a steady flow would depend on the step.
 
 use super::super::Stage;
+use super::super::acceleration::Acceleration;
+use super::super::friction::Drag;
 use super::super::reference::{self, Reference};
 use super::cell;
 use super::fluxes::harmonic_mean;
@@ -10,6 +12,7 @@ use crate::grid::{Allocator, At, Field, OutOfMemory, Read, View, Write};
 use crate::linear::PRESSURE;
 use crate::setup::{Setup, value};
 use crate::simd::{Pack, Simd};
+use crate::state::flow;
 
 pub struct Kicks {
     pressure: Field,
@@ -32,7 +35,13 @@ impl Kicks {
         self.take_pressure(stage, reference);
         let (Stage { setup, geometry, sweeper, sources, delta, .. }, predicted) = (*stage, reference.cells.view());
         let (grid, dims) = (&setup.grid, setup.grid.shape.dims);
-        let faces = OnFaces { setup, predicted, pressure: self.pressure.view(), pull: reference.pull() };
+        let faces = OnFaces {
+            acceleration: Acceleration::new(stage, reference),
+            pressure: &self.pressure,
+            drag: reference.drag(),
+            flow: stage.earlier.flow,
+            delta,
+        };
         sweeper.run(
             grid.shape.interior(),
             self.of_cells.rows(),
@@ -41,31 +50,41 @@ impl Kicks {
                 for axis in 0..dims {
                     let (mut on_walls, mut sum) = (at.zero(), at.zero());
                     if let Some(sources) = &sources {
-                        on_walls = -sources.force_along(axis, at) / predicted.get(reference::RHO, at);
+                        on_walls = -delta * sources.force_along(axis, at) / predicted.get(reference::RHO, at);
                     }
                     for face in [at, at.shift(axis, 1)] {
-                        sum += geometry.passable(face, axis).select(faces.acceleration(face, axis), on_walls);
+                        let open = geometry.openness(faces.acceleration.masses(face, axis), face, axis);
+                        let kick = geometry.over_section(faces.kick(face, axis) * open, at);
+                        sum += geometry.passable(face, axis).select(kick, on_walls);
                     }
-                    kicks.set(axis, at, 0.5 * delta * sum);
+                    kicks.set(axis, at, 0.5 * sum);
                 }
             },
         );
         grid.halo.fill(&mut self.of_cells, 1, &[]);
         let of_cells = self.of_cells.view();
-        let reach: f64 = grid.inverse_spacing[..dims].iter().map(|per_length| 2.0 * delta * per_length.powi(2)).sum();
         sweeper.run(
             grid.shape.all_faces(),
             self.withheld.rows(),
             #[inline(always)]
             move |face: At<S>, withheld| {
                 for axis in 0..dims {
-                    let ((rho_below, rho_above), (below, above)) =
-                        (predicted.across(reference::RHO, face, axis), of_cells.across(axis, face, axis));
-                    let mean = (rho_below * below + rho_above * above) / (rho_below + rho_above);
+                    let (masses, (below, above)) =
+                        (faces.acceleration.masses(face, axis), of_cells.across(axis, face, axis));
+                    let (rho, mut reach) = (masses[0] + masses[1], face.zero());
+                    let mean = (masses[0] * below + masses[1] * above) / rho;
+                    for other in 0..dims {
+                        let per_length = if other == axis {
+                            geometry.per_distance(face, axis)
+                        } else {
+                            geometry.per_width(face, other)
+                        };
+                        reach += 2.0 * delta * per_length.squared();
+                    }
                     let (below, above) = cells.across(cell::VISCOSITY, face, axis);
                     let friction = reach * harmonic_mean(below, above);
-                    let share = friction / (friction + 0.5 * (rho_below + rho_above));
-                    let difference = delta * faces.acceleration(face, axis) - mean;
+                    let share = friction / (friction + rho);
+                    let difference = faces.kick(face, axis) - mean;
                     withheld.set(axis, face, (share * difference).only(geometry.joining(face, axis)));
                 }
             },
@@ -83,7 +102,7 @@ impl Kicks {
         grid.halo.fill(&mut self.pressure, 1, &[]);
         for given in stage.forcing.faces_with_values(grid.shape.dims, stage.share) {
             let is_closed = given.kind.is_wall() && given.values[value::WALL_VELOCITY] == 0.0;
-            let on_face = pass.pressure_on(given.column, is_closed, &self.pressure);
+            let on_face = pass.pressure_on(given.column, is_closed, &self.pressure, stage.earlier.flow);
             *self.pressure.at_mut(PRESSURE, given.column.cell(-1)) =
                 2.0 * on_face - self.pressure.at(PRESSURE, given.column.first);
         }
@@ -92,18 +111,19 @@ impl Kicks {
 
 #[derive(Clone, Copy)]
 struct OnFaces<'a> {
-    setup: &'a Setup,
-    predicted: View<'a>,
-    pressure: View<'a>,
-    pull: Option<View<'a>>,
+    acceleration: Acceleration<'a>,
+    pressure: &'a Field,
+    drag: Option<Drag<'a>>,
+    flow: &'a Field,
+    delta: f64,
 }
 
 impl OnFaces<'_> {
     #[inline(always)]
-    fn acceleration<S: Simd>(&self, face: At<S>, axis: usize) -> Pack<S> {
-        let slope = self.pressure.jump(PRESSURE, face, axis) * self.setup.grid.inverse_spacing[axis];
-        let acceleration =
-            self.setup.model.gravity[axis] - slope / self.predicted.face_mean(reference::RHO, face, axis);
-        if let Some(pull) = &self.pull { acceleration + pull.get(axis, face) } else { acceleration }
+    fn kick<S: Simd>(&self, face: At<S>, axis: usize) -> Pack<S> {
+        let kick = self.delta * self.acceleration.with_pressure(self.pressure, face, axis);
+        let Some(drag) = &self.drag else { return kick };
+        let area = self.acceleration.geometry.area_for(self.acceleration.masses(face, axis), face, axis);
+        kick + drag.change(self.flow.view().get(flow::U + axis, face), face, axis) / area
     }
 }

@@ -12,11 +12,11 @@ mod stiff;
 use super::Stage;
 use super::reference::{self, Reference, matter, response};
 use crate::forcing::SolidHeat;
-use crate::grid::{Allocator, At, Field, OutOfMemory, Read, Stream, Tally, View, Write};
+use crate::grid::{Allocator, At, Field, Geometry, OutOfMemory, Read, Stream, Tally, View, Write};
 use crate::linear::Helmholtz;
 use crate::model::Conserved;
 use crate::setup::Setup;
-use crate::simd::{Fallback, Pack, Simd};
+use crate::simd::{Pack, Simd};
 use crate::state::ledger::{self, Ledger, entry};
 use crate::state::{Counters, Failure, primitive};
 use edges::Edges;
@@ -74,7 +74,7 @@ impl Gains<'_> {
 pub struct Diffusion {
     /// What the fluxes are found from.
     cells: Field,
-    /// ∂v_i/∂x_j at i D + j.
+    /// See [`fluxes::hoop`].
     gradients: Field,
     edges: Edges,
     /// Over the whole stage.
@@ -97,7 +97,7 @@ impl Diffusion {
         let (mut field, viscous) = (|count| Field::new(allocator, shape, count), usize::from(setup.model.is_viscous()));
         Ok(Some(Self {
             cells: field(cell::V + shape.dims)?,
-            gradients: field(viscous * shape.dims * shape.dims)?,
+            gradients: field(viscous * (fluxes::hoop(shape.dims) + setup.grid.shell().bends().min(1)))?,
             edges,
             gains: field(gain::MOMENTUM + shape.dims)?,
             earlier_gains: field(gain::MOMENTUM + shape.dims)?,
@@ -173,7 +173,7 @@ impl Diffusion {
         let share = if self.is_stiff { stage.share } else { stage.carried_share };
         let solid = SolidHeat::new(setup, stage.forcing);
         let reads = || [carried.stream(), properties.stream(), cells.stream().only(reference::RHO..reference::P)];
-        let Tally { peaks: [diffusivity], sums: [] } = stage.sweeper.reading(&reads).reduce(
+        let Tally { peaks: [rate], sums: [] } = stage.sweeper.reading(&reads).reduce(
             setup.grid.shape.interior(),
             self.cells.rows(),
             #[inline(always)]
@@ -194,13 +194,12 @@ impl Diffusion {
                 rows.set_in_space(cell::V, at, dims, carried.vector_in_space(primitive::V, at, dims));
                 let of_momentum = fluxes::NORMAL * viscosity / cells.get(reference::RHO, at);
                 let diffusivity: Pack<S> = of_momentum.max(conductivity / properties.get(matter::CAPACITY, at));
-                Tally { sums: [], peaks: [diffusivity.only(fluid)] }
+                Tally { sums: [], peaks: [(diffusivity * exchange_rate(&geometry, at)).only(fluid)] }
             },
         );
         self.edges.find(stage.on_sides(reference).interior, share, &self.cells);
         self.edges.fill_cells(setup, &mut self.cells);
-        let per_area: f64 = setup.grid.inverse_spacing[..dims].iter().map(|per_length| per_length.powi(2)).sum();
-        2.0 * diffusivity * stage.dt * per_area
+        rate * stage.dt
     }
 
     /// The time over which the present fluxes act.
@@ -218,37 +217,40 @@ impl Diffusion {
     fn find_gains<S: Simd, const D: usize>(&mut self, stage: &Stage<S>) {
         let earlier = (self.is_stiff && stage.past > 0.0).then(|| self.earlier_gains.view());
         let fluxes = Fluxes::<D>::new(stage, &self.cells, &self.gradients, self.span(stage));
-        fluxes.add_up(stage.sweeper, earlier, &mut self.gains);
+        fluxes.add_up(stage.sweeper, stage.geometry, earlier, &mut self.gains);
     }
 
-    /// Lets the implicit fluxes of the first stage act over `past`. Explicit ones are those of half time alone.
+    /// Lets the implicit fluxes of the first stage act over `past`, in a step that ends after `share` of the call.
+    /// Explicit ones are those of half time alone.
     pub(super) fn end_first_stage<S: Simd, const D: usize>(
         &mut self,
         stage: &Stage<S>,
         past: f64,
+        share: f64,
         ledger: &mut Ledger,
     ) {
         if self.is_stiff {
             let span = Span { everywhere: 0.0, keeping_mass: past };
             let fluxes = Fluxes::<D>::new(stage, &self.cells, &self.gradients, span);
-            fluxes.add_up(stage.sweeper, None, &mut self.earlier_gains);
-            self.record_sides(&fluxes, stage.setup, stage.call, ledger);
+            fluxes.add_up(stage.sweeper, stage.geometry.after(share), None, &mut self.earlier_gains);
+            self.record_sides(&fluxes, stage.geometry, stage.call, ledger);
         }
     }
 
     /// Enters what the stage that ends a step gives to the sides and the solids.
     pub(super) fn record<S: Simd, const D: usize>(&self, stage: &Stage<S>, ledger: &mut Ledger) {
         let fluxes = Fluxes::<D>::new(stage, &self.cells, &self.gradients, self.span(stage));
-        self.record_sides(&fluxes, stage.setup, stage.call, ledger);
+        self.record_sides(&fluxes, stage.geometry, stage.call, ledger);
         let (geometry, gains) = (stage.geometry, self.gains());
         let Some(loads) = ledger.solid_force.as_mut().filter(|_| geometry.has_solids()) else { return };
-        let weight = geometry.grid.cell_volume() / stage.call;
+        let weight = geometry.grid.unit_volume() / stage.call;
         stage.sweeper.run(
             geometry.grid.shape.interior(),
             loads.rows(),
             #[inline(always)]
             move |at: At<S>, loads| {
-                let (solid, gained) = (geometry.solid(at), gains.of_state::<S, D, false>(at).times(weight));
+                let (solid, gained) =
+                    (geometry.solid(at), gains.of_state::<S, D, false>(at).times(weight * geometry.volume(at)));
                 for axis in 0..D {
                     loads.set(axis, at, loads.get(axis, at) + gained.momentum[axis].only(solid));
                 }
@@ -257,19 +259,35 @@ impl Diffusion {
         );
     }
 
-    fn record_sides<const D: usize>(&self, fluxes: &Fluxes<D>, setup: &Setup, call: f64, ledger: &mut Ledger) {
-        let grid = &setup.grid;
+    fn record_sides<const D: usize>(&self, fluxes: &Fluxes<D>, geometry: Geometry, call: f64, ledger: &mut Ledger) {
         for sheet in &mut ledger.sides {
-            let (normal, area) = (sheet.side.axis, grid.face_area(sheet.side.axis) * sheet.side.outward());
             for (n, column) in sheet.columns() {
-                let flux = fluxes.through(At::new(Fallback::new(), &grid.shape.all_faces(), column.face()), normal);
-                sheet.component_mut(entry::ENERGY)[n] += area * flux.energy.first();
+                let (flux, breadth) =
+                    (fluxes.through(geometry.at(column.face()), sheet.side.axis), geometry.outward_breadth(column));
+                sheet.component_mut(entry::ENERGY)[n] += breadth * flux.energy.first();
                 for axis in 0..D {
-                    let (impulse, force) = (area * flux.momentum[axis].first(), entry::force(sheet.side, D, axis));
+                    let (impulse, force) = (breadth * flux.momentum[axis].first(), entry::force(sheet.side, D, axis));
                     sheet.component_mut(entry::MOMENTUM + axis)[n] += impulse;
                     sheet.component_mut(force)[n] += impulse / call;
                 }
             }
         }
     }
+}
+
+/// The share of its content that a cell exchanges per time, over the diffusivity.
+#[inline(always)]
+fn exchange_rate<S: Simd>(geometry: &Geometry, at: At<S>) -> Pack<S> {
+    let (grid, mut rate) = (geometry.grid, at.zero());
+    if geometry.is_even() {
+        return at
+            .splat(grid.inverse_spacing[..grid.shape.dims].iter().map(|per_length| 2.0 * per_length.powi(2)).sum());
+    }
+    for axis in 0..grid.shape.dims {
+        for face in [at, at.shift(axis, 1)] {
+            rate += geometry.area(face, axis) * geometry.per_distance(face, axis) * geometry.per_volume(at, axis);
+        }
+    }
+    // A loss to nothing counts half as much as an exchange.
+    rate + 0.5 * fluxes::hoop_rate(geometry, at)
 }

@@ -5,13 +5,13 @@
 
 use super::super::Stage;
 use super::super::reference::{self, Reference, matter};
-use super::fluxes::{NORMAL, harmonic_mean};
+use super::fluxes::{NORMAL, harmonic_mean, hoop_rate, narrowness};
 use super::{Diffusion, cell, gain};
 use crate::forcing::SolidHeat;
 use crate::grid::{At, Read, Tally, Write};
 use crate::linear::{Helmholtz, PRESSURE, SOLID_SHARE, System, mass};
 use crate::simd::Simd;
-use crate::state::{Counters, Failure};
+use crate::state::{Counters, Failure, primitive};
 
 /// The rounds over the velocities end once they change by less than this share of what the first changed.
 const SETTLED: f64 = 0.05;
@@ -34,9 +34,9 @@ impl Unknown {
         }
     }
 
-    /// Its coupling through the faces of `axis`, over the coefficient and the time.
-    fn reach(self, axis: usize, inverse_spacing: &[f64; 3]) -> f64 {
-        inverse_spacing[axis].powi(2) * if self == Self::Velocity(axis) { NORMAL } else { 1.0 }
+    /// The factor on its coefficient, through the faces of `axis`.
+    fn factor(self, axis: usize) -> f64 {
+        if self == Self::Velocity(axis) { NORMAL } else { 1.0 }
     }
 }
 
@@ -52,7 +52,7 @@ impl Diffusion {
         let mut correct = |this: &mut Self, unknown: Unknown| {
             let target = this.assemble(stage, reference, unknown, &mut helmholtz.system);
             this.correction.fill(0.0);
-            let iterations = helmholtz.solve::<S, D, 1>(stage.sweeper, &mut this.correction, target);
+            let iterations = helmholtz.solve::<S, D, 1>(stage.sweeper, stage.geometry, &mut this.correction, target);
             counters.linear_solves += 1;
             counters.linear_iterations += u64::from(iterations.map_err(Failure::Linear)?);
             Ok(this.add_correction(stage, unknown))
@@ -60,7 +60,7 @@ impl Diffusion {
         if stage.setup.model.is_viscous() {
             self.kicks.find(stage, reference, self.cells.view());
             let mut first = None;
-            for _ in 0..if D == 1 { 1 } else { MAX_ROUNDS } {
+            for _ in 0..if D + stage.setup.grid.shell().bends() == 1 { 1 } else { MAX_ROUNDS } {
                 self.find_gradients::<S, D>(stage);
                 self.find_gains::<S, D>(stage);
                 let change =
@@ -87,15 +87,17 @@ impl Diffusion {
         let (grid, dims, [own, coefficient]) = (&setup.grid, setup.grid.shape.dims, unknown.components());
         let (cells, gains, predicted, properties) =
             (self.cells.view(), self.gains.view(), reference.cells.view(), reference.matter.view());
-        let reaches = [0, 1, 2].map(|axis| unknown.reach(axis, &grid.inverse_spacing));
+        let factors = [0, 1, 2].map(|axis| unknown.factor(axis));
         sweeper.run(
             grid.shape.all_faces(),
             system.coupling.rows().only(dims),
             #[inline(always)]
             move |face: At<S>, coupling| {
                 for axis in 0..dims {
-                    let (below, above) = cells.across(coefficient, face, axis);
-                    let k = harmonic_mean(below, above) * span.on(cells, face, axis) * reaches[axis];
+                    let ((below, above), [lower, upper]) =
+                        (cells.across(coefficient, face, axis), narrowness(&geometry, face, axis));
+                    let reach = factors[axis] * geometry.conductance(face, axis);
+                    let k = harmonic_mean(below * lower, above * upper) * span.on(cells, face, axis) * reach;
                     coupling.set(axis, face, k.only(geometry.joining(face, axis) & grid.has_face(face, axis)));
                 }
             },
@@ -104,8 +106,8 @@ impl Diffusion {
             Unknown::Temperature => SolidHeat::new(setup, stage.forcing).is_temperature,
             Unknown::Velocity(along) => setup.solid.sticks || along == axis,
         });
-        let kicks = self.kicks.of_cells.view();
-        let stiffest: f64 = reaches[..dims].iter().map(|reach| 4.0 * reach * span.everywhere).sum();
+        let (kicks, carried, drag) = (self.kicks.of_cells.view(), stage.carried.view(), reference.drag());
+        let is_radial = grid.shell().bends() > 0 && unknown == Unknown::Velocity(dims - 1);
         let Tally { peaks: [lightest, highest, lowest], sums: [] } = sweeper.reduce(
             grid.shape.interior(),
             (system.mass.rows().only(1), system.rhs.rows().only(1)),
@@ -122,17 +124,35 @@ impl Diffusion {
                     ),
                 };
                 let (x, k, fluid) = (cells.get(own, at), cells.get(coefficient, at), geometry.fluid(at));
-                let (residual, mut diagonal) = (inertia * (forecast - x) + gained, inertia);
+                let (mut residual, mut diagonal, mut stiffest) =
+                    (inertia * (forecast - x) + gained, inertia, at.zero());
+                if let (Some(drag), Unknown::Velocity(axis)) = (&drag, unknown) {
+                    // The kicks hold the friction of the latest flow, and this what a change of that flow adds.
+                    let braking = 0.5 * inertia * (drag.slope(at, axis) + drag.slope(at.shift(axis, 1), axis));
+                    (residual, diagonal) =
+                        (residual - braking * (x - carried.get(primitive::V + axis, at)), diagonal + braking);
+                }
+                if is_radial {
+                    let time = span.everywhere + span.keeping_mass * cells.get(cell::KEEPS_MASS, at);
+                    diagonal += k * hoop_rate(&geometry, at) * time;
+                }
                 for axis in 0..dims {
+                    stiffest += 4.0 * factors[axis] * span.everywhere * geometry.per_width(at, axis).squared();
                     if geometry.has_solids() && is_fixed_on_solids[axis] {
                         for face in [at, at.shift(axis, 1)] {
-                            let tie = 2.0 * reaches[axis] * k * span.on(cells, face, axis);
+                            let tie = 2.0
+                                * factors[axis]
+                                * geometry.area(face, axis)
+                                * geometry.per_width(at, axis)
+                                * geometry.per_volume(at, axis)
+                                * k
+                                * span.on(cells, face, axis);
                             diagonal += tie.only(!geometry.unblocked(face, axis));
                         }
                     }
                 }
-                masses.set(mass::C, at, fluid.select(diagonal, SOLID_SHARE * inertia));
-                rhs.set(PRESSURE, at, residual.only(fluid));
+                masses.set(mass::C, at, fluid.select(diagonal, SOLID_SHARE * inertia) * geometry.volume(at));
+                rhs.set(PRESSURE, at, (residual * geometry.volume(at)).only(fluid));
                 let (change, none) = ((residual / (inertia + stiffest * k)).abs(), at.splat(f64::MIN));
                 let peaks =
                     [fluid.select(-inertia, none), fluid.select(x + change, none), fluid.select(change - x, none)];
@@ -143,7 +163,8 @@ impl Diffusion {
             let [k, keeps_mass] =
                 [coefficient, cell::KEEPS_MASS].map(|component| self.cells.at(component, column.first));
             let time = span.everywhere + span.keeping_mass * keeps_mass;
-            system.tie_pressure(column.first, 2.0 * reaches[column.side.axis] * k * time, 0.0);
+            let conductance = geometry.conductance(geometry.at(column.face()), column.side.axis).first();
+            system.tie_pressure(column.first, 2.0 * factors[column.side.axis] * conductance * k * time, 0.0);
         }
         let range = if unknown == Unknown::Temperature { highest + lowest } else { highest.max(lowest) };
         let scale = if unknown == Unknown::Temperature { range } else { range.max(stage.survey.mixture_speed) };

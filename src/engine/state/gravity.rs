@@ -1,0 +1,41 @@
+//! The acceleration of gravity, which a duct that bends changes along x.
+
+use crate::grid::{At, Column, Geometry, Ramp};
+use crate::simd::{Pack, Simd};
+
+#[derive(Clone, Copy)]
+pub struct Gravity<'a> {
+    pub uniform: &'a [f64; 3],
+    pub along_x: Option<Ramp<'a>>,
+}
+
+impl Gravity<'_> {
+    pub fn acts(&self) -> bool {
+        *self.uniform != [0.0; 3] || self.along_x.is_some()
+    }
+
+    #[inline(always)]
+    pub fn in_cell<S: Simd>(&self, at: At<S>, axis: usize) -> Pack<S> {
+        match &self.along_x {
+            Some(ramp) if axis == 0 => ramp.get(at),
+            _ => at.splat(self.uniform[axis]),
+        }
+    }
+
+    /// The mean over the `masses` of a face's two half cells.
+    #[inline(always)]
+    pub fn on_face<S: Simd>(&self, masses: [Pack<S>; 2], face: At<S>, axis: usize) -> Pack<S> {
+        match &self.along_x {
+            Some(ramp) if axis == 0 => {
+                (masses[0] * ramp.get(face.shift(0, -1)) + masses[1] * ramp.get(face)) / (masses[0] + masses[1])
+            }
+            _ => face.splat(self.uniform[axis]),
+        }
+    }
+
+    /// Its outward part in the cell `depth` layers behind a side.
+    #[inline]
+    pub fn outward(&self, geometry: Geometry, column: Column, depth: isize) -> f64 {
+        self.in_cell(geometry.at(column.cell(depth)), column.side.axis).first() * column.side.outward()
+    }
+}
