@@ -255,8 +255,11 @@ impl Nozzle {
             _ => heat * (at_rest.state.t - now.state.t) + at_rest.state.covolume() * fall,
         };
         let sonic = |now: &Medium| 0.5 * now.sound_speed().powi(2);
-        let (end, fall, _) =
-            at_rest.expand(|now, fall, _| now.state.density() * (kinetic.min(sonic(now)) - gained(now, fall)));
+        // The density falls on the way. A jump that went too far would not be taken back, so each stays short.
+        let (end, fall, _) = at_rest.expand(|now, fall, _| {
+            let lacking = (kinetic.min(sonic(now)) - gained(now, fall)).max(0.0);
+            now.state.density() * lacking / (1.0 + 0.5 * lacking / sonic(now))
+        });
         Self {
             state: end.state,
             fall,

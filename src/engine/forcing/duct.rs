@@ -1,6 +1,7 @@
 //! The duct: what a host says of a pipe or a porous body that the grid does not resolve.
 
-use crate::grid::{Allocator, At, Field, OutOfMemory, Ramp, Sweeper, Tally};
+use super::minmod;
+use crate::grid::{Allocator, At, Field, Geometry, Grid, OutOfMemory, Ramp, Sweeper, Tally};
 use crate::setup::Setup;
 use crate::simd::{Simd, baseline};
 
@@ -118,7 +119,12 @@ impl Duct {
             if property == Property::Gravity {
                 summary.strongest_gravity = grid.peak(pairs().flatten().fold(0.0, |most, g| g.abs().max(most)));
             }
-            [start, end].into_iter().for_each(|field| grid.halo.fill(field, 1, &[]));
+            for field in [start, end] {
+                grid.halo.fill(field, 1, &[]);
+                if property == Property::Section {
+                    extrapolate(grid, field);
+                }
+            }
         }
         self.summary = summary;
     }
@@ -149,5 +155,16 @@ impl Duct {
         }
         let sections = self.get(Property::Section, share).filter(|_| self.is_moving());
         sections.map_or(0.0, |now| largest(setup.sweeper(baseline()), now))
+    }
+}
+
+/// Continues a smooth change of the `sections` into their ghosts, so that the faces on the sides have their true areas.
+fn extrapolate(grid: &Grid, sections: &mut Field) {
+    let sides = grid.bounded_sides().filter(|&side| grid.touches(side) && grid.whole.cells[side.axis] > 2);
+    for column in sides.flat_map(|side| side.columns(grid.shape)) {
+        let [first, second, third] = [0, 1, 2].map(|depth| sections.at(0, column.cell(depth)));
+        let [near, middle, far] = [0, 1, 2].map(|depth| Geometry::new(grid).side_width(column, depth));
+        let growth = minmod((first / second - 1.0) / (near + middle), (second / third - 1.0) / (middle + far));
+        *sections.at_mut(0, column.cell(-1)) = first * (1.0 + 2.0 * near * growth).clamp(0.25, 4.0);
     }
 }

@@ -64,7 +64,8 @@ impl Forcing {
     /// At the start of the next call.
     #[inline]
     pub fn geometry<'a>(&'a self, setup: &'a Setup) -> Geometry<'a> {
-        Geometry::new(&setup.grid).with(self.solid.as_ref(), self.duct.get(Property::Section, 0.0))
+        let geometry = Geometry::new(&setup.grid).with_mask(self.solid.as_ref());
+        if self.duct.values.iter().any(Option::is_some) { geometry.with_duct(self.duct.get(Property::Section, 0.0)) } else { geometry }
     }
 
     /// After `share` of the call.

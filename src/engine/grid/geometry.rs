@@ -10,21 +10,27 @@ pub struct Geometry<'a> {
     /// 1 in solid cells and 0 elsewhere, ghosts included.
     mask: Option<&'a Field>,
     /// None on an even grid.
-    pub(super) sizes: Option<&'a Sizes>,
+    sizes: Option<&'a Sizes>,
     /// With one layer of ghosts.
-    pub(super) sections: Option<Ramp<'a>>,
+    sections: Option<Ramp<'a>>,
+    is_plain: bool,
 }
 
 impl<'a> Geometry<'a> {
     /// The grid alone.
     #[inline]
     pub fn new(grid: &'a Grid) -> Self {
-        Self { grid, mask: None, sizes: grid.sizes.as_deref(), sections: None }
+        Self { grid, mask: None, sizes: grid.sizes.as_deref(), sections: None, is_plain: grid.sizes.is_none() }
     }
 
     #[inline]
-    pub fn with(self, mask: Option<&'a Field>, sections: Option<Ramp<'a>>) -> Self {
-        Self { mask, sections, ..self }
+    pub fn with_mask(self, mask: Option<&'a Field>) -> Self {
+        Self { mask, ..self }
+    }
+
+    #[inline]
+    pub fn with_duct(self, sections: Option<Ramp<'a>>) -> Self {
+        Self { sections, is_plain: false, ..self }
     }
 
     /// The same after `share` of the call.
@@ -33,10 +39,20 @@ impl<'a> Geometry<'a> {
         Self { sections: self.sections.map(|sections| Ramp { share, ..sections }), ..self }
     }
 
-    /// Whether all cells are alike.
+    /// Whether the grid is even, and there is no duct. The costly kernels have a copy for that.
     #[inline(always)]
-    pub fn is_even(&self) -> bool {
-        self.sizes.is_none() && self.sections.is_none()
+    pub fn is_plain(&self) -> bool {
+        self.is_plain
+    }
+
+    #[inline(always)]
+    pub(super) fn sizes<S: Simd>(&self, at: At<S>) -> Option<&'a Sizes> {
+        if at.is_plain { None } else { self.sizes }
+    }
+
+    #[inline(always)]
+    pub(super) fn given_sections<S: Simd>(&self, at: At<S>) -> Option<&Ramp<'a>> {
+        if at.is_plain { None } else { self.sections.as_ref() }
     }
 
     /// One cell or face, for the formulas that take packs.

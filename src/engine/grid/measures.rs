@@ -11,7 +11,7 @@ use crate::simd::{Pack, Simd};
 impl Geometry<'_> {
     #[inline(always)]
     fn size<S: Simd>(&self, size: Size, at: At<S>, axis: usize, if_even: f64) -> Pack<S> {
-        match self.sizes {
+        match self.sizes(at) {
             Some(sizes) => sizes.get(size, at, axis),
             None => at.splat(if_even),
         }
@@ -30,7 +30,7 @@ impl Geometry<'_> {
     /// A cell's [`super::Grid::finest_spacing`].
     #[inline(always)]
     pub fn least_width<S: Simd>(&self, at: At<S>) -> Pack<S> {
-        let Some(sizes) = self.sizes else { return at.splat(self.grid.finest_spacing()) };
+        let Some(sizes) = self.sizes(at) else { return at.splat(self.grid.finest_spacing()) };
         let mut least = at.splat(f64::MAX);
         for axis in 0..3 {
             if self.grid.whole.cells[axis] > 1 {
@@ -75,7 +75,7 @@ impl Geometry<'_> {
     /// The cross-section of a pipe, or the open share of a cell.
     #[inline(always)]
     pub fn section<S: Simd>(&self, at: At<S>) -> Pack<S> {
-        match &self.sections {
+        match self.given_sections(at) {
             Some(sections) => sections.get(at),
             None => at.splat(1.0),
         }
@@ -90,7 +90,7 @@ impl Geometry<'_> {
 
     #[inline(always)]
     pub fn over_section<S: Simd>(&self, value: Pack<S>, at: At<S>) -> Pack<S> {
-        match &self.sections {
+        match self.given_sections(at) {
             Some(sections) => value / sections.get(at),
             None => value,
         }
@@ -99,7 +99,7 @@ impl Geometry<'_> {
     /// The section of a face: that of its two half cells in series, which resist in the ratio of `weights`.
     #[inline(always)]
     pub fn openness<S: Simd>(&self, weights: [Pack<S>; 2], face: At<S>, axis: usize) -> Pack<S> {
-        if self.sections.is_none() {
+        if self.given_sections(face).is_none() {
             return face.splat(1.0);
         }
         let [below, above] = self.sections(face, axis);
@@ -121,7 +121,7 @@ impl Geometry<'_> {
     /// The area for what meets the resistances `weights` on the two sides.
     #[inline(always)]
     pub fn area_for<S: Simd>(&self, weights: [Pack<S>; 2], face: At<S>, axis: usize) -> Pack<S> {
-        match self.sections {
+        match self.given_sections(face) {
             Some(_) => self.shell(face, axis) * self.openness(weights, face, axis),
             None => self.shell(face, axis),
         }
@@ -153,7 +153,7 @@ impl Geometry<'_> {
     #[inline(always)]
     pub fn volume<S: Simd>(&self, at: At<S>) -> Pack<S> {
         let mut volume = self.section(at);
-        if let Some(sizes) = self.sizes {
+        if let Some(sizes) = self.sizes(at) {
             for axis in 0..3 {
                 volume = volume * sizes.get(Size::Volume, at, axis);
             }
@@ -164,13 +164,13 @@ impl Geometry<'_> {
     /// `value` over that volume.
     #[inline(always)]
     pub fn over_volume<S: Simd>(&self, value: Pack<S>, at: At<S>) -> Pack<S> {
-        if self.is_even() { value } else { value / self.volume(at) }
+        if at.is_plain || self.is_plain() { value } else { value / self.volume(at) }
     }
 
     /// [`Self::volume`] times [`Self::per_volume`], which the two cells of a face share.
     #[inline(always)]
     pub fn breadth<S: Simd>(&self, face: At<S>, axis: usize) -> Pack<S> {
-        let Some(sizes) = self.sizes else { return face.splat(self.grid.inverse_spacing[axis]) };
+        let Some(sizes) = self.sizes(face) else { return face.splat(self.grid.inverse_spacing[axis]) };
         sizes.get(Size::Volume, face, (axis + 1) % 3)
             * sizes.get(Size::Volume, face, (axis + 2) % 3)
             * self.grid.per_units[axis]
@@ -178,7 +178,7 @@ impl Geometry<'_> {
 
     #[inline(always)]
     pub fn per_breadth<S: Simd>(&self, face: At<S>, axis: usize) -> Pack<S> {
-        let Some(sizes) = self.sizes else { return face.splat(self.grid.spacing[axis]) };
+        let Some(sizes) = self.sizes(face) else { return face.splat(self.grid.spacing[axis]) };
         sizes.get(Size::PerVolume, face, (axis + 1) % 3)
             * sizes.get(Size::PerVolume, face, (axis + 2) % 3)
             * self.grid.unit_volume()
@@ -211,7 +211,7 @@ impl Geometry<'_> {
     /// The volume of one cell along `axis` alone. Between planes that is its width.
     #[inline(always)]
     pub fn depth(&self, cell: [isize; 3], axis: usize) -> f64 {
-        match self.sizes {
+        match self.sizes(self.at(cell)) {
             Some(sizes) => sizes.get(Size::PerVolume, self.at(cell), axis).first().recip(),
             None => self.grid.spacing[axis],
         }
@@ -226,7 +226,7 @@ impl Geometry<'_> {
     /// The [`Self::area`] of that face.
     #[inline]
     pub fn side_area(&self, column: Column) -> f64 {
-        (self.shell(self.at(column.face()), column.side.axis) * self.section(self.at(column.first))).first()
+        self.area(self.at(column.face()), column.side.axis).first()
     }
 
     /// The width of the cell `depth` layers behind that face.

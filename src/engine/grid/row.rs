@@ -42,6 +42,21 @@ impl<S: Simd, T: Precision> Row<'_, S, T> {
         }
     }
 
+    /// As [`Self::each`], with a second copy of `pass` that knows that the geometry `is_plain`.
+    #[inline(always)]
+    pub fn each_fitted(self, is_plain: bool, mut pass: impl FnMut(At<S, T>)) {
+        if !is_plain {
+            return self.each(pass);
+        }
+        self.each(
+            #[inline(always)]
+            |mut at| {
+                at.is_plain = true;
+                pass(at)
+            },
+        );
+    }
+
     /// The row `count` further down along y.
     #[inline(always)]
     pub fn before(self, count: usize) -> Self {
@@ -58,6 +73,13 @@ impl<S: Simd, T: Precision> Row<'_, S, T> {
 
 /// Runs each block on every pack `$at` of `$row`, one block after the other.
 macro_rules! passes {
+    ($row:expr, fitted to $geometry:expr, |$at:ident| $pass:block) => {
+        $row.each_fitted(
+            $geometry.is_plain(),
+            #[inline(always)]
+            |$at| $pass,
+        )
+    };
     ($row:expr, |$at:ident| $($pass:block)then+) => {{$(
         $row.each(
             #[inline(always)]

@@ -105,6 +105,8 @@ pub struct At<S: Simd, T: Precision = f64> {
     pub index: [isize; 3],
     /// The lanes that lie inside the region of the sweep.
     pub inside: Mask<S, T>,
+    /// Whether the kernel was compiled for a [plain](super::Geometry::is_plain) geometry.
+    pub is_plain: bool,
     pub(super) row: isize,
     rows_per_plane: isize,
 }
@@ -116,6 +118,7 @@ impl<S: Simd, T: Precision> At<S, T> {
             simd,
             index,
             inside: Mask::first(simd, region.extent[0] as isize - index[0]),
+            is_plain: false,
             row: region.shape.row(index[1], index[2]),
             rows_per_plane: region.shape.padded(1) as isize,
         }

@@ -8,7 +8,7 @@
 #![allow(clippy::redundant_locals)]
 
 use super::lookahead::{Lookahead, Plan};
-use super::{At, Band, Line, Region, Row, Rows, Scratch, Stream, Streams, Team};
+use super::{At, Band, Geometry, Line, Region, Row, Rows, Scratch, Stream, Streams, Team};
 use crate::simd::{Pack, Precision, Simd};
 use rayon::ThreadPool;
 use std::ops::Range;
@@ -111,6 +111,53 @@ macro_rules! tuple_of_outputs {
 tuple_of_outputs!(A 0, B 1);
 tuple_of_outputs!(A 0, B 1, C 2);
 
+/// A [`Sweeper`] that compiles its kernel twice: once more for a [plain](Geometry::is_plain) geometry.
+pub struct Fitted<'a, S: Simd> {
+    sweeper: Sweeper<'a, S>,
+    is_plain: bool,
+}
+
+impl<S: Simd> Fitted<'_, S> {
+    #[inline(always)]
+    pub fn run<O: Outputs>(self, region: Region, outputs: O, kernel: impl Fn(At<S>, &mut O) + Copy + Sync) {
+        self.reduce(
+            region,
+            outputs,
+            #[inline(always)]
+            move |at, outputs| {
+                kernel(at, outputs);
+                Tally { sums: [], peaks: [] }
+            },
+        );
+    }
+
+    #[inline(always)]
+    pub fn reduce<O: Outputs, const SUMS: usize, const PEAKS: usize>(
+        self,
+        region: Region,
+        outputs: O,
+        kernel: impl Fn(At<S>, &mut O) -> Tally<Pack<S>, SUMS, PEAKS> + Copy + Sync,
+    ) -> Tally<f64, SUMS, PEAKS> {
+        let is_plain = self.is_plain;
+        self.sweeper.reduce_bands(
+            region,
+            1,
+            outputs,
+            #[inline(always)]
+            |rows, mut outputs, tally| {
+                let kernel = kernel;
+                for row in rows {
+                    row.each_fitted(
+                        is_plain,
+                        #[inline(always)]
+                        |at| tally.add(at, kernel(at, &mut outputs)),
+                    );
+                }
+            },
+        )
+    }
+}
+
 /// Runs kernels on one instruction set.
 #[derive(Clone, Copy)]
 pub struct Sweeper<'a, S: Simd> {
@@ -139,6 +186,10 @@ impl<'a, S: Simd> Sweeper<'a, S> {
     /// The same, for a kernel that reads these streams. They and its outputs are fetched ahead.
     pub fn reading(self, reads: &'a (dyn Streams + Sync)) -> Self {
         Self { reads, ..self }
+    }
+
+    pub fn fitted_to(self, geometry: Geometry) -> Fitted<'a, S> {
+        Fitted { sweeper: self, is_plain: geometry.is_plain() }
     }
 
     /// The same, with reductions that stay within this process.

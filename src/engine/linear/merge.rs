@@ -1,7 +1,7 @@
 //! How the cells of a fine grid merge into those of a coarse one, and how packs pass between the two.
 
 use super::pairing::Pairing;
-use crate::grid::{At, Block, Read, Region, Shape, View};
+use crate::grid::{At, Block, Read, Region, Row, Shape, View, passes};
 use crate::simd::{Pack, Simd};
 use std::array::from_fn;
 
@@ -19,27 +19,29 @@ pub struct Merge {
 /// The sum over the fine cells of the coarse pack `$at` of `$value`, an array of packs at `$child`.
 /// Along `$face`, an `Option` of an axis, only the lowest layer of them counts.
 macro_rules! sum_children {
+    (@add $sums:ident, $at:expr, |$child:ident| $value:expr) => {{
+        let $child: At<S, f32> = $at;
+        let values = $value;
+        for n in 0..values.len() {
+            $sums[n] += values[n].only($child.inside);
+        }
+    }};
     ($merge:expr, $at:expr, $face:expr, $count:expr, |$child:ident| $value:expr) => {{
         let (merge, at, face): (&Merge, At<S, f32>, Option<usize>) = ($merge, $at, $face);
-        let (lanes, mut halves) = (Pack::<S, f32>::LANES, [[at.zero(); 2]; $count]);
+        let (lanes, mut low, mut high) = (Pack::<S, f32>::LANES, [at.zero(); $count], [at.zero(); $count]);
         let starts = &merge.axes[0].children[at.index[0] as usize..][..=lanes];
+        let (first, end, rows) = (starts[0], starts[lanes], merge.children(at, 1, face));
         for k in merge.children(at, 2, face) {
-            for j in merge.children(at, 1, face) {
-                for half in 0..2 {
-                    let i = starts[0] + (half * lanes) as isize;
-                    if half == 0 || i < starts[lanes] {
-                        let $child = At::<S, f32>::new(at.simd, &merge.covered, [i, j, k]);
-                        let values = $value;
-                        for n in 0..$count {
-                            halves[n][half] += values[n].only($child.inside);
-                        }
-                    }
+            for j in rows.clone() {
+                sum_children!(@add low, At::new(at.simd, &merge.covered, [first, j, k]), |$child| $value);
+                if end > first + lanes as isize {
+                    sum_children!(@add high, At::new(at.simd, &merge.covered, [first + lanes as isize, j, k]), |$child| $value);
                 }
             }
         }
         let mut sums = [at.zero(); $count];
         for n in 0..$count {
-            sums[n] = Merge::add_along_row(halves[n], starts, face != Some(0));
+            sums[n] = Merge::add_along_row([low[n], high[n]], starts, face != Some(0));
         }
         sums
     }};
@@ -97,30 +99,37 @@ impl Merge {
         Pack::read(fine[0].simd(), &sums[..lanes])
     }
 
-    /// The values of the parents of the fine pack `at`. The `coarse` field holds the cells of `region`, from `first` on.
+    /// Hands `use_them` each pack of the fine `row`, and the values of its parents. The `coarse` field holds the cells of
+    /// `region`, from `first` on.
     #[inline(always)]
-    pub fn of_parents<S: Simd>(
+    pub fn each_with_parents<S: Simd, const B: usize>(
         &self,
-        coarse: View<f32>,
-        component: usize,
-        (region, first): (&Region, [isize; 3]),
-        at: At<S, f32>,
-    ) -> Pack<S, f32> {
-        let (lanes, [i, j, k], [x, y, z]) = (Pack::<S, f32>::LANES, at.index, &self.axes);
-        let parents = &x.parents[i as usize..][..=lanes];
-        let index = [parents[0] - first[0], y.parents[j as usize] - first[1], z.parents[k as usize] - first[2]];
-        let parent = At::<S, f32>::new(at.simd, region, index);
-        let (own, half) = (coarse.get(component, parent), lanes as isize / 2);
-        if parents[lanes] - parents[0] == half && parents[lanes - 1] - parents[1] == half - 1 {
-            return own.interleave(coarse.get(component, parent.shift(0, parents[1] - parents[0])));
-        }
-        if parents[lanes - 1] - parents[0] == lanes as isize - 1 {
-            return own;
-        }
-        let mut values = [0.0f32; LANES];
-        for lane in 0..lanes {
-            values[lane] = own.lanes()[(parents[lane] - parents[0]) as usize];
-        }
-        Pack::read(at.simd, &values[..lanes])
+        row: Row<S, f32>,
+        (coarse, region, first): (View<f32>, &Region, [isize; 3]),
+        mut use_them: impl FnMut(At<S, f32>, [Pack<S, f32>; B]),
+    ) {
+        let (lanes, [_, j, k], [x, y, z]) = (Pack::<S, f32>::LANES, row.at(0).index, &self.axes);
+        let index = [-first[0], y.parents[j as usize] - first[1], z.parents[k as usize] - first[2]];
+        let (origin, all_parents) = (At::<S, f32>::new(row.simd, region, index), &x.parents[..]);
+        passes!(row, |at| {
+            let parents = &all_parents[at.index[0] as usize..][..=lanes];
+            let (parent, half) = (origin.shift(0, parents[0]), lanes as isize / 2);
+            let mut values: [_; B] = coarse.get_all(0, parent);
+            if x.is_halved || (parents[lanes] - parents[0] == half && parents[lanes - 1] - parents[1] == half - 1) {
+                let second = origin.shift(0, parents[1]);
+                for b in 0..B {
+                    values[b] = values[b].interleave(coarse.get(b, second));
+                }
+            } else if parents[lanes - 1] - parents[0] < lanes as isize - 1 {
+                for value in &mut values {
+                    let mut spread = [0.0f32; LANES];
+                    for lane in 0..lanes {
+                        spread[lane] = value.lanes()[(parents[lane] - parents[0]) as usize];
+                    }
+                    *value = Pack::read(at.simd, &spread[..lanes]);
+                }
+            }
+            use_them(at, values);
+        });
     }
 }

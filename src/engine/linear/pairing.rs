@@ -17,6 +17,8 @@ pub struct Pairing {
     pub parents: Vec<isize>,
     /// Fine over coarse distance between centres, at the low face of each coarse cell of this process.
     pub ratios: Vec<f32>,
+    /// Whether all of those have two children, but perhaps the last.
+    pub is_halved: bool,
 }
 
 impl Pairing {
@@ -27,7 +29,7 @@ impl Pairing {
         let next = |&first: &usize| (first < widths.len()).then(|| first + 1 + usize::from(merges(first)));
         let starts: Vec<_> = std::iter::successors(Some(0), next).collect();
         let coarse: Vec<f64> = starts.windows(2).map(|ends| widths[ends[0]..ends[1]].iter().sum()).collect();
-        let mut pairing = Self { starts, children: Vec::new(), parents: Vec::new(), ratios: Vec::new() };
+        let mut pairing = Self { starts, children: Vec::new(), parents: Vec::new(), ratios: Vec::new(), is_halved: false };
         let (cells, starts) = (pairing.coarse(own.clone()), &pairing.starts);
 
         let distance = |widths: &[f64], face: usize| widths[face] + widths[(face + widths.len() - 1) % widths.len()];
@@ -45,6 +47,7 @@ impl Pairing {
             None => starts.partition_point(|&first| first <= cell) - 1,
         };
         pairing.parents = (own.start..own.end + PADDING).map(|cell| parent(cell) as isize).collect();
+        pairing.is_halved = pairing.parents.windows(3).all(|parents| parents[2] == parents[0] + 1);
         *widths = coarse;
         pairing
     }

@@ -99,11 +99,16 @@ impl Start<'_> {
                 }
             }),
             Self::Iterate => {}
-            Self::Corrected(Correction { coarse, region, first, merge }) => passes!(row, |at| {
-                for b in 0..B {
-                    x.set(b, at, x.get(b, at) + merge.of_parents(*coarse, b, (region, *first), at));
-                }
-            }),
+            Self::Corrected(Correction { coarse, region, first, merge }) => merge.each_with_parents::<S, B>(
+                row,
+                (*coarse, region, *first),
+                #[inline(always)]
+                |at, corrections| {
+                    for b in 0..B {
+                        x.set(b, at, x.get(b, at) + corrections[b]);
+                    }
+                },
+            ),
         }
     }
 }

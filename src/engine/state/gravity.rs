@@ -17,7 +17,7 @@ impl Gravity<'_> {
     #[inline(always)]
     pub fn in_cell<S: Simd>(&self, at: At<S>, axis: usize) -> Pack<S> {
         match &self.along_x {
-            Some(ramp) if axis == 0 => ramp.get(at),
+            Some(ramp) if axis == 0 && !at.is_plain => ramp.get(at),
             _ => at.splat(self.uniform[axis]),
         }
     }
@@ -26,7 +26,7 @@ impl Gravity<'_> {
     #[inline(always)]
     pub fn on_face<S: Simd>(&self, masses: [Pack<S>; 2], face: At<S>, axis: usize) -> Pack<S> {
         match &self.along_x {
-            Some(ramp) if axis == 0 => {
+            Some(ramp) if axis == 0 && !face.is_plain => {
                 (masses[0] * ramp.get(face.shift(0, -1)) + masses[1] * ramp.get(face)) / (masses[0] + masses[1])
             }
             _ => face.splat(self.uniform[axis]),

@@ -1,9 +1,9 @@
 //! What the latest call exchanged with its surroundings. With the sources, that closes every balance.
 
 use super::{Gravity, primitive};
-use crate::grid::{Allocator, At, Column, Component, Field, Geometry, OutOfMemory, Read, Sheet, Sweeper, Write};
+use crate::grid::{Allocator, At, Column, Component, Field, Geometry, OutOfMemory, Read, Sheet, Side, Sweeper, Write};
 use crate::setup::Setup;
-use crate::simd::Simd;
+use crate::simd::{Pack, Simd};
 
 /// The components of [`Ledger::sides`]. All but the force are amounts that have left through a face.
 pub mod entry {
@@ -60,13 +60,20 @@ pub struct Load<'a> {
 }
 
 impl Load<'_> {
-    /// The pressure on a wall at rest, which also bears the body force on half a cell.
-    pub fn on_wall(&self, geometry: Geometry, column: Column) -> f64 {
-        let [p, rho] = [self.pressure, self.density].map(|Component { field, index }| field.at(index, column.first));
-        let axis = column.side.axis;
-        let source = self.force.map_or(0.0, |force| force.field.at(force.index + axis, column.first));
-        let outward = rho * self.gravity.outward(geometry, column, 0) + source * column.side.outward();
-        self.level + p + outward * 0.5 * geometry.side_width(column, 0)
+    /// The pressure on a wall at rest at one end of a cell. It also bears the body force on half the cell.
+    #[inline(always)]
+    pub fn on_wall<S: Simd>(&self, geometry: &Geometry, at: At<S>, side: Side) -> Pack<S> {
+        let Self { pressure, density, .. } = self;
+        let mut body = density.field.view().get(density.index, at) * self.gravity.in_cell(at, side.axis);
+        if let Some(force) = &self.force {
+            body += force.field.view().get(force.index + side.axis, at);
+        }
+        self.level + pressure.field.view().get(pressure.index, at) + body * (0.5 * side.outward()) * geometry.width(at, side.axis)
+    }
+
+    /// The same on a side of the grid.
+    pub fn on_side(&self, geometry: Geometry, column: Column) -> f64 {
+        self.on_wall(&geometry, geometry.at(column.first), column.side).first()
     }
 }
 
@@ -118,7 +125,7 @@ impl Ledger {
         for sheet in &mut self.sides {
             for (n, column) in sheet.columns().filter(|(_, column)| !geometry.is_solid(column.first)) {
                 let area = geometry.side_area(column) * geometry.outward_breadth(column);
-                sheet.component_mut(entry::FORCE)[n] = area * load.on_wall(geometry, column);
+                sheet.component_mut(entry::FORCE)[n] = area * load.on_side(geometry, column);
             }
         }
         self.add_solid_force(sweeper, geometry, load, 1.0);
@@ -127,8 +134,7 @@ impl Ledger {
     /// Adds `weight` times the force that the fluid's pressure puts on each solid cell.
     pub fn add_solid_force<S: Simd>(&mut self, sweeper: Sweeper<S>, geometry: Geometry, load: Load, weight: f64) {
         let Some(force) = self.solid_force.as_mut().filter(|_| geometry.has_solids()) else { return };
-        let (grid, sources) = (geometry.grid, load.force.map(|force| (force.field.view(), force.index)));
-        let (pressure, density) = (load.pressure.field.view(), load.density.field.view());
+        let grid = geometry.grid;
         sweeper.run(
             grid.shape.interior(),
             force.rows(),
@@ -141,12 +147,7 @@ impl Ledger {
                     let mut push = at.zero();
                     for (end, sign) in [(0, 1.0), (1, -1.0)] {
                         let (face, fluid) = (at.shift(axis, end), at.shift(axis, 2 * end - 1));
-                        let p = load.level + pressure.get(load.pressure.index, fluid);
-                        let mut body = density.get(load.density.index, fluid) * load.gravity.in_cell(fluid, axis);
-                        if let Some((rates, first)) = sources {
-                            body += rates.get(first + axis, fluid);
-                        }
-                        let on_face = sign * p + 0.5 * geometry.width(fluid, axis) * body;
+                        let on_face = sign * load.on_wall(&geometry, fluid, Side { axis, end: 1 - end as usize });
                         push += (on_face * geometry.area(face, axis)).only(geometry.fluid(fluid));
                     }
                     let added =

@@ -5,7 +5,7 @@ use super::friction::Drag;
 use super::reference::{self, Reference};
 use super::{Solution, Stage};
 use crate::forcing::Property;
-use crate::grid::{At, Boundary, Component, Geometry, Read, Sweeper, Tally};
+use crate::grid::{At, Boundary, Component, Geometry, Read, Side, Sweeper, Tally};
 use crate::linear::{POTENTIAL, PRESSURE};
 use crate::setup::Setup;
 use crate::simd::{Simd, baseline};
@@ -45,7 +45,7 @@ pub(super) fn record_forces<S: Simd>(
     }
     if stage.forcing.duct.has(Property::Section) || reference.has_friction {
         let drag = reference.drag().map(|drag| (drag, stage.delta.recip()));
-        add(&mut ledger.duct, duct_force(sweeper.on(baseline()), all, drag, solution, load.level));
+        add(&mut ledger.duct, duct_force(sweeper.on(baseline()), all, drag, solution, load));
     }
 }
 
@@ -54,7 +54,7 @@ fn body_force<S: Simd>(sweeper: Sweeper<S>, acceleration: Acceleration, solution
     let (Acceleration { geometry, gravity, predicted, .. }, flow) = (acceleration, solution.flow.view());
     let dims = geometry.grid.shape.dims;
     let reads = || [predicted.stream().only(reference::RHO..reference::P), flow.stream().only(0..dims).on_faces()];
-    let tally = sweeper.reading(&reads).reduce(
+    let tally = sweeper.reading(&reads).fitted_to(geometry).reduce(
         geometry.grid.shape.interior(),
         (),
         #[inline(always)]
@@ -80,29 +80,30 @@ fn body_force<S: Simd>(sweeper: Sweeper<S>, acceleration: Acceleration, solution
 }
 
 /// The force of a duct's walls, per unit of volume: the pressure on each change of section, and what else each half
-/// cell gains beyond a free one. The `drag` comes with 1/δ, and P lacks its `level`.
+/// cell gains beyond a free one. The `drag` comes with 1/δ.
 fn duct_force<S: Simd>(
     sweeper: Sweeper<S>,
     acceleration: Acceleration,
     drag: Option<(Drag, f64)>,
     Solution { flow, unknowns }: Solution,
-    level: f64,
+    load: Load,
 ) -> [f64; 4] {
     let geometry = acceleration.geometry;
     let tally = sweeper.reduce(geometry.grid.shape.interior(), (), move |at: At<S>, _| {
         let (section, mut sums) = (geometry.section(at), [at.zero(); 4]);
         let mass = acceleration.predicted.get(reference::RHO, at) * geometry.volume(at) / section;
-        for (axis, face) in (0..geometry.grid.shape.dims).flat_map(|axis| [(axis, at), (axis, at.shift(axis, 1))]) {
-            let (masses, [below, above]) = (acceleration.masses(face, axis), geometry.sections(face, axis));
-            let mut gain =
-                (geometry.openness(masses, face, axis) - section) * acceleration.with_pressure(unknowns, face, axis);
+        for side @ Side { axis, end } in Side::all(geometry.grid.shape.dims) {
+            let face = at.shift(axis, end as isize);
+            let (masses, passable) = (acceleration.masses(face, axis), geometry.passable(face, axis));
+            let widening = geometry.openness(masses, face, axis) - section;
+            let mut gain = widening * acceleration.with_pressure(unknowns, face, axis);
             if let Some((drag, per_delta)) = drag {
                 let change = drag.change(flow.view().get(flow::U + axis, face), face, axis);
                 gain += change * geometry.per_shell(face, axis) * per_delta;
             }
-            let step = (above - below) * geometry.shell(face, axis) * geometry.breadth(face, axis);
-            let on_step = (level + face_pressure(unknowns.view(), masses, face, axis)) * step;
-            sums[1 + axis] += (0.5 * (mass * gain + on_step)).only(geometry.passable(face, axis));
+            let p = passable.select(load.level + face_pressure(unknowns.view(), masses, face, axis), load.on_wall(&geometry, at, side));
+            let on_step = p * widening * side.outward() * geometry.shell(face, axis) * geometry.breadth(face, axis);
+            sums[1 + axis] += ((0.5 * mass * gain).only(passable) + on_step).only(geometry.fluid(at));
         }
         Tally { sums, peaks: [] }
     });
@@ -128,7 +129,7 @@ impl OnSides<'_> {
             for (n, column) in sheet.columns().filter(|(_, column)| !self.geometry.is_solid(column.first)) {
                 let mean = |unknown| 0.5 * (unknowns.at(unknown, column.first) + unknowns.at(unknown, column.cell(-1)));
                 let p =
-                    if is_wall { self.load.on_wall(self.geometry, column) } else { self.load.level + mean(PRESSURE) };
+                    if is_wall { self.load.on_side(self.geometry, column) } else { self.load.level + mean(PRESSURE) };
                 let breadth = self.geometry.outward_breadth(column);
                 let area = breadth * self.geometry.side_area(column);
                 sheet.component_mut(entry::FORCE)[n] += share * area * p;

@@ -136,7 +136,7 @@ pub(super) fn predict<S: Simd, const D: usize, const SLIP: bool>(
             memory.flow.stream().when(memory.kept > 0.0),
         ]
     };
-    let tally = stage.sweeper.reading(&reads).reduce(
+    let tally = stage.sweeper.reading(&reads).fitted_to(geometry).reduce(
         grid.shape.all_faces(),
         (flow.rows(), coupling.rows()),
         #[inline(always)]
@@ -157,7 +157,7 @@ pub(super) fn predict<S: Simd, const D: usize, const SLIP: bool>(
                     u -= withheld.get(axis, face);
                 }
                 let (mut flux, mut k) = (u * area + memory.flux(face, axis), ratio * breadth * area * per_rho);
-                if let Some(drag) = &drag {
+                if let (Some(drag), false) = (&drag, face.is_plain) {
                     let kept = 1.0 / (1.0 + drag.slope(face, axis));
                     (flux, k) = ((flux + drag.change(face.zero(), face, axis)) * kept, k * kept);
                 }
@@ -225,7 +225,7 @@ pub(super) fn correct<S: Simd, const D: usize, const SLIP: bool>(
             carried.stream().only(primitive::c1(D)..primitive::components(D, true)).when(SLIP),
         ]
     };
-    let tally = stage.sweeper.local().reading(&reads).reduce(
+    let tally = stage.sweeper.local().reading(&reads).fitted_to(geometry).reduce(
         grid.shape.all_faces(),
         flow.rows(),
         #[inline(always)]

@@ -82,7 +82,7 @@ pub(super) fn predict<S: Simd, const D: usize, const SLIP: bool>(
             if SLIP {
                 predictor.slip.find_faces(row, line, Slots::<S, D, SLIP>::SLIPS);
             }
-            passes!(row, |at| { predictor.advance(at, line, response) });
+            passes!(row, fitted to geometry, |at| { predictor.advance(at, line, response) });
             pointwise::relax(row, line.reborrow(), predictor.model, predictor.delta);
             passes!(row, |at| { predictor.settle(at, line, cells) });
             pointwise::linearise::<S, SLIP>(row, line.reborrow(), predictor.model, predictor.delta);

@@ -38,7 +38,7 @@ pub(super) fn assemble<S: Simd, const D: usize, const SLIP: bool>(
             dissipation.stream(),
         ]
     };
-    stage.sweeper.reading(&reads).run(
+    stage.sweeper.reading(&reads).fitted_to(geometry).run(
         grid.shape.interior(),
         (system.mass.rows(), system.rhs.rows(), (SLIP || geometry.has_solids()).then(|| guess.rows())),
         #[inline(always)]

@@ -82,7 +82,7 @@ impl<const D: usize, const SLIP: bool> StiffTerms<'_, D, SLIP> {
         }
         let (acceleration, mut pushed) =
             (self.acceleration.of_body(masses, face, axis), self.push.of(PRESSURE, face, axis));
-        if let Some(drag) = &self.drag {
+        if let (Some(drag), false) = (&self.drag, face.is_plain) {
             // The coupling holds what friction has left of the push.
             pushed += pushed * drag.slope(face, axis) + drag.change(flux, face, axis);
         }
@@ -178,7 +178,13 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
             line.reborrow(),
             &self.stiff,
             #[inline(always)]
-            |stiff, face, axis| stiff.action(face, axis),
+            |stiff, mut face, axis| {
+                if !stiff.acceleration.geometry.is_plain() {
+                    return stiff.action(face, axis);
+                }
+                face.is_plain = true;
+                stiff.action(face, axis)
+            },
         );
     }
 
@@ -250,7 +256,7 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
             #[inline(always)]
             move |row, line, q, tally| {
                 self.cross_faces(row, line);
-                passes!(row, |at| {
+                passes!(row, fitted to geometry, |at| {
                     let base = match &base {
                         Some(base) => conserved::load(base, at),
                         None => conserved::load(q, at),
@@ -294,7 +300,7 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
             move |row, line, (base, half_time), _| {
                 let (slot, is_instantaneous) = (Slots::<S, D, SLIP>::HALF_TIME, model.tau_pressure == 0.0);
                 self.cross_faces(row, line);
-                passes!(row, |at| {
+                passes!(row, fitted to geometry, |at| {
                     let old = conserved::load::<S, D, SLIP>(&start, at);
                     let Advanced { new, stiff } = self.advance(at, line, old);
                     let half = self.at_half_time(at, old, new);

@@ -113,7 +113,7 @@ impl<'a, const D: usize> Cells<'a, D> {
     #[inline(always)]
     fn across<S: Simd>(&self, face: At<S>, axis: usize) -> (Cell<S, D>, Cell<S, D>) {
         let (mut below, mut above) = (self.load(face.shift(axis, -1)), self.load(face));
-        if self.geometry.grid.axes[axis].edges.is_some() {
+        if !face.is_plain && self.geometry.grid.axes[axis].edges.is_some() {
             let [lower, upper] = narrowness(&self.geometry, face, axis);
             (below.viscosity, below.conductivity) = (below.viscosity * lower, below.conductivity * lower);
             (above.viscosity, above.conductivity) = (above.viscosity * upper, above.conductivity * upper);
@@ -129,7 +129,7 @@ impl<'a, const D: usize> Cells<'a, D> {
     }
 
     pub fn find_gradients<S: Simd>(self, sweeper: Sweeper<S>, gradients: &mut Field) {
-        sweeper.reading(&|| [self.values.stream().with_neighbours()]).run(
+        sweeper.reading(&|| [self.values.stream().with_neighbours()]).fitted_to(self.geometry).run(
             self.geometry.grid.shape.interior(),
             gradients.rows(),
             #[inline(always)]
@@ -143,7 +143,7 @@ impl<'a, const D: usize> Cells<'a, D> {
                         gradients.set(component * D + axis, at, slope[component]);
                     }
                 }
-                if const { D < 3 } && self.bends > 0.0 {
+                if const { D < 3 } && !at.is_plain && self.bends > 0.0 {
                     let radial = self.values.get(cell::V + D - 1, at);
                     gradients.set(hoop(D), at, self.bends * radial * self.geometry.per_radius(at));
                 }
@@ -202,7 +202,7 @@ impl<'a, const D: usize> Fluxes<'a, D> {
                 strain[axis] -= (2.0 - NORMAL) * stretch;
             }
         }
-        if const { D < 3 } && self.cells.bends > 0.0 {
+        if const { D < 3 } && !face.is_plain && self.cells.bends > 0.0 {
             let (low, high) = gradients.across(hoop(D), face, axis);
             let stretch = of_below * fluid[0].select(low, high) + of_above * fluid[1].select(high, low);
             strain[axis] -= (2.0 - NORMAL) * stretch;
@@ -231,7 +231,7 @@ impl<'a, const D: usize> Fluxes<'a, D> {
         let (values, grid) = (self.cells.values, self.cells.geometry.grid);
         let stream = |view: Option<View>| view.map(|view| view.stream()).unwrap_or_default();
         let reads = || [values.stream().with_neighbours(), stream(self.gradients).with_neighbours(), stream(earlier)];
-        sweeper.reading(&reads).run(
+        sweeper.reading(&reads).fitted_to(target).run(
             grid.shape.interior(),
             gains.rows(),
             #[inline(always)]
@@ -246,7 +246,7 @@ impl<'a, const D: usize> Fluxes<'a, D> {
                 }
                 // A loop this long would not be unrolled, and its vectors would leave the registers.
                 along!(0, 1, 2);
-                if let Some(gradients) = self.gradients.filter(|_| const { D < 3 } && self.cells.bends > 0.0) {
+                if let Some(gradients) = self.gradients.filter(|_| const { D < 3 } && !at.is_plain && self.cells.bends > 0.0) {
                     momentum[D - 1] += self.hoop_force(gradients, at);
                 }
                 let mut work = momentum.dot(values.vector(cell::V, at));

@@ -279,7 +279,7 @@ impl Diffusion {
 #[inline(always)]
 fn exchange_rate<S: Simd>(geometry: &Geometry, at: At<S>) -> Pack<S> {
     let (grid, mut rate) = (geometry.grid, at.zero());
-    if geometry.is_even() {
+    if geometry.is_plain() {
         return at
             .splat(grid.inverse_spacing[..grid.shape.dims].iter().map(|per_length| 2.0 * per_length.powi(2)).sum());
     }
