@@ -39,7 +39,10 @@ fn bytes_allocated(work: impl FnOnce()) -> usize {
 #[test]
 fn stepping_does_not_allocate() {
     let torn = Case::new(&[30, 4], [AIR, WATER]).bounded("x", "wall");
+    let mut duct = coupled::busy(&[12, 9], &(cases::grids::all_wavy(&[12, 9]) + cases::grids::AXISYMMETRIC));
+    cases::ducts::roughen(&mut duct, true);
     let solvers = [
+        duct,
         fluids::bubble_column(&[50]),
         coupled::busy(&[12, 9], ""),
         fluids::dam(&[150, 101], ""),

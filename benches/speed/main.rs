@@ -23,11 +23,12 @@ fn main() {
             _ => {}
         }
     }
-    let sections: [(&str, fn()); 12] = [
+    let sections: [(&str, fn()); 13] = [
         ("helmholtz", helmholtz::against_hypre),
         ("step", steps::against_pyclaw),
         ("sharp", steps::sharp_against_diffuse),
         ("physics", steps::physics),
+        ("grids", steps::uneven_grids),
         ("explicit", steps::against_explicit),
         ("threads", steps::threads),
         ("ranks", ranks::against_one),

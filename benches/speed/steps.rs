@@ -1,5 +1,6 @@
 //! Whole steps, on Kelvin-Helmholtz layers that have rolled up.
 
+use crate::cases::grids::{AXISYMMETRIC, towards_walls};
 use crate::cases::paper::{gresho, kelvin_helmholtz};
 use crate::cases::sharp::SHARP;
 use crate::cases::viscous::both;
@@ -110,6 +111,34 @@ pub fn physics() {
             let [(with, ours), (without, other)] = step_costs(solvers, turns);
             row(&format!("{what}, {}", label(cells)), &ours, &format!("without: {other}"), with / without, target);
         }
+    }
+}
+
+/// The layers between walls, on other grids against an even one.
+pub fn uneven_grids() {
+    const N: usize = 512;
+    let stretched = |axes: &[&str], ratio| {
+        axes.iter().map(|axis| format!("grid.edges_{axis} = {:?}\n", towards_walls(N, ratio, 1.0))).collect::<String>()
+    };
+    let grids = [
+        ("Even", String::new()),
+        ("Axisymmetric", AXISYMMETRIC.into()),
+        ("Cells that differ 1.4-fold along both axes", stretched(&["x", "y"], 1.4)),
+        ("Cells that differ 3-fold along y", stretched(&["y"], 3.0)),
+        ("Cells that differ 3-fold along both axes", stretched(&["x", "y"], 3.0)),
+    ];
+    let walls = "boundary.y_low = 'wall'\nboundary.y_high = 'wall'";
+    let mut solvers = grids.each_ref().map(|(_, keys)| developed(&[N; 2], 0.0, &format!("{walls}\n{keys}")));
+    let times = compare(&mut solvers, 9);
+    let cost = |n: usize| format!("{}, {:.1} iterations", nanoseconds(times[n]), solvers[n].iterations_per_solve());
+    for (n, (name, _)) in grids.iter().enumerate().skip(1) {
+        row(
+            &format!("{name}, {N}²"),
+            &cost(n),
+            &format!("even: {}", cost(0)),
+            times[n] / times[0],
+            Target::AtMost(1.3),
+        );
     }
 }
 

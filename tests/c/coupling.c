@@ -35,6 +35,8 @@ int main(void) {
     REFUSED(rsimex_set_boundary(solver, "y_low", RSIMEX_NOW, &wall, 1), RSIMEX_ERROR_INADMISSIBLE, "[130, 0]");
     REFUSED(rsimex_set_boundary_kinds(solver, "y_low", kinds, NX), ARGUMENT, "kinds[0] is 0");
     REFUSED(rsimex_set_sources(solver, RSIMEX_NOW, &too_long, 1), ARGUMENT, "no buffer can have");
+    const rsimex_input closed = {"section", cells, CELLS, NULL};
+    REFUSED(rsimex_set_duct(solver, RSIMEX_NOW, &closed, 1), RSIMEX_ERROR_INADMISSIBLE, "must be positive");
     REFUSED(rsimex_set_solid(solver, NULL, CELLS, NULL), ARGUMENT, "mask is NULL");
     REFUSED(rsimex_set_solid(solver, mask, CELLS - 1, NULL), ARGUMENT, "length");
     REFUSED(rsimex_sample(solver, "p", points, 4, NULL, 2), ARGUMENT, "data is NULL");

@@ -96,7 +96,9 @@ pub fn busy(cells: &[usize], extra: &str) -> Solver {
         let kind =
             |&[_, y, _]: &[f64; 3]| if (y - 0.5).abs() < 0.25 { BoundaryKind::Inflow } else { BoundaryKind::Wall };
         solver.set_boundary_kinds("x_low", &solver.face_centres("x_low").iter().map(kind).collect::<Vec<_>>()).unwrap();
-        solver.hold("y_low", When::EndOfStep, &[("wall_velocity", 0.5)]);
+        if !extra.contains(grids::AXISYMMETRIC) || extra.contains("grid.lower") {
+            solver.hold("y_low", When::EndOfStep, &[("wall_velocity", 0.5)]);
+        }
     }
     solver.hold("x_high", When::EndOfStep, &[("p", 1.0002e5)]);
     let rates = |at| [0.5, 2e4, 30.0].map(|size| size * (1.0 + wave(at)));

@@ -173,3 +173,19 @@ pub fn elastic_hammer(n: usize, softness: f64, acoustic_cfl: f64) -> [f64; 2] {
     let place = front as f64 + 0.5 - (rises[front] - 0.5 * rise) / (rises[front] - rises[front - 1]);
     [(1.0 - place / n as f64) / 0.6, rise / (rho * speed * 0.1)]
 }
+
+/// Gives a solver sections that vary, a rough wall, a loss and a bend. With `is_moving`, the next step changes them.
+pub fn roughen(solver: &mut Solver, is_moving: bool) {
+    let (names, centres) = (["section", "diameter", "friction_factor", "loss", "gravity_x"], solver.centres());
+    let properties = |[x, y, _]: [f64; 3], phase: f64| {
+        let section = (1.0 + 0.4 * (6.0 * x + 3.0 * y + phase).sin()) * if x > 0.7 { 0.5 } else { 1.0 };
+        [section, 0.1 * section.sqrt(), 0.03, f64::from((x - 0.3).abs() < 0.05), GRAVITY * (4.0 * x + phase).cos()]
+    };
+    if !solver.fields().any(|info| info.name == "section") {
+        tabulate(names, &centres, |at| properties(at, 0.0), |fields| solver.set_duct(When::Now, fields));
+    }
+    if is_moving {
+        let phase = 0.1 + 10.0 * solver.time();
+        tabulate(names, &centres, |at| properties(at, phase), |fields| solver.set_duct(When::EndOfStep, fields));
+    }
+}

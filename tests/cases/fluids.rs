@@ -108,7 +108,7 @@ pub fn water_hammer(n: usize, acoustic_cfl: f64, options: &str) -> Hammer {
     Hammer { rise, peak: bounds(&profile).1, speed: (1.0 - (front as f64 + 0.5 - behind) / n as f64) / TIME, profile }
 }
 
-const COLUMN_TAU: f64 = 2.5e-5;
+pub const COLUMN_TAU: f64 = 2.5e-5;
 
 /// R7 at t = 0.
 pub fn bubble_column(cells: &[usize]) -> Solver {

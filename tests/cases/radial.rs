@@ -43,17 +43,20 @@ pub fn start_ball(case: &Case, radius: f64, state: impl Fn(f64, f64) -> [f64; 3]
     solver
 }
 
-/// Air at `p` in water at 1 bar, which is at rest and has the pressure of an incompressible fluid.
-pub fn bubble(n: usize, dims: usize, p: f64, options: &str) -> Solver {
+/// A gas that hardly warms as it is compressed, so that sharing the water's temperature changes nothing.
+pub const COOL_GAS: Material = (1.01, 28_700.0, 0.0);
+
+/// A `gas` at `p` in water at 1 bar, which is at rest and has the pressure of an incompressible fluid.
+pub fn bubble(n: usize, dims: usize, gas: Material, p: f64) -> Solver {
     let edges = bubble_edges(n, if dims == 1 { 1.05 } else { 1.15 });
     let case =
-        Case::new(&vec![edges.len() - 1; dims], [AIR, WATER]).with([SPHERICAL, AXISYMMETRIC][dims - 1]).with(SHARP);
+        Case::new(&vec![edges.len() - 1; dims], [gas, WATER]).with([SPHERICAL, AXISYMMETRIC][dims - 1]).with(SHARP);
     let case = (0..dims).fold(case, |case, axis| {
         let name = AXES[axis];
         case.with_edges(axis, &edges)
             .with(&format!("boundary.{name}_low = 'wall'\nboundary.{name}_high = {{ kind = 'outlet', p = 1e5 }}"))
     });
-    let case = case.with(&format!("grid.upper = {:?}", vec![edges[edges.len() - 1]; dims])).with(options);
+    let case = case.with(&format!("grid.upper = {:?}", vec![edges[edges.len() - 1]; dims]));
     start_ball(&case, RADIUS, |share, r| [share, if share > 0.0 { p } else { 1e5 + (p - 1e5) * RADIUS / r }, 300.0])
 }
 
@@ -78,7 +81,7 @@ pub fn minnaert() -> f64 {
 
 /// G2: the frequency over the first two periods, after a start 1 % above the pressure of the water.
 pub fn ringing(n: usize, dims: usize) -> f64 {
-    let history = history(&mut bubble(n, dims, 1.01e5, ""), 2.5 / minnaert(), 150);
+    let history = history(&mut bubble(n, dims, AIR, 1.01e5), 2.5 / minnaert(), 150);
     let rest = 1.01_f64.powf(1.0 / 4.2);
     let crossings = history.windows(2).filter(|pair| (pair[0][1] - rest) * (pair[1][1] - rest) < 0.0);
     let times: Vec<_> = crossings
@@ -87,21 +90,26 @@ pub fn ringing(n: usize, dims: usize) -> f64 {
     2.0 / (times[4] - times[0])
 }
 
-const COLLAPSE_END: f64 = 1.2e-4;
-const COLLAPSE_CALLS: usize = 600;
+const COLLAPSE_END: f64 = 1.3e-4;
+const COLLAPSE_CALLS: usize = 650;
 
-/// G2: the history of a bubble at 0.1 bar.
-pub fn collapse(n: usize, dims: usize, options: &str) -> Vec<[f64; 2]> {
-    history(&mut bubble(n, dims, 1e4, options), COLLAPSE_END, COLLAPSE_CALLS)
+/// The first pressure in a bubble that collapses. With these, both gases shrink to about a quarter of the radius.
+fn thin(gas: Material) -> f64 {
+    if gas == AIR { 1e4 } else { 2e4 }
+}
+
+/// G2: the history of such a bubble.
+pub fn collapse(n: usize, dims: usize, gas: Material) -> Vec<[f64; 2]> {
+    history(&mut bubble(n, dims, gas, thin(gas)), COLLAPSE_END, COLLAPSE_CALLS)
 }
 
 /// The same by the equation of Keller and Miksis (1980).
-pub fn keller_miksis() -> Vec<[f64; 2]> {
+pub fn keller_miksis(gas: Material) -> Vec<[f64; 2]> {
     let (rho, sound, step) =
         (density(WATER, 1e5, 300.0), sound_speed(WATER, 300.0), COLLAPSE_END / COLLAPSE_CALLS as f64);
     let slopes = |_, [r, v]: [f64; 2]| {
-        let (p, mach) = (1e4 * (RADIUS / r).powf(4.2), v / sound);
-        let drive = ((1.0 + mach) * (p - 1e5) - 4.2 * p * mach) / rho;
+        let (p, mach) = (thin(gas) * (RADIUS / r).powf(3.0 * gas.0), v / sound);
+        let drive = ((1.0 + mach) * (p - 1e5) - 3.0 * gas.0 * p * mach) / rho;
         [v, (drive - 1.5 * (1.0 - mach / 3.0) * v * v) / ((1.0 - mach) * r)]
     };
     let mut state = [RADIUS, 0.0];

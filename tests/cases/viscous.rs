@@ -123,9 +123,14 @@ pub fn centre_line_extremes(solver: &Solver) -> [f64; 3] {
     let (n, u, v) = (solver.geometry().cells[0], solver.field("v_x"), solver.field("v_y"));
     let across = |values: &[f64], stride: usize| {
         let at = |i: usize, j: usize| values[i * (n + 1 - stride) + j * stride];
-        bounds(&(0..n).map(|i| 0.5 * (at(i, n / 2 - 1) + at(i, n / 2))).collect::<Vec<_>>())
+        (0..n).map(|i| 0.5 * (at(i, n / 2 - 1) + at(i, n / 2))).collect::<Vec<_>>()
     };
-    [across(&u, 1).0, across(&v, n).1, across(&v, n).0]
+    // An extreme lies between the centres, on the parabola through three of them.
+    let extreme = |line: Vec<f64>, sign: f64| {
+        let three = line.windows(3).max_by(|a, b| (sign * a[1]).total_cmp(&(sign * b[1]))).unwrap();
+        three[1] - (three[2] - three[0]).powi(2) / (8.0 * (three[0] - 2.0 * three[1] + three[2]))
+    };
+    [extreme(across(&u, 1), -1.0), extreme(across(&v, n), 1.0), extreme(across(&v, n), -1.0)]
 }
 
 /// V4 and V5: air between a hot and a cold wall.

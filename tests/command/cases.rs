@@ -180,3 +180,24 @@ fn the_heated_cavity_has_de_vahl_davis_nusselt_number() {
     let nusselt = fluxes.iter().sum::<f64>() / 40.0 * 0.0378 / (0.026384 * 20.0);
     assert!((nusselt / 4.519 - 1.0).abs() < 0.04, "{nusselt}");
 }
+
+#[test]
+fn the_bubble_collapses_in_the_time_of_keller_and_miksis() {
+    let desk = Desk::new();
+    desk.run(&example("collapsing_bubble"), &["grid.cells = [100]", "run.end_time = 1.3e-4"]);
+    let [times, p] = ["time", "p[1]"].map(|name| desk.column("out/probes.csv", name));
+    let peak = (0..p.len()).max_by(|&a, &b| p[a].total_cmp(&p[b])).unwrap();
+    // Their equation gives 102.5 microseconds for water of this density.
+    assert!((times[peak] / 102.5e-6 - 1.0).abs() < 0.02 && p[peak] > 1e6, "{} at {}", p[peak], times[peak]);
+    assert!(desk.path("out/fields_00001.vtr").exists() && desk.path("out/alpha1_00001.png").exists());
+}
+
+#[test]
+fn the_nozzle_chokes() {
+    let desk = Desk::new();
+    desk.run(&example("nozzle"), &["grid.cells = [100]"]);
+    let [section, momentum, mach] =
+        ["section", "momentum_x", "mach"].map(|name| desk.column("out/fields_00001.csv", name));
+    assert!((section[20] * momentum[20] / 233.4 - 1.0).abs() < 0.005, "{}", section[20] * momentum[20]);
+    assert!(mach[48] < 1.0 && mach[51] > 1.0 && mach[89] > 1.8 && mach[95] < 0.7, "{mach:?}");
+}

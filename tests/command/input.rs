@@ -35,6 +35,28 @@ fn regions_definitions_and_arrays_make_the_state() {
 }
 
 #[test]
+fn edges_come_from_a_list_a_formula_or_a_file() {
+    let desk = Desk::new();
+    let bytes: Vec<_> = [0f64, 0.5, 2.0].iter().flat_map(|value| value.to_le_bytes()).collect();
+    std::fs::write(desk.path("y.npy"), npy("<f8", false, "(3,)", &bytes)).unwrap();
+    let text = format!("{GASES}initial = {{ alpha1 = 0.5, p = 1, T = 'dy' }}\nduct.section = 'y'\nsolid.kind = 'wall'");
+    let start = |edges: &str| {
+        rsimex_cli::case::Case::parse(text.clone(), &[format!("grid.edges_y = {edges}")], "case")?.start(desk.0.path())
+    };
+    for edges in ["[0, 0.5, 2]", "'2 * s^2'", "{ file = 'y.npy' }"] {
+        let solver = start(edges).unwrap();
+        assert!(
+            l1(&field(&solver, "T")[2..4], &[0.5, 1.5]) < 1e-14 && field(&solver, "volume")[2..4] == [0.125, 1.875]
+        );
+    }
+    for (edges, words) in
+        [("'2 * x'", "unknown name"), ("'2 - 2 * s'", "must rise"), ("'y.npy'", "file ="), ("1", "a list")]
+    {
+        assert!(start(edges).unwrap_err().to_string().contains(words), "{edges}");
+    }
+}
+
+#[test]
 fn an_array_from_numpy_is_indexed_along_x_first() {
     let values = rsimex_cli::npy::read(&include_bytes!("../data/array.npy")[..], &[3, 2]).unwrap();
     assert_eq!(values, [1.0, 3.0, 5.0, 2.0, 4.0, 6.0]);

@@ -65,12 +65,14 @@ int main() {
     duct.set_boundary_kinds("z_low", kinds);
     duct.set_boundary("z_low", rsimex::when::now, {{"alpha1", one, uniform}, {"T", one, uniform}, {"v_z", std::vector<double>(12, 0.1)}});
     duct.set_sources(rsimex::when::end_of_step, {{"energy", one, uniform}});
+    duct.set_duct(rsimex::when::end_of_step, {{"section", std::vector<double>(24, 0.9)}});
     duct.set_host_data("own", 3);
     rsimex::snapshot saved = duct.save();
     const std::vector<char> bytes = duct.checkpoint_to_buffer();
     duct.advance_to(0.5);
     const std::vector<double> outflow = duct.boundary("z_low", "outflow_m1");
     assert(outflow[0] < 0 && outflow[1] == 0 && duct.force("solid")[2] < 0 && duct.own_box().cells[2] == 2);
+    assert(duct.field("section")[7] == 0.9 && duct.statistic("duct_energy") > 0);
     duct.clear_sources();
     duct.set_solid({});
     duct.write_vtk("cpp.vti", "p, v");

@@ -27,6 +27,7 @@ program bindings
   call legacy()
   call coupling()
   call legacy_coupling()
+  call ducts()
 contains
   subroutine expect(condition, what)
     logical, intent(in) :: condition
@@ -195,5 +196,30 @@ contains
     call rsxdel(saved)
     call rsxdel(copy)
     call rsxdel(handle)
+  end subroutine
+
+  subroutine ducts()
+    external :: rsxedg, rsxput, rsxget, rsxdel
+    character(*), parameter :: gases = "phase1 = { gamma = 1.4, cv = 1 }"//new_line('a')//"phase2 = { gamma = 2, cv = 3 }"
+    real(dp), parameter :: edges(5) = [0, 1, 3, 6, 10], sections(4) = [4, 3, 2, 1]
+    type(rsimex_config) :: config
+    type(rsimex_solver) :: solver
+    type(rsimex_state) :: duct
+    real(dp) :: volumes(4), again(4)
+    integer(i8) :: handle, ierr(3)
+    call config%parse(gases)
+    call config%set('grid.edges_x', edges)
+    call solver%create(config)
+    call config%destroy()
+    call duct%add('section', sections)
+    call solver%set_duct(RSIMEX_NOW, duct)
+    call solver%get_field('volume', volumes)
+    call expect(solver%error_code == RSIMEX_OK .and. all(nint(volumes) == [4, 6, 6, 4]), 'a duct')
+    call solver%destroy()
+    call rsxedg(gases, 5_i8, edges, 0_i8, edges, 0_i8, edges, handle, ierr(1))
+    call rsxput(handle, 'duct', 'section', 1_i8, sections, 4_i8, ierr(2))
+    call rsxget(handle, 'volume', again, 4_i8, 1_i8, [1_i8, 0_i8, 0_i8], ierr(3))
+    call rsxdel(handle)
+    call expect(all(ierr == 0) .and. all(nint(again) == nint(volumes)), 'a legacy duct')
   end subroutine
 end program

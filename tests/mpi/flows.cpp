@@ -1,9 +1,14 @@
 // Shared grids against whole ones: every method, awkward boxes, coupling data, threads and sub-communicators.
 #include "common.hpp"
 
-static void compare(rsimex::solver shared, rsimex::solver alone, bool is_driven) {
+static void compare(rsimex::solver shared, rsimex::solver alone, bool is_driven, bool has_duct = false) {
     for (rsimex::solver *solver : {&shared, &alone}) {
         is_driven ? drive(*solver) : fill(*solver);
+        if (has_duct) {
+            const doubles shape = wave(*solver, [&](const std::string &name) { return solver->field(name); });
+            solver->set_duct(rsimex::when::now, {{"section", scaled(shape, 0.3, 1)}, {"loss", scaled(shape, 1, 1)}, {"gravity_x", shape}});
+            solver->set_duct(rsimex::when::end_of_step, {{"section", scaled(shape, 0.31, 1)}});
+        }
         solver->step(3.5 * solver->stable_dt());
     }
     for (const char *name : {"alpha1", "p", "v_x", "w_x"}) assert(gap(shared, alone, name) < 1e-8);
@@ -19,7 +24,7 @@ static void compare(rsimex::solver shared, rsimex::solver alone, bool is_driven)
     // The low corner of a box is between the cells of several ranks.
     doubles corner;
     for (std::size_t axis = 0; axis < static_cast<std::size_t>(alone.grid().dims); axis++) {
-        corner.push_back(static_cast<double>(shared.own_box().first[axis]) / static_cast<double>(alone.grid().cells[axis]));
+        corner.push_back(shared.field(std::string("position_") + "xyz"[axis])[0] - 0.5 * shared.field(std::string("width_") + "xyz"[axis])[0]);
     }
     assert(std::abs(shared.sample("T", corner)[0] - alone.sample("T", corner)[0]) < 1e-6);
 }
@@ -113,6 +118,21 @@ int main(int argc, char **argv) {
         compare_sharp({23, 20}, walls + "physics.surface_tension = 0.05\n", viscosity);
         compare_sharp({13, 14, 17}, walls + "physics.surface_tension = 0.05\n", viscosity);
     }
+
+    // Stretched cells, an axis and a duct.
+    const auto stretched = [](int cells, const char *axis) {
+        std::string list = std::string("grid.edges_") + axis + " = [0";
+        for (int face = 1; face <= cells; face++) list += ", " + std::to_string(std::pow(1.0 * face / cells, 1.5));
+        return list + "]\n";
+    };
+    for (const std::string &grid : {stretched(19, "x") + stretched(22, "y"), stretched(22, "y") + "grid.geometry = 'axisymmetric'\n"}) {
+        auto uneven = two_gases({19, 22}, channel + grid);
+        diffuse(uneven, 0.1);
+        for (std::size_t axis = 0; axis < 2; axis++) compare({uneven, world(), slabs({19, 22, 1}, axis, 3)}, rsimex::solver(uneven), true, true);
+        compare_sharp({19, 22}, grid + "physics.surface_tension = 0.05\n");
+    }
+    const auto fine = two_gases({150, 141}, stretched(150, "x") + stretched(141, "y") + "scheme.linear_tolerance = 1e-11");
+    for (std::size_t axis = 0; axis < 2; axis++) compare({fine, world(), slabs({150, 141, 1}, axis, 31)}, rsimex::solver(fine), false);
 
     // Large enough for threads, and for coarse levels that stay shared, with cuts that are odd on each.
     auto large = two_gases({291, 263}, "parallel.threads = 2");

@@ -117,3 +117,13 @@ def test_a_sharp_interface_has_a_shape():
         solver.set_state(alpha1=np.array([1, 0.3, 0]), p=1, T=1)
         assert solver.statistic("interface_area") == pytest.approx(2 + 2)  # One is the periodic side.
         assert (solver.get_field("interface_normal_z")[..., 1] == 1).all()
+
+
+def test_a_stretched_cylinder_is_squeezed():
+    keys = {"grid.geometry": "axisymmetric", "grid.edges_x": [0, 1, 3], "grid.edges_y": np.array([0, 0.5, 2])}
+    with rsimex.Solver(rsimex.Config(keys | GASES)) as solver:
+        solver.set_state(alpha1=1, p=1, T=1)
+        solver.set_duct(rsimex.When.END_OF_STEP, section=0.5)
+        solver.step(1)
+        assert solver.get_field("volume").sum() == pytest.approx(6 * np.pi)
+        assert solver.get_field("rho") == pytest.approx(5)

@@ -6,14 +6,16 @@ import numpy as np
 import pytest
 import rsimex
 from vtkmodules.util.numpy_support import vtk_to_numpy
-from vtkmodules.vtkIOXML import vtkXMLImageDataReader
+from vtkmodules.vtkIOXML import vtkXMLImageDataReader, vtkXMLRectilinearGridReader
 
 GASES = {"phase1.gamma": 1.4, "phase1.cv": 1, "phase2.gamma": 2, "phase2.cv": 3.0}
 
 
-def flow(cells):
+def flow(cells, is_stretched=False):
     dims = len(cells)
     grid = {"grid.cells": cells, "grid.lower": [-1, 0, 2][:dims], "grid.upper": [1, 3, 2.5][:dims]}
+    if is_stretched:
+        grid["grid.edges_x"] = 2 * np.linspace(0, 1, cells[0] + 1) ** 2 - 1
     solver = rsimex.Solver(rsimex.Config(GASES | grid))
     noise = np.random.default_rng(1).random((2 + dims, *cells))
     solver.set_state(alpha1=noise[0], p=1, T=1 + noise[1], **{f"v_{axis}": v for axis, v in zip("xyz", noise[2:])})
@@ -21,18 +23,19 @@ def flow(cells):
 
 
 def read(path):
-    reader = vtkXMLImageDataReader()
+    reader = vtkXMLImageDataReader() if path.suffix == ".vti" else vtkXMLRectilinearGridReader()
     reader.SetFileName(str(path))
     reader.Update()
     return reader.GetOutput()
 
 
 @pytest.mark.parametrize("cells", [[7], [5, 4], [3, 4, 5]])
-def test_an_image_has_the_values_and_the_places_of_the_cells(cells, tmp_path):
-    solver = flow(cells)
+@pytest.mark.parametrize(("file", "is_stretched"), [("a.vti", False), ("a.vtr", False), ("a.vtr", True)])
+def test_an_image_has_the_values_and_the_places_of_the_cells(cells, file, is_stretched, tmp_path):
+    solver = flow(cells, is_stretched)
     solver.step(0.01)
-    solver.write_vtk(tmp_path / "a.vti", ["p", "v", "w_x", "position"])
-    image = read(tmp_path / "a.vti")
+    solver.write_vtk(tmp_path / file, ["p", "v", "w_x", "position"])
+    image = read(tmp_path / file)
     arrays = {name: vtk_to_numpy(image.GetCellData().GetArray(name)) for name in ("p", "v", "position")}
     assert (arrays["p"] == solver.get_field("p").ravel("F")).all()
     for axis, name in enumerate("xyz"):

@@ -18,32 +18,7 @@ fn every_balance_closes_to_round_off() {
     for (cells, extra) in
         [&[40][..], &[21, 18], &[11, 10, 7]].into_iter().flat_map(|cells| ["", loose, SLIP].map(|extra| (cells, extra)))
     {
-        let mut solver = busy(cells, extra);
-        // The sources rise from nothing in the first call, and hold in the second.
-        for share in [0.5, 1.0] {
-            let names = ["m1", "m2", "energy", "momentum_x", "momentum_y", "momentum_z"];
-            let before: Vec<_> =
-                names[..3 + cells.len()].iter().map(|name| solver.count(&format!("total_{name}"))).collect();
-            let (dt, solid) = (0.02, solver.field("solid"));
-            solver.step(dt).unwrap();
-            let shape = solver.centres().into_iter().map(|[x, y, z]| 1.0 + (5.0 * x + 4.0 * y - 3.0 * z).sin());
-            let source =
-                share * dt * mean(&shape.zip(solid).map(|(shape, solid)| shape * (1.0 - solid)).collect::<Vec<_>>());
-            for (n, (name, before)) in names.into_iter().zip(before).enumerate() {
-                let mut gain = source * [0.5, 0.0, 2e4, 30.0, 0.0, 0.0][n] - solver.outflow(name);
-                if n >= 2 {
-                    gain += solver.count(&format!("gravity_{name}"));
-                }
-                if n >= 3 {
-                    gain -= dt * solver.force("solid").unwrap()[n - 3];
-                }
-                // The pressure's impulse on one side is the largest term of the momentum.
-                let (error, scale) =
-                    (solver.count(&format!("total_{name}")) - before - gain, if n < 3 { before } else { 1e5 * dt });
-                assert!(error.abs() < 1e-13 * scale, "{name} on {cells:?} with {extra:?}: {error:e} of {scale:e}");
-            }
-        }
-        assert!(solver.count("inner_steps") > 4.0 && solver.outflow("m1") != 0.0);
+        crate::assert_busy_is_balanced(&mut busy(cells, extra));
     }
 }
 

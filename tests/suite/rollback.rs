@@ -25,10 +25,15 @@ fn going_back_and_on_gives_the_same_bits() {
         [(&[30][..], "", 0.0), (&[17, 12], slip, 0.01), (&[9, 8, 5], "", 0.005), (&[17, 12], sharp::SHARP, 0.01)],
         viscous::with_all_physics(),
     );
-    for (cells, extra, warm_up) in inviscid.into_iter().chain(real.iter().map(|extra| (&[17, 12][..], &**extra, 0.01)))
-    {
+    let curved = format!("{}{}", grids::all_wavy(&[17, 12]), real[5]);
+    let ring = format!("{}\ngrid.lower = [0, 0.1]", grids::AXISYMMETRIC);
+    let flat = real.iter().chain([&curved, &ring]).map(|extra| (&[17, 12][..], &**extra, 0.01));
+    for (cells, extra, warm_up) in inviscid.into_iter().chain(flat) {
         let mut solver = busy(cells, extra);
+        let roughen = |solver: &mut Solver| extra.contains("grid.").then(|| ducts::roughen(solver, true));
+        roughen(&mut solver);
         solver.step(warm_up).unwrap();
+        roughen(&mut solver);
         solver.hold("x_high", When::EndOfStep, &[("p", 0.9999e5)]);
         if extra.contains("conductivity") {
             solver.hold("y_low", When::EndOfStep, &[("wall_T", 305.0), ("wall_v_x", 0.5), ("contact_angle", 70.0)]);

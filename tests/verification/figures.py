@@ -199,10 +199,27 @@ def tension():
     spare.remove()
 
 
+def geometry():
+    bubble, blast, nozzle = panels(1, 3, 3.9, 3.2)[0]
+    for cells in (50, 100, 400):
+        time, radius = load(f"collapse-1-{cells}", -1, 2).T
+        bubble.plot(1e6 * time, radius, label=f"{cells} cells")
+    bubble.plot(1e6 * time, load("collapse-exact", -1, 2)[:, 1], label="Keller-Miksis", **EXACT)
+    bubble.set(title="G2: R/R₀", xlabel="t, µs")
+    bubble.legend(fontsize=8)
+    picture(blast, load("blast-2", 128, 128), "G3: ρ, with the axis below")
+    for name in ("subsonic", "shock"):
+        ours, exact = load(f"nozzle-{name}", 2, -1) / 1e5
+        nozzle.plot(centres(200), ours)
+        nozzle.plot(centres(200), exact, **EXACT)
+    nozzle.set(title="G4: p, bar", xlabel="x, m")
+
+
 if __name__ == "__main__":
     FIGURES.mkdir(exist_ok=True)
     sharp = (reversed_vortex, splash, filling, sharp_helium, impact)
-    for draw in (vortex, riemann, bubble, layers, dam, tubes, fluids, helium, faucet, *sharp, cavities, tension):
+    real = (cavities, tension, geometry)
+    for draw in (vortex, riemann, bubble, layers, dam, tubes, fluids, helium, faucet, *sharp, *real):
         try:
             draw()
         except FileNotFoundError as error:

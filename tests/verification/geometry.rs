@@ -33,12 +33,12 @@ pub fn rest_and_order(report: &mut Report) {
 
 pub fn bubbles(report: &mut Report) {
     report.row(CHECKS);
-    let [time, radius] = smallest(&keller_miksis());
-    report.array("collapse-exact", keller_miksis().as_flattened());
+    let [time, radius] = smallest(&keller_miksis(AIR));
+    report.array("collapse-exact", keller_miksis(AIR).as_flattened());
     for (name, dims, grids) in [("Spherical", 1, &[50, 100, 200, 400][..]), ("Axisymmetric", 2, &[100])] {
         report.near(&format!("G2 {name} | Frequency in Hz"), ringing(100 / dims, dims), minnaert(), 2.0);
         for &n in grids {
-            let history = collapse(n, dims, "");
+            let history = collapse(n, dims, AIR);
             report.near(&format!("G2 {name}, {n} cells | Least radius"), smallest(&history)[1], radius, 10.0);
             report.near(
                 &format!("G2 {name}, {n} cells | Its time in µs"),
@@ -49,6 +49,8 @@ pub fn bubbles(report: &mut Report) {
             report.array(&format!("collapse-{dims}-{n}"), history.as_flattened());
         }
     }
+    let [ours, exact] = [collapse(100, 1, COOL_GAS), keller_miksis(COOL_GAS)].map(|history| smallest(&history)[1]);
+    report.near("G2 Spherical, 100 cells, γ = 1.01 | Least radius", ours, exact, 10.0);
 }
 
 pub fn blasts(report: &mut Report) {
@@ -100,7 +102,6 @@ pub fn wall_layers(report: &mut Report) {
     report.row(CHECKS);
     let [even, stretched] = [1.0, 150.0].map(|ratio| iterations_with_layers(64, ratio));
     for (n, name) in ["Lid", "Dam break"].into_iter().enumerate() {
-        report.row(format!("{even:?} {stretched:?}"));
         report.below(
             &format!("G6 {name}, aspect 100 | Iterations, over those of even cells"),
             stretched[n] / even[n],

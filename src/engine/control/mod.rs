@@ -229,6 +229,7 @@ impl Stepper {
                     remedies.fallback_rounds += 1;
                 }
                 Err(Failure::Cavitation) => remedies.is_cavitating = true,
+                Err(Failure::Overshoot) => remedies.cautious = true,
                 Err(Failure::Collapse { courant }) => remedies.shorten(courant),
                 Err(Failure::TooFast { courant }) => remedies.shorten(courant / self.setup.settings.cfl),
                 _ => {

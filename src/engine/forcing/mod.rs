@@ -65,7 +65,11 @@ impl Forcing {
     #[inline]
     pub fn geometry<'a>(&'a self, setup: &'a Setup) -> Geometry<'a> {
         let geometry = Geometry::new(&setup.grid).with_mask(self.solid.as_ref());
-        if self.duct.values.iter().any(Option::is_some) { geometry.with_duct(self.duct.get(Property::Section, 0.0)) } else { geometry }
+        if self.duct.values.iter().any(Option::is_some) {
+            geometry.with_duct(self.duct.get(Property::Section, 0.0))
+        } else {
+            geometry
+        }
     }
 
     /// After `share` of the call.

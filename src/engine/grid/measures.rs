@@ -200,10 +200,11 @@ impl Geometry<'_> {
     /// cell's volume has. Volumes are those of that axis alone.
     #[inline]
     pub fn offset(&self, cell: [isize; 3], axis: usize, volume: f64) -> f64 {
-        let (shell, at) = (self.grid.axes[axis].shell, self.at(cell));
+        let shell = self.grid.axes[axis].shell;
         if shell.bends() == 0 {
             return volume;
         }
+        let at = self.at(cell);
         let centre = self.per_radius(at).first().recip();
         shell.beyond(centre - 0.5 * self.width(at, axis).first(), 0.5 * self.depth(cell, axis) + volume) - centre
     }
@@ -211,10 +212,10 @@ impl Geometry<'_> {
     /// The volume of one cell along `axis` alone. Between planes that is its width.
     #[inline(always)]
     pub fn depth(&self, cell: [isize; 3], axis: usize) -> f64 {
-        match self.sizes(self.at(cell)) {
-            Some(sizes) => sizes.get(Size::PerVolume, self.at(cell), axis).first().recip(),
-            None => self.grid.spacing[axis],
+        if self.is_plain() {
+            return self.grid.spacing[axis];
         }
+        self.size(Size::PerVolume, self.at(cell), axis, self.grid.inverse_spacing[axis]).first().recip()
     }
 
     /// What turns a flux through a face on a side into the true amount that leaves.

@@ -50,10 +50,7 @@ impl<S: Simd, T: Precision> Row<'_, S, T> {
         }
         self.each(
             #[inline(always)]
-            |mut at| {
-                at.is_plain = true;
-                pass(at)
-            },
+            |at| pass(at.plain()),
         );
     }
 

@@ -134,6 +134,12 @@ impl<S: Simd, T: Precision> At<S, T> {
         self
     }
 
+    /// The same, for a kernel that knows that the geometry is plain.
+    #[inline(always)]
+    pub fn plain(self) -> Self {
+        Self { is_plain: true, ..self }
+    }
+
     #[inline(always)]
     pub(super) fn in_first_row(self) -> Self {
         Self { row: 0, ..self }

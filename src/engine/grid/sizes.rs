@@ -26,11 +26,13 @@ pub enum Size {
 }
 const SIZES: usize = Size::PerArea as usize + 1;
 
+/// Each size at [`LANES`] places, and at the next ones that a pack from there may reach. So one check covers a load.
+type Tile = [[f64; 2 * LANES]; SIZES];
+
 #[derive(Debug)]
 struct Table {
-    values: Vec<f64>,
-    /// From one size to the next, and from one index to the next.
-    pitch: usize,
+    tiles: Vec<Tile>,
+    /// The places from one index to the next.
     stride: usize,
 }
 
@@ -43,14 +45,14 @@ impl Sizes {
         let mut table = |axis: usize| {
             // Across the rows, all lanes have one value. So each is repeated, and every axis is loaded alike.
             let stride = if grid.axes[axis].is_even() { 0 } else { [1, LANES, LANES][axis] };
-            let pitch = LANES + stride * (grid.shape.cells[axis] + 2 * GHOSTS);
-            let mut values = allocator.zeroed(&[pitch, SIZES], 0)?;
-            for place in 0..pitch {
-                let index = place.checked_div(stride).map_or(0, |n| n as isize - GHOSTS as isize);
+            let count = 1 + stride * (grid.shape.cells[axis] + 2 * GHOSTS) / LANES;
+            let mut tiles: Vec<Tile> = allocator.zeroed(&[count], 0)?;
+            for (tile, lane) in (0..count).flat_map(|tile| (0..2 * LANES).map(move |lane| (tile, lane))) {
+                let index = (tile * LANES + lane).checked_div(stride).map_or(0, |n| n as isize - GHOSTS as isize);
                 let sizes = Self::find(grid, axis, grid.block().first[axis] as isize + index);
-                sizes.into_iter().enumerate().for_each(|(size, value)| values[size * pitch + place] = value);
+                tiles[tile].iter_mut().zip(sizes).for_each(|(values, size)| values[lane] = size);
             }
-            Ok(Table { values, pitch, stride })
+            Ok(Table { tiles, stride })
         };
         Ok(Self([table(0)?, table(1)?, table(2)?]))
     }
@@ -75,7 +77,7 @@ impl Sizes {
 
     #[inline(always)]
     pub fn get<S: Simd>(&self, size: Size, at: At<S>, axis: usize) -> Pack<S> {
-        let (Table { values, pitch, stride }, [i, j, k]) = (&self.0[axis], at.index);
+        let (Table { tiles, stride }, [i, j, k]) = (&self.0[axis], at.index);
         let index = if axis == 0 {
             i
         } else if axis == 1 {
@@ -83,7 +85,7 @@ impl Sizes {
         } else {
             k
         };
-        let start = size as usize * pitch + (index + GHOSTS as isize) as usize * stride;
-        Pack::read(at.simd, &values[start..start + Pack::<S>::LANES])
+        let place = (index + GHOSTS as isize) as usize * stride;
+        Pack::read(at.simd, &tiles[place / LANES][size as usize][place % LANES..][..Pack::<S>::LANES])
     }
 }

@@ -234,6 +234,28 @@ impl<'a, S: Simd> Sweeper<'a, S> {
         );
     }
 
+    /// As [`Self::run`], for a kernel that takes whole rows.
+    #[inline(always)]
+    pub fn run_rows<T: Precision, O: Outputs>(
+        self,
+        region: Region,
+        outputs: O,
+        kernel: impl Fn(Row<S, T>, &mut O) + Copy + Sync,
+    ) {
+        self.reduce_bands::<T, O, 0, 0>(
+            region,
+            1,
+            outputs,
+            #[inline(always)]
+            |rows, mut outputs, _| {
+                let kernel = kernel;
+                for row in rows {
+                    kernel(row, &mut outputs);
+                }
+            },
+        );
+    }
+
     /// As [`Self::run`], and combines what the kernel returns over the whole region.
     #[inline(always)]
     pub fn reduce<T: Precision, O: Outputs, const SUMS: usize, const PEAKS: usize>(

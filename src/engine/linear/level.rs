@@ -1,9 +1,9 @@
 //! One grid of the multigrid hierarchy, and how its coefficients derive from the finer one.
 
-use super::merge::{Merge, sum_children};
+use super::merge::Merge;
 use super::operator::{Operator, coupling_sum, mass_moments};
 use super::{POTENTIAL, PRESSURE, System, mass};
-use crate::grid::{Allocator, At, Block, Field, Halo, OutOfMemory, Read, Shape, Stream, Sweeper, Tally, Write};
+use crate::grid::{Allocator, At, Block, Field, Halo, OutOfMemory, Read, Row, Shape, Stream, Sweeper, Tally, Write};
 use crate::simd::{Pack, Simd};
 
 /// Scaled masses are held within this factor of one, well inside single precision.
@@ -90,25 +90,37 @@ impl Level {
         merge: &Merge,
     ) {
         let (fine_mass, fine_coupling) = (fine.mass.view(), fine.coupling.view());
-        sweeper.run(
+        sweeper.run_rows(
             self.shape.interior(),
             (self.mass.rows().only(mass::components(B)), self.coupling.rows().only(B * D)),
             #[inline(always)]
-            move |at: At<S, f32>, (masses, coupling)| {
-                let [c, moment, sigma] =
-                    sum_children!(merge, at, None, 3, |child| mass_moments::<S, f32, B>(fine_mass, child));
-                masses.set(mass::C, at, c);
-                if B == 2 {
-                    masses.set_all(mass::BETA, at, [moment / sigma, sigma]);
-                }
-                for face in 0..B * D {
-                    let axis = face % D;
-                    let [sum] = sum_children!(merge, at, Some(axis), 1, |child| [fine_coupling.get(face, child)]);
-                    let ratios = &merge.axes[axis].ratios[at.index[axis] as usize..][..Pack::<S, f32>::LANES];
-                    coupling.set(
-                        face,
-                        at,
-                        sum * if axis == 0 { Pack::read(at.simd, ratios) } else { at.splat(ratios[0]) },
+            move |row: Row<S, f32>, (masses, coupling)| {
+                merge.each_with_sums(
+                    row,
+                    None,
+                    #[inline(always)]
+                    |child| mass_moments::<S, f32, B>(fine_mass, child),
+                    #[inline(always)]
+                    |at, [c, moment, sigma]| {
+                        masses.set(mass::C, at, c);
+                        if B == 2 {
+                            masses.set_all(mass::BETA, at, [moment / sigma, sigma]);
+                        }
+                    },
+                );
+                for (face, axis) in (0..B * D).map(|face| (face, face % D)) {
+                    let ratios = &merge.axes[axis].ratios[..];
+                    merge.each_with_sums(
+                        row,
+                        Some(axis),
+                        #[inline(always)]
+                        |child| [fine_coupling.get(face, child)],
+                        #[inline(always)]
+                        |at, [sum]| {
+                            let ratios = &ratios[at.index[axis] as usize..][..Pack::<S, f32>::LANES];
+                            let ratio = if axis == 0 { Pack::read(at.simd, ratios) } else { at.splat(ratios[0]) };
+                            coupling.set(face, at, sum * ratio);
+                        },
                     );
                 }
             },

@@ -16,38 +16,6 @@ pub struct Merge {
     pub factors: [usize; 3],
 }
 
-/// The sum over the fine cells of the coarse pack `$at` of `$value`, an array of packs at `$child`.
-/// Along `$face`, an `Option` of an axis, only the lowest layer of them counts.
-macro_rules! sum_children {
-    (@add $sums:ident, $at:expr, |$child:ident| $value:expr) => {{
-        let $child: At<S, f32> = $at;
-        let values = $value;
-        for n in 0..values.len() {
-            $sums[n] += values[n].only($child.inside);
-        }
-    }};
-    ($merge:expr, $at:expr, $face:expr, $count:expr, |$child:ident| $value:expr) => {{
-        let (merge, at, face): (&Merge, At<S, f32>, Option<usize>) = ($merge, $at, $face);
-        let (lanes, mut low, mut high) = (Pack::<S, f32>::LANES, [at.zero(); $count], [at.zero(); $count]);
-        let starts = &merge.axes[0].children[at.index[0] as usize..][..=lanes];
-        let (first, end, rows) = (starts[0], starts[lanes], merge.children(at, 1, face));
-        for k in merge.children(at, 2, face) {
-            for j in rows.clone() {
-                sum_children!(@add low, At::new(at.simd, &merge.covered, [first, j, k]), |$child| $value);
-                if end > first + lanes as isize {
-                    sum_children!(@add high, At::new(at.simd, &merge.covered, [first + lanes as isize, j, k]), |$child| $value);
-                }
-            }
-        }
-        let mut sums = [at.zero(); $count];
-        for n in 0..$count {
-            sums[n] = Merge::add_along_row([low[n], high[n]], starts, face != Some(0));
-        }
-        sums
-    }};
-}
-pub(super) use sum_children;
-
 impl Merge {
     /// See [`Pairing::new`].
     pub fn new(dims: usize, widths: &mut [Vec<f64>; 3], limit: f64, own: Block) -> Self {
@@ -69,17 +37,59 @@ impl Merge {
         (0..3).any(|axis| self.axes[axis].next_start(fine.first[axis]) > fine.first[axis])
     }
 
+    /// Hands `use_them` each pack of the coarse `row`, and the sums of `values` over its fine cells. Along the axis
+    /// `face`, only the lowest layer of them counts.
+    #[inline(always)]
+    pub fn each_with_sums<S: Simd, const N: usize>(
+        &self,
+        row: Row<S, f32>,
+        face: Option<usize>,
+        values: impl Fn(At<S, f32>) -> [Pack<S, f32>; N],
+        mut use_them: impl FnMut(At<S, f32>, [Pack<S, f32>; N]),
+    ) {
+        let (lanes, [_, j, k], covered) = (Pack::<S, f32>::LANES, row.at(0).index, self.covered);
+        let (rows, planes, all_starts) =
+            (self.children(1, j, face), self.children(2, k, face), &self.axes[0].children[..]);
+        passes!(row, |at| {
+            let (starts, mut halves) = (&all_starts[at.index[0] as usize..][..=lanes], [[at.zero(); 2]; N]);
+            for half in 0..2 {
+                let i = starts[0] + (half * lanes) as isize;
+                if half > 0 && i >= starts[lanes] {
+                    break;
+                }
+                let (first, mut sums) = (At::new(at.simd, &covered, [i, 0, 0]), [at.zero(); N]);
+                for k in planes.clone() {
+                    for j in rows.clone() {
+                        let values = values(first.shift(1, j).shift(2, k));
+                        for n in 0..N {
+                            sums[n] += values[n];
+                        }
+                    }
+                }
+                for n in 0..N {
+                    let sum = sums[n].only(first.inside);
+                    halves[n] = if half == 0 { [sum, at.zero()] } else { [halves[n][0], sum] };
+                }
+            }
+            let mut sums = [at.zero(); N];
+            for n in 0..N {
+                sums[n] = Self::add_along_row(halves[n], starts, face != Some(0));
+            }
+            use_them(at, sums);
+        });
+    }
+
     /// Along y or z.
     #[inline(always)]
-    pub fn children<S: Simd>(&self, at: At<S, f32>, axis: usize, face: Option<usize>) -> std::ops::Range<isize> {
-        let starts = &self.axes[axis].children[at.index[axis] as usize..][..2];
+    fn children(&self, axis: usize, index: isize, face: Option<usize>) -> std::ops::Range<isize> {
+        let starts = &self.axes[axis].children[index as usize..][..2];
         starts[0]..if face == Some(axis) { starts[0] + 1 } else { starts[1].min(self.covered.extent[axis] as isize) }
     }
 
     /// The coarse pack whose children lie in two `fine` ones from `starts` on. It has the first child of each
     /// cell, and if it `takes_second` that too.
     #[inline(always)]
-    pub fn add_along_row<S: Simd>(fine: [Pack<S, f32>; 2], starts: &[isize], takes_second: bool) -> Pack<S, f32> {
+    fn add_along_row<S: Simd>(fine: [Pack<S, f32>; 2], starts: &[isize], takes_second: bool) -> Pack<S, f32> {
         let lanes = Pack::<S, f32>::LANES;
         let count = (starts[lanes] - starts[0]) as usize;
         if count == 2 * lanes {
@@ -111,11 +121,21 @@ impl Merge {
         let (lanes, [_, j, k], [x, y, z]) = (Pack::<S, f32>::LANES, row.at(0).index, &self.axes);
         let index = [-first[0], y.parents[j as usize] - first[1], z.parents[k as usize] - first[2]];
         let (origin, all_parents) = (At::<S, f32>::new(row.simd, region, index), &x.parents[..]);
+        if x.is_halved {
+            let (even, odd) = (origin.shift(0, all_parents[0]), origin.shift(0, all_parents[1]));
+            return passes!(row, |at| {
+                let mut values: [_; B] = coarse.get_all(0, even.shift(0, at.index[0] >> 1));
+                for b in 0..B {
+                    values[b] = values[b].interleave(coarse.get(b, odd.shift(0, at.index[0] >> 1)));
+                }
+                use_them(at, values);
+            });
+        }
         passes!(row, |at| {
             let parents = &all_parents[at.index[0] as usize..][..=lanes];
             let (parent, half) = (origin.shift(0, parents[0]), lanes as isize / 2);
             let mut values: [_; B] = coarse.get_all(0, parent);
-            if x.is_halved || (parents[lanes] - parents[0] == half && parents[lanes - 1] - parents[1] == half - 1) {
+            if parents[lanes] - parents[0] == half && parents[lanes - 1] - parents[1] == half - 1 {
                 let second = origin.shift(0, parents[1]);
                 for b in 0..B {
                     values[b] = values[b].interleave(coarse.get(b, second));

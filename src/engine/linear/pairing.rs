@@ -29,7 +29,8 @@ impl Pairing {
         let next = |&first: &usize| (first < widths.len()).then(|| first + 1 + usize::from(merges(first)));
         let starts: Vec<_> = std::iter::successors(Some(0), next).collect();
         let coarse: Vec<f64> = starts.windows(2).map(|ends| widths[ends[0]..ends[1]].iter().sum()).collect();
-        let mut pairing = Self { starts, children: Vec::new(), parents: Vec::new(), ratios: Vec::new(), is_halved: false };
+        let mut pairing =
+            Self { starts, children: Vec::new(), parents: Vec::new(), ratios: Vec::new(), is_halved: false };
         let (cells, starts) = (pairing.coarse(own.clone()), &pairing.starts);
 
         let distance = |widths: &[f64], face: usize| widths[face] + widths[(face + widths.len() - 1) % widths.len()];

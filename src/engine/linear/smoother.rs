@@ -5,7 +5,7 @@
 
 use super::level::Level;
 use super::mass;
-use super::merge::{Merge, sum_children};
+use super::merge::Merge;
 use crate::grid::{At, Band, Boundary, Read, Region, Row, Rows, Stream, Sweeper, Tally, View, Write, passes};
 use crate::simd::{Pack, Simd};
 use std::mem::swap;
@@ -233,23 +233,30 @@ impl Level {
         let (coupling, new, old) = (self.coupling.view(), self.x.view(), self.earlier.view());
         let cells = |x: View<f32>| x.stream().only(0..B).with_neighbours();
         let reads = || [coupling.stream().only(0..B * D).on_faces(), cells(new), cells(old)];
-        sweeper.reading(&|| reads().map(|stream| stream.finer(merge.factors))).run(
+        sweeper.reading(&|| reads().map(|stream| stream.finer(merge.factors))).run_rows(
             coarse.shape.interior(),
             coarse.rhs.rows().only(B),
             #[inline(always)]
-            move |at: At<S, f32>, rhs| {
-                let sums = sum_children!(merge, at, None, B, |child| {
-                    let mut residual = [child.zero(); B];
-                    for b in 0..B {
-                        for axis in 0..D {
-                            let (below, above) = (child.shift(axis, -1), child.shift(axis, 1));
-                            residual[b] += coupling.get(b * D + axis, child) * (new.get(b, below) - old.get(b, below))
-                                + coupling.get(b * D + axis, above) * (new.get(b, above) - old.get(b, above));
+            move |row: Row<S, f32>, rhs| {
+                merge.each_with_sums(
+                    row,
+                    None,
+                    #[inline(always)]
+                    |child| {
+                        let mut residual = [child.zero(); B];
+                        for b in 0..B {
+                            for axis in 0..D {
+                                let (below, above) = (child.shift(axis, -1), child.shift(axis, 1));
+                                residual[b] += coupling.get(b * D + axis, child)
+                                    * (new.get(b, below) - old.get(b, below))
+                                    + coupling.get(b * D + axis, above) * (new.get(b, above) - old.get(b, above));
+                            }
                         }
-                    }
-                    residual
-                });
-                rhs.set_all(0, at, sums);
+                        residual
+                    },
+                    #[inline(always)]
+                    |at, sums| rhs.set_all(0, at, sums),
+                );
             },
         );
     }

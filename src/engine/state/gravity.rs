@@ -11,7 +11,11 @@ pub struct Gravity<'a> {
 
 impl Gravity<'_> {
     pub fn acts(&self) -> bool {
-        *self.uniform != [0.0; 3] || self.along_x.is_some()
+        (0..3).any(|axis| self.acts_along(axis))
+    }
+
+    pub fn acts_along(&self, axis: usize) -> bool {
+        self.uniform[axis] != 0.0 || (axis == 0 && self.along_x.is_some())
     }
 
     #[inline(always)]

@@ -68,7 +68,9 @@ impl Load<'_> {
         if let Some(force) = &self.force {
             body += force.field.view().get(force.index + side.axis, at);
         }
-        self.level + pressure.field.view().get(pressure.index, at) + body * (0.5 * side.outward()) * geometry.width(at, side.axis)
+        self.level
+            + pressure.field.view().get(pressure.index, at)
+            + body * (0.5 * side.outward()) * geometry.width(at, side.axis)
     }
 
     /// The same on a side of the grid.

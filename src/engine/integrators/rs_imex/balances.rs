@@ -53,6 +53,7 @@ pub(super) fn record_forces<S: Simd>(
 fn body_force<S: Simd>(sweeper: Sweeper<S>, acceleration: Acceleration, solution: Solution) -> [f64; 4] {
     let (Acceleration { geometry, gravity, predicted, .. }, flow) = (acceleration, solution.flow.view());
     let dims = geometry.grid.shape.dims;
+    let acts = [0, 1, 2].map(|axis| axis < dims && (acceleration.pull.is_some() || gravity.acts_along(axis)));
     let reads = || [predicted.stream().only(reference::RHO..reference::P), flow.stream().only(0..dims).on_faces()];
     let tally = sweeper.reading(&reads).fitted_to(geometry).reduce(
         geometry.grid.shape.interior(),
@@ -61,7 +62,10 @@ fn body_force<S: Simd>(sweeper: Sweeper<S>, acceleration: Acceleration, solution
         move |at: At<S>, _| {
             let half_mass = (0.5 * predicted.get(reference::RHO, at) * geometry.volume(at)).only(geometry.fluid(at));
             let mut sums = [at.zero(); 4];
-            for axis in 0..dims {
+            for axis in 0..3 {
+                if !acts[axis] {
+                    continue;
+                }
                 let half_volume = 0.5 * geometry.width(at, axis) * geometry.breadth(at, axis);
                 for face in [at, at.shift(axis, 1)] {
                     let masses = acceleration.masses(face, axis);
@@ -101,7 +105,10 @@ fn duct_force<S: Simd>(
                 let change = drag.change(flow.view().get(flow::U + axis, face), face, axis);
                 gain += change * geometry.per_shell(face, axis) * per_delta;
             }
-            let p = passable.select(load.level + face_pressure(unknowns.view(), masses, face, axis), load.on_wall(&geometry, at, side));
+            let p = passable.select(
+                load.level + face_pressure(unknowns.view(), masses, face, axis),
+                load.on_wall(&geometry, at, side),
+            );
             let on_step = p * widening * side.outward() * geometry.shell(face, axis) * geometry.breadth(face, axis);
             sums[1 + axis] += ((0.5 * mass * gain).only(passable) + on_step).only(geometry.fluid(at));
         }

@@ -4,6 +4,7 @@
 
 use super::Stage;
 use super::reference::{self, Reference};
+use super::update::TO_SECOND_STAGE;
 use crate::forcing::Property;
 use crate::grid::{Allocator, At, Field, Geometry, OutOfMemory, Ramp, Read, Sweeper, Tally, View, Write};
 use crate::model::Model;
@@ -173,4 +174,22 @@ pub(super) fn is_off<S: Simd>(stage: &Stage<S>, reference: &Reference, flow: &Fi
     reference.drag().is_some_and(|drag| {
         Friction::new(stage, &reference.cells).is_off(stage.sweeper.on(baseline()), flow.view(), drag, least_speed)
     })
+}
+
+/// Whether friction has braked the `flow` of the first stage so hard that the second would turn it round.
+pub(super) fn overshoots<S: Simd>(stage: &Stage<S>, reference: &Reference, flow: &Field) -> bool {
+    fn find<S: Simd>(sweeper: Sweeper<S>, geometry: Geometry, drag: Drag, [old, new]: [View; 2], speed: f64) -> bool {
+        let tally = sweeper.reduce(geometry.grid.shape.all_faces(), (), move |face: At<S>, _| {
+            let mut count = face.zero();
+            for axis in 0..geometry.grid.shape.dims {
+                let [old, new] = [old, new].map(|flow| flow.get(flow::U + axis, face));
+                let is_turned = ((old + TO_SECOND_STAGE * (new - old)) * old).lt(-(speed * geometry.area(face, axis)).squared());
+                count += face.splat(1.0).only(is_turned & drag.slope(face, axis).gt(1.0) & geometry.grid.has_face(face, axis));
+            }
+            Tally { sums: [count], peaks: [] }
+        });
+        tally.sums[0] > 0.0
+    }
+    let (flows, speed) = ([stage.earlier.flow.view(), flow.view()], SETTLED[0] * stage.survey.mixture_speed + stage.survey.least_speed);
+    reference.drag().is_some_and(|drag| find(stage.sweeper.on(baseline()), stage.geometry, drag, flows, speed))
 }

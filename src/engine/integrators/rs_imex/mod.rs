@@ -293,6 +293,9 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
     let starts_from_draft = mixed || (has_shocks && one_stage);
     let base = if starts_from_draft { &to.q } else { &from.q };
     let meets_void = implicit.solve::<S, D, SLIP>(&first, base, start, first_flow, first_unknowns, &mut to.counters)?;
+    if !one_stage && friction::overshoots(&first, &implicit.reference, first_flow) {
+        return Err(Failure::Overshoot);
+    }
     let is_new = is_cavitating && from.cavitating_steps == 0;
     to.cavitating_steps = if meets_void || is_new { CAVITATING_STEPS } else { from.cavitating_steps.saturating_sub(1) };
     let solution = Solution { flow: first_flow, unknowns: first_unknowns };

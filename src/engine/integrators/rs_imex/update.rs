@@ -22,7 +22,7 @@ use std::marker::PhantomData;
 
 /// The first stage's change times these reaches half the step, and the start of the second stage's implicit part.
 const TO_HALF_TIME: f64 = 0.5 / GAMMA;
-const TO_SECOND_STAGE: f64 = (1.0 - GAMMA) / GAMMA;
+pub(super) const TO_SECOND_STAGE: f64 = (1.0 - GAMMA) / GAMMA;
 
 /// What P, M, gravity and surface tension do on a face.
 #[derive(Clone, Copy)]
@@ -173,19 +173,24 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
     #[inline(always)]
     fn cross_faces<S: Simd>(&self, row: Row<S>, line: &mut Line) {
         self.transport.find_fluxes(row, line, Slots::<S, D, SLIP>::FLUXES);
-        Slots::<S, D, SLIP>::ACTIONS.fill(
-            row,
-            line.reborrow(),
-            &self.stiff,
-            #[inline(always)]
-            |stiff, mut face, axis| {
-                if !stiff.acceleration.geometry.is_plain() {
-                    return stiff.action(face, axis);
-                }
-                face.is_plain = true;
-                stiff.action(face, axis)
-            },
-        );
+        let (actions, line) = (Slots::<S, D, SLIP>::ACTIONS, line.reborrow());
+        if self.stiff.acceleration.geometry.is_plain() {
+            actions.fill(
+                row,
+                line,
+                &self.stiff,
+                #[inline(always)]
+                |stiff, face, axis| stiff.action(face.plain(), axis),
+            );
+        } else {
+            actions.fill(
+                row,
+                line,
+                &self.stiff,
+                #[inline(always)]
+                |stiff, face, axis| stiff.action(face, axis),
+            );
+        }
     }
 
     #[inline(always)]

@@ -246,7 +246,9 @@ impl<'a, const D: usize> Fluxes<'a, D> {
                 }
                 // A loop this long would not be unrolled, and its vectors would leave the registers.
                 along!(0, 1, 2);
-                if let Some(gradients) = self.gradients.filter(|_| const { D < 3 } && !at.is_plain && self.cells.bends > 0.0) {
+                if let Some(gradients) =
+                    self.gradients.filter(|_| const { D < 3 } && !at.is_plain && self.cells.bends > 0.0)
+                {
                     momentum[D - 1] += self.hoop_force(gradients, at);
                 }
                 let mut work = momentum.dot(values.vector(cell::V, at));
