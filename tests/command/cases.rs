@@ -199,5 +199,7 @@ fn the_nozzle_chokes() {
     let [section, momentum, mach] =
         ["section", "momentum_x", "mach"].map(|name| desk.column("out/fields_00001.csv", name));
     assert!((section[20] * momentum[20] / 233.4 - 1.0).abs() < 0.005, "{}", section[20] * momentum[20]);
-    assert!(mach[48] < 1.0 && mach[51] > 1.0 && mach[89] > 1.8 && mach[95] < 0.7, "{mach:?}");
+    // By the relations of a normal shock, it stands at x = 0.817, and the outlet has Mach 0.380.
+    assert!(mach[48] < 1.0 && mach[51] > 1.0 && mach[80] > 1.0 && mach[82] < 1.0, "{mach:?}");
+    assert!((mach[99] - 0.38).abs() < 0.01, "{}", mach[99]);
 }

@@ -9,7 +9,8 @@ use std::path::{Path, PathBuf};
 /// Each sample with its cells and its time. Version 1 has air and water in a closed tank, and
 /// version 2 has `coupled::busy` with slip, host data and a ramp that is still to come. Version 3 adds an
 /// averaging outlet and an inflow with a velocity per phase, and in a second file viscosity, conduction and tension.
-const SAMPLES: [(&str, [usize; 3], f64); 7] = [
+/// A third has a duct that moves, on stretched, axisymmetric cells.
+const SAMPLES: [(&str, [usize; 3], f64); 8] = [
     ("checkpoint-v1-slip-2d.ckpt", [4, 6, 1], 0.25),
     ("checkpoint-v1-dam-3d.ckpt", [4, 4, 2], 0.125),
     ("checkpoint-v1-unstepped-1d.ckpt", [8, 1, 1], 0.0),
@@ -17,6 +18,7 @@ const SAMPLES: [(&str, [usize; 3], f64); 7] = [
     ("checkpoint-v2-coupled-3d.ckpt", [4, 4, 2], 0.0),
     ("checkpoint-v3-coupled-2d.ckpt", [6, 6, 1], 0.0625),
     ("checkpoint-v3-real-fluids-2d.ckpt", [8, 7, 1], 0.01),
+    ("checkpoint-v3-duct-2d.ckpt", [5, 4, 1], 0.01),
 ];
 
 fn sample(name: &str) -> PathBuf {
@@ -64,6 +66,8 @@ struct Contents {
     coupling: Option<Coupling>,
     /// From version 3 on: the steps that expect voids, and the levels.
     recent: Option<(u64, Vec<f64>)>,
+    /// Its properties, what it added, and whether it moved.
+    duct: Option<(Vec<String>, [f64; 4], u64)>,
 }
 
 /// The sides and the sources that the host gave, its data, and what gravity added.
@@ -73,7 +77,8 @@ fn read(path: &Path) -> Contents {
     let bytes = std::fs::read(path).unwrap();
     let reader = &mut Reader(bytes.strip_prefix(b"\x89RSIMEX\n").unwrap());
     let version = reader.integer(4);
-    assert_eq!(32 + reader.integer(8) + reader.integer(8) + 4, bytes.len() as u64);
+    let [description, rest] = [reader.integer(8), reader.integer(8) + 4];
+    assert_eq!(32 + description + rest, bytes.len() as u64);
     assert_eq!(reader.integer(4), u64::from(crc32fast::hash(&bytes[..28])));
     let (settings, time) = (reader.list(Reader::setting), reader.real());
     assert_eq!(reader.integer(1), 1);
@@ -92,12 +97,14 @@ fn read(path: &Path) -> Contents {
         let (void_steps, reals) = (reader.integer(8), 2 * reader.integer(1) + 4 * u64::from(has_tension));
         (void_steps, (0..reals).map(|_| reader.real()).collect())
     });
+    let goes_on = |reader: &Reader| reader.0.len() as u64 > rest;
+    let duct = goes_on(reader).then(|| (reader.list(Reader::text), [(); 4].map(|()| reader.real()), reader.integer(1)));
     let arrays =
         directory.into_iter().map(|(name, count)| (name, (0..count).map(|_| reader.real()).collect())).collect();
     let coupling = coupling
         .map(|(names, length, gravity)| (names, (0..length).map(|_| reader.integer(1) as u8).collect(), gravity));
     assert_eq!(reader.integer(4), u64::from(crc32fast::hash(&bytes[32..bytes.len() - 4])));
-    Contents { settings, time, progress, arrays, coupling, recent }
+    Contents { settings, time, progress, arrays, coupling, recent, duct }
 }
 
 /// Makes the checksums right again after a change.
@@ -123,7 +130,7 @@ fn samples_of_every_version_open_whole_and_go_on() {
         solver.checkpoint(&file).unwrap();
         let again = read(file.path());
         assert!(stored.settings.iter().all(|setting| again.settings.contains(setting)));
-        assert_eq!(again.progress, stored.progress);
+        assert_eq!((&again.progress, &again.duct), (&stored.progress, &stored.duct));
         assert!(stored.recent.is_none() || again.recent == stored.recent);
         // A value that was never given is a NaN, so bits are compared.
         let bits = |(name, values): &(String, Vec<f64>)| {
@@ -152,9 +159,9 @@ fn a_newer_version_is_named() {
 
 #[test]
 fn forged_contents_with_right_checksums_never_crash() {
-    let samples = [0, 3, 5].map(|n| std::fs::read(sample(SAMPLES[n].0)).unwrap());
+    let samples = [0, 3, 5, 7].map(|n| std::fs::read(sample(SAMPLES[n].0)).unwrap());
     let (mut random, mut refusals) = (fastrand::Rng::with_seed(3), 0);
-    for intact in samples.iter().cycle().take(6000) {
+    for intact in samples.iter().cycle().take(8000) {
         let mut bytes = intact.clone();
         let (position, run) = (random.usize(8..bytes.len() - 12), random.choice([1, 1, 8]).unwrap());
         let byte = random.u8(..);

@@ -38,7 +38,10 @@ fn friction_of_any_strength_neither_shortens_the_step_nor_turns_the_flow() {
         let energy = solver.count("total_energy");
         solver.step(0.5).unwrap();
         let (speed, exact) = (solver.field("v_x")[3], 1.0 / (1.0 + 0.5 * factor));
-        assert!(speed > 0.0 && (speed - exact).abs() < 5e-3 && solver.count("inner_steps") <= 16.0, "{speed} for {exact}");
+        assert!(
+            speed > 0.0 && (speed - exact).abs() < 5e-3 && solver.count("inner_steps") <= 16.0,
+            "{speed} for {exact}"
+        );
         assert_close(solver.count("total_energy"), energy, 1e-14);
     }
 }

@@ -25,6 +25,8 @@ pub enum Failure {
     },
     /// A linear step has pulled a liquid into tension, or overfilled a void.
     Cavitation,
+    /// One step has taken more from a void than it can spare.
+    Drained,
     /// A second stage would turn round a flow that the first has stopped.
     Overshoot,
     Overflow,
@@ -78,6 +80,7 @@ impl fmt::Display for Failure {
                 write!(f, "a void collapses while sound crosses {courant:.3e} cells in one step")
             }
             Self::Cavitation => write!(f, "a void opens or closes in the liquid"),
+            Self::Drained => write!(f, "a void loses its last matter within one step"),
             Self::Overshoot => write!(f, "friction stops the flow within a fraction of the step"),
             Self::Overflow => write!(f, "the state exceeds the range of double precision"),
             Self::Linear(NotConverged { iterations, residual }) => {

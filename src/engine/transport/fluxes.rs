@@ -4,9 +4,9 @@ use super::faces::Faces;
 use super::outflow::Outflow;
 use super::reconstruction::{Reconstruction, Side};
 use crate::grid::{At, Geometry, Line, Read, Row, Stream, View, record};
-use crate::model::{Conserved, Model, Primitive, kinetic_head};
+use crate::model::{Conserved, Model, Phase, Primitive, kinetic_head};
 use crate::setup::Setup;
-use crate::simd::{Mask, Pack, Simd, Vector};
+use crate::simd::{Mask, Pack, Simd, Vector, scalar};
 use crate::state::{Survey, flow, primitive};
 
 /// A phase with less than this share of the mass stays behind. In a void it could otherwise drain until it underflows.
@@ -15,6 +15,12 @@ const DRAINED: f64 = 1e-40;
 const LEAST_TRACES: f64 = 0.25;
 /// Beyond this many mean temperatures, heat makes that mass no smaller. Else each would drive the other without end.
 const HOTTEST_VOID: f64 = 10.0;
+
+/// The density below which no flux takes a void in that `liquid`, however hot, if the step is short enough.
+pub fn least_density(setup: &Setup, survey: &Survey, liquid: &Phase) -> f64 {
+    let (p, t) = (scalar(setup.model.least_pressure()), scalar(HOTTEST_VOID * survey.mean_temperature));
+    LEAST_TRACES * setup.settings.trace * liquid.density(p, t).first()
+}
 
 /// What crosses a face, per breadth.
 #[derive(Clone, Copy)]

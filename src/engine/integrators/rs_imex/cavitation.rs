@@ -11,6 +11,7 @@ use crate::grid::{At, Field, Read, Record, Tally, Write, record};
 use crate::model::{Matter, Model, Phase, Thermo};
 use crate::simd::{Pack, Simd, scalar};
 use crate::state::{Failure, flow};
+use crate::transport::fluxes::least_density;
 
 /// The largest acoustic CFL numbers at which a linear step may close a void, and open one.
 const COLLAPSE_CFL: f64 = 2.0;
@@ -35,6 +36,7 @@ pub struct Cavitation<'a> {
     relative_vacuum: f64,
     pressure_range: f64,
     least_gas_pressure: f64,
+    least_density: f64,
 }
 
 /// The volume that a cell loses as P rises. With x = P − `vacuum` it is α (1 − x*/x) + c (x − x*).
@@ -71,7 +73,8 @@ impl<'a> Cavitation<'a> {
         let (gas, vacuum) = (model.cavitating_gas()?, model.least_pressure());
         let (relative_vacuum, pressure_range) = (vacuum - survey.levels.pressure, survey.pressure_range);
         let least_gas_pressure = LEAST_GAS_PRESSURE * (pressure_range - relative_vacuum);
-        Some(Self { gas, model, vacuum, relative_vacuum, pressure_range, least_gas_pressure })
+        let least_density = least_density(stage.setup, survey, &model.phases[1 - gas]);
+        Some(Self { gas, model, vacuum, relative_vacuum, pressure_range, least_gas_pressure, least_density })
     }
 
     #[inline(always)]
@@ -179,14 +182,21 @@ impl<'a> Cavitation<'a> {
         [new.t.only(collapsed), new.t.only(torn)]
     }
 
-    /// Whether the step can stand, given the maxima of [`Self::watch`].
-    pub(super) fn judge<S: Simd>(&self, stage: &Stage<S>, temperatures: [f64; 2]) -> Result<(), Failure> {
+    /// Positive where the density has fallen from `old` to less than a void keeps.
+    #[inline(always)]
+    pub fn overdrawn<S: Simd>(&self, old: Pack<S>, new: Matter<S>) -> Pack<S> {
+        (self.least_density - (new.masses[0] + new.masses[1])).min(old - self.least_density)
+    }
+
+    /// Whether the step can stand, given the maxima of [`Self::watch`] and of [`Self::overdrawn`].
+    pub(super) fn judge<S: Simd>(&self, stage: &Stage<S>, [temperatures @ .., lack]: [f64; 3]) -> Result<(), Failure> {
         let per_speed = stage.dt / stage.setup.grid.finest_spacing();
         let [courant, torn] =
             temperatures.map(|t| if t > 0.0 { self.model.sound_scales(t)[1 - self.gas] * per_speed } else { 0.0 });
         match stage.is_cavitating {
             true if courant > COLLAPSE_CFL => Err(Failure::Collapse { courant }),
             false if courant > COLLAPSE_CFL || torn > TENSION_CFL => Err(Failure::Cavitation),
+            _ if lack > 0.0 => Err(Failure::Drained),
             _ => Ok(()),
         }
     }

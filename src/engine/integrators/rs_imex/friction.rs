@@ -183,13 +183,17 @@ pub(super) fn overshoots<S: Simd>(stage: &Stage<S>, reference: &Reference, flow:
             let mut count = face.zero();
             for axis in 0..geometry.grid.shape.dims {
                 let [old, new] = [old, new].map(|flow| flow.get(flow::U + axis, face));
-                let is_turned = ((old + TO_SECOND_STAGE * (new - old)) * old).lt(-(speed * geometry.area(face, axis)).squared());
-                count += face.splat(1.0).only(is_turned & drag.slope(face, axis).gt(1.0) & geometry.grid.has_face(face, axis));
+                let is_turned =
+                    ((old + TO_SECOND_STAGE * (new - old)) * old).lt(-(speed * geometry.area(face, axis)).squared());
+                count += face
+                    .splat(1.0)
+                    .only(is_turned & drag.slope(face, axis).gt(1.0) & geometry.grid.has_face(face, axis));
             }
             Tally { sums: [count], peaks: [] }
         });
         tally.sums[0] > 0.0
     }
-    let (flows, speed) = ([stage.earlier.flow.view(), flow.view()], SETTLED[0] * stage.survey.mixture_speed + stage.survey.least_speed);
+    let (flows, speed) =
+        ([stage.earlier.flow.view(), flow.view()], SETTLED[0] * stage.survey.mixture_speed + stage.survey.least_speed);
     reference.drag().is_some_and(|drag| find(stage.sweeper.on(baseline()), stage.geometry, drag, flows, speed))
 }

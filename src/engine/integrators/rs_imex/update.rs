@@ -254,7 +254,8 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
         let (reads, base, cavitation) = (|| self.streams(base), base.map(Field::view), Cavitation::new(stage));
         let spike = cavitation.map_or(0.0, |cavitation| cavitation.tolerated_spike(stage));
         let StiffTerms { model, acceleration: Acceleration { geometry, predicted, .. }, push, delta, .. } = self.stiff;
-        let Tally { peaks: [collapsed, torn], sums: [] } = stage.sweeper.reading(&reads).reduce_in_passes(
+        let start = stage.memory.primitives;
+        let Tally { peaks, sums: [] } = stage.sweeper.reading(&reads).reduce_in_passes(
             geometry.grid.shape.interior(),
             q.rows(),
             stage.scratch,
@@ -278,12 +279,15 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
                     if let Some(cavitation) = &cavitation {
                         let (predicted, solved) = (predicted.get(reference::P, at), push.unknowns.get(PRESSURE, at));
                         let [collapsed, torn] = cavitation.watch(model.thermo(matter), predicted, solved, spike);
-                        tally.add(at, Tally { sums: [], peaks: [collapsed.only(fluid), torn.only(fluid)] });
+                        // A cell that the step has left inadmissible has remedies of its own.
+                        let lack = cavitation.overdrawn(start.get(primitive::RHO, at), matter);
+                        let lack = lack.only(matter.masses[0].min(matter.masses[1]).gt(0.0));
+                        tally.add(at, Tally { sums: [], peaks: [collapsed.only(fluid), torn.only(fluid), lack] });
                     }
                 });
             },
         );
-        cavitation.map_or(Ok(()), |cavitation| cavitation.judge(stage, [collapsed, torn]))
+        cavitation.map_or(Ok(()), |cavitation| cavitation.judge(stage, peaks))
     }
 
     /// Ends the first stage of ARS(2,2,2). The second starts from `base`, which has had the first
