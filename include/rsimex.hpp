@@ -225,6 +225,27 @@ class solver {
         detail::check(rsimex_set_solid(get(), mask.empty() ? nullptr : mask.data(), detail::length(mask), where ? &*where : nullptr));
     }
 
+    /// `values` lie on a lattice of `points` from `lower` to `upper`, with x fastest.
+    void set_body_distance(const std::string &name, when moment, const std::vector<double> &values,
+                           const std::array<std::int64_t, 3> &points, const std::array<double, 3> &lower, const std::array<double, 3> &upper) {
+        detail::check(rsimex_set_body_distance(get(), name.c_str(), static_cast<std::int32_t>(moment), values.data(), detail::length(values),
+                                               points.data(), lower.data(), upper.data()));
+    }
+    /// Vertices count from 0. A polygon needs no facets.
+    void set_body_surface(const std::string &name, const std::vector<double> &vertices, const std::vector<std::int64_t> &facets = {}) {
+        detail::check(rsimex_set_body_surface(get(), name.c_str(), vertices.data(), detail::length(vertices), facets.data(), detail::length(facets)));
+    }
+    void set_body(const std::string &name, when moment, const std::vector<input> &fields) {
+        detail::check(rsimex_set_body(get(), name.c_str(), static_cast<std::int32_t>(moment), raw(fields).data(), detail::length(fields)));
+    }
+    /// A load such as "force", or a value that set_body takes.
+    std::vector<double> body(const std::string &name, const std::string &what) const {
+        std::vector<double> values(static_cast<std::size_t>(detail::fetch<std::int64_t>(rsimex_body_size, get(), name.c_str(), what.c_str())));
+        detail::check(rsimex_get_body(get(), name.c_str(), what.c_str(), values.data(), detail::length(values)));
+        return values;
+    }
+    void remove_body(const std::string &name) { detail::check(rsimex_remove_body(get(), name.c_str())); }
+
     snapshot save() const { return snapshot(detail::fetch<rsimex_snapshot *>(rsimex_snapshot_create, get())); }
     void save(snapshot &into) const { detail::check(rsimex_snapshot_save(get(), into.get())); }
     void restore(const snapshot &from) { detail::check(rsimex_snapshot_restore(get(), from.get())); }

@@ -30,6 +30,7 @@
 #![warn(missing_docs)]
 #![cfg_attr(not(test), deny(clippy::print_stdout, clippy::print_stderr, clippy::exit))]
 
+mod body;
 mod config;
 mod error;
 mod ffi;
@@ -38,8 +39,9 @@ mod io;
 mod mpi;
 mod solver;
 
-use rsimex_engine::{control, forcing, grid, interface, model, setup, simd, state};
+use rsimex_engine::{bodies, control, forcing, grid, interface, model, setup, simd, state};
 
+pub use body::shapes::Distances;
 pub use config::{Config, Value};
 pub use error::{Error, ErrorKind};
 pub use solver::{

@@ -40,7 +40,7 @@ module rsimex
     integer(i8), allocatable :: extent(:)
   end type
 
-  ! The fields of one state, side, duct or set of sources. `add` copies, so sections and expressions are safe.
+  ! The fields of one state, side, duct, body or set of sources. `add` copies, so sections and expressions are safe.
   type, public :: rsimex_state
     type(staged_field), allocatable, private :: fields(:)
   contains
@@ -68,6 +68,10 @@ module rsimex
     generic :: get_boundary => side1, side2
     generic :: set_boundary_kinds => kinds1, kinds2
     generic :: set_solid => solid1, solid2, solid3
+    procedure :: set_body_surface, set_body, body_size, remove_body
+    procedure, private :: distance1, distance2, distance3, body1, body2
+    generic :: set_body_distance => distance1, distance2, distance3
+    generic :: get_body => body1, body2
   end type
 
 contains
@@ -330,12 +334,13 @@ contains
   end subroutine
 
   ! A field that does not fit gets a negative length. The library then fails on every rank.
-  subroutine as_inputs(self, state, inputs, problem, side)
+  subroutine as_inputs(self, state, inputs, problem, side, of_body)
     class(rsimex_solver), intent(in) :: self
     type(rsimex_state), intent(in), target :: state
     type(rsimex_input), allocatable, intent(out) :: inputs(:)
     character(300), intent(out) :: problem
     character(*), intent(in), optional :: side
+    logical, intent(in), optional :: of_body
     integer :: n, count
     count = 0
     if (allocated(state%fields)) count = size(state%fields)
@@ -343,7 +348,9 @@ contains
     problem = ''
     do n = 1, count
       associate (field => state%fields(n))
-        if (problem == '') problem = misfit(self, field%name(:len(field%name) - 1), field%extent, side)
+        if (problem == '' .and. .not. present(of_body)) then
+          problem = misfit(self, field%name(:len(field%name) - 1), field%extent, side)
+        end if
         inputs(n) = rsimex_input(c_loc(field%name), c_null_ptr, size(field%values, kind=i8), c_null_ptr)
         if (problem /= '') inputs(n)%length = -1
         if (size(field%values) > 0) inputs(n)%data = c_loc(field%values)
@@ -596,6 +603,114 @@ contains
     character(300) :: problem
     call as_inputs(self, properties, inputs, problem)
     call conclude(self, rsimex_set_duct(self%handle, when, inputs, size(inputs, kind=i8)), problem, stat)
+  end subroutine
+
+  ! `values` lie on an even lattice from `lower` to `upper`. The library refuses lists that lack an axis.
+  subroutine give_distance(self, body, when, points, values, lower, upper, stat)
+    class(rsimex_solver), intent(inout) :: self
+    character(*), intent(in) :: body
+    integer(c_int32_t), intent(in) :: when
+    integer(i8), intent(in) :: points(:)
+    real(dp), intent(in) :: values(*), lower(:), upper(:)
+    class(*), intent(inout), optional :: stat
+    real(dp), parameter :: none(3) = 0
+    call finish(self, rsimex_set_body_distance(self%handle, rsimex_to_c(body), when, values, product(points), &
+                                               [points, 1_i8, 1_i8], [lower, none], [upper, none]), stat)
+  end subroutine
+
+  subroutine distance1(self, body, when, values, lower, upper, stat)
+    class(rsimex_solver), intent(inout) :: self
+    character(*), intent(in) :: body
+    integer(c_int32_t), intent(in) :: when
+    real(dp), intent(in) :: values(:), lower(:), upper(:)
+    class(*), intent(inout), optional :: stat
+    call give_distance(self, body, when, shape(values, i8), values, lower, upper, stat)
+  end subroutine
+
+  subroutine distance2(self, body, when, values, lower, upper, stat)
+    class(rsimex_solver), intent(inout) :: self
+    character(*), intent(in) :: body
+    integer(c_int32_t), intent(in) :: when
+    real(dp), intent(in) :: values(:, :), lower(:), upper(:)
+    class(*), intent(inout), optional :: stat
+    call give_distance(self, body, when, shape(values, i8), values, lower, upper, stat)
+  end subroutine
+
+  subroutine distance3(self, body, when, values, lower, upper, stat)
+    class(rsimex_solver), intent(inout) :: self
+    character(*), intent(in) :: body
+    integer(c_int32_t), intent(in) :: when
+    real(dp), intent(in) :: values(:, :, :), lower(:), upper(:)
+    class(*), intent(inout), optional :: stat
+    call give_distance(self, body, when, shape(values, i8), values, lower, upper, stat)
+  end subroutine
+
+  ! Each vertex and each facet is a column. Vertices count from 1. A polygon needs no facets.
+  subroutine set_body_surface(self, body, vertices, facets, stat)
+    class(rsimex_solver), intent(inout) :: self
+    character(*), intent(in) :: body
+    real(dp), intent(in) :: vertices(:, :)
+    class(*), intent(in), optional :: facets(:, :)
+    class(*), intent(inout), optional :: stat
+    integer(i8), allocatable :: numbers(:)
+    allocate (numbers(0))
+    if (present(facets)) then
+      select type (facets)
+      type is (integer(c_int32_t))
+        numbers = [facets] - 1_i8
+      type is (integer(i8))
+        numbers = [facets] - 1
+      class default
+        numbers = [-1_i8]
+      end select
+    end if
+    call finish(self, rsimex_set_body_surface(self%handle, rsimex_to_c(body), vertices, size(vertices, kind=i8), &
+                                              numbers, size(numbers, kind=i8)), stat)
+  end subroutine
+
+  subroutine set_body(self, body, when, values, stat)
+    class(rsimex_solver), intent(inout) :: self
+    character(*), intent(in) :: body
+    integer(c_int32_t), intent(in) :: when
+    type(rsimex_state), intent(in), target :: values
+    class(*), intent(inout), optional :: stat
+    type(rsimex_input), allocatable :: inputs(:)
+    character(300) :: problem
+    call as_inputs(self, values, inputs, problem, of_body=.true.)
+    call finish(self, rsimex_set_body(self%handle, rsimex_to_c(body), when, inputs, size(inputs, kind=i8)), stat)
+  end subroutine
+
+  integer(i8) function body_size(self, body, name, stat)
+    class(rsimex_solver), intent(inout) :: self
+    character(*), intent(in) :: body, name
+    class(*), intent(inout), optional :: stat
+    body_size = 0
+    call finish(self, rsimex_body_size(self%handle, rsimex_to_c(body), rsimex_to_c(name), body_size), stat)
+  end function
+
+  subroutine body1(self, body, name, values, stat)
+    class(rsimex_solver), intent(inout) :: self
+    character(*), intent(in) :: body, name
+    real(dp), intent(inout) :: values(:)
+    class(*), intent(inout), optional :: stat
+    call finish(self, rsimex_get_body(self%handle, rsimex_to_c(body), rsimex_to_c(name), values, &
+                                      size(values, kind=i8)), stat)
+  end subroutine
+
+  subroutine body2(self, body, name, values, stat)
+    class(rsimex_solver), intent(inout) :: self
+    character(*), intent(in) :: body, name
+    real(dp), intent(inout) :: values(:, :)
+    class(*), intent(inout), optional :: stat
+    call finish(self, rsimex_get_body(self%handle, rsimex_to_c(body), rsimex_to_c(name), values, &
+                                      size(values, kind=i8)), stat)
+  end subroutine
+
+  subroutine remove_body(self, body, stat)
+    class(rsimex_solver), intent(inout) :: self
+    character(*), intent(in) :: body
+    class(*), intent(inout), optional :: stat
+    call finish(self, rsimex_remove_body(self%handle, rsimex_to_c(body)), stat)
   end subroutine
 
   subroutine get_force(self, target, force, stat)

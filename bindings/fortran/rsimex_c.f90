@@ -286,6 +286,55 @@ module rsimex_c
       integer(c_int64_t), value :: length
     end function
 
+    integer(c_int32_t) function rsimex_set_body_distance(solver, body, when, data, length, points, lower, upper) bind(c)
+      import
+      type(c_ptr), value :: solver
+      character(kind=c_char), intent(in) :: body(*)
+      integer(c_int32_t), value :: when
+      real(c_double), intent(in) :: data(*), lower(*), upper(*)
+      integer(c_int64_t), value :: length
+      integer(c_int64_t), intent(in) :: points(*)
+    end function
+
+    integer(c_int32_t) function rsimex_set_body_surface(solver, body, vertices, length, facets, count) bind(c)
+      import
+      type(c_ptr), value :: solver
+      character(kind=c_char), intent(in) :: body(*)
+      real(c_double), intent(in) :: vertices(*)
+      integer(c_int64_t), intent(in) :: facets(*)
+      integer(c_int64_t), value :: length, count
+    end function
+
+    integer(c_int32_t) function rsimex_set_body(solver, body, when, fields, count) bind(c)
+      import
+      type(c_ptr), value :: solver
+      character(kind=c_char), intent(in) :: body(*)
+      integer(c_int32_t), value :: when
+      type(rsimex_input), intent(in) :: fields(*)
+      integer(c_int64_t), value :: count
+    end function
+
+    integer(c_int32_t) function rsimex_body_size(solver, body, name, count) bind(c)
+      import
+      type(c_ptr), value :: solver
+      character(kind=c_char), intent(in) :: body(*), name(*)
+      integer(c_int64_t), intent(inout) :: count
+    end function
+
+    integer(c_int32_t) function rsimex_get_body(solver, body, name, data, length) bind(c)
+      import
+      type(c_ptr), value :: solver
+      character(kind=c_char), intent(in) :: body(*), name(*)
+      real(c_double), intent(inout) :: data(*)
+      integer(c_int64_t), value :: length
+    end function
+
+    integer(c_int32_t) function rsimex_remove_body(solver, body) bind(c)
+      import
+      type(c_ptr), value :: solver
+      character(kind=c_char), intent(in) :: body(*)
+    end function
+
     integer(c_int32_t) function rsimex_get_force(solver, target, force) bind(c)
       import
       type(c_ptr), value :: solver

@@ -244,6 +244,52 @@ subroutine rsxfrc(handle, target, force, ierr)
   ierr = rsimex_get_force(transfer(handle, c_null_ptr), rsimex_to_c(target), force)
 end subroutine
 
+! Shapes a body by the NV columns of VERTICES(DIMS, NV) and the NF of FACETS(DIMS, NF), which count them from 1.
+! With NV = 0 it removes the body.
+subroutine rsxsrf(handle, body, dims, nv, vertices, nf, facets, ierr)
+  use rsimex_c
+  implicit none
+  integer(c_int64_t), intent(in) :: handle, dims, nv, nf, facets(dims*nf)
+  character(*), intent(in) :: body
+  real(c_double), intent(in) :: vertices(*)
+  integer(c_int64_t), intent(out) :: ierr
+  if (nv == 0) then
+    ierr = rsimex_remove_body(transfer(handle, c_null_ptr), rsimex_to_c(body))
+  else
+    ierr = rsimex_set_body_surface(transfer(handle, c_null_ptr), rsimex_to_c(body), vertices, dims*nv, facets - 1, dims*nf)
+  end if
+end subroutine
+
+! Shapes a body by the LENGTH signed distances on a lattice of POINTS from LOWER to UPPER.
+subroutine rsxdst(handle, body, when, q, length, points, lower, upper, ierr)
+  use rsimex_c
+  implicit none
+  integer(c_int64_t), intent(in) :: handle, when, length, points(*)
+  character(*), intent(in) :: body
+  real(c_double), intent(in) :: q(*), lower(*), upper(*)
+  integer(c_int64_t), intent(out) :: ierr
+  ierr = rsimex_set_body_distance(transfer(handle, c_null_ptr), rsimex_to_c(body), int(when, c_int32_t), q, length, &
+                                  points, lower, upper)
+end subroutine
+
+! Sets one list of LENGTH values of a body or, if WHEN is 0, reads it.
+subroutine rsxbod(handle, body, name, when, q, length, ierr)
+  use rsimex_c
+  implicit none
+  integer(c_int64_t), intent(in) :: handle, when, length
+  character(*), intent(in) :: body, name
+  real(c_double), intent(inout), target :: q(*)
+  integer(c_int64_t), intent(out) :: ierr
+  character(len(name) + 1, c_char), target :: terminated
+  terminated = rsimex_to_c(name)
+  if (when == 0) then
+    ierr = rsimex_get_body(transfer(handle, c_null_ptr), rsimex_to_c(body), terminated, q, length)
+  else
+    ierr = rsimex_set_body(transfer(handle, c_null_ptr), rsimex_to_c(body), int(when, c_int32_t), &
+                           [rsimex_input(c_loc(terminated(1:1)), c_loc(q), length, c_null_ptr)], 1_c_int64_t)
+  end if
+end subroutine
+
 ! Interpolates a field at the COUNT columns of POINTS(DIMS, COUNT).
 subroutine rsxsmp(handle, name, dims, count, points, q, ierr)
   use rsimex_c

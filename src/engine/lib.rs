@@ -17,6 +17,8 @@ pub mod state;
 
 pub mod interface;
 
+pub mod bodies;
+
 pub mod forcing;
 
 mod transport;

@@ -7,7 +7,7 @@ use super::solver::{change, query};
 use super::*;
 use crate::{BoundaryKind, Error, Layout, When};
 
-fn moment(when: i32) -> Result<When, Error> {
+pub(super) fn moment(when: i32) -> Result<When, Error> {
     match when {
         RSIMEX_NOW => Ok(When::Now),
         RSIMEX_END_OF_STEP => Ok(When::EndOfStep),
@@ -154,8 +154,8 @@ pub unsafe extern "C" fn rsimex_set_solid(
     })
 }
 
-/// force (out): three components of the force of the fluid's pressure on target, which is a side or
-/// "solid", as a mean over the latest step. Until there is one, it is the present force.
+/// force (out): three components of the force of the fluid's pressure and stress on target, which is a side, or
+/// "solid" for the mask and all bodies, as a mean over the latest step. Until there is one, it is the present force.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn rsimex_get_force(solver: *const rsimex_solver, target: *const c_char, force: *mut f64) -> i32 {
     // SAFETY: the header's conventions, and the size stated above.

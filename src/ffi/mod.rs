@@ -10,6 +10,8 @@
 mod arguments;
 // The C tests cover these. Leaving them out spares the unit tests from compiling every kernel.
 #[cfg(not(test))]
+mod bodies;
+#[cfg(not(test))]
 mod callbacks;
 #[cfg(not(test))]
 mod config;

@@ -5,6 +5,7 @@ use super::forcing::{When, check, identify};
 use super::layout::{Layout, Placement};
 use super::{Input, Solver, needs_default_method};
 use crate::Error;
+use crate::bodies::loads;
 use crate::error::agree_on;
 use crate::forcing::{Border, Condition, Lack};
 use crate::grid::{AXIS_NAMES, Column, Grid, Shape, Side};
@@ -230,15 +231,19 @@ impl Solver {
         Ok(Some(self.ledger_entry(side, component, "force")?).filter(|_| is_kept))
     }
 
-    /// The force of the fluid on a side, or on all of the `"solid"`, as a mean over the latest step.
+    /// The force of the fluid on a side, or on the `"solid"`, which is the mask and all bodies, as a mean over the latest step.
     pub fn force(&self, target: &str) -> Result<[f64; 3], Error> {
-        let mut force = [0.0; 3];
+        let (mut force, bodies) = ([0.0; 3], &self.stepper.forcing().bodies);
         if target == "solid" {
             if let Some(field) = fields::solid_force(self.stepper()?) {
                 let (region, length) = (field.shape().interior(), field.shape().cells[0]);
                 for axis in 0..field.shape().dims {
                     force[axis] = region.rows().flat_map(|row| field.line(axis, row, length)).sum();
                 }
+            }
+            // Every process knows the loads of whole bodies, and the forces of all processes add up.
+            for axis in (0..3).filter(|_| self.stepper.setup().grid.rank() == 0) {
+                force[axis] += bodies.total(&self.stepper.state().ledger.bodies, loads::ABSOLUTE_FORCE + axis);
             }
         } else if !AXIS_NAMES.iter().any(|axis| target.starts_with(axis)) {
             return Err(Error::unknown("target", target, Side::NAMES.into_iter().chain(["solid"])));

@@ -22,7 +22,7 @@ struct Checked {
 impl Solver {
     /// Describes a pipe or a porous body in each cell, as docs/coupling.md lists it. What is not named stays.
     pub fn set_duct(&mut self, when: When, fields: &[Input]) -> Result<(), Error> {
-        let prepared = self.prepare_duct(when, fields);
+        let prepared = self.prepare_duct(fields);
         let checked = self.agree(prepared)?;
         let mut properties: Vec<_> = checked.iter().map(|checked| checked.property).collect();
         properties.sort();
@@ -58,9 +58,12 @@ impl Solver {
         Ok(())
     }
 
-    fn prepare_duct(&mut self, when: When, fields: &[Input]) -> Result<Vec<Checked>, Error> {
+    fn prepare_duct(&mut self, fields: &[Input]) -> Result<Vec<Checked>, Error> {
         let (setup, allocator) = (self.stepper.setup(), &mut Allocator::new());
         needs_default_method(setup, "a duct")?;
+        if self.stepper.forcing().cuts.is_some() {
+            return Err(Error::argument("a solver with a body cannot have a duct too"));
+        }
         let properties: Vec<_> =
             identify("property of a duct", fields, &Property::NAMES)?.into_iter().map(|n| Property::ALL[n]).collect();
         if RIVALS.iter().all(|rival| properties.contains(rival)) {
@@ -77,7 +80,6 @@ impl Solver {
             Ok(Checked { property, placement, room: room.transpose()? })
         };
         let checked = fields.iter().zip(&properties).map(prepare).collect::<Result<_, Error>>()?;
-        self.stepper.make_room(false, when == When::EndOfStep && properties.contains(&Property::Section))?;
         if properties.iter().any(|property| property.makes_friction()) {
             self.stepper.make_room_for_friction()?;
         }

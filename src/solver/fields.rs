@@ -3,7 +3,6 @@
 use super::layout::Placement;
 use crate::Error;
 use crate::control::Stepper;
-use crate::forcing::Property;
 use crate::grid::{At, Field};
 use crate::interface::Surface;
 use crate::model::{Conserved, Model};
@@ -154,7 +153,7 @@ pub fn list(dims: usize) -> impl Iterator<Item = FieldInfo> {
 pub fn list_with(dims: usize, stepper: Option<&Stepper>) -> impl Iterator<Item = FieldInfo> + use<> {
     let setup = stepper.map(Stepper::setup);
     let is_uneven = setup.is_some_and(|setup| !setup.grid.is_even());
-    let has_sections = stepper.is_some_and(|stepper| stepper.forcing().duct.has(Property::Section));
+    let has_sections = stepper.is_some_and(|stepper| stepper.geometry().all_sections().is_some());
     let (is_sharp, conducts) = setup.map_or((false, false), |setup| (setup.settings.is_sharp, setup.model.conducts()));
     let exists = move |entry: &&Entry| match entry.content {
         OfInterface(_) => is_sharp && entry.dims <= dims,
@@ -238,10 +237,10 @@ impl Quantity {
 
 impl Shape {
     pub fn of(self, stepper: &Stepper, surface: Surface, cell: [usize; 3]) -> f64 {
-        let (cell, setup, forcing) = (cell.map(|index| index as isize), stepper.setup(), stepper.forcing());
+        let (cell, forcing) = (cell.map(|index| index as isize), stepper.forcing());
         match self {
             Self::Area => surface.area(cell),
-            Self::Curvature => surface.curvature(cell, &|cell, side| forcing.wetting(setup, cell, side, 0.0)),
+            Self::Curvature => surface.curvature(cell, &|cell, side| forcing.wetting(surface, cell, side, 0.0)),
             Self::Normal { axis } => surface.normal(cell)[axis],
         }
     }
@@ -258,7 +257,7 @@ pub fn solid_force(stepper: &Stepper) -> Option<&Field> {
 }
 
 pub fn write(stepper: &Stepper, content: Content, data: &mut [f64], placement: Placement) {
-    let (grid, mask) = (&stepper.setup().grid, stepper.forcing().solid.as_ref());
+    let (grid, mask) = (&stepper.setup().grid, stepper.forcing().all_solid());
     let (force, surface) = (solid_force(stepper), stepper.surface());
     let geometry = stepper.geometry();
     let at = |cell: [usize; 3]| geometry.at(cell.map(|index| index as isize));
@@ -269,8 +268,8 @@ pub fn write(stepper: &Stepper, content: Content, data: &mut [f64], placement: P
         Of(quantity) => write_quantity(stepper, quantity, data, placement),
         Position { axis } => fill(&|cell| grid.centre(axis, cell[axis])),
         Width { axis } => fill(&|cell| geometry.width(at(cell), axis).first()),
-        Volume => fill(&|cell| geometry.cell_volume(at(cell).index)),
-        Section => fill(&|cell| geometry.section(at(cell)).first()),
+        Volume => fill(&|cell| stepper.forcing().holding(stepper.setup()).cell_volume(at(cell).index)),
+        Section => fill(&|cell| stepper.forcing().holding(stepper.setup()).section(at(cell)).first()),
         Solid => fill(&|cell| mask.map_or(0.0, |mask| mask.value(0, cell))),
         SolidForce { axis } => fill(&|cell| force.map_or(0.0, |force| force.value(axis, cell))),
         SolidHeat => {

@@ -20,7 +20,7 @@ pub enum When {
 
 impl When {
     /// Which of the values at the start and at the end of a step it sets.
-    pub(super) fn ends(self) -> std::ops::Range<usize> {
+    pub(crate) fn ends(self) -> std::ops::Range<usize> {
         usize::from(self == Self::EndOfStep)..2
     }
 }
@@ -127,8 +127,9 @@ impl Solver {
         if !any(&|cell| mask.value(0, cell) == 0.0) {
             return Err(Error::argument("the mask leaves no fluid cell"));
         }
+        let present = self.stepper.forcing().solid.as_ref();
         // A new mask drops what steps hand on, which a host that repeats its mask would not expect.
-        if !any(&|cell| (mask.value(0, cell) > 0.0) != self.stepper.forcing().is_solid(cell.map(|n| n as isize))) {
+        if !any(&|cell| (mask.value(0, cell) > 0.0) != present.is_some_and(|mask| mask.value(0, cell) > 0.0)) {
             return Ok(());
         }
         let mask = any(&|cell| mask.value(0, cell) > 0.0).then_some(mask);

@@ -1,5 +1,6 @@
 //! The safe API.
 
+mod bodies;
 mod boundary;
 mod duct;
 mod fields;

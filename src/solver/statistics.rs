@@ -2,6 +2,7 @@
 
 use super::fields::{self, Quantity, Shape};
 use crate::Error;
+use crate::bodies::loads;
 use crate::control::Stepper;
 use crate::grid::{At, Sweeper, Tally, Team, Traffic};
 use crate::simd::{Simd, with_simd};
@@ -32,6 +33,7 @@ pub fn read(stepper: &Stepper, name: &str) -> Result<f64, Error> {
         (Ledger::DUCT_NAMES, state.ledger.duct),
     ];
     let added = added.into_iter().flat_map(|(names, sums)| names.into_iter().zip(sums).take(1 + dims));
+    let added = added.chain([("body_energy", stepper.forcing().bodies.total(&state.ledger.bodies, loads::ENERGY))]);
     let added = added.map(|(name, sum)| (name, if setup.grid.rank() == 0 { sum } else { 0.0 }));
     let mut ready = counts.map(|(name, count)| (name, count as f64)).chain(added);
     let totals = &TOTALS[..TOTALS.len() - 3 + dims];
@@ -53,7 +55,8 @@ pub fn read(stepper: &Stepper, name: &str) -> Result<f64, Error> {
 }
 
 fn total<S: Simd>(sweeper: Sweeper<S>, stepper: &Stepper, quantity: Quantity) -> f64 {
-    let (setup, cells, geometry) = (stepper.setup(), stepper.state().q.view(), stepper.geometry());
+    let (setup, cells) = (stepper.setup(), stepper.state().q.view());
+    let geometry = stepper.forcing().holding(setup);
     let tally = sweeper.reduce(
         setup.grid.shape.interior(),
         (),

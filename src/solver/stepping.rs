@@ -37,7 +37,7 @@ impl Solver {
                 call.remaining = self.inner_step(call).inspect_err(|_| self.stepper.roll_back(call.taken))?;
                 call.taken += 1;
             }
-            self.stepper.end_call();
+            self.stepper.end_call(dt);
         }
         self.time = end;
         self.observers.log(LogLevel::Info, format_args!("reached time {end:?} in {} inner steps", call.taken));

@@ -82,6 +82,13 @@ int main(void) {
     CALL(int32_t, rsimex_get_boundary, (const solver *, const char *, const char *, double *, int64_t, const rsimex_layout *));
     CALL(int32_t, rsimex_set_sources, (solver *, int32_t, const rsimex_input *, int64_t));
     CALL(int32_t, rsimex_set_duct, (solver *, int32_t, const rsimex_input *, int64_t));
+    CALL(int32_t, rsimex_set_body_distance,
+         (solver *, const char *, int32_t, const double *, int64_t, const int64_t *, const double *, const double *));
+    CALL(int32_t, rsimex_set_body_surface, (solver *, const char *, const double *, int64_t, const int64_t *, int64_t));
+    CALL(int32_t, rsimex_set_body, (solver *, const char *, int32_t, const rsimex_input *, int64_t));
+    CALL(int32_t, rsimex_body_size, (const solver *, const char *, const char *, int64_t *));
+    CALL(int32_t, rsimex_get_body, (const solver *, const char *, const char *, double *, int64_t));
+    CALL(int32_t, rsimex_remove_body, (solver *, const char *));
     CALL(int32_t, rsimex_clear_sources, (solver *));
     CALL(int32_t, rsimex_set_solid, (solver *, const int32_t *, int64_t, const rsimex_layout *));
     CALL(int32_t, rsimex_get_force, (const solver *, const char *, double *));

@@ -37,6 +37,15 @@ int main(void) {
     REFUSED(rsimex_set_sources(solver, RSIMEX_NOW, &too_long, 1), ARGUMENT, "no buffer can have");
     const rsimex_input closed = {"section", cells, CELLS, NULL};
     REFUSED(rsimex_set_duct(solver, RSIMEX_NOW, &closed, 1), RSIMEX_ERROR_INADMISSIBLE, "must be positive");
+    const double corners[6] = {0.2, 0.2, 0.8, 0.2, 0.5, 0.8};
+    const int64_t two_sides[4] = {0, 1, 1, 2};
+    REFUSED(rsimex_set_body_surface(solver, "a", corners, 6, two_sides, 4), ARGUMENT, "not closed");
+    REFUSED(rsimex_set_body_surface(solver, NULL, corners, 6, NULL, 0), ARGUMENT, "body is NULL");
+    REFUSED(rsimex_set_body_distance(solver, "a", RSIMEX_NOW, corners, 6, NULL, corners, corners), ARGUMENT, "points is NULL");
+    REFUSED(rsimex_set_body_distance(solver, "a", RSIMEX_NOW, corners, 6, two_sides, corners, corners), ARGUMENT, "2 or more");
+    REFUSED(rsimex_set_body(solver, "a", RSIMEX_NOW, &wall, 1), ARGUMENT, "unknown body");
+    REFUSED(rsimex_get_body(solver, "a", "force", NULL, 2), ARGUMENT, "data is NULL");
+    REFUSED(rsimex_remove_body(solver, "a"), ARGUMENT, "unknown body");
     REFUSED(rsimex_set_solid(solver, NULL, CELLS, NULL), ARGUMENT, "mask is NULL");
     REFUSED(rsimex_set_solid(solver, mask, CELLS - 1, NULL), ARGUMENT, "length");
     REFUSED(rsimex_sample(solver, "p", points, 4, NULL, 2), ARGUMENT, "data is NULL");

@@ -28,6 +28,7 @@ program bindings
   call coupling()
   call legacy_coupling()
   call ducts()
+  call bodies()
 contains
   subroutine expect(condition, what)
     logical, intent(in) :: condition
@@ -221,5 +222,48 @@ contains
     call rsxget(handle, 'volume', again, 4_i8, 1_i8, [1_i8, 0_i8, 0_i8], ierr(3))
     call rsxdel(handle)
     call expect(all(ierr == 0) .and. all(nint(again) == nint(volumes)), 'a legacy duct')
+  end subroutine
+
+  ! A triangle that starts to move in a gas.
+  subroutine bodies()
+    external :: rsxnew, rsxsrf, rsxdst, rsxbod, rsxdel
+    character(*), parameter :: keys = "phase1 = { gamma = 1.4, cv = 1 }"//new_line('a')//"phase2 = { gamma = 2, cv = 3 }" &
+                               //new_line('a')//"grid = { cells = [40, 40], upper = [10, 10] }"
+    real(dp), parameter :: corners(2, 3) = reshape([2, 2, 7, 3, 3, 8], [2, 3]), ones(40, 40) = 1
+    real(dp), parameter :: slab(2, 2) = reshape([-1, 1, -1, 1], [2, 2]), lower(2) = [0, 0], upper(2) = [2, 10]
+    integer(i8), parameter :: sides(2, 3) = reshape([1, 2, 2, 3, 3, 1], [2, 3])
+    type(rsimex_config) :: config
+    type(rsimex_solver) :: solver
+    type(rsimex_state) :: state, motion
+    real(dp) :: force(2), parts(2, 3), place(2)
+    integer(i8) :: handle, ierr(6), count
+    call config%parse(keys)
+    call solver%create(config)
+    call config%destroy()
+    call solver%set_body_surface('wedge', corners, sides)
+    call solver%set_body_distance('slab', RSIMEX_NOW, slab, lower, upper)
+    call solver%remove_body('slab')
+    call state%add('alpha1', ones)
+    call state%add('p', ones)
+    call state%add('T', ones)
+    call solver%set_state(state)
+    call motion%add('translation', [0.1_dp, 0.0_dp])
+    call solver%set_body('wedge', RSIMEX_END_OF_STEP, motion)
+    call solver%step(1.0_dp)
+    call solver%get_body('wedge', 'force', force)
+    call solver%get_body('wedge', 'vertex_forces', parts)
+    count = solver%body_size('wedge', 'torque')
+    call expect(solver%error_code == RSIMEX_OK .and. force(1) < 0 .and. count == 1, 'a body')
+    call expect(all(abs(sum(parts, 2) - force) < 1e-10_dp), 'the forces on its vertices')
+    call solver%destroy()
+    place = [1, 2]
+    call rsxnew(keys, handle, ierr(1))
+    call rsxdst(handle, 'wedge', 1_i8, slab, 4_i8, [2_i8, 2_i8], lower, upper, ierr(2))
+    call rsxsrf(handle, 'wedge', 2_i8, 3_i8, corners, 3_i8, sides, ierr(3))
+    call rsxbod(handle, 'wedge', 'translation', 1_i8, place, 2_i8, ierr(4))
+    call rsxbod(handle, 'wedge', 'translation', 0_i8, force, 2_i8, ierr(5))
+    call rsxsrf(handle, 'wedge', 2_i8, 0_i8, corners, 0_i8, sides, ierr(6))
+    call rsxdel(handle)
+    call expect(all(ierr == 0) .and. all(nint(force) == [1, 2]), 'a legacy body')
   end subroutine
 end program

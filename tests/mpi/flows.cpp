@@ -29,6 +29,28 @@ static void compare(rsimex::solver shared, rsimex::solver alone, bool is_driven,
     assert(std::abs(shared.sample("T", corner)[0] - alone.sample("T", corner)[0]) < 1e-6);
 }
 
+// A body that crosses the cuts between the boxes, turns, stops and restarts on other boxes.
+static void compare_bodies(const rsimex::config &config) {
+    rsimex::solver shared(config, world()), alone(config);
+    const bool is_flat = alone.grid().dims == 2;
+    for (rsimex::solver *solver : {&shared, &alone}) {
+        if (is_flat) solver->set_body_surface("wedge", {0.31, 0.22, 0.68, 0.41, 0.42, 0.83});
+        if (!is_flat) solver->set_body_surface("wedge", {0.2, 0.2, 0.2, 0.9, 0.3, 0.3, 0.4, 0.9, 0.3, 0.4, 0.4, 0.9}, {0, 1, 2, 0, 1, 3, 0, 2, 3, 1, 2, 3});
+        fill(*solver);
+        const doubles way = is_flat ? doubles{0.2, 0.25} : doubles{0.1, 0.1, 0.15}, turn(is_flat ? 1 : 3, 0.3);
+        solver->set_body("wedge", rsimex::when::end_of_step, {{"translation", way}, {"rotation", turn}});
+        solver->step(0.02);
+    }
+    shared.checkpoint("bodies.ckpt");
+    shared = rsimex::solver::restart("bodies.ckpt", world(), slabs(alone.grid().cells, 0, 2));
+    for (rsimex::solver *solver : {&shared, &alone}) solver->step(0.002);
+    for (const char *name : {"alpha1", "p", "v_x", "volume"}) assert(gap(shared, alone, name) < 1e-6);
+    for (const char *load : {"force", "end_torque", "vertex_forces"}) {
+        assert(std::abs(shared.body("wedge", load)[0] / alone.body("wedge", load)[0] - 1) < 1e-6);
+    }
+    assert(std::abs(over_ranks(shared.force("solid")[0], MPI_SUM) / alone.force("solid")[0] - 1) < 1e-6);
+}
+
 // A ball of the state `inside` in the state `outside`, each α, p and v_x. Violent flows magnify the solves' errors.
 static void compare_ball(const rsimex::config &config, std::array<double, 3> inside, std::array<double, 3> outside, double time) {
     rsimex::solver shared(config, world()), alone(config);
@@ -118,6 +140,10 @@ int main(int argc, char **argv) {
         compare_sharp({23, 20}, walls + "physics.surface_tension = 0.05\n", viscosity);
         compare_sharp({13, 14, 17}, walls + "physics.surface_tension = 0.05\n", viscosity);
     }
+
+    compare_bodies(two_gases({26, 23}, "physics.gravity = [1, -9]\nphase1.viscosity = 0.01\nphase2.viscosity = 0.1"));
+    compare_bodies(two_gases({25, 24}, "relaxation.tau_friction = 1e-5\nboundary.x_low = 'wall'\nboundary.x_high = 'open'"));
+    compare_bodies(two_gases({17, 16, 15}, ""));
 
     // Stretched cells, an axis and a duct.
     const auto stretched = [](int cells, const char *axis) {

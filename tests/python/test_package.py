@@ -127,3 +127,17 @@ def test_a_stretched_cylinder_is_squeezed():
         solver.step(1)
         assert solver.get_field("volume").sum() == pytest.approx(6 * np.pi)
         assert solver.get_field("rho") == pytest.approx(5)
+
+
+def test_bodies_have_shapes_motions_and_loads():
+    with rsimex.Solver(rsimex.Config({"grid.cells": [20, 10], "grid.upper": [2, 1]} | GASES)) as solver:
+        x, y = np.meshgrid(np.linspace(0, 2, 41), np.linspace(0, 1, 21), indexing="ij")
+        solver.set_body_distance("disc", np.hypot(x - 1.5, y - 0.5) - 0.3)
+        solver.set_body_surface("wedge", [[0.2, 0.2], [0.9, 0.3], [0.4, 0.9]])
+        solver.set_state(alpha1=1, p=1, T=1)
+        assert solver.get_field("solid")[15, 5] == 1
+        solver.set_body("wedge", rsimex.When.END_OF_STEP, translation=[0.01, 0], rotation=0.01)
+        solver.step(0.1)
+        assert solver.get_body("wedge", "vertex_forces").sum(axis=0) == pytest.approx(solver.get_body("wedge", "force"))
+        solver.remove_body("disc")
+        assert solver.get_field("solid")[15, 5] == 0

@@ -5,6 +5,8 @@ mod cases;
 
 mod advice;
 mod bindings;
+mod bodies;
+mod body_input;
 mod boundaries;
 mod capillary;
 mod checkpoint;
@@ -62,11 +64,13 @@ fn assert_balanced(solver: &mut Solver, dt: f64, sources: [f64; 6]) {
         let mut gain = sources[n] - solver.outflow(name);
         if n >= 2 {
             gain += ["gravity", "tension", "duct"].map(|by| solver.count(&format!("{by}_{name}"))).iter().sum::<f64>();
+            gain += if n == 2 { solver.count("body_energy") } else { 0.0 };
             gain -= dt
                 * if n == 2 { solver.field("solid_heat").iter().sum() } else { solver.force("solid").unwrap()[n - 3] };
         }
-        let (error, scale) =
-            (solver.count(&format!("total_{name}")) - before - gain, if n < 3 { before } else { impulse });
+        // More may have passed through than is there.
+        let held = before + solver.on_side("x_low", &format!("outflow_{name}")).iter().sum::<f64>().abs();
+        let (error, scale) = (solver.count(&format!("total_{name}")) - before - gain, if n < 3 { held } else { impulse });
         assert!(error.abs() < 1e-13 * scale, "{name}: {error:e} of {scale:e} in {solver:?}");
     }
 }

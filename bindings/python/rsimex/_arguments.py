@@ -39,10 +39,21 @@ def packed(name: str, values: ArrayLike, shape: tuple[int, ...], kind: DTypeLike
         raise Error(Code.ARGUMENT, f"{name} does not fit the shape {shape}: {cause}") from None
 
 
+def rows(name: str, values: ArrayLike, width: int, kind: DTypeLike = np.float64) -> NDArray[Any]:
+    """A list of points or facets, one after the other."""
+    given = np.asarray(values)
+    if given.ndim > 1 and given.shape[-1] != width:
+        raise Error(Code.ARGUMENT, f"{name} has the shape {given.shape}, whose last axis must be {width} long")
+    return np.require(given.ravel(), kind, ["C", "A"])
+
+
 def pass_fields(
     call: Callable[..., object], arguments: tuple[object, ...], fields: Mapping[str, ArrayLike], shape: tuple[int, ...]
 ) -> None:
     """Calls `call` with `arguments`, the fields and their count."""
-    arrays = [packed(name, values, shape) for name, values in fields.items()]
-    inputs = [Input(text(name), array.ctypes.data, array.size, None) for name, array in zip(fields, arrays)]
+    pass_arrays(call, arguments, {name: packed(name, values, shape) for name, values in fields.items()})
+
+
+def pass_arrays(call: Callable[..., object], arguments: tuple[object, ...], fields: Mapping[str, NDArray[Any]]) -> None:
+    inputs = [Input(text(name), array.ctypes.data, array.size, None) for name, array in fields.items()]
     call(*arguments, (Input * len(inputs))(*inputs), len(inputs))

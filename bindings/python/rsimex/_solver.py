@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _arguments, _c
-from ._arguments import Path, fetch, packed, pass_fields, text
+from ._arguments import Path, fetch, packed, pass_arrays, pass_fields, rows, text
 from ._c import Code, Error, LogLevel, When
 from ._c import library as _library
 from ._config import Config
@@ -170,6 +170,49 @@ class Solver:
         """Makes the cells solid where `mask` is true, and all others fluid."""
         flags = packed("mask", np.asarray(mask, bool), self.box.cells, np.int32)
         _library.rsimex_set_solid(self._handle, flags.ctypes.data, flags.size, None)
+
+    def set_body_distance(
+        self,
+        body: str,
+        values: ArrayLike,
+        lower: ArrayLike | None = None,
+        upper: ArrayLike | None = None,
+        when: When = When.NOW,
+    ) -> None:
+        """Shapes a body by a signed distance on an even lattice, which spans the grid unless its corners are given."""
+        grid, distances = self.grid, np.require(values, np.float64, ["F", "A"])
+        axes = (len(grid.cells),)
+        if distances.ndim != axes[0]:
+            raise Error(Code.ARGUMENT, f"values has the shape {distances.shape}, but the grid has {axes[0]} axes")
+        lists = [
+            packed("points", distances.shape, axes, np.int64),
+            packed("lower", grid.lower if lower is None else lower, axes),
+            packed("upper", grid.upper if upper is None else upper, axes),
+        ]
+        buffers = distances.ctypes.data, distances.size, *(each.ctypes.data for each in lists)
+        _library.rsimex_set_body_distance(self._handle, text(body), when, *buffers)
+
+    def set_body_surface(self, body: str, vertices: ArrayLike, facets: ArrayLike = ()) -> None:
+        """Shapes a body by a closed surface, with one row per vertex and per facet. A polygon needs no facets."""
+        dims = len(self.grid.cells)
+        places, numbers = rows("vertices", vertices, dims), rows("facets", facets, dims, np.int64)
+        buffers = places.ctypes.data, places.size, numbers.ctypes.data, numbers.size
+        _library.rsimex_set_body_surface(self._handle, text(body), *buffers)
+
+    def set_body(self, body: str, when: When = When.NOW, **values: ArrayLike) -> None:
+        """Sets a body's place, its velocity and what its surface does."""
+        arrays = {name: rows(name, given, len(self.grid.cells)) for name, given in values.items()}
+        pass_arrays(_library.rsimex_set_body, (self._handle, text(body), when), arrays)
+
+    def get_body(self, body: str, name: str) -> NDArray[np.float64]:
+        """A load, or a value that `set_body` takes. Vectors of the vertices have one row each."""
+        values = np.empty(fetch(ctypes.c_int64, _library.rsimex_body_size, self._handle, text(body), text(name)))
+        _library.rsimex_get_body(self._handle, text(body), text(name), values.ctypes.data, values.size)
+        has_rows = name.endswith(("vertices", "vertex_velocities", "vertex_forces"))
+        return values.reshape(-1, len(self.grid.cells)) if has_rows else values
+
+    def remove_body(self, body: str) -> None:
+        _library.rsimex_remove_body(self._handle, text(body))
 
     def force(self, target: str) -> NDArray[np.float64]:
         """The force on a side or on the "solid", as a mean over the latest step."""

@@ -28,7 +28,7 @@ impl Stepper {
 
     /// As [`Self::adopt`], for a draft that has nothing but its conserved variables.
     pub fn adopt_afresh(&mut self) -> Result<(), Failure> {
-        if self.forcing.solid.is_some() {
+        if self.forcing.all_solid().is_some() {
             with_simd!(self.setup.instructions, simd => {
                 solid::settle(self.setup.sweeper(simd), &self.setup, self.forcing.geometry(&self.setup), &mut self.next.q)
             });
@@ -67,6 +67,7 @@ impl Stepper {
         with_simd!(self.setup.instructions, simd => {
             self.current.ledger.open(self.setup.sweeper(simd), geometry, gravity, &self.primitives)
         });
+        self.open_loads();
     }
 
     /// Allocates the work space that a mask, and that sources, will need.
@@ -87,6 +88,9 @@ impl Stepper {
     /// All that `forcing` will need.
     pub fn make_room_for(&mut self, forcing: &Forcing) -> Result<(), OutOfMemory> {
         self.make_room(forcing.solid.is_some(), forcing.has_rates())?;
+        if forcing.cuts.is_some() {
+            self.make_room_for_bodies()?;
+        }
         if forcing.duct.has_friction() { self.make_room_for_friction() } else { Ok(()) }
     }
 
@@ -126,23 +130,24 @@ impl Stepper {
         }
     }
 
-    /// Lets the values that the call has ramped to hold.
-    pub fn end_call(&mut self) {
+    /// Lets the values that the call has ramped to, and the places that bodies have reached, hold.
+    pub fn end_call(&mut self, length: f64) {
+        self.is_backed_up = false;
+        if self.forcing.cuts.is_some() {
+            self.add_up_loads();
+            self.forcing.bodies.end_call(length);
+            self.limit_by_borders();
+        }
         if self.forcing.is_ramping() {
             self.forcing.end_ramps(&self.setup);
             self.follow_change(Self::find_limit);
         }
     }
 
-    /// Sets or removes the mask. Cells that turn solid come to rest, and those that turn fluid go on from there.
+    /// Sets or removes the mask.
     pub fn set_solid(&mut self, mut mask: Option<Field>) -> Result<(), Failure> {
         mask.iter_mut().for_each(|mask| self.setup.grid.halo.fill(mask, GHOSTS, &[]));
-        let before = std::mem::replace(&mut self.forcing.solid, mask);
-        if !self.has_state {
-            return Ok(());
-        }
-        self.next.q.copy_from(&self.current.q);
-        self.adopt_afresh().inspect_err(|_| self.forcing.solid = before)
+        self.recut(|forcing| std::mem::swap(&mut forcing.solid, &mut mask))
     }
 
     /// Tells the halo how each side's ghosts are to be filled. Returns whether that has changed.

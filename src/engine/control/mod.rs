@@ -1,5 +1,6 @@
 //! Inner steps: their size, what is tried when one fails, and the way back.
 
+mod bodies;
 mod diagnosis;
 mod fallback;
 mod host_input;
@@ -69,6 +70,9 @@ pub struct Stepper {
     spare: Field,
     /// The state at the start of a call that takes several inner steps.
     backup: State,
+    /// Whether that is a copy from before bodies moved in the present call.
+    is_backed_up: bool,
+    workshop: Option<bodies::Workshop>,
     fallen: Field,
     integrator: Integrator,
 }
@@ -92,6 +96,8 @@ impl Stepper {
             next: State::new(allocator, &setup)?,
             spare: primitive::allocate(allocator, &setup)?,
             backup: State::new(allocator, &setup)?,
+            is_backed_up: false,
+            workshop: None,
             fallen: Field::new(allocator, setup.grid.shape, 1)?,
             integrator: Integrator::new(allocator, &setup)?,
             setup,
@@ -143,7 +149,9 @@ impl Stepper {
     /// Refuses a call that would take too many inner steps at the present stable step.
     pub fn check_length(&self, dt: f64) -> Result<(), Failure> {
         let limit = self.setup.settings.max_inner_steps;
-        if count_steps(dt, self.limit) > limit as f64 { Err(self.too_many_steps(dt, 0)) } else { Ok(()) }
+        let stable_dt = self.limit.min(self.forcing.bodies.rate_during(&self.setup, dt.max(f64::MIN_POSITIVE)).recip());
+        let needed = count_steps(dt, stable_dt);
+        if dt > 0.0 && needed > limit as f64 { Err(Failure::TooManySteps { needed, stable_dt, limit }) } else { Ok(()) }
     }
 
     fn too_many_steps(&self, remaining: f64, taken: u64) -> Failure {
@@ -161,16 +169,23 @@ impl Stepper {
         }
         // As a source does, a moving duct changes no volume by more than `cfl`.
         let squeezing_dt = self.setup.settings.cfl * call.length / self.forcing.duct.strain(&self.setup, call.share());
-        let (dt, survey) = self.persevere(call, count_steps(remaining, self.stable_dt().min(squeezing_dt)))?;
+        let moving_dt = squeezing_dt.min(self.forcing.bodies.rate_during(&self.setup, call.length).recip());
+        if taken == 0 && self.must_cut(call) {
+            self.backup.copy_from(&self.current);
+            self.is_backed_up = self.back_up_cuts();
+        }
+        let (dt, survey) = self.persevere(call, count_steps(remaining, self.stable_dt().min(moving_dt)))?;
         self.accept(survey);
-        if taken == 0 && dt < remaining {
+        if taken == 0 && dt < remaining && !self.is_backed_up {
             swap(&mut self.next, &mut self.backup);
         }
         Ok(remaining - dt)
     }
 
     pub fn roll_back(&mut self, taken: u64) {
-        if taken == 0 {
+        if std::mem::take(&mut self.is_backed_up) {
+            self.restore_cuts();
+        } else if taken == 0 {
             return;
         }
         swap(&mut self.next, &mut self.backup);
@@ -184,7 +199,11 @@ impl Stepper {
         let mut remedies = Remedies { steps, is_cavitating: self.current.cavitating_steps > 0, ..Remedies::default() };
         self.next.counters = self.current.counters;
         let stalled = self.current.step_cap < STALLED * self.limit;
+        let (must_cut, mut cut_for) = (self.must_cut(call), 0.0);
         let outcome = loop {
+            if must_cut && std::mem::replace(&mut cut_for, remedies.steps) != remedies.steps {
+                self.move_bodies(call, remaining / remedies.steps);
+            }
             let fallen = Fallen((remedies.fallen_cells > 0).then_some(&self.fallen));
             if remedies.mixed {
                 let (geometry, old) =
@@ -195,6 +214,7 @@ impl Stepper {
             }
             self.next.copy_surroundings(&self.current);
             if call.taken == 0 {
+                self.next.ledger.bodies.clone_from(&self.current.ledger.bodies);
                 self.next.ledger.clear()
             } else {
                 self.next.ledger.copy_from(&self.current.ledger)
@@ -261,6 +281,7 @@ impl Stepper {
     }
 
     fn accept(&mut self, survey: Survey) {
+        self.forcing.cuts.iter_mut().for_each(|cuts| cuts.end_step());
         swap(&mut self.current, &mut self.next);
         swap(&mut self.primitives, &mut self.spare);
         (self.survey, self.has_state) = (survey, true);
@@ -294,6 +315,7 @@ impl Stepper {
         let fall = self.setup.settings.cfl * self.setup.grid.finest_spacing();
         let rate = self.setup.grid.peak(self.source_rate.max(on_sides));
         let rate = rate.max((self.forcing.duct.strongest_gravity() / fall).sqrt());
+        let rate = rate.max(self.forcing.bodies.present_rate(&self.setup));
         self.limit = self.survey.stable_dt.min(rate.recip()).max(f64::MIN_POSITIVE);
     }
 }

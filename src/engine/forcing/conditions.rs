@@ -95,7 +95,7 @@ impl Interior<'_> {
     }
 
     fn wall(&self, given: &Given, own: Face, implied: Face) -> (Face, Condition) {
-        let (side, is_solid) = (given.column.side, self.forcing.is_solid(given.column.first));
+        let (side, is_solid) = (given.column.side, self.forcing.is_blocked(given.column));
         let u = if is_solid { 0.0 } else { given.values[value::WALL_VELOCITY] };
         // An extrapolated state would keep feeding its own gradient.
         let mut face = if u * side.outward() < 0.0 { Face { rho_t: implied.rho_t, ..own } } else { implied };

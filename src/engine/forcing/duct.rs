@@ -86,7 +86,7 @@ impl Duct {
     /// After `share` of the call.
     #[inline]
     pub fn get(&self, property: Property, share: f64) -> Option<Ramp<'_>> {
-        self.values[property as usize].as_ref().map(|ends| Ramp { ends, share })
+        self.values[property as usize].as_ref().map(|ends| Ramp { ends: ends.each_ref(), share })
     }
 
     pub fn has_friction(&self) -> bool {

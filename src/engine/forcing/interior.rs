@@ -33,10 +33,10 @@ pub struct Given {
 }
 
 impl Forcing {
-    /// One face after `share` of the call. That of a solid cell is a wall.
+    /// One face after `share` of the call. One that is blocked is a wall.
     pub fn given(&self, side: usize, face: usize, column: Column, dims: usize, share: f64) -> Given {
         let border = &self.borders[side];
-        let kind = if self.is_solid(column.first) { Kind::Wall } else { border.kind(face) };
+        let kind = if self.is_blocked(column) { Kind::Wall } else { border.kind(face) };
         Given { column, side, face, kind, values: border.values(face, dims, share) }
     }
 

@@ -1,4 +1,4 @@
-//! What a host imposes on the flow: boundary data, sources, solid cells and the duct.
+//! What a host imposes on the flow: boundary data, sources, solid cells, bodies and the duct.
 //!
 //! Boundary values and sources come in pairs, for the start and the end of a call. In between they
 //! are linear in time, and after the call the second holds.
@@ -24,7 +24,8 @@ pub use sides::{Border, Lack};
 pub use sources::{Source, Sources, Term};
 pub use walls::SolidHeat;
 
-use crate::grid::{Allocator, Field, Geometry, OutOfMemory, Side};
+use crate::bodies::{Bodies, Cuts};
+use crate::grid::{Allocator, Column, Field, Geometry, Moment, OutOfMemory, Ramp, Side};
 use crate::setup::Setup;
 use crate::state::Gravity;
 
@@ -35,6 +36,9 @@ pub struct Forcing {
     /// 1 in solid cells and 0 elsewhere, ghosts included.
     pub solid: Option<Field>,
     pub duct: Duct,
+    pub bodies: Bodies,
+    /// While there is a body.
+    pub cuts: Option<Cuts>,
 }
 
 /// The value after `share` of a call. It is exact if both ends are equal.
@@ -50,7 +54,8 @@ impl Forcing {
     pub fn new(allocator: &mut Allocator, setup: &Setup) -> Result<Self, OutOfMemory> {
         let borders = setup.grid.bounded_sides().map(|side| Border::new(allocator, setup, side));
         let borders = borders.collect::<Result<_, _>>()?;
-        Ok(Self { borders, sources: Sources::default(), solid: None, duct: Duct::default() })
+        let (sources, duct, bodies) = Default::default();
+        Ok(Self { borders, sources, solid: None, duct, bodies, cuts: None })
     }
 
     pub fn border(&self, side: Side) -> Option<&Border> {
@@ -65,11 +70,38 @@ impl Forcing {
     #[inline]
     pub fn geometry<'a>(&'a self, setup: &'a Setup) -> Geometry<'a> {
         let geometry = Geometry::new(&setup.grid).with_mask(self.solid.as_ref());
-        if self.duct.values.iter().any(Option::is_some) {
+        if let Some(cuts) = &self.cuts {
+            geometry.with_openings(&cuts.openings)
+        } else if self.duct.values.iter().any(Option::is_some) {
             geometry.with_duct(self.duct.get(Property::Section, 0.0))
         } else {
             geometry
         }
+    }
+
+    /// The geometry that totals are counted in. A cell that a body has closed may hold trapped fluid.
+    pub fn holding<'a>(&'a self, setup: &'a Setup) -> Geometry<'a> {
+        let held = self.cuts.as_ref().map(|cuts| Ramp::constant(&cuts.openings.held));
+        held.map_or(self.geometry(setup), |held| Geometry::new(&setup.grid).with_duct(Some(held)))
+    }
+
+    /// At a `moment` of the present step, which is after `share` of the call.
+    pub fn geometry_at<'a>(&'a self, setup: &'a Setup, moment: Moment, share: f64) -> Geometry<'a> {
+        match &self.cuts {
+            Some(cuts) if cuts.are_moving => self.geometry(setup).at_moment(moment),
+            Some(_) => self.geometry(setup),
+            None => self.geometry(setup).after(share),
+        }
+    }
+
+    /// Whether cells change their volumes in the present step.
+    pub fn is_squeezing(&self) -> bool {
+        self.duct.is_moving() || self.cuts.as_ref().is_some_and(|cuts| cuts.are_moving)
+    }
+
+    /// Whether a call of that `length` starts with a sudden change in the speed of a wall.
+    pub fn jolts(&self, length: f64) -> bool {
+        self.duct.is_moving() || self.duct.has_moved || self.bodies.jolt(length)
     }
 
     /// After `share` of the call.
@@ -80,13 +112,26 @@ impl Forcing {
 
     /// Whether a step needs [`Rates`].
     pub fn has_rates(&self) -> bool {
-        !self.sources.terms().is_empty() || self.duct.is_moving()
+        !self.sources.terms().is_empty()
+    }
+
+    /// 1 in the cells that the mask or a body closes.
+    #[inline]
+    pub fn all_solid(&self) -> Option<&Field> {
+        self.cuts.as_ref().map(|cuts| &cuts.openings.solid).or(self.solid.as_ref())
+    }
+
+    /// Whether the face of a side is that of a solid cell, or a body covers it.
+    #[inline]
+    pub fn is_blocked(&self, column: Column) -> bool {
+        let covers = |cuts: &Cuts| cuts.openings.apertures.at(column.side.axis, column.face()) == 0.0;
+        self.is_solid(column.first) || self.cuts.as_ref().is_some_and(covers)
     }
 
     /// Whether the cell, which may be a ghost, is solid.
     #[inline]
     pub fn is_solid(&self, cell: [isize; 3]) -> bool {
-        self.solid.as_ref().is_some_and(|solid| solid.at(0, cell) > 0.0)
+        self.all_solid().is_some_and(|solid| solid.at(0, cell) > 0.0)
     }
 
     /// Whether the next call changes any value.
@@ -104,6 +149,7 @@ impl Forcing {
     /// New storage for a copy of `other`, unless this one will do.
     pub fn room_for(&self, other: &Self, setup: &Setup) -> Result<Option<Self>, OutOfMemory> {
         if self.solid.is_some() == other.solid.is_some()
+            && self.cuts.is_some() == other.cuts.is_some()
             && self.sources.names().eq(other.sources.names())
             && self.duct.given().eq(other.duct.given())
         {
@@ -112,6 +158,7 @@ impl Forcing {
         let allocator = &mut Allocator::new();
         let mut room = Self::new(allocator, setup)?;
         room.solid = other.solid.as_ref().map(|_| Field::new(allocator, setup.grid.shape, 1)).transpose()?;
+        room.cuts = other.cuts.as_ref().map(|_| Cuts::new(allocator, setup)).transpose()?;
         for source in other.sources.names() {
             room.sources.insert(Term::new(allocator, setup.grid.shape, source)?);
         }
@@ -127,5 +174,7 @@ impl Forcing {
         self.solid.iter_mut().zip(&other.solid).for_each(|(own, other)| own.copy_from(other));
         self.sources.copy_from(&other.sources);
         self.duct.copy_from(&other.duct);
+        self.bodies.clone_from(&other.bodies);
+        self.cuts.iter_mut().zip(&other.cuts).for_each(|(own, other)| own.copy_from(other));
     }
 }

@@ -40,14 +40,6 @@ impl<'a> Rates<'a> {
         rows.set_in_space(w(dims), at, dims, q.w);
     }
 
-    /// Adds the rate `q`, which makes that `volume`.
-    #[inline(always)]
-    pub fn add<S: Simd>(rows: &mut Rows, at: At<S>, dims: usize, volume: Pack<S>, q: Conserved<S, 3, true>) {
-        let [made, m1, m2, energy] = rows.get_all(VOLUME, at);
-        rows.set_all(VOLUME, at, [made + volume, m1 + q.masses[0], m2 + q.masses[1], energy + q.energy]);
-        rows.set_in_space(MOMENTUM, at, dims, rows.vector_in_space(MOMENTUM, at, dims) + q.momentum);
-    }
-
     #[inline(always)]
     pub fn volume<S: Simd>(&self, at: At<S>) -> Pack<S> {
         self.field.view().get(VOLUME, at)

@@ -1,8 +1,9 @@
 //! What walls and solids do to heat and to an interface.
 
 use super::{Forcing, Given, Interior, Source, between, minmod};
+use crate::bodies::DVec3;
 use crate::grid::{At, Column, Field, Read, Side};
-use crate::interface::shifted;
+use crate::interface::{Fractions, Surface, shifted};
 use crate::setup::{Setup, value};
 use crate::simd::{Pack, Simd};
 use crate::state::primitive;
@@ -69,8 +70,16 @@ impl Interior<'_> {
 
 impl Forcing {
     /// See [`crate::interface::Wetting`]. It holds after `share` of the call.
-    pub fn wetting(&self, setup: &Setup, cell: [isize; 3], side: Side, share: f64) -> f64 {
-        let shape = setup.grid.shape;
+    pub fn wetting(&self, surface: Surface, cell: [isize; 3], side: Side, share: f64) -> f64 {
+        let Fractions { setup, geometry, .. } = surface.fractions;
+        let (shape, face) = (setup.grid.shape, shifted(cell, side.axis, side.end as isize));
+        if let Some(wall) = self.cuts.as_ref().filter(|_| geometry.is_covered(face, side.axis)).and_then(|cuts| cuts.wall(cell)) {
+            // The face is a step of a slanted surface. So it gets its part of the normal that has the angle with that.
+            let (cosine, sine) = (90.0 - self.bodies.list[wall.body].contact_angle).to_radians().sin_cos();
+            let heading = DVec3::from_array(surface.heading(cell));
+            let along = (heading - wall.normal * heading.dot(wall.normal)).normalize_or_zero();
+            return (sine * along - cosine * wall.normal)[side.axis] * side.outward();
+        }
         let degrees = match self.border(side) {
             _ if self.is_solid(shifted(cell, side.axis, side.outward() as isize)) => setup.solid.contact_angle,
             Some(border) if border.kind(side.number(shape, cell)).is_wall() => {

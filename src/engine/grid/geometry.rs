@@ -1,7 +1,7 @@
-//! Where the fluid is: the grid with its walls, and its solid cells. Kernels ask this, and never the mask.
+//! Where the fluid is: the grid with its walls, its solid cells, and what bodies leave open. Kernels ask this, and never the mask.
 
 use super::sizes::Sizes;
-use super::{At, Boundary, Field, Grid, Ramp, Read, Stream};
+use super::{At, Boundary, Field, Grid, Moment, Openings, Ramp, Read, Stream};
 use crate::simd::{Fallback, Mask, Pack, Simd};
 
 #[derive(Clone, Copy)]
@@ -13,14 +13,19 @@ pub struct Geometry<'a> {
     sizes: Option<&'a Sizes>,
     /// With one layer of ghosts.
     sections: Option<Ramp<'a>>,
+    openings: Option<&'a Openings>,
     is_plain: bool,
 }
 
 impl<'a> Geometry<'a> {
+    /// A cut cell holds at least this share of its widest aperture.
+    pub const LEAST_CAPACITY: f64 = 0.4;
+
     /// The grid alone.
     #[inline]
     pub fn new(grid: &'a Grid) -> Self {
-        Self { grid, mask: None, sizes: grid.sizes.as_deref(), sections: None, is_plain: grid.sizes.is_none() }
+        let sizes = grid.sizes.as_deref();
+        Self { grid, mask: None, sizes, sections: None, openings: None, is_plain: sizes.is_none() }
     }
 
     #[inline]
@@ -33,16 +38,66 @@ impl<'a> Geometry<'a> {
         Self { sections, is_plain: false, ..self }
     }
 
+    /// At the start of a step. The capacities take the place of sections.
+    #[inline]
+    pub fn with_openings(self, openings: &'a Openings) -> Self {
+        Self { mask: Some(&openings.solid), openings: Some(openings), is_plain: false, ..self }.at_moment(Moment::Start)
+    }
+
+    /// The same at another moment of a step in which bodies move.
+    #[inline]
+    pub fn at_moment(self, moment: Moment) -> Self {
+        let capacities = self.openings.map(|openings| Ramp::constant(&openings.capacities[moment as usize]));
+        Self { sections: capacities.or(self.sections), ..self }
+    }
+
+    #[inline]
+    pub fn all_sections(&self) -> Option<Ramp<'a>> {
+        self.sections
+    }
+
     /// The same after `share` of the call.
     #[inline]
     pub fn after(self, share: f64) -> Self {
         Self { sections: self.sections.map(|sections| Ramp { share, ..sections }), ..self }
     }
 
-    /// Whether the grid is even, and there is no duct. The costly kernels have a copy for that.
+    /// Whether the grid is even, and there is no duct, nor a body near the row of `cell`. The costly kernels have a
+    /// copy for that.
     #[inline(always)]
-    pub fn is_plain(&self) -> bool {
-        self.is_plain
+    pub fn is_plain(&self, cell: [isize; 3]) -> bool {
+        self.is_plain || self.sizes.is_none() && self.openings.is_some_and(|openings| openings.is_regular(cell))
+    }
+
+    #[inline(always)]
+    pub(super) fn openings<S: Simd>(&self, at: At<S>) -> Option<&'a Openings> {
+        if at.is_plain { None } else { self.openings }
+    }
+
+    #[inline(always)]
+    pub fn has_bodies(&self) -> bool {
+        self.openings.is_some()
+    }
+
+    /// The share of a face that bodies leave open.
+    #[inline(always)]
+    pub fn aperture<S: Simd>(&self, face: At<S>, axis: usize) -> Pack<S> {
+        match self.openings(face) {
+            Some(openings) => openings.apertures.view().get(axis, face),
+            None => face.splat(1.0),
+        }
+    }
+
+    /// The faces that a body covers.
+    #[inline(always)]
+    pub fn covered<S: Simd>(&self, face: At<S>, axis: usize) -> Mask<S> {
+        !self.aperture(face, axis).gt(0.0)
+    }
+
+    /// The same for one face.
+    #[inline]
+    pub fn is_covered(&self, face: [isize; 3], axis: usize) -> bool {
+        self.openings.is_some_and(|openings| openings.apertures.at(axis, face) == 0.0)
     }
 
     #[inline(always)]
@@ -122,11 +177,11 @@ impl<'a> Geometry<'a> {
         !self.solid(at)
     }
 
-    /// The faces with no solid cell on either side.
+    /// The faces with no solid cell on either side, which no body covers.
     #[inline(always)]
     pub fn unblocked<S: Simd>(&self, face: At<S>, axis: usize) -> Mask<S> {
         match self.mask {
-            Some(mask) => !mask.view().face_mean(0, face, axis).gt(0.0),
+            Some(mask) => !(mask.view().face_mean(0, face, axis).gt(0.0) | self.covered(face, axis)),
             None => !Mask::first(face.simd, 0),
         }
     }

@@ -18,7 +18,7 @@ pub enum Boundary {
 
 impl Boundary {
     #[inline(always)]
-    pub(super) fn has_cells_beyond(self) -> bool {
+    pub fn has_cells_beyond(self) -> bool {
         !matches!(self, Self::Wall | Self::Open)
     }
 }

@@ -99,11 +99,33 @@ impl Geometry<'_> {
     /// The section of a face: that of its two half cells in series, which resist in the ratio of `weights`.
     #[inline(always)]
     pub fn openness<S: Simd>(&self, weights: [Pack<S>; 2], face: At<S>, axis: usize) -> Pack<S> {
-        if self.given_sections(face).is_none() {
-            return face.splat(1.0);
+        if self.given_sections(face).is_none() || self.has_bodies() {
+            return self.aperture(face, axis);
         }
         let [below, above] = self.sections(face, axis);
         (weights[0] + weights[1]) * (below * above) / (weights[0] * above + weights[1] * below)
+    }
+
+    /// What turns the sum of the accelerations of a cell's two faces, each times its openness, into the cell's own.
+    #[inline(always)]
+    pub fn face_weight<S: Simd>(&self, at: At<S>, axis: usize) -> Pack<S> {
+        if self.openings(at).is_none() {
+            return self.over_section(at.splat(0.5), at);
+        }
+        1.0 / (self.aperture(at, axis) + self.aperture(at.shift(axis, 1), axis)).max(f64::MIN_POSITIVE)
+    }
+
+    /// The share of a cell's body force that one of its faces bears, if that is a wall at rest.
+    #[inline(always)]
+    pub fn bearing<S: Simd>(&self, at: At<S>, face: At<S>, axis: usize) -> Pack<S> {
+        if self.openings(at).is_none() { at.splat(0.5) } else { self.aperture(face, axis) * self.face_weight(at, axis) }
+    }
+
+    /// What turns a flux into the cells that it crosses per time. That cut cells have lent volume does not count.
+    #[inline(always)]
+    pub fn per_crossing<S: Simd>(&self, at: At<S>, axis: usize) -> Pack<S> {
+        let per_volume = self.per_volume(at, axis);
+        if self.openings(at).is_none() { per_volume } else { per_volume * self.section(at).max(Self::LEAST_CAPACITY) }
     }
 
     /// The area of a face before sections narrow it.
@@ -164,7 +186,7 @@ impl Geometry<'_> {
     /// `value` over that volume.
     #[inline(always)]
     pub fn over_volume<S: Simd>(&self, value: Pack<S>, at: At<S>) -> Pack<S> {
-        if at.is_plain || self.is_plain() { value } else { value / self.volume(at) }
+        if at.is_plain || self.is_plain(at.index) { value } else { value / self.volume(at) }
     }
 
     /// [`Self::volume`] times [`Self::per_volume`], which the two cells of a face share.
@@ -212,7 +234,7 @@ impl Geometry<'_> {
     /// The volume of one cell along `axis` alone. Between planes that is its width.
     #[inline(always)]
     pub fn depth(&self, cell: [isize; 3], axis: usize) -> f64 {
-        if self.is_plain() {
+        if self.grid.sizes.is_none() {
             return self.grid.spacing[axis];
         }
         self.size(Size::PerVolume, self.at(cell), axis, self.grid.inverse_spacing[axis]).first().recip()

@@ -72,7 +72,7 @@ impl<S: Simd, T: Precision> Row<'_, S, T> {
 macro_rules! passes {
     ($row:expr, fitted to $geometry:expr, |$at:ident| $pass:block) => {
         $row.each_fitted(
-            $geometry.is_plain(),
+            $geometry.is_plain($row.at(0).index),
             #[inline(always)]
             |$at| $pass,
         )

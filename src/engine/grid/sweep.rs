@@ -114,7 +114,7 @@ tuple_of_outputs!(A 0, B 1, C 2);
 /// A [`Sweeper`] that compiles its kernel twice: once more for a [plain](Geometry::is_plain) geometry.
 pub struct Fitted<'a, S: Simd> {
     sweeper: Sweeper<'a, S>,
-    is_plain: bool,
+    geometry: Geometry<'a>,
 }
 
 impl<S: Simd> Fitted<'_, S> {
@@ -138,7 +138,7 @@ impl<S: Simd> Fitted<'_, S> {
         outputs: O,
         kernel: impl Fn(At<S>, &mut O) -> Tally<Pack<S>, SUMS, PEAKS> + Copy + Sync,
     ) -> Tally<f64, SUMS, PEAKS> {
-        let is_plain = self.is_plain;
+        let geometry = self.geometry;
         self.sweeper.reduce_bands(
             region,
             1,
@@ -148,7 +148,7 @@ impl<S: Simd> Fitted<'_, S> {
                 let kernel = kernel;
                 for row in rows {
                     row.each_fitted(
-                        is_plain,
+                        geometry.is_plain(row.at(0).index),
                         #[inline(always)]
                         |at| tally.add(at, kernel(at, &mut outputs)),
                     );
@@ -188,8 +188,8 @@ impl<'a, S: Simd> Sweeper<'a, S> {
         Self { reads, ..self }
     }
 
-    pub fn fitted_to(self, geometry: Geometry) -> Fitted<'a, S> {
-        Fitted { sweeper: self, is_plain: geometry.is_plain() }
+    pub fn fitted_to(self, geometry: Geometry<'a>) -> Fitted<'a, S> {
+        Fitted { sweeper: self, geometry }
     }
 
     /// The same, with reductions that stay within this process.

@@ -17,7 +17,7 @@ use rs_imex::RsImex;
 use std::f64::consts::FRAC_1_SQRT_2;
 
 /// The implicit weight of ARS(2,2,2).
-const GAMMA: f64 = 1.0 - FRAC_1_SQRT_2;
+pub const GAMMA: f64 = 1.0 - FRAC_1_SQRT_2;
 
 /// How far a host's call has come.
 #[derive(Clone, Copy)]

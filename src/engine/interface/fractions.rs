@@ -86,7 +86,8 @@ impl<'a> Fractions<'a> {
     #[inline]
     pub fn is_bounded(&self, cell: [isize; 3], side: Side) -> bool {
         let other = shifted(cell, side.axis, side.outward() as isize);
-        self.geometry.mirrored(other) != other || self.geometry.is_solid(other)
+        let face = shifted(cell, side.axis, side.end as isize);
+        self.geometry.mirrored(other) != other || self.geometry.is_solid(other) || self.geometry.is_covered(face, side.axis)
     }
 
     /// Visits the cells that are at most `reach` from one along each axis, itself included.

@@ -99,6 +99,11 @@ impl Surface<'_> {
         }
     }
 
+    /// The same in lengths.
+    pub fn heading(&self, cell: [isize; 3]) -> [f64; 3] {
+        self.gradient(cell, Plane { normal: self.direction(cell), offset: 0.0 })
+    }
+
     /// From the steepest columns that close. Those that run into a wall next to the cell know no contact angle.
     pub(super) fn curvature_from_heights(&self, cell: [isize; 3], wetting: Wetting) -> Option<f64> {
         let (Self { interface, fractions }, normal, mut axes) = (*self, self.direction(cell), [0, 1, 2]);

@@ -58,7 +58,7 @@ impl<'a, const D: usize, const B: usize> Operator<'a, D, B> {
         if B == 2 {
             size += residual[1].squared() * self.mass.get(mass::C, at) / self.mass.get(mass::SIGMA, at);
         }
-        if geometry.is_plain() { size } else { size / geometry.volume(at).squared() }
+        if geometry.is_plain(at.index) { size } else { size / geometry.volume(at).squared() }
     }
 
     /// The residual of the symmetric form.

@@ -30,6 +30,7 @@ pub enum Failure {
     /// A second stage would turn round a flow that the first has stopped.
     Overshoot,
     Overflow,
+    NoFluid,
     Linear(NotConverged),
     TooManySteps {
         needed: f64,
@@ -82,6 +83,7 @@ impl fmt::Display for Failure {
             Self::Cavitation => write!(f, "a void opens or closes in the liquid"),
             Self::Drained => write!(f, "a void loses its last matter within one step"),
             Self::Overshoot => write!(f, "friction stops the flow within a fraction of the step"),
+            Self::NoFluid => write!(f, "no cell is left to the fluid"),
             Self::Overflow => write!(f, "the state exceeds the range of double precision"),
             Self::Linear(NotConverged { iterations, residual }) => {
                 write!(

@@ -45,6 +45,8 @@ pub struct Ledger {
     pub tension: [f64; 4],
     /// The same for the walls of a duct, by their pressure and friction.
     pub duct: [f64; 4],
+    /// The loads on the bodies. Within a call they are those of this process's cells.
+    pub bodies: Vec<f64>,
 }
 
 /// Where the pressure and the density of the cells are found.
@@ -91,7 +93,7 @@ impl Ledger {
         let entries = entry::MOMENTUM + dims + if setup.model.diffuses() { dims - 1 } else { 0 };
         let sides = grid.bounded_sides().map(|side| Sheet::new(allocator, grid, side, entries));
         let sides = sides.collect::<Result<_, _>>()?;
-        Ok(Self { sides, solid_force: None, gravity: [0.0; 4], tension: [0.0; 4], duct: [0.0; 4] })
+        Ok(Self { sides, solid_force: None, gravity: [0.0; 4], tension: [0.0; 4], duct: [0.0; 4], bodies: Vec::new() })
     }
 
     pub fn make_room_for_solids(&mut self, allocator: &mut Allocator, setup: &Setup) -> Result<(), OutOfMemory> {
@@ -106,12 +108,14 @@ impl Ledger {
         self.sides.iter_mut().for_each(Sheet::clear);
         self.solid_force.iter_mut().for_each(|field| field.fill(0.0));
         [self.gravity, self.tension, self.duct] = [[0.0; 4]; 3];
+        self.bodies.fill(0.0);
     }
 
     pub fn copy_from(&mut self, other: &Self) {
         self.sides.iter_mut().zip(&other.sides).for_each(|(own, other)| own.copy_from(other));
         self.solid_force.iter_mut().zip(&other.solid_force).for_each(|(own, other)| own.copy_from(other));
         (self.gravity, self.tension, self.duct) = (other.gravity, other.tension, other.duct);
+        self.bodies.clone_from(&other.bodies);
     }
 
     /// The ledger of a state that no step has produced: nothing has crossed, and the forces are the present ones.

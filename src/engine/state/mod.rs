@@ -91,6 +91,12 @@ impl State {
         [&mut self.q, &mut self.flow, first, second]
     }
 
+    /// Those that lie in the cells.
+    pub fn of_cells_mut(&mut self) -> [&mut Field; 3] {
+        let [q, _, first, second] = self.fields_mut();
+        [q, first, second]
+    }
+
     pub fn copy_from(&mut self, other: &Self) {
         self.fields_mut().into_iter().zip(other.fields()).for_each(|(own, other)| own.copy_from(other));
         self.ledger.copy_from(&other.ledger);

@@ -3,6 +3,7 @@
 use super::faces::Faces;
 use super::outflow::Outflow;
 use super::reconstruction::{Reconstruction, Side};
+use super::squeeze::Squeezed;
 use crate::grid::{At, Geometry, Line, Read, Row, Stream, View, record};
 use crate::model::{Conserved, Model, Phase, Primitive, kinetic_head};
 use crate::setup::Setup;
@@ -199,9 +200,15 @@ impl<'a, const D: usize, const SLIP: bool> Transport<'a, D, SLIP> {
         Flux { volume, alpha: upwind.alpha, masses, energy, momentum }
     }
 
-    /// The change of q by the fluxes. w does not change.
+    /// The change of `base` by the fluxes, in a cell that may be `squeezed`. w does not change.
     #[inline(always)]
-    pub fn change<S: Simd>(&self, at: At<S>, line: &Line, fluxes: Faces<S, Flux<S, D>, D>) -> Conserved<S, D, SLIP> {
+    pub fn change<S: Simd>(
+        &self,
+        at: At<S>,
+        line: &Line,
+        fluxes: Faces<S, Flux<S, D>, D>,
+        (base, squeezed): (Conserved<S, D, SLIP>, Option<Squeezed<S>>),
+    ) -> Conserved<S, D, SLIP> {
         let alpha = match self.outflow() {
             Some(outflow) => outflow.start_alpha(at),
             None => self.carried.get(primitive::ALPHA, at),
@@ -217,6 +224,10 @@ impl<'a, const D: usize, const SLIP: bool> Transport<'a, D, SLIP> {
             change.masses[1] += (low.masses[1] - high.masses[1]) * per_volume;
             change.energy += (low.energy - high.energy) * per_volume;
             change.momentum = change.momentum + (low.momentum - high.momentum) * per_volume;
+        }
+        if let Some(Squeezed { ratio, .. }) = squeezed {
+            let own = Conserved { alpha: base.alpha - alpha, w: change.w, ..base };
+            (change, gained) = (change.plus(ratio - 1.0, own), gained + (ratio - 1.0));
         }
         if self.outflow().is_some() {
             // This makes α the share of all the volume that ends up in the cell, even if a phase has left it whole.

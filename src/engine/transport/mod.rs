@@ -7,3 +7,4 @@ pub mod outflow;
 pub mod reconstruction;
 pub mod rusanov;
 pub mod slip;
+pub mod squeeze;

@@ -91,7 +91,7 @@ impl<'a> Reconstruction<'a> {
     #[inline(always)]
     pub fn upwind<S: Simd>(&self, face: At<S>, axis: usize, flow: Pack<S>) -> Side<S> {
         let from_below = flow.gt(0.0);
-        let fallen = (from_below & self.fallen.reaches(Rung::FirstOrder, face.shift(axis, -1)))
+        let mut fallen = (from_below & self.fallen.reaches(Rung::FirstOrder, face.shift(axis, -1)))
             | (!from_below & self.fallen.reaches(Rung::FirstOrder, face));
         let mut mirrors = [Mask::first(face.simd, 0); 2];
         if self.geometry.has_solids() {
@@ -99,6 +99,13 @@ impl<'a> Reconstruction<'a> {
                 mirrors[n] = (from_below & self.geometry.solid(face.shift(axis, below)))
                     | (!from_below & self.geometry.solid(face.shift(axis, above)));
             }
+        }
+        if self.geometry.has_bodies() {
+            // A body's surface is no mirror, since it may slant and move.
+            fallen = fallen
+                | (from_below & self.geometry.covered(face.shift(axis, -1), axis))
+                | (!from_below & self.geometry.covered(face.shift(axis, 1), axis))
+                | self.geometry.covered(face, axis);
         }
         Side { face, axis, from_below, reach: face.splat(0.5).only(!fallen), mirrors }
     }

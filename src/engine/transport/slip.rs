@@ -84,12 +84,24 @@ impl<const D: usize> SlipAdvection<'_, D> {
         jump * (alpha * rho1 + (1.0 - alpha) * rho2) / (alpha * rho2 + (1.0 - alpha) * rho1)
     }
 
+    /// On a face that a body covers, the cell `at` meets its own values.
+    #[inline(always)]
+    fn unless_covered<S: Simd>(&self, given: SlipOnFace<S, D>, at: At<S>, face: At<S>, axis: usize) -> SlipOnFace<S, D> {
+        let (covered, w) = (self.reconstruction.geometry.covered(face, axis), self.carried.vector(primitive::w(D), at));
+        let head = kinetic_head(self.carried.vector(primitive::V, at), w, self.carried.get(primitive::c1(D), at));
+        let diffusion = Vector::zero(at.simd).or(covered, given.diffusion);
+        SlipOnFace { w: w.or(covered, given.w), diffusion, head: covered.select(head, given.head), ..given }
+    }
+
     #[inline(always)]
     pub fn rate<S: Simd>(&self, at: At<S>, line: &Line, faces: Faces<S, SlipOnFace<S, D>, D>) -> Vector<S, D> {
         let v: Vector<S, D> = self.carried.vector(primitive::V, at);
         let mut rate = Vector::zero(at.simd);
         for axis in 0..D {
-            let (low, high) = faces.around(line, at, axis);
+            let (mut low, mut high) = faces.around(line, at, axis);
+            if !at.is_plain && self.reconstruction.geometry.has_bodies() {
+                (low, high) = (self.unless_covered(low, at, at, axis), self.unless_covered(high, at, at.shift(axis, 1), axis));
+            }
             let rise = high.w - low.w;
             let mut along = (high.diffusion - low.diffusion) - rise * v[axis];
             along[axis] += v.dot(rise) - (high.head - low.head);

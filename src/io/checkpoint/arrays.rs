@@ -21,6 +21,8 @@ pub enum Place {
         side: usize,
     },
     Mask,
+    Held,
+    Apertures,
     Source {
         term: usize,
         end: usize,
@@ -59,6 +61,7 @@ pub fn list(
     progress: Option<&Progress>,
     coupling: &Coupling,
     duct: &stored::Duct,
+    has_bodies: bool,
 ) -> Vec<Array> {
     let (dims, unknowns) = (setup.grid.shape.dims, 1 + usize::from(setup.model.has_slip()));
     let mut arrays = Vec::new();
@@ -132,6 +135,10 @@ pub fn list(
     for (property, (end, suffix)) in properties(duct).flat_map(|property| ends().map(move |end| (property, end))) {
         add(format!("duct.{}.{suffix}", property.name()), Place::Duct { property, end }, 0, Support::Cells);
     }
+    if has_bodies {
+        add("held".into(), Place::Held, 0, Support::Cells);
+        axes().for_each(|(axis, suffix)| add(format!("aperture_{suffix}"), Place::Apertures, axis, Support::Faces(axis)));
+    }
     arrays
 }
 
@@ -194,6 +201,8 @@ impl Array {
             Place::State(field) => Some(state.fields()[field]),
             Place::SolidForce => state.ledger.solid_force.as_ref(),
             Place::Mask => forcing.solid.as_ref(),
+            Place::Held => forcing.cuts.as_ref().map(|cuts| &cuts.openings.held),
+            Place::Apertures => forcing.cuts.as_ref().map(|cuts| &cuts.openings.apertures),
             Place::Source { term, end } => Some(&forcing.sources.terms()[term].values[end]),
             Place::Duct { property, end } => forcing.duct.values[property as usize].as_ref().map(|ends| &ends[end]),
         };
@@ -210,6 +219,8 @@ impl Array {
             Place::State(field) => state.fields_mut().into_iter().nth(field),
             Place::SolidForce => state.ledger.solid_force.as_mut(),
             Place::Mask => forcing.solid.as_mut(),
+            Place::Held => forcing.cuts.as_mut().map(|cuts| &mut cuts.openings.held),
+            Place::Apertures => forcing.cuts.as_mut().map(|cuts| &mut cuts.openings.apertures),
             Place::Source { term, end } => Some(&mut forcing.sources.terms_mut()[term].values[end]),
             Place::Duct { property, end } => forcing.duct.values[property as usize].as_mut().map(|ends| &mut ends[end]),
         };

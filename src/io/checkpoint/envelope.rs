@@ -14,7 +14,7 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 const MAGIC: &[u8; 8] = b"\x89RSIMEX\n";
 pub const HEADER_BYTES: usize = 32;
 const CHECKSUM_BYTES: usize = 4;
-/// It has room for the most edges on all axes.
+/// Without its bodies. It has room for the most edges on all axes.
 pub const MAX_DESCRIPTION_BYTES: usize = 1 << 27;
 
 #[derive(Clone, Copy)]

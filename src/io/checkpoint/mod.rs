@@ -1,6 +1,7 @@
 //! Checkpoints: from the working types to the stored ones, and back.
 
 mod arrays;
+mod bodies;
 mod envelope;
 mod read;
 mod stored;

@@ -1,9 +1,10 @@
 //! Opening a checkpoint of any version, and loading it.
 
 use super::arrays::{self, Array, Place};
-use super::envelope::{self, HEADER_BYTES, Lengths, MAX_DESCRIPTION_BYTES};
-use super::refuse;
+use super::envelope::{self, HEADER_BYTES, Lengths};
+use super::{bodies, refuse};
 use super::stored::{self, Coupling, Description, Progress, Recent, Setting};
+use crate::bodies::{Bodies, Cuts};
 use crate::control::Stepper;
 use crate::error::agree;
 use crate::forcing::{Duct, Forcing, Term};
@@ -37,6 +38,8 @@ pub struct Opened<'a> {
     recent: Recent,
     tension: [f64; 4],
     duct: stored::Duct,
+    /// With whether their cuts are current, and their loads.
+    bodies: Option<(Bodies, bool, Vec<f64>)>,
     arrays: Vec<Array>,
     /// At the start of the arrays.
     source: Box<dyn Source + 'a>,
@@ -62,10 +65,7 @@ pub fn open_buffer(buffer: &[u8]) -> Result<Opened<'_>, Error> {
 }
 
 fn describe<'a>(mut source: Box<dyn Source + 'a>, version: u64, lengths: Lengths) -> Result<Opened<'a>, Error> {
-    if lengths.description > MAX_DESCRIPTION_BYTES as u64 {
-        return Err(malformed("its description is longer than 128 MiB"));
-    }
-    let mut bytes = vec![0; lengths.description as usize];
+    let mut bytes: Vec<u8> = Allocator::new().zeroed(&[lengths.description as usize], 0)?;
     source.seek(SeekFrom::Start(HEADER_BYTES as u64)).and_then(|_| source.read_exact(&mut bytes)).map_err(io_error)?;
     let rest = &mut &bytes[..];
     let Description { settings, time, progress, arrays: directory } = decode(rest)?;
@@ -88,10 +88,17 @@ fn describe<'a>(mut source: Box<dyn Source + 'a>, version: u64, lengths: Lengths
     } else {
         decode(rest).map_err(|_| malformed("its description's length is wrong"))?
     };
+    let mut bodies = None;
+    if version >= 3 && !rest.is_empty() && duct.properties.is_empty() {
+        let (part, used): (stored::Bodies, _) =
+            bincode::serde::decode_from_slice(rest, stored::unlimited_encoding()).map_err(malformed)?;
+        let loaded = bodies::load(&setup, &part, progress.is_some()).map_err(malformed)?;
+        (bodies, *rest) = (Some((loaded, part.are_cuts_current, part.loads)), &rest[used..]);
+    }
     let whole = setup.grid.whole;
     let part =
         coupling.part.map(|part| load_block(part, whole).ok_or_else(|| malformed("its box is outside its grid")));
-    let (part, arrays) = (part.transpose()?, arrays::list(version, &setup, progress.as_ref(), &coupling, &duct));
+    let (part, arrays) = (part.transpose()?, arrays::list(version, &setup, progress.as_ref(), &coupling, &duct, bodies.is_some()));
     let covered = part.unwrap_or(whole.block());
     if !arrays.iter().map(|array| array.stored(whole, covered)).eq(directory)
         || arrays::bytes(&arrays, whole, covered).saturating_add(coupling.host_bytes) != lengths.arrays
@@ -110,7 +117,7 @@ fn describe<'a>(mut source: Box<dyn Source + 'a>, version: u64, lengths: Lengths
     }
     let is_forced =
         coupling.has_mask || !coupling.sides.is_empty() || !coupling.sources.is_empty() || !duct.properties.is_empty();
-    if (is_forced || progress.as_ref().is_some_and(|progress| progress.has_stepped))
+    if (is_forced || bodies.is_some() || progress.as_ref().is_some_and(|progress| progress.has_stepped))
         && setup.settings.method != Method::RsImex
     {
         return Err(malformed("its arrays do not fit its method"));
@@ -121,7 +128,7 @@ fn describe<'a>(mut source: Box<dyn Source + 'a>, version: u64, lengths: Lengths
     if !recent.levels.iter().flatten().all(|level| level.is_finite()) {
         return Err(malformed("its levels are not finite"));
     }
-    Ok(Opened { config, time, part, progress, coupling, recent, tension, duct, arrays, source })
+    Ok(Opened { config, time, part, progress, coupling, recent, tension, duct, bodies, arrays, source })
 }
 
 /// Takes one part of the description off the start of `bytes`.
@@ -141,6 +148,8 @@ fn is_sound(array: &Array, model: &Model, given: f64) -> bool {
     match array.place {
         Place::State(_) | Place::SolidForce | Place::Ledger { .. } => true,
         Place::Mask => given == 0.0 || given == 1.0,
+        Place::Apertures => (0.0..=1.0).contains(&given),
+        Place::Held => (0.0..=1e100).contains(&given),
         Place::Source { .. } | Place::Surroundings { .. } => given.is_finite(),
         Place::Duct { property, .. } => property.demand(given).is_none(),
         Place::Kinds { .. } => Kind::from_number(given).is_some(),
@@ -154,7 +163,8 @@ impl Opened<'_> {
     pub fn summary(&self) -> impl std::fmt::Debug {
         let progress = self.progress.as_ref().map(|progress| (progress.step_cap, &progress.counters));
         let names: Vec<_> = self.arrays.iter().map(|array| &array.name).collect();
-        (self.time, progress, &self.recent, self.duct.has_moved, self.part.is_some(), names)
+        let bodies = self.bodies.iter().map(|(bodies, are_current, loads)| (bodies.have_jumped, *are_current, loads.len()));
+        (self.time, progress, bodies.collect::<Vec<_>>(), &self.recent, self.duct.has_moved, self.part.is_some(), names)
     }
 
     /// Loads everything into a new stepper made from `self.config`, and returns the host's data.
@@ -172,6 +182,7 @@ impl Opened<'_> {
             }
         }
         stepper.change_forcing(|own| *own = forcing);
+        stepper.resume_cuts().map_err(malformed)?;
         let Some(progress) = self.progress else { return Ok(host_data) };
         let state = stepper.draft().2;
         if progress.has_stepped {
@@ -209,6 +220,11 @@ impl Opened<'_> {
             forcing.duct.values[property as usize] = Some(Duct::allocate(allocator, setup)?);
         }
         forcing.duct.has_moved = self.duct.has_moved;
+        if let Some((bodies, are_current, loads)) = self.bodies.take() {
+            (forcing.bodies, state.ledger.bodies) = (bodies, loads);
+            let cuts = forcing.cuts.insert(Cuts::new(allocator, setup)?);
+            cuts.are_current = are_current;
+        }
         let mut source = BufReader::with_capacity(BUFFER_BYTES, &mut self.source);
         let (covered, mut start, mut position) = (self.part.unwrap_or(grid.whole.block()), 0, 0);
         let mut read = |offset: u64, bytes: &mut [u8]| {

@@ -10,6 +10,11 @@ pub fn encoding() -> impl Config {
     standard().with_little_endian().with_fixed_int_encoding().with_limit::<MAX_DESCRIPTION_BYTES>()
 }
 
+/// For the bodies, which may be larger. They hold no `String`, so nothing is allocated ahead of its bytes.
+pub fn unlimited_encoding() -> impl Config {
+    standard().with_little_endian().with_fixed_int_encoding()
+}
+
 #[derive(Serialize, Deserialize)]
 pub struct Description {
     pub settings: Vec<(String, Setting)>,
@@ -63,7 +68,7 @@ pub struct Recent {
     pub levels: Option<[f64; 2]>,
 }
 
-/// Ends the description of a solver that has a duct.
+/// Ends the description of a solver that has a duct. Before bodies it is empty.
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Duct {
     pub properties: Vec<String>,
@@ -71,4 +76,19 @@ pub struct Duct {
     pub added: [f64; 4],
     /// Whether that call changed its sections.
     pub has_moved: bool,
+}
+
+/// Ends the description of a solver that has bodies.
+#[derive(Serialize, Deserialize)]
+pub struct Bodies {
+    pub are_cuts_current: bool,
+    pub have_jumped: bool,
+    pub loads: Vec<f64>,
+    pub list: Vec<Body>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Body {
+    pub name: Vec<u8>,
+    pub lists: Vec<(Vec<u8>, Vec<f64>)>,
 }

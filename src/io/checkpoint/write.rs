@@ -1,6 +1,6 @@
 //! Writing a checkpoint to a file or a buffer.
 
-use super::arrays;
+use super::{arrays, bodies};
 use super::envelope::{self, HEADER_BYTES, Lengths};
 use super::stored::{self, Coupling, Description, Progress, Recent, Setting};
 use crate::control::Stepper;
@@ -122,7 +122,8 @@ impl Contents<'_> {
             added: state.ledger.duct,
             has_moved: forcing.duct.has_moved,
         };
-        let arrays = arrays::list(super::VERSION.into(), setup, progress.as_ref(), &coupling, &duct);
+        let bodies = bodies::store(self.stepper);
+        let arrays = arrays::list(super::VERSION.into(), setup, progress.as_ref(), &coupling, &duct, bodies.is_some());
         let description = Description {
             settings: self.config.entries().map(|(key, value)| (key.into(), store_value(value.clone()))).collect(),
             time: self.time,
@@ -136,9 +137,10 @@ impl Contents<'_> {
         if setup.model.has_tension() {
             encode(state.ledger.tension, &mut description)?;
         }
-        if !duct.properties.is_empty() {
+        if !duct.properties.is_empty() || bodies.is_some() {
             encode(duct, &mut description)?;
         }
+        bodies.into_iter().try_for_each(|bodies| encode(bodies, &mut description))?;
         let lengths = Lengths {
             description: description.len() as u64,
             arrays: arrays::bytes(&arrays, whole, covered) + coupling.host_bytes,
@@ -148,7 +150,7 @@ impl Contents<'_> {
 }
 
 fn encode(part: impl serde::Serialize, bytes: &mut Vec<u8>) -> Result<(), Error> {
-    let written = bincode::serde::encode_into_std_write(part, bytes, stored::encoding());
+    let written = bincode::serde::encode_into_std_write(part, bytes, stored::unlimited_encoding());
     written.map(drop).map_err(|cause| Error::new(ErrorKind::Internal, cause.to_string()))
 }
 

@@ -74,6 +74,9 @@ fn body_force<S: Simd>(sweeper: Sweeper<S>, acceleration: Acceleration, solution
                     if geometry.has_solids() {
                         own = geometry.unblocked(face, axis).select(own, gravity.in_cell(at, axis));
                     }
+                    if geometry.has_bodies() && acceleration.pull.is_some() {
+                        own = geometry.over_section(own * geometry.aperture(face, axis), at);
+                    }
                     sums[1 + axis] += half_mass * own;
                 }
             }

@@ -108,7 +108,7 @@ impl Pass<'_> {
         let (dims, has_slip) = (self.dims(), self.interior.setup.model.has_slip());
         let at = |first: usize| flow.at(first + column.side.axis, column.face());
         let [j, w] = if has_slip { [at(flow::j(dims)), at(flow::w(dims))] } else { [0.0; 2] };
-        let area = self.geometry.side_area(column);
+        let area = self.geometry.side_area(column).max(f64::MIN_POSITIVE);
         Flow { u: at(flow::U) / area, j: j / area, w }
     }
 

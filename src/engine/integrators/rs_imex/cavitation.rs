@@ -12,6 +12,7 @@ use crate::model::{Matter, Model, Phase, Thermo};
 use crate::simd::{Pack, Simd, scalar};
 use crate::state::{Failure, flow};
 use crate::transport::fluxes::least_density;
+use crate::transport::squeeze::Squeeze;
 
 /// The largest acoustic CFL numbers at which a linear step may close a void, and open one.
 const COLLAPSE_CFL: f64 = 2.0;
@@ -127,7 +128,7 @@ impl<'a> Cavitation<'a> {
         let (geometry, dims, this) = (stage.geometry, stage.setup.grid.shape.dims, *self);
         let (voids, coupling, flow) = (reference.voids.view(), coupling.view(), flow.view());
         let (spike, tension) = (CONVERGED_SPIKE * self.hammer(stage), CONVERGED_TENSION * self.pressure_range);
-        let delta = stage.delta;
+        let Stage { squeeze, delta, .. } = *stage;
         let tally = stage.sweeper.reduce(
             geometry.grid.shape.interior(),
             (reference.cells.rows(), reference.response.rows()),
@@ -135,6 +136,9 @@ impl<'a> Cavitation<'a> {
             move |at: At<S>, (cells, own)| {
                 let void = Void::load(&voids, 0, at);
                 let (mut compression, mut k) = (-own.get(response::PAST_VOLUME, at), at.zero());
+                if let Some(squeezed) = Squeeze::of(&squeeze, at) {
+                    compression -= squeezed.yielded;
+                }
                 for axis in 0..dims {
                     let above = at.shift(axis, 1);
                     let mut outflow = flow.jump(flow::U + axis, above, axis);

@@ -15,6 +15,7 @@ use crate::grid::{At, Axis, Field, Geometry, Grid, Read, Stream, View, Write};
 use crate::linear::{POTENTIAL, PRESSURE};
 use crate::simd::{Pack, Simd};
 use crate::state::flow;
+use crate::transport::squeeze::Squeeze;
 
 /// The full viscosity ρaΔx equals the diffusion of an upwind scheme. Expansions get this share.
 const EXPANSION_SHARE: f64 = 0.6;
@@ -126,7 +127,7 @@ impl<'a> Dissipation<'a> {
         let (grid, cells, own) = (&stage.setup.grid, reference.cells.view(), reference.response.view());
         let push = Push::<D>::new(stage, coupling, guess);
         let flows = Flows { predicted: predicted.view(), earlier: stage.earlier.flow.view(), push };
-        let (width, delta) = (Width::new(grid, stage.earlier.flow.view()), stage.delta);
+        let (width, Stage { squeeze, delta, .. }) = (Width::new(grid, stage.earlier.flow.view()), *stage);
         let reads = || {
             [
                 predicted.stream().only(flow::fluxes(D, SLIP)).on_faces(),
@@ -147,6 +148,9 @@ impl<'a> Dissipation<'a> {
                 let area = push.geometry.least_width(at).squared();
                 let trust = area / (area + 2.0 * delta * delta * (speeds.pressure + speeds.slip));
                 let mut expansion = flows.divergence(PRESSURE, flow::U, at, trust);
+                if let Some(squeezed) = Squeeze::of(&squeeze, at) {
+                    expansion += squeezed.yielded / delta;
+                }
                 if SLIP {
                     let outflow = flows.divergence(POTENTIAL, flow::j(D), at, trust);
                     expansion += own.get(response::BETA, at) * outflow;

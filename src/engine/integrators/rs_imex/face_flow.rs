@@ -25,7 +25,7 @@ pub struct Memory<'a> {
     pub primitives: View<'a>,
     flow: View<'a>,
     /// At the start of the step.
-    geometry: Geometry<'a>,
+    pub geometry: Geometry<'a>,
     /// The same two fields.
     fields: [&'a Field; 2],
     kept: f64,
@@ -49,7 +49,7 @@ impl<'a> Memory<'a> {
         if self.kept == 0.0 {
             return 0.0;
         }
-        let u = flow.at(axis, column.face()) / self.geometry.side_area(column);
+        let u = flow.at(axis, column.face()) / self.geometry.side_area(column).max(f64::MIN_POSITIVE);
         self.kept * (u - interior.face_velocity(primitives, primitive::V, column, is_held))
     }
 
@@ -250,7 +250,7 @@ pub(super) fn correct<S: Simd, const D: usize, const SLIP: bool>(
                 }
                 // The conditions of the sides have yet to act on their faces.
                 let [below, above] = geometry.has_cells(face, axis);
-                let per_volume = geometry.per_volume(face.shift(axis, -1), axis).max(geometry.per_volume(face, axis));
+                let per_volume = geometry.per_crossing(face.shift(axis, -1), axis).max(geometry.per_crossing(face, axis));
                 rate = rate.max((speed * per_volume).only(grid.has_face(face, axis) & below & above));
             }
             Tally { sums: [], peaks: [rate] }

@@ -13,35 +13,35 @@ mod face_flow;
 mod friction;
 mod ghosts;
 mod implicit;
+mod loads;
 mod pointwise;
 mod predictor;
 mod reference;
 mod shock_shear;
 mod slip_limit;
-mod squeeze;
 mod system;
 mod tension;
 mod update;
 
 use super::{Attempt, GAMMA};
 use crate::forcing::{Forcing, Interior, Rates};
-use crate::grid::{Allocator, Field, Geometry, OutOfMemory, Scratch, Sheet, Sweeper};
+use crate::grid::{Allocator, Field, Geometry, Moment, OutOfMemory, Scratch, Sheet, Sweeper};
 use crate::interface::Fractions;
 use crate::setup::{Setup, specialised};
-use crate::simd::{Simd, baseline};
+use crate::simd::Simd;
 use crate::state::ledger::Ledger;
 use crate::state::{Failure, Gravity, Levels, Survey, flow, primitive};
 use crate::transport::fluxes::{Crossing, Crossings, Transport};
 use crate::transport::outflow::{Cut, Outflows};
 use crate::transport::reconstruction::Reconstruction;
+use crate::transport::squeeze::Squeeze;
 use boundary_faces::Pass;
 use face_flow::Memory;
 use friction::Drag;
 use implicit::Implicit;
 use predictor::WarmStart;
 use reference::Reference;
-use squeeze::{Held, Squeeze};
-use update::Update;
+use update::{TO_SECOND_STAGE, Update};
 
 /// Steps go on expecting voids for this long after they have met one, which spares most of them a retry.
 const CAVITATING_STEPS: u64 = 8;
@@ -74,8 +74,15 @@ struct Stage<'a, S: Simd> {
     reconstruction: Reconstruction<'a>,
     /// The primitive variables that are transported.
     carried: &'a Field,
-    /// The share of the call that is done at their time.
+    /// The share of the call, and the part of the step, that is done at their time.
     carried_share: f64,
+    carried_part: f64,
+    /// Where walls move.
+    squeeze: Option<Squeeze<'a>>,
+    /// The part of the step whose speed they have while the stage is implicit.
+    pace: f64,
+    /// Whether the stage ends the step.
+    is_last: bool,
     /// With a sharp interface.
     cut: Option<Cut<'a>>,
     /// The latest face flow, P and M. That flow predicts the transport, and has itself acted over `past`.
@@ -107,26 +114,25 @@ struct Solution<'a> {
 }
 
 impl<'a, S: Simd> Stage<'a, S> {
-    /// The same, ending after `share` of the call.
-    fn ending(mut self, share: f64) -> Self {
-        (self.share, self.geometry) = (share, self.geometry.after(share));
+    /// The same, ending after `share` of the call. An `earlier` stage has ended in that geometry.
+    fn ending(mut self, share: f64, earlier: Option<Geometry<'a>>) -> Self {
+        let (start, moment) = (self.geometry, if self.is_last { Moment::End } else { Moment::FirstStage });
+        (self.share, self.geometry) = (share, self.forcing.geometry_at(self.setup, moment, share));
         (self.gravity, self.reconstruction.geometry) = (self.forcing.gravity(self.setup, share), self.geometry);
-        self.cut.iter_mut().for_each(|cut| cut.fractions.geometry = self.geometry);
+        let earlier = earlier.and_then(|geometry| geometry.all_sections()).map(|sections| (sections, TO_SECOND_STAGE));
+        let ends = start.all_sections().zip(self.geometry.all_sections()).filter(|_| self.forcing.is_squeezing());
+        self.squeeze = ends.map(|(start, end)| Squeeze { start, end, earlier: earlier.unwrap_or((start, 0.0)) });
         self
     }
 
-    /// Fills `rates` with those of the sources after `share` of the call, and of sections that change from those of
-    /// `start` and `base`. Returns the work of their walls.
-    fn find_rates(&self, share: f64, [start, base]: [Held; 2], rates: Option<&mut Field>) -> f64 {
-        let (Self { sweeper, setup, geometry, forcing, carried, .. }, Some(rates)) = (*self, rates) else { return 0.0 };
+    /// Fills `rates` with those of the sources after `share` of the call.
+    fn find_rates(&self, share: f64, rates: Option<&mut Field>) {
+        let (Self { sweeper, setup, geometry, forcing, carried, .. }, Some(rates)) = (*self, rates) else { return };
         forcing.sources.evaluate(sweeper, setup, geometry, carried, share, rates);
-        let squeeze = Squeeze { start, base, end: geometry, carried, span: self.past + self.delta };
-        let work = if forcing.duct.is_moving() { squeeze.add_to(sweeper.on(baseline()), rates) } else { 0.0 };
         // The force on a solid cell reads its neighbours'.
         if geometry.has_solids() {
             setup.grid.halo.fill(rates, 1, &[]);
         }
-        work
     }
 
     fn on_sides(&self, reference: &'a Reference) -> Pass<'a> {
@@ -227,15 +233,15 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
         dt,
         cautious,
     } = attempt;
-    let (RsImex { flow, implicit, sheared, scratch }, geometry) = (work, forcing.geometry(setup).after(call.share()));
+    let (RsImex { flow, implicit, sheared, scratch }, geometry) = (work, forcing.geometry_at(setup, Moment::Start, call.share()));
     (to.has_stepped, to.solved_levels) = (true, Some(survey.levels));
+    forcing.bodies.clear_end_loads(&mut to.ledger.bodies);
     let [first_unknowns, last_unknowns] = &mut to.solved;
     let share_at = |part: f64| (call.length - call.remaining + part * dt) / call.length;
     ghosts::fill(setup, forcing, from, share_at(0.0), from.has_stepped.then_some(&from.flow), primitives);
     let memory = Memory::new(from, primitives, geometry, dt / survey.stable_dt);
-    // The walls of a duct change their speed at once, as a call starts.
     let is_jolted = call.taken == 0
-        && (forcing.duct.is_moving() || forcing.duct.has_moved)
+        && forcing.jolts(call.length)
         && dt * setup.model.faster_sound(survey.hottest) > JOLT_CFL * setup.grid.finest_spacing();
     let one_stage = setup.settings.order == 1 || cautious || is_cavitating || is_jolted;
     let (guess, first_flow) = if one_stage { (&mut *flow, &mut to.flow) } else { (&mut to.flow, &mut *flow) };
@@ -268,6 +274,10 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
         sources: None,
         memory,
         is_cavitating,
+        carried_part: 0.0,
+        squeeze: None,
+        pace: if one_stage { 0.5 } else { GAMMA },
+        is_last: one_stage,
     };
 
     let (earlier, start) = if from.has_stepped {
@@ -276,12 +286,10 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
         (Solution { flow: guess, unknowns: last_unknowns }, WarmStart::Cold)
     };
     let guessed_levels = from.solved_levels.unwrap_or(survey.levels);
-    let first = Stage { earlier, guessed_levels, ..common }.ending(share_at(implicit_part));
+    let first = Stage { earlier, guessed_levels, ..common }.ending(share_at(implicit_part), None);
     // At low Mach number a stage's flow follows its sources at once. With those of time γ in the
     // first stage, and their mean in the whole step, the last flow fits the end of the step.
-    let old = Held { q: &from.q, geometry };
-    let held = [old, Held { q: if mixed { &to.q } else { &from.q }, geometry }];
-    let work = first.find_rates(share_at(if one_stage { 0.5 } else { GAMMA }), held, source_rates.as_deref_mut());
+    first.find_rates(share_at(first.pace), source_rates.as_deref_mut());
     let first = Stage { sources: source_rates.as_deref().map(Rates::new), ..first };
     let has_shocks = const { D > 1 } && shock_shear::may_be_needed(setup, &survey);
     if has_shocks && one_stage {
@@ -303,25 +311,24 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
     let past = if one_stage { dt } else { (1.0 - GAMMA) * dt };
     balances::record_forces(&first, &implicit.reference, solution, past, &mut to.ledger);
     if one_stage {
-        to.ledger.duct[0] += work;
         first.close::<D, SLIP>(implicit, solution, &mut to.ledger, &mut to.surroundings);
         update.finish(&first, (!starts_from_draft).then_some(&from.q), &mut to.q)?;
+        loads::record(&first, &implicit.reference, solution, past, (&mut to.q, first.geometry), &mut to.ledger);
         last_unknowns.copy_from(first_unknowns);
         return Ok(());
     }
     update.prepare_second_stage(&first, &from.q, &mut to.q, spare);
-    implicit
-        .diffusion
-        .iter_mut()
-        .for_each(|diffusion| diffusion.end_first_stage::<S, D>(&first, past, share_at(1.0), &mut to.ledger));
+    loads::record(&first, &implicit.reference, solution, past, (&mut to.q, geometry), &mut to.ledger);
+    let end = forcing.geometry_at(setup, Moment::End, share_at(1.0));
+    implicit.diffusion.iter_mut().for_each(|diffusion| diffusion.end_first_stage::<S, D>(&first, past, end, &mut to.ledger));
+    let after_first = forcing.geometry_at(setup, Moment::FirstStage, share_at(GAMMA));
     primitive::fill_ghosts(setup, spare);
     ghosts::fill(setup, forcing, from, share_at(0.5), Some(flow), spare);
 
     let earlier = Solution { flow, unknowns: first_unknowns };
     let second = Stage { carried: spare, carried_share: share_at(0.5), has_solved: true, earlier, past, ..common };
-    let second = second.ending(share_at(1.0));
-    let held = [old, Held { q: &to.q, geometry: geometry.after(share_at(GAMMA)) }];
-    to.ledger.duct[0] += second.find_rates(share_at(0.5), held, source_rates.as_deref_mut());
+    let second = Stage { carried_part: 0.5, pace: 1.0, is_last: true, ..second }.ending(share_at(1.0), Some(after_first));
+    second.find_rates(share_at(0.5), source_rates.as_deref_mut());
     let second = Stage { sources: source_rates.as_deref().map(Rates::new), ..second };
     let start = if from.has_stepped {
         WarmStart::Follow { last_step: &from.solved, first_stage: first_unknowns }
@@ -336,5 +343,7 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
     let update = Update::<D, SLIP>::new(&second, implicit, solution);
     balances::record_forces(&second, &implicit.reference, solution, second.delta, &mut to.ledger);
     second.close::<D, SLIP>(implicit, solution, &mut to.ledger, &mut to.surroundings);
-    update.finish(&second, None, &mut to.q)
+    update.finish(&second, None, &mut to.q)?;
+    loads::record(&second, &implicit.reference, solution, second.delta, (&mut to.q, end), &mut to.ledger);
+    Ok(())
 }

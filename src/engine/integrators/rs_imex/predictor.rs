@@ -16,6 +16,7 @@ use crate::transport::fallen::{Fallen, Rung};
 use crate::transport::fluxes::{Flux, Transport};
 use crate::transport::outflow::Outflows;
 use crate::transport::slip::{SlipAdvection, SlipOnFace};
+use crate::transport::squeeze::{Squeeze, Squeezed};
 use std::marker::PhantomData;
 
 /// Slip beyond this many sound speeds of the faster phase meets as much friction as holds it there.
@@ -156,6 +157,7 @@ struct Predictor<'a, const D: usize, const SLIP: bool> {
     flow: View<'a>,
     unknowns: View<'a>,
     sources: Option<Rates<'a>>,
+    squeeze: Option<Squeeze<'a>>,
     /// What the first stage's diffusion adds to this one.
     diffused: Option<Gains<'a>>,
     levels: Levels,
@@ -185,6 +187,7 @@ impl<'a, const D: usize, const SLIP: bool> Predictor<'a, D, SLIP> {
             flow: stage.earlier.flow.view(),
             unknowns: stage.earlier.unknowns.view(),
             sources: stage.sources,
+            squeeze: stage.squeeze,
             diffused,
             levels: stage.survey.levels,
             past: stage.past,
@@ -196,7 +199,8 @@ impl<'a, const D: usize, const SLIP: bool> Predictor<'a, D, SLIP> {
     #[inline(always)]
     fn advance<S: Simd>(&self, at: At<S>, line: &mut Line, response: &mut Rows) {
         let (past, delta, span) = (self.past, self.delta, self.past + self.delta);
-        let mut change = self.transport.change(at, line, Slots::<S, D, SLIP>::FLUXES);
+        let (base, squeezed) = (conserved::load::<S, D, SLIP>(&self.base, at), Squeeze::of(&self.squeeze, at));
+        let mut change = self.transport.change(at, line, Slots::<S, D, SLIP>::FLUXES, (base, squeezed));
         let mut from_sources = Conserved::zero(at.simd);
         // The volume that sources make is no compression. Linearising about it keeps p accurate
         // at low Mach number.
@@ -205,7 +209,6 @@ impl<'a, const D: usize, const SLIP: bool> Predictor<'a, D, SLIP> {
             (from_sources, made) = (sources.of_state::<S, D, SLIP>(at).times(span), span * sources.volume(at));
             change = change.plus(1.0, from_sources);
         }
-        let base = conserved::load::<S, D, SLIP>(&self.base, at);
         let mut q = base.plus(1.0, change);
         let geometry = self.transport.geometry();
         let expansion = geometry.divergence::<S, D>(self.flow, flow::U, at);
@@ -221,7 +224,10 @@ impl<'a, const D: usize, const SLIP: bool> Predictor<'a, D, SLIP> {
                 slipped = past * response.get(response::BETA, at) * outflow;
             }
         }
-        let past_volume = past * expansion + slipped - made;
+        let mut past_volume = past * expansion + slipped - made;
+        if let Some(Squeezed { ratio, yielded }) = squeezed {
+            (made, past_volume) = (made + (ratio - 1.0), past_volume - ((ratio - 1.0) + yielded));
+        }
         let restore = 1.0 / (1.0 - span * expansion - slipped + made);
         let pressure = self.levels.pressure + self.unknowns.get(PRESSURE, at);
         // The base has had the first stage's ∇P. Without the stress that held it, its kinetic energy would be far off.

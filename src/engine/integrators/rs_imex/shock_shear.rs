@@ -37,7 +37,7 @@ pub(super) fn apply<S: Simd, const D: usize>(
     let Some(lightest) = find_couplings::<S, D>(stage, &mut helmholtz.system.coupling) else { return Ok(()) };
     let (sweeper, cells, interior) = (stage.sweeper, stage.carried.view(), stage.setup.grid.shape.interior());
     let target = stage.setup.settings.linear_tolerance * lightest * stage.survey.mixture_speed;
-    let geometry = stage.geometry;
+    let geometry = stage.memory.geometry;
     for axis in 0..D {
         // ρ v' + L v' = ρ v, with the new velocity in the place of P.
         sweeper.run(
@@ -113,6 +113,9 @@ fn diffusivities<S: Simd, const D: usize>(geometry: Geometry, cells: View, least
         let (below, above, own) = (at.shift(axis, -1), at.shift(axis, 1), cells.get(v, at));
         let mut low = geometry.solid(below).select(-own, cells.get(v, below));
         let mut high = geometry.solid(above).select(-own, cells.get(v, above));
+        if geometry.has_bodies() {
+            (low, high) = (geometry.covered(at, axis).select(own, low), geometry.covered(above, axis).select(own, high));
+        }
         // A process does not know the ghosts that a side's values give to its neighbour's cells.
         if grid.halo.sides[axis][0] == Boundary::Open {
             low = at.below(axis, 1).select(own, low);

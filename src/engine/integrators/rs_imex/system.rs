@@ -7,6 +7,7 @@ use crate::grid::{At, Field, Read, Write};
 use crate::linear::{POTENTIAL, PRESSURE, SOLID_SHARE, System, coupling, coupling_sum, mass};
 use crate::simd::Simd;
 use crate::state::flow;
+use crate::transport::squeeze::Squeeze;
 
 /// A is singular where the pressures are relaxed and s₁ = s₂. These bound its inverse, at the price
 /// of a change in A₂₂ by at most this share of itself, and of A₁₁/ρ².
@@ -24,7 +25,7 @@ pub(super) fn assemble<S: Simd, const D: usize, const SLIP: bool>(
     system: &mut System,
     guess: &mut Field,
 ) {
-    let (grid, geometry, delta) = (&stage.setup.grid, stage.geometry, stage.delta);
+    let (grid, Stage { geometry, squeeze, delta, .. }) = (&stage.setup.grid, *stage);
     let (cells, own, flow, k) =
         (reference.cells.view(), reference.response.view(), flow.view(), system.coupling.view());
     let (per_delta, solid_mass) = (delta.recip().min(1e100), SOLID_SHARE / reference.stiffest);
@@ -50,6 +51,9 @@ pub(super) fn assemble<S: Simd, const D: usize, const SLIP: bool>(
             let c = own.get(response::COMPLIANCE, at) / lengthening;
             let past_volume = (own.get(response::PAST_VOLUME, at) + viscous.offset) / lengthening;
             let mut f = c * p - past_volume - delta * geometry.divergence::<S, D>(flow, flow::U, at);
+            if let Some(squeezed) = Squeeze::of(&squeeze, at) {
+                f -= squeezed.yielded;
+            }
             if let Some(guess) = guess.as_mut().filter(|_| SLIP) {
                 let (beta, mu) = (own.get(response::BETA, at), cells.get(slip::mu(D), at));
                 let mut outflow = delta * geometry.divergence::<S, D>(flow, flow::j(D), at);

@@ -32,8 +32,8 @@ impl Tension {
         setup.grid.halo.fill(&mut reference.matter, GHOSTS, &[]);
         let fractions = Fractions::new(setup, geometry, &reference.matter);
         self.interface.cut(fractions);
-        let wetting = |cell, side| forcing.wetting(setup, cell, side, share);
-        self.curvatures.find(Surface { interface: &self.interface, fractions }, &wetting);
+        let surface = Surface { interface: &self.interface, fractions };
+        self.curvatures.find(surface, &|cell, side| forcing.wetting(surface, cell, side, share));
 
         let (grid, curvatures, cells) = (&setup.grid, self.curvatures.on_faces(), reference.cells.view());
         stage.sweeper.run(

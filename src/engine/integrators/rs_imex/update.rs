@@ -18,6 +18,7 @@ use crate::state::{Failure, Levels, conserved, flow, primitive};
 use crate::transport::faces::Faces;
 use crate::transport::fallen::Rung;
 use crate::transport::fluxes::{Flux, Transport};
+use crate::transport::squeeze::{Squeeze, Squeezed};
 use std::marker::PhantomData;
 
 /// The first stage's change times these reaches half the step, and the start of the second stage's implicit part.
@@ -53,6 +54,7 @@ pub struct Update<'a, const D: usize, const SLIP: bool> {
     stiff: StiffTerms<'a, D, SLIP>,
     sources: Option<Rates<'a>>,
     diffused: Option<Gains<'a>>,
+    squeeze: Option<Squeeze<'a>>,
     /// The length of the stage.
     span: f64,
 }
@@ -103,9 +105,8 @@ impl<const D: usize, const SLIP: bool> StiffTerms<'_, D, SLIP> {
     fn change<S: Simd>(&self, at: At<S>, line: &Line) -> Conserved<S, D, SLIP> {
         let (mut change, mut potential_slope) = (Conserved::zero(at.simd), Vector::zero(at.simd));
         let Acceleration { geometry, predicted, .. } = &self.acceleration;
-        let half = geometry.over_section(at.splat(0.5), at);
         for axis in 0..D {
-            let (low, high) = Slots::<S, D, SLIP>::ACTIONS.around(line, at, axis);
+            let ((low, high), half) = (Slots::<S, D, SLIP>::ACTIONS.around(line, at, axis), geometry.face_weight(at, axis));
             let work = 0.5 * geometry.width(at, axis) * (low.work + high.work);
             change.momentum[axis] = half * (low.kick + high.kick) * predicted.get(reference::RHO, at);
             change.energy += self.delta * (work + (low.power - high.power)) * geometry.per_volume(at, axis);
@@ -150,7 +151,7 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
         };
         let transport = stage.transport(Some(solution.flow), &implicit.outflows);
         let diffused = implicit.diffusion.as_ref().map(Diffusion::gains);
-        Self { transport, stiff, sources: stage.sources, diffused, span: stage.past + stage.delta }
+        Self { transport, stiff, sources: stage.sources, diffused, squeeze: stage.squeeze, span: stage.past + stage.delta }
     }
 
     /// What an update reads that starts from `base`.
@@ -174,7 +175,7 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
     fn cross_faces<S: Simd>(&self, row: Row<S>, line: &mut Line) {
         self.transport.find_fluxes(row, line, Slots::<S, D, SLIP>::FLUXES);
         let (actions, line) = (Slots::<S, D, SLIP>::ACTIONS, line.reborrow());
-        if self.stiff.acceleration.geometry.is_plain() {
+        if self.stiff.acceleration.geometry.is_plain(row.at(0).index) {
             actions.fill(
                 row,
                 line,
@@ -196,14 +197,19 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
     #[inline(always)]
     fn advance<S: Simd>(&self, at: At<S>, line: &Line, start: Conserved<S, D, SLIP>) -> Advanced<S, D, SLIP> {
         let (geometry, mut stiff) = (&self.stiff.acceleration.geometry, self.stiff.change(at, line));
-        let mut explicit = self.transport.change(at, line, Slots::<S, D, SLIP>::FLUXES);
+        let squeezed = Squeeze::of(&self.squeeze, at);
+        let mut explicit = self.transport.change(at, line, Slots::<S, D, SLIP>::FLUXES, (start, squeezed));
+        if let Some(Squeezed { yielded, .. }) = squeezed {
+            stiff.energy -= yielded * (self.stiff.levels.pressure + self.stiff.push.unknowns.get(PRESSURE, at));
+        }
         if let Some(rates) = &self.sources {
             explicit = explicit.plus(self.span, Conserved { w: explicit.w, ..rates.of_state(at) });
             for axis in 0..D {
                 // A wall bears the source of half a cell, as it does the weight.
-                let borne = 0.5 * self.stiff.delta * rates.force_along(axis, at);
-                stiff.momentum[axis] -= borne.only(!geometry.passable(at, axis));
-                stiff.momentum[axis] -= borne.only(!geometry.passable(at.shift(axis, 1), axis));
+                for face in [at, at.shift(axis, 1)] {
+                    let borne = geometry.bearing(at, face, axis) * self.stiff.delta * rates.force_along(axis, at);
+                    stiff.momentum[axis] -= borne.only(!geometry.passable(face, axis));
+                }
             }
         }
         if let Some(gains) = &self.diffused {
@@ -311,7 +317,11 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
                 self.cross_faces(row, line);
                 passes!(row, fitted to geometry, |at| {
                     let old = conserved::load::<S, D, SLIP>(&start, at);
-                    let Advanced { new, stiff } = self.advance(at, line, old);
+                    let Advanced { new, mut stiff } = self.advance(at, line, old);
+                    if let Some(Squeezed { ratio, .. }) = Squeeze::of(&self.squeeze, at) {
+                        // The base is counted per volume at the start of the step.
+                        stiff = Conserved { w: stiff.w, ..stiff.times(1.0 / ratio) };
+                    }
                     let half = self.at_half_time(at, old, new);
                     conserved::store(base, at, old.plus(TO_SECOND_STAGE, stiff));
                     line.put(slot, at, half);

@@ -51,11 +51,11 @@ impl Span {
 }
 
 #[derive(Clone, Copy)]
-struct Cell<S: Simd, const D: usize> {
+pub struct Cell<S: Simd, const D: usize> {
     t: Pack<S>,
-    viscosity: Pack<S>,
+    pub viscosity: Pack<S>,
     conductivity: Pack<S>,
-    v: Vector<S, D>,
+    pub v: Vector<S, D>,
 }
 
 /// The cells as a face sees them. The coefficients are those of cells as wide as their distance, and a solid
@@ -111,7 +111,7 @@ impl<'a, const D: usize> Cells<'a, D> {
     }
 
     #[inline(always)]
-    fn across<S: Simd>(&self, face: At<S>, axis: usize) -> (Cell<S, D>, Cell<S, D>) {
+    pub fn across<S: Simd>(&self, face: At<S>, axis: usize) -> (Cell<S, D>, Cell<S, D>) {
         let (mut below, mut above) = (self.load(face.shift(axis, -1)), self.load(face));
         if !face.is_plain && self.geometry.grid.axes[axis].edges.is_some() {
             let [lower, upper] = narrowness(&self.geometry, face, axis);

@@ -54,10 +54,10 @@ impl Kicks {
                     }
                     for face in [at, at.shift(axis, 1)] {
                         let open = geometry.openness(faces.acceleration.masses(face, axis), face, axis);
-                        let kick = geometry.over_section(faces.kick(face, axis) * open, at);
-                        sum += geometry.passable(face, axis).select(kick, on_walls);
+                        let kick = faces.kick(face, axis) * open * geometry.face_weight(at, axis);
+                        sum += geometry.passable(face, axis).select(kick, on_walls * geometry.bearing(at, face, axis));
                     }
-                    kicks.set(axis, at, 0.5 * sum);
+                    kicks.set(axis, at, sum);
                 }
             },
         );

@@ -4,6 +4,7 @@
 //! volume that their heat makes. Their fluxes are those of the transported state where that is stable, and
 //! otherwise those of the state at the end of the stage, which [`stiff`] solves for.
 
+mod bodies;
 mod edges;
 mod fluxes;
 mod kicks;
@@ -19,6 +20,7 @@ use crate::setup::Setup;
 use crate::simd::{Pack, Simd};
 use crate::state::ledger::{self, Ledger, entry};
 use crate::state::{Counters, Failure, primitive};
+use bodies::Surfaces;
 use edges::Edges;
 use fluxes::{Fluxes, Span};
 use kicks::Kicks;
@@ -199,7 +201,25 @@ impl Diffusion {
         );
         self.edges.find(stage.on_sides(reference).interior, share, &self.cells);
         self.edges.fill_cells(setup, &mut self.cells);
-        rate * stage.dt
+        if !geometry.has_bodies() {
+            return rate * stage.dt;
+        }
+        let surfaces = self.surfaces(stage);
+        let of_walls = surfaces.walls.iter().map(|wall| {
+            let (at, rho) = (geometry.at(wall.cell), reference.cells.at(reference::RHO, wall.cell));
+            let of = |component: usize, coefficient: f64, inertia: f64| {
+                let loss = 0.5 * surfaces.tie(wall, component) / geometry.cell_volume(wall.cell);
+                (coefficient * exchange_rate(&geometry, at).first() + loss) / inertia
+            };
+            let [viscosity, conductivity] = [cell::VISCOSITY, cell::CONDUCTIVITY].map(|n| self.cells.at(n, wall.cell));
+            let of_heat = of(cell::T, conductivity, reference.matter.at(matter::CAPACITY, wall.cell));
+            (0..dims).map(|axis| of(cell::V + axis, fluxes::NORMAL * viscosity, rho)).fold(of_heat, f64::max)
+        });
+        setup.grid.peak(of_walls.fold(rate, f64::max)) * stage.dt
+    }
+
+    fn surfaces<'a, S: Simd>(&'a self, stage: &Stage<'a, S>) -> Surfaces<'a> {
+        Surfaces::new(stage, &self.cells, self.is_stiff)
     }
 
     /// The time over which the present fluxes act.
@@ -209,7 +229,9 @@ impl Diffusion {
 
     fn find_gradients<S: Simd, const D: usize>(&mut self, stage: &Stage<S>) {
         if stage.setup.model.is_viscous() {
-            fluxes::Cells::<D>::new(stage, &self.cells).find_gradients(stage.sweeper, &mut self.gradients);
+            let cells = fluxes::Cells::<D>::new(stage, &self.cells);
+            cells.find_gradients(stage.sweeper, &mut self.gradients);
+            Surfaces::new(stage, &self.cells, self.is_stiff).correct(cells, &mut self.gradients);
             self.edges.fill_gradients(stage.setup, &mut self.gradients);
         }
     }
@@ -218,29 +240,34 @@ impl Diffusion {
         let earlier = (self.is_stiff && stage.past > 0.0).then(|| self.earlier_gains.view());
         let fluxes = Fluxes::<D>::new(stage, &self.cells, &self.gradients, self.span(stage));
         fluxes.add_up(stage.sweeper, stage.geometry, earlier, &mut self.gains);
+        let span = self.span(stage);
+        Surfaces::new(stage, &self.cells, self.is_stiff).add_to(&mut self.gains, stage.geometry, span);
     }
 
-    /// Lets the implicit fluxes of the first stage act over `past`, in a step that ends after `share` of the call.
+    /// Lets the implicit fluxes of the first stage act over `past`, in a step that ends in the geometry `end`.
     /// Explicit ones are those of half time alone.
     pub(super) fn end_first_stage<S: Simd, const D: usize>(
         &mut self,
         stage: &Stage<S>,
         past: f64,
-        share: f64,
+        end: Geometry,
         ledger: &mut Ledger,
     ) {
         if self.is_stiff {
             let span = Span { everywhere: 0.0, keeping_mass: past };
             let fluxes = Fluxes::<D>::new(stage, &self.cells, &self.gradients, span);
-            fluxes.add_up(stage.sweeper, stage.geometry.after(share), None, &mut self.earlier_gains);
+            fluxes.add_up(stage.sweeper, end, None, &mut self.earlier_gains);
+            Surfaces::new(stage, &self.cells, true).add_to(&mut self.earlier_gains, end, span);
+            self.surfaces(stage).record(span, false, ledger);
             self.record_sides(&fluxes, stage.geometry, stage.call, ledger);
         }
     }
 
-    /// Enters what the stage that ends a step gives to the sides and the solids.
+    /// Enters what the stage that ends a step gives to the sides, the solids and the bodies.
     pub(super) fn record<S: Simd, const D: usize>(&self, stage: &Stage<S>, ledger: &mut Ledger) {
         let fluxes = Fluxes::<D>::new(stage, &self.cells, &self.gradients, self.span(stage));
         self.record_sides(&fluxes, stage.geometry, stage.call, ledger);
+        self.surfaces(stage).record(self.span(stage), true, ledger);
         let (geometry, gains) = (stage.geometry, self.gains());
         let Some(loads) = ledger.solid_force.as_mut().filter(|_| geometry.has_solids()) else { return };
         let weight = geometry.grid.unit_volume() / stage.call;
@@ -279,7 +306,7 @@ impl Diffusion {
 #[inline(always)]
 fn exchange_rate<S: Simd>(geometry: &Geometry, at: At<S>) -> Pack<S> {
     let (grid, mut rate) = (geometry.grid, at.zero());
-    if geometry.is_plain() {
+    if geometry.is_plain(at.index) {
         return at
             .splat(grid.inverse_spacing[..grid.shape.dims].iter().map(|per_length| 2.0 * per_length.powi(2)).sum());
     }

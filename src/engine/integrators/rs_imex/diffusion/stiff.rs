@@ -166,6 +166,10 @@ impl Diffusion {
             let conductance = geometry.conductance(geometry.at(column.face()), column.side.axis).first();
             system.tie_pressure(column.first, 2.0 * factors[column.side.axis] * conductance * k * time, 0.0);
         }
+        let surfaces = self.surfaces(stage);
+        for wall in surfaces.walls {
+            system.tie_pressure(wall.cell, surfaces.tie(wall, own) * surfaces.time(wall, span) / grid.unit_volume(), 0.0);
+        }
         let range = if unknown == Unknown::Temperature { highest + lowest } else { highest.max(lowest) };
         let scale = if unknown == Unknown::Temperature { range } else { range.max(stage.survey.mixture_speed) };
         -lightest * (setup.settings.linear_tolerance * scale).max(ROUND_OFF * highest)

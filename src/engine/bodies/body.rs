@@ -1,0 +1,245 @@
+//! One body: its shape, its way over the next call, and what its surface does to the fluid.
+
+use super::lattice::Lattice;
+use super::mesh::{Mesh, Spot};
+use super::path::{Pace, Path};
+use crate::grid::Grid;
+use crate::setup::Solid;
+use glam::{DMat3, DQuat, DVec3};
+use std::sync::Arc;
+
+/// A body moves by no more cells in one step.
+pub const MOST_TRAVEL: f64 = 0.3;
+
+/// In the body's own frame, which is that of the grid until the body is moved.
+#[derive(Clone)]
+pub enum Outline {
+    Distance {
+        now: Arc<Lattice>,
+        /// At the end of the next call, and how far its surface is from the present one.
+        next: Option<(Arc<Lattice>, f64)>,
+    },
+    Surface(Mesh),
+}
+
+impl Outline {
+    pub fn of_distances(now: Arc<Lattice>, next: Option<Arc<Lattice>>) -> Self {
+        let next = next.map(|next| (next.clone(), now.gap(&next).max(next.gap(&now))));
+        Self::Distance { now, next }
+    }
+}
+
+/// Where a body is while the cells are cut.
+#[derive(Clone, Copy, Default)]
+struct Pose {
+    share: f64,
+    rotation: DMat3,
+    centre: DVec3,
+    /// Of its surface. Along a periodic axis, a point sees the image whose middle is nearest.
+    middle: DVec3,
+    /// Whether the mesh is that of the present vertices.
+    is_fitted: bool,
+}
+
+#[derive(Clone)]
+pub struct Body {
+    pub name: String,
+    pub outline: Outline,
+    /// What it turns about, and what its torque is taken about.
+    pub centre: DVec3,
+    pub translation: Path,
+    pub rotation: Path,
+    /// Those of a surface.
+    pub vertices: Path,
+    /// Whether the fluid is inside the outline, and the solid around it.
+    pub holds_fluid: bool,
+    pub sticks: bool,
+    /// Whether `heat` holds temperatures, and not heat fluxes into the fluid.
+    pub has_temperature: bool,
+    /// At the start and at the end of the next call: one value, or one for each vertex.
+    pub heat: [Vec<f64>; 2],
+    pub contact_angle: f64,
+    /// What the pressure in its loads counts from.
+    pub reference_p: f64,
+    pose: Pose,
+}
+
+/// A body as seen from one point.
+#[derive(Clone, Copy)]
+pub struct Sight {
+    /// Negative inside.
+    pub distance: f64,
+    pub spot: Spot,
+    /// From the centre to the point.
+    pub arm: DVec3,
+}
+
+impl Body {
+    pub fn new(name: &str, outline: Outline, vertices: Vec<DVec3>, solid: &Solid) -> Self {
+        Self {
+            name: name.into(),
+            outline,
+            centre: DVec3::ZERO,
+            translation: Path::at_rest(vec![DVec3::ZERO]),
+            rotation: Path::of_rotation(),
+            vertices: Path::at_rest(vertices),
+            holds_fluid: false,
+            sticks: solid.sticks,
+            has_temperature: solid.t.is_some(),
+            heat: [(); 2].map(|()| vec![solid.t.unwrap_or(solid.heat_flux)]),
+            contact_angle: solid.contact_angle,
+            reference_p: 0.0,
+            pose: Pose::default(),
+        }
+    }
+
+    /// Keeps all that does not belong to single vertices.
+    pub fn reshape(&mut self, outline: Outline, vertices: Vec<DVec3>) {
+        (self.outline, self.vertices) = (outline, Path::at_rest(vertices));
+        for heat in &mut self.heat {
+            *heat = vec![heat.iter().sum::<f64>() / heat.len() as f64];
+        }
+    }
+
+    pub fn paths(&self) -> [&Path; 3] {
+        [&self.translation, &self.rotation, &self.vertices]
+    }
+
+    pub fn paths_mut(&mut self) -> [&mut Path; 3] {
+        self.pose.is_fitted = false;
+        [&mut self.translation, &mut self.rotation, &mut self.vertices]
+    }
+
+    /// Thickens a surface until no cell reaches through it, or passes through it within a step.
+    pub fn pad(&mut self, grid: &Grid) {
+        self.take_pose(1.0, 0.0);
+        let (pose, centre, holds_fluid, dims) = (self.pose, self.centre, self.holds_fluid, grid.shape.dims);
+        let Outline::Surface(mesh) = &mut self.outline else { return };
+        mesh.pad(holds_fluid, |place| {
+            let place = pose.centre + pose.rotation * (place - centre);
+            let widths = grid.axes[..dims].iter().zip(place.to_array());
+            let squares = widths.map(|(axis, x)| axis.width((axis.locate(x) as usize).min(axis.cells - 1)).powi(2));
+            squares.sum::<f64>().sqrt() + MOST_TRAVEL * grid.finest_spacing()
+        });
+    }
+
+    /// Moves it to where it is after `share` of a call of that `length`.
+    pub(super) fn take_pose(&mut self, length: f64, share: f64) {
+        let rotation = DMat3::from_quat(DQuat::from_scaled_axis(self.rotation.place(0, length, share)));
+        let (centre, is_fitted) =
+            (self.centre + self.translation.place(0, length, share), self.vertices.top_speed(length) == 0.0);
+        let bounds = match &mut self.outline {
+            Outline::Distance { now, .. } => now.bounds,
+            Outline::Surface(mesh) => {
+                if !(is_fitted && self.pose.is_fitted) {
+                    mesh.move_to(|n| self.vertices.place(n, length, share));
+                }
+                mesh.bounds()
+            }
+        };
+        self.pose = Pose { share, rotation, centre, middle: centre + rotation * (bounds.middle() - self.centre), is_fitted };
+    }
+
+    /// The image of `point` that is nearest, and how far it may move and stay so.
+    fn image(&self, grid: &Grid, mut point: DVec3) -> (DVec3, f64) {
+        let mut room = f64::INFINITY;
+        for axis in (0..grid.shape.dims).filter(|&axis| grid.is_periodic(axis)) {
+            let period = grid.axes[axis].ends[1] - grid.axes[axis].ends[0];
+            point[axis] -= period * ((point - self.pose.middle)[axis] / period + 0.5).floor();
+            room = room.min(0.5 * period - (point - self.pose.middle)[axis].abs());
+        }
+        (point, room)
+    }
+
+    fn in_frame(&self, arm: DVec3) -> DVec3 {
+        self.centre + self.pose.rotation.transpose() * arm
+    }
+
+    fn sign(&self) -> f64 {
+        if self.holds_fluid { -1.0 } else { 1.0 }
+    }
+
+    pub(super) fn sight(&self, grid: &Grid, point: DVec3) -> Sight {
+        let arm = self.image(grid, point).0 - self.pose.centre;
+        let point = self.in_frame(arm);
+        let (distance, spot) = match &self.outline {
+            Outline::Surface(mesh) => mesh.nearest(point, self.holds_fluid),
+            Outline::Distance { now, next } => {
+                let start = now.distance(point);
+                let change = next.as_ref().map_or(0.0, |(next, _)| next.distance(point) - start);
+                (self.sign() * (start + self.pose.share * change), Spot::default())
+            }
+        };
+        Sight { distance, spot, arm }
+    }
+
+    /// Bounds on the distance within `radius` of `point`.
+    pub(super) fn range(&self, grid: &Grid, point: DVec3, radius: f64) -> [f64; 2] {
+        if self.image(grid, point).1 <= radius {
+            return [f64::NEG_INFINITY, f64::INFINITY];
+        }
+        let (distance, doubt) = match &self.outline {
+            Outline::Surface(mesh) => (self.sight(grid, point).distance, radius + mesh.thickest_pad),
+            Outline::Distance { now, next } => {
+                let steepest = next.as_ref().map_or(now.steepest, |(next, _)| next.steepest.max(now.steepest));
+                (self.sight(grid, point).distance, radius * steepest)
+            }
+        };
+        [distance - doubt, distance + doubt]
+    }
+
+    /// The velocity at a point and the angular velocity, between two `shares` of a call. `normal` points into the fluid.
+    pub(super) fn paces(&self, sight: &Sight, normal: DVec3, length: f64, shares: [f64; 2]) -> [Pace; 2] {
+        let spin = self.rotation.curve(0, length).during(shares);
+        let mut pace = self.translation.curve(0, length).during(shares).plus(spin.map(|spin| spin.cross(sight.arm)));
+        match &self.outline {
+            Outline::Surface(_) => {
+                for (vertex, weight) in sight.spot.each() {
+                    let own = self.vertices.curve(vertex, length).during(shares);
+                    pace = pace.plus(own.map(|velocity| self.pose.rotation * velocity * weight));
+                }
+            }
+            Outline::Distance { now, next: Some((next, _)) } => {
+                let foot = self.in_frame(sight.arm - normal * sight.distance);
+                pace.mean += normal * (self.sign() * (now.distance(foot) - next.distance(foot)) / length);
+            }
+            Outline::Distance { next: None, .. } => {}
+        }
+        [pace, spin]
+    }
+
+    /// The temperature or the heat flux at a spot, after `share` of the call.
+    pub fn heat_at(&self, spot: Spot, share: f64) -> f64 {
+        let [start, end] = self.heat.each_ref().map(|values| match values[..] {
+            [value] => value,
+            _ => spot.each().map(|(vertex, weight)| weight * values[vertex]).sum(),
+        });
+        start + (end - start) * share
+    }
+
+    /// The highest speed of its surface, from that of each path.
+    pub(super) fn speed(&self, of: impl Fn(&Path) -> f64) -> f64 {
+        let radius = || match &self.outline {
+            Outline::Distance { now, .. } => now.surface.map_or(0.0, |surface| surface.reach(self.centre)),
+            Outline::Surface(_) => self.vertices.places.iter().map(|place| place.distance(self.centre)).fold(0.0, f64::max),
+        };
+        let spin = of(&self.rotation);
+        of(&self.translation) + of(&self.vertices) + if spin > 0.0 { spin * radius() } else { 0.0 }
+    }
+
+    /// How far the next call deforms a distance.
+    pub(super) fn deformation(&self) -> f64 {
+        if let Outline::Distance { next: Some((_, gap)), .. } = self.outline { gap } else { 0.0 }
+    }
+
+    pub(super) fn end_call(&mut self, length: f64) {
+        [&mut self.translation, &mut self.rotation, &mut self.vertices].into_iter().for_each(|path| path.end_call(length));
+        if let Outline::Distance { now, next } = &mut self.outline
+            && let Some((next, _)) = next.take()
+        {
+            *now = next;
+        }
+        let [start, end] = &mut self.heat;
+        start.clone_from(end);
+    }
+}

@@ -1,0 +1,43 @@
+//! A box along the axes.
+
+use glam::DVec3;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Bounds {
+    pub low: DVec3,
+    pub high: DVec3,
+}
+
+impl Bounds {
+    pub fn around(points: impl Iterator<Item = DVec3>) -> Self {
+        points.map(|point| Self { low: point, high: point }).reduce(Self::and).unwrap_or_default()
+    }
+
+    pub fn and(self, other: Self) -> Self {
+        Self { low: self.low.min(other.low), high: self.high.max(other.high) }
+    }
+
+    pub fn middle(self) -> DVec3 {
+        0.5 * (self.low + self.high)
+    }
+
+    /// 0 inside.
+    pub fn distance(self, point: DVec3) -> f64 {
+        (self.low - point).max(point - self.high).max(DVec3::ZERO).length()
+    }
+
+    /// The distance to the farthest corner.
+    pub fn reach(self, point: DVec3) -> f64 {
+        (self.high - point).max(point - self.low).length()
+    }
+
+    /// Whether a ray may touch the box. An axis that it does not run along is passed over.
+    pub fn meets(self, origin: DVec3, direction: DVec3) -> bool {
+        let (mut enters, mut leaves) = (0f64, f64::INFINITY);
+        for axis in (0..3).filter(|&axis| direction[axis] != 0.0) {
+            let [low, high] = [self.low, self.high].map(|end| (end[axis] - origin[axis]) / direction[axis]);
+            (enters, leaves) = (enters.max(low.min(high)), leaves.min(low.max(high)));
+        }
+        enters <= leaves * (1.0 + 1e-9)
+    }
+}

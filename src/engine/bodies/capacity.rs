@@ -1,0 +1,281 @@
+//! The volume of fluid that each cell holds.
+//!
+//! A sliver of a cell would shorten the step. So it borrows volume from its neighbours, until it holds half as much as
+//! its widest face is open. While bodies move, cells trade volume before each step, along with the fluid in it. That
+//! fills the cells which open, and empties those which close, without compressing anything.
+
+use super::cutter::{Cutter, Interval, cell};
+use super::{Bodies, Cuts, Wall};
+use crate::grid::{Boundary, Field, GHOSTS, Geometry, Grid, Moment, Openings, Side};
+use crate::state::{State, conserved, flow};
+
+/// A cell aims at a capacity of this share of its widest aperture. A face is narrowed for a cell that has less than the second.
+const FLOOR: f64 = 0.5;
+const LEAST: f64 = Geometry::LEAST_CAPACITY;
+/// A cell lends in proportion to what it has above its floor, and this share of all that it has.
+const LENT_ANYWAY: f64 = 0.05;
+/// The same for a closed cell in the first round, which lets those behind it drain through it.
+const RELAYED: f64 = 1e-6;
+const BORROWING_ROUNDS: usize = 2;
+const TRADING_ROUNDS: usize = 4;
+/// A wall sweeps no more of a cell's capacity in one step.
+const MOST_SWEPT: f64 = 0.75;
+const ROUND_OFF: f64 = 1e-14;
+
+/// The components of [`Cutter::offers`]: a cell's weight, its excess volume per weight of its neighbourhood, and the
+/// share of its part that it can give.
+const WEIGHT: usize = 0;
+const OFFER: usize = 1;
+const ABILITY: usize = 2;
+
+/// The faces that volume is traded through.
+#[derive(Clone, Copy)]
+struct Links<'a> {
+    dims: usize,
+    cells: &'a Field,
+    apertures: &'a Field,
+    earlier: &'a Field,
+}
+
+impl Links<'_> {
+    /// Each neighbour, and how open the face to it is. A cell that has just closed drains through its former faces.
+    fn of(self, wall: &Wall) -> impl Iterator<Item = ([isize; 3], f64)> {
+        let own = self.cells.at(cell::OPEN, wall.cell);
+        wall.around(self.dims).map(move |(side, face, other)| {
+            let are_open = own > 0.0 && self.cells.at(cell::OPEN, other) > 0.0;
+            (other, if are_open { self.apertures } else { self.earlier }.at(side.axis, face))
+        })
+    }
+
+    /// The volume that goes to each neighbour.
+    fn trades(self, offers: &Field, wall: &Wall) -> impl Iterator<Item = ([isize; 3], f64)> {
+        let [weight, offer] = [WEIGHT, OFFER].map(|component| offers.at(component, wall.cell));
+        self.of(wall).map(move |(other, link)| (other, link * (offer * offers.at(WEIGHT, other) - offers.at(OFFER, other) * weight)))
+    }
+
+    fn neighbourhood(self, offers: &Field, wall: &Wall) -> f64 {
+        self.of(wall).map(|(other, link)| link * offers.at(WEIGHT, other)).sum()
+    }
+
+    /// Lets each cell share its `excess` capacity with its neighbours, by their weights.
+    fn offer(self, grid: &Grid, walls: &[Wall], offers: &mut Field, excess: impl Fn(&Wall) -> f64) {
+        for wall in walls {
+            let weights = offers.at(WEIGHT, wall.cell) + self.neighbourhood(offers, wall);
+            *offers.at_mut(OFFER, wall.cell) = if weights > 0.0 { excess(wall) * wall.volume / weights } else { 0.0 };
+        }
+        grid.halo.wrap(offers, 1);
+    }
+}
+
+impl Cutter {
+    /// Cuts the grid anew. No fluid moves, so the cells keep their states.
+    pub fn cut_afresh(&mut self, grid: &Grid, mask: Option<&Field>, bodies: &mut Bodies, cuts: &mut Cuts) {
+        self.cut((grid, mask), bodies, Interval::NOW, false, cuts);
+        self.aim(grid, cuts, 0.0);
+        let (length, held) = (grid.shape.cells[0], &mut cuts.openings.held);
+        for row in grid.shape.interior().rows() {
+            held.line_mut(0, row, length).copy_from_slice(self.cells.line(cell::OPEN, row, length));
+        }
+        cuts.walls.iter().for_each(|wall| *held.at_mut(0, wall.cell) = self.cells.at(cell::TARGET, wall.cell));
+        self.narrow(grid, cuts);
+        self.complete(grid, cuts);
+        cuts.are_current = true;
+    }
+
+    /// Completes `cuts` from their apertures and held volumes, as a checkpoint has them.
+    pub fn resume(&mut self, grid: &Grid, mask: Option<&Field>, bodies: &mut Bodies, cuts: &mut Cuts) {
+        self.cut((grid, mask), bodies, Interval::NOW, true, cuts);
+        for axis in 0..grid.shape.dims {
+            let faces = grid.shape.faces(axis);
+            for row in faces.rows() {
+                let stored = self.earlier.line(axis, row, faces.extent[0]);
+                cuts.openings.apertures.line_mut(axis, row, faces.extent[0]).copy_from_slice(stored);
+            }
+        }
+        self.complete(grid, cuts);
+    }
+
+    /// Readies `cuts` for a step, and moves the fluid of `state` into its new cells. The fields of `spare` are overwritten.
+    pub fn advance(
+        &mut self,
+        (grid, mask): (&Grid, Option<&Field>),
+        bodies: &mut Bodies,
+        interval: Interval,
+        cuts: &mut Cuts,
+        [state, spare]: [&mut State; 2],
+    ) {
+        self.cut((grid, mask), bodies, interval, true, cuts);
+        self.aim(grid, cuts, interval.dt);
+        for round in 0..TRADING_ROUNDS {
+            self.trade(grid, cuts, round == 0, [state, spare]);
+        }
+        self.narrow(grid, cuts);
+        self.carry_over(grid, cuts, state);
+        self.complete(grid, cuts);
+        let [start, later @ ..] = &mut cuts.openings.capacities;
+        for (capacities, part) in later.iter_mut().zip([interval.first_stage, 1.0]) {
+            capacities.copy_from(start);
+            for wall in &cuts.walls {
+                // With the speed of its own end, the first stage leaves the last one that of the end of the step.
+                let growth = part * interval.dt * wall.growth(if part < 1.0 { part } else { 0.5 });
+                let capacity = capacities.at_mut(0, wall.cell);
+                *capacity += growth.max(-part * MOST_SWEPT * *capacity);
+            }
+            grid.halo.fill(capacities, 1, &[]);
+        }
+        cuts.are_moving = true;
+    }
+
+    /// Finds the capacities that the cells should have at the start of a step of `dt`, and their weights.
+    fn aim(&mut self, grid: &Grid, cuts: &mut Cuts, dt: f64) {
+        let (geometry, dims) = (Geometry::new(grid).with_openings(&cuts.openings), grid.shape.dims);
+        self.offers.fill(0.0);
+        for wall in &mut cuts.walls {
+            wall.close(geometry);
+            let (open, growth) = (self.cells.at(cell::OPEN, wall.cell), dt * wall.growth(0.5));
+            if open > 0.0 {
+                let apertures = wall.around(dims).map(|(side, face, _)| cuts.openings.apertures.at(side.axis, face));
+                let floor = FLOOR * apertures.fold(0.0, f64::max) + (-growth).max(0.0);
+                let wanted = (open - 0.5 * growth).max(floor);
+                (wall.wanted, *self.cells.at_mut(cell::TARGET, wall.cell)) = (wanted, open - 0.5 * growth);
+                *self.offers.at_mut(WEIGHT, wall.cell) = (wanted - floor + LENT_ANYWAY * wanted) * wall.nearness * wall.volume;
+            }
+        }
+        grid.halo.wrap(&mut self.offers, 1);
+        for _ in 0..BORROWING_ROUNDS {
+            let links = Links { dims, cells: &self.cells, apertures: &cuts.openings.apertures, earlier: &self.earlier };
+            links.offer(grid, &cuts.walls, &mut self.offers, |wall| self.cells.at(cell::TARGET, wall.cell) - wall.wanted);
+            for wall in &cuts.walls {
+                let links = Links { dims, cells: &self.cells, apertures: &cuts.openings.apertures, earlier: &self.earlier };
+                let given: f64 = links.trades(&self.offers, wall).map(|(_, volume)| volume).sum();
+                *self.cells.at_mut(cell::TARGET, wall.cell) -= given / wall.volume;
+            }
+        }
+        // In a gap that is thin throughout, borrowing finds nothing.
+        for wall in &cuts.walls {
+            let least = LEAST * self.cells.at(cell::OPEN, wall.cell);
+            *self.cells.at_mut(cell::TARGET, wall.cell) = self.cells.at(cell::TARGET, wall.cell).max(least);
+        }
+    }
+
+    /// Moves volume towards the targets, and with it the state and the first guesses of the solves.
+    fn trade(&mut self, grid: &Grid, cuts: &mut Cuts, relays: bool, [state, spare]: [&mut State; 2]) {
+        let (Cuts { openings: Openings { apertures, held, .. }, walls, .. }, offers) = (cuts, &mut self.offers);
+        let links = Links { dims: grid.shape.dims, cells: &self.cells, apertures, earlier: &self.earlier };
+        let target = |wall: &Wall| self.cells.at(cell::TARGET, wall.cell);
+        for wall in walls.iter().filter(|wall| self.cells.at(cell::OPEN, wall.cell) == 0.0) {
+            let has_outlet = links.of(wall).any(|(other, link)| link * self.cells.at(cell::OPEN, other) > 0.0);
+            *offers.at_mut(WEIGHT, wall.cell) = if relays && has_outlet { RELAYED * wall.volume } else { 0.0 };
+        }
+        grid.halo.wrap(offers, 1);
+        links.offer(grid, walls, offers, |wall| held.at(0, wall.cell) - target(wall));
+        for wall in walls.iter() {
+            let asked: f64 = links.trades(offers, wall).map(|(_, volume)| volume.max(0.0)).sum();
+            let spared = (held.at(0, wall.cell) - 0.5 * target(wall).min(held.at(0, wall.cell))) * wall.volume;
+            *offers.at_mut(ABILITY, wall.cell) = if asked > spared { spared / asked } else { 1.0 };
+        }
+        grid.halo.wrap(offers, 1);
+
+        let (mut old, mut new) = (state.of_cells_mut(), spare.of_cells_mut());
+        old.iter_mut().for_each(|field| grid.halo.wrap(field, 1));
+        for wall in walls.iter() {
+            let (mut trades, own) = ([([0; 3], 0.0); 6], wall.cell);
+            for (trade, (other, volume)) in trades.iter_mut().zip(links.trades(offers, wall)) {
+                *trade = (other, volume * offers.at(ABILITY, if volume > 0.0 { own } else { other }) / wall.volume);
+            }
+            let capacity = held.at(0, own) - trades.iter().map(|trade| trade.1).sum::<f64>();
+            let is_reached = (capacity - target(wall)).abs() < ROUND_OFF * held.at(0, own);
+            *held.at_mut(0, own) = if is_reached { target(wall) } else { capacity.max(0.0) };
+            for (old, new) in old.iter().zip(&mut new) {
+                for component in 0..old.components() {
+                    let (value, gains) = (old.at(component, own), trades.iter().filter(|trade| trade.1 < 0.0));
+                    let gain = gains.map(|&(other, share)| (value - old.at(component, other)) * (share / capacity.max(-share)));
+                    *new.at_mut(component, own) = value + gain.sum::<f64>();
+                }
+            }
+        }
+        for (old, new) in old.iter_mut().zip(&new) {
+            for wall in walls.iter() {
+                (0..old.components()).for_each(|n| *old.at_mut(n, wall.cell) = new.at(n, wall.cell));
+            }
+        }
+    }
+
+    /// Narrows the faces of the cells that could not borrow enough.
+    fn narrow(&self, grid: &Grid, cuts: &mut Cuts) {
+        let Openings { apertures, held, .. } = &mut cuts.openings;
+        grid.halo.wrap(held, 1);
+        for wall in &cuts.walls {
+            for (side, face, other) in wall.around(grid.shape.dims) {
+                let (own, is_side) = (held.at(0, wall.cell), Geometry::new(grid).mirrored(other) != other);
+                let least = match self.cells.at(cell::LISTED, other) > 0.0 {
+                    true => own.min(held.at(0, other)),
+                    false if own == 0.0 || is_side && grid.halo.sides[side.axis][side.end] == Boundary::Open => own,
+                    false => continue,
+                };
+                *apertures.at_mut(side.axis, face) = apertures.at(side.axis, face).min(least / LEAST);
+            }
+        }
+    }
+
+    /// Fits the face flow of `state` to the new apertures, and brings the cells to rest that have been emptied.
+    fn carry_over(&self, grid: &Grid, cuts: &Cuts, state: &mut State) {
+        let (geometry, dims, has_slip) = (Geometry::new(grid), grid.shape.dims, state.flow.components() > grid.shape.dims);
+        state.solved.iter_mut().for_each(|field| grid.halo.fill(field, 1, &[]));
+        grid.halo.fill(&mut state.q, 1, &[]);
+        let State { q, flow, .. } = state;
+        let density = |q: &Field, cell| q.at(conserved::MASSES, cell) + q.at(conserved::MASSES + 1, cell);
+        for wall in &cuts.walls {
+            let is_own = |side: &Side| side.end == 0 || wall.cell[side.axis] + 1 == grid.shape.cells[side.axis] as isize;
+            for (Side { axis, .. }, face, other) in wall.around(dims).filter(|(side, ..)| is_own(side)) {
+                let (old, new) = (self.earlier.at(axis, face), cuts.openings.apertures.at(axis, face));
+                let both = |component: usize| q.at(component + axis, wall.cell) + q.at(component + axis, other);
+                let mean = both(conserved::MOMENTUM) / (density(q, wall.cell) + density(q, other));
+                let fresh = mean * geometry.shell(geometry.at(face), axis).first();
+                let whole = if old > 0.0 { flow.at(flow::U + axis, face) / old } else { fresh };
+                *flow.at_mut(flow::U + axis, face) = whole * new;
+                if has_slip && old > 0.0 {
+                    *flow.at_mut(flow::j(dims) + axis, face) *= new / old;
+                } else if has_slip {
+                    *flow.at_mut(flow::w(dims) + axis, face) = 0.5 * both(conserved::w(dims));
+                }
+            }
+        }
+        for wall in cuts.walls.iter().filter(|wall| cuts.openings.held.at(0, wall.cell) == 0.0) {
+            let kinetic = conserved::load_in_space(&q.view(), geometry.at(wall.cell), dims).kinetic_energy().first();
+            *q.at_mut(conserved::ENERGY, wall.cell) -= kinetic;
+            (conserved::MOMENTUM..q.components()).for_each(|component| *q.at_mut(component, wall.cell) = 0.0);
+        }
+    }
+
+    /// Finds all that follows from the apertures and the held volumes.
+    fn complete(&self, grid: &Grid, cuts: &mut Cuts) {
+        let (Openings { solid, apertures, held, capacities: [start, ..], .. }, dims) = (&mut cuts.openings, grid.shape.dims);
+        for row in grid.shape.interior().rows() {
+            let length = grid.shape.cells[0];
+            let lines = solid.line_mut(0, row, length).iter_mut().zip(start.line_mut(0, row, length));
+            for ((solid, start), &held) in lines.zip(held.line(0, row, length)) {
+                (*solid, *start) = if held > 0.0 { (0.0, held) } else { (1.0, 1.0) };
+            }
+        }
+        for wall in cuts.walls.iter().filter(|wall| wall.around(dims).all(|(side, face, _)| apertures.at(side.axis, face) == 0.0)) {
+            (*solid.at_mut(0, wall.cell), *start.at_mut(0, wall.cell)) = (1.0, 1.0);
+        }
+        grid.halo.fill(solid, GHOSTS, &[]);
+        grid.halo.fill(start, 1, &[]);
+        let geometry = Geometry::new(grid).with_openings(&cuts.openings);
+        cuts.walls.retain_mut(|wall| {
+            wall.close(geometry);
+            for (Side { axis, end }, face, other) in wall.around(dims) {
+                let shift = self.cells.at(cell::SHIFT, other) - self.cells.at(cell::SHIFT, wall.cell);
+                if shift != 0.0 && geometry.joining(geometry.at(face), axis).any() {
+                    wall.shifts[axis][end] = shift;
+                    wall.skews[axis] += shift * geometry.conductance(geometry.at(face), axis).first() * grid.unit_volume();
+                }
+            }
+            let is_whole = wall.around(dims).all(|(side, face, _)| cuts.openings.apertures.at(side.axis, face) == 1.0);
+            let capacity = cuts.openings.capacities[Moment::Start as usize].at(0, wall.cell);
+            !(geometry.is_solid(wall.cell) || is_whole && capacity == 1.0 && wall.shifts == [[0.0; 2]; 3])
+        });
+    }
+}

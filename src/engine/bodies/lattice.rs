@@ -1,0 +1,92 @@
+//! A signed distance, given at the points of an even lattice and multilinear between them.
+
+use super::Bounds;
+use crate::grid::{Shape, Side};
+use glam::DVec3;
+
+pub struct Lattice {
+    /// At least two points along each axis.
+    pub points: Shape,
+    /// The first and the last of them.
+    pub bounds: Bounds,
+    /// With x fastest, and negative inside.
+    pub values: Vec<f64>,
+    spacing: DVec3,
+    /// Turns the values near the surface into distances, if they are only a multiple of those.
+    scale: f64,
+    /// The distance changes by no more than this per length.
+    pub steepest: f64,
+    /// What holds the surface, if there is one.
+    pub surface: Option<Bounds>,
+    /// For each end of each axis, whether the surface keeps clear of it. Elsewhere it goes straight on beyond the lattice.
+    is_clear: [[bool; 2]; 3],
+}
+
+impl Lattice {
+    pub fn new(points: Shape, bounds: Bounds, values: Vec<f64>) -> Self {
+        let gaps = points.cells.map(|count| (count - 1).max(1));
+        let spacing = (bounds.high - bounds.low) / DVec3::from_array(gaps.map(|count| count as f64));
+        let is_clear = [[true; 2]; 3];
+        let mut lattice = Self { points, bounds, values, spacing, scale: 1.0, steepest: 0.0, surface: None, is_clear };
+        let (mut slopes, mut crossed) = (0.0, 0.0);
+        for cell in (Shape { cells: gaps, ..points }).interior().indices() {
+            let value = |corner: usize| lattice.value([0, 1, 2].map(|axis| cell[axis] + (corner >> axis & 1)));
+            let (mut squared, corners) = (0.0, 0..1 << points.dims);
+            for axis in 0..points.dims {
+                let rises = corners.clone().map(|corner| (value(corner) - value(corner ^ 1 << axis)).abs());
+                squared += (rises.fold(0.0, f64::max) / spacing[axis]).powi(2);
+            }
+            if corners.clone().any(|corner| (value(corner) > 0.0) != (value(0) > 0.0)) {
+                let own = Bounds { low: lattice.place(cell), high: lattice.place(cell) + spacing };
+                lattice.surface = Some(lattice.surface.map_or(own, |all| all.and(own)));
+                (slopes, crossed) = (slopes + squared.sqrt(), crossed + 1.0);
+            }
+            lattice.steepest = lattice.steepest.max(squared.sqrt());
+        }
+        // A true distance is left as it is.
+        let slope = if crossed > 0.0 { slopes / crossed } else { lattice.steepest };
+        lattice.scale = if slope > 0.0 && !(0.8..1.25).contains(&slope) { slope.recip() } else { 1.0 };
+        lattice.steepest = (lattice.steepest * lattice.scale).max(1.0);
+        for side in Side::all(points.dims) {
+            let mut signs = side.columns(points).map(|column| lattice.value(column.first.map(|n| n as usize)) > 0.0);
+            let first = signs.next();
+            let is_clear = signs.all(|sign| Some(sign) == first);
+            lattice.is_clear[side.axis][side.end] = is_clear;
+        }
+        lattice
+    }
+
+    fn value(&self, [i, j, k]: [usize; 3]) -> f64 {
+        self.values[i + self.points.cells[0] * (j + self.points.cells[1] * k)]
+    }
+
+    fn place(&self, index: [usize; 3]) -> DVec3 {
+        self.bounds.low + self.spacing * DVec3::from_array(index.map(|n| n as f64))
+    }
+
+    pub fn distance(&self, point: DVec3) -> f64 {
+        let (mut first, mut shares, mut beyond) = ([0; 3], [0.0; 3], 0.0);
+        for axis in 0..self.points.dims {
+            let (last, along) = (self.points.cells[axis] - 1, (point - self.bounds.low)[axis] / self.spacing[axis]);
+            let within = along.clamp(0.0, last as f64);
+            first[axis] = (within as usize).min(last - 1);
+            shares[axis] = within - first[axis] as f64;
+            if self.is_clear[axis][usize::from(along > 0.0)] {
+                beyond += ((along - within) * self.spacing[axis]).powi(2);
+            }
+        }
+        let weighed = |corner: usize| {
+            let weight = |axis: usize| if corner >> axis & 1 == 1 { shares[axis] } else { 1.0 - shares[axis] };
+            weight(0) * weight(1) * weight(2) * self.value([0, 1, 2].map(|axis| first[axis] + (corner >> axis & 1)))
+        };
+        let distance = self.scale * (0..1 << self.points.dims).map(weighed).sum::<f64>();
+        if beyond > 0.0 { (distance * distance + beyond).sqrt() * if distance > 0.0 { 1.0 } else { -1.0 } } else { distance }
+    }
+
+    /// How far the surface is from that of `other` at most.
+    pub fn gap(&self, other: &Self) -> f64 {
+        let near = self.points.interior().indices().map(|index| (index, self.scale * self.value(index)));
+        let near = near.filter(|(_, own)| own.abs() <= self.spacing.length());
+        near.map(|(index, own)| (other.distance(self.place(index)) - own).abs()).fold(0.0, f64::max)
+    }
+}

@@ -1,0 +1,141 @@
+//! Bodies: cutting the grid when a host changes them, and before each step in which they move.
+
+use super::{Call, Stepper};
+use crate::bodies::loads::{self, Bookkeeper, Load};
+use crate::bodies::{Bodies, Cuts, Cutter, DVec3, Interval};
+use crate::forcing::Forcing;
+use crate::grid::{Allocator, OutOfMemory};
+use crate::integrators::GAMMA;
+use crate::setup::specialised;
+use crate::state::{self, Failure, primitive};
+
+/// What a stepper needs once it has had a body.
+pub struct Workshop {
+    cutter: Cutter,
+    /// The cuts before a call or a change.
+    backup: Cuts,
+    /// Storage for the cuts while there is no body.
+    idle: Option<Cuts>,
+}
+
+impl Stepper {
+    pub fn make_room_for_bodies(&mut self) -> Result<(), OutOfMemory> {
+        let (allocator, setup) = (&mut Allocator::new(), &self.setup);
+        let workshop = match &mut self.workshop {
+            Some(workshop) => workshop,
+            none => none.insert(Workshop { cutter: Cutter::new(allocator, setup)?, backup: Cuts::new(allocator, setup)?, idle: None }),
+        };
+        if self.forcing.cuts.is_none() && workshop.idle.is_none() {
+            workshop.idle = Some(Cuts::new(allocator, setup)?);
+        }
+        Ok(())
+    }
+
+    /// Changes the bodies in a way that leaves them where they are.
+    pub fn change_bodies(&mut self, change: impl FnOnce(&mut Bodies)) {
+        change(&mut self.forcing.bodies);
+        if self.has_state {
+            self.limit_by_borders();
+        }
+        if self.has_state && !self.current.has_stepped {
+            self.open_ledger();
+        }
+    }
+
+    /// Lets `swap` trade the mask, or bodies in other places, with the present ones. If that fails, it trades them back.
+    /// Cells that close come to rest, and those that open go on from there.
+    pub fn recut(&mut self, mut swap: impl FnMut(&mut Forcing)) -> Result<(), Failure> {
+        let had_cuts = self.back_up_cuts();
+        swap(&mut self.forcing);
+        self.keep_cuts(!self.forcing.bodies.list.is_empty());
+        if let (Forcing { cuts: Some(cuts), bodies, solid, .. }, Some(workshop)) = (&mut self.forcing, &mut self.workshop) {
+            workshop.cutter.cut_afresh(&self.setup.grid, solid.as_ref(), bodies, cuts);
+        }
+        let outcome = if !self.has_fluid() {
+            Err(Failure::NoFluid)
+        } else if self.has_state {
+            self.next.q.copy_from(&self.current.q);
+            self.adopt_afresh()
+        } else {
+            Ok(())
+        };
+        outcome.inspect_err(|_| {
+            swap(&mut self.forcing);
+            self.keep_cuts(had_cuts);
+            self.restore_cuts();
+        })
+    }
+
+    /// Completes cuts that have come from a checkpoint.
+    pub fn resume_cuts(&mut self) -> Result<(), Failure> {
+        if let (Forcing { cuts: Some(cuts), bodies, solid, .. }, Some(workshop)) = (&mut self.forcing, &mut self.workshop) {
+            workshop.cutter.resume(&self.setup.grid, solid.as_ref(), bodies, cuts);
+        }
+        if self.has_fluid() { Ok(()) } else { Err(Failure::NoFluid) }
+    }
+
+    pub(super) fn has_fluid(&self) -> bool {
+        let (grid, geometry) = (&self.setup.grid, self.geometry());
+        grid.anywhere(grid.shape.interior().indices().any(|cell| !geometry.is_solid(cell.map(|n| n as isize))))
+    }
+
+    fn keep_cuts(&mut self, are_needed: bool) {
+        if let Some(workshop) = self.workshop.as_mut().filter(|_| are_needed != self.forcing.cuts.is_some()) {
+            std::mem::swap(&mut workshop.idle, &mut self.forcing.cuts);
+        }
+    }
+
+    /// Returns whether there are any.
+    pub(super) fn back_up_cuts(&mut self) -> bool {
+        let both = self.workshop.as_mut().zip(self.forcing.cuts.as_ref());
+        both.map(|(workshop, cuts)| workshop.backup.copy_from(cuts)).is_some()
+    }
+
+    pub(super) fn restore_cuts(&mut self) {
+        if let (Some(workshop), Some(cuts)) = (&self.workshop, &mut self.forcing.cuts) {
+            cuts.copy_from(&workshop.backup);
+        }
+    }
+
+    /// Whether the next step of a call must cut the grid anew.
+    pub(super) fn must_cut(&self, call: Call) -> bool {
+        let moves = || self.forcing.bodies.rate_during(&self.setup, call.length) > 0.0;
+        self.forcing.cuts.as_ref().is_some_and(|cuts| !cuts.are_current || moves())
+    }
+
+    /// Cuts the grid for a step of `dt`, and pours the present state into its cells.
+    pub(super) fn move_bodies(&mut self, call: Call, dt: f64) {
+        let (Forcing { cuts: Some(cuts), bodies, solid, .. }, Some(workshop)) = (&mut self.forcing, &mut self.workshop) else {
+            return;
+        };
+        let shares = [call.share(), Call { remaining: call.remaining - dt, ..call }.share()];
+        let interval = Interval { length: call.length, shares, dt, first_stage: GAMMA };
+        let states = [&mut self.current, &mut self.next];
+        workshop.cutter.advance((&self.setup.grid, solid.as_ref()), bodies, interval, cuts, states);
+        cuts.are_current = bodies.rate_during(&self.setup, call.length) == 0.0;
+        let (geometry, q) = (self.forcing.geometry(&self.setup), &self.current.q);
+        specialised!(self.setup, state::survey(geometry, q, &mut self.primitives));
+        self.cut_planes();
+    }
+
+    /// Enters the loads of a fluid that no step has moved.
+    pub(super) fn open_loads(&mut self) {
+        let (Forcing { bodies, cuts, .. }, entries) = (&self.forcing, &mut self.current.ledger.bodies);
+        let (geometry, gravity) = (self.forcing.geometry(&self.setup), DVec3::from_array(self.setup.model.gravity));
+        entries.clear();
+        entries.resize(bodies.entry_count(), 0.0);
+        let mut keeper = Bookkeeper { bodies, entries, call: 1.0, is_last: true };
+        for wall in cuts.iter().flat_map(|cuts| &cuts.walls) {
+            let [rho, p] = [primitive::RHO, primitive::P].map(|component| self.primitives.at(component, wall.cell));
+            let [_, force] = loads::inertia(geometry, wall, rho, gravity, |_, _| 0.0);
+            keeper.enter(wall, Load { pressure: Some(p), force, ..Load::default() }, 1.0, 0.0);
+        }
+        self.add_up_loads();
+    }
+
+    pub(super) fn add_up_loads(&mut self) {
+        if let Some(team) = self.setup.grid.team().filter(|_| self.forcing.cuts.is_some()) {
+            loads::add_up(team, &mut self.current.ledger.bodies);
+        }
+    }
+}
