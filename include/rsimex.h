@@ -156,16 +156,6 @@ typedef struct rsimex_snapshot rsimex_snapshot;
 typedef struct rsimex_solver rsimex_solver;
 
 /**
- * Receives a message, which is valid until it returns.
- */
-typedef void (*rsimex_log_callback)(void *user, int32_t level, const char *message);
-
-/**
- * Receives the time reached and the share of the call that is done. Any result but 0 cancels the call.
- */
-typedef int32_t (*rsimex_progress_callback)(void *user, double time, double done);
-
-/**
  * Cell (i,j,k) is data[offset + i*stride[0] + j*stride[1] + k*stride[2]].
  * A NULL layout means packed with x fastest: Fortran's a(nx,ny,nz), C's a[nz][ny][nx].
  */
@@ -183,6 +173,16 @@ typedef struct rsimex_input {
   int64_t length;
   const struct rsimex_layout *layout;
 } rsimex_input;
+
+/**
+ * Receives a message, which is valid until it returns.
+ */
+typedef void (*rsimex_log_callback)(void *user, int32_t level, const char *message);
+
+/**
+ * Receives the time reached and the share of the call that is done. Any result but 0 cancels the call.
+ */
+typedef int32_t (*rsimex_progress_callback)(void *user, double time, double done);
 
 #ifdef __cplusplus
 extern "C" {
@@ -204,6 +204,73 @@ int32_t rsimex_check_version(int32_t major, int32_t minor);
  * The version of the library that is loaded, as "major.minor.patch".
  */
 const char *rsimex_version(void);
+
+/**
+ * Gives the body of that name its shape as a signed distance, negative inside, and makes the body if it is new.
+ * data: length doubles with x fastest, at the points of an even lattice from lower to upper. points, lower and
+ * upper have one value per axis of the grid. when: RSIMEX_NOW, or RSIMEX_END_OF_STEP for a shape that deforms.
+ */
+int32_t rsimex_set_body_distance(struct rsimex_solver *solver,
+                                 const char *body,
+                                 int32_t when,
+                                 const double *data,
+                                 int64_t length,
+                                 const int64_t *points,
+                                 const double *lower,
+                                 const double *upper);
+
+/**
+ * Gives the body of that name its shape as a closed surface, and makes the body if it is new.
+ * vertices: length doubles, with one coordinate per axis for each vertex in turn. facets: count numbers of vertices,
+ * from 0, with two for each segment in 2D and three for each triangle in 3D. In 2D, a count of 0 means the polygon
+ * of the vertices in their order.
+ */
+int32_t rsimex_set_body_surface(struct rsimex_solver *solver,
+                                const char *body,
+                                const double *vertices,
+                                int64_t length,
+                                const int64_t *facets,
+                                int64_t count);
+
+/**
+ * Sets count values of a body, each packed and without a layout. The others stay. when: as for rsimex_set_boundary.
+ *
+ *   translation, velocity          one value per axis
+ *   rotation, angular_velocity     an angle in 2D, and a vector along the axis in 3D
+ *   vertices, vertex_velocities    as the vertices of its surface
+ *   wall_T or wall_heat_flux       one value, or one per vertex
+ *
+ * For now only: centre (one value per axis), no_slip and holds_fluid (0 or 1), contact_angle and reference_p.
+ */
+int32_t rsimex_set_body(struct rsimex_solver *solver,
+                        const char *body,
+                        int32_t when,
+                        const struct rsimex_input *fields,
+                        int64_t count);
+
+/**
+ * count (out): the number of doubles that rsimex_get_body gives for name.
+ */
+int32_t rsimex_body_size(const struct rsimex_solver *solver,
+                         const char *body,
+                         const char *name,
+                         int64_t *count);
+
+/**
+ * Copies values of a body to the start of data (out), which has room for length doubles. name is one that
+ * rsimex_set_body takes, or one of the loads force, torque, heat, vertex_forces and vertex_heats. Those are means
+ * over the latest step, and end_force, end_torque and so on are the values at its end.
+ */
+int32_t rsimex_get_body(const struct rsimex_solver *solver,
+                        const char *body,
+                        const char *name,
+                        double *data,
+                        int64_t length);
+
+/**
+ * Removes a body. The cells that it opens go on from rest.
+ */
+int32_t rsimex_remove_body(struct rsimex_solver *solver, const char *body);
 
 /**
  * Sends messages up to level to callback, or to nobody if it is NULL. user is only handed back.
@@ -350,10 +417,12 @@ int32_t rsimex_set_solid(struct rsimex_solver *solver,
                          const struct rsimex_layout *layout);
 
 /**
- * force (out): three components of the force of the fluid's pressure on target, which is a side or
- * "solid", as a mean over the latest step. Until there is one, it is the present force.
+ * force (out): three components of the force of the fluid's pressure and stress on target, which is a side, or
+ * "solid" for the mask and all bodies, as a mean over the latest step. Until there is one, it is the present force.
  */
-int32_t rsimex_get_force(const struct rsimex_solver *solver, const char *target, double *force);
+int32_t rsimex_get_force(const struct rsimex_solver *solver,
+                         const char *target,
+                         double *force);
 
 /**
  * Interpolates a field linearly at count points. points: length doubles, with one coordinate per axis

@@ -51,6 +51,7 @@ pub use solver::{
 /// What the command and the preCICE adapter share with the library. It is not a public interface.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::config::decode_text;
     pub use crate::control::count_steps;
     pub use crate::error::unknown_name;
     pub use crate::solver::warnings;

@@ -41,7 +41,11 @@ fn stepping_does_not_allocate() {
     let torn = Case::new(&[30, 4], [AIR, WATER]).bounded("x", "wall");
     let mut duct = coupled::busy(&[12, 9], &(cases::grids::all_wavy(&[12, 9]) + cases::grids::AXISYMMETRIC));
     cases::ducts::roughen(&mut duct, true);
+    let mut stirred = coupled::busy(&[19, 17], &cases::viscous::with_all_physics()[5]);
+    cases::bodies::stir(&mut stirred);
+    stirred.step(0.02).unwrap();
     let solvers = [
+        stirred,
         duct,
         fluids::bubble_column(&[50]),
         coupled::busy(&[12, 9], ""),

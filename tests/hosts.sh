@@ -158,6 +158,7 @@ check "only rsimex_ symbols are exported" nm exports
 check "the header as C++" "$CXX" $CXX -std=c++11 "${warnings[@]}" -fsyntax-only -x c++ "$root/include/rsimex.h"
 check "C++" "$CC $CXX" cpp
 check "C++: particles" "$CXX" cpp_example particles
+check "C++: floating box" "$CXX" cpp_example floating_box
 wide="-fdefault-integer-8 -fdefault-real-8"
 check "Fortran" "$CC $FC" fortran "" ""
 check "Fortran with 8-byte defaults" "$CC $FC" fortran "$wide" "$wide"

@@ -60,9 +60,13 @@ pub fn points(values: &[f64], components: std::ops::Range<usize>) -> Vec<DVec3> 
 
 /// Refuses the first of `values` for which `demand` has words.
 pub fn check_values(name: &str, values: &[f64], demand: impl Fn(f64) -> Option<&'static str>) -> Result<(), Error> {
-    let words = |given: f64| demand(given).or((given.is_nan() || given.abs() > LARGEST).then_some("finite, and at most 1e50 in size"));
+    let words = |given: f64| {
+        demand(given).or((given.is_nan() || given.abs() > LARGEST).then_some("finite, and at most 1e50 in size"))
+    };
     match values.iter().enumerate().find_map(|(n, &given)| Some((n, given, words(given)?))) {
-        Some((n, given, words)) => Err(Error::new(ErrorKind::Inadmissible, format!("{name}[{n}] is {given:?}, but must be {words}"))),
+        Some((n, given, words)) => {
+            Err(Error::new(ErrorKind::Inadmissible, format!("{name}[{n}] is {given:?}, but must be {words}")))
+        }
         None => Ok(()),
     }
 }
@@ -143,13 +147,16 @@ impl Property {
 
     /// None unless it holds, or has been given for the end of the next step.
     pub fn get(self, dims: usize, body: &Body, when: When) -> Option<Vec<f64>> {
-        let list = |points: &[DVec3]| points.iter().flat_map(|point| self.components(dims).map(|axis| point[axis])).collect();
+        let list =
+            |points: &[DVec3]| points.iter().flat_map(|point| self.components(dims).map(|axis| point[axis])).collect();
         let values: Vec<f64> = match (self, when) {
             (Place { path }, When::Now) => list(&body.paths()[path].places),
             (Velocity { path }, When::Now) => list(&body.paths()[path].velocities),
             (Place { path }, When::EndOfStep) => list(body.paths()[path].end_places.as_ref()?),
             (Velocity { path }, When::EndOfStep) => list(body.paths()[path].end_velocities.as_ref()?),
-            (Heat { is_temperature }, _) if is_temperature == body.has_temperature => body.heat[when.ends().start].clone(),
+            (Heat { is_temperature }, _) if is_temperature == body.has_temperature => {
+                body.heat[when.ends().start].clone()
+            }
             (Heat { .. }, _) | (_, When::EndOfStep) => return None,
             (Centre, _) => list(&[body.centre]),
             (HoldsFluid, _) => vec![body.holds_fluid.into()],

@@ -1,5 +1,6 @@
 //! A case: the library's configuration, an initial state, and what to do with it.
 
+use crate::bodies::{Bodies, Motions};
 use crate::table::{Table, merge};
 use crate::{Context, Result, edges, initial};
 use rsimex::internal::warnings;
@@ -9,7 +10,7 @@ use std::path::Path;
 
 const LIBRARY_TABLES: [&str; 9] =
     ["grid", "phase1", "phase2", "relaxation", "physics", "boundary", "solid", "scheme", "parallel"];
-const OWN_TABLES: [&str; 6] = ["define", "duct", "initial", "run", "output", "precice"];
+const OWN_TABLES: [&str; 7] = ["define", "body", "duct", "initial", "run", "output", "precice"];
 /// Starts the host's data of a checkpoint that holds a case. The texts follow, each after a NUL.
 const MARK: &str = "rsimex case 1";
 
@@ -74,11 +75,21 @@ impl Case {
         settings.iter().filter_map(|line| line.parse::<toml::Table>().ok()).all(|table| table.keys().all(steers))
     }
 
+    fn bodies(&self, solver: &Solver) -> Result<Bodies> {
+        Bodies::read(solver, self.tables.clone().tables("body")?, self.table("define")?)
+    }
+
+    /// What moves the bodies of a solver that this case has started.
+    pub fn motions(&self, solver: &Solver) -> Result<Motions> {
+        self.bodies(solver)?.motions(solver)
+    }
+
     /// A solver at time 0. Files are found relative to `folder`.
     pub fn start(&self, folder: &Path) -> Result<Solver> {
         let mut config = self.config.clone();
         edges::apply(&mut config, self.table("grid")?, folder)?;
         let mut solver = Solver::new(&config)?;
+        self.bodies(&solver)?.make(&mut solver, folder)?;
         initial::apply(&mut solver, [self.table("define")?, self.table("duct")?, self.table("initial")?], folder)?;
         for warning in warnings(&solver) {
             // A run goes on even if nobody reads its log.

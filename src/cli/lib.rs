@@ -1,8 +1,11 @@
 //! Case files and their output, on the public Rust API.
 
+pub mod bodies;
 pub mod case;
 mod edges;
 mod formula;
+mod function;
+mod history;
 mod hydrostatic;
 mod initial;
 mod laplace;

@@ -1,5 +1,6 @@
 //! The table `output`: which files are written, and when.
 
+use crate::bodies::loads::Loads;
 use crate::probes::Probes;
 use crate::table::{Table, number};
 use crate::{AXES, Context, Result, field, picture};
@@ -28,6 +29,7 @@ pub struct Output {
     csv: Vec<String>,
     png: Vec<String>,
     probes: Option<Probes>,
+    loads: Vec<Loads>,
     last_time: Option<f64>,
 }
 
@@ -74,7 +76,8 @@ impl Output {
             .map(|points| Probes::new(solver, folder.join("probes.csv"), points, probed));
         let every = table.positive("every")?.unwrap_or(f64::INFINITY);
         table.finish()?;
-        Ok(Self { folder, every, vtk, csv, png, probes: probes.transpose()?, last_time: None })
+        let loads = solver.bodies().map(|body| Loads::new(solver, body, &folder)).collect::<Result<_>>()?;
+        Ok(Self { folder, every, vtk, csv, png, probes: probes.transpose()?, loads, last_time: None })
     }
 
     /// Where a case's files go unless the user says otherwise.
@@ -88,13 +91,14 @@ impl Output {
         if next < end - SLACK * self.every { next } else { end }
     }
 
-    /// Adds a row of probes and, if one is due or `is_last`, a frame. Returns whether it wrote a frame.
+    /// Adds a row of probes and of loads and, if one is due or `is_last`, a frame. Returns whether it wrote a frame.
     pub fn record(&mut self, solver: &Solver, is_last: bool) -> Result<bool> {
         let (time, earlier) = (solver.time(), self.last_time.replace(solver.time()));
         if earlier.is_none() {
             std::fs::create_dir_all(&self.folder).within(self.folder.display())?;
         }
         self.probes.iter_mut().try_for_each(|probes| probes.record(solver))?;
+        self.loads.iter_mut().try_for_each(|loads| loads.record(solver))?;
         let number = intervals(time, self.every);
         let is_due = earlier.map_or(time == 0.0, |earlier| number > intervals(earlier, self.every));
         if is_due || is_last {

@@ -3,6 +3,7 @@
 use crate::progress::Progress;
 use rsimex::Solver;
 use rsimex::internal::count_steps;
+use rsimex_cli::bodies::Motions;
 use rsimex_cli::case::Case;
 use rsimex_cli::output::{CHECKPOINT, Output, intervals};
 use rsimex_cli::{Context, Result};
@@ -14,6 +15,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 struct Run {
     solver: Solver,
+    motions: Motions,
     output: Output,
     end: f64,
     checkpoint_every: f64,
@@ -76,7 +78,13 @@ impl Run {
         let end = end.ok_or("run.end_time is missing; put it in the case, or pass --set run.end_time=...")?;
         solver.set_host_data(&case.bytes())?;
         let output = Output::new(case.table("output")?, &solver, folder)?;
-        Ok(Self { solver, output, end, checkpoint_every: checkpoint_every.unwrap_or(f64::INFINITY) })
+        Ok(Self {
+            motions: case.motions(&solver)?,
+            solver,
+            output,
+            end,
+            checkpoint_every: checkpoint_every.unwrap_or(f64::INFINITY),
+        })
     }
 
     fn go(mut self) -> Result<ExitCode> {
@@ -109,13 +117,14 @@ impl Run {
 
     /// One step, which depends on nothing but the solver and the case. So a run can stop after any.
     fn step(&mut self, checkpoint: &Path) -> Result<bool> {
-        let (time, stable_dt) = (self.solver.time(), self.solver.stable_dt()?);
-        let target = self.output.next_time(time, self.end);
+        let (time, target) = (self.solver.time(), self.output.next_time(self.solver.time(), self.end));
+        let stable_dt = self.motions.limit(&self.solver, self.solver.stable_dt()?.min(target - time))?;
         let count = count_steps(target - time, stable_dt);
         let next = if count > 1.0 { time + (target - time) / count } else { target };
         if next <= time {
             return Err(format!("a step of {:e} is too short to advance the time", stable_dt.min(target - time)).into());
         }
+        self.motions.lead(&mut self.solver, next)?;
         self.solver.advance_to(next)?;
         let wrote_frame = self.output.record(&self.solver, next == self.end)?;
         if intervals(next, self.checkpoint_every) > intervals(time, self.checkpoint_every) {

@@ -47,7 +47,12 @@ impl<'a> Scope<'a> {
             scope.names.extend([name.into(), format!("d{name}")]);
             scope.values.extend([field(solver, &format!("position_{name}"))?, widths]);
         }
-        let (first, keys) = (scope.names.len(), definitions.keys());
+        let keys = definitions.keys();
+        if !keys.iter().any(|key| key.eq_ignore_ascii_case("t")) {
+            scope.names.push("t".into());
+            scope.values.push(vec![0.0]);
+        }
+        let first = scope.names.len();
         if keys.len() > MAX_DEFINITIONS {
             return Err(format!("define may have at most {MAX_DEFINITIONS} keys").into());
         }

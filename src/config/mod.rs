@@ -12,6 +12,11 @@ use keys::Key;
 use std::collections::BTreeMap;
 use std::path::Path;
 
+/// The text of a file in UTF-8 or UTF-16, without a byte-order mark and with plain line ends.
+pub fn decode_text(bytes: &[u8]) -> String {
+    text::normalise(&text::decode(bytes))
+}
+
 /// The value of a configuration key. Integers are accepted for reals.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -91,9 +96,7 @@ impl Config {
     /// The text of a file as [`Self::load`] decodes it, without a byte-order mark and with plain line ends.
     pub fn read_text(path: impl AsRef<Path>) -> Result<String, Error> {
         let path = path.as_ref();
-        text::read(path)
-            .map(|bytes| text::normalise(&text::decode(&bytes)))
-            .map_err(|error| error.within(path.display()))
+        text::read(path).map(|bytes| decode_text(&bytes)).map_err(|error| error.within(path.display()))
     }
 
     #[cfg(not(test))]

@@ -51,8 +51,12 @@ pub unsafe extern "C" fn rsimex_set_body_surface(
     count: i64,
 ) -> i32 {
     // SAFETY: the header's conventions.
-    let given = || unsafe { Ok((text("body", body)?, values("vertices", vertices, length)?, values("facets", facets, count)?)) };
-    guard(|| change(solver, given(), |solver, (body, vertices, facets)| solver.set_body_surface(body, vertices, facets)))
+    let given = || unsafe {
+        Ok((text("body", body)?, values("vertices", vertices, length)?, values("facets", facets, count)?))
+    };
+    guard(|| {
+        change(solver, given(), |solver, (body, vertices, facets)| solver.set_body_surface(body, vertices, facets))
+    })
 }
 
 /// Sets count values of a body, each packed and without a layout. The others stay. when: as for rsimex_set_boundary.
@@ -86,7 +90,9 @@ pub unsafe extern "C" fn rsimex_body_size(
 ) -> i32 {
     // SAFETY: the header's conventions.
     guard(|| unsafe {
-        query(solver, "count", count, |solver| Ok(solver.get_body(text("body", body)?, text("name", name)?)?.len() as i64))
+        query(solver, "count", count, |solver| {
+            Ok(solver.get_body(text("body", body)?, text("name", name)?)?.len() as i64)
+        })
     })
 }
 

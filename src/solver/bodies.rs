@@ -51,7 +51,11 @@ impl Solver {
     pub fn set_body_surface(&mut self, name: &str, vertices: &[f64], facets: &[i64]) -> Result<(), Error> {
         let made = self.make_room_for_body(name).and_then(|()| mesh(self.geometry().dims, vertices, facets));
         let (mesh, places) = self.agree(made.map_err(within(name)))?;
-        agree_on(self.team(), "the body", (name, digest(bytemuck::cast_slice(vertices)), digest(bytemuck::cast_slice(facets))))?;
+        agree_on(
+            self.team(),
+            "the body",
+            (name, digest(bytemuck::cast_slice(vertices)), digest(bytemuck::cast_slice(facets))),
+        )?;
         self.reshape(name, Outline::Surface(mesh), places)
     }
 
@@ -94,16 +98,19 @@ impl Solver {
     /// Sets a body's place, its velocity and what its surface does, as docs/bodies.md lists them. What is not named stays.
     pub fn set_body(&mut self, name: &str, when: When, fields: &[Input]) -> Result<(), Error> {
         let (number, properties) = self.agree(self.check_body_inputs(name, when, fields))?;
-        let mut given: Vec<_> = fields.iter().map(|input| (input.name, digest(bytemuck::cast_slice(input.data)))).collect();
+        let mut given: Vec<_> =
+            fields.iter().map(|input| (input.name, digest(bytemuck::cast_slice(input.data)))).collect();
         given.sort_unstable();
         agree_on(self.team(), "the body's values and their time", (name, when, given))?;
         let (dims, body) = (self.geometry().dims, self.body(name)?.1);
         let inputs = || properties.iter().zip(fields);
         // A new cut drops what steps hand on, which a host that repeats the present place would not expect.
-        let news = || inputs().filter(|(property, input)| property.get(dims, body, when).as_deref() != Some(input.data));
+        let news =
+            || inputs().filter(|(property, input)| property.get(dims, body, when).as_deref() != Some(input.data));
         let displaces = news().any(|(property, _)| property.displaces(when));
         let jumps = when == When::Now && news().any(|(property, _)| matches!(property, Property::Velocity { .. }));
-        let change = |body: &mut Body| inputs().for_each(|(property, input)| property.set(dims, body, when, input.data));
+        let change =
+            |body: &mut Body| inputs().for_each(|(property, input)| property.set(dims, body, when, input.data));
         if displaces {
             let mut body = body.clone();
             change(&mut body);
@@ -125,7 +132,10 @@ impl Solver {
         }
         for (property, input) in properties.iter().zip(fields) {
             if input.layout.is_some() {
-                return Err(Error::argument(format!("{} has a layout, but a body's values must be packed", input.name)));
+                return Err(Error::argument(format!(
+                    "{} has a layout, but a body's values must be packed",
+                    input.name
+                )));
             }
             property.check(self.stepper.setup(), body, when, (input.name, input.data)).map_err(within(name))?;
         }
@@ -137,7 +147,9 @@ impl Solver {
     pub fn get_body(&self, name: &str, what: &str) -> Result<Vec<f64>, Error> {
         let ((number, body), dims) = (self.body(name)?, self.geometry().dims);
         if let Some((_, property)) = PROPERTIES.iter().find(|(known, _)| *known == what) {
-            return property.get(dims, body, When::Now).ok_or_else(|| within(name)(Error::argument(format!("it has no {what}"))));
+            return property
+                .get(dims, body, When::Now)
+                .ok_or_else(|| within(name)(Error::argument(format!("it has no {what}"))));
         }
         let ends = LOADS.map(|load| format!("end_{load}"));
         let known = LOADS.into_iter().chain(ends.iter().map(String::as_str));

@@ -153,8 +153,7 @@ fn check_line(
     let shape = setup.grid.shape;
     let [values, alphas] = [component, conserved::ALPHA].map(|component| q.line(component, (j, k), shape.cells[0]));
     let least_p = setup.model.least_pressure();
-    let cells =
-        Cells { values, alphas, solid: forcing.all_solid().map(|mask| mask.line(0, (j, k), shape.cells[0])) };
+    let cells = Cells { values, alphas, solid: forcing.all_solid().map(|mask| mask.line(0, (j, k), shape.cells[0])) };
     let positive = |value: f64| (value > 0.0) & (value < f64::INFINITY);
     let (index, demand) = match quantity {
         Alpha => (cells.first_failure(|value, _| (0.0..=1.0).contains(&value)), "from 0 to 1"),

@@ -3,6 +3,7 @@
 // Each of those uses a part.
 #![allow(dead_code)]
 
+pub mod bodies;
 pub mod capillary;
 pub mod coupled;
 pub mod ducts;

@@ -1,6 +1,6 @@
 //! Coverage-guided fuzzing of everything that reads a user's file. `make fuzz` runs it.
 //!
-//! An input is a checkpoint, an array or a case, by its first bytes.
+//! An input is a checkpoint, an array, an STL file or a case, by its first bytes.
 
 #![no_main]
 
@@ -12,6 +12,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         checkpoint(bytes.to_vec());
     } else if bytes.starts_with(b"\x93") {
         drop(rsimex_cli::npy::read(bytes, &[3, 2]));
+    } else if bytes.starts_with(b"solid") {
+        drop(rsimex_cli::bodies::stl::read(bytes.to_vec()));
     } else {
         let small = ["grid.cells = [3, 2]".into(), "parallel.threads = 1".into()];
         let case = Case::parse(String::from_utf8_lossy(bytes).into(), &small, "case");

@@ -70,7 +70,8 @@ fn assert_balanced(solver: &mut Solver, dt: f64, sources: [f64; 6]) {
         }
         // More may have passed through than is there.
         let held = before + solver.on_side("x_low", &format!("outflow_{name}")).iter().sum::<f64>().abs();
-        let (error, scale) = (solver.count(&format!("total_{name}")) - before - gain, if n < 3 { held } else { impulse });
+        let (error, scale) =
+            (solver.count(&format!("total_{name}")) - before - gain, if n < 3 { held } else { impulse });
         assert!(error.abs() < 1e-13 * scale, "{name}: {error:e} of {scale:e} in {solver:?}");
     }
 }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 pub const CHECKS: &str = "Case | Quantity | Ours | Expected | Verdict";
 
 pub struct Report {
-    folder: PathBuf,
+    pub folder: PathBuf,
     table: String,
 }
 

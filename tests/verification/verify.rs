@@ -3,6 +3,7 @@
 //!
 //! Usage: verify DATA_FOLDER [CASE...], with cases such as P1 or R4.
 
+mod bodies;
 mod capillary;
 #[path = "../cases/mod.rs"]
 mod cases;
@@ -20,7 +21,7 @@ use report::Report;
 type Section = (&'static str, fn(&mut Report));
 
 fn main() {
-    let sections: [Section; 30] = [
+    let sections: [Section; 34] = [
         ("P1", paper::vortex),
         ("P2", paper::riemann_problems),
         ("P3", paper::bubbles),
@@ -51,6 +52,10 @@ fn main() {
         ("G3", geometry::blasts),
         ("G4", geometry::ducts),
         ("G6", geometry::wall_layers),
+        ("B1", bodies::exact_flows),
+        ("B2", bodies::cylinder),
+        ("B5", bodies::swing),
+        ("B6", bodies::floating_box),
     ];
     let mut arguments = std::env::args().skip(1);
     let folder = std::path::PathBuf::from(arguments.next().expect("usage: verify DATA_FOLDER [CASE...]"));

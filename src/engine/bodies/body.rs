@@ -137,7 +137,8 @@ impl Body {
                 mesh.bounds()
             }
         };
-        self.pose = Pose { share, rotation, centre, middle: centre + rotation * (bounds.middle() - self.centre), is_fitted };
+        self.pose =
+            Pose { share, rotation, centre, middle: centre + rotation * (bounds.middle() - self.centre), is_fitted };
     }
 
     /// The image of `point` that is nearest, and how far it may move and stay so.
@@ -221,7 +222,9 @@ impl Body {
     pub(super) fn speed(&self, of: impl Fn(&Path) -> f64) -> f64 {
         let radius = || match &self.outline {
             Outline::Distance { now, .. } => now.surface.map_or(0.0, |surface| surface.reach(self.centre)),
-            Outline::Surface(_) => self.vertices.places.iter().map(|place| place.distance(self.centre)).fold(0.0, f64::max),
+            Outline::Surface(_) => {
+                self.vertices.places.iter().map(|place| place.distance(self.centre)).fold(0.0, f64::max)
+            }
         };
         let spin = of(&self.rotation);
         of(&self.translation) + of(&self.vertices) + if spin > 0.0 { spin * radius() } else { 0.0 }
@@ -233,7 +236,9 @@ impl Body {
     }
 
     pub(super) fn end_call(&mut self, length: f64) {
-        [&mut self.translation, &mut self.rotation, &mut self.vertices].into_iter().for_each(|path| path.end_call(length));
+        [&mut self.translation, &mut self.rotation, &mut self.vertices]
+            .into_iter()
+            .for_each(|path| path.end_call(length));
         if let Outline::Distance { now, next } = &mut self.outline
             && let Some((next, _)) = next.take()
         {

@@ -50,7 +50,9 @@ impl Links<'_> {
     /// The volume that goes to each neighbour.
     fn trades(self, offers: &Field, wall: &Wall) -> impl Iterator<Item = ([isize; 3], f64)> {
         let [weight, offer] = [WEIGHT, OFFER].map(|component| offers.at(component, wall.cell));
-        self.of(wall).map(move |(other, link)| (other, link * (offer * offers.at(WEIGHT, other) - offers.at(OFFER, other) * weight)))
+        self.of(wall).map(move |(other, link)| {
+            (other, link * (offer * offers.at(WEIGHT, other) - offers.at(OFFER, other) * weight))
+        })
     }
 
     fn neighbourhood(self, offers: &Field, wall: &Wall) -> f64 {
@@ -138,15 +140,19 @@ impl Cutter {
                 let floor = FLOOR * apertures.fold(0.0, f64::max) + (-growth).max(0.0);
                 let wanted = (open - 0.5 * growth).max(floor);
                 (wall.wanted, *self.cells.at_mut(cell::TARGET, wall.cell)) = (wanted, open - 0.5 * growth);
-                *self.offers.at_mut(WEIGHT, wall.cell) = (wanted - floor + LENT_ANYWAY * wanted) * wall.nearness * wall.volume;
+                *self.offers.at_mut(WEIGHT, wall.cell) =
+                    (wanted - floor + LENT_ANYWAY * wanted) * wall.nearness * wall.volume;
             }
         }
         grid.halo.wrap(&mut self.offers, 1);
         for _ in 0..BORROWING_ROUNDS {
             let links = Links { dims, cells: &self.cells, apertures: &cuts.openings.apertures, earlier: &self.earlier };
-            links.offer(grid, &cuts.walls, &mut self.offers, |wall| self.cells.at(cell::TARGET, wall.cell) - wall.wanted);
+            links.offer(grid, &cuts.walls, &mut self.offers, |wall| {
+                self.cells.at(cell::TARGET, wall.cell) - wall.wanted
+            });
             for wall in &cuts.walls {
-                let links = Links { dims, cells: &self.cells, apertures: &cuts.openings.apertures, earlier: &self.earlier };
+                let links =
+                    Links { dims, cells: &self.cells, apertures: &cuts.openings.apertures, earlier: &self.earlier };
                 let given: f64 = links.trades(&self.offers, wall).map(|(_, volume)| volume).sum();
                 *self.cells.at_mut(cell::TARGET, wall.cell) -= given / wall.volume;
             }
@@ -189,7 +195,8 @@ impl Cutter {
             for (old, new) in old.iter().zip(&mut new) {
                 for component in 0..old.components() {
                     let (value, gains) = (old.at(component, own), trades.iter().filter(|trade| trade.1 < 0.0));
-                    let gain = gains.map(|&(other, share)| (value - old.at(component, other)) * (share / capacity.max(-share)));
+                    let gain = gains
+                        .map(|&(other, share)| (value - old.at(component, other)) * (share / capacity.max(-share)));
                     *new.at_mut(component, own) = value + gain.sum::<f64>();
                 }
             }
@@ -220,13 +227,15 @@ impl Cutter {
 
     /// Fits the face flow of `state` to the new apertures, and brings the cells to rest that have been emptied.
     fn carry_over(&self, grid: &Grid, cuts: &Cuts, state: &mut State) {
-        let (geometry, dims, has_slip) = (Geometry::new(grid), grid.shape.dims, state.flow.components() > grid.shape.dims);
+        let (geometry, dims, has_slip) =
+            (Geometry::new(grid), grid.shape.dims, state.flow.components() > grid.shape.dims);
         state.solved.iter_mut().for_each(|field| grid.halo.fill(field, 1, &[]));
         grid.halo.fill(&mut state.q, 1, &[]);
         let State { q, flow, .. } = state;
         let density = |q: &Field, cell| q.at(conserved::MASSES, cell) + q.at(conserved::MASSES + 1, cell);
         for wall in &cuts.walls {
-            let is_own = |side: &Side| side.end == 0 || wall.cell[side.axis] + 1 == grid.shape.cells[side.axis] as isize;
+            let is_own =
+                |side: &Side| side.end == 0 || wall.cell[side.axis] + 1 == grid.shape.cells[side.axis] as isize;
             for (Side { axis, .. }, face, other) in wall.around(dims).filter(|(side, ..)| is_own(side)) {
                 let (old, new) = (self.earlier.at(axis, face), cuts.openings.apertures.at(axis, face));
                 let both = |component: usize| q.at(component + axis, wall.cell) + q.at(component + axis, other);
@@ -250,7 +259,8 @@ impl Cutter {
 
     /// Finds all that follows from the apertures and the held volumes.
     fn complete(&self, grid: &Grid, cuts: &mut Cuts) {
-        let (Openings { solid, apertures, held, capacities: [start, ..], .. }, dims) = (&mut cuts.openings, grid.shape.dims);
+        let (Openings { solid, apertures, held, capacities: [start, ..], .. }, dims) =
+            (&mut cuts.openings, grid.shape.dims);
         for row in grid.shape.interior().rows() {
             let length = grid.shape.cells[0];
             let lines = solid.line_mut(0, row, length).iter_mut().zip(start.line_mut(0, row, length));
@@ -258,7 +268,11 @@ impl Cutter {
                 (*solid, *start) = if held > 0.0 { (0.0, held) } else { (1.0, 1.0) };
             }
         }
-        for wall in cuts.walls.iter().filter(|wall| wall.around(dims).all(|(side, face, _)| apertures.at(side.axis, face) == 0.0)) {
+        for wall in cuts
+            .walls
+            .iter()
+            .filter(|wall| wall.around(dims).all(|(side, face, _)| apertures.at(side.axis, face) == 0.0))
+        {
             (*solid.at_mut(0, wall.cell), *start.at_mut(0, wall.cell)) = (1.0, 1.0);
         }
         grid.halo.fill(solid, GHOSTS, &[]);
@@ -270,7 +284,8 @@ impl Cutter {
                 let shift = self.cells.at(cell::SHIFT, other) - self.cells.at(cell::SHIFT, wall.cell);
                 if shift != 0.0 && geometry.joining(geometry.at(face), axis).any() {
                     wall.shifts[axis][end] = shift;
-                    wall.skews[axis] += shift * geometry.conductance(geometry.at(face), axis).first() * grid.unit_volume();
+                    wall.skews[axis] +=
+                        shift * geometry.conductance(geometry.at(face), axis).first() * grid.unit_volume();
                 }
             }
             let is_whole = wall.around(dims).all(|(side, face, _)| cuts.openings.apertures.at(side.axis, face) == 1.0);

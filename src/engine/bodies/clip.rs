@@ -35,11 +35,21 @@ fn within(corners: &Corners, first: usize, free: usize) -> impl Iterator<Item = 
 
 fn middle(corners: &Corners, first: usize, free: usize) -> Point {
     let along = |axis: usize| if free >> axis & 1 == 1 { 0.0 } else { (first >> axis & 1) as f64 - 0.5 };
-    (DVec3::new(along(0), along(1), along(2)), within(corners, first, free).sum::<f64>() / f64::from(1 << free.count_ones()))
+    (
+        DVec3::new(along(0), along(1), along(2)),
+        within(corners, first, free).sum::<f64>() / f64::from(1 << free.count_ones()),
+    )
 }
 
 /// Completes simplices that have `count` points so far. They fill that `share` of the whole.
-fn fan(corners: &Corners, first: usize, free: usize, (points, count): (&mut [Point; 4], usize), share: f64, part: &mut Part) {
+fn fan(
+    corners: &Corners,
+    first: usize,
+    free: usize,
+    (points, count): (&mut [Point; 4], usize),
+    share: f64,
+    part: &mut Part,
+) {
     if free.count_ones() <= 1 {
         (points[count], points[count + 1]) = (middle(corners, first, 0), middle(corners, first | free, 0));
         return clip(&mut points[..count + 2], share, part);

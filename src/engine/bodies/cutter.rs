@@ -67,7 +67,14 @@ impl Cutter {
 
     /// Sets the apertures for the middle of `interval`, and lists the cells that are near a body.
     /// If it `lists_odd`, so are those that hold another volume than is open of them.
-    pub(super) fn cut(&mut self, (grid, mask): (&Grid, Option<&Field>), bodies: &mut Bodies, interval: Interval, lists_odd: bool, cuts: &mut Cuts) {
+    pub(super) fn cut(
+        &mut self,
+        (grid, mask): (&Grid, Option<&Field>),
+        bodies: &mut Bodies,
+        interval: Interval,
+        lists_odd: bool,
+        cuts: &mut Cuts,
+    ) {
         let (shape, [from, to]) = (grid.shape, interval.shares);
         bodies.list.iter_mut().for_each(|body| body.take_pose(interval.length, 0.5 * (from + to)));
         std::mem::swap(&mut self.earlier, &mut cuts.openings.apertures);
@@ -80,7 +87,8 @@ impl Cutter {
 
         let mut survey = Survey { grid, mask, bodies: &bodies.list, interval, cutter: self, cuts };
         survey.divide([0, 1, 2].map(|axis| {
-            let [low, high] = grid.halo.sides[axis].map(|side| isize::from(axis < shape.dims && side.has_cells_beyond()));
+            let [low, high] =
+                grid.halo.sides[axis].map(|side| isize::from(axis < shape.dims && side.has_cells_beyond()));
             -low..shape.cells[axis] as isize + high
         }));
         for row @ (j, k) in shape.interior().rows() {
@@ -89,7 +97,9 @@ impl Cutter {
                 let open = survey.cutter.cells.line_mut(cell::OPEN, row, length);
                 open.iter_mut().zip(mask.line(0, row, length)).for_each(|(open, solid)| *open *= 1.0 - solid);
             }
-            if !lists_odd || survey.cutter.cells.line(cell::OPEN, row, length) == survey.cuts.openings.held.line(0, row, length) {
+            if !lists_odd
+                || survey.cutter.cells.line(cell::OPEN, row, length) == survey.cuts.openings.held.line(0, row, length)
+            {
                 continue;
             }
             for i in 0..length {
@@ -121,7 +131,8 @@ impl Survey<'_> {
         for (n, axis) in self.grid.axes.iter().enumerate().take(self.grid.shape.dims) {
             let (index, count) = (self.grid.block().first[n] as isize + cell[n], axis.cells as isize);
             let turns = if self.grid.is_periodic(n) { index.div_euclid(count) } else { 0 };
-            (place[n], way[n]) = (axis.edge((index - turns * count) as usize), turns as f64 * (axis.ends[1] - axis.ends[0]));
+            (place[n], way[n]) =
+                (axis.edge((index - turns * count) as usize), turns as f64 * (axis.ends[1] - axis.ends[0]));
         }
         [place, way]
     }
@@ -129,7 +140,9 @@ impl Survey<'_> {
     /// 0 along an axis that the grid lacks.
     fn widths(&self, cell: [isize; 3]) -> DVec3 {
         let geometry = Geometry::new(self.grid);
-        let width = |axis: usize| if axis < self.grid.shape.dims { geometry.width(geometry.at(cell), axis).first() } else { 0.0 };
+        let width = |axis: usize| {
+            if axis < self.grid.shape.dims { geometry.width(geometry.at(cell), axis).first() } else { 0.0 }
+        };
         DVec3::new(width(0), width(1), width(2))
     }
 
@@ -141,7 +154,9 @@ impl Survey<'_> {
         let [least, most] = ranges.fold([f64::INFINITY; 2], |all, own| [all[0].min(own[0]), all[1].min(own[1])]);
         let widest = |axis: usize| {
             let cells = block[axis].clone().take(if self.grid.axes[axis].edges.is_some() { usize::MAX } else { 1 });
-            cells.map(|n| self.widths([0, 1, 2].map(|other| if other == axis { n } else { 0 }))[axis]).fold(0.0, f64::max)
+            cells
+                .map(|n| self.widths([0, 1, 2].map(|other| if other == axis { n } else { 0 }))[axis])
+                .fold(0.0, f64::max)
         };
         let longest = (0..3).max_by_key(|&axis| block[axis].len()).unwrap_or_default();
         if most < 0.0 {
@@ -174,7 +189,8 @@ impl Survey<'_> {
             let index = [0, 1, 2].map(|axis| cell[axis] + (bits >> axis & 1) as isize);
             if self.cutter.corners.at(0, index).is_nan() {
                 let [place, _] = self.corner(index);
-                let least = self.bodies.iter().map(|body| body.sight(self.grid, place).distance).fold(f64::MAX, f64::min);
+                let least =
+                    self.bodies.iter().map(|body| body.sight(self.grid, place).distance).fold(f64::MAX, f64::min);
                 let touches = least.abs() < TOUCHING * self.grid.finest_spacing();
                 *self.cutter.corners.at_mut(0, index) = if touches { 0.0 } else { least };
             }
@@ -216,7 +232,8 @@ impl Survey<'_> {
         let sights = self.bodies.iter().map(|body| body.sight(grid, centre)).enumerate();
         let (body, sight) = sights.min_by(|a, b| a.1.distance.total_cmp(&b.1.distance)).expect("there is a body");
         if self.interval.dt > 0.0 {
-            [wall.velocity, wall.spin] = self.bodies[body].paces(&sight, normal, self.interval.length, self.interval.shares);
+            [wall.velocity, wall.spin] =
+                self.bodies[body].paces(&sight, normal, self.interval.length, self.interval.shares);
         }
         wall.depth = distance.max(0.5 * distance + 0.25 * length).max(0.25 * length);
         *self.cutter.cells.at_mut(cell::SHIFT, cell) = wall.depth - distance;
@@ -229,10 +246,12 @@ impl Survey<'_> {
         let (geometry, dims, shell) = (Geometry::new(self.grid), self.grid.shape.dims, self.grid.shell());
         let (radial, all, at) = (dims - 1, (1 << dims) - 1, geometry.at(wall.cell));
         let slimness = widths[radial] / centre[radial];
-        let by_radius = |part: Part| if shell == Shell::Plane { part.share } else { part.share + part.moment[radial] * slimness };
+        let by_radius =
+            |part: Part| if shell == Shell::Plane { part.share } else { part.share + part.moment[radial] * slimness };
         for Side { axis, end } in Side::all(dims) {
             let (part, face) = (open_part(corners, end << axis, all & !(1 << axis)), at.shift(axis, end as isize));
-            let aperture = if axis == radial || part.share == 1.0 { part.share } else { by_radius(part).clamp(0.0, 1.0) };
+            let aperture =
+                if axis == radial || part.share == 1.0 { part.share } else { by_radius(part).clamp(0.0, 1.0) };
             *self.cuts.openings.apertures.at_mut(axis, face.index) = aperture;
             let outward = DVec3::AXES[axis] * (Side { axis, end }.outward() * wall.volume / widths[axis]);
             wall.moment -= (part.moment * widths).cross(outward);

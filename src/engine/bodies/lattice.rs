@@ -80,7 +80,11 @@ impl Lattice {
             weight(0) * weight(1) * weight(2) * self.value([0, 1, 2].map(|axis| first[axis] + (corner >> axis & 1)))
         };
         let distance = self.scale * (0..1 << self.points.dims).map(weighed).sum::<f64>();
-        if beyond > 0.0 { (distance * distance + beyond).sqrt() * if distance > 0.0 { 1.0 } else { -1.0 } } else { distance }
+        if beyond > 0.0 {
+            (distance * distance + beyond).sqrt() * if distance > 0.0 { 1.0 } else { -1.0 }
+        } else {
+            distance
+        }
     }
 
     /// How far the surface is from that of `other` at most.

@@ -48,7 +48,10 @@ impl Bodies {
     }
 
     pub fn clear_end_loads(&self, entries: &mut [f64]) {
-        self.list.iter().zip(self.entries()).for_each(|(body, own)| entries[own][body.load_ranges()[1].clone()].fill(0.0));
+        self.list
+            .iter()
+            .zip(self.entries())
+            .for_each(|(body, own)| entries[own][body.load_ranges()[1].clone()].fill(0.0));
     }
 }
 
@@ -106,7 +109,8 @@ pub fn inertia(
     gravity: DVec3,
     acceleration: impl Fn([isize; 3], usize) -> f64,
 ) -> [DVec3; 2] {
-    let (at, mut parts) = (geometry.at(wall.cell), [DVec3::ZERO, gravity * geometry.section(geometry.at(wall.cell)).first()]);
+    let (at, mut parts) =
+        (geometry.at(wall.cell), [DVec3::ZERO, gravity * geometry.section(geometry.at(wall.cell)).first()]);
     for (side, face, _) in wall.around(geometry.grid.shape.dims) {
         let (axis, aperture) = (side.axis, geometry.aperture(geometry.at(face), side.axis).first());
         let taken = (geometry.section(at) * geometry.face_weight(at, axis)).first();

@@ -23,7 +23,11 @@ impl Stepper {
         let (allocator, setup) = (&mut Allocator::new(), &self.setup);
         let workshop = match &mut self.workshop {
             Some(workshop) => workshop,
-            none => none.insert(Workshop { cutter: Cutter::new(allocator, setup)?, backup: Cuts::new(allocator, setup)?, idle: None }),
+            none => none.insert(Workshop {
+                cutter: Cutter::new(allocator, setup)?,
+                backup: Cuts::new(allocator, setup)?,
+                idle: None,
+            }),
         };
         if self.forcing.cuts.is_none() && workshop.idle.is_none() {
             workshop.idle = Some(Cuts::new(allocator, setup)?);
@@ -48,7 +52,9 @@ impl Stepper {
         let had_cuts = self.back_up_cuts();
         swap(&mut self.forcing);
         self.keep_cuts(!self.forcing.bodies.list.is_empty());
-        if let (Forcing { cuts: Some(cuts), bodies, solid, .. }, Some(workshop)) = (&mut self.forcing, &mut self.workshop) {
+        if let (Forcing { cuts: Some(cuts), bodies, solid, .. }, Some(workshop)) =
+            (&mut self.forcing, &mut self.workshop)
+        {
             workshop.cutter.cut_afresh(&self.setup.grid, solid.as_ref(), bodies, cuts);
         }
         let outcome = if !self.has_fluid() {
@@ -68,7 +74,9 @@ impl Stepper {
 
     /// Completes cuts that have come from a checkpoint.
     pub fn resume_cuts(&mut self) -> Result<(), Failure> {
-        if let (Forcing { cuts: Some(cuts), bodies, solid, .. }, Some(workshop)) = (&mut self.forcing, &mut self.workshop) {
+        if let (Forcing { cuts: Some(cuts), bodies, solid, .. }, Some(workshop)) =
+            (&mut self.forcing, &mut self.workshop)
+        {
             workshop.cutter.resume(&self.setup.grid, solid.as_ref(), bodies, cuts);
         }
         if self.has_fluid() { Ok(()) } else { Err(Failure::NoFluid) }
@@ -105,7 +113,8 @@ impl Stepper {
 
     /// Cuts the grid for a step of `dt`, and pours the present state into its cells.
     pub(super) fn move_bodies(&mut self, call: Call, dt: f64) {
-        let (Forcing { cuts: Some(cuts), bodies, solid, .. }, Some(workshop)) = (&mut self.forcing, &mut self.workshop) else {
+        let (Forcing { cuts: Some(cuts), bodies, solid, .. }, Some(workshop)) = (&mut self.forcing, &mut self.workshop)
+        else {
             return;
         };
         let shares = [call.share(), Call { remaining: call.remaining - dt, ..call }.share()];

@@ -73,7 +73,9 @@ impl Forcing {
     pub fn wetting(&self, surface: Surface, cell: [isize; 3], side: Side, share: f64) -> f64 {
         let Fractions { setup, geometry, .. } = surface.fractions;
         let (shape, face) = (setup.grid.shape, shifted(cell, side.axis, side.end as isize));
-        if let Some(wall) = self.cuts.as_ref().filter(|_| geometry.is_covered(face, side.axis)).and_then(|cuts| cuts.wall(cell)) {
+        if let Some(wall) =
+            self.cuts.as_ref().filter(|_| geometry.is_covered(face, side.axis)).and_then(|cuts| cuts.wall(cell))
+        {
             // The face is a step of a slanted surface. So it gets its part of the normal that has the angle with that.
             let (cosine, sine) = (90.0 - self.bodies.list[wall.body].contact_angle).to_radians().sin_cos();
             let heading = DVec3::from_array(surface.heading(cell));

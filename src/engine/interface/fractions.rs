@@ -87,7 +87,9 @@ impl<'a> Fractions<'a> {
     pub fn is_bounded(&self, cell: [isize; 3], side: Side) -> bool {
         let other = shifted(cell, side.axis, side.outward() as isize);
         let face = shifted(cell, side.axis, side.end as isize);
-        self.geometry.mirrored(other) != other || self.geometry.is_solid(other) || self.geometry.is_covered(face, side.axis)
+        self.geometry.mirrored(other) != other
+            || self.geometry.is_solid(other)
+            || self.geometry.is_covered(face, side.axis)
     }
 
     /// Visits the cells that are at most `reach` from one along each axis, itself included.

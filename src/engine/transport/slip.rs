@@ -86,7 +86,13 @@ impl<const D: usize> SlipAdvection<'_, D> {
 
     /// On a face that a body covers, the cell `at` meets its own values.
     #[inline(always)]
-    fn unless_covered<S: Simd>(&self, given: SlipOnFace<S, D>, at: At<S>, face: At<S>, axis: usize) -> SlipOnFace<S, D> {
+    fn unless_covered<S: Simd>(
+        &self,
+        given: SlipOnFace<S, D>,
+        at: At<S>,
+        face: At<S>,
+        axis: usize,
+    ) -> SlipOnFace<S, D> {
         let (covered, w) = (self.reconstruction.geometry.covered(face, axis), self.carried.vector(primitive::w(D), at));
         let head = kinetic_head(self.carried.vector(primitive::V, at), w, self.carried.get(primitive::c1(D), at));
         let diffusion = Vector::zero(at.simd).or(covered, given.diffusion);
@@ -100,7 +106,8 @@ impl<const D: usize> SlipAdvection<'_, D> {
         for axis in 0..D {
             let (mut low, mut high) = faces.around(line, at, axis);
             if !at.is_plain && self.reconstruction.geometry.has_bodies() {
-                (low, high) = (self.unless_covered(low, at, at, axis), self.unless_covered(high, at, at.shift(axis, 1), axis));
+                (low, high) =
+                    (self.unless_covered(low, at, at, axis), self.unless_covered(high, at, at.shift(axis, 1), axis));
             }
             let rise = high.w - low.w;
             let mut along = (high.diffusion - low.diffusion) - rise * v[axis];

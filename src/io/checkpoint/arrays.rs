@@ -137,7 +137,8 @@ pub fn list(
     }
     if has_bodies {
         add("held".into(), Place::Held, 0, Support::Cells);
-        axes().for_each(|(axis, suffix)| add(format!("aperture_{suffix}"), Place::Apertures, axis, Support::Faces(axis)));
+        axes()
+            .for_each(|(axis, suffix)| add(format!("aperture_{suffix}"), Place::Apertures, axis, Support::Faces(axis)));
     }
     arrays
 }

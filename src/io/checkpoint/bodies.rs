@@ -18,7 +18,12 @@ pub fn store(stepper: &Stepper) -> Option<stored::Bodies> {
         are_cuts_current: forcing.cuts.as_ref()?.are_current,
         have_jumped: forcing.bodies.have_jumped,
         loads: if stepper.has_state() { stepper.state().ledger.bodies.clone() } else { Vec::new() },
-        list: forcing.bodies.list.iter().map(|body| stored::Body { name: body.name.clone().into(), lists: lists(dims, body) }).collect(),
+        list: forcing
+            .bodies
+            .list
+            .iter()
+            .map(|body| stored::Body { name: body.name.clone().into(), lists: lists(dims, body) })
+            .collect(),
     })
 }
 
@@ -35,7 +40,11 @@ fn lists(dims: usize, body: &Body) -> Vec<(Vec<u8>, Vec<f64>)> {
             }
         }
         Outline::Surface(mesh) => {
-            add("facets", "", mesh.facets.iter().flat_map(|facet| &facet[..dims]).map(|&vertex| vertex.into()).collect());
+            add(
+                "facets",
+                "",
+                mesh.facets.iter().flat_map(|facet| &facet[..dims]).map(|&vertex| vertex.into()).collect(),
+            );
             add("pads", "", mesh.pads.clone());
         }
     }
@@ -63,13 +72,19 @@ fn load_body(setup: &Setup, stored: &stored::Body) -> Result<Body, Error> {
     let list = |name: &str, suffix: &str| find(name, suffix).unwrap_or_default();
     let lattice = |suffix: &str| {
         let [values, points, lower, upper] = LATTICE.map(|name| list(name, suffix));
-        lattice(dims, Distances { values, points: &points.iter().map(|&n| n as usize).collect::<Vec<_>>(), lower, upper })
+        lattice(
+            dims,
+            Distances { values, points: &points.iter().map(|&n| n as usize).collect::<Vec<_>>(), lower, upper },
+        )
     };
     check_name(&name)?;
     let (outline, vertices) = if let Some(facets) = find("facets", "") {
-        let (mut mesh, vertices) = mesh(dims, list("vertices", ""), &facets.iter().map(|&n| n as i64).collect::<Vec<_>>())?;
+        let (mut mesh, vertices) =
+            mesh(dims, list("vertices", ""), &facets.iter().map(|&n| n as i64).collect::<Vec<_>>())?;
         let fits = list("pads", "").len() == mesh.facets.len();
-        check_values("pads", if fits { list("pads", "") } else { &[-1.0] }, |pad| (pad < 0.0).then_some("a length for each facet"))?;
+        check_values("pads", if fits { list("pads", "") } else { &[-1.0] }, |pad| {
+            (pad < 0.0).then_some("a length for each facet")
+        })?;
         mesh.set_pads(list("pads", "").to_vec());
         (Outline::Surface(mesh), vertices)
     } else {

@@ -2,8 +2,8 @@
 
 use super::arrays::{self, Array, Place};
 use super::envelope::{self, HEADER_BYTES, Lengths};
-use super::{bodies, refuse};
 use super::stored::{self, Coupling, Description, Progress, Recent, Setting};
+use super::{bodies, refuse};
 use crate::bodies::{Bodies, Cuts};
 use crate::control::Stepper;
 use crate::error::agree;
@@ -98,7 +98,8 @@ fn describe<'a>(mut source: Box<dyn Source + 'a>, version: u64, lengths: Lengths
     let whole = setup.grid.whole;
     let part =
         coupling.part.map(|part| load_block(part, whole).ok_or_else(|| malformed("its box is outside its grid")));
-    let (part, arrays) = (part.transpose()?, arrays::list(version, &setup, progress.as_ref(), &coupling, &duct, bodies.is_some()));
+    let (part, arrays) =
+        (part.transpose()?, arrays::list(version, &setup, progress.as_ref(), &coupling, &duct, bodies.is_some()));
     let covered = part.unwrap_or(whole.block());
     if !arrays.iter().map(|array| array.stored(whole, covered)).eq(directory)
         || arrays::bytes(&arrays, whole, covered).saturating_add(coupling.host_bytes) != lengths.arrays
@@ -163,7 +164,8 @@ impl Opened<'_> {
     pub fn summary(&self) -> impl std::fmt::Debug {
         let progress = self.progress.as_ref().map(|progress| (progress.step_cap, &progress.counters));
         let names: Vec<_> = self.arrays.iter().map(|array| &array.name).collect();
-        let bodies = self.bodies.iter().map(|(bodies, are_current, loads)| (bodies.have_jumped, *are_current, loads.len()));
+        let bodies =
+            self.bodies.iter().map(|(bodies, are_current, loads)| (bodies.have_jumped, *are_current, loads.len()));
         (self.time, progress, bodies.collect::<Vec<_>>(), &self.recent, self.duct.has_moved, self.part.is_some(), names)
     }
 

@@ -1,8 +1,8 @@
 //! Writing a checkpoint to a file or a buffer.
 
-use super::{arrays, bodies};
 use super::envelope::{self, HEADER_BYTES, Lengths};
 use super::stored::{self, Coupling, Description, Progress, Recent, Setting};
+use super::{arrays, bodies};
 use crate::control::Stepper;
 use crate::error::agree;
 use crate::grid::{Block, Team};

@@ -250,7 +250,8 @@ pub(super) fn correct<S: Simd, const D: usize, const SLIP: bool>(
                 }
                 // The conditions of the sides have yet to act on their faces.
                 let [below, above] = geometry.has_cells(face, axis);
-                let per_volume = geometry.per_crossing(face.shift(axis, -1), axis).max(geometry.per_crossing(face, axis));
+                let per_volume =
+                    geometry.per_crossing(face.shift(axis, -1), axis).max(geometry.per_crossing(face, axis));
                 rate = rate.max((speed * per_volume).only(grid.has_face(face, axis) & below & above));
             }
             Tally { sums: [], peaks: [rate] }

@@ -30,7 +30,8 @@ pub(super) fn record<S: Simd>(
         return;
     };
     let (acceleration, gravity) = (Acceleration::new(stage, reference), DVec3::from_array(setup.model.gravity));
-    let mut keeper = Bookkeeper { bodies: &forcing.bodies, entries: &mut ledger.bodies, call: stage.call, is_last: stage.is_last };
+    let mut keeper =
+        Bookkeeper { bodies: &forcing.bodies, entries: &mut ledger.bodies, call: stage.call, is_last: stage.is_last };
     let mut lifted = [0.0];
     for wall in &cuts.walls {
         let (at, rho) = (geometry.at(wall.cell), reference.cells.at(reference::RHO, wall.cell));
@@ -40,8 +41,10 @@ pub(super) fn record<S: Simd>(
             }
             stage.sources.map_or(0.0, |rates| -rates.force_along(axis, at).first() / rho)
         });
-        let (p, velocity) = (stage.survey.levels.pressure + solution.unknowns.at(PRESSURE, wall.cell), wall.velocity.at(stage.pace));
-        let yielded = Squeeze::of(&squeeze, at).map_or(0.0, |cell| cell.yielded.first()) * geometry.cell_volume(wall.cell);
+        let (p, velocity) =
+            (stage.survey.levels.pressure + solution.unknowns.at(PRESSURE, wall.cell), wall.velocity.at(stage.pace));
+        let yielded =
+            Squeeze::of(&squeeze, at).map_or(0.0, |cell| cell.yielded.first()) * geometry.cell_volume(wall.cell);
         *q.at_mut(conserved::ENERGY, wall.cell) -= span * velocity.dot(inertia) / sections.cell_volume(wall.cell);
         lifted[0] += span * velocity.dot(weight);
         let load = Load { pressure: Some(p), force: inertia + weight, ..Load::default() };

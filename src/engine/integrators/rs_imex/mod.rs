@@ -233,7 +233,8 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
         dt,
         cautious,
     } = attempt;
-    let (RsImex { flow, implicit, sheared, scratch }, geometry) = (work, forcing.geometry_at(setup, Moment::Start, call.share()));
+    let (RsImex { flow, implicit, sheared, scratch }, geometry) =
+        (work, forcing.geometry_at(setup, Moment::Start, call.share()));
     (to.has_stepped, to.solved_levels) = (true, Some(survey.levels));
     forcing.bodies.clear_end_loads(&mut to.ledger.bodies);
     let [first_unknowns, last_unknowns] = &mut to.solved;
@@ -320,14 +321,18 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
     update.prepare_second_stage(&first, &from.q, &mut to.q, spare);
     loads::record(&first, &implicit.reference, solution, past, (&mut to.q, geometry), &mut to.ledger);
     let end = forcing.geometry_at(setup, Moment::End, share_at(1.0));
-    implicit.diffusion.iter_mut().for_each(|diffusion| diffusion.end_first_stage::<S, D>(&first, past, end, &mut to.ledger));
+    implicit
+        .diffusion
+        .iter_mut()
+        .for_each(|diffusion| diffusion.end_first_stage::<S, D>(&first, past, end, &mut to.ledger));
     let after_first = forcing.geometry_at(setup, Moment::FirstStage, share_at(GAMMA));
     primitive::fill_ghosts(setup, spare);
     ghosts::fill(setup, forcing, from, share_at(0.5), Some(flow), spare);
 
     let earlier = Solution { flow, unknowns: first_unknowns };
     let second = Stage { carried: spare, carried_share: share_at(0.5), has_solved: true, earlier, past, ..common };
-    let second = Stage { carried_part: 0.5, pace: 1.0, is_last: true, ..second }.ending(share_at(1.0), Some(after_first));
+    let second =
+        Stage { carried_part: 0.5, pace: 1.0, is_last: true, ..second }.ending(share_at(1.0), Some(after_first));
     second.find_rates(share_at(0.5), source_rates.as_deref_mut());
     let second = Stage { sources: source_rates.as_deref().map(Rates::new), ..second };
     let start = if from.has_stepped {

@@ -114,7 +114,8 @@ fn diffusivities<S: Simd, const D: usize>(geometry: Geometry, cells: View, least
         let mut low = geometry.solid(below).select(-own, cells.get(v, below));
         let mut high = geometry.solid(above).select(-own, cells.get(v, above));
         if geometry.has_bodies() {
-            (low, high) = (geometry.covered(at, axis).select(own, low), geometry.covered(above, axis).select(own, high));
+            (low, high) =
+                (geometry.covered(at, axis).select(own, low), geometry.covered(above, axis).select(own, high));
         }
         // A process does not know the ghosts that a side's values give to its neighbour's cells.
         if grid.halo.sides[axis][0] == Boundary::Open {

@@ -106,7 +106,8 @@ impl<const D: usize, const SLIP: bool> StiffTerms<'_, D, SLIP> {
         let (mut change, mut potential_slope) = (Conserved::zero(at.simd), Vector::zero(at.simd));
         let Acceleration { geometry, predicted, .. } = &self.acceleration;
         for axis in 0..D {
-            let ((low, high), half) = (Slots::<S, D, SLIP>::ACTIONS.around(line, at, axis), geometry.face_weight(at, axis));
+            let ((low, high), half) =
+                (Slots::<S, D, SLIP>::ACTIONS.around(line, at, axis), geometry.face_weight(at, axis));
             let work = 0.5 * geometry.width(at, axis) * (low.work + high.work);
             change.momentum[axis] = half * (low.kick + high.kick) * predicted.get(reference::RHO, at);
             change.energy += self.delta * (work + (low.power - high.power)) * geometry.per_volume(at, axis);
@@ -151,7 +152,14 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
         };
         let transport = stage.transport(Some(solution.flow), &implicit.outflows);
         let diffused = implicit.diffusion.as_ref().map(Diffusion::gains);
-        Self { transport, stiff, sources: stage.sources, diffused, squeeze: stage.squeeze, span: stage.past + stage.delta }
+        Self {
+            transport,
+            stiff,
+            sources: stage.sources,
+            diffused,
+            squeeze: stage.squeeze,
+            span: stage.past + stage.delta,
+        }
     }
 
     /// What an update reads that starts from `base`.

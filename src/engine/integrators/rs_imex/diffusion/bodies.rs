@@ -26,7 +26,8 @@ pub struct Surfaces<'a> {
 
 impl<'a> Surfaces<'a> {
     pub(super) fn new<S: Simd>(stage: &Stage<'a, S>, cells: &'a Field, is_stiff: bool) -> Self {
-        let (part, share) = if is_stiff { (stage.pace, stage.share) } else { (stage.carried_part, stage.carried_share) };
+        let (part, share) =
+            if is_stiff { (stage.pace, stage.share) } else { (stage.carried_part, stage.carried_share) };
         let walls = stage.forcing.cuts.as_ref().map_or(&[][..], |cuts| &cuts.walls);
         Self { walls, bodies: &stage.forcing.bodies, geometry: stage.geometry, cells, part, share, call: stage.call }
     }

@@ -168,7 +168,11 @@ impl Diffusion {
         }
         let surfaces = self.surfaces(stage);
         for wall in surfaces.walls {
-            system.tie_pressure(wall.cell, surfaces.tie(wall, own) * surfaces.time(wall, span) / grid.unit_volume(), 0.0);
+            system.tie_pressure(
+                wall.cell,
+                surfaces.tie(wall, own) * surfaces.time(wall, span) / grid.unit_volume(),
+                0.0,
+            );
         }
         let range = if unknown == Unknown::Temperature { highest + lowest } else { highest.max(lowest) };
         let scale = if unknown == Unknown::Temperature { range } else { range.max(stage.survey.mixture_speed) };

@@ -1,0 +1,191 @@
+//! B1 to B5 of docs/verification.md on small grids, and every kind of physics with bodies.
+
+use crate::cases::bodies::*;
+use crate::cases::capillary::{Pair, at_rest, top_speed};
+use crate::cases::coupled::*;
+use crate::cases::grids::{AXISYMMETRIC, SPHERICAL, all_wavy};
+use crate::cases::sharp::{SHARP, ball};
+use crate::cases::viscous::{advance, both, gas, with_all_physics};
+use crate::cases::*;
+use crate::{INTERFACES, assert_balanced, assert_close};
+use rsimex::{Solver, When};
+use std::f64::consts::{PI, TAU};
+
+#[test]
+fn added_mass_is_of_second_order() {
+    let [coarse, fine] = [8, 16].map(|n| inertia(n, "") / potential_inertia() - 1.0);
+    assert!(fine.abs() < 0.003 && coarse / fine > 3.0, "{coarse} {fine}");
+    assert_close(inertia(16, AXISYMMETRIC), 1.5, 0.01);
+}
+
+#[test]
+fn a_slope_holds_water_at_rest_and_lets_a_stream_pass() {
+    for (interface, level) in INTERFACES.into_iter().flat_map(|interface| [0.4, 0.7].map(|level| (interface, level))) {
+        let speed = speed_on_a_slope(20, level, interface);
+        assert!(speed < 1e-6, "{speed} at {level} with {interface:?}");
+    }
+    let changes = [0.0, 1.0].map(|alpha| stream_on_a_slope(20, alpha));
+    assert!(largest(changes) < 1e-6, "{changes:?}");
+}
+
+#[test]
+fn a_cylinder_in_a_channel_has_its_drag() {
+    let history = coefficients(&mut channel_with_cylinder(8, 0.2, false), 0.2, 6.0);
+    assert_close(history[history.len() - 1][1], 5.5795, 0.01);
+}
+
+#[test]
+fn a_body_that_drifts_leaves_the_stream_alone() {
+    let viscous = format!("{}\nphase2.conductivity = 1", both("viscosity", [1e-3, 100.0]));
+    let slip = "relaxation.tau_friction = 1e-3\nrelaxation.friction_law = 'linear'";
+    for (dims, alpha, options) in
+        [(1, 0.0, ""), (2, 1.0, ""), (2, 0.0, SHARP), (2, 0.0, &viscous), (2, 0.5, slip), (3, 0.0, "")]
+    {
+        let [uneven, lost] = carried_along(dims, alpha, options);
+        assert!(uneven < 1e-6 && lost < 1e-12, "{uneven} {lost} in {dims}D with {options}");
+    }
+}
+
+#[test]
+fn a_piston_follows_the_adiabat_and_drives_the_exact_shock() {
+    for cells in [&[100][..], &[50, 4], &[20, 3, 3]] {
+        let [p, mass, energy] = compression(cells);
+        assert!((p - 1.0).abs() < 0.005 && mass.max(energy) < 1e-12, "{p} {mass} {energy}");
+    }
+    let (ratios, _) = driven_shock(200);
+    assert!(spread(&ratios, 1.0) < 0.005, "{ratios:?}");
+}
+
+#[test]
+fn a_swinging_cylinder_has_its_added_mass() {
+    let [drag, mass, _] = Swing::figures(&Swing::new(8).run(2));
+    assert!((mass / 1.45 - 1.0).abs() < 0.15 && (drag / 2.09 - 1.0).abs() < 0.4, "{drag} {mass}");
+}
+
+#[test]
+fn a_sunken_body_feels_archimedes_force_where_he_says() {
+    let weight = density(WATER, 1e5, 300.0) * GRAVITY;
+    for dims in [2, 3] {
+        let mut solver = fluids::tank(&vec![24; dims], "", |_| 0.0);
+        match dims {
+            2 => solver.polygon(&rectangle([0.3; 2], [0.7; 2])),
+            _ => solver.set_body_surface(BODY, &cube(0.3, 0.7).0, &cube(0.3, 0.7).1).unwrap(),
+        }
+        solver.put(When::Now, &[("centre", &[0.4, 0.5, 0.5][..dims]), ("reference_p", &[1e5])]);
+        solver.put(When::Now, &[("rotation", &[0.0, 0.0, 0.3][6 - 2 * dims..])]);
+        solver.step(0.2).unwrap();
+        for prefix in ["", "end_"] {
+            let [force, torque, shares] =
+                ["force", "torque", "vertex_forces"].map(|load| solver.of_body(&format!("{prefix}{load}")));
+            assert_close(force[1], weight * 0.4f64.powi(dims as i32), 0.02);
+            assert_close(torque[torque.len() - 1], force[1] * 0.1 * 0.3f64.cos(), 0.02);
+            assert_close(shares[1..].iter().step_by(dims).sum(), force[1], 1e-12);
+        }
+        assert!(top_speed(&solver) < 1e-6);
+    }
+}
+
+/// A gas between a body of radius 0.2 and one that holds it within 0.45.
+fn annulus(keys: &str) -> Solver {
+    let mut solver = Case::new(&[48, 48], [gas(1.0, 1e5); 2]).bounded("xy", "wall").with(keys).create().unwrap();
+    solver.polygon(&circle([0.5; 2], 0.2, 200));
+    solver.set_body_surface("outer", &circle([0.5; 2], 0.45, 200), &[]).unwrap();
+    solver.set_body("outer", When::Now, &[rsimex::Input::new("holds_fluid", &[1.0])]).unwrap();
+    solver.fill(&[("alpha1", 0.5), ("p", 1e5), ("T", 300.0)]);
+    solver
+}
+
+#[test]
+fn a_turning_cylinder_has_couettes_torque_unless_it_slips() {
+    let exact = -2.0 * TAU * 0.1 / (0.2f64.powi(-2) - 0.45f64.powi(-2));
+    for no_slip in [1.0, 0.0] {
+        let mut solver = annulus(&both("viscosity", [0.1; 2]));
+        solver.put(When::Now, &[("centre", &[0.5; 2]), ("angular_velocity", &[1.0]), ("no_slip", &[no_slip])]);
+        advance(&mut solver, 1.0, 20);
+        let torque = solver.of_body("torque")[0];
+        assert!((torque / exact - no_slip).abs() < 0.02, "{torque} for {exact}");
+    }
+}
+
+#[test]
+fn heat_crosses_an_annulus_as_fourier_says() {
+    let flow = TAU * 100.0 / (0.45f64 / 0.2).ln();
+    for (name, value) in [("wall_T", 301.0), ("wall_heat_flux", flow / (TAU * 0.2))] {
+        let mut solver = annulus(&format!("{}\nsolid.wall_T = 300", both("conductivity", [100.0; 2])));
+        solver.put(When::Now, &[(name, &[value])]);
+        advance(&mut solver, 3.0, 30);
+        assert_close(-solver.of_body("heat")[0], flow, 0.01);
+        assert_close(solver.get_body("outer", "end_heat").unwrap()[0], flow, 0.01);
+        assert_close(solver.of_body("vertex_heats").iter().sum(), solver.of_body("heat")[0], 1e-12);
+    }
+}
+
+#[test]
+fn a_drop_meets_a_body_at_its_contact_angle() {
+    let (pair, floor) = (Pair { densities: [1.0; 2], viscosities: [0.2; 2], tension: 1.0, p: 1e4 }, 0.27);
+    for degrees in [60f64, 120.0] {
+        let mut solver = at_rest(&pair.case(&[30, 24], 1.0 / 12.0), 1e4, |at| -ball(&[0.0, floor], 1.0)(at));
+        solver.shape(When::Now, [-1.0, 4.0], 2, |[_, y, _]| y - floor);
+        solver.put(When::Now, &[("contact_angle", &[degrees])]);
+        solver.step(12.0).unwrap();
+        let (air, angle) = (solver.field("alpha1").into_iter().step_by(30).skip(6), degrees.to_radians());
+        let exact = (1.0 - angle.cos()) * (0.5 * PI / (angle - angle.sin() * angle.cos())).sqrt();
+        assert_close(2.0 - floor - air.sum::<f64>() / 12.0, exact, 0.05);
+    }
+}
+
+#[test]
+fn a_ball_that_swells_drives_the_flow_of_a_source() {
+    let case = Case::new(&[100], [AIR, WATER]).with(SPHERICAL).with("boundary.x_high = { kind = 'outlet', p = 1e5 }");
+    let mut solver = case.start(["alpha1", "p", "T"], |_| [0.0, 1e5, 300.0]);
+    for call in 0..=50 {
+        let when = if call == 0 { When::Now } else { When::EndOfStep };
+        solver.shape(when, [-1.0, 2.0], 2, |[r, ..]| r - 0.2 - 0.002 * f64::from(call));
+        solver.step(0.02 * f64::from(call.min(1))).unwrap();
+    }
+    assert_close(solver.field("v_x")[59], 0.1 * (0.3f64 / 0.595).powi(2), 0.02);
+}
+
+#[test]
+fn every_balance_closes_with_all_physics() {
+    let grids = [
+        (&[40][..], String::new()),
+        (&[21, 18], all_wavy(&[21, 18])),
+        (&[21, 18], AXISYMMETRIC.into()),
+        (&[12, 13, 11], String::new()),
+    ];
+    for (cells, grid) in grids {
+        for physics in with_all_physics().into_iter().chain([String::new()]) {
+            let mut solver = busy(cells, &format!("{grid}\n{physics}"));
+            solver.clear_sources();
+            for _ in 0..2 {
+                stir(&mut solver);
+                assert_balanced(&mut solver, 0.02, [0.0; 6]);
+            }
+            assert!(solver.count("body_energy") != 0.0);
+        }
+    }
+}
+
+#[test]
+fn slivers_do_not_shorten_the_step() {
+    let steps = [0.5, 1e-3, 1e-7].map(|open| {
+        let mut solver = Case::new(&[16, 16], [AIR, WATER]).bounded("y", "wall").create().unwrap();
+        solver.shape(When::Now, [-1.0, 2.0], 2, |[_, y, _]| y - (4.0 - open) / 16.0);
+        tabulate(
+            ["alpha1", "p", "T", "v_x"],
+            &solver.centres(),
+            |[x, ..]| [0.5 + 0.4 * (TAU * x).sin(), 1e5, 300.0, 1.0],
+            |state| solver.set_state(state),
+        );
+        solver.step(1.0).unwrap();
+        solver.count("inner_steps")
+    });
+    assert!(largest(steps) <= 66.0, "{steps:?}");
+}
+
+#[test]
+fn multigrid_stays_efficient() {
+    let counts = iterations_with_bodies(64);
+    assert!(largest(counts) <= 2.0 * counts[0], "{counts:?}");
+}

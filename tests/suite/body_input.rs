@@ -1,0 +1,126 @@
+//! What a host gives for a body: its mistakes, and going back and on.
+
+use crate::cases::bodies::*;
+use crate::cases::coupled::*;
+use crate::cases::*;
+use crate::{METHODS, assert_close, assert_refused};
+use rsimex::{Distances, ErrorKind, Input, Solver, When};
+use std::ops::ControlFlow;
+
+fn go_on(solver: &mut Solver) -> Vec<u8> {
+    solver.step(0.01).unwrap();
+    stir(solver);
+    solver.step(0.01).unwrap();
+    let moved = bytes_of(solver);
+    solver.remove_body(BODY).unwrap();
+    solver.step(0.003).unwrap();
+    [moved, bytes_of(solver)].concat()
+}
+
+#[test]
+fn going_back_and_on_gives_the_same_bits() {
+    let physics = viscous::with_all_physics();
+    let flat = physics.iter().map(|keys| (&[19, 17][..], &**keys));
+    for (cells, keys) in flat.chain([(&[30][..], ""), (&[12, 11, 10], sharp::SHARP)]) {
+        let mut solver = busy(cells, keys);
+        stir(&mut solver);
+        solver.step(0.02).unwrap();
+        stir(&mut solver);
+        let (snapshot, saved) = (solver.snapshot().unwrap(), bytes_of(&solver));
+        let cancel = |_, done| if done > 0.5 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
+        solver.set_progress_callback(Some(Box::new(cancel)));
+        assert_refused(solver.step(0.05), ErrorKind::Cancelled, &[]);
+        solver.set_progress_callback(None);
+        assert!(bytes_of(&solver) == saved);
+
+        let (expected, mut other) = (go_on(&mut solver), Solver::new(solver.config()).unwrap());
+        other.restore(&snapshot).and_then(|()| solver.restore(&snapshot)).unwrap();
+        for mut again in [solver, other, Solver::restart_from_buffer(&saved).unwrap()] {
+            assert!(bytes_of(&again) == saved && go_on(&mut again) == expected, "{cells:?} with {keys}");
+        }
+    }
+}
+
+#[test]
+fn threads_give_the_same_bits() {
+    let [one, three] = [1, 3].map(|threads| {
+        let mut solver =
+            busy(&[150, 120], &format!("{}\nparallel.threads = {threads}", viscous::with_all_physics()[2]));
+        stir(&mut solver);
+        solver.step(0.01).unwrap();
+        (solver.fingerprint(), solver.of_body("force"))
+    });
+    assert!(one == three);
+}
+
+#[test]
+fn one_call_takes_a_body_any_distance_and_the_fluid_makes_way() {
+    let mut solver =
+        Case::new(&[40, 20], [AIR, WATER]).bounded("xy", "wall").with("grid.upper = [2, 1]").create().unwrap();
+    solver.polygon(&circle([0.4, 0.5], 0.2, 50));
+    solver.fill(&[("alpha1", 0.0), ("p", 1e5), ("T", 300.0)]);
+    let mass = solver.count("total_mass");
+    solver.put(When::EndOfStep, &[("translation", &[1.2, 0.0])]);
+    solver.step(4.0).unwrap();
+    assert_close(solver.count("total_mass"), mass, 1e-13);
+    assert_eq!([8, 32].map(|i| solver.field("solid")[i + 400]), [0.0, 1.0]);
+    // The water is squeezed no more than its flow calls for.
+    assert!(spread(&solver.wet("p"), 1e5) < 1e3, "{:?}", bounds(&solver.wet("p")));
+}
+
+#[test]
+fn a_plate_thinner_than_a_cell_is_tight() {
+    let case = Case::new(&[20, 20], [AIR; 2]).bounded("xy", "wall");
+    let mut solver =
+        case.start(["alpha1", "p", "T"], |[x, y, _]| [0.5, if x < 0.4 + 0.2 * y { 2e5 } else { 1e5 }, 300.0]);
+    solver.polygon(&[0.2, -1.0, 0.2001, -1.0, 0.8001, 2.0, 0.8, 2.0]);
+    solver.step(0.05).unwrap();
+    assert_close(solver.of_body("end_force")[0], 1e5, 1e-6);
+}
+
+#[test]
+fn bodies_that_cannot_be_are_refused() {
+    let case = Case::new(&[8, 8], [AIR; 2]);
+    let mut solver = case.start(["alpha1", "p", "T"], |_| [0.5, 1e5, 300.0]);
+    let square = rectangle([0.25; 2], [0.75; 2]);
+    solver.polygon(&square);
+    let (before, argument) = (bytes_of(&solver), ErrorKind::Argument);
+    assert_refused(
+        solver.set_body_surface("a", &square, &[0, 1, 1, 2, 2, 3]),
+        argument,
+        &["not closed", "[0.25, 0.25]"],
+    );
+    assert_refused(solver.set_body_surface("a", &square, &[0, 4]), argument, &["facets[1] is 4"]);
+    assert_refused(solver.set_body_surface("a b", &square, &[]), argument, &["letters"]);
+    assert_refused(solver.set_body_surface("a", &[f64::NAN; 8], &[]), ErrorKind::Inadmissible, &["vertices[0]"]);
+    assert_refused(
+        solver.set_body_surface("a", &rectangle([-1.0; 2], [2.0; 2]), &[]),
+        ErrorKind::Inadmissible,
+        &["no fluid"],
+    );
+    let lattice = Distances { values: &[1.0; 4], points: &[2, 3], lower: &[0.0; 2], upper: &[1.0; 2] };
+    assert_refused(solver.set_body_distance("a", When::Now, lattice), argument, &["multiply to the 4 values"]);
+    for (name, values, words) in [
+        ("velocty", &[0.0; 2][..], "did you mean \"velocity\""),
+        ("translation", &[0.0], "needs 2"),
+        ("vertices", &[0.0; 6], "needs 8"),
+    ] {
+        assert_refused(solver.set_body(BODY, When::Now, &[Input::new(name, values)]), argument, &[words]);
+    }
+    assert_refused(
+        solver.set_body(BODY, When::Now, &[Input::new("wall_T", &[310.0])]),
+        ErrorKind::Inadmissible,
+        &["conduct"],
+    );
+    assert_refused(solver.get_body("bodi", "force"), argument, &["did you mean \"body\""]);
+    assert_refused(solver.set_duct(When::Now, &[Input::new("section", &[1.0; 64])]), argument, &["body"]);
+    assert!(bytes_of(&solver) == before);
+    assert_refused(case.with(METHODS[2]).create().unwrap().set_body_surface("a", &square, &[]), argument, &["rs-imex"]);
+
+    let ((vertices, facets), mut solid) = (cube(0.25, 0.75), Case::new(&[4; 3], [AIR; 2]).create().unwrap());
+    assert_refused(
+        solid.set_body_surface("a", &vertices, &facets[3..]),
+        argument,
+        &["not closed", "edge from [0.25, 0.25, 0.25]"],
+    );
+}
