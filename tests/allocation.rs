@@ -43,7 +43,9 @@ fn stepping_does_not_allocate() {
     cases::ducts::roughen(&mut duct, true);
     let mut stirred = coupled::busy(&[19, 17], &cases::viscous::with_all_physics()[5]);
     cases::bodies::stir(&mut stirred);
-    stirred.step(0.02).unwrap();
+    // The lists of cut cells grow until they have their room.
+    (0..3).for_each(|_| stirred.step(0.01).unwrap());
+    cases::bodies::OneBody::put(&mut stirred, rsimex::When::Now, &[("velocity", &[-2.0, 1.0])]);
     let solvers = [
         stirred,
         duct,

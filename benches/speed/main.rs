@@ -23,12 +23,13 @@ fn main() {
             _ => {}
         }
     }
-    let sections: [(&str, fn()); 13] = [
+    let sections: [(&str, fn()); 14] = [
         ("helmholtz", helmholtz::against_hypre),
         ("step", steps::against_pyclaw),
         ("sharp", steps::sharp_against_diffuse),
         ("physics", steps::physics),
         ("grids", steps::uneven_grids),
+        ("bodies", steps::bodies),
         ("explicit", steps::against_explicit),
         ("threads", steps::threads),
         ("ranks", ranks::against_one),

@@ -1,5 +1,6 @@
 //! Whole steps, on Kelvin-Helmholtz layers that have rolled up.
 
+use crate::cases::bodies::{BODY, Swing, channel_with_cylinder};
 use crate::cases::grids::{AXISYMMETRIC, towards_walls};
 use crate::cases::paper::{gresho, kelvin_helmholtz};
 use crate::cases::sharp::SHARP;
@@ -140,6 +141,41 @@ pub fn uneven_grids() {
             Target::AtMost(1.3),
         );
     }
+}
+
+/// The flows of B2 and B5, against the same flows from which the body has just been taken.
+pub fn bodies() {
+    let without = |solver: &Solver| {
+        let mut copy = Solver::new(solver.config()).unwrap();
+        copy.restore(&solver.snapshot().unwrap()).and_then(|()| copy.remove_body(BODY)).unwrap();
+        time_steps(&mut copy, 10);
+        copy
+    };
+    let mut channel = channel_with_cylinder(32, 1.0, true);
+    channel.step(0.05).unwrap();
+    let [plain, cut] = compare(&mut [without(&channel), channel], 9);
+    row(
+        "A body at rest, B2 on even cells",
+        &nanoseconds(cut),
+        &format!("without: {}", nanoseconds(plain)),
+        cut / plain,
+        Target::AtMost(1.15),
+    );
+
+    let mut swing = Swing::new(32);
+    (0..300).for_each(|_| _ = swing.step());
+    let (mut copy, dt) = (without(&swing.solver), swing.solver.time() / 300.0);
+    let per_step = 20.0 * copy.geometry().cells.iter().product::<usize>() as f64;
+    let [plain, cut] = side_by_side(9, |n| {
+        seconds(|| (0..20).for_each(|_| if n == 0 { copy.step(dt).unwrap() } else { _ = swing.step() })) / per_step
+    });
+    row(
+        "A moving body, B5",
+        &nanoseconds(cut),
+        &format!("without: {}", nanoseconds(plain)),
+        cut / plain,
+        Target::AtMost(1.4),
+    );
 }
 
 /// The time per cell and step, also in words, of two solvers that advance by 5 ms in turns.

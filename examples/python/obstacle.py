@@ -17,7 +17,8 @@ solver = rsimex.Solver(
         y_high = "wall"
     """)
 )
-solver.set_solid(np.hypot(solver.get_field("position_x") - 0.75, solver.get_field("position_y") - 0.5) < RADIUS)
+angles = np.linspace(0, 2 * np.pi, 400, endpoint=False)
+solver.set_body_surface("cylinder", np.column_stack([0.75 + RADIUS * np.cos(angles), 0.5 + RADIUS * np.sin(angles)]))
 solver.set_state(alpha1=0, p=1e5, T=300)
 initial_mass, mass_in, mass_out = solver.statistic("total_mass"), 0.0, 0.0
 
@@ -31,9 +32,9 @@ for time in 0.01 * np.arange(1, 201):
     solver.set_boundary("x_low", rsimex.When.END_OF_STEP, v_x=ACCELERATION * min(time, 0.15))
     solver.advance_to(time)
     mass_in, mass_out = mass_in - outflow("x_low"), mass_out + outflow("x_high")
-    if round(time, 2) == 0.03:
-        displaced = 2 * solver.get_field("solid").mean() * solver.get_field("rho").mean()
-        inertia = solver.force("solid")[0] / (displaced * ACCELERATION)
+    if round(time, 2) == 0.1:
+        displaced = np.pi * RADIUS**2 * solver.get_field("rho").mean()
+        inertia = solver.get_body("cylinder", "force")[0] / (displaced * ACCELERATION)
 
 error = (solver.statistic("total_mass") - initial_mass - mass_in + mass_out) / initial_mass
 print(f"{mass_in:.6f} kg/m came in and {mass_out:.6f} went out; the balance closes to {abs(error):.1e}")
@@ -41,5 +42,4 @@ print(f"{mass_in:.6f} kg/m came in and {mass_out:.6f} went out; the balance clos
 expected = 2 / (1 - (np.pi * RADIUS) ** 2 / 3)
 print(f"The inertia coefficient is {inertia:.3f}; potential flow gives {expected:.3f}")
 solver.write_vtk("obstacle.vti")
-# The cylinder is a staircase, 32 cells across. Its error of 5 % halves with the cell size.
-assert abs(error) < 1e-12 and abs(mass_out / mass_in - 1) < 1e-6 and abs(inertia / expected - 1) < 0.1
+assert abs(error) < 1e-12 and abs(mass_out / mass_in - 1) < 1e-6 and abs(inertia / expected - 1) < 0.01

@@ -203,3 +203,17 @@ fn the_nozzle_chokes() {
     assert!(mach[48] < 1.0 && mach[51] > 1.0 && mach[80] > 1.0 && mach[82] < 1.0, "{mach:?}");
     assert!((mach[99] - 0.38).abs() < 0.01, "{}", mach[99]);
 }
+
+#[test]
+fn the_cylinder_starts_with_the_force_of_its_added_mass() {
+    let desk = Desk::new();
+    desk.run(&example("oscillating_cylinder"), &["run.end_time = 0.05", "scheme.max_dt = 0.005"]);
+    let [time, force, place] =
+        ["time", "force_x", "translation_x"].map(|name| desk.column("out/loads_cylinder.csv", name));
+    let (pace, amplitude) = (std::f64::consts::TAU / 5.0, 0.05 / std::f64::consts::TAU);
+    assert!(time.iter().zip(place).all(|(t, x)| (x - amplitude * ((pace * t).cos() - 1.0)).abs() < 1e-10));
+    // Stokes's layer adds to the mass of the displaced water.
+    let displaced = 996.556 * std::f64::consts::PI * 0.005 * 0.005;
+    let added = force[force.len() - 1] / (displaced * amplitude * pace * pace) - 1.0;
+    assert!((added / (8.0 / 0.005 * (1e-6 * 0.05 / std::f64::consts::PI).sqrt()) - 1.0).abs() < 0.5, "{added}");
+}

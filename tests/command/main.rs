@@ -1,5 +1,6 @@
 //! The `rsimex` command, run as a user would.
 
+mod bodies;
 mod cases;
 mod input;
 mod stopping;

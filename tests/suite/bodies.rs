@@ -58,8 +58,9 @@ fn a_piston_follows_the_adiabat_and_drives_the_exact_shock() {
 
 #[test]
 fn a_swinging_cylinder_has_its_added_mass() {
-    let [drag, mass, _] = Swing::figures(&Swing::new(8).run(2));
-    assert!((mass / 1.45 - 1.0).abs() < 0.15 && (drag / 2.09 - 1.0).abs() < 0.4, "{drag} {mass}");
+    // On half the cells of B5, the drag may have four times its error.
+    let [drag, mass, _] = Swing::figures(&Swing::new(16).run(2));
+    assert!((mass / 1.45 - 1.0).abs() < 0.05 && (drag / 2.09 - 1.0).abs() < 4.0 * 0.05, "{drag} {mass}");
 }
 
 #[test]
@@ -77,7 +78,10 @@ fn a_sunken_body_feels_archimedes_force_where_he_says() {
         for prefix in ["", "end_"] {
             let [force, torque, shares] =
                 ["force", "torque", "vertex_forces"].map(|load| solver.of_body(&format!("{prefix}{load}")));
-            assert_close(force[1], weight * 0.4f64.powi(dims as i32), 0.02);
+            // The cells round the edges of the body off.
+            let displaced = 1.0 - solver.wet("volume").iter().sum::<f64>();
+            assert_close(displaced, 0.4f64.powi(dims as i32), 3.0 / 9.6f64.powi(2));
+            assert_close(force[1], weight * displaced, 0.005);
             assert_close(torque[torque.len() - 1], force[1] * 0.1 * 0.3f64.cos(), 0.02);
             assert_close(shares[1..].iter().step_by(dims).sum(), force[1], 1e-12);
         }

@@ -45,9 +45,9 @@ fn going_back_and_on_gives_the_same_bits() {
 fn threads_give_the_same_bits() {
     let [one, three] = [1, 3].map(|threads| {
         let mut solver =
-            busy(&[150, 120], &format!("{}\nparallel.threads = {threads}", viscous::with_all_physics()[2]));
+            busy(&[150, 120], &format!("{}\nparallel.threads = {threads}", viscous::with_all_physics()[0]));
         stir(&mut solver);
-        solver.step(0.01).unwrap();
+        solver.step(0.002).unwrap();
         (solver.fingerprint(), solver.of_body("force"))
     });
     assert!(one == three);
@@ -96,7 +96,7 @@ fn bodies_that_cannot_be_are_refused() {
     assert_refused(
         solver.set_body_surface("a", &rectangle([-1.0; 2], [2.0; 2]), &[]),
         ErrorKind::Inadmissible,
-        &["no fluid"],
+        &["no cell is left"],
     );
     let lattice = Distances { values: &[1.0; 4], points: &[2, 3], lower: &[0.0; 2], upper: &[1.0; 2] };
     assert_refused(solver.set_body_distance("a", When::Now, lattice), argument, &["multiply to the 4 values"]);

@@ -9,8 +9,8 @@ use std::path::{Path, PathBuf};
 /// Each sample with its cells and its time. Version 1 has air and water in a closed tank, and
 /// version 2 has `coupled::busy` with slip, host data and a ramp that is still to come. Version 3 adds an
 /// averaging outlet and an inflow with a velocity per phase, and in a second file viscosity, conduction and tension.
-/// A third has a duct that moves, on stretched, axisymmetric cells.
-const SAMPLES: [(&str, [usize; 3], f64); 8] = [
+/// A third has a duct that moves, on stretched, axisymmetric cells, and a fourth has two bodies that move.
+const SAMPLES: [(&str, [usize; 3], f64); 9] = [
     ("checkpoint-v1-slip-2d.ckpt", [4, 6, 1], 0.25),
     ("checkpoint-v1-dam-3d.ckpt", [4, 4, 2], 0.125),
     ("checkpoint-v1-unstepped-1d.ckpt", [8, 1, 1], 0.0),
@@ -19,6 +19,7 @@ const SAMPLES: [(&str, [usize; 3], f64); 8] = [
     ("checkpoint-v3-coupled-2d.ckpt", [6, 6, 1], 0.0625),
     ("checkpoint-v3-real-fluids-2d.ckpt", [8, 7, 1], 0.01),
     ("checkpoint-v3-duct-2d.ckpt", [5, 4, 1], 0.01),
+    ("checkpoint-v3-bodies-2d.ckpt", [12, 10, 1], 0.01),
 ];
 
 fn sample(name: &str) -> PathBuf {
@@ -68,7 +69,11 @@ struct Contents {
     recent: Option<(u64, Vec<f64>)>,
     /// Its properties, what it added, and whether it moved.
     duct: Option<(Vec<String>, [f64; 4], u64)>,
+    bodies: Option<Bodies>,
 }
+
+/// Their two flags, their loads, and the name and the lists of each.
+type Bodies = (u64, Vec<f64>, Vec<(String, Vec<(String, Vec<f64>)>)>);
 
 /// The sides and the sources that the host gave, its data, and what gravity added.
 type Coupling = ([Vec<String>; 2], Vec<u8>, Vec<f64>);
@@ -92,19 +97,21 @@ fn read(path: &Path) -> Contents {
         assert_eq!(reader.integer(1), 0);
         (names, host_bytes, gravity)
     });
-    let has_tension = directory.iter().any(|(name, _)| name.ends_with("contact_angle.end"));
+    let has_tension = settings.iter().any(|line| line.starts_with("physics.surface_tension") && !line.ends_with("= 0.0"));
     let recent = (version >= 3).then(|| {
         let (void_steps, reals) = (reader.integer(8), 2 * reader.integer(1) + 4 * u64::from(has_tension));
         (void_steps, (0..reals).map(|_| reader.real()).collect())
     });
     let goes_on = |reader: &Reader| reader.0.len() as u64 > rest;
     let duct = goes_on(reader).then(|| (reader.list(Reader::text), [(); 4].map(|()| reader.real()), reader.integer(1)));
+    let body = |reader: &mut Reader| (reader.text(), reader.list(|reader| (reader.text(), reader.list(Reader::real))));
+    let bodies = goes_on(reader).then(|| (reader.integer(2), reader.list(Reader::real), reader.list(body)));
     let arrays =
         directory.into_iter().map(|(name, count)| (name, (0..count).map(|_| reader.real()).collect())).collect();
     let coupling = coupling
         .map(|(names, length, gravity)| (names, (0..length).map(|_| reader.integer(1) as u8).collect(), gravity));
     assert_eq!(reader.integer(4), u64::from(crc32fast::hash(&bytes[32..bytes.len() - 4])));
-    Contents { settings, time, progress, arrays, coupling, recent, duct }
+    Contents { settings, time, progress, arrays, coupling, recent, duct, bodies }
 }
 
 /// Makes the checksums right again after a change.
@@ -130,7 +137,7 @@ fn samples_of_every_version_open_whole_and_go_on() {
         solver.checkpoint(&file).unwrap();
         let again = read(file.path());
         assert!(stored.settings.iter().all(|setting| again.settings.contains(setting)));
-        assert_eq!((&again.progress, &again.duct), (&stored.progress, &stored.duct));
+        assert_eq!((&again.progress, &again.duct, &again.bodies), (&stored.progress, &stored.duct, &stored.bodies));
         assert!(stored.recent.is_none() || again.recent == stored.recent);
         // A value that was never given is a NaN, so bits are compared.
         let bits = |(name, values): &(String, Vec<f64>)| {
@@ -159,7 +166,7 @@ fn a_newer_version_is_named() {
 
 #[test]
 fn forged_contents_with_right_checksums_never_crash() {
-    let samples = [0, 3, 5, 7].map(|n| std::fs::read(sample(SAMPLES[n].0)).unwrap());
+    let samples = [0, 3, 5, 7, 8].map(|n| std::fs::read(sample(SAMPLES[n].0)).unwrap());
     let (mut random, mut refusals) = (fastrand::Rng::with_seed(3), 0);
     for intact in samples.iter().cycle().take(8000) {
         let mut bytes = intact.clone();
@@ -168,7 +175,11 @@ fn forged_contents_with_right_checksums_never_crash() {
         bytes[position..][..run].fill(random.choice([0, 255, 127, byte]).unwrap());
         reseal(&mut bytes);
         match Solver::restart_from_buffer(&bytes) {
-            Ok(mut solver) => drop(solver.step(1e-3 * solver.stable_dt().unwrap())),
+            Ok(mut solver) => {
+                // A forged body may be on its way across a million cells.
+                solver.set_progress_callback(Some(Box::new(|_, _| std::ops::ControlFlow::Break(()))));
+                drop(solver.step(1e-3 * solver.stable_dt().unwrap()));
+            }
             Err(error) => {
                 assert_eq!(error.kind(), ErrorKind::Checkpoint, "{error}");
                 refusals += 1;

@@ -215,10 +215,27 @@ def geometry():
     nozzle.set(title="G4: p, bar", xlabel="x, m")
 
 
+def bodies():
+    wake, forces, swing = panels(1, 3, 4.2, 3.0)[0]
+    x, y, v, solid = load("wake", 4, 131, -1)
+    wake.pcolormesh(x, y, np.ma.masked_where(solid > 0, v), cmap="cividis")
+    wake.set(title="B2: v along y", xlim=(0, 1), aspect="equal")
+    time, drag, lift = load("shedding", -1, 3).T
+    forces.plot(time, drag, label="drag")
+    forces.plot(time, lift, label="lift")
+    forces.set(title="B2: coefficients", xlabel="t, s", xlim=(1, 2), ylim=(-1.5, 4))
+    forces.legend(fontsize=8)
+    phase, force = load("swing", -1, 2).T
+    morison = 2.09 * np.sin(phase) * abs(np.sin(phase)) + 1.45 * np.pi**2 / 5 * np.cos(phase)
+    swing.plot(phase / (2 * np.pi), force, linewidth=0.8)
+    swing.plot(phase / (2 * np.pi), morison, **EXACT)
+    swing.set(title="B5: force over ½ρDU²", xlabel="periods")
+
+
 if __name__ == "__main__":
     FIGURES.mkdir(exist_ok=True)
     sharp = (reversed_vortex, splash, filling, sharp_helium, impact)
-    real = (cavities, tension, geometry)
+    real = (cavities, tension, geometry, bodies)
     for draw in (vortex, riemann, bubble, layers, dam, tubes, fluids, helium, faucet, *sharp, *real):
         try:
             draw()

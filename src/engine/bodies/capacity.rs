@@ -112,7 +112,7 @@ impl Cutter {
             self.trade(grid, cuts, round == 0, [state, spare]);
         }
         self.narrow(grid, cuts);
-        self.carry_over(grid, cuts, state);
+        self.carry_over((grid, mask), cuts, state);
         self.complete(grid, cuts);
         let [start, later @ ..] = &mut cuts.openings.capacities;
         for (capacities, part) in later.iter_mut().zip([interval.first_stage, 1.0]) {
@@ -226,7 +226,7 @@ impl Cutter {
     }
 
     /// Fits the face flow of `state` to the new apertures, and brings the cells to rest that have been emptied.
-    fn carry_over(&self, grid: &Grid, cuts: &Cuts, state: &mut State) {
+    fn carry_over(&self, (grid, mask): (&Grid, Option<&Field>), cuts: &Cuts, state: &mut State) {
         let (geometry, dims, has_slip) =
             (Geometry::new(grid), grid.shape.dims, state.flow.components() > grid.shape.dims);
         state.solved.iter_mut().for_each(|field| grid.halo.fill(field, 1, &[]));
@@ -242,7 +242,8 @@ impl Cutter {
                 let mean = both(conserved::MOMENTUM) / (density(q, wall.cell) + density(q, other));
                 let fresh = mean * geometry.shell(geometry.at(face), axis).first();
                 let whole = if old > 0.0 { flow.at(flow::U + axis, face) / old } else { fresh };
-                *flow.at_mut(flow::U + axis, face) = whole * new;
+                let is_masked = |cell| mask.is_some_and(|mask| mask.at(0, cell) > 0.0);
+                *flow.at_mut(flow::U + axis, face) = if is_masked(other) { 0.0 } else { whole * new };
                 if has_slip && old > 0.0 {
                     *flow.at_mut(flow::j(dims) + axis, face) *= new / old;
                 } else if has_slip {
@@ -282,7 +283,7 @@ impl Cutter {
             wall.close(geometry);
             for (Side { axis, end }, face, other) in wall.around(dims) {
                 let shift = self.cells.at(cell::SHIFT, other) - self.cells.at(cell::SHIFT, wall.cell);
-                if shift != 0.0 && geometry.joining(geometry.at(face), axis).any() {
+                if shift != 0.0 && geometry.joining(geometry.at(face), axis).in_first_lane() {
                     wall.shifts[axis][end] = shift;
                     wall.skews[axis] +=
                         shift * geometry.conductance(geometry.at(face), axis).first() * grid.unit_volume();

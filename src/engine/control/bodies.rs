@@ -88,9 +88,9 @@ impl Stepper {
     }
 
     fn keep_cuts(&mut self, are_needed: bool) {
-        if let Some(workshop) = self.workshop.as_mut().filter(|_| are_needed != self.forcing.cuts.is_some()) {
-            std::mem::swap(&mut workshop.idle, &mut self.forcing.cuts);
-        }
+        let Some(workshop) = &mut self.workshop else { return };
+        let cuts = self.forcing.cuts.take().or(workshop.idle.take());
+        *(if are_needed { &mut self.forcing.cuts } else { &mut workshop.idle }) = cuts;
     }
 
     /// Returns whether there are any.

@@ -3,6 +3,7 @@
 use super::sizes::Sizes;
 use super::{At, Boundary, Field, Grid, Moment, Openings, Ramp, Read, Stream};
 use crate::simd::{Fallback, Mask, Pack, Simd};
+use std::ops::Range;
 
 #[derive(Clone, Copy)]
 pub struct Geometry<'a> {
@@ -129,6 +130,23 @@ impl<'a> Geometry<'a> {
     #[inline]
     pub fn is_solid(&self, cell: [isize; 3]) -> bool {
         self.mask.is_some_and(|mask| mask.at(0, cell) > 0.0)
+    }
+
+    /// The stretches of a row whose cells are fluid, and joined to each other.
+    pub fn runs(&self, row: (usize, usize)) -> impl Iterator<Item = Range<usize>> {
+        let (length, mut end) = (self.grid.shape.cells[0], 0);
+        let solid = self.mask.map_or(&[][..], |mask| mask.line(0, row, length));
+        let cut = self.openings.filter(|openings| !openings.is_regular([0, row.0 as isize, row.1 as isize]));
+        let apertures = cut.map_or(&[][..], |openings| openings.apertures.line(0, row, length));
+        let next = move |line: &[f64], from: usize, value: f64| {
+            line.iter().skip(from).position(|&own| own == value).map_or(length, |n| from + n)
+        };
+        std::iter::from_fn(move || {
+            let start = Some(next(solid, end, 0.0)).filter(|&start| start < length)?;
+            end = next(apertures, start + 1, 0.0);
+            end = next(&solid[..end], start, 1.0).min(end);
+            Some(start..end)
+        })
     }
 
     /// The same cell, or its mirror image if it lies beyond a side that has no cells there.

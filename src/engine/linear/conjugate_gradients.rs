@@ -6,6 +6,7 @@
 use super::constants::Constants;
 use super::multigrid::Multigrid;
 use super::operator::{Operator, Start, times_mass};
+use super::pockets::Pockets;
 use super::{NotConverged, System, mass};
 use crate::grid::{Allocator, At, Field, Geometry, Grid, OutOfMemory, Read, Sweeper, Tally, Write};
 use crate::simd::Simd;
@@ -18,6 +19,7 @@ const LEAST_REDUCTION: f64 = 1e-14;
 pub struct ConjugateGradients {
     multigrid: Multigrid,
     direction: Field<f32>,
+    pub pockets: Pockets,
 }
 
 /// What stays fixed during one solve.
@@ -40,7 +42,11 @@ struct Progress<const B: usize> {
 impl ConjugateGradients {
     pub fn new(allocator: &mut Allocator, grid: &Grid, unknowns: usize) -> Result<Self, OutOfMemory> {
         let multigrid = Multigrid::new(allocator, grid, unknowns)?;
-        Ok(Self { multigrid, direction: Field::new(allocator, grid.shape, unknowns)? })
+        Ok(Self {
+            multigrid,
+            direction: Field::new(allocator, grid.shape, unknowns)?,
+            pockets: Pockets::new(allocator, grid.shape)?,
+        })
     }
 
     /// Adds to `x` the solution for the residual in `system.rhs`.
@@ -54,7 +60,14 @@ impl ConjugateGradients {
         target: f64,
     ) -> Result<u32, NotConverged> {
         let operator = Operator::<D, B>::new(&system.mass, &system.coupling);
-        let (constants, loads) = Constants::new(sweeper, x.shape().interior(), operator, system.rhs.view(), start);
+        let (mut constants, mut loads) =
+            Constants::new(sweeper, x.shape().interior(), operator, system.rhs.view(), start);
+        let has_pockets = B == 1 && geometry.has_solids();
+        if has_pockets {
+            let sums = [&system.mass, &system.rhs].map(|field| self.pockets.total(field));
+            let [mass, load] = sweeper.combine(Tally { sums, peaks: [] }).sums;
+            (constants, loads[0]) = (constants.without(mass), loads[0] - load);
+        }
         let units: [f64; B] = from_fn(|b| start.diagonal[b].sqrt().recip());
         let gain = (0..B).map(|b| start.largest[b] * units[b]).fold(0.0, f64::max).recip();
         let plan = Plan { geometry, units, gain, constants };
@@ -68,6 +81,9 @@ impl ConjugateGradients {
         let mut previous = None;
         for iterations in 1..=MAX_ITERATIONS {
             let alignment = self.multigrid.cycle::<S, D, B>(sweeper);
+            if has_pockets {
+                self.pockets.level_out(&system.mass, &mut self.multigrid.finest().x);
+            }
             self.turn::<S, B>(sweeper, previous.replace(alignment).map(|previous| (alignment / previous) as f32));
             let (curvature, reactions) = self.curvature::<S, D, B>(sweeper, constants.scaled(units));
             let length = alignment / curvature / gain;
@@ -153,7 +169,7 @@ impl ConjugateGradients {
         let operator = Operator::<D, B>::new(&system.mass, &system.coupling);
         let (finest, direction) = (self.multigrid.finest(), self.direction.view());
         let (factors, shift) = (plan.units.map(|unit| length * unit), plan.constants.balance(loads));
-        let tally = sweeper.reading(&|| operator.streams(direction.stream().when(ALONG))).reduce(
+        let mut tally = sweeper.local().reading(&|| operator.streams(direction.stream().when(ALONG))).reduce(
             finest.shape.interior(),
             (x.rows().only(B), system.rhs.rows().only(B), finest.rhs.rows().only(B)),
             #[inline(always)]
@@ -180,6 +196,10 @@ impl ConjugateGradients {
                 Tally { sums: [loads[0], loads[B - 1]], peaks: [operator.squared_size(plan.geometry, at, left)] }
             },
         );
+        if B == 1 {
+            tally.sums[0] -= self.pockets.balance(system, x, (&mut finest.rhs, plan.gain * plan.units[0]));
+        }
+        let tally = sweeper.combine(tally);
         let size = if tally.sums[0].is_finite() { tally.peaks[0].sqrt() } else { f64::NAN };
         Progress { size, loads: from_fn(|b| tally.sums[b]) }
     }

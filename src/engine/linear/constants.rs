@@ -44,6 +44,11 @@ impl<const B: usize> Constants<B> {
         (Self { mean_beta, energies }, from_fn(|n| sums[n]))
     }
 
+    /// The constant of a scalar system, where that much of the mass has constants of its own.
+    pub fn without(self, mass: f64) -> Self {
+        Self { energies: self.energies.map(|energy| energy - mass), ..self }
+    }
+
     /// One cell's part of the product of each constant with `residual`.
     #[inline(always)]
     pub fn loads<S: Simd, T: Precision>(

@@ -24,6 +24,7 @@ mod merge;
 mod multigrid;
 mod operator;
 mod pairing;
+mod pockets;
 mod smoother;
 #[cfg(test)]
 mod tests;
@@ -121,6 +122,13 @@ impl Helmholtz {
             Method::Iterative(Box::new(ConjugateGradients::new(allocator, grid, unknowns)?))
         };
         Ok(Self { system, halo: grid.halo.clone(), method })
+    }
+
+    /// Must follow every change of the solids.
+    pub fn find_pockets(&mut self, geometry: Geometry) {
+        if let Method::Iterative(method) = &mut self.method {
+            method.pockets.find(geometry);
+        }
     }
 
     /// Improves `x` until no cell's residual exceeds `target` times its volume, fills its ghosts, and returns

@@ -182,6 +182,11 @@ impl<S: Simd, T: Precision> Mask<S, T> {
     }
 
     #[inline]
+    pub fn in_first_lane(self) -> bool {
+        (self & Self::first(fearless_simd::ExtractToken::token(&self.0), 1)).any()
+    }
+
+    #[inline]
     pub fn any(self) -> bool {
         self.0.any_true()
     }

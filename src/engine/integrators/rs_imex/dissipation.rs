@@ -148,7 +148,8 @@ impl<'a> Dissipation<'a> {
                 let area = push.geometry.least_width(at).squared();
                 let trust = area / (area + 2.0 * delta * delta * (speeds.pressure + speeds.slip));
                 let mut expansion = flows.divergence(PRESSURE, flow::U, at, trust);
-                if let Some(squeezed) = Squeeze::of(&squeeze, at) {
+                // A body can drive a shock along the grid, which the wall of a duct cannot.
+ if let Some(squeezed) = Squeeze::of(&squeeze, at).filter(|_| push.geometry.has_bodies()) {
                     expansion += squeezed.yielded / delta;
                 }
                 if SLIP {

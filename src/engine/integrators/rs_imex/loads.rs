@@ -36,7 +36,7 @@ pub(super) fn record<S: Simd>(
     for wall in &cuts.walls {
         let (at, rho) = (geometry.at(wall.cell), reference.cells.at(reference::RHO, wall.cell));
         let [inertia, weight] = loads::inertia(geometry, wall, rho, gravity, |face, axis| {
-            if geometry.passable(geometry.at(face), axis).any() {
+            if geometry.passable(geometry.at(face), axis).in_first_lane() {
                 return acceleration.with_pressure(solution.unknowns, geometry.at(face), axis).first();
             }
             stage.sources.map_or(0.0, |rates| -rates.force_along(axis, at).first() / rho)

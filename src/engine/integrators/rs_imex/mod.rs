@@ -236,6 +236,7 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
     let (RsImex { flow, implicit, sheared, scratch }, geometry) =
         (work, forcing.geometry_at(setup, Moment::Start, call.share()));
     (to.has_stepped, to.solved_levels) = (true, Some(survey.levels));
+    implicit.helmholtz.find_pockets(geometry);
     forcing.bodies.clear_end_loads(&mut to.ledger.bodies);
     let [first_unknowns, last_unknowns] = &mut to.solved;
     let share_at = |part: f64| (call.length - call.remaining + part * dt) / call.length;

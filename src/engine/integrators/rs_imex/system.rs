@@ -52,7 +52,7 @@ pub(super) fn assemble<S: Simd, const D: usize, const SLIP: bool>(
             let past_volume = (own.get(response::PAST_VOLUME, at) + viscous.offset) / lengthening;
             let mut f = c * p - past_volume - delta * geometry.divergence::<S, D>(flow, flow::U, at);
             if let Some(squeezed) = Squeeze::of(&squeeze, at) {
-                f -= squeezed.yielded;
+                f -= if geometry.has_bodies() { squeezed.yielded } else { squeezed.yielded / lengthening };
             }
             if let Some(guess) = guess.as_mut().filter(|_| SLIP) {
                 let (beta, mu) = (own.get(response::BETA, at), cells.get(slip::mu(D), at));
