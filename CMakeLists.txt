@@ -25,17 +25,30 @@ if(RSIMEX_MPI)
 endif()
 
 # The SONAME is given here and not in build.rs, so that cargo's own librsimex.so needs no link beside it.
-set(soname librsimex.so.${PROJECT_VERSION_MAJOR})
-set(real_name librsimex.so.${PROJECT_VERSION})
+set(stem ${CMAKE_SHARED_LIBRARY_PREFIX}rsimex)
+set(link_name ${stem}${CMAKE_SHARED_LIBRARY_SUFFIX})
+if(APPLE)
+  set(soname ${stem}.${PROJECT_VERSION_MAJOR}${CMAKE_SHARED_LIBRARY_SUFFIX})
+  set(real_name ${stem}.${PROJECT_VERSION}${CMAKE_SHARED_LIBRARY_SUFFIX})
+  set(recorded_name @rpath/${soname})
+  set(name_option -Wl,-install_name,${recorded_name})
+elseif(CMAKE_SHARED_LIBRARY_SONAME_C_FLAG)
+  set(soname ${link_name}.${PROJECT_VERSION_MAJOR})
+  set(real_name ${link_name}.${PROJECT_VERSION})
+  set(recorded_name ${soname})
+  set(name_option ${CMAKE_SHARED_LIBRARY_SONAME_C_FLAG}${soname})
+else()
+  message(FATAL_ERROR "This project installs only where shared libraries record their names. Use cargo build.")
+endif()
 set(built "${PROJECT_BINARY_DIR}/lib")
 file(MAKE_DIRECTORY "${built}")
 add_custom_target(rsimex_cargo ALL
   COMMAND "${CMAKE_COMMAND}" -E env ${mpi_environment}
-          "${RSIMEX_CARGO}" rustc ${cargo_options} --package rsimex --lib ${mpi_feature} -- -C link-arg=-Wl,-soname,${soname}
+          "${RSIMEX_CARGO}" rustc ${cargo_options} --package rsimex --lib ${mpi_feature} -- -C link-arg=${name_option}
   COMMAND "${CMAKE_COMMAND}" -E copy_if_different
-          "${RSIMEX_CARGO_TARGET_DIR}/release/librsimex.so" "${built}/${real_name}"
+          "${RSIMEX_CARGO_TARGET_DIR}/release/${link_name}" "${built}/${real_name}"
   COMMAND "${CMAKE_COMMAND}" -E create_symlink ${real_name} "${built}/${soname}"
-  COMMAND "${CMAKE_COMMAND}" -E create_symlink ${soname} "${built}/librsimex.so"
+  COMMAND "${CMAKE_COMMAND}" -E create_symlink ${soname} "${built}/${link_name}"
   BYPRODUCTS "${built}/${real_name}"
   WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}"
   USES_TERMINAL VERBATIM)
@@ -43,18 +56,19 @@ add_custom_target(rsimex_cargo ALL
 add_library(rsimex::rsimex SHARED IMPORTED GLOBAL)
 set_target_properties(rsimex::rsimex PROPERTIES
   IMPORTED_LOCATION "${built}/${real_name}"
-  IMPORTED_SONAME ${soname}
+  IMPORTED_SONAME ${recorded_name}
   INTERFACE_INCLUDE_DIRECTORIES "${PROJECT_SOURCE_DIR}/include")
 add_dependencies(rsimex::rsimex rsimex_cargo)
 
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/rsimex)
-install(FILES "${built}/${real_name}" "${built}/${soname}" "${built}/librsimex.so" TYPE LIB)
+install(FILES "${built}/${real_name}" "${built}/${soname}" "${built}/${link_name}" TYPE LIB)
 install(FILES include/rsimex.h include/rsimex.hpp include/rsimex_mpi.h TYPE INCLUDE)
 
 if(RSIMEX_COMMANDS)
   set(programs "${PROJECT_BINARY_DIR}/bin/rsimex")
   set(packages --package rsimex-cli)
-  find_library(RSIMEX_PRECICE NAMES libprecice.so.3 HINTS "${precice_DIR}/../.." "${precice_ROOT}/lib")
+  find_library(RSIMEX_PRECICE NAMES libprecice${CMAKE_SHARED_LIBRARY_SUFFIX}.3 libprecice.3${CMAKE_SHARED_LIBRARY_SUFFIX}
+    HINTS "${precice_DIR}/../.." "${precice_ROOT}/lib")
   if(RSIMEX_PRECICE)
     cmake_path(GET RSIMEX_PRECICE PARENT_PATH precice_folder)
     list(APPEND programs "${PROJECT_BINARY_DIR}/bin/rsimex-precice")
@@ -65,8 +79,8 @@ if(RSIMEX_COMMANDS)
   list(TRANSFORM programs REPLACE "^.*/" "${RSIMEX_CARGO_TARGET_DIR}/release/" OUTPUT_VARIABLE compiled)
   file(MAKE_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
   add_custom_target(rsimex_commands ALL
-    COMMAND "${CMAKE_COMMAND}" -E env "PRECICE_LIBRARY_DIR=${precice_folder}"
-            "${RSIMEX_CARGO}" build ${cargo_options} ${packages}
+    COMMAND "${CMAKE_COMMAND}" -E env "PRECICE_LIBRARY_DIR=${precice_folder}" ${mpi_environment}
+            "${RSIMEX_CARGO}" build ${cargo_options} ${packages} ${mpi_feature}
     COMMAND "${CMAKE_COMMAND}" -E copy_if_different ${compiled} "${PROJECT_BINARY_DIR}/bin"
     BYPRODUCTS ${programs}
     WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}"
@@ -87,7 +101,7 @@ if(RSIMEX_FORTRAN)
   set(modules "${PROJECT_BINARY_DIR}/modules")
   set_target_properties(rsimex_fortran PROPERTIES
     EXPORT_NAME fortran VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}
-    Fortran_MODULE_DIRECTORY "${modules}" INSTALL_RPATH "$ORIGIN")
+    Fortran_MODULE_DIRECTORY "${modules}" INSTALL_RPATH "$<IF:$<PLATFORM_ID:Darwin>,@loader_path,$ORIGIN>")
   target_include_directories(rsimex_fortran PUBLIC "$<BUILD_INTERFACE:${modules}>")
   target_link_libraries(rsimex_fortran PUBLIC rsimex::rsimex)
   install(TARGETS rsimex_fortran EXPORT fortran INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})

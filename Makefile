@@ -12,8 +12,8 @@ library:
 
 # The plain library is put back afterwards. Both share the compiled kernels.
 mpi:
-	$(CARGO) build --release --locked --package rsimex --features mpi
-	mkdir -p "$(TARGET)/mpi" && cp "$(RELEASE)/librsimex.so" "$(TARGET)/mpi"
+	$(CARGO) build --release --locked --features mpi
+	mkdir -p "$(TARGET)/mpi" && cp "$(RELEASE)/librsimex.so" "$(RELEASE)/rsimex" "$(TARGET)/mpi"
 	$(CARGO) build --release --locked
 
 install:
@@ -45,7 +45,7 @@ bench:
 
 # libFuzzer's coverage goes into this project's readers and their parsers, not into the kernels.
 fuzz:
-	mkdir -p "$(TARGET)/fuzz/corpus" && cp tests/data/*.ckpt tests/data/*.npy examples/cases/* "$(TARGET)/fuzz/corpus"
+	mkdir -p "$(TARGET)/fuzz/corpus" && cp tests/data/*.ckpt tests/data/*.npy tests/fuzz/seeds/* examples/cases/* "$(TARGET)/fuzz/corpus"
 	RUSTC_WRAPPER="$(abspath tests/fuzz/instrument.sh)" $(CARGO) build --release --manifest-path tests/fuzz/Cargo.toml --target-dir "$(TARGET)/fuzz"
 	cd "$(TARGET)/fuzz" && release/readers corpus -max_total_time=$(or $(SECONDS),300) -timeout=20 -max_len=16000
 

@@ -375,7 +375,8 @@ int32_t rsimex_set_boundary(struct rsimex_solver *solver,
  *   area, for the face's area that is open to the fluid;
  *   outflow_m1, outflow_m2, outflow_momentum_x (_y, _z) or outflow_energy, for the amount that
  *   left through the face in the latest step;
- *   force, for that of the pressure on the face along the side's axis, as a mean over that step.
+ *   force, for that of the pressure on the face along the side's axis, as a mean over that step;
+ *   end_force_x (_y, _z), for the present force of the pressure and of a wall's friction.
  */
 int32_t rsimex_get_boundary(const struct rsimex_solver *solver,
                             const char *side,

@@ -34,6 +34,9 @@ mod body;
 mod config;
 mod error;
 mod ffi;
+#[doc(hidden)]
+#[cfg(not(test))]
+pub mod internal;
 mod io;
 #[cfg(not(test))]
 mod mpi;
@@ -47,12 +50,3 @@ pub use error::{Error, ErrorKind};
 pub use solver::{
     BoundaryKind, FieldInfo, Geometry, Input, Layout, LogCallback, LogLevel, ProgressCallback, Snapshot, Solver, When,
 };
-
-/// What the command and the preCICE adapter share with the library. It is not a public interface.
-#[doc(hidden)]
-pub mod internal {
-    pub use crate::config::decode_text;
-    pub use crate::control::count_steps;
-    pub use crate::error::unknown_name;
-    pub use crate::solver::warnings;
-}

@@ -113,7 +113,11 @@ fortran() {
 }
 
 python_package() {
-    python3 -m venv "$target/python" && CARGO_TARGET_DIR=$target "$target/python/bin/pip" install --quiet pytest "$root" &&
+    python3 -m venv "$target/python" && CARGO_TARGET_DIR=$target "$target/python/bin/pip" install --quiet pytest -e "$root" &&
+        "$target/python/bin/python" -c 'import rsimex' && rm -r "$root/bindings/python/rsimex/_built" &&
+        RSIMEX_MPI=0 CARGO_TARGET_DIR=$target "$target/python/bin/pip" wheel --quiet --no-deps "$root" &&
+        "$target/python/bin/pip" install --quiet --force-reinstall --no-deps rsimex-*-py3-none-*.whl &&
+        "$target/python/bin/python" -c 'import rsimex; assert not rsimex.HAS_MPI' &&
         "$target/python/bin/pip" install --quiet --no-deps vtk &&
         "$target/python/bin/pytest" -q -p no:cacheprovider "$root/tests/python" &&
         prints_the_same "$target/python/bin/python" "$root/examples/python/shock_tube.py" &&

@@ -235,7 +235,7 @@ contains
     call stage(self, name, shape(values, i8), values)
   end subroutine
 
-  ! A communicator is an integer of either size. Anything else gives a handle that the library refuses.
+  ! A communicator is an integer of either size, or the type of mpi_f08, which holds one. Anything else gives a handle that the library refuses.
   integer(c_int32_t) function handle_of(communicator)
     class(*), intent(in) :: communicator
     handle_of = -1
@@ -244,6 +244,9 @@ contains
       handle_of = communicator
     type is (integer(i8))
       handle_of = int(communicator, c_int32_t)
+    type is (real(c_float))
+    class default
+      if (storage_size(communicator) == 32) handle_of = transfer(communicator, handle_of)
     end select
   end function
 

@@ -22,8 +22,8 @@ program mpi_blast
   call config%set('grid.cells', spread(merge(23, 61, dims == 3), 1, dims))
   call config%set('grid.upper', spread(1.0_dp, 1, dims))
   call config%set('relaxation.tau_friction', 1e-4_dp)
-  ! With `use mpi` or mpif.h, the communicator is this integer itself.
-  call shared%create(config, communicator=MPI_COMM_WORLD%mpi_val)
+  ! The integer of `use mpi` or mpif.h does as well.
+  call shared%create(config, communicator=MPI_COMM_WORLD)
   call alone%create(config)
   call config%destroy()
   call run(shared, own)

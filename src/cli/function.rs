@@ -1,46 +1,76 @@
-//! A formula of the place and the time, with the definitions that it needs.
+//! A formula of the place and the time, or a column of a CSV file, with the definitions that it needs.
 
 use crate::formula::Formula;
+use crate::series::{Files, Series};
 use crate::table::{Table, number};
 use crate::{AXES, Context, Result};
 use rsimex::Solver;
+use std::rc::Rc;
+
+#[derive(Clone)]
+enum Rule {
+    Formula(Formula),
+    Series(Rc<Series>),
+}
+
+impl Rule {
+    fn variables(&self) -> Vec<usize> {
+        match self {
+            Self::Formula(formula) => formula.variables().collect(),
+            Self::Series(_) => vec![TIME],
+        }
+    }
+
+    fn evaluate(&self, variables: &[f64], stack: &mut Vec<f64>) -> f64 {
+        match self {
+            Self::Formula(formula) => formula.evaluate(variables, stack),
+            Self::Series(series) => series.at(variables[TIME]),
+        }
+    }
+}
 
 #[derive(Clone)]
 pub struct Function {
     /// x, y, z and t, the mean widths, and the definitions.
     variables: Vec<f64>,
     /// The definitions that it needs, with their places. Each needs only earlier ones.
-    steps: Vec<(usize, Formula)>,
-    formula: Formula,
+    steps: Vec<(usize, Rule)>,
+    formula: Rule,
     stack: Vec<f64>,
 }
 
 const TIME: usize = 3;
 
 /// What a [`Function`] may use.
-pub struct Definitions {
+pub struct Definitions<'a> {
     names: Vec<String>,
     widths: [f64; 3],
     table: Table,
+    files: &'a Files,
 }
 
-impl Definitions {
-    pub fn new(solver: &Solver, table: Table) -> Self {
+impl<'a> Definitions<'a> {
+    pub fn new(solver: &Solver, table: Table, files: &'a Files) -> Self {
         let grid = solver.geometry();
         // A name that no formula can spell stands in for what is absent.
         let axis = |prefix: &str, n: usize| if n < grid.dims { format!("{prefix}{}", AXES[n]) } else { String::new() };
         let time = if table.keys().iter().any(|key| key.eq_ignore_ascii_case("t")) { "" } else { "t" };
         let own = [axis("", 0), axis("", 1), axis("", 2), time.into(), axis("d", 0), axis("d", 1), axis("d", 2)];
         let widths = [0, 1, 2].map(|n| (grid.upper[n] - grid.lower[n]) / grid.cells[n] as f64);
-        Self { names: own.into_iter().chain(table.keys()).collect(), widths, table }
+        Self { names: own.into_iter().chain(table.keys()).collect(), widths, table, files }
     }
 
-    fn formula(&self, value: &toml::Value) -> Result<Formula> {
-        match value {
-            toml::Value::String(text) => Formula::parse(text, &self.names),
-            toml::Value::Boolean(holds) => Ok(Formula::constant((*holds).into())),
-            value => Ok(Formula::constant(number(value).ok_or("it must be a finite number or a formula in quotes")?)),
+    fn formula(&self, value: &toml::Value) -> Result<Rule> {
+        const WANTED: &str =
+            "it must be a finite number, a formula in quotes or { file = \"name.csv\", column = \"title\" }";
+        if let Some(series) = self.files.series(value)? {
+            return Ok(Rule::Series(series.into()));
         }
+        Ok(Rule::Formula(match value {
+            toml::Value::String(text) => Formula::parse(text, &self.names)?,
+            toml::Value::Boolean(holds) => Formula::constant((*holds).into()),
+            value => Formula::constant(number(value).ok_or(WANTED)?),
+        }))
     }
 
     pub fn function(&self, value: &toml::Value) -> Result<Function> {
@@ -51,8 +81,8 @@ impl Definitions {
         Ok(Function { variables, steps, formula, stack: Vec::new() })
     }
 
-    fn gather(&self, formula: &Formula, steps: &mut Vec<(usize, Formula)>, depth: usize) -> Result<()> {
-        for place in formula.variables().filter(|&place| place > TIME + 3) {
+    fn gather(&self, formula: &Rule, steps: &mut Vec<(usize, Rule)>, depth: usize) -> Result<()> {
+        for place in formula.variables().into_iter().filter(|&place| place > TIME + 3) {
             let name = &self.names[place];
             if depth > self.names.len() {
                 return Err(format!("define.{name} depends on a definition that refers to itself").into());
@@ -71,7 +101,7 @@ impl Definitions {
 impl Function {
     fn reads(&self, places: std::ops::Range<usize>) -> bool {
         let formulas = self.steps.iter().map(|(_, formula)| formula).chain([&self.formula]);
-        formulas.flat_map(Formula::variables).any(|place| places.contains(&place))
+        formulas.flat_map(Rule::variables).any(|place| places.contains(&place))
     }
 
     pub fn reads_time(&self) -> bool {

@@ -1,6 +1,8 @@
 //! A CSV file that grows by a row per step, and goes on where a run is resumed.
 
+use crate::ranks::Ranks;
 use crate::{Context, Result};
+use rsimex::Solver;
 use std::fs::File;
 use std::io::{BufRead, BufReader, Write};
 use std::path::PathBuf;
@@ -43,7 +45,11 @@ impl History {
         file.write_all(if kept == 0 { self.header.as_bytes() } else { &[] }).map(|()| file)
     }
 
-    pub fn record(&mut self, time: f64, values: &[f64]) -> Result<()> {
+    pub fn record(&mut self, solver: &Solver, values: &[f64]) -> Result<()> {
+        Ranks::of(solver).on_first(|| self.append(solver.time(), values))
+    }
+
+    fn append(&mut self, time: f64, values: &[f64]) -> Result<()> {
         let row = format!("{time:?}{}\n", values.iter().map(|value| format!(",{value:?}")).collect::<String>());
         let mut file = self.file.take().map_or_else(|| self.open(time), Ok).within(self.path.display())?;
         file.write_all(row.as_bytes()).within(self.path.display())?;

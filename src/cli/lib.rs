@@ -2,9 +2,11 @@
 
 pub mod bodies;
 pub mod case;
+pub mod course;
+mod drives;
 mod edges;
 mod formula;
-mod function;
+pub mod function;
 mod history;
 mod hydrostatic;
 mod initial;
@@ -12,9 +14,13 @@ mod laplace;
 pub mod npy;
 pub mod output;
 mod picture;
+pub mod places;
 mod probes;
+pub mod ranks;
 mod scope;
+pub mod series;
 mod shapes;
+pub mod signals;
 pub mod table;
 
 use rsimex::Solver;
@@ -36,9 +42,9 @@ impl<T, E: std::fmt::Display> Context<T> for std::result::Result<T, E> {
     }
 }
 
-/// A field, packed with x fastest.
+/// A field in the cells of this process, packed with x fastest.
 pub fn field(solver: &Solver, name: &str) -> Result<Vec<f64>> {
-    let mut values = vec![0.0; solver.geometry().cells.iter().product()];
+    let mut values = vec![0.0; rsimex::internal::block(solver).cells.iter().product()];
     solver.get_field(name, &mut values, None)?;
     Ok(values)
 }

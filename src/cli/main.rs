@@ -5,6 +5,8 @@ mod progress;
 mod run;
 
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
+use rsimex::internal::World;
+use rsimex_cli::ranks::Ranks;
 use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -38,6 +40,11 @@ fn command() -> Command {
                 set("Replaces a key of run or output, as in --set run.end_time=2"),
                 output("Where the results go [default: the folder of the run]"),
             ]),
+            Command::new("prepare").about("Writes a case at time 0 as a checkpoint, for a host to go on from").args([
+                file("CASE", "A TOML file, as in examples/cases"),
+                Arg::new("checkpoint").value_name("CHECKPOINT").required(true).value_parser(value_parser!(PathBuf)),
+                set("Replaces a key of the case"),
+            ]),
             Command::new("inspect")
                 .about("Verifies a checkpoint, and prints its time, configuration and field ranges")
                 .arg(file("CHECKPOINT", "A checkpoint, or the folder of a run")),
@@ -51,15 +58,29 @@ fn dispatch(name: &str, arguments: &ArgMatches) -> rsimex_cli::Result<ExitCode> 
         return inspect::print(&checkpoint).map(|()| ExitCode::SUCCESS);
     }
     let settings: Vec<String> = arguments.get_many("set").unwrap_or_default().cloned().collect();
-    let folder = arguments.get_one::<PathBuf>("output").cloned();
-    if name == "run" { run::start(file, &settings, folder) } else { run::resume(&checkpoint, &settings, folder) }
+    if name == "prepare" {
+        let checkpoint: &PathBuf = arguments.get_one("checkpoint").expect("clap requires it");
+        return run::prepare(file, &settings, checkpoint).map(|()| ExitCode::SUCCESS);
+    }
+    let (world, folder) = (World::start()?, arguments.get_one::<PathBuf>("output").cloned());
+    let outcome = if name == "run" {
+        run::start(&world, file, &settings, folder)
+    } else {
+        run::resume(&world, &checkpoint, &settings, folder)
+    };
+    // The first process tells the failure, before mpirun can end it.
+    Ok(outcome.unwrap_or_else(
+        |failure| if Ranks(world.team.as_deref()).leads() { report(failure) } else { ExitCode::FAILURE },
+    ))
+}
+
+fn report(failure: rsimex_cli::Failure) -> ExitCode {
+    drop(writeln!(std::io::stderr(), "rsimex: {failure}"));
+    ExitCode::FAILURE
 }
 
 fn main() -> ExitCode {
     let matches = command().get_matches();
     let (name, arguments) = matches.subcommand().expect("clap requires it");
-    dispatch(name, arguments).unwrap_or_else(|failure| {
-        drop(writeln!(std::io::stderr(), "rsimex: {failure}"));
-        ExitCode::FAILURE
-    })
+    dispatch(name, arguments).unwrap_or_else(report)
 }

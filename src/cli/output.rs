@@ -2,8 +2,9 @@
 
 use crate::bodies::loads::Loads;
 use crate::probes::Probes;
+use crate::ranks::{Ranks, middle_plane};
 use crate::table::{Table, number};
-use crate::{AXES, Context, Result, field, picture};
+use crate::{AXES, Context, Result, picture};
 use rsimex::Solver;
 use rsimex::internal::unknown_name;
 use std::fmt::Write;
@@ -85,6 +86,13 @@ impl Output {
         Path::new(case.file_name().unwrap_or_default()).with_extension("out")
     }
 
+    /// Puts the checkpoint of an earlier run aside. Starting anew by mistake must not cost that work.
+    pub fn spare_checkpoint(&self, solver: &Solver) -> Result<()> {
+        let earlier = self.folder.join(CHECKPOINT);
+        let spare = || std::fs::rename(&earlier, earlier.with_file_name("previous.ckpt")).within(earlier.display());
+        Ranks::of(solver).on_first(|| if earlier.is_file() { spare() } else { Ok(()) })
+    }
+
     /// The time of the next frame before `end`, or else `end`.
     pub fn next_time(&self, time: f64, end: f64) -> f64 {
         let next = (intervals(time, self.every) + 1.0) * self.every;
@@ -95,7 +103,7 @@ impl Output {
     pub fn record(&mut self, solver: &Solver, is_last: bool) -> Result<bool> {
         let (time, earlier) = (solver.time(), self.last_time.replace(solver.time()));
         if earlier.is_none() {
-            std::fs::create_dir_all(&self.folder).within(self.folder.display())?;
+            Ranks::of(solver).on_first(|| std::fs::create_dir_all(&self.folder).within(self.folder.display()))?;
         }
         self.probes.iter_mut().try_for_each(|probes| probes.record(solver))?;
         self.loads.iter_mut().try_for_each(|loads| loads.record(solver))?;
@@ -118,7 +126,7 @@ impl Output {
         }
         if !self.csv.is_empty() {
             let names = ["position_x"].into_iter().chain(self.csv.iter().map(String::as_str));
-            let columns = names.map(|name| field(solver, name)).collect::<Result<Vec<_>>>()?;
+            let columns = names.map(|name| middle_plane(solver, name)).collect::<Result<Vec<_>>>()?;
             let mut text = format!("time,x,{}\n", self.csv.join(","));
             for cell in 0..columns[0].len() {
                 write!(text, "{:?}", solver.time())?;
@@ -126,7 +134,7 @@ impl Output {
                 text.push('\n');
             }
             let path = self.folder.join(format!("fields_{number:05}.csv"));
-            std::fs::write(&path, text).within(path.display())?;
+            Ranks::of(solver).on_first(|| std::fs::write(&path, text).within(path.display()))?;
         }
         Ok(())
     }

@@ -1,6 +1,7 @@
 //! A field as a PNG picture: a map in 2D, the middle plane of z in 3D, and a curve in 1D.
 
-use crate::{Result, edges, field, range};
+use crate::ranks::{Ranks, middle_plane};
+use crate::{Result, edges, range};
 use embedded_graphics::mono_font::MonoTextStyle;
 use embedded_graphics::mono_font::ascii::FONT_8X13;
 use embedded_graphics::pixelcolor::Rgb888;
@@ -74,10 +75,13 @@ fn digits(value: f64, span: f64) -> String {
 }
 
 pub fn write(solver: &Solver, name: &str, path: &Path) -> Result<()> {
+    let (values, solid) = (middle_plane(solver, name)?, middle_plane(solver, "solid")?);
+    Ranks::of(solver).on_first(|| draw(solver, name, [&values, &solid], path))
+}
+
+fn draw(solver: &Solver, name: &str, [values, solid]: [&[f64]; 2], path: &Path) -> Result<()> {
     let grid = solver.geometry();
-    let [nx, ny, nz] = grid.cells;
-    let (values, solid) = (field(solver, name)?, field(solver, "solid")?);
-    let [values, solid] = [&values, &solid].map(|all| &all[nz / 2 * nx * ny..][..nx * ny]);
+    let [nx, _, nz] = grid.cells;
     let (least, most) = Some(range(values, solid)).filter(|(least, most)| least <= most).unwrap_or_default();
     let share = |value: f64| if most > least { (value - least) / (most - least) } else { 0.5 };
 

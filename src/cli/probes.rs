@@ -1,14 +1,13 @@
 //! Fields at fixed points, with a row per step.
 
 use crate::history::History;
-use crate::{Context, Result};
+use crate::{Context, Result, ranks};
 use rsimex::Solver;
 use std::path::PathBuf;
 
 pub struct Probes {
     /// The coordinates of one point after the other.
     points: Vec<f64>,
-    count: usize,
     fields: Vec<String>,
     history: History,
 }
@@ -19,19 +18,16 @@ impl Probes {
         let count = points.len() / solver.geometry().dims;
         let history =
             History::new(path, fields.iter().flat_map(|name| (1..=count).map(move |n| format!("{name}[{n}]"))));
-        let probes = Self { points, count, fields, history };
+        let probes = Self { points, fields, history };
         probes.row(solver).within("output.probes").map(|_| probes)
     }
 
     fn row(&self, solver: &Solver) -> Result<Vec<f64>> {
-        let mut row = vec![0.0; self.count * self.fields.len()];
-        for (name, values) in self.fields.iter().zip(row.chunks_mut(self.count)) {
-            solver.sample(name, &self.points, values)?;
-        }
-        Ok(row)
+        let columns = self.fields.iter().map(|name| ranks::sample(solver, name, &self.points));
+        Ok(columns.collect::<Result<Vec<_>>>()?.concat())
     }
 
     pub fn record(&mut self, solver: &Solver) -> Result<()> {
-        self.history.record(solver.time(), &self.row(solver)?)
+        self.history.record(solver, &self.row(solver)?)
     }
 }

@@ -14,16 +14,20 @@ pub struct Progress {
     end: f64,
     started: Instant,
     spoke: Instant,
+    /// Under MPI, one process speaks for all.
+    is_silent: bool,
 }
 
 impl Progress {
-    pub fn new(time: f64, end: f64) -> Self {
+    pub fn new(time: f64, end: f64, is_silent: bool) -> Self {
         let style =
             ProgressStyle::with_template("{wide_bar} {percent:>3}%  {msg}  {eta} left").expect("the template is valid");
         let bar = || ProgressBar::new(TICKS as u64).with_style(style).with_position((TICKS * time / end) as u64);
-        let bar =
-            std::io::stderr().is_terminal().then(bar).filter(|bar| !bar.is_hidden()).inspect(ProgressBar::reset_eta);
-        Self { bar, end, started: Instant::now(), spoke: Instant::now() }
+        let bar = (std::io::stderr().is_terminal() && !is_silent)
+            .then(bar)
+            .filter(|bar| !bar.is_hidden())
+            .inspect(ProgressBar::reset_eta);
+        Self { bar, end, started: Instant::now(), spoke: Instant::now(), is_silent }
     }
 
     pub fn show(&mut self, solver: &Solver, wrote_frame: bool) {
@@ -45,7 +49,9 @@ impl Progress {
 
     /// A run goes on even if nobody reads its log.
     fn say(&self, line: &str) {
-        drop(writeln!(std::io::stderr(), "{line}"));
+        if !self.is_silent {
+            drop(writeln!(std::io::stderr(), "{line}"));
+        }
     }
 
     pub fn finish(self, line: &str) {

@@ -2,45 +2,53 @@
 
 use crate::progress::Progress;
 use rsimex::Solver;
-use rsimex::internal::count_steps;
-use rsimex_cli::bodies::Motions;
+use rsimex::internal::{World, count_steps};
 use rsimex_cli::case::Case;
+use rsimex_cli::course::Course;
 use rsimex_cli::output::{CHECKPOINT, Output, intervals};
+use rsimex_cli::ranks::Ranks;
+use rsimex_cli::signals::Signals;
 use rsimex_cli::{Context, Result};
-use signal_hook::consts::{SIGINT, SIGTERM};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 struct Run {
     solver: Solver,
-    motions: Motions,
+    course: Course,
     output: Output,
     end: f64,
     checkpoint_every: f64,
 }
 
-pub fn start(path: &Path, settings: &[String], folder: Option<PathBuf>) -> Result<ExitCode> {
-    let case = Case::load(path, settings)?;
+pub fn start(world: &World, path: &Path, settings: &[String], folder: Option<PathBuf>) -> Result<ExitCode> {
+    let case = Ranks(world.team.as_deref()).agree(Case::load(path, settings))?;
     let folder = folder.unwrap_or_else(|| Output::folder_for(path));
-    let run = case
-        .start(path.parent().unwrap_or(path))
-        .and_then(|solver| Run::new(&case, solver, folder))
-        .within(path.display())?;
-    // Typing `run` for `resume` must not cost the earlier work.
-    let earlier = run.output.folder.join(CHECKPOINT);
-    if earlier.is_file() {
-        std::fs::rename(&earlier, earlier.with_file_name("previous.ckpt")).within(earlier.display())?;
-    }
+    let solver = case.start_on(world, path.parent().unwrap_or(path), &folder);
+    let run = solver.and_then(|solver| Run::new(&case, solver, folder)).within(path.display())?;
+    run.output.spare_checkpoint(&run.solver)?;
     run.go()
 }
 
-pub fn resume(path: &Path, settings: &[String], folder: Option<PathBuf>) -> Result<ExitCode> {
+/// Writes the checkpoint of a case at time 0.
+pub fn prepare(path: &Path, settings: &[String], checkpoint: &Path) -> Result<()> {
+    let case = Case::load(path, settings)?;
+    let mut solver = case.start(path.parent().unwrap_or(path)).within(path.display())?;
+    if !case.course(&solver)?.is_steady() {
+        drop(writeln!(
+            std::io::stderr(),
+            "warning: the case has values that depend on t, which only the command follows"
+        ));
+    }
+    solver.set_host_data(&case.bytes())?;
+    Ok(solver.checkpoint(checkpoint)?)
+}
+
+pub fn resume(world: &World, path: &Path, settings: &[String], folder: Option<PathBuf>) -> Result<ExitCode> {
     if !Case::only_steers(settings) {
         return Err("a run that is resumed takes only keys of run and output".into());
     }
-    let solver = Solver::restart(path)?;
+    let solver = world.restart(path)?;
     let (case, usual) = match Case::stored_in(&solver, settings)? {
         Some(case) => (case, path.parent().unwrap_or(path).to_owned()),
         // It is a host's, whose files are left alone.
@@ -58,18 +66,6 @@ pub fn resume(path: &Path, settings: &[String], folder: Option<PathBuf>) -> Resu
     run.go()
 }
 
-/// The number of the first signal that asks to stop. A second Ctrl-C ends the process at once.
-fn watch_signals() -> Result<Arc<AtomicUsize>> {
-    let (received, is_stopping) = (Arc::new(AtomicUsize::new(0)), Arc::new(AtomicBool::new(false)));
-    // Schedulers and `timeout` may send SIGTERM twice, so only Ctrl-C can insist.
-    signal_hook::flag::register_conditional_default(SIGINT, is_stopping.clone())?;
-    signal_hook::flag::register(SIGINT, is_stopping)?;
-    for signal in [SIGINT, SIGTERM] {
-        signal_hook::flag::register_usize(signal, received.clone(), signal as usize)?;
-    }
-    Ok(received)
-}
-
 impl Run {
     fn new(case: &Case, mut solver: Solver, folder: PathBuf) -> Result<Self> {
         let mut table = case.table("run")?;
@@ -79,7 +75,7 @@ impl Run {
         solver.set_host_data(&case.bytes())?;
         let output = Output::new(case.table("output")?, &solver, folder)?;
         Ok(Self {
-            motions: case.motions(&solver)?,
+            course: case.course(&solver)?,
             solver,
             output,
             end,
@@ -88,12 +84,14 @@ impl Run {
     }
 
     fn go(mut self) -> Result<ExitCode> {
-        let (signal, mut progress) = (watch_signals()?, Progress::new(self.solver.time(), self.end));
+        let (signal, mut progress) =
+            (Signals::watch()?, Progress::new(self.solver.time(), self.end, !Ranks::of(&self.solver).leads()));
         let (folder, checkpoint) = (self.output.folder.clone(), self.output.folder.join(CHECKPOINT));
         progress.show(&self.solver, self.output.record(&self.solver, false)?);
-        let mut outcome = Ok(());
-        while outcome.is_ok() && self.solver.time() < self.end && signal.load(Ordering::Relaxed) == 0 {
+        let (mut outcome, mut status) = (Ok(()), None);
+        while outcome.is_ok() && self.solver.time() < self.end && status.is_none() {
             outcome = self.step(&checkpoint).map(|wrote_frame| progress.show(&self.solver, wrote_frame));
+            status = signal.status(Ranks::of(&self.solver));
         }
         let (saved, time) = (self.solver.checkpoint(&checkpoint), self.solver.time());
         if let Err(failure) = outcome {
@@ -103,9 +101,9 @@ impl Run {
             return Err(failure);
         }
         saved?;
-        if time < self.end {
+        if let Some(status) = status.filter(|_| time < self.end) {
             progress.finish(&format!("Stopped at t = {time:?}. Go on with: rsimex resume {}", folder.display()));
-            return Ok(ExitCode::from(128 + signal.load(Ordering::Relaxed) as u8));
+            return Ok(ExitCode::from(status));
         }
         progress.finish(&format!(
             "Reached t = {time:?} in {} steps. The results are in {}",
@@ -118,13 +116,13 @@ impl Run {
     /// One step, which depends on nothing but the solver and the case. So a run can stop after any.
     fn step(&mut self, checkpoint: &Path) -> Result<bool> {
         let (time, target) = (self.solver.time(), self.output.next_time(self.solver.time(), self.end));
-        let stable_dt = self.motions.limit(&self.solver, self.solver.stable_dt()?.min(target - time))?;
+        let stable_dt = self.course.limit(&self.solver, target - time)?;
         let count = count_steps(target - time, stable_dt);
         let next = if count > 1.0 { time + (target - time) / count } else { target };
         if next <= time {
             return Err(format!("a step of {:e} is too short to advance the time", stable_dt.min(target - time)).into());
         }
-        self.motions.lead(&mut self.solver, next)?;
+        self.course.lead(&mut self.solver, next)?;
         self.solver.advance_to(next)?;
         let wrote_frame = self.output.record(&self.solver, next == self.end)?;
         if intervals(next, self.checkpoint_every) > intervals(time, self.checkpoint_every) {

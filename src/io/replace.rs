@@ -1,7 +1,7 @@
 //! Replacing a file so that a crash or a full disk leaves the old one whole.
 
 use std::ffi::OsString;
-use std::fs::{self, File};
+use std::fs::{self, File, Permissions};
 use std::io::{Error, ErrorKind, Result};
 use std::path::{Path, PathBuf};
 
@@ -17,26 +17,32 @@ pub fn replace(path: &Path, length: u64, write: impl FnOnce(&mut File) -> Result
 pub struct Replacement {
     pub temporary: PathBuf,
     target: Option<PathBuf>,
+    /// Those of the file that it replaces.
+    permissions: Option<Permissions>,
 }
 
 impl Replacement {
     pub fn begin(path: &Path, length: u64) -> Result<(Self, File)> {
         // Writing through a link must change its target, and renaming must never replace a device.
-        let path = fs::canonicalize(path).unwrap_or_else(|_| path.into());
+        let path = follow_links(path)?;
         let existing = fs::metadata(&path).ok();
         if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
             return Err(Error::other("it exists and is not a regular file"));
         }
         check_size_limit(length)?;
         let (temporary, file) = create_beside(&path)?;
-        if let Some(existing) = existing {
-            // Some file systems have no permissions to copy.
-            drop(file.set_permissions(existing.permissions()));
-        }
-        Ok((Self { temporary, target: Some(path) }, file))
+        let permissions = existing.map(|existing| existing.permissions());
+        // Other processes have yet to open it for writing.
+        permissions.iter().for_each(|permissions| drop(file.set_permissions(writable(permissions.clone()))));
+        Ok((Self { temporary, target: Some(path), permissions }, file))
     }
 
     pub fn commit(mut self) -> Result<()> {
+        // Some file systems have no permissions to copy.
+        self.permissions
+            .take()
+            .into_iter()
+            .for_each(|permissions| drop(fs::set_permissions(&self.temporary, permissions)));
         self.target.iter().try_for_each(|target| fs::rename(&self.temporary, target))?;
         self.target = None;
         // The new file is in place whether or not the folder can be synced.
@@ -52,6 +58,26 @@ impl Drop for Replacement {
             drop(fs::remove_file(&self.temporary));
         }
     }
+}
+
+/// The file that a path leads to, which need not exist yet.
+fn follow_links(path: &Path) -> Result<PathBuf> {
+    const MOST_LINKS: usize = 40;
+    let target = |link: &PathBuf| Some(link.parent()?.join(fs::read_link(link).ok()?));
+    let last =
+        std::iter::successors(Some(path.to_owned()), target).take(MOST_LINKS).last().filter(|last| !last.is_symlink());
+    last.ok_or_else(|| Error::other("its symbolic links form a loop"))
+}
+
+#[cfg(unix)]
+fn writable(permissions: Permissions) -> Permissions {
+    use std::os::unix::fs::PermissionsExt;
+    Permissions::from_mode(permissions.mode() | 0o600)
+}
+
+#[cfg(not(unix))]
+fn writable(permissions: Permissions) -> Permissions {
+    permissions
 }
 
 pub fn check_size_limit(length: u64) -> Result<()> {
@@ -94,6 +120,19 @@ fn file_size_limit() -> u64 {
 #[cfg(test)]
 mod tests {
     use std::io::{Error, ErrorKind, Write};
+
+    #[test]
+    #[cfg(unix)]
+    fn others_can_write_the_replacement_of_a_file_that_is_read_only() {
+        use std::os::unix::fs::PermissionsExt;
+        let file = tempfile::NamedTempFile::new().unwrap();
+        file.as_file().set_permissions(PermissionsExt::from_mode(0o440)).unwrap();
+        let mode = |path: &std::path::Path| path.metadata().unwrap().permissions().mode() & 0o777;
+        let (replacement, _) = super::Replacement::begin(file.path(), 1).unwrap();
+        assert_eq!(mode(&replacement.temporary), 0o640);
+        replacement.commit().unwrap();
+        assert_eq!(mode(file.path()), 0o440);
+    }
 
     #[test]
     fn a_disk_that_fills_up_leaves_the_old_file_and_nothing_else() {

@@ -61,12 +61,21 @@ fn extend_series(path: &Path, image: &Image) -> Result<(), Error> {
     let (team, leads) = (image.grid.team(), image.grid.rank() == 0);
     let stem =
         path.file_stem().and_then(|stem| stem.to_str()).ok_or_else(|| Error::argument("the name must be UTF-8"))?;
+    let is_beyond_xml =
+        |letter| matches!(letter, '\0'..='\x08' | '\x0b' | '\x0c' | '\x0e'..='\x1f' | '\u{fffe}' | '\u{ffff}');
+    if let Some(letter) = stem.chars().find(|&letter| is_beyond_xml(letter)) {
+        return Err(Error::argument(format!(
+            "the name holds the control character {letter:?}, which an index in XML cannot"
+        )));
+    }
     let mut lines = agree(team, if leads { earlier_entries(path, image.time) } else { Ok(Vec::new()) })?;
     let mut count = [lines.len() as f64];
     team.inspect(|team| team.reduce(&mut count, &mut []));
     let name = format!("{stem}_{:05}.{}", count[0], if is_stretched(image.grid) { "vtr" } else { "vti" });
     write_image(&path.with_file_name(&name), image, is_stretched(image.grid))?;
-    let escaped = name.replace('&', "&amp;").replace('<', "&lt;").replace('"', "&quot;").replace('\n', "&#10;");
+    let escape =
+        |letter: char| if "&<\"\t\n\r".contains(letter) { format!("&#{};", u32::from(letter)) } else { letter.into() };
+    let escaped: String = name.chars().map(escape).collect();
     lines.push(format!("<DataSet timestep=\"{:?}\" file=\"{escaped}\"/>\n", image.time));
     let index = [INDEX_HEAD, &lines.concat(), INDEX_TAIL].concat();
     let written =

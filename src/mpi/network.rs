@@ -3,8 +3,8 @@
 //! It calls the `mpi` crate's raw layer, because the safe one drops return codes. A failing MPI call
 //! panics here, which the C API reports as an internal error, so MPI is never aborted.
 
-use crate::Error;
 use crate::grid::Network;
+use crate::{Error, ErrorKind};
 use mpi::ffi;
 use std::ffi::{c_int, c_void};
 use std::mem::MaybeUninit;
@@ -71,6 +71,32 @@ unsafe extern "C" fn merge(other: *mut c_void, own: *mut c_void, length: *mut c_
     }
 }
 
+/// Makes the errors on a host's communicator return, for as long as it lives.
+struct Quiet(ffi::MPI_Comm, ffi::MPI_Errhandler);
+
+impl Quiet {
+    /// # Safety
+    /// MPI is running, and the communicator is valid while the result lives.
+    unsafe fn new(communicator: ffi::MPI_Comm) -> Self {
+        // SAFETY: the caller's promise, and the first call writes its output.
+        unsafe {
+            let own = fetch(|handler| ffi::MPI_Comm_get_errhandler(communicator, handler));
+            check(ffi::MPI_Comm_set_errhandler(communicator, ffi::RSMPI_ERRORS_RETURN));
+            Self(communicator, own)
+        }
+    }
+}
+
+impl Drop for Quiet {
+    fn drop(&mut self) {
+        // SAFETY: the promise given to `new`. The reference to the handler is ours.
+        unsafe {
+            ffi::MPI_Comm_set_errhandler(self.0, self.1);
+            ffi::MPI_Errhandler_free(&mut self.1);
+        }
+    }
+}
+
 impl Mpi {
     pub fn duplicate(handle: i32) -> Result<Self, Error> {
         if !is_running() {
@@ -79,14 +105,23 @@ impl Mpi {
         // SAFETY: MPI is running, the communicator is checked before use, and each call writes its output.
         unsafe {
             let given = ffi::RSMPI_Comm_f2c(handle);
-            // Open MPI answers an unknown handle with a null pointer.
-            if given == ffi::RSMPI_COMM_NULL || given == std::mem::zeroed() {
+            let _quiet = [ffi::RSMPI_COMM_WORLD, ffi::RSMPI_COMM_SELF].map(|communicator| Quiet::new(communicator));
+            // Open MPI answers an unknown handle with a null pointer, and MPICH with an error of the first call on it.
+            let (mut is_inter, mut communicator) = (0, ffi::RSMPI_COMM_NULL);
+            if given == communicator
+                || given == std::mem::zeroed()
+                || ffi::MPI_Comm_test_inter(given, &mut is_inter) != 0
+            {
                 return Err(Error::argument(format!("the communicator {handle} is MPI_COMM_NULL, or no communicator")));
             }
-            if fetch(|flag| ffi::MPI_Comm_test_inter(given, flag)) != 0 {
+            if is_inter != 0 {
                 return Err(Error::argument("the communicator is an intercommunicator"));
             }
-            let communicator = fetch(|copy| ffi::MPI_Comm_dup(given, copy));
+            let _quiet_too = Quiet::new(given);
+            if ffi::MPI_Comm_dup(given, &mut communicator) != 0 {
+                let cause = "MPI cannot duplicate the communicator; it may have no communicators left";
+                return Err(Error::new(ErrorKind::Memory, cause));
+            }
             check(ffi::MPI_Comm_set_errhandler(communicator, ffi::RSMPI_ERRORS_RETURN));
             let mut record =
                 fetch(|kind| ffi::MPI_Type_contiguous(count(size_of::<Record>() / 8), ffi::RSMPI_DOUBLE, kind));

@@ -18,7 +18,7 @@ fn within(name: &str) -> impl Fn(Error) -> Error {
 }
 
 impl Solver {
-    fn body(&self, name: &str) -> Result<(usize, &Body), Error> {
+    pub(crate) fn body(&self, name: &str) -> Result<(usize, &Body), Error> {
         let found = self.stepper.forcing().bodies.list.iter().enumerate().find(|(_, body)| body.name == name);
         found.ok_or_else(|| Error::unknown("body", name, self.bodies()))
     }

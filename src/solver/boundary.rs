@@ -31,6 +31,7 @@ pub enum BoundaryKind {
 /// A side has one of these, so giving one removes the other.
 const HEAT: [usize; 2] = [value::WALL_T, value::WALL_HEAT_FLUX];
 const FORCES: [&str; 3] = ["force_x", "force_y", "force_z"];
+const END_FORCES: [&str; 3] = ["end_force_x", "end_force_y", "end_force_z"];
 
 /// Where a face is, for messages.
 fn describe(grid: &Grid, column: Column) -> String {
@@ -48,7 +49,7 @@ impl Solver {
     }
 
     /// A side that is not periodic, and its faces in this process unless there are none.
-    fn border(&self, name: &str) -> Result<(&Border, Option<Shape>), Error> {
+    pub(super) fn border(&self, name: &str) -> Result<(&Border, Option<Shape>), Error> {
         let side = self.side(name)?;
         let border = self.stepper.forcing().border(side).ok_or_else(|| {
             Error::argument(format!("side {name} is periodic, so it has no boundary data; set boundary.{name}"))
@@ -92,19 +93,29 @@ impl Solver {
 
     /// Sets values on each face of a side, as docs/coupling.md lists them. Those that are not named stay.
     pub fn set_boundary(&mut self, side: &str, when: When, fields: &[Input]) -> Result<(), Error> {
-        let (side, given) = self.agree(self.check_boundary_inputs(side, fields))?;
+        self.give_boundary(side, when, fields, false)
+    }
+
+    /// The same. If it `has_gaps`, a NaN leaves its face as it is.
+    pub(crate) fn give_boundary(
+        &mut self,
+        side: &str,
+        when: When,
+        fields: &[Input],
+        has_gaps: bool,
+    ) -> Result<(), Error> {
+        let (side, given) = self.agree(self.check_boundary_inputs(side, fields, has_gaps))?;
         agree_on(self.team(), "the side and the time of its values", (side, when))?;
         let faces = side.shape(self.stepper.setup().grid.shape).interior();
+        self.observers.note_given(side, given.iter().map(|(component, _)| *component));
         self.stepper.change_border(side, |border| {
             for ((component, placement), input) in given.into_iter().zip(fields) {
-                for sheet in border.values.iter_mut().filter(|_| HEAT.contains(&component)) {
-                    sheet.component_mut(HEAT[usize::from(component == HEAT[0])]).fill(f64::NAN);
-                }
-                for end in when.ends() {
-                    let targets = border.values[end].component_mut(component).iter_mut();
-                    targets
-                        .zip(faces.indices())
-                        .for_each(|(value, face)| *value = input.data[placement.position(face)]);
+                let values = faces.indices().map(|face| input.data[placement.position(face)]).enumerate();
+                for (n, value) in values.filter(|(_, value)| !value.is_nan()) {
+                    for sheet in border.values.iter_mut().filter(|_| HEAT.contains(&component)) {
+                        sheet.component_mut(HEAT[usize::from(component == HEAT[0])])[n] = f64::NAN;
+                    }
+                    when.ends().for_each(|end| border.values[end].component_mut(component)[n] = value);
                 }
             }
             border.is_ramping |= when == When::EndOfStep;
@@ -112,7 +123,12 @@ impl Solver {
         Ok(())
     }
 
-    fn check_boundary_inputs(&self, name: &str, fields: &[Input]) -> Result<(Side, Vec<(usize, Placement)>), Error> {
+    fn check_boundary_inputs(
+        &self,
+        name: &str,
+        fields: &[Input],
+        has_gaps: bool,
+    ) -> Result<(Side, Vec<(usize, Placement)>), Error> {
         let ((border, shape), setup) = (self.border_to_change(name)?, self.stepper.setup());
         let (side, grid) = (border.side(), &setup.grid);
         let components = identify("boundary value", fields, &value::NAMES[..value::count(grid.shape.dims)])?;
@@ -124,8 +140,8 @@ impl Solver {
         }
         let Some(shape) = shape else { return Ok((side, Vec::new())) };
         let checked = fields.iter().zip(components).map(|(input, component)| {
-            let refuse = |face, given| {
-                let demand = value::demand(&setup.model, component, given)?;
+            let refuse = |face, given: f64| {
+                let demand = value::demand(&setup.model, component, given).filter(|_| !(has_gaps && given.is_nan()))?;
                 Some(format!("{}, but must be {demand}", describe(grid, side.column(grid.shape, face))))
             };
             Ok((value::stored(component, side.axis), check(input, shape, refuse)?))
@@ -183,10 +199,27 @@ impl Solver {
             let interior = self.stepper()?.interior();
             return fill(&|n, column| interior.wall_heat(&given(n, column)).map_or(0.0, |[_, flux]| flux));
         }
+        let normal_force = (name == "end_force").then_some(border.side().axis);
+        if let Some(axis) = END_FORCES[..dims].iter().position(|&force| force == name).or(normal_force) {
+            let (interior, mut p) = (self.stepper()?.interior(), vec![0.0; border.kinds.faces()]);
+            self.get_boundary(side, "p", &mut p, None)?;
+            return fill(&|n, column| {
+                let area = geometry.side_area(column)
+                    * geometry.outward_breadth(column)
+                    * f64::from(!geometry.is_solid(column.first));
+                if axis == column.side.axis {
+                    area * p[n]
+                } else {
+                    area.abs() * interior.wall_shear(&given(n, column), axis)
+                }
+            });
+        }
         if !fields::list(3).any(|info| info.name == name) {
             let known = fields::list(dims).map(|info| info.name).chain(entries.iter().copied());
-            let known =
-                known.chain(FORCES.into_iter().take(dims)).chain(HEAT.map(|entry| value::NAMES[entry])).chain(["area"]);
+            let known = known
+                .chain([FORCES, END_FORCES].into_iter().flat_map(|names| names.into_iter().take(dims)))
+                .chain(HEAT.map(|entry| value::NAMES[entry]))
+                .chain(["area"]);
             return Err(Error::unknown("boundary field", name, known));
         }
         let Side { axis: normal, end } = border.side();

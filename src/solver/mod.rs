@@ -24,7 +24,8 @@ pub use layout::Layout;
 pub use observers::{LogCallback, LogLevel, ProgressCallback};
 pub use sharing::Share;
 pub use snapshot::Snapshot;
-pub use warnings::warnings;
+#[cfg(not(test))]
+pub use warnings::{is_read, warnings};
 
 use crate::control::Stepper;
 use crate::error::agree;
@@ -104,7 +105,7 @@ impl Solver {
         }
     }
 
-    fn team(&self) -> Option<&Team> {
+    pub(crate) fn team(&self) -> Option<&Team> {
         self.stepper.setup().grid.team()
     }
 

@@ -1,5 +1,6 @@
 //! The host's log and progress callbacks.
 
+use crate::grid::Side;
 use crate::state::Counters;
 use std::fmt;
 use std::ops::ControlFlow;
@@ -27,9 +28,18 @@ pub struct Observers {
     /// Whether the log callback has yet to hear what is suspect about the set-up.
     pub awaits_warnings: bool,
     pub progress: Option<ProgressCallback>,
+    /// For each side, a bit for each value that has been given, and for each that has been looked into.
+    pub given: [[u64; 2]; 3],
+    pub examined: [[u64; 2]; 3],
+    pub has_new_values: bool,
 }
 
 impl Observers {
+    pub fn note_given(&mut self, Side { axis, end }: Side, entries: impl Iterator<Item = usize>) {
+        entries.for_each(|entry| self.given[axis][end] |= 1 << entry);
+        self.has_new_values = true;
+    }
+
     /// Formats nothing unless someone listens.
     pub fn log(&mut self, level: LogLevel, message: fmt::Arguments) {
         if let Some((_, callback)) = self.log.as_mut().filter(|(wanted, _)| level <= *wanted) {

@@ -30,6 +30,7 @@ impl Solver {
             Error::argument(format!("dt = {dt:?} is too long: {failure}{cause}"))
         })?;
         self.warn_once();
+        self.warn_of_unread_values();
         let mut call = Call { length: dt, remaining: dt, taken: 0 };
         if dt > 0.0 {
             self.agree(self.check_boundary_values().and_then(|()| self.check_duct()))?;

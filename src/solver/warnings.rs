@@ -1,7 +1,9 @@
 //! Set-ups that are legal, but almost surely not what was meant.
 
 use super::{LogLevel, Solver};
-use crate::grid::AXIS_NAMES;
+use crate::Error;
+use crate::grid::{AXIS_NAMES, Side};
+use crate::setup::value;
 use crate::simd::scalar;
 
 /// What is suspect about a solver that has a state. It needs no other process.
@@ -46,7 +48,50 @@ fn unmatched_entropies(solver: &Solver) -> Option<String> {
     })
 }
 
+/// Whether any face of a side takes notice of the boundary value `name`. All processes must ask.
+#[cfg(not(test))]
+pub fn is_read(solver: &Solver, side: &str, name: &str) -> Result<bool, Error> {
+    let (side, names) = (solver.border(side)?.0.side(), &value::NAMES[..value::count(solver.geometry().dims)]);
+    let entry = names.iter().position(|&known| known == name);
+    let entry = entry.ok_or_else(|| Error::unknown("boundary value", name, names.iter().copied()))?;
+    Ok(solver.in_any_process([solver.values_read(side)])[0] >> value::stored(entry, side.axis) & 1 == 1)
+}
+
 impl Solver {
+    /// A bit for each value that a face of this process takes notice of.
+    fn values_read(&self, side: Side) -> u64 {
+        let Some(border) = self.stepper.forcing().border(side) else { return 0 };
+        let is_read = |&entry: &usize| (0..border.kinds.faces()).any(|face| border.kind(face).reads(entry));
+        (0..value::NAMES.len()).filter(is_read).map(|entry| 1 << entry).sum()
+    }
+
+    fn in_any_process<const N: usize>(&self, own: [u64; N]) -> [u64; N] {
+        let all = self.team().map(|team| team.collect(own)).into_iter().flatten();
+        all.fold(own, |bits, other| std::array::from_fn(|n| bits[n] | other[n]))
+    }
+
+    /// Warns, once for each, of the boundary values that the kinds of their side pass over.
+    pub(super) fn warn_of_unread_values(&mut self) {
+        if !std::mem::take(&mut self.observers.has_new_values) {
+            return;
+        }
+        let given = self.in_any_process::<6>(std::array::from_fn(|n| self.observers.given[n / 2][n % 2]));
+        for side @ Side { axis, end } in Side::all(3) {
+            let new = given[2 * axis + end]
+                & !std::mem::replace(&mut self.observers.examined[axis][end], given[2 * axis + end]);
+            let unread = if new == 0 { 0 } else { new & !self.in_any_process([self.values_read(side)])[0] };
+            for name in
+                (0..value::NAMES.len()).filter(|entry| unread >> entry & 1 == 1).map(|entry| value::NAMES[entry])
+            {
+                let side = side.name();
+                self.observers.log(
+                    LogLevel::Warning,
+                    format_args!("{name} was given on {side}, but no face there is of a kind that reads it"),
+                );
+            }
+        }
+    }
+
     /// Tells a log callback that has not heard them yet.
     pub(super) fn warn_once(&mut self) {
         if std::mem::take(&mut self.observers.awaits_warnings) {

@@ -33,7 +33,8 @@ pub fn layers(n: usize, lid: f64, force: f64, options: &str) -> [f64; 2] {
     let stress = (lid + force * integral(|y| 0.5 * y * y, 1.0)) / integral(|y| y, 1.0);
     let exact = |[_, y, _]: [f64; 3]| stress * integral(|y| y, y) - force * integral(|y| 0.5 * y * y, y);
     let gap = relative_gap(&solver.field("v_x"), &solver.centres().into_iter().map(exact).collect::<Vec<_>>());
-    [gap, (solver.force("y_low").unwrap()[0] / (100.0 * stress) - 1.0).abs()]
+    let forces = [solver.force("y_low").unwrap()[0], solver.on_side("y_low", "end_force_x")[0]];
+    [gap, relative_gap(&forces, &[100.0 * stress; 2])]
 }
 
 /// V1: the relative errors of the steady T and of the wall's heat flux, with conductivities of 1 and 100.

@@ -1,11 +1,12 @@
 //! Coverage-guided fuzzing of everything that reads a user's file. `make fuzz` runs it.
 //!
-//! An input is a checkpoint, an array, an STL file or a case, by its first bytes.
+//! An input is a checkpoint, an array, an STL file, a CSV file or a case, by its first bytes.
 
 #![no_main]
 
 use rsimex::{ErrorKind, Solver};
 use rsimex_cli::case::Case;
+use std::ops::ControlFlow::{Break, Continue};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     if bytes.starts_with(b"\x89RS") && bytes.len() >= 36 {
@@ -14,6 +15,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         drop(rsimex_cli::npy::read(bytes, &[3, 2]));
     } else if bytes.starts_with(b"solid") {
         drop(rsimex_cli::bodies::stl::read(bytes.to_vec()));
+    } else if bytes.starts_with(b"time") {
+        drop(rsimex_cli::series::Series::read(&String::from_utf8_lossy(bytes), "p").map(|series| series.at(0.5)));
     } else {
         let small = ["grid.cells = [3, 2]".into(), "parallel.threads = 1".into()];
         let case = Case::parse(String::from_utf8_lossy(bytes).into(), &small, "case");
@@ -28,7 +31,12 @@ fn checkpoint(mut bytes: Vec<u8>) {
     bytes[28..32].copy_from_slice(&header.to_le_bytes());
     bytes[end..].copy_from_slice(&body.to_le_bytes());
     match Solver::restart_from_buffer(&bytes) {
-        Ok(mut solver) => drop(solver.stable_dt().and_then(|dt| solver.step(1e-3 * dt))),
+        Ok(mut solver) => {
+            // A forged body may be on its way across a million cells.
+            let mut steps = 0..2;
+            solver.set_progress_callback(Some(Box::new(move |_, _| steps.next().map_or(Break(()), |_| Continue(())))));
+            drop(solver.stable_dt().and_then(|dt| solver.step(1e-3 * dt)));
+        }
         Err(error) => assert!(matches!(error.kind(), ErrorKind::Checkpoint | ErrorKind::Memory), "{error}"),
     }
 }

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 import rsimex
@@ -141,3 +143,14 @@ def test_bodies_have_shapes_motions_and_loads():
         assert solver.get_body("wedge", "vertex_forces").sum(axis=0) == pytest.approx(solver.get_body("wedge", "force"))
         solver.remove_body("disc")
         assert solver.get_field("solid")[15, 5] == 0
+
+
+def test_a_case_file_gives_its_solver():
+    cases = Path(__file__).parents[2] / "examples/cases"
+    solver = rsimex.load_case(cases / "dam_break.toml", "grid.cells = [20, 16]")
+    solver.step(0.01)
+    assert solver.get_field("solid").shape == (20, 16) and solver.get_field("v_x").max() > 0.01
+    with pytest.warns(UserWarning, match="depend on t"):
+        assert rsimex.load_case(cases / "oscillating_cylinder.toml").get_body("cylinder", "force").size == 2
+    with pytest.raises(rsimex.Error, match="did you mean"):
+        rsimex.load_case(cases / "dam_break.toml", "grid.cels = [4, 4]")

@@ -54,3 +54,18 @@ fn a_step_that_slip_makes_too_short_names_the_friction_law() {
     let mut solver = case.start(["alpha1", "p", "T", "w_x"], |_| [1e-4, 1e5, 300.0, 500.0]);
     assert_refused(solver.step(1.0), ErrorKind::Argument, &["slips", "friction_law"]);
 }
+
+#[test]
+fn a_value_that_no_face_reads_is_warned_of_once() {
+    let mut solver = Case::new(&[4], [AIR; 2]).bounded("x", "wall").start(["alpha1", "p", "T"], |_| [0.5, 1e5, 300.0]);
+    let (sink, heard) = std::sync::mpsc::channel();
+    solver.set_log_callback(LogLevel::Warning, Some(Box::new(move |_, text| sink.send(text.to_owned()).unwrap())));
+    for _ in 0..2 {
+        crate::Sides::hold(&mut solver, "x_low", When::EndOfStep, &[("v_x", 1.0), ("wall_velocity", 0.1)]);
+        solver.step(1e-3).unwrap();
+    }
+    assert_eq!(
+        heard.try_iter().collect::<Vec<_>>(),
+        ["v_x was given on x_low, but no face there is of a kind that reads it"]
+    );
+}

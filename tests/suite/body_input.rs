@@ -45,7 +45,9 @@ fn going_back_and_on_gives_the_same_bits() {
 fn threads_give_the_same_bits() {
     let [one, three] = [1, 3].map(|threads| {
         let mut solver =
-            busy(&[150, 120], &format!("{}\nparallel.threads = {threads}", viscous::with_all_physics()[0]));
+            busy(&[150, 120], &format!("{}\nparallel.threads = {threads}", viscous::with_all_physics()[1]));
+        // The body would crush the fluid against the disc of the usual mask.
+        solver.mask(|[x, y, _]| x > 0.6 && y < 0.3);
         stir(&mut solver);
         solver.step(0.002).unwrap();
         (solver.fingerprint(), solver.of_body("force"))

@@ -91,3 +91,30 @@ fn a_link_is_written_through_and_permissions_stay() {
     assert_eq!(target.metadata().unwrap().permissions().mode() & 0o777, 0o600);
     assert_eq!(Solver::restart(&target).unwrap().fingerprint(), small().fingerprint());
 }
+
+#[test]
+#[cfg(unix)]
+fn a_link_to_a_file_that_is_yet_to_be_stays_a_link() {
+    let folder = tempfile::tempdir().unwrap();
+    let [link, circle] = [("latest", "first"), ("circle", "circle")].map(|(name, target)| {
+        std::os::unix::fs::symlink(target, folder.path().join(name)).unwrap();
+        folder.path().join(name)
+    });
+    small().checkpoint(&link).unwrap();
+    assert!(link.is_symlink() && Solver::restart(folder.path().join("first")).is_ok());
+    assert_refused(small().checkpoint(circle), ErrorKind::Io, &["loop"]);
+}
+
+#[test]
+fn a_series_takes_the_names_that_xml_can_hold() {
+    let folder = tempfile::tempdir().unwrap();
+    assert_refused(
+        small().write_vtk(folder.path().join("a\x01.pvd"), &[]),
+        ErrorKind::Argument,
+        &["control character"],
+    );
+    assert_eq!(folder.path().read_dir().unwrap().count(), 0);
+    let index = folder.path().join("a\t\r&.pvd");
+    small().write_vtk(&index, &[]).unwrap();
+    assert!(fs::read_to_string(index).unwrap().contains("a&#9;&#13;&#38;_00000.vti"));
+}

@@ -97,7 +97,8 @@ fn read(path: &Path) -> Contents {
         assert_eq!(reader.integer(1), 0);
         (names, host_bytes, gravity)
     });
-    let has_tension = settings.iter().any(|line| line.starts_with("physics.surface_tension") && !line.ends_with("= 0.0"));
+    let has_tension =
+        settings.iter().any(|line| line.starts_with("physics.surface_tension") && !line.ends_with("= 0.0"));
     let recent = (version >= 3).then(|| {
         let (void_steps, reals) = (reader.integer(8), 2 * reader.integer(1) + 4 * u64::from(has_tension));
         (void_steps, (0..reals).map(|_| reader.real()).collect())

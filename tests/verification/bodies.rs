@@ -8,9 +8,13 @@ use crate::report::{CHECKS, Report};
 
 pub fn exact_flows(report: &mut Report) {
     report.row(CHECKS);
-    let [coarse, middle, fine] = [8, 16, 32].map(|n| inertia(n, ""));
+    let [coarse, middle, fine, finest] = [8, 16, 32, 64].map(|n| inertia(n, ""));
     report.near("B1 Cylinder | Inertia coefficient", fine, potential_inertia(), 1.0);
-    report.above("B1 Cylinder | Its order, on 8, 16 and 32 cells", ((coarse - middle) / (middle - fine)).log2(), 1.8);
+    report.above(
+        "B1 Cylinder | Its order, from 8 to 64 cells",
+        ((coarse - middle) / (fine - finest)).abs().log(4.0),
+        1.8,
+    );
     report.near("B1 Ball, axisymmetric | Inertia coefficient", inertia(32, AXISYMMETRIC), 1.5, 1.0);
     let speeds = ["", SHARP].map(|options| speed_on_a_slope(60, 0.4, options));
     report.below("B1 Slope | Highest speed at rest", largest(speeds), 1e-6);

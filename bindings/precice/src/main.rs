@@ -1,103 +1,114 @@
-//! Runs a case file as a preCICE participant. docs/coupling.md describes its table `precice`.
+//! Runs a case file as a preCICE participant. docs/precice.md describes it.
 
+mod coupling;
+mod frame;
 mod interface;
+mod keeper;
+mod lattice;
 mod participant;
+mod settings;
+mod surface;
 
-use interface::{Interface, Plan};
+use coupling::Coupling;
+use interface::{Draft, Interface};
+use keeper::{Keeper, leave};
 use participant::Participant;
-use rsimex::internal::count_steps;
-use rsimex::{Solver, When};
+use rsimex::internal::World;
 use rsimex_cli::case::Case;
 use rsimex_cli::output::{CHECKPOINT, Output};
+use rsimex_cli::ranks::Ranks;
 use rsimex_cli::{Context, Result};
+use settings::{Plan, STANDARD_FILE, Settings};
 use std::ffi::CString;
-use std::path::Path;
-use std::process::ExitCode;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
 
-fn main() -> ExitCode {
-    let arguments: Vec<_> = std::env::args_os().skip(1).collect();
-    let [path] = &arguments[..] else { return usage() };
-    if path.as_encoded_bytes().starts_with(b"-") {
-        return usage();
+const USAGE: &str = "Usage: rsimex-precice [CASE] [--resume]
+Runs a case file as a preCICE participant. Without CASE, ./precice-adapter-config.json must name it.
+With --resume, it goes on from the checkpoint in the case's folder of results.";
+
+fn tell(words: impl std::fmt::Display) {
+    drop(writeln!(std::io::stderr(), "{words}"));
+}
+
+fn fail(ranks: Ranks, words: impl std::fmt::Display, status: u8) -> ! {
+    // All ranks have the same words as a rule, and mpirun ends the others once the first has left.
+    if !ranks.leads() {
+        std::thread::sleep(Duration::from_secs(3));
     }
-    run(Path::new(path)).map_or_else(
-        |failure| {
-            eprintln!("rsimex-precice: {failure}");
-            ExitCode::FAILURE
-        },
-        |()| ExitCode::SUCCESS,
-    )
+    tell(format_args!("rsimex-precice: {words}"));
+    leave(status)
 }
 
-fn usage() -> ExitCode {
-    eprintln!("Usage: rsimex-precice CASE\nRuns a case file with a [precice] table as a preCICE participant.");
-    ExitCode::from(2)
-}
-
-fn run(path: &Path) -> Result<()> {
-    let (case, folder) = (Case::load(path, &[])?, path.parent().unwrap_or(path));
-    let mut solver = case.start(folder).within(path.display())?;
-    let mut output = Output::new(case.table("output")?, &solver, Output::folder_for(path)).within(path.display())?;
-    let mut table = case.table("precice")?;
-    let (name, config, subcycles) =
-        (table.required_text("participant"), table.text("config")?, table.flag("subcycle")?);
-    let plans =
-        table.tables("interface")?.into_iter().map(|table| Plan::new(table, &solver)).collect::<Result<Vec<_>>>()?;
-    let name = table.finish().and(name).within(path.display())?;
-    if plans.is_empty() {
-        return Err(format!("{} has no [[precice.interface]]", path.display()).into());
+fn main() {
+    let (flags, cases): (Vec<_>, Vec<_>) =
+        std::env::args_os().skip(1).partition(|word| word.as_encoded_bytes().starts_with(b"-"));
+    if flags.iter().any(|flag| flag != "--resume")
+        || cases.len() > 1
+        || cases.is_empty() && !Path::new(STANDARD_FILE).exists()
+    {
+        tell(USAGE);
+        leave(2);
     }
-    let config = folder.join(config.as_deref().unwrap_or("precice-config.xml"));
-    std::fs::metadata(&config).within(config.display())?;
-
-    let participant = Participant::new(&CString::new(name)?, &CString::new(config.as_os_str().as_encoded_bytes())?);
-    let interfaces = plans.iter().map(|plan| plan.connect(&participant, &mut solver)).collect::<Result<Vec<_>>>()?;
-    couple(&participant, &interfaces, &mut solver, subcycles.unwrap_or(true), &mut output)?;
-    participant.finalise();
-    Ok(solver.checkpoint(output.folder.join(CHECKPOINT))?)
+    let world = World::start().unwrap_or_else(|cause| fail(Ranks(None), cause, 1));
+    let path = cases.first().map_or_else(settings::standard_case, |path| Ok(PathBuf::from(path)));
+    if let Err(failure) = path.and_then(|path| run(&world, &path, !flags.is_empty())) {
+        fail(Ranks(world.team.as_deref()), failure, 1);
+    }
+    drop(world);
+    // SAFETY: a null pointer stands for all streams of the C library, in which preCICE's log may wait.
+    unsafe { libc::fflush(std::ptr::null_mut()) };
+    leave(0)
 }
 
-fn couple(
-    participant: &Participant,
-    interfaces: &[Interface],
-    solver: &mut Solver,
-    subcycles: bool,
-    output: &mut Output,
-) -> Result<()> {
-    let write = |solver: &Solver| interfaces.iter().try_for_each(|interface| interface.write(solver));
-    let read = |solver: &mut Solver, when, time| {
-        interfaces.iter().try_for_each(|interface| interface.read(solver, when, time))
+fn run(world: &World, path: &Path, resumes: bool) -> Result<()> {
+    let (ranks, folder) = (Ranks(world.team.as_deref()), Output::folder_for(path));
+    let case = ranks.agree(Case::load(path, &[]))?;
+    let mut solver = case.start_on(world, path.parent().unwrap_or(path), &folder).within(path.display())?;
+    let settings = Settings::new(case.table("precice")?, path, solver.geometry().dims)?;
+    let (makes_windows, context) = (settings.makes_windows()?, |plan: &Plan| format!("mesh {:?}", plan.mesh));
+    let drafts = settings.plans.iter().map(|plan| Draft::new(plan, &case, &mut solver).within(context(plan)));
+    let (drafts, checkpoint) = (drafts.collect::<Result<Vec<_>>>()?, folder.join(CHECKPOINT));
+    if resumes {
+        let kept = world.restart(&checkpoint)?;
+        if kept.geometry() != solver.geometry() {
+            return Err(format!("{} has another grid than the case", checkpoint.display()).into());
+        }
+        solver = kept;
+    }
+    solver.set_host_data(&case.bytes())?;
+    let output = Output::new(case.table("output")?, &solver, folder).within(path.display())?;
+    let checkpoint_every = case.table("run")?.positive("checkpoint_every")?.unwrap_or(f64::INFINITY);
+
+    let config = CString::new(settings.config.as_os_str().as_encoded_bytes())?;
+    let participant = Participant::new(&CString::new(&*settings.participant)?, &config, ranks);
+    let connected = drafts
+        .into_iter()
+        .zip(&settings.plans)
+        .map(|(draft, plan)| draft.connect(&participant, &mut solver).within(context(plan)));
+    let interfaces = connected.collect::<Result<Vec<_>>>()?;
+    if !resumes {
+        output.spare_checkpoint(&solver)?;
+    }
+    let mut coupling = Coupling {
+        takes_steps: makes_windows || settings.subcycles && !interfaces.iter().any(Interface::needs_whole_windows),
+        participant: &participant,
+        course: case.course(&solver)?,
+        keeper: Keeper::new(&solver, checkpoint)?,
+        interfaces,
+        solver,
+        output,
+        checkpoint_every,
     };
-    if participant.needs_initial_data() {
-        write(solver)?;
-    }
-    participant.initialise();
-    output.record(solver, false)?;
-    let mut saved = None;
-    while participant.is_ongoing() {
-        if participant.needs_saving() {
-            match &mut saved {
-                Some(saved) => solver.save(saved)?,
-                None => saved = Some(solver.snapshot()?),
-            }
+    let (cause, status) = match coupling.run() {
+        Ok(0) => {
+            participant.finalise();
+            return Ok(());
         }
-        read(solver, When::Now, 0.0)?;
-        let (rest, stable_dt) = (participant.rest_of_window(), solver.stable_dt()?);
-        let dt = match count_steps(rest, stable_dt) {
-            // The window is this participant's to choose.
-            _ if rest == f64::MAX => stable_dt,
-            steps if subcycles => rest / steps,
-            _ => rest,
-        };
-        read(solver, When::EndOfStep, dt)?;
-        solver.step(dt)?;
-        write(solver)?;
-        participant.advance(dt);
-        if participant.needs_restoring() {
-            solver.restore(saved.as_ref().ok_or("preCICE wants to go back before anything was saved")?)?;
-        } else if participant.has_completed_window() {
-            output.record(solver, !participant.is_ongoing())?;
-        }
-    }
-    Ok(())
+        Ok(status) => (String::new(), status),
+        Err(failure) => (format!("{failure}\n"), 1),
+    };
+    let snapshot = coupling.keeper.hold();
+    fail(ranks, cause + &coupling.keeper.rescue(&snapshot, &mut coupling.solver), status)
 }

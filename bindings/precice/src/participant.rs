@@ -2,6 +2,7 @@
 //!
 //! preCICE keeps one participant per process, and ends the process on an error.
 
+use rsimex_cli::ranks::Ranks;
 use std::ffi::{CStr, c_char, c_int};
 
 unsafe extern "C" {
@@ -9,6 +10,10 @@ unsafe extern "C" {
     fn precicec_getMeshDimensions(mesh: *const c_char) -> c_int;
     fn precicec_getDataDimensions(mesh: *const c_char, data: *const c_char) -> c_int;
     fn precicec_setMeshVertices(mesh: *const c_char, count: c_int, coordinates: *const f64, ids: *mut c_int);
+    fn precicec_requiresMeshConnectivityFor(mesh: *const c_char) -> c_int;
+    fn precicec_setMeshEdges(mesh: *const c_char, count: c_int, ids: *const c_int);
+    fn precicec_setMeshTriangles(mesh: *const c_char, count: c_int, ids: *const c_int);
+    fn precicec_setMeshTetrahedra(mesh: *const c_char, count: c_int, ids: *const c_int);
     fn precicec_writeData(
         mesh: *const c_char,
         data: *const c_char,
@@ -45,9 +50,10 @@ pub struct Mesh<'a> {
 }
 
 impl Participant {
-    pub fn new(name: &CStr, config: &CStr) -> Self {
+    pub fn new(name: &CStr, config: &CStr, ranks: Ranks) -> Self {
+        let [rank, size] = ranks.0.map_or([0, 1], |team| [team.rank(), team.size()].map(|n| n as c_int));
         // SAFETY: both strings end in a NUL.
-        unsafe { precicec_createParticipant(name.as_ptr(), config.as_ptr(), 0, 1) };
+        unsafe { precicec_createParticipant(name.as_ptr(), config.as_ptr(), rank, size) };
         Self(())
     }
 
@@ -97,7 +103,7 @@ impl Participant {
         precicec_isTimeWindowComplete() != 0
     }
 
-    pub fn finalise(self) {
+    pub fn finalise(&self) {
         precicec_finalize();
     }
 }
@@ -105,6 +111,24 @@ impl Participant {
 impl Mesh<'_> {
     pub fn vertices(&self) -> usize {
         self.ids.len()
+    }
+
+    pub fn needs_elements(&self) -> bool {
+        // SAFETY: the string ends in a NUL.
+        unsafe { precicec_requiresMeshConnectivityFor(self.name.as_ptr()) != 0 }
+    }
+
+    /// Edges, triangles and tetrahedra, by the places of their vertices in the mesh.
+    pub fn add_elements(&self, elements: &[Vec<usize>]) {
+        for (corners, add) in (2..).zip([precicec_setMeshEdges, precicec_setMeshTriangles, precicec_setMeshTetrahedra])
+        {
+            let ids: Vec<_> =
+                elements.iter().filter(|element| element.len() == corners).flatten().map(|&n| self.ids[n]).collect();
+            for ids in ids.chunks(corners << 20) {
+                // SAFETY: the string ends in a NUL, and there is an id for each corner of each element.
+                unsafe { add(self.name.as_ptr(), (ids.len() / corners) as c_int, ids.as_ptr()) };
+            }
+        }
     }
 
     /// The values per vertex.

@@ -2,6 +2,7 @@
 
 from . import _c
 from ._c import Boundary, Code, Error, LogLevel, When
+from ._case import load_case
 from ._config import Config
 from ._solver import Box, FieldInfo, Grid, Snapshot, Solver
 
@@ -18,6 +19,7 @@ __all__ = [
     "Snapshot",
     "Solver",
     "When",
+    "load_case",
 ]
 __version__: str = _c.library.rsimex_version().decode()
 HAS_MPI: bool = bool(_c.library.rsimex_has_mpi())

@@ -9,6 +9,8 @@ from typing import Any
 
 VERSION_MAJOR = 0
 VERSION_MINOR = 1
+# Where the package keeps the library and the command.
+BUILT = Path(__file__).parent / "_built"
 
 
 class Code(enum.IntEnum):
@@ -143,7 +145,7 @@ def _raise_on_failure(code: Any, *_: Any) -> Any:
 
 def _load() -> ctypes.CDLL:
     """Loads the library that RSIMEX_LIBRARY names, or else the one inside this package."""
-    bundled = next(Path(__file__).parent.glob("*rsimex.*"), "librsimex.so.0")
+    bundled = next((file for file in BUILT.glob("*rsimex.*") if file.suffix != ".exe"), "librsimex.so.0")
     loaded = ctypes.CDLL(os.environ.get("RSIMEX_LIBRARY", str(bundled)))
     for name, arguments in _SIGNATURES.items():
         call = getattr(loaded, name)

@@ -31,6 +31,6 @@ impl Loads {
 
     pub fn record(&mut self, solver: &Solver) -> Result<()> {
         let lists = VALUES.iter().map(|name| solver.get_body(&self.body, name));
-        self.history.record(solver.time(), &lists.collect::<std::result::Result<Vec<_>, _>>()?.concat())
+        self.history.record(solver, &lists.collect::<std::result::Result<Vec<_>, _>>()?.concat())
     }
 }

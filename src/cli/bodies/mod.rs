@@ -9,7 +9,7 @@ pub mod stl;
 use crate::function::{Definitions, Function};
 use crate::table::{Table, number};
 use crate::{Context, Result};
-use glam::DVec3;
+use glam::{DVec2, DVec3};
 use motion::{Law, Motion};
 use rsimex::{Input, Solver, When};
 use std::path::Path;
@@ -18,6 +18,7 @@ use std::path::Path;
 const NUMBERS: [&str; 4] = ["wall_T", "wall_heat_flux", "contact_angle", "reference_p"];
 /// The first velocity is that over a part of this time, in seconds.
 const FIRST_STEP: f64 = 1e-6;
+const MOST_VERTICES: f64 = 1e6;
 
 enum Shape {
     Distance(Function),
@@ -38,6 +39,20 @@ fn numbers(value: &toml::Value, count: usize) -> Option<Vec<f64>> {
     value.as_array().filter(|list| list.len() == count)?.iter().map(number).collect()
 }
 
+/// A `polygon` with further vertices on its sides, so that none is longer than `spacing`.
+fn divided(polygon: Option<Vec<f64>>, spacing: Option<f64>) -> Result<Option<Vec<f64>>> {
+    let Some(spacing) = spacing else { return Ok(polygon) };
+    let corners: Vec<_> = polygon.ok_or("it needs a polygon")?.chunks(2).map(DVec2::from_slice).collect();
+    let sides = corners.iter().zip(corners.iter().cycle().skip(1));
+    let sides = sides.map(|(&from, &to)| (from, to, (from.distance(to) / spacing - 1e-9).ceil().max(1.0)));
+    if sides.clone().map(|(.., count)| count).sum::<f64>() > MOST_VERTICES {
+        return Err(format!("it would make more than {MOST_VERTICES} vertices").into());
+    }
+    let vertices =
+        sides.flat_map(|(from, to, count)| (0..count as usize).map(move |n| from.lerp(to, n as f64 / count)));
+    Ok(Some(vertices.flat_map(|vertex| vertex.to_array()).collect()))
+}
+
 impl Body {
     fn read(mut table: Table, place: usize, dims: usize, definitions: &Definitions) -> Result<Self> {
         let name = table.text("name")?.unwrap_or(format!("body{place}"));
@@ -53,6 +68,7 @@ impl Body {
                     .concat(),
             )
         })?;
+        let polygon = divided(polygon, table.positive("spacing")?).within(table.name("spacing"))?;
         let shape = match (distance.transpose()?, polygon, table.text("file")?, table.positive("scale")?) {
             (Some(function), None, None, None) => Shape::Distance(function),
             (None, Some(vertices), None, None) => Shape::Polygon(vertices),
@@ -162,11 +178,11 @@ impl Body {
 pub struct Bodies(Vec<Body>);
 
 impl Bodies {
-    pub(crate) fn read(solver: &Solver, tables: Vec<Table>, definitions: Table) -> Result<Self> {
-        let (dims, definitions) = (solver.geometry().dims, Definitions::new(solver, definitions));
+    pub(crate) fn read(solver: &Solver, tables: Vec<Table>, definitions: &Definitions) -> Result<Self> {
+        let dims = solver.geometry().dims;
         (1..)
             .zip(tables)
-            .map(|(place, table)| Body::read(table, place, dims, &definitions))
+            .map(|(place, table)| Body::read(table, place, dims, definitions))
             .collect::<Result<_>>()
             .map(Self)
     }
@@ -190,6 +206,14 @@ impl Bodies {
 pub struct Motions(Vec<Motion>);
 
 impl Motions {
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn moves(&self, body: &str) -> bool {
+        self.0.iter().any(|motion| motion.body == body)
+    }
+
     /// The longest step, up to `dt`, that follows them closely.
     pub fn limit(&mut self, solver: &Solver, dt: f64) -> Result<f64> {
         self.0.iter_mut().try_fold(dt, |dt, motion| motion.limit(solver, dt))

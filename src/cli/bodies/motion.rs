@@ -2,14 +2,14 @@
 
 use super::outline::{self, surface_points};
 use super::pose::{Pose, joined, list, slope, vector};
+use crate::drives::LOOKS;
 use crate::function::Function;
 use crate::{Context, Result};
 use glam::DVec3;
 use rsimex::{Input, Solver, When};
 
-/// A surface moves by no more cells in a step. It is looked at after these parts of the step, which no period divides.
+/// A surface moves by no more cells in a step.
 const TRAVEL: f64 = 0.25;
-const LOOKS: [f64; 4] = [0.137, 0.382, 0.707, 1.0];
 /// Velocities are difference quotients over this part of a step, either way.
 const INSTANT: f64 = 1e-3;
 /// So many points of a surface stand for all of it.
@@ -22,7 +22,7 @@ pub enum Law {
 }
 
 pub struct Motion {
-    body: String,
+    pub body: String,
     law: Law,
     /// Some points of the surface at time 0.
     points: Vec<DVec3>,
@@ -65,8 +65,15 @@ impl Motion {
             return Ok(false);
         };
         let [Some(before), Some(after)] = times.map(|time| self.pose(pose, time)) else { return Ok(false) };
-        let velocities = [after.translation - before.translation, joined(after.rotation, -before.rotation)];
-        let [velocity, spin] = velocities.map(|way| way / (times[1] - times[0]));
+        let way_to = |to: Pose| [to.translation - before.translation, joined(to.rotation, -before.rotation)];
+        let mut ways = way_to(after);
+        // At time 0 the quotient looks only ahead. A way that grows faster than the time starts from rest, without a jolt.
+        if let Some(later) = (time == 0.0).then(|| self.pose(pose, 2.0 * times[1])).flatten() {
+            ways.iter_mut()
+                .zip(way_to(later))
+                .for_each(|(way, later)| *way *= f64::from(later.length() < 3.0 * way.length()));
+        }
+        let [velocity, spin] = ways.map(|way| way / (times[1] - times[0]));
         let values = [
             ("translation", pose.translation),
             ("rotation", pose.rotation),

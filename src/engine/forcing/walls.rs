@@ -4,7 +4,7 @@ use super::{Forcing, Given, Interior, Source, between, minmod};
 use crate::bodies::DVec3;
 use crate::grid::{At, Column, Field, Read, Side};
 use crate::interface::{Fractions, Surface, shifted};
-use crate::setup::{Setup, value};
+use crate::setup::{Kind, Setup, value};
 use crate::simd::{Pack, Simd};
 use crate::state::primitive;
 
@@ -50,6 +50,16 @@ impl Interior<'_> {
         let bends =
             [(slopes[1] - slopes[0]) / (2.0 * near + middle), (slopes[2] - slopes[1]) / (near + 2.0 * middle + far)];
         given + near * near * minmod(bends[0], bends[1])
+    }
+
+    /// The present viscous stress on a face along `axis`, which lies in the face.
+    pub fn wall_shear(&self, given: &Given, axis: usize) -> f64 {
+        let (column, [one, two]) = (given.column, &self.setup.model.phases);
+        let [alpha, own] = [primitive::ALPHA, primitive::V + axis].map(|n| self.primitives.at(n, column.first));
+        let on_wall = self.on_wall(primitive::V + axis, column, given.values[value::wall_v(axis)]);
+        let viscosity =
+            if given.kind == Kind::NoSlip { alpha * one.viscosity + (1.0 - alpha) * two.viscosity } else { 0.0 };
+        2.0 * viscosity * (own - on_wall) / self.geometry().side_width(column, 0)
     }
 
     /// The temperature of a wall's face, and the heat flux from it into the fluid. None on other faces.

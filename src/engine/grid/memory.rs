@@ -22,7 +22,7 @@ pub struct Allocator {
 }
 
 /// Below this many bytes the system is not asked, so that small solvers are created quickly.
-const UNCHECKED_BYTES: f64 = 16e6;
+const UNCHECKED_BYTES: f64 = 1e6;
 
 impl Allocator {
     pub fn new() -> Self {
@@ -76,9 +76,9 @@ fn prefer_huge_pages(buffer: &mut [u8]) {
 #[cfg(not(target_os = "linux"))]
 fn prefer_huge_pages(_: &mut [u8]) {}
 
-/// The least of the free memory, the limit of the control group and the address space.
+/// The least of the free memory, what the control group has left and the address space.
 fn available_bytes() -> u64 {
-    [free_memory(), control_group_limit()].into_iter().flatten().fold(isize::MAX as u64 / 2, u64::min)
+    [free_memory(), control_group_room(Path::new("/"))].into_iter().flatten().fold(isize::MAX as u64 / 2, u64::min)
 }
 
 fn free_memory() -> Option<u64> {
@@ -90,18 +90,49 @@ fn free_memory() -> Option<u64> {
     Some((kibibytes("MemAvailable:")? + kibibytes("SwapFree:").unwrap_or(0)) * 1024)
 }
 
-/// Containers and batch schedulers limit memory in this way.
-fn control_group_limit() -> Option<u64> {
-    let groups = std::fs::read_to_string("/proc/self/cgroup").ok()?;
-    let limits = groups.lines().filter_map(|line| {
-        let (root, file, group) = match line.split_once("::/") {
-            Some((_, group)) => ("/sys/fs/cgroup", "memory.max", group),
-            None => ("/sys/fs/cgroup/memory", "memory.limit_in_bytes", line.split_once(":memory:/")?.1),
+/// Containers and batch schedulers limit memory in this way. The system can take back what only caches files.
+fn control_group_room(root: &Path) -> Option<u64> {
+    let groups = std::fs::read_to_string(root.join("proc/self/cgroup")).ok()?;
+    let rooms = groups.lines().filter_map(|line| {
+        let (base, [limit, used], prefix, group) = match line.split_once("::/") {
+            Some((_, group)) => ("", ["max", "current"], "", group),
+            None => ("memory", ["limit_in_bytes", "usage_in_bytes"], "total_", line.split_once(":memory:/")?.1),
         };
-        let limit = |folder: &Path| {
-            std::fs::read_to_string(Path::new(root).join(folder).join(file)).ok()?.trim().parse::<u64>().ok()
+        let room = |folder: &Path| {
+            let folder = root.join("sys/fs/cgroup").join(base).join(folder);
+            let read = |name: &str| std::fs::read_to_string(folder.join(format!("memory.{name}"))).unwrap_or_default();
+            let (limit, used, table) = (read(limit).trim().parse::<u64>().ok()?, read(used), read("stat"));
+            let entries = table.lines().filter_map(|line| line.strip_prefix(prefix)?.split_once(' '));
+            let caches = entries
+                .filter(|(name, _)| name.ends_with("active_file"))
+                .filter_map(|(_, bytes)| bytes.parse::<u64>().ok());
+            Some(limit.saturating_sub(used.trim().parse().unwrap_or(0u64).saturating_sub(caches.sum())))
         };
-        Path::new(group).ancestors().filter_map(limit).min()
+        Path::new(group).ancestors().filter_map(room).min()
     });
-    limits.min()
+    rooms.min()
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_control_group_offers_its_limit_less_its_use() {
+        for (line, folder, [limit, used], prefix) in [
+            ("0::/job/step", "job", ["max", "current"], ""),
+            ("4:memory:/job/step", "memory/job", ["limit_in_bytes", "usage_in_bytes"], "total_"),
+        ] {
+            let root = tempfile::tempdir().unwrap();
+            let write = |path: String, text: &str| {
+                let path = root.path().join(path);
+                std::fs::create_dir_all(path.parent().unwrap()).and_then(|()| std::fs::write(path, text)).unwrap();
+            };
+            write("proc/self/cgroup".into(), line);
+            for (name, text) in
+                [(limit, "300\n"), (used, "290\n"), ("stat", &format!("anon 9\n{prefix}inactive_file 40\n"))]
+            {
+                write(format!("sys/fs/cgroup/{folder}/memory.{name}"), text);
+            }
+            assert_eq!(super::control_group_room(root.path()), Some(50));
+        }
+    }
 }

@@ -25,6 +25,19 @@ impl Kind {
         matches!(self, Self::Wall | Self::NoSlip)
     }
 
+    /// Whether a face of this kind takes notice of an entry of its values.
+    pub fn reads(self, entry: usize) -> bool {
+        let is_of_walls = (value::WALL_VELOCITY..value::V).contains(&entry);
+        let slides = (0..3).any(|axis| entry == value::wall_v(axis));
+        match self {
+            Self::Wall => is_of_walls,
+            Self::NoSlip => is_of_walls || slides,
+            Self::Inflow => !(is_of_walls || slides),
+            Self::Outlet => entry < value::WALL_VELOCITY,
+            Self::Open => false,
+        }
+    }
+
     /// The values that it cannot do without.
     pub fn needs(self) -> &'static [usize] {
         match self {

@@ -149,7 +149,7 @@ impl<'a> Dissipation<'a> {
                 let trust = area / (area + 2.0 * delta * delta * (speeds.pressure + speeds.slip));
                 let mut expansion = flows.divergence(PRESSURE, flow::U, at, trust);
                 // A body can drive a shock along the grid, which the wall of a duct cannot.
- if let Some(squeezed) = Squeeze::of(&squeeze, at).filter(|_| push.geometry.has_bodies()) {
+                if let Some(squeezed) = Squeeze::of(&squeeze, at).filter(|_| push.geometry.has_bodies()) {
                     expansion += squeezed.yielded / delta;
                 }
                 if SLIP {

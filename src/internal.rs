@@ -1,0 +1,53 @@
+//! What the command and the preCICE adapter share with the library. It is not a public interface.
+
+use crate::bodies::Outline;
+use crate::solver::Share;
+use crate::{Error, Input, Solver, When, mpi};
+use std::path::Path;
+use std::sync::Arc;
+
+pub use crate::config::decode_text;
+pub use crate::control::count_steps;
+pub use crate::error::unknown_name;
+pub use crate::grid::{Block, Team};
+pub use crate::solver::{is_read, warnings};
+
+/// All processes of a program that owns MPI. Dropping it finalises MPI.
+pub struct World {
+    /// None in a single process.
+    pub team: Option<Arc<Team>>,
+    _session: mpi::Session,
+}
+
+impl World {
+    /// Initialises MPI, if the library has it.
+    pub fn start() -> Result<Self, Error> {
+        let (session, communicator) = mpi::Session::start()?;
+        let team = communicator.map(mpi::connect).transpose()?.map(Team::new);
+        Ok(Self { team: team.filter(|team| team.size() > 1).map(Arc::new), _session: session })
+    }
+
+    pub fn restart(&self, path: &Path) -> Result<Solver, Error> {
+        Solver::restart_shared(path, self.team.clone().map(|team| Share { team, block: None }).as_ref())
+    }
+}
+
+pub fn team(solver: &Solver) -> Option<&Team> {
+    solver.team()
+}
+
+/// The cells of this process.
+pub fn block(solver: &Solver) -> Block {
+    solver.block()
+}
+
+/// As [`Solver::set_boundary`], but a NaN leaves its face as it is.
+pub fn set_on_some_faces(solver: &mut Solver, side: &str, when: When, fields: &[Input]) -> Result<(), Error> {
+    solver.give_boundary(side, when, fields, true)
+}
+
+/// The numbers of the vertices of each facet of a body, if it is a surface.
+pub fn facets(solver: &Solver, body: &str) -> Result<Vec<Vec<usize>>, Error> {
+    let Outline::Surface(mesh) = &solver.body(body)?.1.outline else { return Ok(Vec::new()) };
+    Ok(mesh.facets.iter().map(|facet| facet[..solver.geometry().dims].iter().map(|&n| n as usize).collect()).collect())
+}
