@@ -52,7 +52,7 @@ fuzz:
 lint:
 	$(CARGO) fmt --all --check
 	$(CARGO) clippy --locked --workspace --all-targets -- -D warnings
-	$(CARGO) clippy --locked --package rsimex --features mpi -- -D warnings
+	$(CARGO) clippy --locked --workspace --features mpi -- -D warnings
 	rustfmt --edition 2024 --check tests/fuzz/readers.rs
 	python3 -m venv "$(TARGET)/lint" && "$(TARGET)/lint/bin/pip" install --quiet ruff==0.17.8 mypy==2.5.0 numpy hatchling
 	"$(TARGET)/lint/bin/ruff" check --no-cache .

@@ -2,6 +2,7 @@
 
 mod bodies;
 mod cases;
+mod drives;
 mod input;
 mod stopping;
 

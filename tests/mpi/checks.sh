@@ -6,6 +6,9 @@ export OMPI_MCA_oob_tcp_if_include=lo OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_M
 export OMPI_MCA_hwloc_base_binding_policy=none OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
 mpi_library=$target/mpi
 mpi_link=(-I"$root/include" -L"$mpi_library" -Wl,-rpath,"$mpi_library" -lrsimex -lm)
+export HYDRA_LAUNCHER=fork HYDRA_IFACE=lo UCX_TLS=self,sm
+# Debian ends the names of MPICH's commands with this.
+flavour=
 mpi_tools="mpicc mpirun $(ls /usr/lib*/llvm*/lib/libclang.so /usr/lib*/libclang.so 2>/dev/null | head -1 | grep . || echo libclang)"
 
 mpi_build() {
@@ -20,24 +23,49 @@ on_ranks() {
     shift
     for count in $counts; do
         for argument in "$@"; do
-            rm -rf run && mkdir run && (cd run && timeout 200 mpirun -n "$count" ../program "$argument") || return
+            rm -rf run && mkdir run && (cd run && timeout 200 mpirun$flavour -n "$count" ../program "$argument") || return
         done
     done
 }
 
 mpi_c() {
-    mpicc -std=c99 -O1 "${warnings[@]}" -Wconversion "$root/examples/c/mpi_bubble.c" -o program "${mpi_link[@]}" &&
+    mpicc$flavour -std=c99 -O1 "${warnings[@]}" -Wconversion "$root/examples/c/mpi_bubble.c" -o program "${mpi_link[@]}" &&
         on_ranks "1 2 3 4" 2 3
 }
 
 mpi_fortran() {
-    mpifort -std=f2008 -O1 -Wall -Wextra -Werror "$root"/bindings/fortran/{rsimex_c,rsimex}.f90 \
-        "$root/examples/fortran/mpi_blast.f90" -o program "${mpi_link[@]}" && on_ranks "1 2 3 4" 2 3
+    mpifort$flavour -std=f2008 -O1 -Wall -Wextra -Werror "$root"/bindings/fortran/{rsimex_c,rsimex}.f90 \
+        "$root/examples/fortran/mpi_blast.f90" -o program "${mpi_link[@]}" && on_ranks "${1:-1 2 3 4}" 2 3
 }
 
 mpi_test() {
-    mpicxx -std=c++17 -O1 "${warnings[@]}" -Wconversion -Wshadow "$root/tests/mpi/$1.cpp" -o program "${mpi_link[@]}" &&
+    mpicxx$flavour -std=c++17 -O1 "${warnings[@]}" -Wconversion -Wshadow "$root/tests/mpi/$1.cpp" -o program "${mpi_link[@]}" &&
         on_ranks "$2" "$root/tests/data"
+}
+
+# The command gives the same files on three ranks as alone.
+mpi_command() {
+    local file
+    "$mpi_library/rsimex" run "$root/tests/mpi/case.toml" -o alone &&
+        mpirun -n 3 "$mpi_library/rsimex" run "$root/tests/mpi/case.toml" -o shared --set run.end_time=0.01 &&
+        mpirun -n 2 "$mpi_library/rsimex" resume shared --set run.end_time=0.02 && diff <(ls alone) <(ls shared) || return
+    for file in probes loads_wedge; do
+        paste -d, {alone,shared}/$file.csv | awk -F, 'NR > 1 { for (n = 1; n <= NF / 2; n++)
+            if (($n - $(n + NF / 2)) ^ 2 > 1e-8 * (1 + $n ^ 2)) wrong = 1 } END { exit wrong || NR < 10 }' || return
+    done
+    ! mpirun -n 2 "$mpi_library/rsimex" run "$root/tests/mpi/case.toml" --set 'source.m1 = "1 / (x > 0.1) - 1 / (x > 0.1)"' 2>said &&
+        grep -c 'source.m1 is not a number' said | grep -x 1
+}
+
+# The build starts from a copy of the one at hand, so that the kernels are not compiled again.
+with_mpich() {
+    local flavour=.mpich folder=$target/mpich
+    local mpi_link=(-I"$root/include" -L"$folder/release" -Wl,-rpath,"$folder/release" -lrsimex -lm)
+    local cargo=(--release --manifest-path "$root/Cargo.toml" --target-dir "$folder")
+    [ -d "$folder" ] || { mkdir "$folder" && cp -a "$library" "$folder" && cargo clean "${cargo[@]}" --package mpi-sys; } || return
+    # Its ranks spin while they wait, so they must not outnumber the cores by much.
+    MPICC=mpicc.mpich cargo build "${cargo[@]}" --locked --features mpi && readelf -d "$folder/release/librsimex.so" | grep libmpich &&
+        mpi_test errors 2 && mpi_test flows 2 && mpi_test files 1 && mpi_fortran 2
 }
 
 check "MPI: both builds export the same calls" "$mpi_tools nm readelf" mpi_build
@@ -46,3 +74,5 @@ check "MPI: the example in Fortran" "$mpi_tools mpifort $FC" mpi_fortran
 check "MPI: flows" "$mpi_tools mpicxx" mpi_test flows "2 4"
 check "MPI: files" "$mpi_tools mpicxx" mpi_test files "1 3 4"
 check "MPI: errors" "$mpi_tools mpicxx" mpi_test errors "2 3"
+check "MPI: the command" "$mpi_tools awk" mpi_command
+check "MPI: with MPICH" "$mpi_tools mpicc.mpich mpicxx.mpich mpifort.mpich mpirun.mpich readelf" with_mpich

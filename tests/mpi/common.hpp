@@ -3,6 +3,7 @@
 #define COMMON_HPP
 
 #undef NDEBUG
+#define MPICH_SKIP_MPICXX
 #define OMPI_SKIP_MPICXX
 #include <cassert>
 #include <cmath>

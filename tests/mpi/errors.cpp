@@ -20,6 +20,18 @@ template <class Call> static void refused(std::int32_t code, const char *words, 
     }
 }
 
+// MPICH has about 2000, so a host can use them up.
+[[maybe_unused]] static void run_out_of_communicators(const rsimex::config &config) {
+    std::vector<MPI_Comm> taken;
+    MPI_Comm_set_errhandler(MPI_COMM_SELF, MPI_ERRORS_RETURN);
+    for (MPI_Comm copy; MPI_Comm_dup(MPI_COMM_SELF, &copy) == MPI_SUCCESS;) taken.push_back(copy);
+    refused(RSIMEX_ERROR_MEMORY, "cannot duplicate", [&] { rsimex::solver(config, world()); });
+    for (MPI_Comm &copy : taken) MPI_Comm_free(&copy);
+    MPI_Errhandler handler;
+    MPI_Comm_get_errhandler(MPI_COMM_WORLD, &handler);
+    assert(handler == MPI_ERRORS_ARE_FATAL);
+}
+
 int main(int argc, char **argv) {
     const auto config = two_gases({12, 16}, channel);
     rsimex_solver *none = nullptr;
@@ -38,6 +50,9 @@ int main(int argc, char **argv) {
     refused(argument, "cannot be divided", [&] { rsimex::solver(two_gases({3}, ""), world()); });
     refused(RSIMEX_ERROR_MEMORY, "memory", [&] { rsimex::solver(two_gases({1000, 1000000000}, ""), world(), slabs({1000, 1000000000, 1}, 1, 2)); });
     assert(!none);
+#ifdef MPICH
+    run_out_of_communicators(config);
+#endif
 
     rsimex::solver solver(config, world(), slabs({12, 16, 1}, 1, 3));
     drive(solver);

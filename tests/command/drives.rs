@@ -1,0 +1,93 @@
+//! Boundary values and sources from formulas and CSV files, and patches.
+
+use crate::{Desk, field};
+use rsimex_cli::series::Series;
+
+const PIPE: &str = "phase1.fluid = 'air'\nphase2.fluid = 'water'\ngrid = { cells = [8, 8], upper = [1, 1] }
+    initial = { alpha1 = 0, p = 1e5, T = 300 }\nrun.end_time = 0.1\noutput.probes = [[0.9, 0.5]]
+    boundary.x_high = { kind = 'outlet', p = 1e5 }";
+
+fn desk_with(keys: &str) -> Desk {
+    let desk = Desk::new();
+    std::fs::write(desk.path("case.toml"), format!("{PIPE}\n{keys}")).unwrap();
+    desk
+}
+
+#[test]
+fn steps_follow_a_formula_in_time() {
+    let desk =
+        desk_with("boundary.x_low = { kind = 'inflow', alpha1 = 0, T = 300, v = ['0.01 * sin(20 * pi * t)^2', 0] }");
+    desk.run("case.toml", &[]);
+    let (times, speeds) = (desk.column("out/probes.csv", "time"), desk.column("out/probes.csv", "v_x[1]"));
+    assert!(times.len() > 40);
+    for (time, speed) in times.iter().zip(speeds) {
+        assert!((speed - 0.01 * (20.0 * std::f64::consts::PI * time).sin().powi(2)).abs() < 2e-4, "{time} {speed}");
+    }
+}
+
+#[test]
+fn a_nozzle_in_a_wall_follows_a_sheet_and_resumes_without_it() {
+    let desk = desk_with(
+        "define.pump = { file = 'pump.csv', column = 'speed' }
+         [boundary.x_low]\nkind = 'wall'
+         [[boundary.x_low.patch]]\nwhere = 'abs(y - 0.5) < 0.25'\nkind = 'inflow'\nalpha1 = 0\nT = 300\nv = ['pump * 2 * y', 0]",
+    );
+    std::fs::write(desk.path("pump.csv"), "\u{feff}t;Speed\r\n0;0\r\n0,1;0,5\r\n0,2;0,25\r\n;\r\n").unwrap();
+    let flow = |solver: rsimex::Solver| field(&solver, "v_x").iter().sum::<f64>() / 64.0;
+    assert!((flow(desk.run("case.toml", &[])) / 0.25 - 1.0).abs() < 0.02);
+    std::fs::remove_file(desk.path("pump.csv")).unwrap();
+    desk.ends_with(0, &["resume", "out", "--set", "run.end_time = 0.3"]);
+    assert!((flow(rsimex::Solver::restart(desk.path("out/checkpoint.ckpt")).unwrap()) / 0.125 - 1.0).abs() < 0.02);
+}
+
+#[test]
+fn a_source_adds_the_integral_of_its_formula() {
+    let (desk, periodic) = (Desk::new(), PIPE.split("boundary").next().unwrap());
+    std::fs::write(desk.path("case.toml"), periodic).unwrap();
+    let energy = |source: &str| desk.run("case.toml", &[source]).statistic("total_energy").unwrap();
+    assert!((energy("source.energy = '1e6 * x * t'") - energy("source.energy = 0") - 2500.0).abs() < 1e-3);
+}
+
+#[test]
+fn mistakes_are_named() {
+    for (keys, words) in [
+        ("boundary.x_low = { kind = 'wall', v = ['t', 0] }", "no face of x_low"),
+        (
+            "boundary.x_low = { kind = 'wall', patch = { where = 'y > 2', kind = 'open' } }",
+            "holds at the centre of no face",
+        ),
+        ("boundary.x_low = { kind = 'wall', patch = { where = 'y > t', kind = 'open' } }", "cannot depend on t"),
+        ("boundary.x_low = { kind = 'outlet', p = 'sqrt(y - 0.5)' }", "not a number"),
+        ("boundary.x_low = { kind = 'outlet', p = { file = 'none.csv', column = 'p' } }", "none.csv"),
+        ("boundary.x_low = { kind = 'outlet', p = { file = 'huge.csv', column = 'p' } }", "at most 16 MiB"),
+        ("boundary.x_low = 'wall'\nsource.enrgy = 1", "source.energy"),
+    ] {
+        let desk = desk_with(keys);
+        std::fs::File::create(desk.path("huge.csv")).unwrap().set_len(1 << 30).unwrap();
+        let message = desk.ends_with(1, &["run", "case.toml"]);
+        assert!(message.contains(words), "{message}");
+    }
+}
+
+#[test]
+fn sheets_are_read_as_spreadsheets_save_them() {
+    for text in [
+        "t,p\n0,1000.5\n2,3000.5",
+        "sep=;\r\n\"t\";\"p\"\r\n0;1.000,5\r\n2;3.000,5\r\n",
+        "t\tq\t P \n0\t\t1,0005E+03\n\n2\tx\t3 000,5\n",
+        "t,p\n0,\"1,000.5\"\n2,\"3,000.5\"\n,\n",
+    ] {
+        assert_eq!([-1.0, 1.0, 5.0].map(|time| Series::read(text, "p").unwrap().at(time)), [1000.5, 2000.5, 3000.5]);
+    }
+    for (text, words) in [
+        ("t,p\n0,1,5", "decimal comma"),
+        ("t;p\n0;1,500", "decimals or thousands"),
+        ("t,p\n1,1\n1,2", "line 3: the times"),
+        ("t,p\n0,#DIV/0!", "line 2"),
+        ("t,p\n", "no row"),
+        ("t,q\n0,1", "column"),
+    ] {
+        let message = Series::read(text, "p").err().unwrap().to_string();
+        assert!(message.contains(words), "{message}");
+    }
+}
