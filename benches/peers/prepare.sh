@@ -3,7 +3,7 @@
 set -u
 here=$(cd "$(dirname "$0")" && pwd)
 mkdir -p "$1" && cd "$1" || exit 1
-rm -f hypre pyclaw ranks
+rm -f hypre interfoam pyclaw ranks
 
 if mpicc -O2 -Wall -Wextra -Werror -I/usr/include/hypre "$here/hypre.c" -o hypre.bin -lHYPRE -lm 2>hypre.log; then
     # One process that starts no daemon and opens no socket.
@@ -17,6 +17,13 @@ if bin/python -c 'import clawpack.riemann' 2>/dev/null || { python3 -m venv . &&
     printf '#!/bin/sh\ncd "%s" && OMP_NUM_THREADS=1 exec bin/python "%s"\n' "$PWD" "$here/pyclaw_step.py" >pyclaw && chmod +x pyclaw
 else
     echo "*** SKIPPED: PyClaw. It needs python3, venv and gfortran. See $PWD/install.log ***" >&2
+fi
+
+if command -v interFoam blockMesh python3 | wc -l | grep -qx 3; then
+    printf '#!/bin/sh\nWM_PROJECT_DIR="${WM_PROJECT_DIR:-/usr/share/openfoam}" exec python3 "%s" "$@"\n' "$here/interfoam.py" >interfoam &&
+        chmod +x interfoam
+else
+    echo "*** SKIPPED: interFoam. On Debian: apt-get install openfoam ***" >&2
 fi
 
 # This one runs our own MPI build, on this machine only.
