@@ -2,7 +2,7 @@
 
 use crate::measure::*;
 use rsimex_engine::grid::{Allocator, Axis, Boundary, Field, Geometry, Grid, Shape, Sweeper};
-use rsimex_engine::linear::{Helmholtz, mass};
+use rsimex_engine::linear::{Helmholtz, Target as LinearTarget, mass};
 use rsimex_engine::simd::{Level, with_simd};
 
 const TOLERANCE: f64 = 1e-10;
@@ -69,7 +69,7 @@ impl Problem {
             seconds(|| {
                 iterations = with_simd!(Level::new(), simd => {
                     let solve = if shape.dims == 2 { Helmholtz::solve::<_, 2, 1> } else { Helmholtz::solve::<_, 3, 1> };
-                    solve(&mut solver, Sweeper::serial(simd), Geometry::new(&grid), &mut x, target).unwrap()
+                    solve(&mut solver, Sweeper::serial(simd), Geometry::new(&grid), &mut x, LinearTarget::per_volume(target)).unwrap()
                 })
             })
         }));
@@ -99,7 +99,7 @@ pub fn against_hypre() {
                         &ours,
                         &format!("hypre: {}, {settings}", nanoseconds(theirs)),
                         theirs / time,
-                        Target::AtLeast(3.0),
+                        Target::AtLeast(if cells.len() == 3 { 3.5 } else { 3.0 }),
                     );
                 }
                 None => note(&work, &ours, "hypre: **skipped**, not installed"),

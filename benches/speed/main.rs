@@ -5,6 +5,7 @@
 #[path = "../../tests/cases/mod.rs"]
 mod cases;
 
+mod answers;
 mod helmholtz;
 mod measure;
 mod ranks;
@@ -16,14 +17,18 @@ fn main() {
     if let [first, cells @ ..] = &arguments[..] {
         let cells = || cells.iter().map(|n| n.parse().unwrap()).collect::<Vec<_>>();
         match first.as_str() {
-            "peak-memory" => return transfers::print_peak_memory(&cells()),
+            "memory-plain" => return transfers::print_peak_memory(&cells(), false),
+            "memory-all" => return transfers::print_peak_memory(&cells(), true),
             "profile-scalar" => return steps::run_for_profiler(&cells(), 0.0),
             "profile-block" => return steps::run_for_profiler(&cells(), f64::INFINITY),
             "profile-helmholtz" => return helmholtz::run_for_profiler(&cells()),
             _ => {}
         }
     }
-    let sections: [(&str, fn()); 14] = [
+    let sections: [(&str, fn()); 17] = [
+        ("dam", answers::dam_breaks),
+        ("bubble", answers::bubble),
+        ("tenfold", answers::ten_times_the_cells),
         ("helmholtz", helmholtz::against_hypre),
         ("step", steps::against_pyclaw),
         ("sharp", steps::sharp_against_diffuse),

@@ -76,9 +76,9 @@ pub fn against_pyclaw() {
     if theirs.is_nan() {
         note(work, &ours(scalar, 0), "PyClaw: **skipped**, not installed");
     } else {
-        row(work, &ours(scalar, 0), &format!("PyClaw: {}", nanoseconds(theirs)), scalar / theirs, Target::AtMost(1.0));
+        row(work, &ours(scalar, 0), &format!("PyClaw: {}", nanoseconds(theirs)), scalar / theirs, Target::AtMost(0.7));
     }
-    row("The same with free slip", &ours(block, 1), "the step above", block / scalar, Target::AtMost(2.5));
+    row("The same with free slip", &ours(block, 1), "the step above", block / scalar, Target::AtMost(2.2));
     row(
         "Vector path, AVX2",
         &nanoseconds(avx2),

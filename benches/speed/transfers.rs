@@ -1,5 +1,7 @@
 //! Moving data in and out, and memory.
 
+use crate::cases::sharp::SHARP;
+use crate::cases::viscous::both;
 use crate::cases::{AIR, Case, Probe, WATER};
 use crate::measure::*;
 use crate::steps::developed;
@@ -61,7 +63,7 @@ pub fn against_copies() {
 }
 
 /// Runs in a process of its own, with inputs that take next to no memory.
-pub fn print_peak_memory(cells: &[usize]) {
+pub fn print_peak_memory(cells: &[usize], has_all_physics: bool) {
     let peak = || {
         let status = std::fs::read_to_string("/proc/self/status").unwrap();
         status
@@ -71,11 +73,20 @@ pub fn print_peak_memory(cells: &[usize]) {
             * 1024.0
     };
     let (before, wave): (f64, Vec<_>) = (peak(), (0..cells[0]).map(|i| 0.5 + 0.3 * (i as f64 / 20.0).sin()).collect());
-    let mut solver = Case::new(cells, [AIR, WATER]).create().unwrap();
+    // Sharp surfaces cross every row, which is the worst for the fields that only mixed cells touch.
+    let steepness = if has_all_physics { 40.0 } else { 1.0 };
+    let alpha: Vec<_> = wave.iter().map(|alpha| (0.5 + steepness * (alpha - 0.5)).clamp(0.0, 1.0)).collect();
+    let physics = format!(
+        "{SHARP}\nphysics.surface_tension = 0.072\nphysics.gravity = {:?}\n{}\n{}",
+        &[0.0, -9.81, 0.0][..cells.len()],
+        both("viscosity", [1.85e-5, 8.5e-4]),
+        both("conductivity", [0.026, 0.61])
+    );
+    let mut solver = Case::new(cells, [AIR, WATER]).with(if has_all_physics { &physics } else { "" }).create().unwrap();
     let along = |name, values, stride| Input::with_layout(name, values, Layout { offset: 0, stride });
     solver
         .set_state(&[
-            along("alpha1", &wave, [1, 0, 0]),
+            along("alpha1", &alpha, [1, 0, 0]),
             along("v_x", &wave, [0, 1, 0]),
             along("p", &[1e5], [0; 3]),
             along("T", &[300.0], [0; 3]),
@@ -86,13 +97,21 @@ pub fn print_peak_memory(cells: &[usize]) {
     println!("{}", (peak() - before) / cells.iter().product::<usize>() as f64);
 }
 
+/// Bytes per cell, with `physics` "plain" or "all".
+pub fn peak_memory(physics: &str, cells: &[usize]) -> f64 {
+    let mut command = std::process::Command::new(std::env::current_exe().unwrap());
+    let output = command.arg(format!("memory-{physics}")).args(cells.iter().map(usize::to_string)).output().unwrap();
+    String::from_utf8_lossy(&output.stdout).trim().parse().unwrap()
+}
+
 pub fn memory() {
-    for (cells, limit) in [(&[1024, 1024][..], 600.0), (&[128, 128, 128], 800.0)] {
-        let mut command = std::process::Command::new(std::env::current_exe().unwrap());
-        let output = command.arg("peak-memory").args(cells.iter().map(usize::to_string)).output().unwrap();
-        let bytes: f64 = String::from_utf8_lossy(&output.stdout).trim().parse().unwrap();
+    let (flat, cube) = (&[1024, 1024][..], &[128, 128, 128][..]);
+    for (physics, cells, limit) in
+        [("plain", flat, 600.0), ("plain", cube, 800.0), ("all", flat, 750.0), ("all", cube, 1000.0)]
+    {
+        let bytes = peak_memory(physics, cells);
         row(
-            &format!("Peak memory, {}", label(cells)),
+            &format!("Peak memory{}, {}", if physics == "all" { " with all physics" } else { "" }, label(cells)),
             &format!("{bytes:.0} bytes"),
             &format!("{limit} bytes"),
             bytes / limit,

@@ -119,6 +119,7 @@ const OTHER_KEYS: &[Key] = &[
     key("scheme.max_dt", Kind::Real(LIMIT, Some(f64::INFINITY))),
     key("scheme.max_inner_steps", Kind::Integer(1, 1 << 40, 1_000_000)),
     key("scheme.linear_tolerance", Kind::Real(FRACTION, Some(1e-9))),
+    key("scheme.low_mach_tolerance", Kind::Real(FRACTION, Some(1e-5))),
     key("scheme.trace", Kind::Real(TRACE, Some(1e-8))),
     key("parallel.threads", Kind::Integer(1, 1024, 1)),
     key("parallel.simd", Kind::Choice(&["auto", "avx2", "baseline"])),

@@ -129,6 +129,12 @@ impl Config {
         let is_the_default = self.values.get("scheme.method").is_none_or(|method| *method == "rs-imex".into());
         let defaults = defaults
             .chain((is_ill_posed && is_the_default).then_some(("physics.interfacial_pressure", Value::Real(1.1))));
+        // Beyond this, planes that move along a diagonal lose their shape. Slopes lose their order sooner.
+        let is_sharp = self.values.get("scheme.interface") == Some(&"sharp".into());
+        let defaults = defaults.chain(is_sharp.then_some(("scheme.cfl", Value::Real(0.4))));
+        // A tolerance that is given holds at every Mach number.
+        let tolerance = self.values.get("scheme.linear_tolerance");
+        let defaults = defaults.chain(tolerance.map(|given| ("scheme.low_mach_tolerance", given.clone())));
         let defaults = defaults.chain(self.implied_by_grid());
         let mut given = self.clone();
         let faulty = given.write_out_materials();

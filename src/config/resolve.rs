@@ -32,6 +32,7 @@ impl Config {
             max_dt: self.real("scheme.max_dt")?,
             max_inner_steps: self.integer("scheme.max_inner_steps")? as u64,
             linear_tolerance: self.real("scheme.linear_tolerance")?,
+            low_mach_tolerance: self.real("scheme.low_mach_tolerance")?,
             trace: self.real("scheme.trace")?,
         };
         let instructions = match self.choice("parallel.simd")? {

@@ -1,7 +1,6 @@
 //! Set-ups that are legal, but almost surely not what was meant.
 
 use super::{LogLevel, Solver};
-use crate::Error;
 use crate::grid::{AXIS_NAMES, Side};
 use crate::setup::value;
 use crate::simd::scalar;
@@ -50,10 +49,10 @@ fn unmatched_entropies(solver: &Solver) -> Option<String> {
 
 /// Whether any face of a side takes notice of the boundary value `name`. All processes must ask.
 #[cfg(not(test))]
-pub fn is_read(solver: &Solver, side: &str, name: &str) -> Result<bool, Error> {
+pub fn is_read(solver: &Solver, side: &str, name: &str) -> Result<bool, crate::Error> {
     let (side, names) = (solver.border(side)?.0.side(), &value::NAMES[..value::count(solver.geometry().dims)]);
     let entry = names.iter().position(|&known| known == name);
-    let entry = entry.ok_or_else(|| Error::unknown("boundary value", name, names.iter().copied()))?;
+    let entry = entry.ok_or_else(|| crate::Error::unknown("boundary value", name, names.iter().copied()))?;
     Ok(solver.in_any_process([solver.values_read(side)])[0] >> value::stored(entry, side.axis) & 1 == 1)
 }
 

@@ -61,7 +61,7 @@ pub fn vortex(n: usize, dims: usize) -> [Vec<f64>; 3] {
     let sources = ["momentum_x", "momentum_y", "momentum_z"].iter().zip(&forces);
     solver.set_sources(When::Now, &sources.map(|(name, force)| Input::new(name, force)).collect::<Vec<_>>()).unwrap();
 
-    let steps = (period / PI * fastest * n as f64 / 0.25).ceil();
+    let steps = (period / PI * fastest * n as f64 / 0.4).ceil();
     [0.0, 1.0, -1.0].map(|sign| {
         let mut state = vec![("alpha1", vec![]), ("p", vec![1e5; centres.len()]), ("T", vec![300.0; centres.len()])];
         let component = |axis: usize| centres.iter().map(|&at| sign * velocity(at)[axis]).collect();

@@ -76,10 +76,13 @@ fn gresho_vortex_is_the_same_at_every_mach_number() {
         let runs = MACH_NUMBERS.map(|mach| low_mach(mach, taus(mach), ""));
         let (least, most) = bounds(&runs.each_ref().map(|run| run.energy_kept));
         assert!(least >= 0.94 && most < 1.0 && most - least <= 1e-3, "{least} {most}");
-        for run in &runs {
+        // The iterations level off where the residual reaches round-off, which a tight tolerance does sooner.
+        let tight = MACH_NUMBERS.map(|mach| low_mach(mach, taus(mach), "scheme.linear_tolerance = 1e-9").iterations);
+        assert!(tight.iter().all(|&iterations| iterations <= tight[2] + 0.5), "{tight:?}");
+        for (run, most) in runs.iter().zip(tight) {
             assert!(run.variation <= 0.2 || taus(1.0).0.is_infinite(), "{}", run.variation);
             assert_eq!(run.steps, runs[0].steps);
-            assert!(run.iterations <= runs[2].iterations + 0.5, "{} against {}", run.iterations, runs[2].iterations);
+            assert!(run.iterations <= most.min(runs[4].iterations) + 0.5, "{} against {most}", run.iterations);
         }
     }
 }

@@ -3,7 +3,7 @@
 use super::shifted;
 use crate::grid::{At, Entry, Field, Geometry, Read, Side, Sweeper, View};
 use crate::setup::Setup;
-use crate::simd::{Simd, baseline, scalar};
+use crate::simd::{Simd, scalar, with_simd};
 use crate::state::{Purity, primitive};
 
 #[derive(Clone, Copy)]
@@ -26,13 +26,18 @@ impl<'a> Fractions<'a> {
     /// Has `kernel` write the entry of each mixed cell of the fluid. The rest of `field` stays as it is.
     #[inline(always)]
     pub fn fill_mixed(&self, field: &mut Field, kernel: impl Fn([isize; 3], &mut Entry) + Sync) {
-        self.sweep::<_, false>(self.setup.sweeper(baseline()), field, &kernel);
+        self.fill::<false>(field, &kernel);
     }
 
     /// The same, and for each pure cell that borders on the other phase.
     #[inline(always)]
     pub fn fill_touched(&self, field: &mut Field, kernel: impl Fn([isize; 3], &mut Entry) + Sync) {
-        self.sweep::<_, true>(self.setup.sweeper(baseline()), field, &kernel);
+        self.fill::<true>(field, &kernel);
+    }
+
+    #[inline(never)]
+    fn fill<const BORDERING: bool>(&self, field: &mut Field, kernel: &(dyn Fn([isize; 3], &mut Entry) + Sync)) {
+        with_simd!(self.setup.instructions, simd => self.sweep::<_, BORDERING>(self.setup.sweeper(simd), field, kernel));
     }
 
     fn sweep<S: Simd, const BORDERING: bool>(
@@ -83,13 +88,12 @@ impl<'a> Fractions<'a> {
     }
 
     /// Whether one end of a fluid cell is a side of the grid, or a solid.
-    #[inline]
+    #[inline(always)]
     pub fn is_bounded(&self, cell: [isize; 3], side: Side) -> bool {
-        let other = shifted(cell, side.axis, side.outward() as isize);
-        let face = shifted(cell, side.axis, side.end as isize);
-        self.geometry.mirrored(other) != other
-            || self.geometry.is_solid(other)
-            || self.geometry.is_covered(face, side.axis)
+        let (Side { axis, end }, step) = (side, 2 * side.end as isize - 1);
+        self.geometry.mirrored_index(axis, cell[axis] + step) != cell[axis] + step
+            || self.geometry.is_solid(shifted(cell, axis, step))
+            || self.geometry.is_covered(shifted(cell, axis, end as isize), axis)
     }
 
     /// Visits the cells that are at most `reach` from one along each axis, itself included.

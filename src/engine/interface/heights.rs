@@ -24,7 +24,7 @@ impl Half {
         let (mut excess, mut last) = (0.0, cell);
         for step in 1..=steps {
             let index = cell[self.axis] + self.direction * step;
-            last[self.axis] = index;
+            last = shifted(cell, self.axis, self.direction * step);
             if fractions.geometry.mirrored_index(self.axis, index) != index || fractions.geometry.is_solid(last) {
                 return (f64::NAN, None);
             }
@@ -68,36 +68,36 @@ impl Columns<'_> {
     fn volume_to_interface(&self, cell: [isize; 3]) -> Option<f64> {
         let (Self { interface, fractions, axis, ahead }, geometry) = (*self, self.fractions.geometry);
         let cell = geometry.mirrored(cell);
+        let own = cell[axis];
         let fluid = |step: isize| {
-            let other = shifted(cell, axis, step);
-            Some(other)
-                .filter(|_| step.abs() <= REACH && geometry.mirrored(other) == other && !geometry.is_solid(other))
+            let (other, is_cell) = (shifted(cell, axis, step), geometry.mirrored_index(axis, own + step) == own + step);
+            (step.abs() <= REACH && is_cell && !geometry.is_solid(other)).then_some(other)
         };
-        let is_pure = |step, share| {
-            fluid(step).is_some_and(|other| !fractions.is_mixed(other) && fractions.share(other).round() == share)
-        };
+        let holds_only_phase2 =
+            |step| fluid(step).is_some_and(|other| !fractions.is_mixed(other) && fractions.share(other) < 0.5);
         let depth = |step| fractions.geometry.depth(shifted(cell, axis, step), axis);
         let middle = |step: isize| {
             let between = if step.abs() > 1 { depth(step.signum()) } else { 0.0 };
             step.signum() as f64 * (0.5 * (depth(0) + depth(step)) + between)
         };
         [0, -ahead, ahead, -2 * ahead, 2 * ahead].into_iter().find_map(|step| {
-            if is_pure(step, 1.0) && is_pure(step + ahead, 0.0) {
-                return Some(middle(step) + 0.5 * ahead as f64 * depth(step));
+            let other = fluid(step)?;
+            if !fractions.is_mixed(other) {
+                let ends_phase = fractions.share(other) > 0.5 && holds_only_phase2(step + ahead);
+                return ends_phase.then(|| middle(step) + 0.5 * ahead as f64 * depth(step));
             }
-            let other = fluid(step).filter(|&other| fractions.is_mixed(other))?;
             let faces_ahead =
                 |cell| interface.plane(cell).is_some_and(|(plane, _)| (plane.normal[axis] > 0.0) == (ahead > 0));
-            let [behind, before] = [0, 1].map(|n| {
+            let excess = |n: usize| {
                 let half = Half::both(axis, ahead)[n];
                 match half.walk(&fractions, other, REACH - half.direction * step) {
                     (excess, None) => excess,
                     (excess, Some(last)) if faces_ahead(last) => excess + interface.excess(last, axis, n),
                     _ => f64::NAN,
                 }
-            });
-            let height =
-                middle(step) + ahead as f64 * ((fractions.smooth_share(other) - 0.5) * depth(step) + (behind + before));
+            };
+            let height = middle(step)
+                + ahead as f64 * ((fractions.smooth_share(other) - 0.5) * depth(step) + (excess(0) + excess(1)));
             Some(height).filter(|height| height.is_finite())
         })
     }
@@ -106,23 +106,29 @@ impl Columns<'_> {
     pub fn curvature(&self, cell: [isize; 3], wetting: Wetting) -> Option<f64> {
         let (geometry, across @ [a, b]) = (self.fractions.geometry, [1, 2].map(|n| (self.axis + n) % 3));
         let grid = geometry.grid;
-        let walls = across.map(|axis| {
-            [0, 1].map(|end| {
-                let side = Side { axis, end };
-                (axis < grid.shape.dims && self.fractions.is_bounded(cell, side)).then(|| wetting(cell, side))
-            })
-        });
+        let wall = |axis: usize, end: usize| {
+            let side = Side { axis, end };
+            (axis < grid.shape.dims && self.fractions.is_bounded(cell, side)).then(|| wetting(cell, side))
+        };
+        let walls = [[wall(a, 0), wall(a, 1)], [wall(b, 0), wall(b, 1)]];
         let step = |along: usize, n: usize| {
             let is_there = across[along] < grid.shape.dims && walls[along][n / 2].is_none();
             if is_there { n as isize - 1 } else { 0 }
         };
         let mut h = [[0.0; 3]; 3];
-        for (i, j) in (0..3).flat_map(|i| (0..3).map(move |j| (i, j))) {
-            let height = self.height(shifted(shifted(cell, a, step(0, i)), b, step(1, j)));
-            h[i][j] = self.ahead as f64 * if i == 1 || j == 1 { height? } else { height.unwrap_or(f64::NAN) };
+        // Those that must exist come first. Along a wall, or an axis that the grid lacks, a column repeats an earlier one.
+        for (i, j) in [(1, 1), (0, 1), (2, 1), (1, 0), (1, 2), (0, 0), (0, 2), (2, 0), (2, 2)] {
+            let steps = [step(0, i), step(1, j)];
+            let same = steps.map(|step| (step + 1) as usize);
+            h[i][j] = if same == [i, j] {
+                let height = self.height(shifted(shifted(cell, a, steps[0]), b, steps[1]));
+                self.ahead as f64 * if i == 1 || j == 1 { height? } else { height.unwrap_or(f64::NAN) }
+            } else {
+                h[same[0]][same[1]]
+            };
         }
         complete_corners(&mut h)?;
-        let [along_a, along_b] = across.map(|axis| Stencil::new(geometry, cell, axis));
+        let (along_a, along_b) = (Stencil::new(geometry, cell, a), Stencil::new(geometry, cell, b));
         let is_radial = grid.axes[self.axis].shell.bends() > 0;
         let hoop = |normal: f64| {
             let radius = geometry.per_radius(geometry.at(cell)).first().recip() + self.ahead as f64 * h[1][1];
@@ -156,6 +162,10 @@ struct Stencil {
 
 impl Stencil {
     fn new(geometry: Geometry, cell: [isize; 3], axis: usize) -> Self {
+        if Geometry::new(geometry.grid).is_plain(cell) {
+            let per_length = geometry.grid.inverse_spacing[axis];
+            return Self { distances: [geometry.grid.spacing[axis]; 2], areas: [per_length; 2] };
+        }
         let (geometry, at) = (Geometry::new(geometry.grid), geometry.at(cell));
         let faces = [at, at.shift(axis, 1)];
         Self {

@@ -71,10 +71,8 @@ impl Interface {
     #[inline(always)]
     pub fn plane(&self, cell: [isize; 3]) -> Option<(Plane, f64)> {
         let (planes, dims) = (self.0.view(), self.0.shape().dims);
-        let (sharpness, mut normal) = (planes.at(SHARPNESS, cell), [0.0; 3]);
-        for axis in 0..dims {
-            normal[axis] = planes.at(NORMAL + axis, cell);
-        }
+        let along = |axis: usize| if axis < dims { planes.at(NORMAL + axis, cell) } else { 0.0 };
+        let (sharpness, normal) = (planes.at(SHARPNESS, cell), [along(0), along(1), along(2)]);
         (sharpness > 0.0).then(|| (Plane { normal, offset: planes.at(OFFSET, cell) }, sharpness))
     }
 
@@ -84,11 +82,11 @@ impl Interface {
     }
 }
 
-/// The index `cells` further along `axis`.
-#[inline]
-pub fn shifted(mut cell: [isize; 3], axis: usize, cells: isize) -> [isize; 3] {
-    cell[axis] += cells;
-    cell
+/// The index `cells` further along `axis`. Indexing by the axis would take it out of the registers.
+#[inline(always)]
+pub fn shifted([i, j, k]: [isize; 3], axis: usize, cells: isize) -> [isize; 3] {
+    let along = |own: usize| if own == axis { cells } else { 0 };
+    [i + along(0), j + along(1), k + along(2)]
 }
 
 #[inline]

@@ -14,9 +14,10 @@ pub struct Surface<'a> {
 }
 
 impl Surface<'_> {
+    #[inline(always)]
     fn plane(&self, cell: [isize; 3]) -> Option<(Plane, f64)> {
         let is_mixed = !self.fractions.geometry.is_solid(cell) && self.fractions.is_mixed(cell);
-        self.interface.plane(cell).filter(|_| is_mixed)
+        if is_mixed { self.interface.plane(cell) } else { None }
     }
 
     /// A plane's normal in lengths, and not in cells.

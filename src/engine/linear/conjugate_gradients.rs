@@ -5,10 +5,10 @@
 
 use super::constants::Constants;
 use super::multigrid::Multigrid;
-use super::operator::{Operator, Start, times_mass};
+use super::operator::{Gauge, Operator, Start, times_mass};
 use super::pockets::Pockets;
 use super::{NotConverged, System, mass};
-use crate::grid::{Allocator, At, Field, Geometry, Grid, OutOfMemory, Read, Sweeper, Tally, Write};
+use crate::grid::{Allocator, At, Field, Grid, OutOfMemory, Read, Sweeper, Tally, Write};
 use crate::simd::Simd;
 use std::array::from_fn;
 
@@ -25,7 +25,7 @@ pub struct ConjugateGradients {
 /// What stays fixed during one solve.
 #[derive(Clone, Copy)]
 struct Plan<'a, const B: usize> {
-    geometry: Geometry<'a>,
+    gauge: Gauge<'a>,
     /// Scaling each unknown's row and column by these brings any system into single precision.
     units: [f64; B],
     /// A further factor on the residual.
@@ -53,7 +53,7 @@ impl ConjugateGradients {
     pub fn correct<S: Simd, const D: usize, const B: usize>(
         &mut self,
         sweeper: Sweeper<S>,
-        geometry: Geometry,
+        gauge: Gauge,
         system: &mut System,
         x: &mut Field,
         start: &Start,
@@ -62,7 +62,7 @@ impl ConjugateGradients {
         let operator = Operator::<D, B>::new(&system.mass, &system.coupling);
         let (mut constants, mut loads) =
             Constants::new(sweeper, x.shape().interior(), operator, system.rhs.view(), start);
-        let has_pockets = B == 1 && geometry.has_solids();
+        let has_pockets = B == 1 && gauge.geometry.has_solids();
         if has_pockets {
             let sums = [&system.mass, &system.rhs].map(|field| self.pockets.total(field));
             let [mass, load] = sweeper.combine(Tally { sums, peaks: [] }).sums;
@@ -70,7 +70,7 @@ impl ConjugateGradients {
         }
         let units: [f64; B] = from_fn(|b| start.diagonal[b].sqrt().recip());
         let gain = (0..B).map(|b| start.largest[b] * units[b]).fold(0.0, f64::max).recip();
-        let plan = Plan { geometry, units, gain, constants };
+        let plan = Plan { gauge, units, gain, constants };
         let target = target.max(LEAST_REDUCTION * start.residual);
 
         let mut progress = self.advance::<S, D, B, false>(sweeper, system, x, plan, 0.0, loads);
@@ -193,7 +193,7 @@ impl ConjugateGradients {
                     scaled.set(b, at, symmetric[b] * (plan.gain * plan.units[b]));
                 }
                 let loads = plan.constants.loads(operator.mass, at, left);
-                Tally { sums: [loads[0], loads[B - 1]], peaks: [operator.squared_size(plan.geometry, at, left)] }
+                Tally { sums: [loads[0], loads[B - 1]], peaks: [operator.squared_size(plan.gauge, at, left)] }
             },
         );
         if B == 1 {

@@ -34,6 +34,7 @@ use crate::simd::{Simd, baseline};
 use conjugate_gradients::ConjugateGradients;
 pub use gmres::{Gmres, Preconditioned};
 use line::LineSolver;
+use operator::Gauge;
 pub use operator::coupling_sum;
 
 /// The unknowns: components of a solution, and rows of [`System::rhs`].
@@ -88,6 +89,21 @@ impl System {
     }
 }
 
+/// A solve ends once each cell meets one of these.
+#[derive(Clone, Copy)]
+pub struct Target {
+    /// The residual over the cell's volume.
+    pub per_volume: f64,
+    /// The residual over the cell's c. That bounds the error of the solution.
+    pub of_x: f64,
+}
+
+impl Target {
+    pub fn per_volume(per_volume: f64) -> Self {
+        Self { per_volume, of_x: 0.0 }
+    }
+}
+
 /// The solve stalled or met a NaN.
 #[derive(Clone, Copy, Debug)]
 pub struct NotConverged {
@@ -131,17 +147,19 @@ impl Helmholtz {
         }
     }
 
-    /// Improves `x` until no cell's residual exceeds `target` times its volume, fills its ghosts, and returns
-    /// the number of iterations. A direct solve counts as one.
+    /// Improves `x` until it meets the `target`, fills its ghosts, and returns the number of iterations. A direct
+    /// solve counts as one.
     pub fn solve<S: Simd, const D: usize, const B: usize>(
         &mut self,
         sweeper: Sweeper<S>,
         geometry: Geometry,
         x: &mut Field,
-        target: f64,
+        target: Target,
     ) -> Result<u32, NotConverged> {
+        let (gauge, target) =
+            (Gauge { geometry, softness: target.of_x / target.per_volume.max(f64::MIN_POSITIVE) }, target.per_volume);
         self.halo.fill(x, 1, &[]);
-        let start = operator::replace_rhs_by_residual::<S, D, B>(sweeper, geometry, &mut self.system, x);
+        let start = operator::replace_rhs_by_residual::<S, D, B>(sweeper, gauge, &mut self.system, x);
         if !start.residual.is_finite() {
             return Err(NotConverged { iterations: 0, residual: start.residual });
         }
@@ -154,10 +172,10 @@ impl Helmholtz {
             Method::Iterative(_) if start.residual <= target => return Ok(0),
             // Only a line that several processes share gets here, and it waits for their messages.
             Method::Iterative(method) if const { D == 1 } => {
-                method.correct::<_, D, B>(sweeper.on(baseline()), geometry, &mut self.system, x, &start, target)?
+                method.correct::<_, D, B>(sweeper.on(baseline()), gauge, &mut self.system, x, &start, target)?
             }
             Method::Iterative(method) => {
-                method.correct::<S, D, B>(sweeper, geometry, &mut self.system, x, &start, target)?
+                method.correct::<S, D, B>(sweeper, gauge, &mut self.system, x, &start, target)?
             }
         };
         self.halo.fill(x, 1, &[]);

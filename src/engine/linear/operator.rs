@@ -4,6 +4,13 @@ use super::{System, mass};
 use crate::grid::{At, Field, Geometry, Read, Stream, Sweeper, Tally, View, Write};
 use crate::simd::{Pack, Precision, Simd};
 
+/// A cell's residual counts per its volume, or per `softness` times its c if that is more.
+#[derive(Clone, Copy)]
+pub struct Gauge<'a> {
+    pub geometry: Geometry<'a>,
+    pub softness: f64,
+}
+
 #[derive(Clone, Copy)]
 pub struct Operator<'a, const D: usize, const B: usize> {
     pub mass: View<'a>,
@@ -51,14 +58,15 @@ impl<'a, const D: usize, const B: usize> Operator<'a, D, B> {
         residual
     }
 
-    /// The squared size of a residual per volume: the first row, and a second row weighed to equal energy.
+    /// The squared size of a residual: the first row, and a second row weighed to equal energy.
     #[inline(always)]
-    pub fn squared_size<S: Simd>(&self, geometry: Geometry, at: At<S>, residual: [Pack<S>; B]) -> Pack<S> {
+    pub fn squared_size<S: Simd>(&self, gauge: Gauge, at: At<S>, residual: [Pack<S>; B]) -> Pack<S> {
         let mut size = residual[0].squared();
         if B == 2 {
             size += residual[1].squared() * self.mass.get(mass::C, at) / self.mass.get(mass::SIGMA, at);
         }
-        if geometry.is_plain(at.index) { size } else { size / geometry.volume(at).squared() }
+        let volume = if gauge.geometry.is_plain(at.index) { at.splat(1.0) } else { gauge.geometry.volume(at) };
+        size / volume.max(gauge.softness * self.mass.get(mass::C, at)).squared()
     }
 
     /// The residual of the symmetric form.
@@ -122,7 +130,7 @@ pub struct Start {
 
 pub fn replace_rhs_by_residual<S: Simd, const D: usize, const B: usize>(
     sweeper: Sweeper<S>,
-    geometry: Geometry,
+    gauge: Gauge,
     system: &mut System,
     x: &Field,
 ) -> Start {
@@ -137,8 +145,7 @@ pub fn replace_rhs_by_residual<S: Simd, const D: usize, const B: usize>(
             move |at, rhs| {
                 let residual = operator.subtract(at, x, [1.0; B], x.get_all(0, at), rhs.get_all(0, at));
                 rhs.set_all(0, at, residual);
-                let (size, symmetric) =
-                    (operator.squared_size(geometry, at, residual), operator.symmetric(at, residual));
+                let (size, symmetric) = (operator.squared_size(gauge, at, residual), operator.symmetric(at, residual));
                 let mut peaks = [size; 7];
                 for b in 0..B {
                     peaks[1 + b] = coupling_sum::<S, f64, D>(operator.coupling, b, at);

@@ -113,7 +113,7 @@ impl Problem {
                 (_, 1) => Helmholtz::solve::<_, 3, 1>,
                 _ => Helmholtz::solve::<_, 3, 2>,
             };
-            solve(&mut solver, Sweeper::serial(simd), Geometry::new(&self.grid()), &mut x, 1e-10)
+            solve(&mut solver, Sweeper::serial(simd), Geometry::new(&self.grid()), &mut x, super::Target::per_volume(1e-10))
         });
         (x, iterations.unwrap_or_else(|failure| panic!("{self:?}: {failure:?}")))
     }

@@ -37,6 +37,7 @@ pub struct Settings {
     pub max_dt: f64,
     pub max_inner_steps: u64,
     pub linear_tolerance: f64,
+    pub low_mach_tolerance: f64,
     /// The volume fraction that stands in for an absent phase.
     pub trace: f64,
 }

@@ -11,7 +11,7 @@
 use super::Stage;
 use super::completion::slip_stress;
 use crate::grid::{Allocator, At, Field, Geometry, OutOfMemory, Read, Sweeper, View, Write};
-use crate::linear::{Gmres, Helmholtz, NotConverged, POTENTIAL, Preconditioned, mass};
+use crate::linear::{Gmres, Helmholtz, NotConverged, POTENTIAL, Preconditioned, Target, mass};
 use crate::setup::Setup;
 use crate::simd::{Pack, Simd, with_simd};
 use crate::state::{conserved, primitive};
@@ -223,7 +223,7 @@ impl<S: Simd, const D: usize, const SLIP: bool> Preconditioned for Problem<'_, S
         self.helmholtz.system.rhs.copy_from(rhs);
         x.fill(0.0);
         with_simd!(self.setup.instructions, simd => {
-            self.helmholtz.solve::<_, D, 1>(self.setup.sweeper(simd), Geometry::new(&self.setup.grid), x, INNER_TARGET)
+            self.helmholtz.solve::<_, D, 1>(self.setup.sweeper(simd), Geometry::new(&self.setup.grid), x, Target::per_volume(INNER_TARGET))
         })?;
         let cells = self.coefficients;
         self.sweeper.run(

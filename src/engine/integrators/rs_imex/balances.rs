@@ -14,7 +14,7 @@ use crate::state::{Gravity, flow};
 use crate::transport::fluxes::Transport;
 
 /// Enters what P, M, gravity, surface tension and a duct do over `span`.
-pub(super) fn record_forces<S: Simd>(
+pub(super) fn record_forces<S: Simd, const D: usize>(
     stage: &Stage<S>,
     reference: &Reference,
     solution: Solution,
@@ -37,11 +37,11 @@ pub(super) fn record_forces<S: Simd>(
         sums.iter_mut().zip(rates).for_each(|(sum, rate)| *sum += rate * span * setup.grid.unit_volume());
     };
     if gravity.acts() {
-        add(&mut ledger.gravity, body_force(sweeper, Acceleration { pull: None, ..all }, solution));
+        add(&mut ledger.gravity, body_force::<S, D>(sweeper, Acceleration { pull: None, ..all }, solution));
     }
     if all.pull.is_some() {
         let gravity = Gravity { uniform: &[0.0; 3], along_x: None };
-        add(&mut ledger.tension, body_force(sweeper, Acceleration { gravity, ..all }, solution));
+        add(&mut ledger.tension, body_force::<S, D>(sweeper, Acceleration { gravity, ..all }, solution));
     }
     if stage.forcing.duct.has(Property::Section) || reference.has_friction {
         let drag = reference.drag().map(|drag| (drag, stage.delta.recip()));
@@ -50,11 +50,14 @@ pub(super) fn record_forces<S: Simd>(
 }
 
 /// The power and the force of an acceleration, per unit of volume.
-fn body_force<S: Simd>(sweeper: Sweeper<S>, acceleration: Acceleration, solution: Solution) -> [f64; 4] {
+fn body_force<S: Simd, const D: usize>(
+    sweeper: Sweeper<S>,
+    acceleration: Acceleration,
+    solution: Solution,
+) -> [f64; 4] {
     let (Acceleration { geometry, gravity, predicted, .. }, flow) = (acceleration, solution.flow.view());
-    let dims = geometry.grid.shape.dims;
-    let acts = [0, 1, 2].map(|axis| axis < dims && (acceleration.pull.is_some() || gravity.acts_along(axis)));
-    let reads = || [predicted.stream().only(reference::RHO..reference::P), flow.stream().only(0..dims).on_faces()];
+    let falls: [_; D] = std::array::from_fn(|axis| gravity.acts_along(axis));
+    let reads = || [predicted.stream().only(reference::RHO..reference::P), flow.stream().only(0..D).on_faces()];
     let tally = sweeper.reading(&reads).fitted_to(geometry).reduce(
         geometry.grid.shape.interior(),
         (),
@@ -62,12 +65,18 @@ fn body_force<S: Simd>(sweeper: Sweeper<S>, acceleration: Acceleration, solution
         move |at: At<S>, _| {
             let half_mass = (0.5 * predicted.get(reference::RHO, at) * geometry.volume(at)).only(geometry.fluid(at));
             let mut sums = [at.zero(); 4];
-            for axis in 0..3 {
-                if !acts[axis] {
+            for axis in 0..D {
+                let faces = [at, at.shift(axis, 1)];
+                // Surface tension acts on few faces.
+                let acts = match &acceleration.pull {
+                    Some(pull) => (pull.get(axis, at).abs() + pull.get(axis, faces[1]).abs()).gt(0.0).any(),
+                    None => falls[axis],
+                };
+                if !acts {
                     continue;
                 }
                 let half_volume = 0.5 * geometry.width(at, axis) * geometry.breadth(at, axis);
-                for face in [at, at.shift(axis, 1)] {
+                for face in faces {
                     let masses = acceleration.masses(face, axis);
                     let mut own = acceleration.of_body(masses, face, axis);
                     sums[0] += half_volume * (masses[0] + masses[1]) * flow.get(flow::U + axis, face) * own;

@@ -9,7 +9,7 @@ use super::reference::Reference;
 use super::tension::Tension;
 use super::{Stage, face_flow, friction, slip_limit, system};
 use crate::grid::{Allocator, Field, OutOfMemory};
-use crate::linear::Helmholtz;
+use crate::linear::{Helmholtz, Target};
 use crate::setup::Setup;
 use crate::simd::Simd;
 use crate::state::{Counters, Failure};
@@ -105,7 +105,7 @@ impl Implicit {
         unknowns: &mut Field,
         counters: &mut Counters,
     ) -> Result<(), Failure> {
-        let (settings, reference, equations) = (&stage.setup.settings, &self.reference, &mut self.helmholtz.system);
+        let (reference, equations) = (&self.reference, &mut self.helmholtz.system);
         let withheld = self.diffusion.as_ref().and_then(Diffusion::withheld);
         let solves_potential =
             face_flow::predict::<S, D, SLIP>(stage, reference, withheld, flow, &mut equations.coupling);
@@ -116,9 +116,7 @@ impl Implicit {
         system::assemble::<S, D, SLIP>(stage, reference, flow, dissipation, solves_potential, equations, unknowns);
         self.boundary_faces.anchor(pass, solves_potential, equations);
 
-        // A residual comes back as a pressure error, multiplied by ρa².
-        let target =
-            (settings.linear_tolerance * stage.survey.pressure_range / reference.stiffest).max(VOLUME_ROUND_OFF);
+        let target = target(stage, reference.stiffest);
         let iterations = if SLIP && solves_potential {
             self.helmholtz.solve::<S, D, 2>(stage.sweeper, stage.geometry, unknowns, target)
         } else {
@@ -142,4 +140,19 @@ impl Implicit {
         self.boundary_faces.correct(pass, flow, coupling, unknowns);
         stage.dt * stage.setup.grid.peak(rate.max(self.boundary_faces.rate(pass, flow)))
     }
+}
+
+/// When the solve for P may stop, by the two errors that a residual causes. `stiffest` is the highest ρa².
+///
+/// A residual is an error of volume. The pressure of its cell is then off by that times the cell's ρa², until the next
+/// step. The P that moves the fluid is off by less, by the factor by which the cell's couplings outweigh its mass.
+fn target<S: Simd>(stage: &Stage<S>, stiffest: f64) -> Target {
+    let Stage { setup, survey, delta, .. } = *stage;
+    let (settings, sound) = (&setup.settings, setup.model.faster_sound(survey.hottest));
+    let of_flow = settings.linear_tolerance * survey.pressure_range;
+    let couplings = 2.0 * setup.grid.shape.dims as f64 * (sound * delta / setup.grid.finest_spacing()).powi(2);
+    // A fluid that is nearly at rest must stay so, however great its weight.
+    let dynamic_pressure = survey.pressure_range.min(stiffest * (survey.mixture_speed / sound).powi(2));
+    let of_x = (of_flow * couplings).min(settings.low_mach_tolerance * dynamic_pressure).max(of_flow);
+    Target { of_x, per_volume: (of_x / stiffest).max(VOLUME_ROUND_OFF) }
 }

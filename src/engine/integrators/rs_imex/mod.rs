@@ -311,7 +311,7 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
     let solution = Solution { flow: first_flow, unknowns: first_unknowns };
     let update = Update::<D, SLIP>::new(&first, implicit, solution);
     let past = if one_stage { dt } else { (1.0 - GAMMA) * dt };
-    balances::record_forces(&first, &implicit.reference, solution, past, &mut to.ledger);
+    balances::record_forces::<S, D>(&first, &implicit.reference, solution, past, &mut to.ledger);
     if one_stage {
         first.close::<D, SLIP>(implicit, solution, &mut to.ledger, &mut to.surroundings);
         update.finish(&first, (!starts_from_draft).then_some(&from.q), &mut to.q)?;
@@ -347,7 +347,7 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
     implicit.solve::<S, D, SLIP>(&second, &to.q, start, &mut to.flow, last_unknowns, &mut to.counters)?;
     let solution = Solution { flow: &to.flow, unknowns: last_unknowns };
     let update = Update::<D, SLIP>::new(&second, implicit, solution);
-    balances::record_forces(&second, &implicit.reference, solution, second.delta, &mut to.ledger);
+    balances::record_forces::<S, D>(&second, &implicit.reference, solution, second.delta, &mut to.ledger);
     second.close::<D, SLIP>(implicit, solution, &mut to.ledger, &mut to.surroundings);
     update.finish(&second, None, &mut to.q)?;
     loads::record(&second, &implicit.reference, solution, second.delta, (&mut to.q, end), &mut to.ledger);

@@ -6,7 +6,7 @@
 
 use super::Stage;
 use crate::grid::{At, Boundary, Field, Geometry, Read, Tally, View, Write};
-use crate::linear::{Helmholtz, PRESSURE, mass};
+use crate::linear::{Helmholtz, PRESSURE, Target, mass};
 use crate::setup::Setup;
 use crate::simd::{Pack, Simd, Vector};
 use crate::state::{Counters, Failure, Survey, conserved, primitive};
@@ -36,7 +36,7 @@ pub(super) fn apply<S: Simd, const D: usize>(
 ) -> Result<(), Failure> {
     let Some(lightest) = find_couplings::<S, D>(stage, &mut helmholtz.system.coupling) else { return Ok(()) };
     let (sweeper, cells, interior) = (stage.sweeper, stage.carried.view(), stage.setup.grid.shape.interior());
-    let target = stage.setup.settings.linear_tolerance * lightest * stage.survey.mixture_speed;
+    let target = Target::per_volume(stage.setup.settings.linear_tolerance * lightest * stage.survey.mixture_speed);
     let geometry = stage.memory.geometry;
     for axis in 0..D {
         // ρ v' + L v' = ρ v, with the new velocity in the place of P.

@@ -9,7 +9,7 @@ use super::fluxes::{NORMAL, harmonic_mean, hoop_rate, narrowness};
 use super::{Diffusion, cell, gain};
 use crate::forcing::SolidHeat;
 use crate::grid::{At, Read, Tally, Write};
-use crate::linear::{Helmholtz, PRESSURE, SOLID_SHARE, System, mass};
+use crate::linear::{Helmholtz, PRESSURE, SOLID_SHARE, System, Target, mass};
 use crate::simd::Simd;
 use crate::state::{Counters, Failure, primitive};
 
@@ -50,7 +50,7 @@ impl Diffusion {
         counters: &mut Counters,
     ) -> Result<(), Failure> {
         let mut correct = |this: &mut Self, unknown: Unknown| {
-            let target = this.assemble(stage, reference, unknown, &mut helmholtz.system);
+            let target = Target::per_volume(this.assemble(stage, reference, unknown, &mut helmholtz.system));
             this.correction.fill(0.0);
             let iterations = helmholtz.solve::<S, D, 1>(stage.sweeper, stage.geometry, &mut this.correction, target);
             counters.linear_solves += 1;
