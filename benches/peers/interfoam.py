@@ -87,7 +87,8 @@ def write_case(folder: Path, problem: Problem, counts: list[int], water: list[fl
 
     def field(name: str, kind: str, dimensions: str, inside: str, walls: str, sides: str) -> None:
         faces = f"ends {{ type {walls}; }} sides {{ type {sides}; }} faces {{ type {'empty' if is_flat else walls}; }}"
-        write(f"0/{name}", f"dimensions [{dimensions} 0 0 0 0]; internalField {inside}; boundaryField {{ {faces} }}", kind)
+        text = f"dimensions [{dimensions} 0 0 0 0]; internalField {inside}; boundaryField {{ {faces} }}"
+        write(f"0/{name}", text, kind)
 
     is_flat, (x, y, z) = len(problem.cells) == 2, (count * problem.spacing for count in counts)
     corners = " ".join(f"({a} {b} {c})" for c in (0, z) for a, b in ((0, 0), (x, 0), (x, y), (0, y)))
@@ -101,9 +102,9 @@ def write_case(folder: Path, problem: Problem, counts: list[int], water: list[fl
     )
     write(
         "system/controlDict",
-        f"""application interFoam; startFrom startTime; startTime 0; stopAt endTime; endTime {problem.end}; deltaT 0.001;
+        f"""application interFoam; startFrom startTime; startTime 0; stopAt endTime; endTime {problem.end};
         writeControl adjustableRunTime; writeInterval {problem.end}; adjustTimeStep yes; maxCo 1; maxAlphaCo 1;
-        maxDeltaT {problem.longest_step};""",
+        deltaT 0.001; maxDeltaT {problem.longest_step};""",
     )
     write("system/fvSchemes", SCHEMES)
     write("system/fvSolution", SOLUTION)
@@ -113,7 +114,8 @@ def write_case(folder: Path, problem: Problem, counts: list[int], water: list[fl
     )
     write("constant/transportProperties", f"phases (water air); {' '.join(phases)} sigma {problem.tension};")
     write("constant/turbulenceProperties", "simulationType laminar;")
-    write("constant/g", f"dimensions [0 1 -2 0 0 0 0]; value (0 {-problem.gravity} 0);", "uniformDimensionedVectorField")
+    gravity = f"dimensions [0 1 -2 0 0 0 0]; value (0 {-problem.gravity} 0);"
+    write("constant/g", gravity, "uniformDimensionedVectorField")
     values = f"nonuniform List<scalar> {len(water)} ({' '.join(map(str, water))})"
     field("alpha.water", "volScalarField", "0 0 0", values, "zeroGradient", "zeroGradient")
     field("U", "volVectorField", "0 1 -1", "uniform (0 0 0)", "noSlip", problem.side_walls)

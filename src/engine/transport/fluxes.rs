@@ -1,6 +1,7 @@
 //! What the face flow carries, upwinded.
 
 use super::faces::Faces;
+use super::fallen::Rung;
 use super::outflow::Outflow;
 use super::reconstruction::{Reconstruction, Side};
 use super::squeeze::Squeezed;
@@ -16,6 +17,9 @@ const DRAINED: f64 = 1e-40;
 const LEAST_TRACES: f64 = 0.25;
 /// Beyond this many mean temperatures, heat makes that mass no smaller. Else each would drive the other without end.
 const HOTTEST_VOID: f64 = 10.0;
+
+/// Up to this Reynolds number of a cell, central differences make no wiggles.
+const SMOOTH_REYNOLDS: f64 = 2.0;
 
 /// The density below which no flux takes a void in that `liquid`, however hot, if the step is short enough.
 pub fn least_density(setup: &Setup, survey: &Survey, liquid: &Phase) -> f64 {
@@ -161,6 +165,9 @@ impl<'a, const D: usize, const SLIP: bool> Transport<'a, D, SLIP> {
         let supply = self.supply(side);
         let side = side.flattened(supply.is_void());
         let mut upwind = self.reconstruction.state::<S, D, SLIP>(self.carried, side);
+        if self.geometry().has_bodies() && self.model.is_viscous() {
+            upwind.v = self.in_wall_layer(side, upwind.v);
+        }
         if let Some(outflow) = self.outflow() {
             upwind = outflow.leaving(self.reconstruction.geometry, side, upwind);
         }
@@ -173,6 +180,23 @@ impl<'a, const D: usize, const SLIP: bool> Transport<'a, D, SLIP> {
             flux.energy += slip * kinetic_head(v, w, self.carried.face_mean(primitive::c1(D), face, axis));
         }
         flux
+    }
+
+    /// The velocity on a face next to a body, where the `reconstructed` one has no slope to go by. Upwinding would
+    /// thicken the boundary layer, so it is the mean of the two cells as far as viscosity keeps that smooth.
+    #[inline(always)]
+    fn in_wall_layer<S: Simd>(&self, side: Side<S>, reconstructed: Vector<S, D>) -> Vector<S, D> {
+        let (Side { face, axis, .. }, [one, two]) = (side, &self.model.phases);
+        let is_cut = side.is_cut(self.geometry()) & !self.reconstruction.fallen.touches(Rung::FirstOrder, face, axis);
+        if !is_cut.any() {
+            return reconstructed;
+        }
+        let (alpha, mean) = (side.cell(self.carried, primitive::ALPHA), self.mean_vector(primitive::V, face, axis));
+        let viscous =
+            (alpha * one.viscosity + (1.0 - alpha) * two.viscosity) * self.geometry().per_distance(face, axis);
+        let inertial = side.cell(self.carried, primitive::RHO) * mean[axis].abs();
+        let share = (SMOOTH_REYNOLDS * viscous / (inertial + f64::MIN_POSITIVE)).min(1.0);
+        reconstructed + (mean - reconstructed) * share.only(is_cut)
     }
 
     #[inline(always)]

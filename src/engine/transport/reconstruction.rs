@@ -51,6 +51,13 @@ impl<S: Simd> Side<S> {
         self.from_below.select(field.get(first + 1, self.face.shift(self.axis, -1)), field.get(first, self.face))
     }
 
+    /// Whether a body covers any of the face behind that cell, or of this one.
+    #[inline(always)]
+    pub fn is_cut(self, geometry: &Geometry) -> Mask<S> {
+        let aperture = |shift: isize| geometry.aperture(self.face.shift(self.axis, shift), self.axis);
+        self.from_below.select(aperture(-1), aperture(1)).min(aperture(0)).lt(1.0)
+    }
+
     /// Whether that cell is a real one, and not a ghost beyond a side.
     #[inline(always)]
     pub fn is_inside(self, geometry: Geometry) -> Mask<S> {
