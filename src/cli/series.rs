@@ -1,4 +1,4 @@
-//! A column of a CSV file, against the time in its first column.
+//! A column of a CSV file, against its column of times.
 
 use crate::table::Table;
 use crate::{Context, Result};
@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 const MAX_BYTES: u64 = 1 << 24;
+const MOST_NOTES: usize = 100;
 
 /// The texts of a case's CSV files, by their names.
 #[derive(Clone, Default)]
@@ -53,10 +54,14 @@ pub struct Series(Vec<[f64; 2]>);
 
 impl Series {
     pub fn read(text: &str, column: &str) -> Result<Self> {
-        // Spreadsheets may name the separator in a line of its own.
-        let is_hint = |line: &str| line.trim_matches('"').len() == 5 && line.to_lowercase().contains("sep=");
-        let skipped = text.split_inclusive('\n').take_while(|line| is_hint(line.trim()) || line.trim().is_empty());
-        let (lines, text) = (skipped.clone().count() as u64, &text[skipped.map(str::len).sum()..]);
+        // A heading, notes or a hint at the separator may stand above the titles.
+        let wanted = column.trim().to_lowercase();
+        let has_title =
+            |line: &str| line.to_lowercase().split(['\t', ';', '|', ',', '"']).any(|cell| cell.trim() == wanted);
+        let above = text.split_inclusive('\n').take(MOST_NOTES).position(has_title);
+        let above = above
+            .unwrap_or_else(|| text.lines().take_while(|line| line.trim().is_empty() || line.contains("sep=")).count());
+        let (lines, text) = (above as u64, &text[text.split_inclusive('\n').take(above).map(str::len).sum()..]);
         let unquoted: String = text.lines().next().unwrap_or_default().split('"').step_by(2).collect();
         let separator = [b'\t', b';', b'|'].into_iter().find(|byte| unquoted.as_bytes().contains(byte)).unwrap_or(b',');
         let mut reader = csv::ReaderBuilder::new()
@@ -65,12 +70,22 @@ impl Series {
             .trim(csv::Trim::All)
             .from_reader(text.as_bytes());
         let titles = reader.headers()?.clone();
-        let mut places = (0..titles.len()).filter(|&n| titles[n].to_lowercase() == column.trim().to_lowercase());
+        let mut places = (0..titles.len()).filter(|&n| titles[n].to_lowercase() == wanted);
+        let is_time = |title: &str| {
+            matches!(title.to_lowercase().split([' ', '[', '(', '/', '_']).next(), Some("time")) || title == "t"
+        };
+        let clock = titles.iter().position(is_time).unwrap_or(0);
         let place = match (places.next(), places.next()) {
-            (Some(0), _) => return Err(format!("{column:?} is its first column, which must hold the time").into()),
+            (Some(place), _) if place == clock => {
+                return Err(format!("its column {column:?} must hold the time").into());
+            }
             (Some(place), None) => place,
             (Some(_), Some(_)) => return Err(format!("it has two columns {column:?}").into()),
-            (None, _) => return Err(unknown_name("column", column, titles.iter().skip(1).take(1000)).into()),
+            (None, _) => {
+                return Err(
+                    unknown_name("column", column, titles.iter().filter(|title| !title.is_empty()).take(1000)).into()
+                );
+            }
         };
         let mut rows = Vec::new();
         for record in reader.records() {
@@ -81,8 +96,12 @@ impl Series {
                     format!("line {line} has more cells than there are titles; a decimal comma would do that").into()
                 );
             }
-            let cells = [0, place].map(|n| record.get(n).unwrap_or_default().to_owned());
-            rows.extend(record.iter().any(|cell| !cell.is_empty()).then_some((line, cells)));
+            let cells = [clock, place].map(|n| record.get(n).unwrap_or_default().to_owned());
+            let has_units = line == lines + 2
+                && !cells[0].contains(char::is_numeric)
+                && !cells[0].is_empty()
+                && number(&cells[1], '.').is_none();
+            rows.extend((record.iter().any(|cell| !cell.is_empty()) && !has_units).then_some((line, cells)));
         }
         let mark = decimal_mark(rows.iter().flat_map(|(_, cells)| cells).map(String::as_str))?;
         let mut pairs: Vec<[f64; 2]> = Vec::new();
@@ -92,7 +111,7 @@ impl Series {
                 .map(|cell| number(cell, mark).ok_or(format!("line {line}: {cell:.40?} is no finite number")));
             let pair = [time?, value?];
             if pairs.last().is_some_and(|last| last[0] >= pair[0]) {
-                return Err(format!("line {line}: the times in the first column must rise").into());
+                return Err(format!("line {line}: the times must rise").into());
             }
             pairs.push(pair);
         }

@@ -73,6 +73,7 @@ fn mistakes_are_named() {
 fn sheets_are_read_as_spreadsheets_save_them() {
     for text in [
         "t,p\n0,1000.5\n2,3000.5",
+        "Pump test;;\n\nrow;p;Time [s]\n-;Pa;s\n1;1000,5;0\n2;3000,5;2\n",
         "sep=;\r\n\"t\";\"p\"\r\n0;1.000,5\r\n2;3.000,5\r\n",
         "t\tq\t P \n0\t\t1,0005E+03\n\n2\tx\t3 000,5\n",
         "t,p\n0,\"1,000.5\"\n2,\"3,000.5\"\n,\n",
