@@ -29,8 +29,9 @@ pub use warnings::{is_read, warnings};
 
 use crate::control::Stepper;
 use crate::error::agree;
-use crate::grid::{Block, Team, Workers};
+use crate::grid::{Allocator, Block, Team, Workers};
 use crate::setup::{Method, Setup};
+use crate::state::State;
 use crate::{Config, Error, ErrorKind};
 use observers::Observers;
 use std::sync::Arc;
@@ -78,6 +79,10 @@ impl Solver {
         let config = config.with_defaults();
         let mut setup = sharing::resolve(&config, share)?;
         let team = setup.grid.halo.team.clone();
+        if let Some(team) = &team {
+            // No process builds tables of the whole grid if another cannot even hold its state.
+            agree(Some(team), State::new(&mut Allocator::new(), &setup).map(drop).map_err(Error::from))?;
+        }
         let allocate = || {
             let count = config.threads()?;
             setup.workers = Some(Arc::new(Workers::start(count).map_err(|cause| {

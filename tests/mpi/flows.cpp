@@ -141,7 +141,8 @@ int main(int argc, char **argv) {
         compare_sharp({13, 14, 17}, walls + "physics.surface_tension = 0.05\n", viscosity);
     }
 
-    compare_bodies(two_gases({26, 23}, "physics.gravity = [1, -9]\nphase1.viscosity = 0.01\nphase2.viscosity = 0.1"));
+    auto heavy = two_gases({26, 23}, "physics.gravity = [1, -9]");
+    compare_bodies(heavy.set("phase1.viscosity", 0.01).set("phase2.viscosity", 0.1));
     compare_bodies(two_gases({25, 24}, "relaxation.tau_friction = 1e-5\nboundary.x_low = 'wall'\nboundary.x_high = 'open'"));
     compare_bodies(two_gases({17, 16, 15}, ""));
 

@@ -36,8 +36,8 @@ impl Allocator {
         Ok(list)
     }
 
-    /// Returns the bytes granted so far.
-    fn grant(&mut self, bytes: f64) -> Result<f64, OutOfMemory> {
+    /// Counts bytes that the caller allocates itself, and returns those granted so far.
+    pub fn grant(&mut self, bytes: f64) -> Result<f64, OutOfMemory> {
         self.granted += bytes;
         let needed = self.granted;
         if needed > UNCHECKED_BYTES {

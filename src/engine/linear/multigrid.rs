@@ -19,6 +19,8 @@ const GATHERED_CELLS: usize = 4096;
 const ASPECT_LIMIT: f64 = 1.42;
 /// Where couplings have less than this share of every diagonal, smoothing needs no coarser grid.
 const SMOOTHING_SUFFICES: f64 = 0.75;
+/// What the tables of all levels take, per cell along an axis of the whole grid.
+const PAIRING_BYTES: f64 = 48.0;
 
 pub struct Multigrid {
     levels: Vec<Level>,
@@ -33,6 +35,7 @@ pub struct Multigrid {
 
 impl Multigrid {
     pub fn new(allocator: &mut Allocator, grid: &Grid, unknowns: usize) -> Result<Self, OutOfMemory> {
+        allocator.grant(grid.axes.iter().map(|axis| axis.cells as f64 * PAIRING_BYTES).sum())?;
         let (mut blocks, mut rank, mut halo) = (grid.blocks.to_vec(), grid.rank(), grid.halo.clone());
         let mut level = |own, halo: &Halo| Level::new(allocator, grid.shape.dims, own, halo.clone(), unknowns);
         let (mut levels, mut merges, mut gather) = (vec![level(blocks[rank], &halo)?], Vec::new(), None);
