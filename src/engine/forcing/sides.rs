@@ -52,7 +52,7 @@ impl Border {
     pub fn values(&self, face: usize, dims: usize, share: f64) -> Values {
         let mut values = value::UNSET;
         for n in 0..value::count(dims) {
-            let [start, end] = self.values.each_ref().map(|sheet| sheet.component(n)[face]);
+            let (start, end) = (self.values[0].component(n)[face], self.values[1].component(n)[face]);
             values[n] = if start.is_nan() { end } else { between(start, end, share) };
         }
         values

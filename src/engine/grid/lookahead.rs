@@ -3,7 +3,7 @@
 //! So a sweep is told what its kernel reads. While the kernel works on one row, the sweep loads a later
 //! row of those fields and of its outputs, a little with each pack.
 
-use super::Region;
+use super::{Region, View};
 use std::cell::Cell;
 use std::ops::Range;
 
@@ -27,6 +27,12 @@ pub struct Stream {
 }
 
 impl Stream {
+    /// That of a field which may be absent.
+    #[inline]
+    pub fn of(view: Option<View>) -> Self {
+        view.map(|view| view.stream()).unwrap_or_default()
+    }
+
     #[inline]
     pub fn only(self, components: Range<usize>) -> Self {
         let start = self.start.wrapping_add(components.start * self.strides[0] as usize);

@@ -38,7 +38,7 @@ pub use row::{Band, Row};
 pub use shape::{At, Block, GHOSTS, Region, Shape};
 pub use sheet::Sheet;
 pub use side::{Column, Side};
-pub use sweep::{Sweeper, Tally};
+pub use sweep::{Sparse, Sweeper, Tally};
 pub use team::{MAX_REDUCED, Network, Team, Traffic};
 pub use workers::{THREAD_NAME, Workers};
 

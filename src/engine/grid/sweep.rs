@@ -94,6 +94,18 @@ impl<O: Outputs> Outputs for Option<O> {
     }
 }
 
+/// Outputs of which a kernel writes few cells, so that they are not worth fetching ahead.
+pub struct Sparse<O>(pub O);
+
+impl<O: Outputs> Outputs for Sparse<O> {
+    fn split(self, row: isize) -> (Self, Self) {
+        let (low, high) = self.0.split(row);
+        (Self(low), Self(high))
+    }
+
+    fn streams(&self, _: &mut dyn FnMut(Stream)) {}
+}
+
 macro_rules! tuple_of_outputs {
     ($($member:ident $index:tt),*) => {
         impl<$($member: Outputs),*> Outputs for ($($member,)*) {

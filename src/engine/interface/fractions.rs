@@ -1,7 +1,7 @@
 //! The volume fractions that planes are cut from.
 
 use super::shifted;
-use crate::grid::{At, Entry, Field, Geometry, Read, Side, Sweeper, View};
+use crate::grid::{At, Entry, Field, Geometry, Read, Side, Sparse, Sweeper, View};
 use crate::setup::Setup;
 use crate::simd::{Simd, scalar, with_simd};
 use crate::state::{Purity, primitive};
@@ -47,11 +47,12 @@ impl<'a> Fractions<'a> {
         kernel: &(dyn Fn([isize; 3], &mut Entry) + Sync),
     ) {
         let (Self { primitives, purity, geometry, .. }, dims) = (*self, self.dims());
-        sweeper.run(
+        let reads = || primitives.stream().only(primitive::ALPHA..primitive::RHO_T).planes(&[0, 1]);
+        sweeper.reading(&reads).run(
             field.shape().interior(),
-            field.rows(),
+            Sparse(field.rows()),
             #[inline(always)]
-            move |at: At<S>, rows| {
+            move |at: At<S>, Sparse(rows)| {
                 let mut mixed = purity.mixed(primitives.get(primitive::ALPHA, at));
                 for axis in 0..if BORDERING { dims } else { 0 } {
                     for face in [at, at.shift(axis, 1)] {

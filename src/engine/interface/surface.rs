@@ -24,7 +24,9 @@ impl Surface<'_> {
     fn gradient(&self, cell: [isize; 3], plane: Plane) -> [f64; 3] {
         let (geometry, radial) = (self.fractions.geometry, self.fractions.dims() - 1);
         let mut gradient = [0, 1, 2].map(|axis| plane.normal[axis] / geometry.depth(cell, axis));
-        gradient[radial] *= geometry.grid.shell().area(self.radius(cell, plane));
+        if geometry.grid.shell().bends() > 0 {
+            gradient[radial] *= geometry.grid.shell().area(self.radius(cell, plane));
+        }
         gradient
     }
 
@@ -82,8 +84,11 @@ impl Surface<'_> {
     /// The part of the curvature that comes from going round the axis or the centre.
     fn curvature_around(&self, cell: [isize; 3]) -> f64 {
         let (bends, radial) = (self.fractions.geometry.grid.shell().bends(), self.fractions.dims() - 1);
+        if bends == 0 {
+            return 0.0;
+        }
         let plane = self.plane(cell).map_or(Plane { normal: self.direction(cell), offset: 0.0 }, |(plane, _)| plane);
-        if bends == 0 || plane.normal == [0.0; 3] {
+        if plane.normal == [0.0; 3] {
             return 0.0;
         }
         let radius = self.radius(cell, plane).max(0.5 * self.widths(cell)[radial]);
@@ -149,7 +154,11 @@ impl Surface<'_> {
         self.fractions.visit_near(cell, 2, |other| {
             let Some((plane, sharpness)) = self.plane(other) else { return };
             let offset = [0, 1, 2].map(|axis| (other[axis] - cell[axis]) as f64 + foot(plane)[axis] - centre[axis]);
-            let weight = sharpness * plane.growth() * (1.0 - dot(offset, offset) / FIT_RADIUS.powi(2)).max(0.0).powi(2);
+            let nearness = 1.0 - dot(offset, offset) / FIT_RADIUS.powi(2);
+            if nearness <= 0.0 {
+                return;
+            }
+            let weight = sharpness * plane.growth() * nearness.powi(2);
             let (place, normal) =
                 ([0, 1, 2].map(|axis| offset[axis] * spacing[axis]), unit(self.gradient(other, plane)));
             (total, spread, flare) =

@@ -5,7 +5,7 @@ use super::friction::Drag;
 use super::reference::{self, Reference};
 use super::{Solution, Stage};
 use crate::forcing::Property;
-use crate::grid::{At, Boundary, Component, Geometry, Read, Side, Sweeper, Tally};
+use crate::grid::{At, Boundary, Component, Geometry, Read, Side, Stream, Sweeper, Tally};
 use crate::linear::{POTENTIAL, PRESSURE};
 use crate::setup::Setup;
 use crate::simd::{Simd, baseline};
@@ -57,7 +57,10 @@ fn body_force<S: Simd, const D: usize>(
 ) -> [f64; 4] {
     let (Acceleration { geometry, gravity, predicted, .. }, flow) = (acceleration, solution.flow.view());
     let falls: [_; D] = std::array::from_fn(|axis| gravity.acts_along(axis));
-    let reads = || [predicted.stream().only(reference::RHO..reference::P), flow.stream().only(0..D).on_faces()];
+    let reads = || {
+        let moved = flow.stream().only(0..D).on_faces().when(gravity.acts());
+        [predicted.stream().only(reference::RHO..reference::P), moved, Stream::of(acceleration.pull).on_faces()]
+    };
     let tally = sweeper.reading(&reads).fitted_to(geometry).reduce(
         geometry.grid.shape.interior(),
         (),

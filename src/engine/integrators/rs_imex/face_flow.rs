@@ -3,7 +3,7 @@
 use super::Stage;
 use super::reference::{self, Reference, slip};
 use crate::forcing::Interior;
-use crate::grid::{At, Column, Field, Geometry, Read, Sweeper, Tally, View, Write};
+use crate::grid::{At, Column, Field, Geometry, Read, Stream, Sweeper, Tally, View, Write};
 use crate::linear::{self, POTENTIAL, PRESSURE};
 use crate::setup::Setup;
 use crate::simd::{Pack, Simd};
@@ -134,6 +134,7 @@ pub(super) fn predict<S: Simd, const D: usize, const SLIP: bool>(
             unknowns.stream().when(SLIP),
             memory.primitives.stream().only(primitive::RHO..primitive::components(D, SLIP)).when(memory.kept > 0.0),
             memory.flow.stream().when(memory.kept > 0.0),
+            Stream::of(pull),
         ]
     };
     let tally = stage.sweeper.reading(&reads).fitted_to(geometry).reduce(

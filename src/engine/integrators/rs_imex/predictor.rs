@@ -129,7 +129,7 @@ impl<'a> Guess<'a> {
 
     fn streams(&self) -> [Stream; 3] {
         let [first, second] = self.drift.map_or([None; 2], |views| views.map(Some));
-        [self.latest, first, second].map(|view| view.map(|view| view.stream()).unwrap_or_default())
+        [self.latest, first, second].map(Stream::of)
     }
 
     #[inline(always)]

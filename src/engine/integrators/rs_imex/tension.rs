@@ -36,7 +36,7 @@ impl Tension {
         self.curvatures.find(surface, &|cell, side| forcing.wetting(surface, cell, side, share));
 
         let (grid, curvatures, cells) = (&setup.grid, self.curvatures.on_faces(), reference.cells.view());
-        stage.sweeper.run(
+        stage.sweeper.reading(&|| fractions.primitives.stream().only(matter::ALPHA..matter::ALPHA + 1)).run(
             grid.shape.all_faces(),
             reference.pull.rows(),
             #[inline(always)]

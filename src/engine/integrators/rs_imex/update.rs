@@ -10,7 +10,7 @@ use super::pointwise::{self, Cell};
 use super::reference::{self, slip};
 use super::{GAMMA, Solution, Stage};
 use crate::forcing::Rates;
-use crate::grid::{At, Field, Line, Read, Row, Slot, Streams, Tally, View, Write, passes, record};
+use crate::grid::{At, Field, Line, Read, Row, Slot, Stream, Streams, Tally, View, Write, passes, record};
 use crate::linear::{POTENTIAL, PRESSURE};
 use crate::model::{Conserved, Model};
 use crate::simd::{Pack, Simd, Vector};
@@ -172,6 +172,7 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
             cells.only(slip::w(D)..slip::alpha(D)).when(SLIP),
             cells.only(slip::friction(D)..slip::mu(D)).when(SLIP),
             base.map(|base| base.stream().only(0..conserved::used(D, SLIP))).unwrap_or_default(),
+            Stream::of(self.stiff.acceleration.pull).on_faces(),
             Rates::stream(self.sources),
             Gains::stream(self.diffused),
         ];

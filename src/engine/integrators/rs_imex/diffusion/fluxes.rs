@@ -6,7 +6,7 @@
 use super::super::Stage;
 use super::{cell, gain};
 use crate::forcing::SolidHeat;
-use crate::grid::{At, Field, Geometry, Read, Sweeper, View, Write};
+use crate::grid::{At, Field, Geometry, Read, Stream, Sweeper, View, Write};
 use crate::simd::{Mask, Pack, Simd, Vector};
 
 /// The factor on the derivative of a velocity along its own axis.
@@ -229,8 +229,8 @@ impl<'a, const D: usize> Fluxes<'a, D> {
     /// Sets `gains` to what the fluxes bring per volume of `target`, and the `earlier` ones.
     pub fn add_up<S: Simd>(self, sweeper: Sweeper<S>, target: Geometry, earlier: Option<View>, gains: &mut Field) {
         let (values, grid) = (self.cells.values, self.cells.geometry.grid);
-        let stream = |view: Option<View>| view.map(|view| view.stream()).unwrap_or_default();
-        let reads = || [values.stream().with_neighbours(), stream(self.gradients).with_neighbours(), stream(earlier)];
+        let reads =
+            || [values.stream().with_neighbours(), Stream::of(self.gradients).with_neighbours(), Stream::of(earlier)];
         sweeper.reading(&reads).fitted_to(target).run(
             grid.shape.interior(),
             gains.rows(),
