@@ -41,8 +41,10 @@ int main(void) {
     CHECK(run(1) == expected && run(2) == expected);
 #ifdef __x86_64__
     _mm_setcsr(_mm_getcsr() | 0x8040); /* Flush denormal results and inputs to zero. */
-    CHECK(run(1) == expected && run(3) == expected);
+#elif defined __aarch64__
+    __asm__ volatile("mrs x9, fpcr; orr x9, x9, #0x1000000; msr fpcr, x9" ::: "x9"); /* The same. */
 #endif
+    CHECK(run(1) == expected && run(3) == expected);
 
     /* A callback has the host's modes, and the flag that it raises is the host's too. */
     rsimex_solver *solver = tank(2);
