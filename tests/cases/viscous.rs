@@ -124,7 +124,9 @@ pub fn centre_line_extremes(solver: &Solver) -> [f64; 3] {
     let (n, u, v) = (solver.geometry().cells[0], solver.field("v_x"), solver.field("v_y"));
     let across = |values: &[f64], stride: usize| {
         let at = |i: usize, j: usize| values[i * (n + 1 - stride) + j * stride];
-        (0..n).map(|i| 0.5 * (at(i, n / 2 - 1) + at(i, n / 2))).collect::<Vec<_>>()
+        // The line is a face. A cubic reaches it from two cells on either side; their mean would flatten the extremes.
+        let pair = |i: usize, k: usize| at(i, n / 2 - 1 - k) + at(i, n / 2 + k);
+        (0..n).map(|i| (9.0 * pair(i, 0) - pair(i, 1)) / 16.0).collect::<Vec<_>>()
     };
     // An extreme lies between the centres, on the parabola through three of them.
     let extreme = |line: Vec<f64>, sign: f64| {
