@@ -2,7 +2,7 @@
 
 use crate::function::{Definitions, Function};
 use crate::ranks::Ranks;
-use crate::table::{Table, number};
+use crate::table::Table;
 use crate::{AXES, Context, Result, places};
 use rsimex::internal::{is_read, set_on_some_faces};
 use rsimex::{BoundaryKind, Input, Solver, Value, When};
@@ -31,9 +31,8 @@ pub(crate) const LOOKS: [f64; 4] = [0.137, 0.382, 0.707, 1.0];
 
 /// Whether the library's configuration cannot hold the `value` of a side's `key`.
 fn is_ours(key: &str, value: &toml::Value) -> bool {
-    let is_plain = value.as_array().map_or(number(value).is_some() || value.is_float(), |list| {
-        list.iter().all(|item| item.is_float() || item.is_integer())
-    });
+    let is_number = |value: &toml::Value| value.is_float() || value.is_integer();
+    let is_plain = value.as_array().map_or(is_number(value), |list| list.iter().all(is_number));
     let is_value = SCALARS.iter().chain(&VECTORS).any(|name| name.eq_ignore_ascii_case(key));
     key.eq_ignore_ascii_case("patch") || is_value && !is_plain
 }

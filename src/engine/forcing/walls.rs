@@ -5,7 +5,7 @@ use crate::bodies::DVec3;
 use crate::grid::{At, Column, Field, Read, Side};
 use crate::interface::{Fractions, Surface, shifted};
 use crate::setup::{Kind, Setup, value};
-use crate::simd::{Pack, Simd};
+use crate::simd::{Pack, Simd, scalar};
 use crate::state::primitive;
 
 /// The temperature of the solids, or else their heat flux into the fluid.
@@ -54,11 +54,11 @@ impl Interior<'_> {
 
     /// The present viscous stress on a face along `axis`, which lies in the face.
     pub fn wall_shear(&self, given: &Given, axis: usize) -> f64 {
-        let (column, [one, two]) = (given.column, &self.setup.model.phases);
+        let column = given.column;
         let [alpha, own] = [primitive::ALPHA, primitive::V + axis].map(|n| self.primitives.at(n, column.first));
         let on_wall = self.on_wall(primitive::V + axis, column, given.values[value::wall_v(axis)]);
         let viscosity =
-            if given.kind == Kind::NoSlip { alpha * one.viscosity + (1.0 - alpha) * two.viscosity } else { 0.0 };
+            if given.kind == Kind::NoSlip { self.setup.model.viscosity(scalar(alpha)).first() } else { 0.0 };
         2.0 * viscosity * (own - on_wall) / self.geometry().side_width(column, 0)
     }
 

@@ -9,6 +9,8 @@ mod state;
 mod tests;
 mod thermodynamics;
 
+use crate::simd::{Pack, Simd};
+
 pub use response::{Heating, Response};
 pub use state::{Conserved, Primitive, kinetic_head};
 pub use thermodynamics::{Matter, Thermo};
@@ -78,6 +80,12 @@ impl Model {
 
     pub fn is_viscous(&self) -> bool {
         self.phases.iter().any(|phase| phase.viscosity > 0.0)
+    }
+
+    /// Of a mixture with that share of phase 1.
+    #[inline(always)]
+    pub fn viscosity<S: Simd>(&self, alpha: Pack<S>) -> Pack<S> {
+        alpha * self.phases[0].viscosity + (1.0 - alpha) * self.phases[1].viscosity
     }
 
     pub fn conducts(&self) -> bool {

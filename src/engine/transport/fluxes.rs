@@ -186,14 +186,13 @@ impl<'a, const D: usize, const SLIP: bool> Transport<'a, D, SLIP> {
     /// thicken the boundary layer, so it is the mean of the two cells as far as viscosity keeps that smooth.
     #[inline(always)]
     fn in_wall_layer<S: Simd>(&self, side: Side<S>, reconstructed: Vector<S, D>) -> Vector<S, D> {
-        let (Side { face, axis, .. }, [one, two]) = (side, &self.model.phases);
+        let Side { face, axis, .. } = side;
         let is_cut = side.is_cut(self.geometry()) & !self.reconstruction.fallen.touches(Rung::FirstOrder, face, axis);
         if !is_cut.any() {
             return reconstructed;
         }
         let (alpha, mean) = (side.cell(self.carried, primitive::ALPHA), self.mean_vector(primitive::V, face, axis));
-        let viscous =
-            (alpha * one.viscosity + (1.0 - alpha) * two.viscosity) * self.geometry().per_distance(face, axis);
+        let viscous = self.model.viscosity(alpha) * self.geometry().per_distance(face, axis);
         let inertial = side.cell(self.carried, primitive::RHO) * mean[axis].abs();
         let share = (SMOOTH_REYNOLDS * viscous / (inertial + f64::MIN_POSITIVE)).min(1.0);
         reconstructed + (mean - reconstructed) * share.only(is_cut)

@@ -85,9 +85,8 @@ impl<'a> Friction<'a> {
         if let Some(factor) = self.factor {
             return [at.zero(), local + 0.5 * factor.get(at) / diameter];
         }
-        let (alpha, [one, two]) = (self.carried.get(primitive::ALPHA, at), &self.model.phases);
-        let diffusivity =
-            (alpha * one.viscosity + (1.0 - alpha) * two.viscosity) / self.predicted.get(reference::RHO, at);
+        let alpha = self.carried.get(primitive::ALPHA, at);
+        let diffusivity = self.model.viscosity(alpha) / self.predicted.get(reference::RHO, at);
         let reynolds = speed * diameter / diffusivity.max(f64::MIN_POSITIVE);
         let turbulent = ((reynolds - TRANSITION[0]) / (TRANSITION[1] - TRANSITION[0])).max(0.0).min(1.0);
         let roughness = self.roughness.map_or(at.zero(), |roughness| roughness.get(at) / diameter);

@@ -55,7 +55,7 @@ pub struct Gains<'a>(View<'a>);
 
 impl Gains<'_> {
     pub fn stream(gains: Option<Self>) -> Stream {
-        gains.map(|gains| gains.0.stream()).unwrap_or_default()
+        Stream::of(gains.map(|gains| gains.0))
     }
 
     /// Without the heat.
@@ -181,7 +181,7 @@ impl Diffusion {
             #[inline(always)]
             move |at: At<S>, rows| {
                 let (alpha, fluid) = (fractions.get(primitive::ALPHA, at), geometry.fluid(at));
-                let viscosity = (alpha * one.viscosity + (1.0 - alpha) * two.viscosity).max(LEAST_COEFFICIENT);
+                let viscosity = setup.model.viscosity(alpha).max(LEAST_COEFFICIENT);
                 let conductivity = (alpha * one.conductivity + (1.0 - alpha) * two.conductivity).max(LEAST_COEFFICIENT);
                 let mut t = carried.get(primitive::T, at);
                 if (!fluid).any() {
