@@ -17,6 +17,16 @@ mpi_build() {
     done | uniq | wc -l | grep -x 1 && ! readelf -d "$library/librsimex.so" | grep libmpi
 }
 
+# An MPI outside the system's folders is found only through these.
+remembers_folders() {
+    local folder file
+    for folder in $(mpicc -show | tr ' ' '\n' | sed -n 's/^-L//p'); do
+        for file in librsimex.so rsimex; do
+            readelf -d "$mpi_library/$file" | grep PATH | grep -F "$folder" || return
+        done
+    done
+}
+
 # on_ranks "COUNTS" ARGUMENT...: runs ./program on each count of ranks, with each argument.
 on_ranks() {
     local counts=$1 count argument
@@ -69,6 +79,7 @@ with_mpich() {
 }
 
 check "MPI: both builds export the same calls" "$mpi_tools nm readelf" mpi_build
+check "MPI: the build remembers its folders" "$mpi_tools readelf" remembers_folders
 check "MPI: the example in C" "$mpi_tools" mpi_c
 check "MPI: the example in Fortran" "$mpi_tools mpifort $FC" mpi_fortran
 check "MPI: flows" "$mpi_tools mpicxx" mpi_test flows "2 4"
