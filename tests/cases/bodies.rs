@@ -154,6 +154,19 @@ pub fn channel_with_cylinder(n: usize, speed: f64, is_even: bool) -> Solver {
     solver
 }
 
+/// B2 on `n` cells across, from the flow that half as many have by the time `start`.
+pub fn refined(n: usize, speed: f64, start: f64) -> Solver {
+    let [mut coarse, mut fine] = [n / 2, n].map(|n| channel_with_cylinder(n, speed, false));
+    coarse.step(start).unwrap();
+    let points: Vec<_> = fine.centres().iter().flat_map(|at| [at[0], at[1]]).collect();
+    fine.load(&["alpha1", "p", "T", "v_x", "v_y"].map(|name| {
+        let mut values = vec![0.0; points.len() / 2];
+        coarse.sample(name, &points, &mut values).unwrap();
+        (name, values)
+    }));
+    fine
+}
+
 /// The time and the coefficients of drag and lift after each step, up to `end`.
 pub fn coefficients(solver: &mut Solver, speed: f64, end: f64) -> Vec<[f64; 3]> {
     let step = || {

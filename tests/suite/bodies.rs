@@ -30,8 +30,21 @@ fn a_slope_holds_water_at_rest_and_lets_a_stream_pass() {
 
 #[test]
 fn a_cylinder_in_a_channel_has_its_drag() {
-    let history = coefficients(&mut channel_with_cylinder(8, 0.2, false), 0.2, 6.0);
+    let history = coefficients(&mut refined(16, 0.2, 6.0), 0.2, 2.0);
     assert_close(history[history.len() - 1][1], 5.5795, 0.01);
+}
+
+#[test]
+fn a_cylinder_sheds_vortices_at_its_frequency() {
+    // On half the cells of B2, the drag may have twice its error.
+    let [strouhal, drag] = shedding(&coefficients(&mut refined(16, 1.0, 5.0), 1.0, 1.4));
+    assert_close(strouhal, 0.302, 0.01);
+    assert_close(drag, 3.227, 2.0 * 0.02);
+}
+
+#[test]
+fn a_thin_boundary_layer_does_not_thicken_a_body() {
+    assert_close(inertia(16, &both("viscosity", [1e-5; 2])), inertia(16, ""), 1e-3);
 }
 
 #[test]
@@ -109,6 +122,20 @@ fn a_turning_cylinder_has_couettes_torque_unless_it_slips() {
         let torque = solver.of_body("torque")[0];
         assert!((torque / exact - no_slip).abs() < 0.02, "{torque} for {exact}");
     }
+}
+
+#[test]
+fn couette_flow_on_slanted_walls_has_a_smooth_pressure() {
+    let mut solver = annulus(&both("viscosity", [0.1; 2]));
+    solver.put(When::Now, &[("centre", &[0.5; 2]), ("angular_velocity", &[1.0])]);
+    advance(&mut solver, 1.0, 20);
+    // v = B (1/r − r/R²), and dp/dr = ρv²/r.
+    let (b, outer) = (1.0 / (0.2f64.powi(-2) - 0.45f64.powi(-2)), 0.45f64.powi(-2));
+    let exact = |r: f64| b * b * (0.5 * (r * outer).powi(2) - 2.0 * r.ln() * outer - 0.5 / (r * r));
+    let cells = solver.centres().into_iter().map(|[x, y, _]| (x - 0.5).hypot(y - 0.5)).zip(solver.field("p"));
+    let errors: Vec<_> = cells.filter(|(r, _)| (0.215..0.435).contains(r)).map(|(r, p)| p - exact(r)).collect();
+    let stress = 2.0 * 0.1 * b / (0.2 * 0.2);
+    assert!(spread(&errors, mean(&errors)) < 0.02 * stress, "{}", spread(&errors, mean(&errors)) / stress);
 }
 
 #[test]

@@ -37,24 +37,11 @@ pub fn exact_flows(report: &mut Report) {
     }
 }
 
-/// B2 on 32 cells across, from the flow that 16 have by the time `start`.
-fn refined(speed: f64, start: f64) -> rsimex::Solver {
-    let [mut coarse, mut fine] = [16, 32].map(|n| channel_with_cylinder(n, speed, false));
-    coarse.step(start).unwrap();
-    let points: Vec<_> = fine.centres().iter().flat_map(|at| [at[0], at[1]]).collect();
-    fine.load(&["alpha1", "p", "T", "v_x", "v_y"].map(|name| {
-        let mut values = vec![0.0; points.len() / 2];
-        coarse.sample(name, &points, &mut values).unwrap();
-        (name, values)
-    }));
-    fine
-}
-
 pub fn cylinder(report: &mut Report) {
     report.row(CHECKS);
-    let history = coefficients(&mut refined(0.2, 8.0), 0.2, 3.0);
+    let history = coefficients(&mut refined(32, 0.2, 8.0), 0.2, 3.0);
     report.near("B2, Re = 20 | Drag", history[history.len() - 1][1], 5.5795, 1.0);
-    let mut solver = refined(1.0, 5.0);
+    let mut solver = refined(32, 1.0, 5.0);
     let history = coefficients(&mut solver, 1.0, 2.0);
     let [strouhal, drag] = shedding(&history);
     report.near("B2, Re = 100 | Strouhal number", strouhal, 0.302, 1.0);

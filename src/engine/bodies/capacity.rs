@@ -283,11 +283,13 @@ impl Cutter {
             wall.close(geometry);
             for (Side { axis, end }, face, other) in wall.around(dims) {
                 let shift = self.cells.at(cell::SHIFT, other) - self.cells.at(cell::SHIFT, wall.cell);
-                if shift != 0.0 && geometry.joining(geometry.at(face), axis).in_first_lane() {
-                    wall.shifts[axis][end] = shift;
-                    wall.skews[axis] +=
-                        shift * geometry.conductance(geometry.at(face), axis).first() * grid.unit_volume();
+                if !geometry.joining(geometry.at(face), axis).in_first_lane() {
+                    continue;
                 }
+                wall.shifts[axis][end] = shift;
+                wall.skews[axis] += shift * geometry.conductance(geometry.at(face), axis).first() * grid.unit_volume();
+                wall.is_uneven[axis][end] = self.cells.at(cell::LISTED, other) > 0.0
+                    && (shift != 0.0 || cuts.openings.apertures.at(axis, face) < 1.0);
             }
             let is_whole = wall.around(dims).all(|(side, face, _)| cuts.openings.apertures.at(side.axis, face) == 1.0);
             let capacity = cuts.openings.capacities[Moment::Start as usize].at(0, wall.cell);

@@ -235,7 +235,7 @@ impl Survey<'_> {
             [wall.velocity, wall.spin] =
                 self.bodies[body].paces(&sight, normal, self.interval.length, self.interval.shares);
         }
-        wall.depth = distance.max(0.5 * distance + 0.25 * length).max(0.25 * length);
+        wall.depth = Wall::mean_depth(distance, length).max(0.25 * length);
         *self.cutter.cells.at_mut(cell::SHIFT, cell) = wall.depth - distance;
         *self.cutter.cells.at_mut(cell::LISTED, cell) = 1.0;
         self.cuts.walls.push(Wall { body, arm: sight.arm, spot: sight.spot, ..wall });

@@ -32,6 +32,8 @@ pub struct Wall {
     pub shifts: [[f64; 2]; 3],
     /// Along each axis, the sum of those times their faces' areas over their distances.
     pub skews: DVec3,
+    /// For each face: whether it leads to another wall's cell, and is cut or has a shift.
+    pub is_uneven: [[bool; 2]; 3],
     /// What the growth of the shells along a radius adds to `area`.
     pub(super) hoop: f64,
     /// The cell's whole volume.
@@ -43,6 +45,12 @@ pub struct Wall {
 }
 
 impl Wall {
+    /// The mean distance from a plane of the open part of a stretch. Its middle is at `distance`, and its ends are
+    /// `length` apart in that.
+    pub fn mean_depth(distance: f64, length: f64) -> f64 {
+        distance.max(0.5 * distance + 0.25 * length).max(0.0)
+    }
+
     /// The rate at which the cell's capacity grows, after `part` of the step.
     pub fn growth(&self, part: f64) -> f64 {
         (self.velocity.at(part).dot(self.area) + self.spin.at(part).dot(self.moment)) / self.volume

@@ -1,6 +1,7 @@
 //! The face velocity u and the slip mass flux J, before and after the solve. Both are kept times the face's area.
 
 use super::Stage;
+use super::diffusion::Lack;
 use super::reference::{self, Reference, slip};
 use crate::forcing::Interior;
 use crate::grid::{At, Column, Field, Geometry, Read, Stream, Sweeper, Tally, View, Write};
@@ -196,6 +197,14 @@ pub(super) fn predict<S: Simd, const D: usize, const SLIP: bool>(
         },
     );
     tally.peaks[0] > STIFF_SLIP
+}
+
+/// Adds to the predicted `flow` what it lacks next to bodies. The memory already holds its share of that.
+pub(super) fn make_up<S: Simd>(stage: &Stage<S>, reference: &Reference, lacks: &[Lack], flow: &mut Field) {
+    for &Lack { face, axis, flow: lack } in lacks {
+        let braking = reference.drag().map_or(0.0, |drag| drag.slope(stage.geometry.at(face), axis).first());
+        *flow.at_mut(flow::U + axis, face) += (1.0 - stage.memory.kept) * lack / (1.0 + braking);
+    }
 }
 
 /// m₁m₂/ρ, fading out as the scarcer phase drains to a trace.

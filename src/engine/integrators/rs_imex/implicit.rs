@@ -109,6 +109,7 @@ impl Implicit {
         let withheld = self.diffusion.as_ref().and_then(Diffusion::withheld);
         let solves_potential =
             face_flow::predict::<S, D, SLIP>(stage, reference, withheld, flow, &mut equations.coupling);
+        self.diffusion.iter().for_each(|diffusion| face_flow::make_up(stage, reference, &diffusion.lacks, flow));
         let pass = stage.on_sides(reference);
         self.boundary_faces.predict(pass, stage.share, &stage.memory, flow, &mut equations.coupling, unknowns);
         let dissipation =

@@ -32,14 +32,23 @@ impl<'a> Surfaces<'a> {
         Self { walls, bodies: &stage.forcing.bodies, geometry: stage.geometry, cells, part, share, call: stage.call }
     }
 
-    fn body(&self, wall: &Wall) -> &Body {
+    pub fn body(&self, wall: &Wall) -> &Body {
         &self.bodies.list[wall.body]
     }
 
-    fn velocity(&self, wall: &Wall) -> DVec3 {
+    fn velocity(&self, cell: [isize; 3]) -> DVec3 {
         let mut velocity = DVec3::ZERO;
-        (0..self.geometry.grid.shape.dims).for_each(|axis| velocity[axis] = self.cells.at(cell::V + axis, wall.cell));
+        (0..self.geometry.grid.shape.dims).for_each(|axis| velocity[axis] = self.cells.at(cell::V + axis, cell));
         velocity
+    }
+
+    /// The velocity of a cell, less that of a wall.
+    pub fn lead(&self, wall: &Wall, cell: [isize; 3]) -> DVec3 {
+        self.velocity(cell) - wall.velocity.at(self.part)
+    }
+
+    pub fn spin(&self, wall: &Wall) -> DVec3 {
+        wall.spin.at(self.part)
     }
 
     /// What leaves a cell per time, over the excess of one `component` of its values.
@@ -59,20 +68,20 @@ impl<'a> Surfaces<'a> {
     /// The load on the body, and the power that it takes from the fluid.
     fn load(&self, wall: &Wall) -> (Load, f64) {
         let (body, mut load) = (self.body(wall), Load { offset: wall.foot(), ..Load::default() });
-        let (given, lead) = (body.heat_at(wall.spot, self.share), self.velocity(wall) - wall.velocity.at(self.part));
+        let (given, lead) = (body.heat_at(wall.spot, self.share), self.lead(wall, wall.cell));
         for axis in 0..self.geometry.grid.shape.dims {
             load.force[axis] = self.tie(wall, cell::V + axis) * lead[axis];
         }
         let excess = self.cells.at(cell::T, wall.cell) - given;
         load.heat = if body.has_temperature { self.tie(wall, cell::T) * excess } else { -given * wall.area.length() };
-        (load, load.heat + load.force.dot(wall.velocity.at(self.part) + wall.spin.at(self.part).cross(wall.foot())))
+        (load, load.heat + load.force.dot(wall.velocity.at(self.part) + self.spin(wall).cross(wall.foot())))
     }
 
     /// Adds what the surfaces bring per volume of `target`.
     pub fn add_to(&self, gains: &mut Field, target: Geometry, span: Span) {
         for wall in self.walls {
             let ((load, power), weight) = (self.load(wall), -self.time(wall, span) / target.cell_volume(wall.cell));
-            let work = load.force.dot(self.velocity(wall));
+            let work = load.force.dot(self.velocity(wall.cell));
             let amounts = [(gain::WORK, work), (gain::HEAT, power - work)].into_iter();
             for (component, amount) in amounts.chain((gain::MOMENTUM..gains.components()).zip(load.force.to_array())) {
                 *gains.at_mut(component, wall.cell) += weight * amount;
@@ -91,8 +100,7 @@ impl<'a> Surfaces<'a> {
     /// Finds the gradients near the bodies again, from the open faces alone.
     pub fn correct<const D: usize>(&self, cells: Cells<D>, gradients: &mut Field) {
         for wall in self.walls {
-            let lead = self.velocity(wall) - wall.velocity.at(self.part);
-            let shear = if self.body(wall).sticks { lead / wall.depth } else { DVec3::ZERO };
+            let shear = if self.body(wall).sticks { self.lead(wall, wall.cell) / wall.depth } else { DVec3::ZERO };
             let (mut sums, mut weights) = ([DVec3::ZERO; 3], [0.0; 3]);
             for (side, face, _) in wall.around(D) {
                 let (face, axis) = (self.geometry.at(face), side.axis);

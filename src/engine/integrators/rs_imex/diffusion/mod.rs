@@ -9,6 +9,7 @@ mod edges;
 mod fluxes;
 mod kicks;
 mod stiff;
+mod wall_layer;
 
 use super::Stage;
 use super::reference::{self, Reference, matter, response};
@@ -24,6 +25,7 @@ use bodies::Surfaces;
 use edges::Edges;
 use fluxes::{Fluxes, Span};
 use kicks::Kicks;
+pub use wall_layer::Lack;
 
 /// The explicit fluxes are used while they exchange at most this share of a cell's content in a step.
 const EXPLICIT_SHARE: f64 = 0.5;
@@ -87,6 +89,7 @@ pub struct Diffusion {
     /// Of one unknown.
     correction: Field,
     is_stiff: bool,
+    pub lacks: Vec<Lack>,
 }
 
 impl Diffusion {
@@ -106,6 +109,7 @@ impl Diffusion {
             kicks,
             correction: field(1)?,
             is_stiff: false,
+            lacks: Vec::new(),
         }))
     }
 
@@ -136,6 +140,11 @@ impl Diffusion {
         }
         if stage.past > 0.0 || self.is_stiff {
             self.load(stage, reference);
+        }
+        self.lacks.clear();
+        if D > 1 && stage.setup.model.is_viscous() && stage.geometry.has_bodies() {
+            let surfaces = Surfaces::new(stage, &self.cells, false);
+            wall_layer::find_lacks(surfaces, stage.geometry, &mut self.gradients, &mut self.lacks);
         }
         if self.is_stiff {
             self.solve::<S, D>(stage, reference, helmholtz, counters)?;
