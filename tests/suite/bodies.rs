@@ -72,8 +72,50 @@ fn a_piston_follows_the_adiabat_and_drives_the_exact_shock() {
 #[test]
 fn a_swinging_cylinder_has_its_added_mass() {
     // On half the cells of B5, the drag may have four times its error.
-    let [drag, mass, _] = Swing::figures(&Swing::new(16).run(2));
+    let mut swing = Swing::new(16);
+    let [drag, mass, _] = Swing::figures(&swing.run(2));
     assert!((mass / 1.45 - 1.0).abs() < 0.05 && (drag / 2.09 - 1.0).abs() < 4.0 * 0.05, "{drag} {mass}");
+    for _ in 0..swing.calls / 8 {
+        swing.step();
+        assert_close(swing.solver.of_body("end_force")[0], swing.solver.of_body("force")[0], 0.1);
+    }
+}
+
+#[test]
+fn a_cylinder_that_crosses_still_water_has_bernoullis_pressure() {
+    let (radius, head) = (1.0 / 16.0, 0.5 * density(WATER, 1e5, 300.0));
+    let mut solver = Case::new(&[160, 160], [AIR, WATER]).bounded("xy", "wall").create().unwrap();
+    solver.polygon(&circle([0.48, 0.5], radius, 200));
+    solver.put(When::Now, &[("velocity", &[1.0, 0.0])]);
+    solver.fill(&[("alpha1", 0.0), ("p", 1e5), ("T", 300.0)]);
+    advance(&mut solver, 0.02, 40);
+    // A short step after a long one must not see the long one's way.
+    for dt in [6e-4, 1e-4, 7e-4, 3e-4, 3e-4] {
+        solver.step(dt).unwrap();
+        let (centre, p) = (0.48 + solver.time(), solver.field("p"));
+        let errors = solver.centres().into_iter().zip(&p).filter_map(|([x, y, _], own)| {
+            let (nearness, angle) = ((radius / (x - centre).hypot(y - 0.5)).powi(2), (y - 0.5).atan2(x - centre));
+            let exact = nearness * (2.0 * (2.0 * angle).cos() - nearness);
+            (nearness < 0.6).then(|| (own - p[0]) / head - exact)
+        });
+        // On the surface the pressure spans 4.
+        let error = spread(&errors.collect::<Vec<_>>(), 0.0);
+        assert!(error < 0.05 * 4.0, "{error} after a step of {dt}");
+    }
+}
+
+#[test]
+fn a_cylinder_that_breathes_gives_back_its_volume() {
+    let mut solver = Case::new(&[32, 32], [AIR, WATER]).bounded("xy", "wall").create().unwrap();
+    solver.polygon(&circle([0.5; 2], 0.2, 100));
+    solver.fill(&[("alpha1", 1.0), ("p", 1e5), ("T", 300.0)]);
+    let volume = |solver: &Solver| solver.count("total_mass") / mean(&solver.wet("rho"));
+    let start = volume(&solver);
+    for call in 1..=20 {
+        solver.put(When::EndOfStep, &[("vertices", &circle([0.5; 2], 0.2 + 0.1 * f64::from(call % 2), 100))]);
+        solver.step(0.1).unwrap();
+    }
+    assert_close(volume(&solver), start, 1e-3);
 }
 
 #[test]

@@ -2,7 +2,8 @@
 
 use super::lattice::Lattice;
 use super::mesh::{Mesh, Spot};
-use super::path::{Pace, Path};
+use super::path::Path;
+use super::{Interval, Wall};
 use crate::grid::Grid;
 use crate::setup::Solid;
 use glam::{DMat3, DQuat, DVec3};
@@ -167,8 +168,8 @@ impl Body {
             Outline::Surface(mesh) => mesh.nearest(point, self.holds_fluid),
             Outline::Distance { now, next } => {
                 let start = now.distance(point);
-                let change = next.as_ref().map_or(0.0, |(next, _)| next.distance(point) - start);
-                (self.sign() * (start + self.pose.share * change), Spot::default())
+                let (share, end) = (self.pose.share, next.as_ref().map(|(next, _)| next.distance(point)));
+                (self.sign() * end.map_or(start, |end| (1.0 - share) * start + share * end), Spot::default())
             }
         };
         Sight { distance, spot, arm }
@@ -189,24 +190,24 @@ impl Body {
         [distance - doubt, distance + doubt]
     }
 
-    /// The velocity at a point and the angular velocity, between two `shares` of a call. `normal` points into the fluid.
-    pub(super) fn paces(&self, sight: &Sight, normal: DVec3, length: f64, shares: [f64; 2]) -> [Pace; 2] {
+    /// Gives one of its walls the velocity and the spin of a step.
+    pub(super) fn set_paces(&self, wall: &mut Wall, Interval { length, shares, .. }: Interval) {
         let spin = self.rotation.curve(0, length).during(shares);
-        let mut pace = self.translation.curve(0, length).during(shares).plus(spin.map(|spin| spin.cross(sight.arm)));
+        let mut pace = self.translation.curve(0, length).during(shares).plus(spin.map(|spin| spin.cross(wall.arm)));
         match &self.outline {
             Outline::Surface(_) => {
-                for (vertex, weight) in sight.spot.each() {
+                for (vertex, weight) in wall.spot.each() {
                     let own = self.vertices.curve(vertex, length).during(shares);
                     pace = pace.plus(own.map(|velocity| self.pose.rotation * velocity * weight));
                 }
             }
             Outline::Distance { now, next: Some((next, _)) } => {
-                let foot = self.in_frame(sight.arm - normal * sight.distance);
-                pace.mean += normal * (self.sign() * (now.distance(foot) - next.distance(foot)) / length);
+                let foot = self.in_frame(wall.arm + wall.foot());
+                pace.mean += wall.normal * (self.sign() * (now.distance(foot) - next.distance(foot)) / length);
             }
             Outline::Distance { next: None, .. } => {}
         }
-        [pace, spin]
+        (wall.velocity, wall.spin) = (pace, spin);
     }
 
     /// The temperature or the heat flux at a spot, after `share` of the call.

@@ -5,6 +5,7 @@
 //! fills the cells which open, and empties those which close, without compressing anything.
 
 use super::cutter::{Cutter, Interval, cell};
+use super::leap;
 use super::{Bodies, Cuts, Wall};
 use crate::grid::{Boundary, Field, GHOSTS, Geometry, Grid, Moment, Openings, Side};
 use crate::state::{State, conserved, flow};
@@ -22,11 +23,12 @@ const TRADING_ROUNDS: usize = 4;
 const MOST_SWEPT: f64 = 0.75;
 const ROUND_OFF: f64 = 1e-14;
 
-/// The components of [`Cutter::offers`]: a cell's weight, its excess volume per weight of its neighbourhood, and the
-/// share of its part that it can give.
+/// The components of [`Cutter::offers`]: a cell's weight, its excess volume per weight of its neighbourhood, the
+/// share of its part that it can give, and the leap that a closed cell hands on with each volume.
 const WEIGHT: usize = 0;
 const OFFER: usize = 1;
 const ABILITY: usize = 2;
+const LEGACY: usize = 3;
 
 /// The faces that volume is traded through.
 #[derive(Clone, Copy)]
@@ -86,6 +88,7 @@ impl Cutter {
 
     /// Completes `cuts` from their apertures and held volumes, as a checkpoint has them.
     pub fn resume(&mut self, grid: &Grid, mask: Option<&Field>, bodies: &mut Bodies, cuts: &mut Cuts) {
+        self.leaps.fill(0.0);
         self.cut((grid, mask), bodies, Interval::NOW, true, cuts);
         for axis in 0..grid.shape.dims {
             let faces = grid.shape.faces(axis);
@@ -106,20 +109,24 @@ impl Cutter {
         cuts: &mut Cuts,
         [state, spare]: [&mut State; 2],
     ) {
+        self.leave(bodies, interval, cuts, state);
         self.cut((grid, mask), bodies, interval, true, cuts);
+        cuts.walls.iter_mut().for_each(|wall| wall.leap = -leap::outflow(grid, wall, state));
         self.aim(grid, cuts, interval.dt);
         for round in 0..TRADING_ROUNDS {
             self.trade(grid, cuts, round == 0, [state, spare]);
         }
         self.narrow(grid, cuts);
         self.carry_over((grid, mask), cuts, state);
+        self.land(grid, cuts, state);
         self.complete(grid, cuts);
         let [start, later @ ..] = &mut cuts.openings.capacities;
         for (capacities, part) in later.iter_mut().zip([interval.first_stage, 1.0]) {
             capacities.copy_from(start);
             for wall in &cuts.walls {
                 // With the speed of its own end, the first stage leaves the last one that of the end of the step.
-                let growth = part * interval.dt * wall.growth(if part < 1.0 { part } else { 0.5 });
+                let pace = if part < 1.0 { part } else { 0.5 };
+                let growth = part * interval.dt * (wall.growth(pace) - (1.0 - pace) * wall.leap);
                 let capacity = capacities.at_mut(0, wall.cell);
                 *capacity += growth.max(-part * MOST_SWEPT * *capacity);
             }
@@ -138,8 +145,8 @@ impl Cutter {
             if open > 0.0 {
                 let apertures = wall.around(dims).map(|(side, face, _)| cuts.openings.apertures.at(side.axis, face));
                 let floor = FLOOR * apertures.fold(0.0, f64::max) + (-growth).max(0.0);
-                let wanted = (open - 0.5 * growth).max(floor);
-                (wall.wanted, *self.cells.at_mut(cell::TARGET, wall.cell)) = (wanted, open - 0.5 * growth);
+                let wanted = (open - growth).max(floor);
+                (wall.wanted, *self.cells.at_mut(cell::TARGET, wall.cell)) = (wanted, open - growth);
                 *self.offers.at_mut(WEIGHT, wall.cell) =
                     (wanted - floor + LENT_ANYWAY * wanted) * wall.nearness * wall.volume;
             }
@@ -175,10 +182,14 @@ impl Cutter {
         }
         grid.halo.wrap(offers, 1);
         links.offer(grid, walls, offers, |wall| held.at(0, wall.cell) - target(wall));
-        for wall in walls.iter() {
+        for wall in walls.iter_mut() {
             let asked: f64 = links.trades(offers, wall).map(|(_, volume)| volume.max(0.0)).sum();
             let spared = (held.at(0, wall.cell) - 0.5 * target(wall).min(held.at(0, wall.cell))) * wall.volume;
             *offers.at_mut(ABILITY, wall.cell) = if asked > spared { spared / asked } else { 1.0 };
+            if self.cells.at(cell::OPEN, wall.cell) == 0.0 && held.at(0, wall.cell) > 0.0 {
+                *self.leaps.at_mut(0, wall.cell) += std::mem::take(&mut wall.leap);
+                *offers.at_mut(LEGACY, wall.cell) = self.leaps.at(0, wall.cell) / held.at(0, wall.cell);
+            }
         }
         grid.halo.wrap(offers, 1);
 
@@ -188,6 +199,9 @@ impl Cutter {
             let (mut trades, own) = ([([0; 3], 0.0); 6], wall.cell);
             for (trade, (other, volume)) in trades.iter_mut().zip(links.trades(offers, wall)) {
                 *trade = (other, volume * offers.at(ABILITY, if volume > 0.0 { own } else { other }) / wall.volume);
+            }
+            for &(other, share) in &trades {
+                *self.leaps.at_mut(0, own) -= share * offers.at(LEGACY, if share > 0.0 { own } else { other });
             }
             let capacity = held.at(0, own) - trades.iter().map(|trade| trade.1).sum::<f64>();
             let is_reached = (capacity - target(wall)).abs() < ROUND_OFF * held.at(0, own);
@@ -293,7 +307,8 @@ impl Cutter {
             }
             let is_whole = wall.around(dims).all(|(side, face, _)| cuts.openings.apertures.at(side.axis, face) == 1.0);
             let capacity = cuts.openings.capacities[Moment::Start as usize].at(0, wall.cell);
-            !(geometry.is_solid(wall.cell) || is_whole && capacity == 1.0 && wall.shifts == [[0.0; 2]; 3])
+            let is_plain = is_whole && capacity == 1.0 && wall.shifts == [[0.0; 2]; 3] && wall.leap == 0.0;
+            !(geometry.is_solid(wall.cell) || is_plain)
         });
     }
 }

@@ -49,6 +49,8 @@ pub struct Cutter {
     pub(super) offers: Field,
     /// The apertures before the latest cut.
     pub(super) earlier: Field,
+    /// See [`super::leap`].
+    pub(super) leaps: Field,
 }
 
 type Block = [Range<isize>; 3];
@@ -62,11 +64,17 @@ impl Cutter {
     pub fn new(allocator: &mut Allocator, setup: &Setup) -> Result<Self, OutOfMemory> {
         let shape = setup.grid.shape;
         let mut field = |components| Field::new(allocator, shape, components);
-        Ok(Self { corners: field(1)?, cells: field(cell::TARGET + 1)?, offers: field(3)?, earlier: field(shape.dims)? })
+        Ok(Self {
+            corners: field(1)?,
+            cells: field(cell::TARGET + 1)?,
+            offers: field(4)?,
+            earlier: field(shape.dims)?,
+            leaps: field(1)?,
+        })
     }
 
-    /// Sets the apertures for the middle of `interval`, and lists the cells that are near a body.
-    /// If it `lists_odd`, so are those that hold another volume than is open of them.
+    /// Sets the apertures for the end of `interval`, and lists the cells that are near a body.
+    /// If it `lists_odd`, so are those that hold another volume than is open of them, or have a leap.
     pub(super) fn cut(
         &mut self,
         (grid, mask): (&Grid, Option<&Field>),
@@ -75,8 +83,8 @@ impl Cutter {
         lists_odd: bool,
         cuts: &mut Cuts,
     ) {
-        let (shape, [from, to]) = (grid.shape, interval.shares);
-        bodies.list.iter_mut().for_each(|body| body.take_pose(interval.length, 0.5 * (from + to)));
+        let shape = grid.shape;
+        bodies.list.iter_mut().for_each(|body| body.take_pose(interval.length, interval.shares[1]));
         std::mem::swap(&mut self.earlier, &mut cuts.openings.apertures);
         cuts.openings.apertures.fill(1.0);
         cuts.openings.irregular = [(); 2].map(|()| Range { start: isize::MAX, end: isize::MIN });
@@ -97,14 +105,16 @@ impl Cutter {
                 let open = survey.cutter.cells.line_mut(cell::OPEN, row, length);
                 open.iter_mut().zip(mask.line(0, row, length)).for_each(|(open, solid)| *open *= 1.0 - solid);
             }
-            if !lists_odd
-                || survey.cutter.cells.line(cell::OPEN, row, length) == survey.cuts.openings.held.line(0, row, length)
-            {
+            let is_even =
+                survey.cutter.cells.line(cell::OPEN, row, length) == survey.cuts.openings.held.line(0, row, length);
+            if !lists_odd || is_even && survey.cutter.leaps.line(0, row, length).iter().all(|&leap| leap == 0.0) {
                 continue;
             }
             for i in 0..length {
                 let [open, listed] = [cell::OPEN, cell::LISTED].map(|n| survey.cutter.cells.value(n, [i, j, k]));
-                if listed == 0.0 && open != survey.cuts.openings.held.value(0, [i, j, k]) {
+                let [held, leap] =
+                    [&survey.cuts.openings.held, &survey.cutter.leaps].map(|own| own.value(0, [i, j, k]));
+                if listed == 0.0 && (open != held || leap != 0.0) {
                     survey.examine([i, j, k].map(|n| n as isize), true);
                 }
             }
@@ -231,14 +241,14 @@ impl Survey<'_> {
         }
         let sights = self.bodies.iter().map(|body| body.sight(grid, centre)).enumerate();
         let (body, sight) = sights.min_by(|a, b| a.1.distance.total_cmp(&b.1.distance)).expect("there is a body");
+        (wall.body, wall.arm, wall.spot) = (body, sight.arm, sight.spot);
         if self.interval.dt > 0.0 {
-            [wall.velocity, wall.spin] =
-                self.bodies[body].paces(&sight, normal, self.interval.length, self.interval.shares);
+            self.bodies[body].set_paces(&mut wall, self.interval);
         }
         wall.depth = Wall::mean_depth(distance, length).max(0.25 * length);
         *self.cutter.cells.at_mut(cell::SHIFT, cell) = wall.depth - distance;
         *self.cutter.cells.at_mut(cell::LISTED, cell) = 1.0;
-        self.cuts.walls.push(Wall { body, arm: sight.arm, spot: sight.spot, ..wall });
+        self.cuts.walls.push(wall);
     }
 
     /// Sets the apertures of a cell, and the moment and the hoop of its wall. Returns its open share.

@@ -8,6 +8,7 @@ mod capacity;
 mod clip;
 mod cutter;
 mod lattice;
+mod leap;
 pub mod loads;
 mod mesh;
 mod path;

@@ -99,7 +99,10 @@ impl Path {
 
     /// Where point `n` is after `share` of that call.
     pub fn place(&self, n: usize, length: f64, share: f64) -> DVec3 {
-        self.joined(self.curve(n, length).way(share) * length, self.places[n])
+        match &self.end_places {
+            Some(ends) if share == 1.0 => ends[n],
+            _ => self.joined(self.curve(n, length).way(share) * length, self.places[n]),
+        }
     }
 
     /// One move after another. Turns about one axis add up, however many they are.
@@ -129,8 +132,7 @@ impl Path {
 
     pub fn end_call(&mut self, length: f64) {
         for n in 0..self.places.len() {
-            let place = self.end_places.as_ref().map_or_else(|| self.place(n, length, 1.0), |ends| ends[n]);
-            (self.places[n], self.velocities[n]) = (place, self.curve(n, length).end);
+            (self.places[n], self.velocities[n]) = (self.place(n, length, 1.0), self.curve(n, length).end);
         }
         let (had_places, had_velocities) = (self.end_places.take().is_some(), self.end_velocities.take().is_some());
         self.coasts = had_velocities || (self.coasts && !had_places);

@@ -42,6 +42,8 @@ pub struct Wall {
     pub(super) nearness: f64,
     /// The capacity that it would like.
     pub(super) wanted: f64,
+    /// See [`super::leap`].
+    pub(super) leap: f64,
 }
 
 impl Wall {
@@ -85,7 +87,7 @@ pub struct Cuts {
     pub openings: Openings,
     /// The open cells that are not plain, in the order of the grid.
     pub walls: Vec<Wall>,
-    /// Whether they are those of bodies at rest. Otherwise they are those of the middle of the latest step.
+    /// Whether they are those of bodies at rest.
     pub are_current: bool,
     /// Whether the capacities change in the present step.
     pub are_moving: bool,

@@ -44,6 +44,12 @@ impl<'a> Memory<'a> {
         }
     }
 
+    /// The same for a stage that ends after `part` of the step, and has forgotten only so much. Moving bodies need
+    /// that: they change the cells before each step, and the whole change at once would jolt the pressure.
+    pub fn after(self, part: f64) -> Self {
+        Self { kept: 1.0 - part * (1.0 - self.kept), ..self }
+    }
+
     /// What is kept on a boundary face, where an extrapolation takes the place of the mean.
     pub fn at_opening(&self, interior: Interior, column: Column, is_held: bool) -> f64 {
         let ([primitives, flow], axis) = (self.fields, column.side.axis);

@@ -288,7 +288,9 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
         (Solution { flow: guess, unknowns: last_unknowns }, WarmStart::Cold)
     };
     let guessed_levels = from.solved_levels.unwrap_or(survey.levels);
-    let first = Stage { earlier, guessed_levels, ..common }.ending(share_at(implicit_part), None);
+    let has_moved = from.has_stepped && forcing.cuts.as_ref().is_some_and(|cuts| cuts.are_moving);
+    let memory = if has_moved { memory.after(implicit_part) } else { memory };
+    let first = Stage { earlier, guessed_levels, memory, ..common }.ending(share_at(implicit_part), None);
     // At low Mach number a stage's flow follows its sources at once. With those of time γ in the
     // first stage, and their mean in the whole step, the last flow fits the end of the step.
     first.find_rates(share_at(first.pace), source_rates.as_deref_mut());
