@@ -161,32 +161,32 @@ impl Body {
         if self.holds_fluid { -1.0 } else { 1.0 }
     }
 
-    pub(super) fn sight(&self, grid: &Grid, point: DVec3) -> Sight {
+    pub(super) fn sight(&mut self, grid: &Grid, point: DVec3) -> Sight {
         let arm = self.image(grid, point).0 - self.pose.centre;
-        let point = self.in_frame(arm);
-        let (distance, spot) = match &self.outline {
+        let (point, sign) = (self.in_frame(arm), self.sign());
+        let (distance, spot) = match &mut self.outline {
             Outline::Surface(mesh) => mesh.nearest(point, self.holds_fluid),
             Outline::Distance { now, next } => {
                 let start = now.distance(point);
                 let (share, end) = (self.pose.share, next.as_ref().map(|(next, _)| next.distance(point)));
-                (self.sign() * end.map_or(start, |end| (1.0 - share) * start + share * end), Spot::default())
+                (sign * end.map_or(start, |end| (1.0 - share) * start + share * end), Spot::default())
             }
         };
         Sight { distance, spot, arm }
     }
 
     /// Bounds on the distance within `radius` of `point`.
-    pub(super) fn range(&self, grid: &Grid, point: DVec3, radius: f64) -> [f64; 2] {
+    pub(super) fn range(&mut self, grid: &Grid, point: DVec3, radius: f64) -> [f64; 2] {
         if self.image(grid, point).1 <= radius {
             return [f64::NEG_INFINITY, f64::INFINITY];
         }
-        let (distance, doubt) = match &self.outline {
-            Outline::Surface(mesh) => (self.sight(grid, point).distance, radius + mesh.thickest_pad),
+        let doubt = match &self.outline {
+            Outline::Surface(mesh) => radius + mesh.thickest_pad,
             Outline::Distance { now, next } => {
-                let steepest = next.as_ref().map_or(now.steepest, |(next, _)| next.steepest.max(now.steepest));
-                (self.sight(grid, point).distance, radius * steepest)
+                radius * next.as_ref().map_or(now.steepest, |(next, _)| next.steepest.max(now.steepest))
             }
         };
+        let distance = self.sight(grid, point).distance;
         [distance - doubt, distance + doubt]
     }
 

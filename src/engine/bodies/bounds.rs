@@ -22,8 +22,8 @@ impl Bounds {
     }
 
     /// 0 inside.
-    pub fn distance(self, point: DVec3) -> f64 {
-        (self.low - point).max(point - self.high).max(DVec3::ZERO).length()
+    pub fn squared_distance(self, point: DVec3) -> f64 {
+        (self.low - point).max(point - self.high).max(DVec3::ZERO).length_squared()
     }
 
     /// The distance to the farthest corner.
@@ -35,7 +35,8 @@ impl Bounds {
     pub fn meets(self, origin: DVec3, direction: DVec3) -> bool {
         let (mut enters, mut leaves) = (0f64, f64::INFINITY);
         for axis in (0..3).filter(|&axis| direction[axis] != 0.0) {
-            let [low, high] = [self.low, self.high].map(|end| (end[axis] - origin[axis]) / direction[axis]);
+            let way = |end: DVec3| (end[axis] - origin[axis]) / direction[axis];
+            let (low, high) = (way(self.low), way(self.high));
             (enters, leaves) = (enters.max(low.min(high)), leaves.min(low.max(high)));
         }
         enters <= leaves * (1.0 + 1e-9)

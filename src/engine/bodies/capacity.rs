@@ -206,11 +206,14 @@ impl Cutter {
             let capacity = held.at(0, own) - trades.iter().map(|trade| trade.1).sum::<f64>();
             let is_reached = (capacity - target(wall)).abs() < ROUND_OFF * held.at(0, own);
             *held.at_mut(0, own) = if is_reached { target(wall) } else { capacity.max(0.0) };
+            let (mut gains, mut count) = ([([0; 3], 0.0); 6], 0);
+            for &(other, share) in trades.iter().filter(|trade| trade.1 < 0.0) {
+                (gains[count], count) = ((other, -share / capacity.max(-share)), count + 1);
+            }
             for (old, new) in old.iter().zip(&mut new) {
                 for component in 0..old.components() {
-                    let (value, gains) = (old.at(component, own), trades.iter().filter(|trade| trade.1 < 0.0));
-                    let gain = gains
-                        .map(|&(other, share)| (value - old.at(component, other)) * (share / capacity.max(-share)));
+                    let value = old.at(component, own);
+                    let gain = gains[..count].iter().map(|&(other, part)| (old.at(component, other) - value) * part);
                     *new.at_mut(component, own) = value + gain.sum::<f64>();
                 }
             }
@@ -274,7 +277,7 @@ impl Cutter {
 
     /// Finds all that follows from the apertures and the held volumes.
     fn complete(&self, grid: &Grid, cuts: &mut Cuts) {
-        let (Openings { solid, apertures, held, capacities: [start, ..], .. }, dims) =
+        let (Openings { solid, apertures, held, capacities: [start, ..], zone }, dims) =
             (&mut cuts.openings, grid.shape.dims);
         for row in grid.shape.interior().rows() {
             let length = grid.shape.cells[0];
@@ -291,6 +294,7 @@ impl Cutter {
             (*solid.at_mut(0, wall.cell), *start.at_mut(0, wall.cell)) = (1.0, 1.0);
         }
         grid.halo.fill(solid, GHOSTS, &[]);
+        zone.include_all(solid);
         grid.halo.fill(start, 1, &[]);
         let geometry = Geometry::new(grid).with_openings(&cuts.openings);
         cuts.walls.retain_mut(|wall| {

@@ -2,7 +2,7 @@
 
 use super::clip::{Corners, Part, open_part};
 use super::{Bodies, Body, Cuts, Wall};
-use crate::grid::{Allocator, Field, Geometry, Grid, OutOfMemory, Shell, Side};
+use crate::grid::{Allocator, Field, Geometry, Grid, OutOfMemory, Shell, Side, Zone};
 use crate::setup::Setup;
 use glam::DVec3;
 use std::ops::Range;
@@ -87,13 +87,13 @@ impl Cutter {
         bodies.list.iter_mut().for_each(|body| body.take_pose(interval.length, interval.shares[1]));
         std::mem::swap(&mut self.earlier, &mut cuts.openings.apertures);
         cuts.openings.apertures.fill(1.0);
-        cuts.openings.irregular = [(); 2].map(|()| Range { start: isize::MAX, end: isize::MIN });
+        cuts.openings.zone = Zone::EMPTY;
         cuts.walls.clear();
         self.corners.fill(f64::NAN);
         self.cells.fill(0.0);
         shape.interior().rows().for_each(|row| self.cells.line_mut(cell::OPEN, row, shape.cells[0]).fill(1.0));
 
-        let mut survey = Survey { grid, mask, bodies: &bodies.list, interval, cutter: self, cuts };
+        let mut survey = Survey { grid, mask, bodies: &mut bodies.list, interval, cutter: self, cuts };
         survey.divide([0, 1, 2].map(|axis| {
             let [low, high] =
                 grid.halo.sides[axis].map(|side| isize::from(axis < shape.dims && side.has_cells_beyond()));
@@ -128,7 +128,7 @@ impl Cutter {
 struct Survey<'a> {
     grid: &'a Grid,
     mask: Option<&'a Field>,
-    bodies: &'a [Body],
+    bodies: &'a mut [Body],
     interval: Interval,
     cutter: &'a mut Cutter,
     cuts: &'a mut Cuts,
@@ -160,7 +160,8 @@ impl Survey<'_> {
     fn divide(&mut self, block: Block) {
         let ends = [block.clone().map(|range| range.start), block.clone().map(|range| range.end)];
         let [low, high] = ends.map(|cell| self.corner(cell).into_iter().sum::<DVec3>());
-        let ranges = self.bodies.iter().map(|body| body.range(self.grid, 0.5 * (low + high), 0.5 * low.distance(high)));
+        let ranges =
+            self.bodies.iter_mut().map(|body| body.range(self.grid, 0.5 * (low + high), 0.5 * low.distance(high)));
         let [least, most] = ranges.fold([f64::INFINITY; 2], |all, own| [all[0].min(own[0]), all[1].min(own[1])]);
         let widest = |axis: usize| {
             let cells = block[axis].clone().take(if self.grid.axes[axis].edges.is_some() { usize::MAX } else { 1 });
@@ -200,7 +201,7 @@ impl Survey<'_> {
             if self.cutter.corners.at(0, index).is_nan() {
                 let [place, _] = self.corner(index);
                 let least =
-                    self.bodies.iter().map(|body| body.sight(self.grid, place).distance).fold(f64::MAX, f64::min);
+                    self.bodies.iter_mut().map(|body| body.sight(self.grid, place).distance).fold(f64::MAX, f64::min);
                 let touches = least.abs() < TOUCHING * self.grid.finest_spacing();
                 *self.cutter.corners.at_mut(0, index) = if touches { 0.0 } else { least };
             }
@@ -224,9 +225,7 @@ impl Survey<'_> {
         if nearness == 0.0 && !is_odd {
             return;
         }
-        for (range, index) in self.cuts.openings.irregular.iter_mut().zip(&cell[1..]) {
-            *range = range.start.min(index - 1)..range.end.max(index + 2);
-        }
+        self.cuts.openings.zone.include(cell);
 
         let centre = self.corner(cell)[0] + 0.5 * widths;
         let mut wall = Wall { cell, normal, distance, nearness, volume: geometry.cell_volume(cell), ..Wall::default() };
@@ -239,7 +238,7 @@ impl Survey<'_> {
         if open == 0.0 && !is_odd {
             return;
         }
-        let sights = self.bodies.iter().map(|body| body.sight(grid, centre)).enumerate();
+        let sights = self.bodies.iter_mut().map(|body| body.sight(grid, centre)).enumerate();
         let (body, sight) = sights.min_by(|a, b| a.1.distance.total_cmp(&b.1.distance)).expect("there is a body");
         (wall.body, wall.arm, wall.spot) = (body, sight.arm, sight.spot);
         if self.interval.dt > 0.0 {

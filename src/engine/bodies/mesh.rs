@@ -37,6 +37,25 @@ pub struct Mesh {
     order: Vec<u32>,
     /// Box 1 holds all facets, and boxes 2n and 2n + 1 hold the halves of those in box n.
     boxes: Vec<Bounds>,
+    latest: Sounding,
+}
+
+/// A point that has been looked up. The next one is mostly close by, so this saves work. It never changes a result.
+#[derive(Clone, Copy, Default)]
+struct Sounding {
+    point: DVec3,
+    is_enclosed: bool,
+    /// No facet is nearer.
+    room: f64,
+    facet: usize,
+}
+
+/// The nearest facet so far.
+struct Best {
+    /// From its padded surface, counted towards the side of the point.
+    distance: f64,
+    facet: usize,
+    weights: [f64; 3],
 }
 
 /// The two ends of an edge with an odd number of facets, or in 2D such a vertex twice. Equal vertices count as one.
@@ -59,20 +78,30 @@ fn halves(node: usize, range: &Range<usize>) -> [(usize, Range<usize>); 2] {
 
 impl Mesh {
     /// There must be a facet.
-    pub fn new(dims: usize, vertices: &[DVec3], facets: Vec<Facet>) -> Self {
+    pub fn new(dims: usize, places: &[DVec3], facets: Vec<Facet>) -> Self {
         let count = facets.len();
         let boxes = vec![Bounds::default(); 2 * count.div_ceil(LEAF).next_power_of_two()];
-        let (pads, vertices) = (vec![0.0; count], vertices.to_vec());
-        let mut mesh = Self { dims, facets, pads, thickest_pad: 0.0, vertices, order: Vec::new(), boxes };
+        let (pads, vertices) = (vec![0.0; count], places.to_vec());
+        let mut mesh = Self {
+            dims,
+            facets,
+            pads,
+            thickest_pad: 0.0,
+            vertices,
+            order: Vec::new(),
+            boxes,
+            latest: Sounding::default(),
+        };
         let mut order: Vec<_> = (0..count as u32).collect();
         mesh.sort(&mut order);
         mesh.order = order;
-        mesh.fit(1, 0..count);
+        mesh.move_to(|n| places[n]);
         mesh
     }
 
     fn corners(&self, facet: usize) -> [DVec3; 3] {
-        self.facets[facet].map(|vertex| self.vertices[vertex as usize])
+        let [a, b, c] = self.facets[facet];
+        [self.vertices[a as usize], self.vertices[b as usize], self.vertices[c as usize]]
     }
 
     fn middle(&self, facet: usize) -> DVec3 {
@@ -102,6 +131,7 @@ impl Mesh {
     pub fn move_to(&mut self, place: impl Fn(usize) -> DVec3) {
         self.vertices.iter_mut().enumerate().for_each(|(n, vertex)| *vertex = place(n));
         self.fit(1, 0..self.facets.len());
+        self.latest.room = f64::NEG_INFINITY;
     }
 
     pub fn bounds(&self) -> Bounds {
@@ -146,31 +176,48 @@ impl Mesh {
     }
 
     /// The distance, which is negative in the solid, and the nearest spot.
-    pub fn nearest(&self, point: DVec3, holds_fluid: bool) -> (f64, Spot) {
-        let sign = if self.encloses(point) == holds_fluid { 1.0 } else { -1.0 };
-        let mut best = (f64::INFINITY, 0, [0.0; 3]);
-        self.search(self.root(), point, sign, &mut best);
-        (sign * best.0, Spot { vertices: self.facets[best.1], weights: best.2 })
+    pub fn nearest(&mut self, point: DVec3, holds_fluid: bool) -> (f64, Spot) {
+        let sign = |is_enclosed: bool| if is_enclosed == holds_fluid { 1.0 } else { -1.0 };
+        let Sounding { point: latest, mut is_enclosed, room, facet } = self.latest;
+        let mut best = self.best(point, sign(is_enclosed), facet);
+        // Two points lie on one side if the empty balls around them overlap.
+        let are_apart = room + (best.distance - self.thickest_pad) < (1.0 + 1e-6) * latest.distance(point);
+        if are_apart && self.encloses(point) != is_enclosed {
+            is_enclosed = !is_enclosed;
+            if self.thickest_pad > 0.0 {
+                best = self.best(point, sign(is_enclosed), best.facet);
+            }
+        }
+        self.latest = Sounding { point, is_enclosed, room: best.distance - self.thickest_pad, facet: best.facet };
+        (sign(is_enclosed) * best.distance, Spot { vertices: self.facets[best.facet], weights: best.weights })
     }
 
-    /// Of equals the first facet wins, so the tree has no say in the result.
-    fn search(&self, (node, range): (usize, Range<usize>), point: DVec3, sign: f64, best: &mut (f64, usize, [f64; 3])) {
-        if (1.0 - 1e-12) * self.boxes[node].distance(point) - self.thickest_pad > best.0 {
-            return;
+    fn best(&self, point: DVec3, sign: f64, guess: usize) -> Best {
+        let mut best = Best { distance: f64::INFINITY, facet: 0, weights: [0.0; 3] };
+        self.try_facet(guess, point, sign, &mut best);
+        self.search(self.root(), point, sign, &mut best);
+        best
+    }
+
+    fn search(&self, (node, range): (usize, Range<usize>), point: DVec3, sign: f64, best: &mut Best) {
+        if range.len() <= LEAF {
+            return self.order[range].iter().for_each(|&facet| self.try_facet(facet as usize, point, sign, best));
         }
-        if range.len() > LEAF {
-            let mut halves = halves(node, &range);
-            if self.boxes[2 * node].distance(point) > self.boxes[2 * node + 1].distance(point) {
-                halves.reverse();
+        let squares = [self.boxes[2 * node].squared_distance(point), self.boxes[2 * node + 1].squared_distance(point)];
+        let (halves, nearer) = (halves(node, &range), usize::from(squares[0] > squares[1]));
+        for half in [nearer, 1 - nearer] {
+            if (1.0 - 1e-9) * squares[half] <= (best.distance + self.thickest_pad).powi(2) {
+                self.search(halves[half].clone(), point, sign, best);
             }
-            return halves.into_iter().for_each(|half| self.search(half, point, sign, best));
         }
-        for facet in self.order[range].iter().map(|&facet| facet as usize) {
-            let (distance, weights) = nearest_on(self.corners(facet), point);
-            let distance = distance - sign * self.pads[facet];
-            if (distance, facet) < (best.0, best.1) {
-                *best = (distance, facet, weights);
-            }
+    }
+
+    /// Of equals the first facet wins, so the order of the trials has no say in the result.
+    fn try_facet(&self, facet: usize, point: DVec3, sign: f64, best: &mut Best) {
+        let (distance, weights) = nearest_on(self.corners(facet), point);
+        let distance = distance - sign * self.pads[facet];
+        if (distance, facet) < (best.distance, best.facet) {
+            *best = Best { distance, facet, weights };
         }
     }
 
@@ -199,11 +246,13 @@ impl Mesh {
 
 /// The distance to a facet, and the weights of its corners at the nearest point.
 fn nearest_on(corners: [DVec3; 3], point: DVec3) -> (f64, [f64; 3]) {
-    let [a, b, c] = corners.map(|corner| corner - point);
-    let normal = (b - a).cross(c - a);
-    let weights = [b.cross(c), c.cross(a), a.cross(b)].map(|area| area.dot(normal));
-    if weights.iter().all(|&weight| weight > 0.0) {
-        return (a.dot(normal).abs() / normal.length(), weights.map(|weight| weight / weights.iter().sum::<f64>()));
+    let [a, b, c] = [corners[0] - point, corners[1] - point, corners[2] - point];
+    if b != c {
+        let normal = (b - a).cross(c - a);
+        let weights = [b.cross(c), c.cross(a), a.cross(b)].map(|area| area.dot(normal));
+        if weights.iter().all(|&weight| weight > 0.0) {
+            return (a.dot(normal).abs() / normal.length(), weights.map(|weight| weight / weights.iter().sum::<f64>()));
+        }
     }
     let mut best = (f64::INFINITY, [0.0; 3]);
     for (n, (from, to)) in [(a, b), (b, c), (c, a)].into_iter().enumerate().take(if b == c { 1 } else { 3 }) {

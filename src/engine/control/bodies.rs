@@ -7,7 +7,7 @@ use crate::forcing::Forcing;
 use crate::grid::{Allocator, OutOfMemory};
 use crate::integrators::GAMMA;
 use crate::setup::specialised;
-use crate::state::{self, Failure, primitive};
+use crate::state::{Failure, primitive};
 
 /// What a stepper needs once it has had a body.
 pub struct Workshop {
@@ -123,7 +123,7 @@ impl Stepper {
         workshop.cutter.advance((&self.setup.grid, solid.as_ref()), bodies, interval, cuts, states);
         cuts.are_current = bodies.rate_during(&self.setup, call.length) == 0.0;
         let (geometry, q) = (self.forcing.geometry(&self.setup), &self.current.q);
-        specialised!(self.setup, state::survey(geometry, q, &mut self.primitives));
+        specialised!(self.setup, primitive::renew_near_bodies(geometry, q, &mut self.primitives));
         self.cut_planes();
     }
 

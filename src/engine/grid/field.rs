@@ -125,6 +125,18 @@ impl<T: Precision> Field<T> {
         &mut self.data[self.strides.position(component, i, self.shape.row(j, k))]
     }
 
+    /// Each row of a component with its ghosts, and the index that it starts at. Rows of ghosts are among them.
+    pub fn padded_lines(&self, component: usize) -> impl Iterator<Item = ([isize; 3], &[T])> {
+        let [along, rows, planes] = [0, 1, 2].map(|axis| {
+            let ghosts = (self.shape.padded(axis) - self.shape.cells[axis]) as isize / 2;
+            -ghosts..self.shape.cells[axis] as isize + ghosts
+        });
+        planes.flat_map(move |k| rows.clone().map(move |j| (j, k))).map(move |(j, k)| {
+            let start = self.strides.position(component, along.start, self.shape.row(j, k));
+            ([along.start, j, k], &self.data[start..][..along.len()])
+        })
+    }
+
     pub fn duplicate(&self, allocator: &mut Allocator) -> Result<Self, OutOfMemory> {
         let mut copy = Self::new(allocator, self.shape, self.components)?;
         copy.copy_from(self);

@@ -1,7 +1,7 @@
 //! Where the fluid is: the grid with its walls, its solid cells, and what bodies leave open. Kernels ask this, and never the mask.
 
 use super::sizes::Sizes;
-use super::{At, Boundary, Field, Grid, Moment, Openings, Ramp, Read, Stream};
+use super::{At, Boundary, Field, Grid, Moment, Openings, Ramp, Read, Row, Stream, Zone};
 use crate::simd::{Fallback, Mask, Pack, Simd};
 use std::ops::Range;
 
@@ -63,21 +63,41 @@ impl<'a> Geometry<'a> {
         Self { sections: self.sections.map(|sections| Ramp { share, ..sections }), ..self }
     }
 
-    /// Whether the grid is even, and there is no duct, nor a body near the row of `cell`. The costly kernels have a
-    /// copy for that.
+    /// Whether the grid is even, and there is no duct, nor a body near the pack. The costly kernels have a copy for that.
     #[inline(always)]
-    pub fn is_plain(&self, cell: [isize; 3]) -> bool {
-        self.is_plain || self.sizes.is_none() && self.openings.is_some_and(|openings| openings.is_regular(cell))
+    pub fn is_plain<S: Simd>(&self, at: At<S>) -> bool {
+        at.is_plain || self.is_plain || at.is_clear && self.sizes.is_none()
+    }
+
+    /// The packs of a row that are not plain, by their first cells.
+    #[inline(always)]
+    pub fn irregular<S: Simd>(&self, row: Row<S>) -> Range<usize> {
+        match (self.is_plain, self.sizes) {
+            (true, _) => 0..0,
+            (false, None) => row.near_bodies(),
+            (false, Some(_)) => 0..usize::MAX,
+        }
+    }
+
+    /// None without bodies.
+    #[inline]
+    pub fn zone(&self) -> Option<&'a Zone> {
+        self.openings.map(|openings| &openings.zone)
     }
 
     #[inline(always)]
     pub(super) fn openings<S: Simd>(&self, at: At<S>) -> Option<&'a Openings> {
-        if at.is_plain { None } else { self.openings }
+        self.openings.filter(|_| !(at.is_plain || at.is_clear))
     }
 
     #[inline(always)]
     pub fn has_bodies(&self) -> bool {
         self.openings.is_some()
+    }
+
+    #[inline(always)]
+    pub fn may_meet_bodies<S: Simd>(&self, at: At<S>) -> bool {
+        self.openings(at).is_some()
     }
 
     /// The share of a face that bodies leave open.
@@ -108,7 +128,7 @@ impl<'a> Geometry<'a> {
 
     #[inline(always)]
     pub(super) fn given_sections<S: Simd>(&self, at: At<S>) -> Option<&Ramp<'a>> {
-        if at.is_plain { None } else { self.sections.as_ref() }
+        self.sections.as_ref().filter(|_| !(at.is_plain || at.is_clear))
     }
 
     /// One cell or face, for the formulas that take packs.
@@ -122,8 +142,19 @@ impl<'a> Geometry<'a> {
         self.mask.is_some()
     }
 
+    #[inline(always)]
+    fn mask<S: Simd>(&self, at: At<S>) -> Option<&'a Field> {
+        self.mask.filter(|_| !at.is_clear)
+    }
+
+    #[inline(always)]
+    pub fn may_meet_solids<S: Simd>(&self, at: At<S>) -> bool {
+        self.mask(at).is_some()
+    }
+
+    /// Little is read of the solid cells of bodies.
     pub fn stream(&self) -> Stream {
-        self.mask.map(Field::stream).unwrap_or_default()
+        self.mask.filter(|_| !self.has_bodies()).map(Field::stream).unwrap_or_default()
     }
 
     /// Whether one cell, which may be a ghost, is solid.
@@ -135,17 +166,18 @@ impl<'a> Geometry<'a> {
     /// The stretches of a row whose cells are fluid, and joined to each other.
     pub fn runs(&self, row: (usize, usize)) -> impl Iterator<Item = Range<usize>> {
         let (length, mut end) = (self.grid.shape.cells[0], 0);
-        let solid = self.mask.map_or(&[][..], |mask| mask.line(0, row, length));
-        let cut = self.openings.filter(|openings| !openings.is_regular([0, row.0 as isize, row.1 as isize]));
+        let cut = self.openings.filter(|openings| !openings.zone.span(row, 1).is_empty());
+        let mask = self.mask.filter(|_| cut.is_some() || !self.has_bodies());
+        let solid = mask.map_or(&[][..], |mask| mask.line(0, row, length));
         let apertures = cut.map_or(&[][..], |openings| openings.apertures.line(0, row, length));
         let next = move |line: &[f64], from: usize, value: f64| {
             line.iter().skip(from).position(|&own| own == value).map_or(length, |n| from + n)
         };
         std::iter::from_fn(move || {
-            let start = Some(next(solid, end, 0.0)).filter(|&start| start < length)?;
+            let start = if solid.is_empty() { end } else { next(solid, end, 0.0) };
             end = next(apertures, start + 1, 0.0);
-            end = next(&solid[..end], start, 1.0).min(end);
-            Some(start..end)
+            end = next(&solid[..end.min(solid.len())], start, 1.0).min(end);
+            (start < length).then_some(start..end)
         })
     }
 
@@ -184,7 +216,7 @@ impl<'a> Geometry<'a> {
 
     #[inline(always)]
     pub fn solid<S: Simd>(&self, at: At<S>) -> Mask<S> {
-        match self.mask {
+        match self.mask(at) {
             Some(mask) => mask.view().get(0, at).gt(0.0),
             None => Mask::first(at.simd, 0),
         }
@@ -198,7 +230,7 @@ impl<'a> Geometry<'a> {
     /// The faces with no solid cell on either side, which no body covers.
     #[inline(always)]
     pub fn unblocked<S: Simd>(&self, face: At<S>, axis: usize) -> Mask<S> {
-        match self.mask {
+        match self.mask(face) {
             Some(mask) => !(mask.view().face_mean(0, face, axis).gt(0.0) | self.covered(face, axis)),
             None => !Mask::first(face.simd, 0),
         }

@@ -186,7 +186,7 @@ impl Geometry<'_> {
     /// `value` over that volume.
     #[inline(always)]
     pub fn over_volume<S: Simd>(&self, value: Pack<S>, at: At<S>) -> Pack<S> {
-        if at.is_plain || self.is_plain(at.index) { value } else { value / self.volume(at) }
+        if self.is_plain(at) { value } else { value / self.volume(at) }
     }
 
     /// [`Self::volume`] times [`Self::per_volume`], which the two cells of a face share.

@@ -20,6 +20,7 @@ mod sizes;
 mod sweep;
 mod team;
 mod workers;
+mod zone;
 
 pub use access::{Entry, Read, Rows, View, Write};
 pub use axis::{Axis, Shell};
@@ -41,6 +42,7 @@ pub use side::{Column, Side};
 pub use sweep::{Sparse, Sweeper, Tally};
 pub use team::{MAX_REDUCED, Network, Team, Traffic};
 pub use workers::{THREAD_NAME, Workers};
+pub use zone::Zone;
 
 use crate::simd::{Mask, Simd};
 use sizes::Sizes;

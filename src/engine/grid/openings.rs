@@ -1,7 +1,6 @@
 //! What bodies leave open of the cells and faces.
 
-use super::{Allocator, Field, OutOfMemory, Shape};
-use std::ops::Range;
+use super::{Allocator, Field, OutOfMemory, Shape, Zone};
 
 /// The times within a step at which capacities are known.
 #[derive(Clone, Copy)]
@@ -20,8 +19,8 @@ pub struct Openings {
     pub held: Field,
     /// The same at each [`Moment`], with one layer of ghosts, and 1 in solid cells.
     pub capacities: [Field; 3],
-    /// Along y and z. In all other rows, the open cells and faces are whole.
-    pub irregular: [Range<isize>; 2],
+    /// Around all cells that are solid or not whole.
+    pub zone: Zone,
 }
 
 impl Openings {
@@ -32,7 +31,7 @@ impl Openings {
             apertures: field(shape.dims)?,
             held: field(1)?,
             capacities: [field(1)?, field(1)?, field(1)?],
-            irregular: [0..0, 0..0],
+            zone: Zone::EMPTY,
         })
     }
 
@@ -42,11 +41,6 @@ impl Openings {
         self.apertures.copy_from(&other.apertures);
         self.held.copy_from(&other.held);
         self.capacities[Moment::Start as usize].copy_from(&other.capacities[Moment::Start as usize]);
-        self.irregular = other.irregular.clone();
-    }
-
-    #[inline(always)]
-    pub fn is_regular(&self, [_, j, k]: [isize; 3]) -> bool {
-        !(self.irregular[0].contains(&j) && self.irregular[1].contains(&k))
+        self.zone = other.zone;
     }
 }

@@ -1,8 +1,9 @@
 //! The rows of a sweep.
 
 use super::lookahead::Lookahead;
-use super::{At, Region};
+use super::{At, Geometry, Region, Zone};
 use crate::simd::{Pack, Precision, Simd, prefetch};
+use std::cell::Cell;
 use std::marker::PhantomData;
 use std::ops::Range;
 
@@ -16,48 +17,57 @@ pub struct Row<'a, S: Simd, T: Precision = f64> {
     pub follows: bool,
     /// What is fetched during a pass, and the j that it counts from.
     lookahead: Option<(&'a Lookahead<'a>, usize)>,
+    /// The start and the end of [`Self::near_bodies`].
+    near: [usize; 2],
     precision: PhantomData<T>,
 }
 
-impl<S: Simd, T: Precision> Row<'_, S, T> {
+impl<'a, S: Simd, T: Precision> Row<'a, S, T> {
     #[inline(always)]
     pub fn at(self, i: usize) -> At<S, T> {
-        At::new(self.simd, &self.region, [i as isize, self.j as isize, self.k as isize])
+        let mut at = At::new(self.simd, &self.region, [i as isize, self.j as isize, self.k as isize]);
+        at.is_clear = !self.near_bodies().contains(&i);
+        at
     }
 
-    /// Calls `pass` on every pack.
+    /// The packs that are not [clear](At::is_clear), by their first cells.
     #[inline(always)]
-    pub fn each(self, mut pass: impl FnMut(At<S, T>)) {
-        let fetched = match self.lookahead {
+    pub fn near_bodies(self) -> Range<usize> {
+        self.near[0]..self.near[1]
+    }
+
+    /// What is fetched during one pass.
+    #[inline(always)]
+    fn deal(self) -> &'a [Cell<usize>] {
+        match self.lookahead {
             Some((lookahead, j)) => lookahead.deal(j, self.k),
             None => &[],
-        };
-        let mut i = 0;
-        while i < self.region.extent[0] {
+        }
+    }
+
+    /// Calls `pass` on the packs that start from `i` up to `end`, and returns the start of the next.
+    #[inline(always)]
+    fn run(self, mut i: usize, end: usize, fetched: &[Cell<usize>], mut pass: impl FnMut(At<S, T>)) -> usize {
+        while i < end.min(self.region.extent[0]) {
             for start in fetched {
                 prefetch(start.get().wrapping_add(i * size_of::<T>()));
             }
             pass(self.at(i));
             i += Pack::<S, T>::LANES;
         }
+        i
     }
 
-    /// As [`Self::each`], with a second copy of `pass` that knows that the geometry `is_plain`.
+    /// Calls `pass` on every pack.
     #[inline(always)]
-    pub fn each_fitted(self, is_plain: bool, mut pass: impl FnMut(At<S, T>)) {
-        if !is_plain {
-            return self.each(pass);
-        }
-        self.each(
-            #[inline(always)]
-            |at| pass(at.plain()),
-        );
+    pub fn each(self, pass: impl FnMut(At<S, T>)) {
+        self.run(0, usize::MAX, self.deal(), pass);
     }
 
     /// The row `count` further down along y.
     #[inline(always)]
     pub fn before(self, count: usize) -> Self {
-        Self { j: self.j - count, follows: false, ..self }
+        Self { j: self.j - count, follows: false, near: [0, usize::MAX], ..self }
     }
 
     /// The same row with `count` more entries. Its faces normal to x have one.
@@ -68,11 +78,38 @@ impl<S: Simd, T: Precision> Row<'_, S, T> {
     }
 }
 
+impl<S: Simd> Row<'_, S> {
+    /// As [`Self::each`], with a second copy of `pass` for the packs where the geometry is plain.
+    #[inline(always)]
+    pub fn each_fitted(self, geometry: &Geometry, mut pass: impl FnMut(At<S>)) {
+        let (Range { start: mut plain_end, end }, fetched, mut i) = (geometry.irregular(self), self.deal(), 0);
+        if end == 0 {
+            plain_end = usize::MAX;
+        }
+        while i < self.region.extent[0] {
+            i = self.run(
+                i,
+                std::mem::replace(&mut plain_end, usize::MAX),
+                fetched,
+                #[inline(always)]
+                |at| pass(at.plain()),
+            );
+            i = self.run(
+                i,
+                end,
+                fetched,
+                #[inline(always)]
+                |at| pass(at),
+            );
+        }
+    }
+}
+
 /// Runs each block on every pack `$at` of `$row`, one block after the other.
 macro_rules! passes {
     ($row:expr, fitted to $geometry:expr, |$at:ident| $pass:block) => {
         $row.each_fitted(
-            $geometry.is_plain($row.at(0).index),
+            &$geometry,
             #[inline(always)]
             |$at| $pass,
         )
@@ -90,14 +127,22 @@ pub(crate) use passes;
 pub struct Band<'a, S: Simd, T: Precision> {
     pub numbers: Range<usize>,
     next: Row<'a, S, T>,
+    zone: Option<&'a Zone>,
 }
 
 impl<'a, S: Simd, T: Precision> Band<'a, S, T> {
     #[inline(always)]
-    pub(super) fn new(simd: S, region: Region, numbers: Range<usize>, lookahead: Option<&'a Lookahead<'a>>) -> Self {
+    pub(super) fn new(
+        simd: S,
+        region: Region,
+        numbers: Range<usize>,
+        lookahead: Option<&'a Lookahead<'a>>,
+        zone: Option<&'a Zone>,
+    ) -> Self {
         let (j, k) = (numbers.start % region.extent[1], numbers.start / region.extent[1]);
         let lookahead = lookahead.zip(Some(j));
-        Self { numbers, next: Row { simd, region, j, k, follows: false, lookahead, precision: PhantomData } }
+        let next = Row { simd, region, j, k, follows: false, lookahead, near: [0, usize::MAX], precision: PhantomData };
+        Self { numbers, next, zone }
     }
 }
 
@@ -113,6 +158,10 @@ impl<'a, S: Simd, T: Precision> Iterator for Band<'a, S, T> {
         if let Some((lookahead, j)) = &mut row.lookahead {
             lookahead.start_row();
             *j = row.j;
+        }
+        if let Some(zone) = self.zone {
+            let Range { start, end } = zone.span((row.j, row.k), Pack::<S, T>::LANES);
+            row.near = [start, end];
         }
         Some(row)
     }

@@ -107,6 +107,8 @@ pub struct At<S: Simd, T: Precision = f64> {
     pub inside: Mask<S, T>,
     /// Whether the kernel was compiled for a [plain](super::Geometry::is_plain) geometry.
     pub is_plain: bool,
+    /// Whether the pack is known to lie outside the [`super::Zone`] of the bodies, so that they need not be looked up.
+    pub is_clear: bool,
     pub(super) row: isize,
     rows_per_plane: isize,
 }
@@ -119,6 +121,7 @@ impl<S: Simd, T: Precision> At<S, T> {
             index,
             inside: Mask::first(simd, region.extent[0] as isize - index[0]),
             is_plain: false,
+            is_clear: false,
             row: region.shape.row(index[1], index[2]),
             rows_per_plane: region.shape.padded(1) as isize,
         }

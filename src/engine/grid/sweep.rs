@@ -8,7 +8,7 @@
 #![allow(clippy::redundant_locals)]
 
 use super::lookahead::{Lookahead, Plan};
-use super::{At, Band, Geometry, Line, Region, Row, Rows, Scratch, Stream, Streams, Team};
+use super::{At, Band, Geometry, Line, Region, Row, Rows, Scratch, Stream, Streams, Team, Zone};
 use crate::simd::{Pack, Precision, Simd};
 use rayon::ThreadPool;
 use std::ops::Range;
@@ -160,7 +160,7 @@ impl<S: Simd> Fitted<'_, S> {
                 let kernel = kernel;
                 for row in rows {
                     row.each_fitted(
-                        geometry.is_plain(row.at(0).index),
+                        &geometry,
                         #[inline(always)]
                         |at| tally.add(at, kernel(at, &mut outputs)),
                     );
@@ -178,11 +178,12 @@ pub struct Sweeper<'a, S: Simd> {
     /// The processes that a reduction spans.
     team: Option<&'a Team>,
     reads: &'a (dyn Streams + Sync),
+    zone: Option<&'a Zone>,
 }
 
 impl<'a, S: Simd> Sweeper<'a, S> {
     pub fn new(simd: S, pool: Option<&'a ThreadPool>, team: Option<&'a Team>) -> Self {
-        Self { simd, pool, team, reads: &[] as &[Stream; 0] }
+        Self { simd, pool, team, reads: &[] as &[Stream; 0], zone: None }
     }
 
     /// On the calling thread, and within this process.
@@ -192,12 +193,17 @@ impl<'a, S: Simd> Sweeper<'a, S> {
 
     /// The same on another instruction set.
     pub fn on<R: Simd>(self, simd: R) -> Sweeper<'a, R> {
-        Sweeper { simd, pool: self.pool, team: self.team, reads: self.reads }
+        Sweeper { simd, pool: self.pool, team: self.team, reads: self.reads, zone: self.zone }
     }
 
     /// The same, for a kernel that reads these streams. They and its outputs are fetched ahead.
     pub fn reading(self, reads: &'a (dyn Streams + Sync)) -> Self {
         Self { reads, ..self }
+    }
+
+    /// The same, for kernels that ask no other geometry than this one at some moment of a step.
+    pub fn within(self, geometry: Geometry<'a>) -> Self {
+        Self { zone: geometry.zone(), ..self }
     }
 
     pub fn fitted_to(self, geometry: Geometry<'a>) -> Fitted<'a, S> {
@@ -328,7 +334,7 @@ impl<'a, S: Simd> Sweeper<'a, S> {
         outputs: O,
         kernel: impl Fn(Band<S, T>, O, &mut Tally<Pack<S, T>, SUMS, PEAKS>) + Copy + Sync,
     ) -> Tally<f64, SUMS, PEAKS> {
-        let simd = self.simd;
+        let (simd, zone) = (self.simd, self.zone);
         let block = |rows, outputs, lookahead: Option<&Lookahead>| {
             simd.vectorize(
                 #[inline(always)]
@@ -337,7 +343,7 @@ impl<'a, S: Simd> Sweeper<'a, S> {
                     let [zero, lowest] = [T::from_f64(0.0), T::from_f64(f64::NEG_INFINITY)];
                     let mut tally =
                         Tally { sums: [Pack::splat(simd, zero); SUMS], peaks: [Pack::splat(simd, lowest); PEAKS] };
-                    kernel(Band::new(simd, region, rows, lookahead), outputs, &mut tally);
+                    kernel(Band::new(simd, region, rows, lookahead, zone), outputs, &mut tally);
                     tally.total()
                 },
             )

@@ -162,7 +162,7 @@ struct Stencil {
 
 impl Stencil {
     fn new(geometry: Geometry, cell: [isize; 3], axis: usize) -> Self {
-        if Geometry::new(geometry.grid).is_plain(cell) {
+        if Geometry::new(geometry.grid).is_plain(geometry.at(cell)) {
             let per_length = geometry.grid.inverse_spacing[axis];
             return Self { distances: [geometry.grid.spacing[axis]; 2], areas: [per_length; 2] };
         }

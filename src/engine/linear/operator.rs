@@ -65,7 +65,7 @@ impl<'a, const D: usize, const B: usize> Operator<'a, D, B> {
         if B == 2 {
             size += residual[1].squared() * self.mass.get(mass::C, at) / self.mass.get(mass::SIGMA, at);
         }
-        let volume = if gauge.geometry.is_plain(at.index) { at.splat(1.0) } else { gauge.geometry.volume(at) };
+        let volume = if gauge.geometry.is_plain(at) { at.splat(1.0) } else { gauge.geometry.volume(at) };
         size / volume.max(gauge.softness * self.mass.get(mass::C, at)).squared()
     }
 

@@ -1,6 +1,9 @@
 //! The components of a field of primitive variables.
 
-use crate::grid::{Allocator, At, Field, GHOSTS, OutOfMemory, Read, Rows, View, Write, record};
+use super::conserved;
+use crate::grid::{
+    Allocator, At, Field, GHOSTS, Geometry, OutOfMemory, Read, Rows, Sparse, Sweeper, View, Write, record,
+};
 use crate::model::{Conserved, Matter, Model, Primitive, Thermo};
 use crate::setup::Setup;
 use crate::simd::{Simd, Vector};
@@ -87,4 +90,27 @@ pub fn fill_ghosts(setup: &Setup, field: &mut Field) {
 pub fn refill_ghosts(setup: &Setup, field: &mut Field) {
     let vectors = [V, w(setup.grid.shape.dims)];
     setup.grid.halo.fill_locally(field, GHOSTS, &vectors[..1 + usize::from(setup.model.has_slip())]);
+}
+
+/// Brings `primitives` up to date with a `q` that has changed only near the bodies.
+pub fn renew_near_bodies<S: Simd, const D: usize, const SLIP: bool>(
+    sweeper: Sweeper<S>,
+    setup: &Setup,
+    geometry: Geometry,
+    q: &Field,
+    primitives: &mut Field,
+) {
+    let (model, cells) = (&setup.model, q.view());
+    sweeper.within(geometry).run(
+        setup.grid.shape.interior(),
+        Sparse(primitives.rows()),
+        #[inline(always)]
+        move |at: At<S>, Sparse(primitives)| {
+            if !at.is_clear {
+                let state = conserved::load::<S, D, SLIP>(&cells, at);
+                store(primitives, at, state, model.thermo(state.matter()));
+            }
+        },
+    );
+    fill_ghosts(setup, primitives);
 }

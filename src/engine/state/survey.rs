@@ -55,6 +55,7 @@ pub fn survey<S: Simd, const D: usize, const SLIP: bool>(
     primitives: &mut Field,
 ) -> Survey {
     let (model, grid, settings, cells) = (&setup.model, &setup.grid, &setup.settings, q.view());
+    let sweeper = sweeper.within(geometry);
     let purity = (!SLIP && settings.is_sharp).then(|| Purity::new(settings));
     let Tally {
         sums: [inadmissible, count, total_p, total_mu, mass, warmth],

@@ -165,7 +165,7 @@ impl<'a, const D: usize, const SLIP: bool> Transport<'a, D, SLIP> {
         let supply = self.supply(side);
         let side = side.flattened(supply.is_void());
         let mut upwind = self.reconstruction.state::<S, D, SLIP>(self.carried, side);
-        if self.geometry().has_bodies() && self.model.is_viscous() {
+        if self.geometry().may_meet_bodies(face) && self.model.is_viscous() {
             upwind.v = self.in_wall_layer(side, upwind.v);
         }
         if let Some(outflow) = self.outflow() {

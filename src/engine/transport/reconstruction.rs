@@ -101,13 +101,13 @@ impl<'a> Reconstruction<'a> {
         let mut fallen = (from_below & self.fallen.reaches(Rung::FirstOrder, face.shift(axis, -1)))
             | (!from_below & self.fallen.reaches(Rung::FirstOrder, face));
         let mut mirrors = [Mask::first(face.simd, 0); 2];
-        if self.geometry.has_solids() {
+        if self.geometry.may_meet_solids(face) {
             for (n, (below, above)) in [(0, (-2, 1)), (1, (0, -1))] {
                 mirrors[n] = (from_below & self.geometry.solid(face.shift(axis, below)))
                     | (!from_below & self.geometry.solid(face.shift(axis, above)));
             }
         }
-        if self.geometry.has_bodies() {
+        if self.geometry.may_meet_bodies(face) {
             // A body's surface is no mirror, since it may slant and move.
             fallen = fallen
                 | (from_below & self.geometry.covered(face.shift(axis, -1), axis))

@@ -50,7 +50,7 @@ impl<const D: usize> SlipAdvection<'_, D> {
         ];
         let mut v = [carried.vector(primitive::V, cells[0]), carried.vector(primitive::V, face)];
         let mut c1 = [carried.get(primitive::c1(D), cells[0]), carried.get(primitive::c1(D), face)];
-        if reconstruction.geometry.has_solids() {
+        if reconstruction.geometry.may_meet_solids(face) {
             for (own, other) in [(0, 1), (1, 0)] {
                 let is_solid = reconstruction.geometry.solid(cells[own]);
                 w[own] = w[other].mirrored(axis).or(is_solid, w[own]);
@@ -105,7 +105,7 @@ impl<const D: usize> SlipAdvection<'_, D> {
         let mut rate = Vector::zero(at.simd);
         for axis in 0..D {
             let (mut low, mut high) = faces.around(line, at, axis);
-            if !at.is_plain && self.reconstruction.geometry.has_bodies() {
+            if self.reconstruction.geometry.may_meet_bodies(at) {
                 (low, high) =
                     (self.unless_covered(low, at, at, axis), self.unless_covered(high, at, at.shift(axis, 1), axis));
             }

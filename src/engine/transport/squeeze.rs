@@ -24,10 +24,13 @@ pub struct Squeezed<S: Simd> {
 }
 
 impl Squeeze<'_> {
-    /// None for a kernel that knows that the geometry is plain.
+    /// None where the kernel knows that no wall is near.
     #[inline(always)]
     pub fn of<S: Simd>(squeeze: &Option<Self>, at: At<S>) -> Option<Squeezed<S>> {
-        let (Some(Self { start, end, earlier: (earlier, times) }), false) = (squeeze, at.is_plain) else { return None };
+        let (Some(Self { start, end, earlier: (earlier, times) }), false) = (squeeze, at.is_plain || at.is_clear)
+        else {
+            return None;
+        };
         let (start, end) = (start.get(at), end.get(at));
         Some(Squeezed { ratio: start / end, yielded: ((end - start) - *times * (earlier.get(at) - start)) / end })
     }

@@ -235,6 +235,7 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
     } = attempt;
     let (RsImex { flow, implicit, sheared, scratch }, geometry) =
         (work, forcing.geometry_at(setup, Moment::Start, call.share()));
+    let sweeper = sweeper.within(geometry);
     (to.has_stepped, to.solved_levels) = (true, Some(survey.levels));
     implicit.helmholtz.find_pockets(geometry);
     forcing.bodies.clear_end_loads(&mut to.ledger.bodies);

@@ -85,7 +85,7 @@ pub(super) fn assemble<S: Simd, const D: usize, const SLIP: bool>(
             }
             masses.set(mass::C, at, fluid.select(c, at.splat(solid_mass)) * volume);
             rhs.set(PRESSURE, at, (f * volume).only(fluid));
-            if let Some(guess) = guess.as_mut().filter(|_| geometry.has_solids()) {
+            if let Some(guess) = guess.as_mut().filter(|_| geometry.may_meet_solids(at)) {
                 guess.set(PRESSURE, at, guess.get(PRESSURE, at).only(fluid));
             }
         },

@@ -184,7 +184,7 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
     fn cross_faces<S: Simd>(&self, row: Row<S>, line: &mut Line) {
         self.transport.find_fluxes(row, line, Slots::<S, D, SLIP>::FLUXES);
         let (actions, line) = (Slots::<S, D, SLIP>::ACTIONS, line.reborrow());
-        if self.stiff.acceleration.geometry.is_plain(row.at(0).index) {
+        if self.stiff.acceleration.geometry.irregular(row).is_empty() {
             actions.fill(
                 row,
                 line,

@@ -119,7 +119,7 @@ impl<'a, const D: usize> Cells<'a, D> {
             (above.viscosity, above.conductivity) = (above.viscosity * upper, above.conductivity * upper);
         }
         let solid = [self.geometry.solid(face.shift(axis, -1)), self.geometry.solid(face)];
-        if self.geometry.has_solids() && (solid[0] | solid[1]).any() {
+        if self.geometry.may_meet_solids(face) && (solid[0] | solid[1]).any() {
             return (
                 self.or_image(below, solid[0], above, (face, axis)),
                 self.or_image(above, solid[1], below, (face, axis)),

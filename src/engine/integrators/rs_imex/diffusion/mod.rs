@@ -136,7 +136,8 @@ impl Diffusion {
     ) -> Result<(), Failure> {
         if stage.past == 0.0 {
             self.is_stiff = false;
-            self.is_stiff = self.load(stage, reference) > EXPLICIT_SHARE;
+            let rate = self.load(stage, reference);
+            self.is_stiff = self.rate_with_walls(stage, reference, rate) * stage.dt > EXPLICIT_SHARE;
         }
         if stage.past > 0.0 || self.is_stiff {
             self.load(stage, reference);
@@ -174,7 +175,7 @@ impl Diffusion {
     }
 
     /// Fills `cells` from the transported state. Returns the largest share of a cell's momentum or heat that
-    /// it would exchange in an explicit step.
+    /// it exchanges with its neighbours per time.
     fn load<S: Simd>(&mut self, stage: &Stage<S>, reference: &Reference) -> f64 {
         let (Stage { setup, geometry, cut, .. }, carried) = (*stage, stage.carried.view());
         let (dims, [one, two]) = (setup.grid.shape.dims, &setup.model.phases);
@@ -210,21 +211,27 @@ impl Diffusion {
         );
         self.edges.find(stage.on_sides(reference).interior, share, &self.cells);
         self.edges.fill_cells(setup, &mut self.cells);
+        rate
+    }
+
+    /// That `rate`, or the higher one of a cell that is also tied to a body.
+    fn rate_with_walls<S: Simd>(&self, stage: &Stage<S>, reference: &Reference, rate: f64) -> f64 {
+        let (geometry, dims) = (stage.geometry, stage.setup.grid.shape.dims);
         if !geometry.has_bodies() {
-            return rate * stage.dt;
+            return rate;
         }
         let surfaces = self.surfaces(stage);
         let of_walls = surfaces.walls.iter().map(|wall| {
-            let (at, rho) = (geometry.at(wall.cell), reference.cells.at(reference::RHO, wall.cell));
+            let (rho, volume) = (reference.cells.at(reference::RHO, wall.cell), geometry.cell_volume(wall.cell));
+            let exchange = exchange_rate(&geometry, geometry.at(wall.cell)).first();
             let of = |component: usize, coefficient: f64, inertia: f64| {
-                let loss = 0.5 * surfaces.tie(wall, component) / geometry.cell_volume(wall.cell);
-                (coefficient * exchange_rate(&geometry, at).first() + loss) / inertia
+                (coefficient * exchange + 0.5 * surfaces.tie(wall, component) / volume) / inertia
             };
             let [viscosity, conductivity] = [cell::VISCOSITY, cell::CONDUCTIVITY].map(|n| self.cells.at(n, wall.cell));
             let of_heat = of(cell::T, conductivity, reference.matter.at(matter::CAPACITY, wall.cell));
             (0..dims).map(|axis| of(cell::V + axis, fluxes::NORMAL * viscosity, rho)).fold(of_heat, f64::max)
         });
-        setup.grid.peak(of_walls.fold(rate, f64::max)) * stage.dt
+        stage.setup.grid.peak(of_walls.fold(rate, f64::max))
     }
 
     fn surfaces<'a, S: Simd>(&'a self, stage: &Stage<'a, S>) -> Surfaces<'a> {
@@ -315,7 +322,7 @@ impl Diffusion {
 #[inline(always)]
 fn exchange_rate<S: Simd>(geometry: &Geometry, at: At<S>) -> Pack<S> {
     let (grid, mut rate) = (geometry.grid, at.zero());
-    if geometry.is_plain(at.index) {
+    if geometry.is_plain(at) {
         return at
             .splat(grid.inverse_spacing[..grid.shape.dims].iter().map(|per_length| 2.0 * per_length.powi(2)).sum());
     }
