@@ -195,7 +195,7 @@ impl Body {
         let spin = self.rotation.curve(0, length).during(shares);
         let mut pace = self.translation.curve(0, length).during(shares).plus(spin.map(|spin| spin.cross(wall.arm)));
         match &self.outline {
-            Outline::Surface(_) => {
+            Outline::Surface(_) if !self.vertices.is_idle() => {
                 for (vertex, weight) in wall.spot.each() {
                     let own = self.vertices.curve(vertex, length).during(shares);
                     pace = pace.plus(own.map(|velocity| self.pose.rotation * velocity * weight));
@@ -205,7 +205,7 @@ impl Body {
                 let foot = self.in_frame(wall.arm + wall.foot());
                 pace.mean += wall.normal * (self.sign() * (now.distance(foot) - next.distance(foot)) / length);
             }
-            Outline::Distance { next: None, .. } => {}
+            _ => {}
         }
         (wall.velocity, wall.spin) = (pace, spin);
     }

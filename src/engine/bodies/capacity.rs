@@ -30,45 +30,26 @@ const OFFER: usize = 1;
 const ABILITY: usize = 2;
 const LEGACY: usize = 3;
 
-/// The faces that volume is traded through.
-#[derive(Clone, Copy)]
-struct Links<'a> {
-    dims: usize,
-    cells: &'a Field,
-    apertures: &'a Field,
-    earlier: &'a Field,
+/// The volume that goes from a wall's cell to each neighbour.
+#[inline(always)]
+fn trades(dims: usize, offers: &Field, wall: &Wall) -> impl Iterator<Item = ([isize; 3], f64)> {
+    let (weight, offer) = (offers.at(WEIGHT, wall.cell), offers.at(OFFER, wall.cell));
+    wall.around(dims).map(move |(Side { axis, end }, _, other)| {
+        (other, wall.links[axis][end] * (offer * offers.at(WEIGHT, other) - offers.at(OFFER, other) * weight))
+    })
 }
 
-impl Links<'_> {
-    /// Each neighbour, and how open the face to it is. A cell that has just closed drains through its former faces.
-    fn of(self, wall: &Wall) -> impl Iterator<Item = ([isize; 3], f64)> {
-        let own = self.cells.at(cell::OPEN, wall.cell);
-        wall.around(self.dims).map(move |(side, face, other)| {
-            let are_open = own > 0.0 && self.cells.at(cell::OPEN, other) > 0.0;
-            (other, if are_open { self.apertures } else { self.earlier }.at(side.axis, face))
-        })
-    }
-
-    /// The volume that goes to each neighbour.
-    fn trades(self, offers: &Field, wall: &Wall) -> impl Iterator<Item = ([isize; 3], f64)> {
-        let [weight, offer] = [WEIGHT, OFFER].map(|component| offers.at(component, wall.cell));
-        self.of(wall).map(move |(other, link)| {
-            (other, link * (offer * offers.at(WEIGHT, other) - offers.at(OFFER, other) * weight))
-        })
-    }
-
-    fn neighbourhood(self, offers: &Field, wall: &Wall) -> f64 {
-        self.of(wall).map(|(other, link)| link * offers.at(WEIGHT, other)).sum()
-    }
-
-    /// Lets each cell share its `excess` capacity with its neighbours, by their weights.
-    fn offer(self, grid: &Grid, walls: &[Wall], offers: &mut Field, excess: impl Fn(&Wall) -> f64) {
-        for wall in walls {
-            let weights = offers.at(WEIGHT, wall.cell) + self.neighbourhood(offers, wall);
-            *offers.at_mut(OFFER, wall.cell) = if weights > 0.0 { excess(wall) * wall.volume / weights } else { 0.0 };
+/// Lets each cell share its `excess` capacity with its neighbours, by their weights.
+fn offer(grid: &Grid, walls: &[Wall], offers: &mut Field, excess: impl Fn(&Wall) -> f64) {
+    for wall in walls {
+        let mut weights = 0.0;
+        for (Side { axis, end }, _, other) in wall.around(grid.shape.dims) {
+            weights += wall.links[axis][end] * offers.at(WEIGHT, other);
         }
-        grid.halo.wrap(offers, 1);
+        weights += offers.at(WEIGHT, wall.cell);
+        *offers.at_mut(OFFER, wall.cell) = if weights > 0.0 { excess(wall) * wall.volume / weights } else { 0.0 };
     }
+    grid.halo.wrap(offers, 1);
 }
 
 impl Cutter {
@@ -142,6 +123,11 @@ impl Cutter {
         for wall in &mut cuts.walls {
             wall.close(geometry);
             let (open, growth) = (self.cells.at(cell::OPEN, wall.cell), dt * wall.growth(0.5));
+            for (Side { axis, end }, face, other) in wall.around(dims) {
+                // A cell that has just closed drains through its former faces.
+                let are_open = open > 0.0 && self.cells.at(cell::OPEN, other) > 0.0;
+                wall.links[axis][end] = if are_open { &cuts.openings.apertures } else { &self.earlier }.at(axis, face);
+            }
             if open > 0.0 {
                 let apertures = wall.around(dims).map(|(side, face, _)| cuts.openings.apertures.at(side.axis, face));
                 let floor = FLOOR * apertures.fold(0.0, f64::max) + (-growth).max(0.0);
@@ -153,14 +139,9 @@ impl Cutter {
         }
         grid.halo.wrap(&mut self.offers, 1);
         for _ in 0..BORROWING_ROUNDS {
-            let links = Links { dims, cells: &self.cells, apertures: &cuts.openings.apertures, earlier: &self.earlier };
-            links.offer(grid, &cuts.walls, &mut self.offers, |wall| {
-                self.cells.at(cell::TARGET, wall.cell) - wall.wanted
-            });
+            offer(grid, &cuts.walls, &mut self.offers, |wall| self.cells.at(cell::TARGET, wall.cell) - wall.wanted);
             for wall in &cuts.walls {
-                let links =
-                    Links { dims, cells: &self.cells, apertures: &cuts.openings.apertures, earlier: &self.earlier };
-                let given: f64 = links.trades(&self.offers, wall).map(|(_, volume)| volume).sum();
+                let given: f64 = trades(dims, &self.offers, wall).map(|(_, volume)| volume).sum();
                 *self.cells.at_mut(cell::TARGET, wall.cell) -= given / wall.volume;
             }
         }
@@ -173,17 +154,18 @@ impl Cutter {
 
     /// Moves volume towards the targets, and with it the state and the first guesses of the solves.
     fn trade(&mut self, grid: &Grid, cuts: &mut Cuts, relays: bool, [state, spare]: [&mut State; 2]) {
-        let (Cuts { openings: Openings { apertures, held, .. }, walls, .. }, offers) = (cuts, &mut self.offers);
-        let links = Links { dims: grid.shape.dims, cells: &self.cells, apertures, earlier: &self.earlier };
-        let target = |wall: &Wall| self.cells.at(cell::TARGET, wall.cell);
+        let (Cuts { openings: Openings { held, .. }, walls, .. }, offers) = (cuts, &mut self.offers);
+        let (dims, target) = (grid.shape.dims, |wall: &Wall| self.cells.at(cell::TARGET, wall.cell));
         for wall in walls.iter().filter(|wall| self.cells.at(cell::OPEN, wall.cell) == 0.0) {
-            let has_outlet = links.of(wall).any(|(other, link)| link * self.cells.at(cell::OPEN, other) > 0.0);
+            let has_outlet = wall
+                .around(dims)
+                .any(|(side, _, other)| wall.links[side.axis][side.end] * self.cells.at(cell::OPEN, other) > 0.0);
             *offers.at_mut(WEIGHT, wall.cell) = if relays && has_outlet { RELAYED * wall.volume } else { 0.0 };
         }
         grid.halo.wrap(offers, 1);
-        links.offer(grid, walls, offers, |wall| held.at(0, wall.cell) - target(wall));
+        offer(grid, walls, offers, |wall| held.at(0, wall.cell) - target(wall));
         for wall in walls.iter_mut() {
-            let asked: f64 = links.trades(offers, wall).map(|(_, volume)| volume.max(0.0)).sum();
+            let asked: f64 = trades(dims, offers, wall).map(|(_, volume)| volume.max(0.0)).sum();
             let spared = (held.at(0, wall.cell) - 0.5 * target(wall).min(held.at(0, wall.cell))) * wall.volume;
             *offers.at_mut(ABILITY, wall.cell) = if asked > spared { spared / asked } else { 1.0 };
             if self.cells.at(cell::OPEN, wall.cell) == 0.0 && held.at(0, wall.cell) > 0.0 {
@@ -196,20 +178,17 @@ impl Cutter {
         let (mut old, mut new) = (state.of_cells_mut(), spare.of_cells_mut());
         old.iter_mut().for_each(|field| grid.halo.wrap(field, 1));
         for wall in walls.iter() {
-            let (mut trades, own) = ([([0; 3], 0.0); 6], wall.cell);
-            for (trade, (other, volume)) in trades.iter_mut().zip(links.trades(offers, wall)) {
-                *trade = (other, volume * offers.at(ABILITY, if volume > 0.0 { own } else { other }) / wall.volume);
+            let (own, mut gains, mut count, mut given) = (wall.cell, [([0; 3], 0.0); 6], 0, 0.0);
+            for (other, volume) in trades(dims, offers, wall) {
+                let giver = if volume > 0.0 { own } else { other };
+                let share = volume * offers.at(ABILITY, giver) / wall.volume;
+                *self.leaps.at_mut(0, own) -= share * offers.at(LEGACY, giver);
+                (gains[count], count, given) = ((other, -share), count + usize::from(share < 0.0), given + share);
             }
-            for &(other, share) in &trades {
-                *self.leaps.at_mut(0, own) -= share * offers.at(LEGACY, if share > 0.0 { own } else { other });
-            }
-            let capacity = held.at(0, own) - trades.iter().map(|trade| trade.1).sum::<f64>();
+            let capacity = held.at(0, own) - given;
             let is_reached = (capacity - target(wall)).abs() < ROUND_OFF * held.at(0, own);
             *held.at_mut(0, own) = if is_reached { target(wall) } else { capacity.max(0.0) };
-            let (mut gains, mut count) = ([([0; 3], 0.0); 6], 0);
-            for &(other, share) in trades.iter().filter(|trade| trade.1 < 0.0) {
-                (gains[count], count) = ((other, -share / capacity.max(-share)), count + 1);
-            }
+            gains[..count].iter_mut().for_each(|(_, share)| *share /= capacity.max(*share));
             for (old, new) in old.iter().zip(&mut new) {
                 for component in 0..old.components() {
                     let value = old.at(component, own);
@@ -311,8 +290,8 @@ impl Cutter {
             }
             let is_whole = wall.around(dims).all(|(side, face, _)| cuts.openings.apertures.at(side.axis, face) == 1.0);
             let capacity = cuts.openings.capacities[Moment::Start as usize].at(0, wall.cell);
-            let is_plain = is_whole && capacity == 1.0 && wall.shifts == [[0.0; 2]; 3] && wall.leap == 0.0;
-            !(geometry.is_solid(wall.cell) || is_plain)
+            wall.is_aloof = is_whole && wall.shifts == [[0.0; 2]; 3];
+            !(geometry.is_solid(wall.cell) || wall.is_aloof && capacity == 1.0 && wall.leap == 0.0)
         });
     }
 }

@@ -206,16 +206,24 @@ impl Mesh {
         let squares = [self.boxes[2 * node].squared_distance(point), self.boxes[2 * node + 1].squared_distance(point)];
         let (halves, nearer) = (halves(node, &range), usize::from(squares[0] > squares[1]));
         for half in [nearer, 1 - nearer] {
-            if (1.0 - 1e-9) * squares[half] <= (best.distance + self.thickest_pad).powi(2) {
+            if self.may_beat(squares[half], best) {
                 self.search(halves[half].clone(), point, sign, best);
             }
         }
     }
 
+    fn may_beat(&self, squared_distance: f64, best: &Best) -> bool {
+        (1.0 - 1e-9) * squared_distance <= (best.distance + self.thickest_pad).powi(2)
+    }
+
     /// Of equals the first facet wins, so the order of the trials has no say in the result.
+    #[inline(always)]
     fn try_facet(&self, facet: usize, point: DVec3, sign: f64, best: &mut Best) {
-        let (distance, weights) = nearest_on(self.corners(facet), point);
-        let distance = distance - sign * self.pads[facet];
+        let (squared, weights) = nearest_on(self.corners(facet), point);
+        if !self.may_beat(squared, best) {
+            return;
+        }
+        let distance = squared.sqrt() - sign * self.pads[facet];
         if (distance, facet) < (best.distance, best.facet) {
             *best = Best { distance, facet, weights };
         }
@@ -244,24 +252,39 @@ impl Mesh {
     }
 }
 
-/// The distance to a facet, and the weights of its corners at the nearest point.
-fn nearest_on(corners: [DVec3; 3], point: DVec3) -> (f64, [f64; 3]) {
-    let [a, b, c] = [corners[0] - point, corners[1] - point, corners[2] - point];
-    if b != c {
-        let normal = (b - a).cross(c - a);
-        let weights = [b.cross(c), c.cross(a), a.cross(b)].map(|area| area.dot(normal));
-        if weights.iter().all(|&weight| weight > 0.0) {
-            return (a.dot(normal).abs() / normal.length(), weights.map(|weight| weight / weights.iter().sum::<f64>()));
-        }
+/// The squared distance to a facet, and the weights of its corners at the nearest point.
+#[inline(always)]
+fn nearest_on([a, b, c]: [DVec3; 3], point: DVec3) -> (f64, [f64; 3]) {
+    let (a, b, c) = (a - point, b - point, c - point);
+    let (squared, share) = nearest_between(a, b);
+    let mut best = (squared, [1.0 - share, share, 0.0]);
+    if b == c {
+        return best;
     }
-    let mut best = (f64::INFINITY, [0.0; 3]);
-    for (n, (from, to)) in [(a, b), (b, c), (c, a)].into_iter().enumerate().take(if b == c { 1 } else { 3 }) {
-        let share = (-from.dot(to - from) / from.distance_squared(to).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
-        let squared = from.lerp(to, share).length_squared();
+    let normal = (b - a).cross(c - a);
+    let weights = DVec3::new(b.cross(c).dot(normal), c.cross(a).dot(normal), a.cross(b).dot(normal));
+    if weights.min_element() > 0.0 {
+        return (a.dot(normal).powi(2) / normal.length_squared(), (weights / weights.element_sum()).to_array());
+    }
+    for (n, (from, to)) in [(1, (b, c)), (2, (c, a))] {
+        let (squared, share) = nearest_between(from, to);
         if squared < best.0 {
             best = (squared, [0.0; 3]);
             (best.1[n], best.1[(n + 1) % 3]) = (1.0 - share, share);
         }
     }
-    (best.0.sqrt(), best.1)
+    best
+}
+
+/// The squared distance of a segment from the origin, and how far along it that is.
+#[inline(always)]
+fn nearest_between(from: DVec3, to: DVec3) -> (f64, f64) {
+    let (along, squared_length) = (-from.dot(to - from), from.distance_squared(to));
+    if along <= 0.0 {
+        (from.length_squared(), 0.0)
+    } else if along >= squared_length {
+        (to.length_squared(), 1.0)
+    } else {
+        (from.lerp(to, along / squared_length).length_squared(), along / squared_length)
+    }
 }

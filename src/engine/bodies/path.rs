@@ -28,7 +28,7 @@ impl Curve {
 
     /// The velocity between two shares of the call.
     pub fn during(&self, [from, to]: [f64; 2]) -> Pace {
-        let [first, middle, last] = [from, 0.5 * (from + to), to].map(|share| self.velocity(share));
+        let (first, middle, last) = (self.velocity(from), self.velocity(0.5 * (from + to)), self.velocity(to));
         Pace { mean: middle + (first + last - 2.0 * middle) / 6.0, gain: last - first }
     }
 
@@ -116,8 +116,15 @@ impl Path {
         axis * (2.0 * sine.atan2(both.w.abs()))
     }
 
+    /// Whether the next call leaves all points where they are, for want of anything to move them.
+    pub fn is_idle(&self) -> bool {
+        self.end_places.is_none() && self.end_velocities.is_none() && !self.coasts
+    }
+
     pub fn top_speed(&self, length: f64) -> f64 {
-        (0..self.places.len()).map(|n| self.curve(n, length).top_speed()).fold(0.0, f64::max)
+        (0..if self.is_idle() { 0 } else { self.places.len() })
+            .map(|n| self.curve(n, length).top_speed())
+            .fold(0.0, f64::max)
     }
 
     pub fn present_speed(&self) -> f64 {

@@ -34,6 +34,8 @@ pub struct Wall {
     pub skews: DVec3,
     /// For each face: whether it leads to another wall's cell, and is cut or has a shift.
     pub is_uneven: [[bool; 2]; 3],
+    /// Whether the cell has only lent volume: its faces are whole, and have no shifts.
+    pub is_aloof: bool,
     /// What the growth of the shells along a radius adds to `area`.
     pub(super) hoop: f64,
     /// The cell's whole volume.
@@ -42,6 +44,8 @@ pub struct Wall {
     pub(super) nearness: f64,
     /// The capacity that it would like.
     pub(super) wanted: f64,
+    /// How open each face is to trade.
+    pub(super) links: [[f64; 2]; 3],
     /// See [`super::leap`].
     pub(super) leap: f64,
 }

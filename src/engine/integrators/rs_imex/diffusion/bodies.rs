@@ -14,7 +14,7 @@ use crate::state::ledger::Ledger;
 
 #[derive(Clone, Copy)]
 pub struct Surfaces<'a> {
-    pub walls: &'a [Wall],
+    walls: &'a [Wall],
     bodies: &'a Bodies,
     geometry: Geometry<'a>,
     cells: &'a Field,
@@ -30,6 +30,11 @@ impl<'a> Surfaces<'a> {
             if is_stiff { (stage.pace, stage.share) } else { (stage.carried_part, stage.carried_share) };
         let walls = stage.forcing.cuts.as_ref().map_or(&[][..], |cuts| &cuts.walls);
         Self { walls, bodies: &stage.forcing.bodies, geometry: stage.geometry, cells, part, share, call: stage.call }
+    }
+
+    /// Those that diffusion must heed.
+    pub fn walls(&self) -> impl Iterator<Item = &'a Wall> + use<'a> {
+        self.walls.iter().filter(|wall| !wall.is_aloof)
     }
 
     pub fn body(&self, wall: &Wall) -> &Body {
@@ -79,7 +84,7 @@ impl<'a> Surfaces<'a> {
 
     /// Adds what the surfaces bring per volume of `target`.
     pub fn add_to(&self, gains: &mut Field, target: Geometry, span: Span) {
-        for wall in self.walls {
+        for wall in self.walls() {
             let ((load, power), weight) = (self.load(wall), -self.time(wall, span) / target.cell_volume(wall.cell));
             let work = load.force.dot(self.velocity(wall.cell));
             let amounts = [(gain::WORK, work), (gain::HEAT, power - work)].into_iter();
@@ -91,7 +96,7 @@ impl<'a> Surfaces<'a> {
 
     pub fn record(&self, span: Span, is_last: bool, ledger: &mut Ledger) {
         let mut keeper = Bookkeeper { bodies: self.bodies, entries: &mut ledger.bodies, call: self.call, is_last };
-        for wall in self.walls {
+        for wall in self.walls() {
             let ((load, power), time) = (self.load(wall), self.time(wall, span));
             keeper.enter(wall, load, time, -time * power);
         }
@@ -99,7 +104,7 @@ impl<'a> Surfaces<'a> {
 
     /// Finds the gradients near the bodies again, from the open faces alone.
     pub fn correct<const D: usize>(&self, cells: Cells<D>, gradients: &mut Field) {
-        for wall in self.walls {
+        for wall in self.walls() {
             let shear = if self.body(wall).sticks { self.lead(wall, wall.cell) / wall.depth } else { DVec3::ZERO };
             let (mut sums, mut weights) = ([DVec3::ZERO; 3], [0.0; 3]);
             for (side, face, _) in wall.around(D) {

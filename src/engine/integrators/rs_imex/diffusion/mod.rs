@@ -221,7 +221,7 @@ impl Diffusion {
             return rate;
         }
         let surfaces = self.surfaces(stage);
-        let of_walls = surfaces.walls.iter().map(|wall| {
+        let of_walls = surfaces.walls().map(|wall| {
             let (rho, volume) = (reference.cells.at(reference::RHO, wall.cell), geometry.cell_volume(wall.cell));
             let exchange = exchange_rate(&geometry, geometry.at(wall.cell)).first();
             let of = |component: usize, coefficient: f64, inertia: f64| {

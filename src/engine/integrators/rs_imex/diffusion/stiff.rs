@@ -167,7 +167,7 @@ impl Diffusion {
             system.tie_pressure(column.first, 2.0 * factors[column.side.axis] * conductance * k * time, 0.0);
         }
         let surfaces = self.surfaces(stage);
-        for wall in surfaces.walls {
+        for wall in surfaces.walls() {
             system.tie_pressure(
                 wall.cell,
                 surfaces.tie(wall, own) * surfaces.time(wall, span) / grid.unit_volume(),

@@ -24,7 +24,7 @@ pub struct Lack {
 /// Lists the lacks. `halves` is work space with a component for each side of a cell.
 pub(super) fn find_lacks(surfaces: Surfaces, geometry: Geometry, halves: &mut Field, lacks: &mut Vec<Lack>) {
     let (grid, slot) = (geometry.grid, |side: Side, end: usize| 2 * side.axis + end);
-    for wall in surfaces.walls {
+    for wall in surfaces.walls() {
         let shear = if surfaces.body(wall).sticks { outward_shear(surfaces, geometry, wall) } else { DVec3::ZERO };
         for (side, face, other) in uneven_faces(geometry, wall) {
             let [of_face, of_cells] = depths(geometry, wall, side, face);
@@ -34,7 +34,7 @@ pub(super) fn find_lacks(surfaces: Surfaces, geometry: Geometry, halves: &mut Fi
         }
     }
     grid.halo.wrap(halves, 1);
-    for wall in surfaces.walls {
+    for wall in surfaces.walls() {
         let is_own = |side: Side| side.end == 0 || wall.cell[side.axis] + 1 == grid.shape.cells[side.axis] as isize;
         for (side, face, other) in uneven_faces(geometry, wall).filter(|(side, ..)| is_own(*side)) {
             let lack = halves.at(slot(side, side.end), wall.cell) + halves.at(slot(side, 1 - side.end), other);
