@@ -12,8 +12,9 @@ use std::mem::swap;
 use std::ops::Range;
 
 /// The damping of each sweep. The last must be 1: that sweep solves the rows with a huge σ exactly,
-/// and lets `restrict` find the residual without multiplying by σ.
-const WEIGHTS: [f32; 3] = [0.56, 1.75, 1.0];
+/// and lets `restrict` find the residual without multiplying by σ. The first is near ½, which wipes out the zigzag
+/// that a coarse correction leaves where cells are long.
+const WEIGHTS: [f32; 3] = [0.535, 1.5, 1.0];
 
 /// In 2D, all sweeps pass over a band of at most this many rows together, each a row behind the one before.
 /// The coefficients then come from memory once. A plane in 3D would not stay in the cache.
