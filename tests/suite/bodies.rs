@@ -105,6 +105,20 @@ fn a_cylinder_that_crosses_still_water_has_bernoullis_pressure() {
 }
 
 #[test]
+fn a_block_that_slides_along_a_closed_tank_does_not_compress_the_water() {
+    for kind in ["wall", "no_slip"] {
+        let mut solver = Case::new(&[32, 32], [AIR, WATER]).bounded("xy", kind).create().unwrap();
+        solver.polygon(&rectangle([0.3, -0.1], [0.5, 0.3]));
+        solver.put(When::Now, &[("velocity", &[0.3, 0.0])]);
+        solver.fill(&[("alpha1", 0.0), ("p", 1e5), ("T", 300.0)]);
+        solver.step(1.0).unwrap();
+        // Only the heat of what eddies have lost raises the pressure.
+        let dynamic = density(WATER, 1e5, 300.0) * 0.3 * 0.3;
+        assert!((mean(&solver.wet("p")) - 1e5).abs() < dynamic, "{}", mean(&solver.wet("p")));
+    }
+}
+
+#[test]
 fn a_cylinder_that_breathes_gives_back_its_volume() {
     let mut solver = Case::new(&[32, 32], [AIR, WATER]).bounded("xy", "wall").create().unwrap();
     solver.polygon(&circle([0.5; 2], 0.2, 100));

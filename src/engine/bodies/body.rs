@@ -162,10 +162,15 @@ impl Body {
     }
 
     pub(super) fn sight(&mut self, grid: &Grid, point: DVec3) -> Sight {
+        self.rough_sight(grid, point, 0.0)
+    }
+
+    /// The surface may be nearer by `slack`.
+    fn rough_sight(&mut self, grid: &Grid, point: DVec3, slack: f64) -> Sight {
         let arm = self.image(grid, point).0 - self.pose.centre;
         let (point, sign) = (self.in_frame(arm), self.sign());
         let (distance, spot) = match &mut self.outline {
-            Outline::Surface(mesh) => mesh.nearest(point, self.holds_fluid),
+            Outline::Surface(mesh) => mesh.nearest(point, self.holds_fluid, slack),
             Outline::Distance { now, next } => {
                 let start = now.distance(point);
                 let (share, end) = (self.pose.share, next.as_ref().map(|(next, _)| next.distance(point)));
@@ -186,8 +191,9 @@ impl Body {
                 radius * next.as_ref().map_or(now.steepest, |(next, _)| next.steepest.max(now.steepest))
             }
         };
-        let distance = self.sight(grid, point).distance;
-        [distance - doubt, distance + doubt]
+        let slack = if matches!(self.outline, Outline::Surface(_)) { 0.25 * radius } else { 0.0 };
+        let distance = self.rough_sight(grid, point, slack).distance;
+        [distance - doubt - slack, distance + doubt + slack]
     }
 
     /// Gives one of its walls the velocity and the spin of a step.

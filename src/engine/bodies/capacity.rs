@@ -52,6 +52,15 @@ fn offer(grid: &Grid, walls: &[Wall], offers: &mut Field, excess: impl Fn(&Wall)
     grid.halo.wrap(offers, 1);
 }
 
+/// Sets a cell of `new` to the same of `old`, of which other cells replace these `parts`.
+#[inline(never)]
+fn mix(old: &Field, cell: [isize; 3], parts: &[([isize; 3], f64)], new: &mut Field) {
+    new.copy_cell(old, cell);
+    for &(other, part) in parts {
+        (0..old.components()).for_each(|n| *new.at_mut(n, cell) += (old.at(n, other) - old.at(n, cell)) * part);
+    }
+}
+
 impl Cutter {
     /// Cuts the grid anew. No fluid moves, so the cells keep their states.
     pub fn cut_afresh(&mut self, grid: &Grid, mask: Option<&Field>, bodies: &mut Bodies, cuts: &mut Cuts) {
@@ -82,9 +91,11 @@ impl Cutter {
     }
 
     /// Readies `cuts` for a step, and moves the fluid of `state` into its new cells. The fields of `spare` are overwritten.
+    /// `is_walled` tells whether a side of the grid is a wall, in line with a cell.
     pub fn advance(
         &mut self,
         (grid, mask): (&Grid, Option<&Field>),
+        is_walled: impl Fn(Side, [isize; 3]) -> bool,
         bodies: &mut Bodies,
         interval: Interval,
         cuts: &mut Cuts,
@@ -98,7 +109,11 @@ impl Cutter {
             self.trade(grid, cuts, round == 0, [state, spare]);
         }
         self.narrow(grid, cuts);
-        self.carry_over((grid, mask), cuts, state);
+        let is_blocked = |side: Side, cell: [isize; 3]| {
+            mask.is_some_and(|mask| mask.at(0, cell) > 0.0)
+                || Geometry::new(grid).mirrored(cell) != cell && is_walled(side, cell)
+        };
+        self.carry_over(grid, is_blocked, cuts, state);
         self.land(grid, cuts, state);
         self.complete(grid, cuts);
         let [start, later @ ..] = &mut cuts.openings.capacities;
@@ -189,18 +204,10 @@ impl Cutter {
             let is_reached = (capacity - target(wall)).abs() < ROUND_OFF * held.at(0, own);
             *held.at_mut(0, own) = if is_reached { target(wall) } else { capacity.max(0.0) };
             gains[..count].iter_mut().for_each(|(_, share)| *share /= capacity.max(*share));
-            for (old, new) in old.iter().zip(&mut new) {
-                for component in 0..old.components() {
-                    let value = old.at(component, own);
-                    let gain = gains[..count].iter().map(|&(other, part)| (old.at(component, other) - value) * part);
-                    *new.at_mut(component, own) = value + gain.sum::<f64>();
-                }
-            }
+            old.iter().zip(&mut new).for_each(|(old, new)| mix(old, own, &gains[..count], new));
         }
         for (old, new) in old.iter_mut().zip(&new) {
-            for wall in walls.iter() {
-                (0..old.components()).for_each(|n| *old.at_mut(n, wall.cell) = new.at(n, wall.cell));
-            }
+            walls.iter().for_each(|wall| old.copy_cell(new, wall.cell));
         }
     }
 
@@ -222,7 +229,8 @@ impl Cutter {
     }
 
     /// Fits the face flow of `state` to the new apertures, and brings the cells to rest that have been emptied.
-    fn carry_over(&self, (grid, mask): (&Grid, Option<&Field>), cuts: &Cuts, state: &mut State) {
+    /// No flow reaches a cell on some side of another that `is_blocked`.
+    fn carry_over(&self, grid: &Grid, is_blocked: impl Fn(Side, [isize; 3]) -> bool, cuts: &Cuts, state: &mut State) {
         let (geometry, dims, has_slip) =
             (Geometry::new(grid), grid.shape.dims, state.flow.components() > grid.shape.dims);
         state.solved.iter_mut().for_each(|field| grid.halo.fill(field, 1, &[]));
@@ -232,14 +240,13 @@ impl Cutter {
         for wall in &cuts.walls {
             let is_own =
                 |side: &Side| side.end == 0 || wall.cell[side.axis] + 1 == grid.shape.cells[side.axis] as isize;
-            for (Side { axis, .. }, face, other) in wall.around(dims).filter(|(side, ..)| is_own(side)) {
+            for (side @ Side { axis, .. }, face, other) in wall.around(dims).filter(|(side, ..)| is_own(side)) {
                 let (old, new) = (self.earlier.at(axis, face), cuts.openings.apertures.at(axis, face));
                 let both = |component: usize| q.at(component + axis, wall.cell) + q.at(component + axis, other);
                 let mean = both(conserved::MOMENTUM) / (density(q, wall.cell) + density(q, other));
                 let fresh = mean * geometry.shell(geometry.at(face), axis).first();
                 let whole = if old > 0.0 { flow.at(flow::U + axis, face) / old } else { fresh };
-                let is_masked = |cell| mask.is_some_and(|mask| mask.at(0, cell) > 0.0);
-                *flow.at_mut(flow::U + axis, face) = if is_masked(other) { 0.0 } else { whole * new };
+                *flow.at_mut(flow::U + axis, face) = if is_blocked(side, other) { 0.0 } else { whole * new };
                 if has_slip && old > 0.0 {
                     *flow.at_mut(flow::j(dims) + axis, face) *= new / old;
                 } else if has_slip {

@@ -8,7 +8,7 @@ use glam::DVec3;
 use std::ops::Range;
 
 /// A cell lends volume up to this many of its own lengths from a body.
-const LENDING_REACH: f64 = 2.5;
+const LENDING_REACH: f64 = 2.0;
 /// A corner nearer to the surface than this share of a cell lies on it.
 const TOUCHING: f64 = 1e-6;
 
@@ -74,7 +74,7 @@ impl Cutter {
     }
 
     /// Sets the apertures for the end of `interval`, and lists the cells that are near a body.
-    /// If it `lists_odd`, so are those that hold another volume than is open of them, or have a leap.
+    /// If it `lists_odd`, so are those that [`Survey::list_odd`] finds.
     pub(super) fn cut(
         &mut self,
         (grid, mask): (&Grid, Option<&Field>),
@@ -99,24 +99,14 @@ impl Cutter {
                 grid.halo.sides[axis].map(|side| isize::from(axis < shape.dims && side.has_cells_beyond()));
             -low..shape.cells[axis] as isize + high
         }));
-        for row @ (j, k) in shape.interior().rows() {
+        for row in shape.interior().rows() {
             let length = shape.cells[0];
             if let Some(mask) = mask {
                 let open = survey.cutter.cells.line_mut(cell::OPEN, row, length);
                 open.iter_mut().zip(mask.line(0, row, length)).for_each(|(open, solid)| *open *= 1.0 - solid);
             }
-            let is_even =
-                survey.cutter.cells.line(cell::OPEN, row, length) == survey.cuts.openings.held.line(0, row, length);
-            if !lists_odd || is_even && survey.cutter.leaps.line(0, row, length).iter().all(|&leap| leap == 0.0) {
-                continue;
-            }
-            for i in 0..length {
-                let [open, listed] = [cell::OPEN, cell::LISTED].map(|n| survey.cutter.cells.value(n, [i, j, k]));
-                let [held, leap] =
-                    [&survey.cuts.openings.held, &survey.cutter.leaps].map(|own| own.value(0, [i, j, k]));
-                if listed == 0.0 && (open != held || leap != 0.0) {
-                    survey.examine([i, j, k].map(|n| n as isize), true);
-                }
+            if lists_odd {
+                survey.list_odd(row);
             }
         }
         cuts.walls.sort_unstable_by_key(|wall| [wall.cell[2], wall.cell[1], wall.cell[0]]);
@@ -181,6 +171,22 @@ impl Survey<'_> {
                 let mut block = block.clone();
                 block[longest] = half;
                 self.divide(block);
+            }
+        }
+    }
+
+    /// Lists the cells of a row that hold another volume than is open of them, or have a leap.
+    fn list_odd(&mut self, row @ (j, k): (usize, usize)) {
+        let length = self.grid.shape.cells[0];
+        let odd = |this: &Self, cells: Range<usize>| {
+            let (Cutter { cells: own, leaps, .. }, held) = (&*this.cutter, &this.cuts.openings.held);
+            let [open, listed, held, leaps] = [(own, cell::OPEN), (own, cell::LISTED), (held, 0), (leaps, 0)]
+                .map(|(field, component)| &field.line(component, row, length)[cells.clone()]);
+            (0..open.len()).fold(false, |any, i| any | (listed[i] == 0.0) & ((open[i] != held[i]) | (leaps[i] != 0.0)))
+        };
+        for i in 0..if odd(self, 0..length) { length } else { 0 } {
+            if odd(self, i..i + 1) {
+                self.examine([i, j, k].map(|n| n as isize), true);
             }
         }
     }

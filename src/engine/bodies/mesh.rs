@@ -56,6 +56,8 @@ struct Best {
     distance: f64,
     facet: usize,
     weights: [f64; 3],
+    /// The search passes over facets that are nearer by less.
+    slack: f64,
 }
 
 /// The two ends of an edge with an odd number of facets, or in 2D such a vertex twice. Equal vertices count as one.
@@ -175,25 +177,29 @@ impl Mesh {
         is_inside
     }
 
-    /// The distance, which is negative in the solid, and the nearest spot.
-    pub fn nearest(&mut self, point: DVec3, holds_fluid: bool) -> (f64, Spot) {
+    /// The distance, which is negative in the solid, and the nearest spot. Another may be nearer by `slack`.
+    pub fn nearest(&mut self, point: DVec3, holds_fluid: bool, slack: f64) -> (f64, Spot) {
         let sign = |is_enclosed: bool| if is_enclosed == holds_fluid { 1.0 } else { -1.0 };
         let Sounding { point: latest, mut is_enclosed, room, facet } = self.latest;
-        let mut best = self.best(point, sign(is_enclosed), facet);
+        let mut best = self.best(point, sign(is_enclosed), facet, slack);
         // Two points lie on one side if the empty balls around them overlap.
-        let are_apart = room + (best.distance - self.thickest_pad) < (1.0 + 1e-6) * latest.distance(point);
+        let are_apart = room + self.room(&best) < (1.0 + 1e-6) * latest.distance(point);
         if are_apart && self.encloses(point) != is_enclosed {
             is_enclosed = !is_enclosed;
             if self.thickest_pad > 0.0 {
-                best = self.best(point, sign(is_enclosed), best.facet);
+                best = self.best(point, sign(is_enclosed), best.facet, slack);
             }
         }
-        self.latest = Sounding { point, is_enclosed, room: best.distance - self.thickest_pad, facet: best.facet };
+        self.latest = Sounding { point, is_enclosed, room: self.room(&best), facet: best.facet };
         (sign(is_enclosed) * best.distance, Spot { vertices: self.facets[best.facet], weights: best.weights })
     }
 
-    fn best(&self, point: DVec3, sign: f64, guess: usize) -> Best {
-        let mut best = Best { distance: f64::INFINITY, facet: 0, weights: [0.0; 3] };
+    fn room(&self, best: &Best) -> f64 {
+        best.distance - best.slack - self.thickest_pad
+    }
+
+    fn best(&self, point: DVec3, sign: f64, guess: usize, slack: f64) -> Best {
+        let mut best = Best { distance: f64::INFINITY, facet: 0, weights: [0.0; 3], slack };
         self.try_facet(guess, point, sign, &mut best);
         self.search(self.root(), point, sign, &mut best);
         best
@@ -213,7 +219,8 @@ impl Mesh {
     }
 
     fn may_beat(&self, squared_distance: f64, best: &Best) -> bool {
-        (1.0 - 1e-9) * squared_distance <= (best.distance + self.thickest_pad).powi(2)
+        let reach = best.distance + self.thickest_pad - best.slack;
+        (1.0 - 1e-9) * squared_distance <= reach * reach.abs()
     }
 
     /// Of equals the first facet wins, so the order of the trials has no say in the result.
@@ -225,7 +232,7 @@ impl Mesh {
         }
         let distance = squared.sqrt() - sign * self.pads[facet];
         if (distance, facet) < (best.distance, best.facet) {
-            *best = Best { distance, facet, weights };
+            *best = Best { distance, facet, weights, ..*best };
         }
     }
 

@@ -4,7 +4,7 @@ use super::{Call, Stepper};
 use crate::bodies::loads::{self, Bookkeeper, Load};
 use crate::bodies::{Bodies, Cuts, Cutter, DVec3, Interval};
 use crate::forcing::Forcing;
-use crate::grid::{Allocator, OutOfMemory};
+use crate::grid::{Allocator, OutOfMemory, Side};
 use crate::integrators::GAMMA;
 use crate::setup::specialised;
 use crate::state::{Failure, primitive};
@@ -113,14 +113,19 @@ impl Stepper {
 
     /// Cuts the grid for a step of `dt`, and pours the present state into its cells.
     pub(super) fn move_bodies(&mut self, call: Call, dt: f64) {
-        let (Forcing { cuts: Some(cuts), bodies, solid, .. }, Some(workshop)) = (&mut self.forcing, &mut self.workshop)
+        let (Forcing { cuts: Some(cuts), bodies, solid, borders, .. }, Some(workshop)) =
+            (&mut self.forcing, &mut self.workshop)
         else {
             return;
         };
         let shares = [call.share(), Call { remaining: call.remaining - dt, ..call }.share()];
         let interval = Interval { length: call.length, shares, dt, first_stage: GAMMA };
         let states = [&mut self.current, &mut self.next];
-        workshop.cutter.advance((&self.setup.grid, solid.as_ref()), bodies, interval, cuts, states);
+        let is_walled = |side: Side, cell| {
+            let face = side.number(self.setup.grid.shape, cell);
+            borders.iter().any(|border| border.side() == side && border.kind(face).is_wall())
+        };
+        workshop.cutter.advance((&self.setup.grid, solid.as_ref()), is_walled, bodies, interval, cuts, states);
         cuts.are_current = bodies.rate_during(&self.setup, call.length) == 0.0;
         let (geometry, q) = (self.forcing.geometry(&self.setup), &self.current.q);
         specialised!(self.setup, primitive::renew_near_bodies(geometry, q, &mut self.primitives));

@@ -125,6 +125,11 @@ impl<T: Precision> Field<T> {
         &mut self.data[self.strides.position(component, i, self.shape.row(j, k))]
     }
 
+    /// Copies all components of one cell from a field of the same shape and components.
+    pub fn copy_cell(&mut self, other: &Self, cell: [isize; 3]) {
+        (0..self.components).for_each(|component| *self.at_mut(component, cell) = other.at(component, cell));
+    }
+
     /// Each row of a component with its ghosts, and the index that it starts at. Rows of ghosts are among them.
     pub fn padded_lines(&self, component: usize) -> impl Iterator<Item = ([isize; 3], &[T])> {
         let [along, rows, planes] = [0, 1, 2].map(|axis| {
