@@ -83,25 +83,8 @@ fn a_swinging_cylinder_has_its_added_mass() {
 
 #[test]
 fn a_cylinder_that_crosses_still_water_has_bernoullis_pressure() {
-    let (radius, head) = (1.0 / 16.0, 0.5 * density(WATER, 1e5, 300.0));
-    let mut solver = Case::new(&[160, 160], [AIR, WATER]).bounded("xy", "wall").create().unwrap();
-    solver.polygon(&circle([0.48, 0.5], radius, 200));
-    solver.put(When::Now, &[("velocity", &[1.0, 0.0])]);
-    solver.fill(&[("alpha1", 0.0), ("p", 1e5), ("T", 300.0)]);
-    advance(&mut solver, 0.02, 40);
-    // A short step after a long one must not see the long one's way.
-    for dt in [6e-4, 1e-4, 7e-4, 3e-4, 3e-4] {
-        solver.step(dt).unwrap();
-        let (centre, p) = (0.48 + solver.time(), solver.field("p"));
-        let errors = solver.centres().into_iter().zip(&p).filter_map(|([x, y, _], own)| {
-            let (nearness, angle) = ((radius / (x - centre).hypot(y - 0.5)).powi(2), (y - 0.5).atan2(x - centre));
-            let exact = nearness * (2.0 * (2.0 * angle).cos() - nearness);
-            (nearness < 0.6).then(|| (own - p[0]) / head - exact)
-        });
-        // On the surface the pressure spans 4.
-        let error = spread(&errors.collect::<Vec<_>>(), 0.0);
-        assert!(error < 0.05 * 4.0, "{error} after a step of {dt}");
-    }
+    let error = pressure_around_a_cruise(20);
+    assert!(error < 0.05, "{error}");
 }
 
 #[test]

@@ -16,6 +16,7 @@ pub fn exact_flows(report: &mut Report) {
         1.8,
     );
     report.near("B1 Ball, axisymmetric | Inertia coefficient", inertia(32, AXISYMMETRIC), 1.5, 1.0);
+    report.below("Moving cylinder | Error of p, over its range", pressure_around_a_cruise(32), 0.05);
     let speeds = ["", SHARP].map(|options| speed_on_a_slope(60, 0.4, options));
     report.below("B1 Slope | Highest speed at rest", largest(speeds), 1e-6);
     report.below("B1 Slope | Change of a stream", largest([0.0, 1.0].map(|alpha| stream_on_a_slope(60, alpha))), 1e-6);

@@ -81,6 +81,7 @@ impl<'a, S: Simd, T: Precision> Row<'a, S, T> {
 impl<S: Simd> Row<'_, S> {
     /// As [`Self::each`], with a second copy of `pass` for the packs where the geometry is plain.
     #[inline(always)]
+    #[allow(clippy::redundant_closure, reason = "a call through a reference would not be inlined")]
     pub fn each_fitted(self, geometry: &Geometry, mut pass: impl FnMut(At<S>)) {
         let (Range { start: mut plain_end, end }, fetched, mut i) = (geometry.irregular(self), self.deal(), 0);
         if end == 0 {
