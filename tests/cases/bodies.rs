@@ -109,16 +109,18 @@ pub fn potential_inertia() -> f64 {
 /// A cylinder of `n` cells across crosses still water. Returns the largest error of p against potential flow, from
 /// 1.3 radii on, over the range of p on its surface.
 pub fn pressure_around_a_cruise(n: usize) -> f64 {
-    let (radius, range) = (1.0 / 16.0, 2.0 * density(WATER, 1e5, 300.0));
+    // So slow that the first steps damp the sound of the start.
+    const SPEED: f64 = 0.1;
+    let (radius, range) = (1.0 / 16.0, 2.0 * density(WATER, 1e5, 300.0) * SPEED * SPEED);
     let mut solver = Case::new(&[8 * n; 2], [AIR, WATER]).bounded("xy", "wall").create().unwrap();
     solver.polygon(&circle([0.48, 0.5], radius, 200));
-    solver.put(When::Now, &[("velocity", &[1.0, 0.0])]);
+    solver.put(When::Now, &[("velocity", &[SPEED, 0.0])]);
     solver.fill(&[("alpha1", 0.0), ("p", 1e5), ("T", 300.0)]);
-    advance(&mut solver, 0.02, 2 * n);
+    solver.step(0.2).unwrap();
     // A short step after a long one must not feel the long one's way.
     largest([0.8, 0.1, 1.0, 0.4, 0.4].map(|share| {
         solver.step(share * solver.stable_dt().unwrap()).unwrap();
-        let (centre, p) = (0.48 + solver.time(), solver.field("p"));
+        let (centre, p) = (0.48 + SPEED * solver.time(), solver.field("p"));
         largest(solver.centres().into_iter().zip(&p).filter_map(|([x, y, _], own)| {
             let (nearness, angle) = ((radius / (x - centre).hypot(y - 0.5)).powi(2), (y - 0.5).atan2(x - centre));
             let exact = 0.25 * nearness * (2.0 * (2.0 * angle).cos() - nearness);

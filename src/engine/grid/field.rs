@@ -31,6 +31,11 @@ impl Strides {
     }
 
     #[inline(always)]
+    fn row_of(&self, j: isize, k: isize) -> isize {
+        self.first_row + j + k * self.rows_per_plane
+    }
+
+    #[inline(always)]
     pub fn position(&self, component: usize, i: isize, row: isize) -> usize {
         (self.origin + row * self.row + component as isize * self.component + i) as usize
     }
@@ -88,7 +93,7 @@ impl<T: Precision> Field<T> {
 
     #[inline]
     fn start(&self, component: usize, j: usize, k: usize) -> usize {
-        self.strides.position(component, 0, self.shape.row(j as isize, k as isize))
+        self.strides.position(component, 0, self.strides.row_of(j as isize, k as isize))
     }
 
     /// The first `length` values of a row.
@@ -117,12 +122,12 @@ impl<T: Precision> Field<T> {
     /// As [`Self::value`], for an index that may lie among the ghosts.
     #[inline]
     pub fn at(&self, component: usize, [i, j, k]: [isize; 3]) -> T {
-        self.data[self.strides.position(component, i, self.shape.row(j, k))]
+        self.data[self.strides.position(component, i, self.strides.row_of(j, k))]
     }
 
     #[inline]
     pub fn at_mut(&mut self, component: usize, [i, j, k]: [isize; 3]) -> &mut T {
-        &mut self.data[self.strides.position(component, i, self.shape.row(j, k))]
+        &mut self.data[self.strides.position(component, i, self.strides.row_of(j, k))]
     }
 
     /// Copies all components of one cell from a field of the same shape and components.
@@ -137,7 +142,7 @@ impl<T: Precision> Field<T> {
             -ghosts..self.shape.cells[axis] as isize + ghosts
         });
         planes.flat_map(move |k| rows.clone().map(move |j| (j, k))).map(move |(j, k)| {
-            let start = self.strides.position(component, along.start, self.shape.row(j, k));
+            let start = self.strides.position(component, along.start, self.strides.row_of(j, k));
             ([along.start, j, k], &self.data[start..][..along.len()])
         })
     }
