@@ -45,7 +45,7 @@ pub struct Cutter {
     /// The distance at the low corner of each cell, or NaN until it is needed.
     corners: Field,
     pub(super) cells: Field,
-    /// See [`super::capacity`].
+    /// See [`super::trade`].
     pub(super) offers: Field,
     /// The apertures before the latest cut.
     pub(super) earlier: Field,

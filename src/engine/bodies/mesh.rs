@@ -295,3 +295,27 @@ fn nearest_between(from: DVec3, to: DVec3) -> (f64, f64) {
         (from.lerp(to, along / squared_length).length_squared(), along / squared_length)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn earlier_searches_do_not_change_a_result() {
+        let spoke = |n: u32| DVec3::new(f64::from(n).cos(), f64::from(n).sin(), 0.0) * [0.3, 1.0][n as usize % 2];
+        let mut mesh =
+            Mesh::new(2, &[0, 1, 2, 3, 4, 5].map(spoke), (0..6).map(|n| [n, (n + 1) % 6, (n + 1) % 6]).collect());
+        for pad in [0.0, 0.05] {
+            mesh.set_pads((0..6).map(|n| pad * f64::from(n % 3)).collect());
+            for n in (0..2000).map(f64::from) {
+                let point = DVec3::new((0.031 * n).sin(), (0.047 * n).cos(), 0.0);
+                let side = if mesh.encloses(point) { -1.0 } else { 1.0 };
+                let each =
+                    (0..6).map(|facet| nearest_on(mesh.corners(facet), point).0.sqrt() - side * mesh.pads[facet]);
+                let expected = side * each.fold(f64::INFINITY, f64::min);
+                mesh.nearest(0.9 * point, false, 0.2);
+                assert_eq!(mesh.nearest(point, false, 0.0).0, expected);
+            }
+        }
+    }
+}
