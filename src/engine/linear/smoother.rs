@@ -12,9 +12,13 @@ use std::mem::swap;
 use std::ops::Range;
 
 /// The damping of each sweep. The last must be 1: that sweep solves the rows with a huge σ exactly,
-/// and lets `restrict` find the residual without multiplying by σ. The first is near ½, which wipes out the zigzag
-/// that a coarse correction leaves where cells are long.
-const WEIGHTS: [f32; 3] = [0.535, 1.5, 1.0];
+/// and lets `restrict` find the residual without multiplying by σ.
+///
+/// A first weight near ½ wipes out the zigzag that a coarse correction leaves where cells are long. In 3D the sweeps
+/// must reach smoother errors, which takes larger weights.
+const fn weights(dims: usize) -> [f32; 3] {
+    if dims < 3 { [0.535, 1.5, 1.0] } else { [0.56, 1.75, 1.0] }
+}
 
 /// In 2D, all sweeps pass over a band of at most this many rows together, each a row behind the one before.
 /// The coefficients then come from memory once. A plane in 3D would not stay in the cache.
@@ -96,7 +100,7 @@ impl Start<'_> {
             Self::Zero => passes!(row, |at| {
                 let solved = divide::<S, B>(jacobi.inverse, at, jacobi.rhs.get_all(0, at));
                 for b in 0..B {
-                    x.set(b, at, solved[b] * WEIGHTS[0]);
+                    x.set(b, at, solved[b] * weights(D)[0]);
                 }
             }),
             Self::Iterate => {}
@@ -142,7 +146,7 @@ impl Level {
 
     fn smooth<S: Simd, const D: usize, const B: usize>(&mut self, sweeper: Sweeper<S>, start: Start) -> f64 {
         let is_from_zero = matches!(start, Start::Zero);
-        let weights = &WEIGHTS[usize::from(is_from_zero)..];
+        let weights = &const { weights(D) }[usize::from(is_from_zero)..];
         let jacobi =
             Jacobi::<D, B> { coupling: self.coupling.view(), inverse: self.inverse.view(), rhs: self.rhs.view() };
         let (sweeper, region, along) = (sweeper.local(), self.shape.interior(), self.halo.sides[0]);
