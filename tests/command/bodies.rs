@@ -82,10 +82,10 @@ fn a_motion_is_the_same_as_a_distance_in_time_and_as_a_translation() {
         desk.run("case.toml", &[]);
         desk.column("out/loads_body1.csv", "force_x")
     });
-    // The added mass in a periodic array, whose discs fill this share.
-    let share = std::f64::consts::PI * 0.04;
-    let expected = -2.0 * 996.556 * share * (1.0 - share) / (1.0 + share);
-    assert!(l1(&forces[0], &forces[1]) < 1e-3 && (forces[0][5] / expected - 1.0).abs() < 0.01, "{forces:?}");
+    // The added mass in a periodic row of discs. The rows' images in the floor and in the outlet cancel.
+    let (pi, area) = (std::f64::consts::PI, std::f64::consts::PI * 0.04);
+    let expected = -2.0 * 996.556 * area * (2.0 / (1.0 + pi * area / 3.0) - 1.0);
+    assert!(l1(&forces[0], &forces[1]) < 1e-3 && (forces[0][5] / expected - 1.0).abs() < 0.005, "{forces:?}");
 }
 
 #[test]
