@@ -14,10 +14,10 @@ use std::ops::Range;
 /// The damping of each sweep. The last must be 1: that sweep solves the rows with a huge σ exactly,
 /// and lets `restrict` find the residual without multiplying by σ.
 ///
-/// A first weight near ½ wipes out the zigzag that a coarse correction leaves where cells are long. In 3D the sweeps
-/// must reach smoother errors, which takes larger weights.
+/// In 2D, a first weight near ½ wipes out the zigzag that a coarse correction leaves where cells are long. In 3D the
+/// sweeps must reach smoother errors, which takes larger weights.
 const fn weights(dims: usize) -> [f32; 3] {
-    if dims < 3 { [0.535, 1.5, 1.0] } else { [0.56, 1.75, 1.0] }
+    if dims == 2 { [0.535, 1.5, 1.0] } else { [0.56, 1.75, 1.0] }
 }
 
 /// In 2D, all sweeps pass over a band of at most this many rows together, each a row behind the one before.
@@ -80,7 +80,8 @@ enum Start<'a> {
     /// From zero, so that the first sweep needs no neighbours.
     Zero,
     Iterate,
-    Corrected(Correction<'a>),
+    /// By value, the compiler would look into it in the other cases too, and valgrind would report that.
+    Corrected(&'a Correction<'a>),
 }
 
 /// The solution of a coarse level, as its fine cells see it.
@@ -141,7 +142,7 @@ impl Level {
         }
         let (region, first) = (coarse.shape.interior(), coarse.first.map(|n| n as isize));
         let correction = Correction { coarse: coarse.x.view(), region, first, merge };
-        self.smooth::<S, D, B>(sweeper, Start::Corrected(correction))
+        self.smooth::<S, D, B>(sweeper, Start::Corrected(&correction))
     }
 
     fn smooth<S: Simd, const D: usize, const B: usize>(&mut self, sweeper: Sweeper<S>, start: Start) -> f64 {
