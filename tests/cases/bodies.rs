@@ -353,20 +353,39 @@ pub fn stir(solver: &mut Solver) {
     }
 }
 
-/// Iterations per solve in a channel: empty, with a cylinder, with two thin plates, and with 48 closed pockets.
-pub fn iterations_with_bodies(n: usize) -> [f64; 4] {
-    let plates = [rectangle([1.03, -1.0], [1.031, 0.8]), [2.3, 0.2, 2.301, 0.2, 2.801, 2.0, 2.8, 2.0]].concat();
-    let centres = (0..48).map(|n| [0.6 + 0.247 * f64::from(n / 4), 0.14 + 0.241 * f64::from(n % 4)]);
-    let rings: Vec<_> =
-        centres.flat_map(|centre| [circle(centre, 0.08, 16), circle(centre, 0.05, 16)].concat()).collect();
-    [(Vec::new(), 1), (circle([1.0, 0.48], 0.15, 64), 64), (plates, 4), (rings, 16)].map(|(vertices, corners)| {
-        let mut solver = coupled::channel(&[4 * n, n], 0.0, 0.01, "");
-        let facets: Vec<_> =
-            (0..vertices.len() as i64 / 2).flat_map(|n| [n, n - n % corners + (n + 1) % corners]).collect();
+/// The polygons of bodies in a channel of 4 by 1. But for the cylinder and the rings, they are far thinner than a cell.
+pub fn obstacles() -> [(&'static str, Vec<Vec<f64>>); 6] {
+    let plate = |[x, y]: [f64; 2], [u, v]: [f64; 2]| vec![x, y, u, v, u - 1e-3, v + 1e-3, x - 1e-3, y + 1e-3];
+    let baffle = |x: f64, n: i32| if n % 2 == 0 { plate([x, -1.0], [x, 0.8]) } else { plate([x, 0.2], [x, 2.0]) };
+    let centres = || (0..48).map(|n| [0.6 + 0.247 * f64::from(n / 4), 0.14 + 0.241 * f64::from(n % 4)]);
+    let cup = |centre| {
+        let [outer, inner] = [0.08, 0.079].map(|radius| circle(centre, radius, 16));
+        outer[4..30].chunks(2).chain(inner[4..30].chunks(2).rev()).flatten().copied().collect()
+    };
+    let spaced = |count: i32, first: f64, step: f64| (0..count).map(move |n| first + step * f64::from(n));
+    [
+        ("A cylinder", vec![circle([1.0, 0.48], 0.15, 64)]),
+        ("30 baffles", spaced(30, 0.403, 0.111).zip(0..).map(|(x, n)| baffle(x, n)).collect()),
+        ("9 plates along the flow", spaced(9, 0.103, 0.1).map(|y| plate([0.3, y], [3.7, y])).collect()),
+        ("15 slanted plates", spaced(15, 0.3, 0.2).map(|x| plate([x, 0.08], [x + 0.5, 0.92])).collect()),
+        ("48 closed rings", centres().flat_map(|centre| [0.08, 0.05].map(|r| circle(centre, r, 16))).collect()),
+        ("48 cups", centres().map(cup).collect()),
+    ]
+}
+
+/// For water, and for a mixture with slip: the iterations per solve as the flow in that channel starts.
+pub fn iterations_around(polygons: &[Vec<f64>], n: usize) -> [f64; 2] {
+    let mut facets = Vec::new();
+    for corners in polygons.iter().map(|polygon| polygon.len() as i64 / 2) {
+        let first = facets.len() as i64 / 2;
+        facets.extend((0..corners).flat_map(|n| [first + n, first + (n + 1) % corners]));
+    }
+    [(0.0, 0.01, ""), (0.5, 0.1, "relaxation.tau_friction = inf")].map(|(alpha, speed, extra)| {
+        let mut solver = coupled::channel(&[4 * n, n], alpha, speed, extra);
         if !facets.is_empty() {
-            solver.set_body_surface(BODY, &vertices, &facets).unwrap();
+            solver.set_body_surface(BODY, &polygons.concat(), &facets).unwrap();
         }
-        solver.step(5.0 * solver.stable_dt().unwrap()).unwrap();
+        solver.step(0.1 / (speed * n as f64)).unwrap();
         solver.iterations_per_solve()
     })
 }

@@ -51,6 +51,25 @@ static void compare_bodies(const rsimex::config &config) {
     assert(std::abs(over_ranks(shared.force("solid")[0], MPI_SUM) / alone.force("solid")[0] - 1) < 1e-6);
 }
 
+// Thin baffles and closed rings that cross the cuts between the boxes. They call for coarse levels that follow the fluid.
+static void compare_maze(const rsimex::config &config, std::size_t axis, std::int64_t least) {
+    rsimex::solver alone(config), shared(config, world(), slabs(alone.grid().cells, axis, least));
+    for (rsimex::solver *solver : {&shared, &alone}) {
+        const doubles x = solver->field("position_x"), y = solver->field("position_y"), width = solver->field("width_x");
+        std::vector<std::int32_t> mask;
+        for (std::size_t n = 0; n < x.size(); n++) {
+            const bool is_baffle = std::fmod(x[n], 0.21) < width[n] && (std::fmod(x[n], 0.42) < 0.21 ? y[n] < 0.8 : y[n] > 0.2);
+            mask.push_back(is_baffle || std::abs(std::hypot(std::fmod(x[n], 0.42) - 0.31, y[n] - 0.5) - 0.08) < 0.6 * width[n]);
+        }
+        solver->set_solid(mask);
+        fill(*solver);
+        solver->step(1.5 * solver->stable_dt());
+    }
+    for (const char *name : {"p", "v_x"}) assert(gap(shared, alone, name) < 1e-6);
+    assert(shared.statistic("linear_iterations") <= 1.25 * alone.statistic("linear_iterations"));
+    assert(shared.statistic("linear_iterations") <= 15 * shared.statistic("linear_solves"));
+}
+
 // A ball of the state `inside` in the state `outside`, each α, p and v_x. Violent flows magnify the solves' errors.
 static void compare_ball(const rsimex::config &config, std::array<double, 3> inside, std::array<double, 3> outside, double time) {
     rsimex::solver shared(config, world()), alone(config);
@@ -145,6 +164,8 @@ int main(int argc, char **argv) {
     compare_bodies(heavy.set("phase1.viscosity", 0.01).set("phase2.viscosity", 0.1));
     compare_bodies(two_gases({25, 24}, "relaxation.tau_friction = 1e-5\nboundary.x_low = 'wall'\nboundary.x_high = 'open'"));
     compare_bodies(two_gases({17, 16, 15}, ""));
+    for (std::size_t axis = 0; axis < 2; axis++) compare_maze(two_gases({163, 150}, axis == 0 ? "" : slip), axis, 31);
+    compare_maze(two_gases({45, 38, 23}, ""), 1, 7);
 
     // Stretched cells, an axis and a duct.
     const auto stretched = [](int cells, const char *axis) {

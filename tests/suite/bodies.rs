@@ -256,6 +256,9 @@ fn slivers_do_not_shorten_the_step() {
 
 #[test]
 fn multigrid_stays_efficient() {
-    let counts = iterations_with_bodies(64);
-    assert!(largest(counts) <= 2.0 * counts[0], "{counts:?}");
+    let plain = iterations_around(&[], 64);
+    for (name, polygons) in obstacles() {
+        let counts = iterations_around(&polygons, 64);
+        assert!((0..2).all(|n| counts[n] <= 2.0 * plain[n]), "{name}: {counts:?}, against {plain:?}");
+    }
 }

@@ -74,7 +74,7 @@ fn a_sunken_body_feels_archimedes_force_and_the_water_stays_at_rest() {
 
 #[test]
 fn multigrid_stays_efficient() {
-    let masks: [fn([f64; 3]) -> bool; 4] = [
+    let masks: [fn([f64; 3]) -> bool; 5] = [
         |_| false,
         cylinder,
         |[x, y, _]| (0.5..3.5).contains(&x) && (20.0 * x).sin() * (20.0 * y).sin() > 0.5,
@@ -84,15 +84,20 @@ fn multigrid_stays_efficient() {
                 || ((x - 2.3).abs() < 0.02 && y > 0.2)
                 || ((x - 3.0).hypot(y - 0.5) - 0.3).abs() < 0.03
         },
+        // Three cells in ten, at random.
+        |[x, y, _]| (0.5..3.5).contains(&x) && fastrand::Rng::with_seed((4096.0 * (128.0 * x + y)) as u64).f64() < 0.3,
     ];
-    let counts = masks.map(|mask| {
-        let mut solver = channel(&[256, 64], 0.0, 0.01, "");
-        solver.mask(mask);
-        solver.step(2.0 * solver.stable_dt().unwrap()).unwrap();
-        solver.iterations_per_solve()
-    });
-    println!("{counts:?}");
-    assert!(counts[1].max(counts[2]) <= counts[0] + 3.0 && counts[3] <= 3.0 * counts[0], "{counts:?}");
+    // At the second speed the Mach number is 1e-8.
+    for speed in [0.01, 1e-5] {
+        let counts = masks.map(|mask| {
+            let mut solver = channel(&[256, 64], 0.0, speed, "");
+            solver.mask(mask);
+            solver.step(2.0 * solver.stable_dt().unwrap()).unwrap();
+            solver.iterations_per_solve()
+        });
+        println!("{counts:?}");
+        assert!(largest(counts[1..4].iter().copied()) <= counts[0] + 3.0 && counts[4] <= 2.0 * counts[0], "{counts:?}");
+    }
 }
 
 #[test]

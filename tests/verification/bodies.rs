@@ -32,9 +32,10 @@ pub fn exact_flows(report: &mut Report) {
     report.below("B4 Slow | Change of mass, and of energy less work", mass.max(energy), 1e-12);
     report.near("B4 Shock | Force, over the exact one", force, 1.0, 0.5);
     report.near("B4 Shock | Its way, over the exact one", way, 1.0, 0.5);
-    let [plain, others @ ..] = iterations_with_bodies(128);
-    for (name, count) in ["A cylinder", "Thin plates", "48 pockets"].into_iter().zip(others) {
-        report.below(&format!("{name} | Iterations, over those without"), count / plain, 2.0);
+    let plain = iterations_around(&[], 128);
+    for (name, polygons) in obstacles() {
+        let ratios = iterations_around(&polygons, 128).into_iter().zip(plain).map(|(count, plain)| count / plain);
+        report.below(&format!("{name} | Iterations, over those without"), largest(ratios), 2.0);
     }
 }
 

@@ -77,7 +77,7 @@ impl ConjugateGradients {
         if progress.size <= target {
             return Ok(0);
         }
-        self.multigrid.prepare::<S, D, B>(sweeper, system, units);
+        self.multigrid.prepare::<S, D, B>(sweeper, gauge.geometry, system, units);
         let mut previous = None;
         for iterations in 1..=MAX_ITERATIONS {
             let alignment = self.multigrid.cycle::<S, D, B>(sweeper);
@@ -185,6 +185,12 @@ impl ConjugateGradients {
                     let stored = times_mass(operator.mass, at, change);
                     for b in 0..B {
                         left[b] -= stored[b];
+                    }
+                }
+                // A solid cell is no unknown. Single precision may not even hold its mass.
+                if plan.gauge.geometry.may_meet_solids(at) {
+                    for b in 0..B {
+                        left[b] = left[b].only(plan.gauge.geometry.fluid(at));
                     }
                 }
                 residual.set_all(0, at, left);

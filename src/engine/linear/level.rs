@@ -25,6 +25,8 @@ pub struct Level {
     pub x: Field<f32>,
     /// The iterate before `x`.
     pub earlier: Field<f32>,
+    /// Only a level that has had graphs below it has this.
+    pub residual: Option<Field<f32>>,
 }
 
 impl Level {
@@ -48,6 +50,7 @@ impl Level {
             rhs: field(unknowns)?,
             x: field(unknowns)?,
             earlier: field(unknowns)?,
+            residual: None,
         })
     }
 

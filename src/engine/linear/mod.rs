@@ -18,6 +18,7 @@ mod conjugate_gradients;
 mod constants;
 mod gather;
 mod gmres;
+mod graph;
 mod level;
 mod line;
 mod merge;

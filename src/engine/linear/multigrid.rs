@@ -5,10 +5,11 @@
 
 use super::coarsest::Coarsest;
 use super::gather::Gather;
+use super::graph::{Graphs, hides_walls};
 use super::level::Level;
 use super::merge::Merge;
 use super::{System, mass};
-use crate::grid::{Allocator, Block, GHOSTS, Grid, Halo, OutOfMemory, Sweeper, Tally};
+use crate::grid::{Allocator, Block, GHOSTS, Geometry, Grid, Halo, OutOfMemory, Sweeper, Tally};
 use crate::simd::Simd;
 
 /// A grid with no more cells than this is solved directly.
@@ -18,9 +19,9 @@ const GATHERED_CELLS: usize = 4096;
 /// Cells merge along an axis if they are at most this much wider than the narrowest. That limit doubles at least.
 const ASPECT_LIMIT: f64 = 1.42;
 /// Where couplings have less than this share of every diagonal, smoothing needs no coarser grid.
-const SMOOTHING_SUFFICES: f64 = 0.75;
+pub const SMOOTHING_SUFFICES: f64 = 0.75;
 /// What the tables of all levels take, per cell along an axis of the whole grid.
-const PAIRING_BYTES: f64 = 48.0;
+const PAIRING_BYTES: f64 = 64.0;
 
 pub struct Multigrid {
     levels: Vec<Level>,
@@ -31,6 +32,9 @@ pub struct Multigrid {
     gather: Option<(usize, Gather)>,
     /// The last level that the current system uses.
     bottom: usize,
+    graphs: Graphs,
+    /// Whether graphs follow that level.
+    has_graphs: bool,
 }
 
 impl Multigrid {
@@ -62,7 +66,8 @@ impl Multigrid {
             levels.push(level(blocks[rank], &halo)?);
             merges.push(merge);
         }
-        Ok(Self { levels, merges, coarsest: Coarsest::new(shape.count() * unknowns), gather, bottom: 0 })
+        let coarsest = Coarsest::new(shape.count() * unknowns);
+        Ok(Self { levels, merges, coarsest, gather, bottom: 0, graphs: Graphs::default(), has_graphs: false })
     }
 
     pub fn finest(&mut self) -> &mut Level {
@@ -73,13 +78,21 @@ impl Multigrid {
     pub fn prepare<S: Simd, const D: usize, const B: usize>(
         &mut self,
         sweeper: Sweeper<S>,
+        geometry: Geometry,
         system: &System,
         units: [f64; B],
     ) {
         self.levels[0].copy_system::<S, D, B>(sweeper, system, units);
         for (n, merge) in self.merges.iter().enumerate() {
             let (fine, coarse) = pair(&mut self.levels, n);
-            if fine.invert_diagonal::<S, D, B>(sweeper) < SMOOTHING_SUFFICES {
+            let is_last = fine.invert_diagonal::<S, D, B>(sweeper) < SMOOTHING_SUFFICES;
+            let (whole, gathered) =
+                (geometry.grid.whole, self.gather.as_ref().and_then(|(level, _)| level.checked_sub(n + 1)));
+            self.has_graphs = !is_last
+                && geometry.has_solids()
+                && hides_walls(fine, merge, whole)
+                && self.graphs.prepare::<B>(fine, &self.merges[n..], gathered, whole.count());
+            if is_last || self.has_graphs {
                 self.bottom = n;
                 return;
             }
@@ -115,6 +128,10 @@ impl Multigrid {
             self.coarsest.solve(bottom, B);
         } else {
             bottom.smooth_first::<S, D, B>(sweeper);
+            if self.has_graphs {
+                bottom.find_residual::<S, D, B>(sweeper);
+                self.graphs.correct::<B>(bottom);
+            }
             product = bottom.smooth_again::<S, D, B>(sweeper);
         }
         for n in (0..self.bottom).rev() {

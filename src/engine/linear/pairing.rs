@@ -8,6 +8,7 @@ use std::ops::Range;
 /// The tables reach this far beyond their cells, for the lanes of the last pack.
 const PADDING: usize = 17;
 
+#[derive(Default)]
 pub struct Pairing {
     /// The first child of each coarse cell of the whole axis, and then the number of fine cells.
     starts: Vec<usize>,
@@ -19,6 +20,9 @@ pub struct Pairing {
     pub ratios: Vec<f32>,
     /// Whether all of those have two children, but perhaps the last.
     pub is_halved: bool,
+    /// `parents` and `ratios` for the whole axis.
+    pub whole_parents: Vec<u32>,
+    pub whole_ratios: Vec<f32>,
 }
 
 impl Pairing {
@@ -29,14 +33,16 @@ impl Pairing {
         let next = |&first: &usize| (first < widths.len()).then(|| first + 1 + usize::from(merges(first)));
         let starts: Vec<_> = std::iter::successors(Some(0), next).collect();
         let coarse: Vec<f64> = starts.windows(2).map(|ends| widths[ends[0]..ends[1]].iter().sum()).collect();
-        let mut pairing =
-            Self { starts, children: Vec::new(), parents: Vec::new(), ratios: Vec::new(), is_halved: false };
+        let mut pairing = Self { starts, ..Self::default() };
         let (cells, starts) = (pairing.coarse(own.clone()), &pairing.starts);
 
         let distance = |widths: &[f64], face: usize| widths[face] + widths[(face + widths.len() - 1) % widths.len()];
         let ratio =
             |cell| if coarse.len() > 1 { distance(widths, starts[cell]) / distance(&coarse, cell) } else { 0.0 };
-        pairing.ratios = cells.clone().map(|cell| ratio(cell) as f32).chain([0.0; PADDING]).collect();
+        pairing.whole_ratios = (0..coarse.len()).map(|cell| ratio(cell) as f32).collect();
+        pairing.ratios = [&pairing.whole_ratios[cells.clone()], &[0.0; PADDING]].concat();
+        let families = (0..).zip(starts.windows(2));
+        pairing.whole_parents = families.flat_map(|(parent, ends)| (ends[0]..ends[1]).map(move |_| parent)).collect();
 
         // The last cells go on as pairs if those before them are, which keeps the last pack regular.
         let last = cells.end - 1;
@@ -45,7 +51,7 @@ impl Pairing {
         pairing.children = (cells.start..cells.end + PADDING).map(|cell| (start(cell) - own.start) as isize).collect();
         let parent = |cell: usize| match cell.checked_sub(starts[last]) {
             Some(beyond) => last + beyond / step,
-            None => starts.partition_point(|&first| first <= cell) - 1,
+            None => pairing.whole_parents[cell] as usize,
         };
         pairing.parents = (own.start..own.end + PADDING).map(|cell| parent(cell) as isize).collect();
         pairing.is_halved = pairing.parents.windows(3).all(|parents| parents[2] == parents[0] + 1);

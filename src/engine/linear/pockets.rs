@@ -1,7 +1,7 @@
 //! Deflation of the fluid that solids enclose.
 //!
-//! Coarse cells reach across thin walls, so multigrid cannot tell the level of a closed pocket from that around it.
-//! Each level is therefore kept out of the iteration, as the common one is, and set from the pocket's own balance.
+//! Near the incompressible limit, single precision cannot resolve the level of a closed pocket. Each level is
+//! therefore kept out of the iteration, as the common one is, and set from the pocket's own balance.
 //! A pocket that lies in several processes is left to the iteration.
 
 use super::{PRESSURE, System, mass};

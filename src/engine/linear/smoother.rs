@@ -227,8 +227,20 @@ impl Level {
         product
     }
 
-    /// Sums the residual after `smooth_first` into the coarse right-hand side. After an undamped
-    /// sweep the residual is the pull of the neighbours' last change.
+    /// Writes the residual after `smooth_first` into its field.
+    pub fn find_residual<S: Simd, const D: usize, const B: usize>(&mut self, sweeper: Sweeper<S>) {
+        self.halo.wrap(&mut self.x, self.depth);
+        let (coupling, new, old) = (self.coupling.view(), self.x.view(), self.earlier.view());
+        let Some(field) = &mut self.residual else { return };
+        sweeper.run(
+            self.shape.interior(),
+            field.rows().only(B),
+            #[inline(always)]
+            move |at: At<S, f32>, field| field.set_all(0, at, residual::<S, D, B>(coupling, new, old, at)),
+        );
+    }
+
+    /// Sums the residual after `smooth_first` into the coarse right-hand side.
     pub fn restrict<S: Simd, const D: usize, const B: usize>(
         &mut self,
         sweeper: Sweeper<S>,
@@ -248,24 +260,32 @@ impl Level {
                     row,
                     None,
                     #[inline(always)]
-                    |child| {
-                        let mut residual = [child.zero(); B];
-                        for b in 0..B {
-                            for axis in 0..D {
-                                let (below, above) = (child.shift(axis, -1), child.shift(axis, 1));
-                                residual[b] += coupling.get(b * D + axis, child)
-                                    * (new.get(b, below) - old.get(b, below))
-                                    + coupling.get(b * D + axis, above) * (new.get(b, above) - old.get(b, above));
-                            }
-                        }
-                        residual
-                    },
+                    |child| residual::<S, D, B>(coupling, new, old, child),
                     #[inline(always)]
                     |at, sums| rhs.set_all(0, at, sums),
                 );
             },
         );
     }
+}
+
+/// After an undamped sweep, the residual is the pull of the neighbours' last change.
+#[inline(always)]
+fn residual<S: Simd, const D: usize, const B: usize>(
+    coupling: View<f32>,
+    new: View<f32>,
+    old: View<f32>,
+    at: At<S, f32>,
+) -> [Pack<S, f32>; B] {
+    let mut residual = [at.zero(); B];
+    for b in 0..B {
+        for axis in 0..D {
+            let (below, above) = (at.shift(axis, -1), at.shift(axis, 1));
+            residual[b] += coupling.get(b * D + axis, at) * (new.get(b, below) - old.get(b, below))
+                + coupling.get(b * D + axis, above) * (new.get(b, above) - old.get(b, above));
+        }
+    }
+    residual
 }
 
 /// Solves each cell's own equations for the right-hand side `source`.

@@ -1,0 +1,217 @@
+//! One level that is a graph, and the work of a cycle on it.
+
+use super::border::Border;
+use super::coarsening::{Edge, Finer, Node};
+use super::{Pair, make_room, refill};
+use crate::grid::OutOfMemory;
+use std::array::from_fn;
+
+/// The least mass, as a share of the couplings. It keeps single-precision noise in the residual from growing along the
+/// level of a closed pocket.
+const LEAST_MASS: f64 = 1e-10;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Order {
+    Forward,
+    Backward,
+}
+
+#[derive(Default)]
+pub struct Graph {
+    pub nodes: Vec<Node>,
+    pub border: Border,
+    /// For each node of the level above, its node here. The number is out of range for those without any coupling.
+    pub parents: Vec<u32>,
+    /// Whether a solve takes two cycles.
+    pub is_doubled: bool,
+    /// After those of the nodes come the values beyond the border.
+    pub x: Vec<Pair>,
+    pub rhs: Vec<Pair>,
+    /// `x` before the last sweep.
+    earlier: Vec<Pair>,
+    /// Where the neighbours of each node start, and then their number.
+    starts: Vec<u32>,
+    /// Each is a place in `x`, and the couplings to it.
+    neighbours: Vec<(u32, [f32; 2])>,
+    /// As on a grid.
+    inverse: Vec<[f64; 3]>,
+    /// The result of the first of two cycles, and the operator times it.
+    direction: Vec<[Pair; 2]>,
+}
+
+impl Graph {
+    /// Completes a graph that has its nodes and its border. Returns the number of nodes and the largest share of the
+    /// couplings in a diagonal, over all processes, unless one of them lacks the memory.
+    pub fn connect<const B: usize>(&mut self, edges: &[Edge]) -> Option<(f64, f64)> {
+        let share = self.list_neighbours(edges).and_then(|()| self.invert_diagonal::<B>());
+        let (mut sums, mut peaks) = ([self.nodes.len() as f64, share.is_err().into()], [share.unwrap_or(0.0)]);
+        self.border.reduce(&mut sums, &mut peaks);
+        (sums[1] == 0.0).then_some((sums[0], peaks[0]))
+    }
+
+    fn list_neighbours(&mut self, edges: &[Edge]) -> Result<(), OutOfMemory> {
+        let (count, links) = (self.nodes.len(), self.border.links());
+        refill(&mut self.starts, count + 1, 0)?;
+        let ends = edges.iter().flat_map(|edge| edge.ends).chain(links.clone().map(|link| link.own));
+        ends.for_each(|node| self.starts[node as usize] += 1);
+        (0..count).for_each(|n| self.starts[n + 1] += self.starts[n]);
+        refill(&mut self.neighbours, self.starts[count] as usize, Default::default())?;
+        let mut insert = |node: u32, other: u32, k| {
+            self.starts[node as usize] -= 1;
+            self.neighbours[self.starts[node as usize] as usize] = (other, k);
+        };
+        for &Edge { ends: [one, other], k, .. } in edges {
+            insert(one, other, k);
+            insert(other, one, k);
+        }
+        links.clone().zip(count as u32..).for_each(|(link, slot)| insert(link.own, slot, link.k));
+        refill(&mut self.x, count + links.count(), [0.0; 2])?;
+        refill(&mut self.earlier, self.x.len(), [0.0; 2])?;
+        refill(&mut self.rhs, count, [0.0; 2])?;
+        make_room(&mut self.direction, count)
+    }
+
+    #[inline]
+    fn neighbours(&self, n: usize) -> &[(u32, [f32; 2])] {
+        &self.neighbours[self.starts[n] as usize..self.starts[n + 1] as usize]
+    }
+
+    fn invert_diagonal<const B: usize>(&mut self) -> Result<f64, OutOfMemory> {
+        make_room(&mut self.inverse, self.nodes.len())?;
+        let mut share = 0.0f64;
+        for n in 0..self.nodes.len() {
+            let (mut sums, mut strongest) = ([0.0; 2], 0.0f32);
+            for (_, k) in self.neighbours(n) {
+                (0..B).for_each(|b| sums[b] += f64::from(k[b]));
+                strongest = strongest.max(k[0]);
+            }
+            let [c, moment, sigma] = self.nodes[n].moments;
+            let (beta, c, sigma) = (moment / sigma, c.max(LEAST_MASS * sums[0]), sigma.max(LEAST_MASS * sums[1]));
+            let (mut coupled, mut gamma, mut d2) = (sums[0], 0.0, 0.0);
+            if B == 2 {
+                d2 = (sigma + sums[1]).recip();
+                gamma = beta * (sigma * d2);
+                coupled += beta * gamma * sums[1];
+            }
+            let d1 = (c + coupled).recip();
+            share = share.max(coupled * d1).max(sums[1] * d2);
+            self.inverse.push([d1, gamma, d2]);
+            self.nodes[n] =
+                Node { moments: [c, if B == 2 { beta * sigma } else { 0.0 }, sigma], strongest, ..self.nodes[n] };
+        }
+        Ok(share)
+    }
+
+    /// Has `add` sum the residuals of the level above into the right-hand side, by their parents.
+    pub fn restrict(&mut self, add: impl FnOnce(&[u32], &mut [Pair])) {
+        self.rhs.fill([0.0; 2]);
+        add(&self.parents, &mut self.rhs);
+        self.border.collect(&mut self.rhs);
+    }
+
+    /// One sweep of Gauss and Seidel. Between processes it acts as Jacobi's.
+    pub fn smooth<const B: usize>(&mut self, order: Order) {
+        match order {
+            Order::Forward => (0..self.nodes.len()).for_each(|n| self.relax::<B>(n)),
+            Order::Backward => (0..self.nodes.len()).rev().for_each(|n| self.relax::<B>(n)),
+        }
+        self.earlier[self.nodes.len()..].copy_from_slice(&self.x[self.nodes.len()..]);
+        self.border.fill(&mut self.x);
+    }
+
+    #[inline(always)]
+    fn relax<const B: usize>(&mut self, n: usize) {
+        let (mut pull, [d1, gamma, d2]) = (self.rhs[n], self.inverse[n]);
+        for &(other, k) in self.neighbours(n) {
+            (0..B).for_each(|b| pull[b] += f64::from(k[b]) * self.x[other as usize][b]);
+        }
+        let first = d1 * if B == 1 { pull[0] } else { pull[0] + gamma * pull[1] };
+        self.earlier[n] = self.x[n];
+        self.x[n] = [first, if B == 1 { 0.0 } else { gamma * first + d2 * pull[1] }];
+    }
+
+    /// After a sweep, it is the pull of the neighbours that changed later. That needs no product with a huge σ.
+    #[inline(always)]
+    pub fn residual<const B: usize>(&self, n: usize, order: Order) -> Pair {
+        let mut residual = [0.0; 2];
+        for &(other, k) in self.neighbours(n) {
+            let other = other as usize;
+            if other >= self.nodes.len() || (other > n) == (order == Order::Forward) {
+                (0..B).for_each(|b| residual[b] += f64::from(k[b]) * (self.x[other][b] - self.earlier[other][b]));
+            }
+        }
+        residual
+    }
+
+    /// The operator times `x`, after a cycle.
+    #[inline(always)]
+    fn product<const B: usize>(&self, n: usize) -> Pair {
+        let residual = self.residual::<B>(n, Order::Backward);
+        from_fn(|b| self.rhs[n][b] - residual[b])
+    }
+
+    /// Keeps the result of a first cycle, and takes the best step along it out of the right-hand side. Returns the
+    /// length of that step, and the curvature along the direction.
+    pub fn keep_direction<const B: usize>(&mut self) -> [f64; 2] {
+        let mut sums = [0.0; 2];
+        self.direction.clear();
+        for n in 0..self.nodes.len() {
+            let (x, product) = (self.x[n], self.product::<B>(n));
+            sums = [sums[0] + dot::<B>(x, self.rhs[n]), sums[1] + dot::<B>(x, product)];
+            self.direction.push([x, product]);
+        }
+        self.border.reduce(&mut sums, &mut []);
+        let length = quotient(sums[0], sums[1]);
+        for (rhs, [_, product]) in self.rhs.iter_mut().zip(&self.direction) {
+            (0..B).for_each(|b| rhs[b] -= length * product[b]);
+        }
+        [length, sums[1]]
+    }
+
+    /// Turns the result of the second cycle into the best combination of both.
+    pub fn combine_directions<const B: usize>(&mut self, [first_length, first_curvature]: [f64; 2]) {
+        let mut sums = [0.0; 3];
+        for n in 0..self.nodes.len() {
+            let others = [self.rhs[n], self.product::<B>(n), self.direction[n][1]];
+            sums = from_fn(|m| sums[m] + dot::<B>(self.x[n], others[m]));
+        }
+        self.border.reduce(&mut sums, &mut []);
+        let [alignment, curvature, overlap] = sums;
+        let memory = quotient(overlap, first_curvature);
+        let length = quotient(alignment, curvature - memory * overlap);
+        for (x, [first, _]) in self.x.iter_mut().zip(&self.direction) {
+            (0..B).for_each(|b| x[b] = length * x[b] + (first_length - length * memory) * first[b]);
+        }
+    }
+}
+
+impl Finer for Graph {
+    fn size(&self) -> [usize; 2] {
+        [self.nodes.len(), self.neighbours.len() / 2]
+    }
+
+    fn each_node(&self, mut visit: impl FnMut(Node, bool)) {
+        self.nodes.iter().enumerate().for_each(|(n, &node)| visit(node, !self.neighbours(n).is_empty()));
+    }
+
+    fn each_edge(&self, mut visit: impl FnMut([usize; 2], [f32; 2])) {
+        for n in 0..self.nodes.len() {
+            let lower = self.neighbours(n).iter().filter(|(other, _)| (*other as usize) < n);
+            lower.for_each(|&(other, k)| visit([other as usize, n], k));
+        }
+    }
+
+    fn border(&self) -> &Border {
+        &self.border
+    }
+}
+
+#[inline(always)]
+fn dot<const B: usize>(one: Pair, other: Pair) -> f64 {
+    (0..B).map(|b| one[b] * other[b]).sum()
+}
+
+/// There is no step along a direction that is zero, or that repeats the one before.
+fn quotient(value: f64, curvature: f64) -> f64 {
+    if curvature > 0.0 { value / curvature } else { 0.0 }
+}
