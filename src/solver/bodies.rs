@@ -38,11 +38,13 @@ impl Solver {
         if when == When::Now {
             return self.reshape(name, Outline::of_distances(new, None), Vec::new());
         }
-        let (number, Body { outline: Outline::Distance { now, .. }, .. }) = self.body(name)? else {
+        let (number, body @ Body { outline: Outline::Distance { now, .. }, .. }) = self.body(name)? else {
             return Err(within(name)(Error::argument("it is a surface, so give its vertices for the end of the step")));
         };
-        let outline = Outline::of_distances(now.clone(), Some(new));
-        self.stepper.change_bodies(|bodies| bodies.list[number].outline = outline);
+        let mut body = body.clone();
+        body.outline = Outline::of_distances(now.clone(), Some(new));
+        self.thicken(&mut body).map_err(within(name))?;
+        self.stepper.change_bodies(|bodies| bodies.list[number] = body);
         Ok(())
     }
 
@@ -78,9 +80,16 @@ impl Solver {
         self.replace_body(number, Some(body)).map_err(within(name))
     }
 
+    fn thicken(&self, body: &mut Body) -> Result<(), Error> {
+        self.agree(body.thicken(&self.stepper.setup().grid).map_err(Error::from))
+    }
+
     /// Puts a body at that place among the others, or none, and cuts the grid anew.
     fn replace_body(&mut self, number: usize, mut body: Option<Body>) -> Result<(), Error> {
-        body.iter_mut().for_each(|body| body.pad(&self.stepper.setup().grid));
+        if let Some(body) = &mut body {
+            body.pad(&self.stepper.setup().grid);
+            self.thicken(body)?;
+        }
         let mut is_there = number < self.bodies().count();
         let outcome = self.stepper.recut(|forcing| {
             let old = std::mem::replace(&mut is_there, body.is_some()).then(|| forcing.bodies.list.remove(number));

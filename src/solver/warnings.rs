@@ -1,6 +1,7 @@
 //! Set-ups that are legal, but almost surely not what was meant.
 
 use super::{LogLevel, Solver};
+use crate::bodies::{Body, Outline};
 use crate::grid::{AXIS_NAMES, Side};
 use crate::setup::value;
 use crate::simd::scalar;
@@ -21,7 +22,18 @@ pub fn warnings(solver: &Solver) -> Vec<String> {
     let is_radial = grid.shape.dims == 2 && grid.shell().bends() > 0 && solver.stepper.setup().model.gravity[1] != 0.0;
     let radial_gravity = is_radial
         .then(|| "gravity acts along y, which is the radius; in an upright cylinder it acts along the axis, x".into());
-    endless_falls.chain(radial_gravity).chain(unmatched_entropies(solver)).chain(rigid_trace(solver)).collect()
+    let others = radial_gravity.into_iter().chain(unmatched_entropies(solver)).chain(rigid_trace(solver));
+    endless_falls.chain(others).chain(shapeless_bodies(solver)).collect()
+}
+
+fn shapeless_bodies(solver: &Solver) -> impl Iterator<Item = String> {
+    let is_shapeless = |body: &&Body| matches!(&body.outline, Outline::Distance { now, .. } if now.surface.is_none());
+    solver.stepper.forcing().bodies.list.iter().filter(is_shapeless).map(|body| {
+        format!(
+            "the distance of body {:?} does not change its sign, so the body may be too small for the grid, or beyond it",
+            body.name
+        )
+    })
 }
 
 fn rigid_trace(solver: &Solver) -> Option<String> {

@@ -108,6 +108,20 @@ fn bodies_turn_and_swell_and_a_resumed_run_has_the_same_files() {
 }
 
 #[test]
+fn a_plate_between_the_corners_of_cells_is_found_and_a_grain_is_reported() {
+    let desk = Desk::new();
+    flat(&desk, "distance = 'abs(y - 0.51 - 0.1 * t^2) - 1e-4'");
+    desk.run("case.toml", &["boundary.y_low = { kind = 'outlet', p = 1e5 }"]);
+    // It accelerates all the water in the box, which its thickened self leaves.
+    let (force, water) = (desk.column("out/loads_body1.csv", "force_y"), 1.0 - (2f64.sqrt() + 0.3) / 32.0);
+    assert!((force[10] / (-0.2 * 996.556 * water) - 1.0).abs() < 0.01, "{force:?}");
+    assert!((desk.column("out/loads_body1.csv", "translation_y").pop().unwrap() - 0.004).abs() < 1e-9);
+
+    flat(&desk, "distance = 'hypot(x - 0.51, y - 0.51) - 1e-3'");
+    assert!(desk.ends_with(0, &["run", "case.toml"]).contains("too small for the grid"));
+}
+
+#[test]
 fn mistakes_in_a_body_are_named() {
     for (body, words) in [
         ("kind = 'wall'", "needs one of distance, polygon and file"),

@@ -116,6 +116,20 @@ fn a_cylinder_that_breathes_gives_back_its_volume() {
 }
 
 #[test]
+fn a_distance_that_is_not_a_true_one_deforms_at_the_right_speed() {
+    let mut solver = Case::new(&[48, 48], [AIR, WATER]).bounded("xy", "wall").create().unwrap();
+    // These ellipses all have one area.
+    let ellipse = |stretch: f64| move |[x, y, _]: [f64; 3]| ((x - 0.5) * stretch).hypot((y - 0.5) / stretch) - 0.2;
+    solver.shape(When::Now, [0.0, 1.0], 97, ellipse(1.0));
+    solver.fill(&[("alpha1", 1.0), ("p", 1e5), ("T", 300.0)]);
+    for call in 1..=30 {
+        solver.shape(When::EndOfStep, [0.0, 1.0], 97, ellipse(1.0 + 0.01 * f64::from(call)));
+        solver.step(0.01).unwrap();
+    }
+    assert_close(mean(&solver.wet("p")), 1e5, 5e-4);
+}
+
+#[test]
 fn a_sunken_body_feels_archimedes_force_where_he_says() {
     let weight = density(WATER, 1e5, 300.0) * GRAVITY;
     for dims in [2, 3] {

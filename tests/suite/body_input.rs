@@ -81,6 +81,36 @@ fn a_plate_thinner_than_a_cell_is_tight() {
 }
 
 #[test]
+fn so_is_a_plate_that_lies_between_the_points_of_its_distance() {
+    for (cells, thickness, sign) in [
+        (&[20][..], 1e-4, 1.0),
+        (&[20, 20], 0.0, 1.0),
+        (&[20, 20], 0.04, 1.0),
+        (&[20, 20], 0.01, -1.0),
+        (&[12; 3], 1e-4, 1.0),
+    ] {
+        let slant = |[x, y, z]: [f64; 3]| {
+            let parts = [x - 0.507, 0.3 * (y - 0.5), 0.2 * (z - 0.5)];
+            parts[..cells.len()].iter().sum::<f64>() / [1.0, 1.09, 1.13f64][cells.len() - 1].sqrt()
+        };
+        let mut solver = Case::new(cells, [AIR; 2]).bounded(&"xyz"[..cells.len()], "wall").create().unwrap();
+        let distance = |place: [f64; 3]| sign * (slant(place).abs() - 0.5 * thickness);
+        solver.shape(When::Now, [-0.25, 1.25], 3 * cells[0] + 1, distance);
+        solver.put(When::Now, &[("holds_fluid", &[f64::from(sign < 0.0)])]);
+        let pressures = solver.centres().into_iter().map(|place| if slant(place) < 0.0 { 2e5 } else { 1e5 });
+        let count = cells.iter().product();
+        solver.load(&[("alpha1", vec![0.5; count]), ("T", vec![300.0; count]), ("p", pressures.collect())]);
+        let mut restarted = Solver::restart_from_buffer(&bytes_of(&solver)).unwrap();
+        for solver in [&mut solver, &mut restarted] {
+            solver.put(When::EndOfStep, &[("translation", &[1e-9, 0.0, 0.0][..cells.len()])]);
+            solver.step(0.05).unwrap();
+        }
+        assert_close(solver.of_body("end_force")[0], 1e5, 1e-6);
+        assert_eq!(solver.fingerprint(), restarted.fingerprint());
+    }
+}
+
+#[test]
 fn bodies_that_cannot_be_are_refused() {
     let case = Case::new(&[8, 8], [AIR; 2]);
     let mut solver = case.start(["alpha1", "p", "T"], |_| [0.5, 1e5, 300.0]);

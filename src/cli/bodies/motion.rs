@@ -1,7 +1,7 @@
 //! Moving a body as its formulas say. Each step depends on nothing but the solver and the case.
 
 use super::outline::{self, surface_points};
-use super::pose::{Pose, joined, list, slope, vector};
+use super::pose::{Pose, Sample, joined, list, slope, vector};
 use crate::drives::LOOKS;
 use crate::function::Function;
 use crate::{Context, Result};
@@ -26,6 +26,9 @@ pub struct Motion {
     law: Law,
     /// Some points of the surface at time 0.
     points: Vec<DVec3>,
+    /// Of a formula: those, and as many that lie farther out than a step moves. The faces of a thin plate cannot be
+    /// told apart once it has moved by its thickness, but its two surroundings can.
+    samples: [Vec<Sample>; 2],
     /// The finest width.
     cell: f64,
     dims: usize,
@@ -37,17 +40,34 @@ fn thinned(points: &[DVec3]) -> Vec<DVec3> {
 }
 
 impl Motion {
-    pub fn new(solver: &Solver, body: &str, law: Law, points: &[DVec3]) -> Self {
+    pub fn new(solver: &Solver, body: &str, mut law: Law, points: &[DVec3]) -> Self {
         let (dims, cell) = (solver.geometry().dims, outline::finest_spacing(solver).min_element());
         let may_turn = dims > 1 && solver.config().get("grid.geometry") == Some(&"cartesian".into());
-        Self { body: body.into(), law, points: thinned(points), cell, dims, may_turn }
+        let (points, mut samples) = (thinned(points), [Vec::new(), Vec::new()]);
+        if let Law::Distance(function) = &mut law {
+            let distance = &mut |place: DVec3| function.at(place.into(), 0.0);
+            for &point in &points {
+                let outer = point + 2.0 * TRAVEL * cell * slope(distance, point, cell).normalize_or_zero();
+                samples[0].push((point, 0.0));
+                samples[1].push((outer, distance(outer)));
+            }
+        }
+        Self { body: body.into(), law, points, samples, cell, dims, may_turn }
+    }
+
+    /// Whether the body has its first shape `now`, in its `present` pose. One that has deformed may have it elsewhere.
+    fn is_undeformed(&mut self, present: Pose, now: f64) -> bool {
+        let (is_rigid, cell) = (matches!(self.law, Law::Rigid(_)), self.cell);
+        let stays = |pose: Pose, point: DVec3| pose.place(point).distance(present.place(point)) < INSTANT * cell;
+        is_rigid || self.pose(present, now).is_some_and(|pose| self.points.iter().all(|&point| stays(pose, point)))
     }
 
     /// The pose at `time`, which is `near` another, unless the body does not have its first shape then.
     fn pose(&mut self, near: Pose, time: f64) -> Option<Pose> {
         match &mut self.law {
             Law::Distance(function) => {
-                near.fitted(&self.points, &mut |place| function.at(place.into(), time), self.cell, self.may_turn)
+                let distance = &mut |place: DVec3| function.at(place.into(), time);
+                self.samples.iter().find_map(|samples| near.fitted(samples, distance, self.cell, self.may_turn))
             }
             Law::Rigid(lists) => {
                 let [translation, rotation] = lists
@@ -61,7 +81,7 @@ impl Motion {
     /// Gives the pose and the velocities at `time`, in a step of about `dt`. Returns whether the body is rigid.
     pub fn give_pose(&mut self, solver: &mut Solver, when: When, time: f64, dt: f64) -> Result<bool> {
         let (present, times) = (Pose::of(solver, &self.body)?, [(time - INSTANT * dt).max(0.0), time + INSTANT * dt]);
-        let Some(pose) = self.pose(present, solver.time()).and_then(|_| self.pose(present, time)) else {
+        let Some(pose) = self.is_undeformed(present, solver.time()).then(|| self.pose(present, time)).flatten() else {
             return Ok(false);
         };
         let [Some(before), Some(after)] = times.map(|time| self.pose(pose, time)) else { return Ok(false) };
@@ -94,7 +114,7 @@ impl Motion {
     pub fn limit(&mut self, solver: &Solver, mut dt: f64) -> Result<f64> {
         let (present, now, cell) = (Pose::of(solver, &self.body)?, solver.time(), self.cell);
         let mut places: Vec<_> = self.points.iter().map(|&point| present.place(point)).collect();
-        if let (None, Law::Distance(function)) = (self.pose(present, now), &mut self.law) {
+        if let (false, Law::Distance(function)) = (self.is_undeformed(present, now), &mut self.law) {
             places =
                 thinned(&surface_points(solver, true, &mut |place| function.at(place.into(), now)).within(&self.body)?);
         }

@@ -40,14 +40,21 @@ impl Table {
         DVec3::new(x[n % x.len()], y[n / x.len() % y.len()], z[n / (x.len() * y.len())])
     }
 
-    /// The ends of each edge that the surface crosses, with the inner one first.
-    fn crossings(&self) -> Vec<[DVec3; 2]> {
+    /// The ends of each stretch that the surface crosses, with the inner one first.
+    fn crossings(&self, distance: Distance) -> Vec<[DVec3; 2]> {
         let (mut crossings, mut stride) = (Vec::new(), 1);
         for line in &self.lines {
             for n in (0..self.values.len()).filter(|n| n / stride % line.len() + 1 < line.len()) {
                 match (self.values[n] > 0.0, self.values[n + stride] > 0.0) {
                     (false, true) => crossings.push([self.place(n), self.place(n + stride)]),
                     (true, false) => crossings.push([self.place(n + stride), self.place(n)]),
+                    (true, true) if n / stride % line.len() > 0 => {
+                        // A plate may lie between two points.
+                        let [before, own, after] = [n - stride, n, n + stride].map(|n| self.values[n]);
+                        let ends = [n - stride, n + stride].map(|n| self.place(n));
+                        let inner = (before >= own && own < after).then(|| inner_point(ends, distance)).flatten();
+                        crossings.extend(inner.into_iter().flat_map(|inner| ends.map(|outer| [inner, outer])));
+                    }
                     _ => {}
                 }
             }
@@ -55,6 +62,15 @@ impl Table {
         }
         crossings
     }
+}
+
+/// A point of the body between two places, if the distance has a single dip there.
+fn inner_point(ends: [DVec3; 2], distance: Distance) -> Option<DVec3> {
+    let [low, high] = (0..BISECTIONS).fold(ends, |[low, high], _| {
+        let [first, second] = [0.45, 0.55].map(|share| low.lerp(high, share));
+        if distance(first) < distance(second) { [low, second] } else { [first, high] }
+    });
+    Some(low.midpoint(high)).filter(|&lowest| distance(lowest) <= 0.0)
 }
 
 /// The edges of the cells, and `beyond` times the grid's length again at each end.
@@ -73,11 +89,13 @@ fn search_lines(solver: &Solver, beyond: f64) -> [Vec<f64>; 3] {
 
 /// Points of the surface on the grid. For a body that `moves`, the search goes on around the grid if it must.
 pub fn surface_points(solver: &Solver, moves: bool, distance: Distance) -> Result<Vec<DVec3>> {
-    let (grid, mut crossings) = (solver.geometry(), Table::new(search_lines(solver, 0.0), distance)?.crossings());
+    let (grid, mut crossings) =
+        (solver.geometry(), Table::new(search_lines(solver, 0.0), distance)?.crossings(distance));
     let is_on_side =
         |end: &DVec3| (0..grid.dims).any(|axis| end[axis] <= grid.lower[axis] || end[axis] >= grid.upper[axis]);
     if moves && (crossings.is_empty() || crossings.iter().any(|[inner, _]| is_on_side(inner))) {
-        crossings = Table::new(search_lines(solver, 1.0), distance).map_or(crossings, |table| table.crossings());
+        crossings =
+            Table::new(search_lines(solver, 1.0), distance).map_or(crossings, |table| table.crossings(distance));
     }
     let mut halve = |[inner, outer]: [DVec3; 2], _| {
         let middle = inner.midpoint(outer);

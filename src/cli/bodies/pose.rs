@@ -12,6 +12,9 @@ const RIDGE: f64 = 1e-9;
 const STEP: f64 = 1e-4;
 const FITS: f64 = 1e-9;
 
+/// A point of a body, and the distance that it has.
+pub type Sample = (DVec3, f64);
+
 #[derive(Clone, Copy)]
 pub struct Pose {
     pub centre: DVec3,
@@ -68,23 +71,24 @@ impl Pose {
         self.centre + DQuat::from_scaled_axis(-self.rotation) * (place - self.centre - self.translation)
     }
 
-    /// The nearby pose that puts the body's `points` where `distance` is 0, if there is one. It turns only if it must.
-    pub fn fitted(self, points: &[DVec3], distance: Distance, cell: f64, may_turn: bool) -> Option<Self> {
+    /// The nearby pose that gives each of the body's `points` its value of `distance`, if there is one. It turns only
+    /// if it must.
+    pub fn fitted(self, points: &[Sample], distance: Distance, cell: f64, may_turn: bool) -> Option<Self> {
         let shifted = self.fit(points, distance, cell, 0.0).filter(|_| !points.is_empty());
-        let radius = points.iter().map(|point| point.distance(self.centre)).fold(0.0, f64::max);
+        let radius = points.iter().map(|(point, _)| point.distance(self.centre)).fold(0.0, f64::max);
         shifted
             .or_else(|| if may_turn && radius > 0.0 { self.fit(points, distance, cell, radius.recip()) } else { None })
     }
 
     /// By Gauss and Newton. An angle counts as a length of 1/`per_radius` times itself.
-    fn fit(mut self, points: &[DVec3], distance: Distance, cell: f64, per_radius: f64) -> Option<Self> {
+    fn fit(mut self, points: &[Sample], distance: Distance, cell: f64, per_radius: f64) -> Option<Self> {
         let mut was_met = false;
         for _ in 0..MAX_ROUNDS {
             let (mut equations, mut misfit) = ([[0.0; 7]; 6], 0.0);
-            for &point in points {
+            for &(point, value) in points {
                 let (place, slope) = (self.place(point), slope(distance, self.place(point), cell));
                 let (normal, gap) =
-                    (slope.normalize_or_zero(), distance(place) / slope.length().max(f64::MIN_POSITIVE));
+                    (slope.normalize_or_zero(), (distance(place) - value) / slope.length().max(f64::MIN_POSITIVE));
                 let lever = self.arm(point).cross(normal) * per_radius;
                 let row = [normal.x, normal.y, normal.z, lever.x, lever.y, lever.z, -gap];
                 (0..6).for_each(|n| (0..7).for_each(|m| equations[n][m] += row[n] * row[m]));

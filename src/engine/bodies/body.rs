@@ -4,13 +4,20 @@ use super::lattice::Lattice;
 use super::mesh::{Mesh, Spot};
 use super::path::Path;
 use super::{Interval, Wall};
-use crate::grid::Grid;
+use crate::grid::{Grid, OutOfMemory};
 use crate::setup::Solid;
 use glam::{DMat3, DQuat, DVec3};
 use std::sync::Arc;
 
 /// A body moves by no more cells in one step.
 pub const MOST_TRAVEL: f64 = 0.3;
+
+/// No cell reaches through a solid of this thickness, or passes through it within a step.
+fn least_thickness(grid: &Grid, place: DVec3) -> f64 {
+    let widths = grid.axes[..grid.shape.dims].iter().zip(place.to_array());
+    let squares = widths.map(|(axis, x)| axis.width((axis.locate(x) as usize).min(axis.cells - 1)).powi(2));
+    squares.sum::<f64>().sqrt() + MOST_TRAVEL * grid.finest_spacing()
+}
 
 /// In the body's own frame, which is that of the grid until the body is moved.
 #[derive(Clone)]
@@ -111,17 +118,21 @@ impl Body {
         [&mut self.translation, &mut self.rotation, &mut self.vertices]
     }
 
-    /// Thickens a surface until no cell reaches through it, or passes through it within a step.
+    /// Thickens a surface for the cells where it is now.
     pub fn pad(&mut self, grid: &Grid) {
         self.take_pose(1.0, 0.0);
-        let (pose, centre, holds_fluid, dims) = (self.pose, self.centre, self.holds_fluid, grid.shape.dims);
+        let (pose, centre) = (self.pose, self.centre);
         let Outline::Surface(mesh) = &mut self.outline else { return };
-        mesh.pad(holds_fluid, |place| {
-            let place = pose.centre + pose.rotation * (place - centre);
-            let widths = grid.axes[..dims].iter().zip(place.to_array());
-            let squares = widths.map(|(axis, x)| axis.width((axis.locate(x) as usize).min(axis.cells - 1)).powi(2));
-            squares.sum::<f64>().sqrt() + MOST_TRAVEL * grid.finest_spacing()
-        });
+        mesh.pad(self.holds_fluid, |place| least_thickness(grid, pose.centre + pose.rotation * (place - centre)));
+    }
+
+    /// Thickens a distance for the cells where it was given. So a restart finds the same again.
+    pub fn thicken(&mut self, grid: &Grid) -> Result<(), OutOfMemory> {
+        if let Outline::Distance { now, next } = &self.outline {
+            let thick = |lattice: &Arc<Lattice>| lattice.thick(self.sign(), |place| least_thickness(grid, place));
+            self.outline = Outline::of_distances(thick(now)?, next.as_ref().map(|(next, _)| thick(next)).transpose()?);
+        }
+        Ok(())
     }
 
     /// Moves it to where it is after `share` of a call of that `length`.
@@ -209,7 +220,8 @@ impl Body {
             }
             Outline::Distance { now, next: Some((next, _)) } => {
                 let foot = self.in_frame(wall.arm + wall.foot());
-                pace.mean += wall.normal * (self.sign() * (now.distance(foot) - next.distance(foot)) / length);
+                let advance = self.sign() * (now.distance(foot) - next.distance(foot)) / wall.slope;
+                pace.mean += wall.normal * (advance / length);
             }
             _ => {}
         }

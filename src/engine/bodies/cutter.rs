@@ -1,5 +1,6 @@
 //! From the bodies at one time to the open parts of the cells and faces.
 
+use super::body::Sight;
 use super::clip::{Corners, Part, open_part};
 use super::{Bodies, Body, Cuts, Wall};
 use crate::grid::{Allocator, Field, Geometry, Grid, OutOfMemory, Shell, Side, Zone};
@@ -51,6 +52,9 @@ pub struct Cutter {
     pub(super) earlier: Field,
     /// See [`super::leap`].
     pub(super) leaps: Field,
+    /// For each block on the way down to the present one, the bodies that may be the nearest somewhere in it. Each has
+    /// its number and its least distance.
+    candidates: Vec<(usize, f64)>,
 }
 
 type Block = [Range<isize>; 3];
@@ -70,6 +74,7 @@ impl Cutter {
             offers: field(4)?,
             earlier: field(shape.dims)?,
             leaps: field(1)?,
+            candidates: Vec::new(),
         })
     }
 
@@ -93,7 +98,9 @@ impl Cutter {
         self.cells.fill(0.0);
         shape.interior().rows().for_each(|row| self.cells.line_mut(cell::OPEN, row, shape.cells[0]).fill(1.0));
 
-        let mut survey = Survey { grid, mask, bodies: &mut bodies.list, interval, cutter: self, cuts };
+        self.candidates.clear();
+        self.candidates.extend((0..bodies.list.len()).map(|number| (number, 0.0)));
+        let mut survey = Survey { grid, mask, bodies: &mut bodies.list, interval, cutter: self, cuts, first: 0 };
         survey.divide([0, 1, 2].map(|axis| {
             let [low, high] =
                 grid.halo.sides[axis].map(|side| isize::from(axis < shape.dims && side.has_cells_beyond()));
@@ -122,6 +129,8 @@ struct Survey<'a> {
     interval: Interval,
     cutter: &'a mut Cutter,
     cuts: &'a mut Cuts,
+    /// Where the candidates of the present block start.
+    first: usize,
 }
 
 impl Survey<'_> {
@@ -150,9 +159,8 @@ impl Survey<'_> {
     fn divide(&mut self, block: Block) {
         let ends = [block.clone().map(|range| range.start), block.clone().map(|range| range.end)];
         let [low, high] = ends.map(|cell| self.corner(cell).into_iter().sum::<DVec3>());
-        let ranges =
-            self.bodies.iter_mut().map(|body| body.range(self.grid, 0.5 * (low + high), 0.5 * low.distance(high)));
-        let [least, most] = ranges.fold([f64::INFINITY; 2], |all, own| [all[0].min(own[0]), all[1].min(own[1])]);
+        let outer = self.first..self.cutter.candidates.len();
+        let [least, most] = self.shortlist(0.5 * (low + high), 0.5 * low.distance(high));
         let widest = |axis: usize| {
             let cells = block[axis].clone().take(if self.grid.axes[axis].edges.is_some() { usize::MAX } else { 1 });
             cells
@@ -173,6 +181,32 @@ impl Survey<'_> {
                 self.divide(block);
             }
         }
+        self.cutter.candidates.truncate(outer.end);
+        self.first = outer.start;
+    }
+
+    /// Goes on with the candidates that may be the nearest within `radius` of `point`. Returns bounds on that distance.
+    fn shortlist(&mut self, point: DVec3, radius: f64) -> [f64; 2] {
+        let (candidates, mut bounds) = (&mut self.cutter.candidates, [f64::INFINITY; 2]);
+        let outer = self.first..candidates.len();
+        for n in outer.clone() {
+            let [least, most] = self.bodies[candidates[n].0].range(self.grid, point, radius);
+            (candidates[n].1, bounds) = (least, [bounds[0].min(least), bounds[1].min(most)]);
+        }
+        self.first = outer.end;
+        for n in outer {
+            if candidates[n].1 <= bounds[1] {
+                candidates.push(candidates[n]);
+            }
+        }
+        bounds
+    }
+
+    /// The number of the body that is nearest to a point of the present block, and its sight.
+    fn nearest(&mut self, point: DVec3) -> (usize, Sight) {
+        let numbers = self.cutter.candidates[self.first..].iter().map(|&(number, _)| number);
+        let sights = numbers.map(|number| (number, self.bodies[number].sight(self.grid, point)));
+        sights.min_by(|a, b| a.1.distance.total_cmp(&b.1.distance)).expect("there is a body")
     }
 
     /// Lists the cells of a row that hold another volume than is open of them, or have a leap.
@@ -205,9 +239,7 @@ impl Survey<'_> {
         for (bits, distance) in corners.iter_mut().enumerate().take(1 << self.grid.shape.dims) {
             let index = [0, 1, 2].map(|axis| cell[axis] + (bits >> axis & 1) as isize);
             if self.cutter.corners.at(0, index).is_nan() {
-                let [place, _] = self.corner(index);
-                let least =
-                    self.bodies.iter_mut().map(|body| body.sight(self.grid, place).distance).fold(f64::MAX, f64::min);
+                let least = self.nearest(self.corner(index)[0]).1.distance;
                 let touches = least.abs() < TOUCHING * self.grid.finest_spacing();
                 *self.cutter.corners.at_mut(0, index) = if touches { 0.0 } else { least };
             }
@@ -224,7 +256,8 @@ impl Survey<'_> {
         for (axis, bits) in (0..dims).flat_map(|axis| (0..count).map(move |bits| (axis, bits))) {
             slope[axis] += corners[bits] * ((bits >> axis & 1) as f64 - 0.5) * 4.0 / (count as f64 * widths[axis]);
         }
-        let (normal, distance) = (slope.normalize_or_zero(), middle / slope.length().max(0.5));
+        let (normal, slope) = (slope.normalize_or_zero(), slope.length().max(0.5));
+        let distance = middle / slope;
         let length = normal.abs().dot(widths).max(geometry.least_width(geometry.at(cell)).first());
         let is_whole = corners[..count].iter().all(|&corner| corner > 0.0);
         let nearness = if is_whole { (LENDING_REACH - middle / length).clamp(0.0, 1.0) } else { 1.0 };
@@ -234,7 +267,8 @@ impl Survey<'_> {
         self.cuts.openings.zone.include(cell);
 
         let centre = self.corner(cell)[0] + 0.5 * widths;
-        let mut wall = Wall { cell, normal, distance, nearness, volume: geometry.cell_volume(cell), ..Wall::default() };
+        let mut wall =
+            Wall { cell, normal, distance, slope, nearness, volume: geometry.cell_volume(cell), ..Wall::default() };
         let open = self.measure(&corners, centre, widths, &mut wall);
         let is_own = (0..3).all(|axis| (0..grid.shape.cells[axis] as isize).contains(&cell[axis]));
         if !is_own || self.mask.is_some_and(|mask| mask.at(0, cell) > 0.0) {
@@ -244,8 +278,7 @@ impl Survey<'_> {
         if open == 0.0 && !is_odd {
             return;
         }
-        let sights = self.bodies.iter_mut().map(|body| body.sight(grid, centre)).enumerate();
-        let (body, sight) = sights.min_by(|a, b| a.1.distance.total_cmp(&b.1.distance)).expect("there is a body");
+        let (body, sight) = self.nearest(centre);
         (wall.body, wall.arm, wall.spot) = (body, sight.arm, sight.spot);
         if self.interval.dt > 0.0 {
             self.bodies[body].set_paces(&mut wall, self.interval);

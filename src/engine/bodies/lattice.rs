@@ -1,8 +1,10 @@
 //! A signed distance, given at the points of an even lattice and multilinear between them.
 
 use super::Bounds;
-use crate::grid::{Shape, Side};
+use super::thicken::thickened;
+use crate::grid::{OutOfMemory, Shape, Side};
 use glam::DVec3;
+use std::sync::Arc;
 
 pub struct Lattice {
     /// At least two points along each axis.
@@ -11,7 +13,7 @@ pub struct Lattice {
     pub bounds: Bounds,
     /// With x fastest, and negative inside.
     pub values: Vec<f64>,
-    spacing: DVec3,
+    pub(super) spacing: DVec3,
     /// Turns the values near the surface into distances, if they are only a multiple of those.
     scale: f64,
     /// The distance changes by no more than this per length.
@@ -20,14 +22,17 @@ pub struct Lattice {
     pub surface: Option<Bounds>,
     /// For each end of each axis, whether the surface keeps clear of it. Elsewhere it goes straight on beyond the lattice.
     is_clear: [[bool; 2]; 3],
+    /// If this one is thickened: the host's, and the sign that it was taken with.
+    origin: Option<(Arc<Self>, f64)>,
 }
 
 impl Lattice {
     pub fn new(points: Shape, bounds: Bounds, values: Vec<f64>) -> Self {
         let gaps = points.cells.map(|count| (count - 1).max(1));
         let spacing = (bounds.high - bounds.low) / DVec3::from_array(gaps.map(|count| count as f64));
-        let is_clear = [[true; 2]; 3];
-        let mut lattice = Self { points, bounds, values, spacing, scale: 1.0, steepest: 0.0, surface: None, is_clear };
+        let (is_clear, origin) = ([[true; 2]; 3], None);
+        let mut lattice =
+            Self { points, bounds, values, spacing, scale: 1.0, steepest: 0.0, surface: None, is_clear, origin };
         let (mut slopes, mut crossed) = (0.0, 0.0);
         for cell in (Shape { cells: gaps, ..points }).interior().indices() {
             let value = |corner: usize| lattice.value([0, 1, 2].map(|axis| cell[axis] + (corner >> axis & 1)));
@@ -56,11 +61,26 @@ impl Lattice {
         lattice
     }
 
-    fn value(&self, [i, j, k]: [usize; 3]) -> f64 {
+    /// As the host gave it.
+    pub fn given<'a>(self: &'a Arc<Self>) -> &'a Arc<Self> {
+        self.origin.as_ref().map_or(self, |(given, _)| given)
+    }
+
+    /// The given one, with its solid as thick as `least` says. Times `sign`, the values are negative in the solid.
+    pub(super) fn thick(self: &Arc<Self>, sign: f64, least: impl Fn(DVec3) -> f64) -> Result<Arc<Self>, OutOfMemory> {
+        if self.origin.as_ref().is_some_and(|(_, own)| *own == sign) {
+            return Ok(self.clone());
+        }
+        let given = self.given().clone();
+        let Some(values) = thickened(&given, sign, least)? else { return Ok(given) };
+        Ok(Arc::new(Self { origin: Some((given, sign)), ..Self::new(self.points, self.bounds, values) }))
+    }
+
+    pub(super) fn value(&self, [i, j, k]: [usize; 3]) -> f64 {
         self.values[i + self.points.cells[0] * (j + self.points.cells[1] * k)]
     }
 
-    fn place(&self, index: [usize; 3]) -> DVec3 {
+    pub(super) fn place(&self, index: [usize; 3]) -> DVec3 {
         self.bounds.low + self.spacing * DVec3::from_array(index.map(|n| n as f64))
     }
 

@@ -12,6 +12,7 @@ mod leap;
 pub mod loads;
 mod mesh;
 mod path;
+mod thicken;
 mod trade;
 mod walls;
 

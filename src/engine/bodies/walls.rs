@@ -22,6 +22,8 @@ pub struct Wall {
     /// The unit vector away from the body, and the distance of the cell's centre along it.
     pub normal: DVec3,
     pub distance: f64,
+    /// The rise of the body's values along it, which is 1 for a true distance.
+    pub(super) slope: f64,
     pub spot: Spot,
     /// Of the body, continued to the cell's centre.
     pub velocity: Pace,

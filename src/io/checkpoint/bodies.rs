@@ -33,7 +33,7 @@ fn lists(dims: usize, body: &Body) -> Vec<(Vec<u8>, Vec<f64>)> {
     match &body.outline {
         Outline::Distance { now, next } => {
             for (lattice, (_, suffix)) in [now].into_iter().chain(next.as_ref().map(|next| &next.0)).zip(TIMES) {
-                let Lattice { points, bounds, values, .. } = &**lattice;
+                let Lattice { points, bounds, values, .. } = &**lattice.given();
                 add(LATTICE[0], suffix, values.clone());
                 let per_axis = [points.cells.map(|n| n as f64), bounds.low.to_array(), bounds.high.to_array()];
                 LATTICE[1..].iter().zip(per_axis).for_each(|(name, list)| add(name, suffix, list[..dims].to_vec()));
@@ -99,5 +99,6 @@ fn load_body(setup: &Setup, stored: &stored::Body) -> Result<Body, Error> {
         }
     }
     body.paths_mut().into_iter().zip(list("coasts", "")).for_each(|(path, &flag)| path.coasts = flag != 0.0);
+    body.thicken(&setup.grid)?;
     Ok(body)
 }
