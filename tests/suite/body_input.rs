@@ -111,6 +111,18 @@ fn so_is_a_plate_that_lies_between_the_points_of_its_distance() {
 }
 
 #[test]
+fn a_body_that_crushes_water_is_blamed() {
+    let mut solver =
+        Case::new(&[32, 4], [AIR, WATER]).bounded("xy", "wall").with("scheme.max_inner_steps = 300").create().unwrap();
+    solver.polygon(&rectangle([0.3, -1.0], [0.5, 2.0]));
+    solver.mask(|[x, ..]| x > 0.8);
+    solver.fill(&[("alpha1", 0.0), ("p", 1e5), ("T", 300.0)]);
+    solver.put(When::EndOfStep, &[("translation", &[0.35, 0.0])]);
+    assert_refused(solver.step(0.07), ErrorKind::Numerical, &["undone", "trapped fluid"]);
+    assert_eq!(solver.of_body("translation"), [0.0; 2]);
+}
+
+#[test]
 fn bodies_that_cannot_be_are_refused() {
     let case = Case::new(&[8, 8], [AIR; 2]);
     let mut solver = case.start(["alpha1", "p", "T"], |_| [0.5, 1e5, 300.0]);

@@ -62,7 +62,7 @@ impl Lattice {
     }
 
     /// As the host gave it.
-    pub fn given<'a>(self: &'a Arc<Self>) -> &'a Arc<Self> {
+    pub fn given(self: &Arc<Self>) -> &Arc<Self> {
         self.origin.as_ref().map_or(self, |(given, _)| given)
     }
 

@@ -44,6 +44,9 @@ impl Stepper {
             has_sources.then(|| {
                 "A source may take more mass or energy than its cell holds, or add more than can leave. Scale it to what is there".into()
             }),
+            (self.forcing.bodies.rate_during(&self.setup, 1.0) > 0.0).then(|| {
+                "A moving body may have trapped fluid against a wall or another solid. Stop it a cell short, and leave a liquid a way out".into()
+            }),
             (above_vacuum < NEAR_VACUUM * (above_vacuum + survey.pressure_range)).then(|| {
                 format!("The fluid has expanded to nearly a vacuum, at p = {lowest:.1e}. See whether a side draws out more than can follow")
             }),
