@@ -142,6 +142,11 @@ int main(int argc, char **argv) {
         const auto config = two_gases({19, 22}, extra);
         compare({config, world()}, rsimex::solver(config), false);
     }
+    // Smaller grids are gathered at once. On this one the ranks smooth their own boxes, which have odd cuts.
+    const auto roomy = two_gases({19, 18, 21}, slip);
+    compare({roomy, world()}, rsimex::solver(roomy), false);
+    for (std::size_t axis = 0; axis < 3; axis++) compare({roomy, world(), slabs({19, 18, 21}, axis, 3)}, rsimex::solver(roomy), false);
+    compare({two_gases({4999}, slip), world()}, rsimex::solver(two_gases({4999}, slip)), false);
     compare({two_gases({41}, channel + slip), world()}, rsimex::solver(two_gases({41}, channel + slip)), true);
 
     compare_hazards();

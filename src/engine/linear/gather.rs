@@ -1,6 +1,7 @@
 //! The move from a level that the processes share to one that each of them holds whole.
 
 use super::level::Level;
+use super::mass;
 use crate::grid::{Block, Field, Shape};
 
 pub struct Gather {
@@ -33,5 +34,19 @@ impl Gather {
         };
         let bytes = |block: &Block| block.cells.iter().product::<usize>() * components * size_of::<f32>();
         team.gather(self.blocks.iter().map(bytes), pack, unpack);
+    }
+
+    pub fn collect_coefficients(&mut self, whole: &mut Level, unknowns: usize) {
+        self.collect(whole, |level| &mut level.mass, mass::components(unknowns));
+        self.collect(whole, |level| &mut level.coupling, unknowns * self.part.shape.dims);
+    }
+
+    /// Copies this process's cells of the solution from `whole` into its part.
+    pub fn take_solution(&mut self, whole: &Level, unknowns: usize) {
+        let Level { shape, first, x, .. } = &mut self.part;
+        for (n, (j, k)) in shape.interior().rows().flat_map(|row| (0..unknowns).map(move |n| (n, row))) {
+            let line = whole.x.line(n, (first[1] + j, first[2] + k), first[0] + shape.cells[0]);
+            x.line_mut(n, (j, k), shape.cells[0]).copy_from_slice(&line[first[0]..]);
+        }
     }
 }

@@ -3,12 +3,12 @@
 //! Jacobi smooths only along the short edges of a cell. So each level merges just the narrowest cells of each axis,
 //! and a stretched grid turns even on its way down.
 
+use super::System;
 use super::coarsest::Coarsest;
 use super::gather::Gather;
 use super::graph::{Graphs, hides_walls};
 use super::level::Level;
 use super::merge::Merge;
-use super::{System, mass};
 use crate::grid::{Allocator, Block, GHOSTS, Geometry, Grid, Halo, OutOfMemory, Sweeper, Tally};
 use crate::simd::Simd;
 
@@ -42,20 +42,11 @@ impl Multigrid {
         allocator.grant(grid.axes.iter().map(|axis| axis.cells as f64 * PAIRING_BYTES).sum())?;
         let (mut blocks, mut rank, mut halo) = (grid.blocks.to_vec(), grid.rank(), grid.halo.clone());
         let mut level = |own, halo: &Halo| Level::new(allocator, grid.shape.dims, own, halo.clone(), unknowns);
-        let (mut levels, mut merges, mut gather) = (vec![level(blocks[rank], &halo)?], Vec::new(), None);
+        let (mut levels, mut merges, mut gather) = (Vec::new(), Vec::new(), None);
         let mut widths =
             grid.axes.each_ref().map(|axis| (0..axis.cells).map(|cell| axis.width(cell)).collect::<Vec<_>>());
         let (mut shape, mut limit) = (grid.whole, 0.0f64);
-        // The finest grid is always smoothed, since that is what yields the product for the caller.
-        while merges.is_empty() || shape.count() > COARSEST_CELLS {
-            let pairs = widths.iter().flat_map(|widths| widths.windows(2));
-            limit = (2.0 * limit).max(ASPECT_LIMIT * pairs.map(|pair| pair[0].max(pair[1])).fold(f64::MAX, f64::min));
-            let merge = Merge::new(shape.dims, &mut widths, limit, blocks[rank]);
-            if blocks.iter().any(|&block| merge.straddles(block)) {
-                levels[merges.len()].depth = 2;
-            }
-            shape.cells = widths.each_ref().map(Vec::len);
-            blocks.iter_mut().for_each(|block| *block = merge.coarse_block(*block));
+        loop {
             let is_thin = |block: &Block| {
                 (0..3).any(|axis| block.cells[axis] < GHOSTS && grid.shape.cells[axis] < grid.whole.cells[axis])
             };
@@ -64,14 +55,27 @@ impl Multigrid {
                 (blocks, rank, halo) = (vec![shape.block()], 0, Halo { sides: grid.edges, team: None });
             }
             levels.push(level(blocks[rank], &halo)?);
+            // The finest grid is always smoothed, since that is what yields the product for the caller.
+            if !merges.is_empty() && shape.count() <= COARSEST_CELLS {
+                break;
+            }
+            let pairs = widths.iter().flat_map(|widths| widths.windows(2));
+            limit = (2.0 * limit).max(ASPECT_LIMIT * pairs.map(|pair| pair[0].max(pair[1])).fold(f64::MAX, f64::min));
+            let merge = Merge::new(shape.dims, &mut widths, limit, blocks[rank]);
+            if blocks.iter().any(|&block| merge.straddles(block)) {
+                levels[merges.len()].depth = 2;
+            }
+            shape.cells = widths.each_ref().map(Vec::len);
+            blocks.iter_mut().for_each(|block| *block = merge.coarse_block(*block));
             merges.push(merge);
         }
         let coarsest = Coarsest::new(shape.count() * unknowns);
         Ok(Self { levels, merges, coarsest, gather, bottom: 0, graphs: Graphs::default(), has_graphs: false })
     }
 
+    /// This process's part of the finest grid.
     pub fn finest(&mut self) -> &mut Level {
-        &mut self.levels[0]
+        if let Some((0, gather)) = &mut self.gather { &mut gather.part } else { &mut self.levels[0] }
     }
 
     /// Builds the coefficients of every level that the system needs.
@@ -82,7 +86,10 @@ impl Multigrid {
         system: &System,
         units: [f64; B],
     ) {
-        self.levels[0].copy_system::<S, D, B>(sweeper, system, units);
+        self.finest().copy_system::<S, D, B>(sweeper, system, units);
+        if let Some((0, gather)) = &mut self.gather {
+            gather.collect_coefficients(&mut self.levels[0], B);
+        }
         for (n, merge) in self.merges.iter().enumerate() {
             let (fine, coarse) = pair(&mut self.levels, n);
             let is_last = fine.invert_diagonal::<S, D, B>(sweeper) < SMOOTHING_SUFFICES;
@@ -99,8 +106,7 @@ impl Multigrid {
             match self.gather.as_mut().filter(|(level, _)| *level == n + 1) {
                 Some((_, gather)) => {
                     gather.part.coarsen::<S, D, B>(sweeper, fine, merge);
-                    gather.collect(coarse, |level| &mut level.mass, mass::components(B));
-                    gather.collect(coarse, |level| &mut level.coupling, B * D);
+                    gather.collect_coefficients(coarse, B);
                 }
                 None => coarse.coarsen::<S, D, B>(sweeper, fine, merge),
             }
@@ -111,6 +117,9 @@ impl Multigrid {
 
     /// One symmetric V-cycle from the finest `rhs` to the finest `x`. Returns their product.
     pub fn cycle<S: Simd, const D: usize, const B: usize>(&mut self, sweeper: Sweeper<S>) -> f64 {
+        if let Some((0, gather)) = &mut self.gather {
+            gather.collect(&mut self.levels[0], |level| &mut level.rhs, B);
+        }
         for n in 0..self.bottom {
             let (fine, coarse) = pair(&mut self.levels, n);
             fine.smooth_first::<S, D, B>(sweeper);
@@ -137,6 +146,10 @@ impl Multigrid {
         for n in (0..self.bottom).rev() {
             let (fine, coarse) = pair(&mut self.levels, n);
             product = fine.correct_and_smooth::<S, D, B>(sweeper, &self.merges[n], coarse);
+        }
+        if let Some((0, gather)) = &mut self.gather {
+            gather.take_solution(&self.levels[0], B);
+            return product;
         }
         sweeper.combine(Tally { sums: [product], peaks: [] }).sums[0]
     }
