@@ -84,7 +84,7 @@ fn a_plate_thinner_than_a_cell_is_tight() {
 fn so_is_a_plate_that_lies_between_the_points_of_its_distance() {
     for (cells, thickness, sign) in [
         (&[20][..], 1e-4, 1.0),
-        (&[20, 20], 0.0, 1.0),
+        (&[20, 20], 1e-7, 1.0),
         (&[20, 20], 0.04, 1.0),
         (&[20, 20], 0.01, -1.0),
         (&[12; 3], 1e-4, 1.0),
@@ -108,6 +108,22 @@ fn so_is_a_plate_that_lies_between_the_points_of_its_distance() {
         assert_close(solver.of_body("end_force")[0], 1e5, 1e-6);
         assert_eq!(solver.fingerprint(), restarted.fingerprint());
     }
+}
+
+#[test]
+fn a_cut_out_that_is_flush_with_a_face_gets_no_lid() {
+    let volumes = [0.0, 0.1].map(|overlap| {
+        let square =
+            |[x, y, _]: [f64; 3], [middle, half]: [f64; 2]| ((x - 0.5).abs() - half).max((y - middle).abs() - half);
+        let notch =
+            |place @ [x, y, z]: [f64; 3]| square(place, [0.61, 0.2]).min(square([x, y - overlap, z], [0.61, 0.2]));
+        let mut solver = Case::new(&[20, 20], [AIR; 2]).create().unwrap();
+        solver.shape(When::Now, [0.0, 1.0], 41, |place| square(place, [0.5, 0.31]).max(-notch(place)));
+        solver.fill(&[("alpha1", 0.5), ("p", 1e5), ("T", 300.0)]);
+        solver.field("volume").iter().sum::<f64>()
+    });
+    // A lid would take 5 %.
+    assert_close(volumes[0], volumes[1], 5e-3);
 }
 
 #[test]

@@ -10,6 +10,8 @@ use glam::DVec3;
 const PARALLEL: f64 = 0.95;
 /// A V fits the lowest point to within this share of the spacing.
 const FIT: f64 = 0.1;
+/// Less than this share of it is no thickness, but the skin that remains where a cut-out is flush with a face.
+const SKIN: f64 = 1e-9;
 /// The rim of a plate is within so many diagonals of the lattice from its last patch.
 const RIM: f64 = 2.0;
 /// So many times the nearest patch is handed on along all axes.
@@ -107,7 +109,8 @@ fn find_patch(
     let is_plate = above.dot(below) < -PARALLEL * above.length() * below.length()
         && normal[axis] > 0.0
         && rises[axis] >= (1.0 - FIT) * rises.max_element()
-        && (low.max(high) - along(0)).abs() <= FIT * slope * spacing[axis];
+        && (low.max(high) - along(0)).abs() <= FIT * slope * spacing[axis]
+        && depth.abs() > SKIN * spacing[axis];
     let least = is_plate.then(|| 0.5 * least(centre))?;
     (-FIT * spacing[axis]..least).contains(&depth).then_some(Patch { centre, slope, depths: [depth, least] })
 }
