@@ -41,10 +41,10 @@ impl Solver {
         let (number, body @ Body { outline: Outline::Distance { now, .. }, .. }) = self.body(name)? else {
             return Err(within(name)(Error::argument("it is a surface, so give its vertices for the end of the step")));
         };
-        let mut body = body.clone();
-        body.outline = Outline::of_distances(now.clone(), Some(new));
-        self.thicken(&mut body).map_err(within(name))?;
-        self.stepper.change_bodies(|bodies| bodies.list[number] = body);
+        let next =
+            self.agree(body.thick(&self.stepper.setup().grid, &new).map_err(Error::from)).map_err(within(name))?;
+        let outline = Outline::of_distances(now.clone(), Some(next));
+        self.stepper.change_bodies(|bodies| bodies.list[number].outline = outline);
         Ok(())
     }
 
@@ -80,15 +80,12 @@ impl Solver {
         self.replace_body(number, Some(body)).map_err(within(name))
     }
 
-    fn thicken(&self, body: &mut Body) -> Result<(), Error> {
-        self.agree(body.thicken(&self.stepper.setup().grid).map_err(Error::from))
-    }
-
     /// Puts a body at that place among the others, or none, and cuts the grid anew.
     fn replace_body(&mut self, number: usize, mut body: Option<Body>) -> Result<(), Error> {
         if let Some(body) = &mut body {
-            body.pad(&self.stepper.setup().grid);
-            self.thicken(body)?;
+            let grid = &self.stepper.setup().grid;
+            body.pad(grid);
+            self.agree(body.thicken(grid).map_err(Error::from))?;
         }
         let mut is_there = number < self.bodies().count();
         let outcome = self.stepper.recut(|forcing| {

@@ -129,10 +129,15 @@ impl Body {
     /// Thickens a distance for the cells where it was given. So a restart finds the same again.
     pub fn thicken(&mut self, grid: &Grid) -> Result<(), OutOfMemory> {
         if let Outline::Distance { now, next } = &self.outline {
-            let thick = |lattice: &Arc<Lattice>| lattice.thick(self.sign(), |place| least_thickness(grid, place));
-            self.outline = Outline::of_distances(thick(now)?, next.as_ref().map(|(next, _)| thick(next)).transpose()?);
+            let next = next.as_ref().map(|(next, _)| self.thick(grid, next)).transpose()?;
+            self.outline = Outline::of_distances(self.thick(grid, now)?, next);
         }
         Ok(())
+    }
+
+    /// A distance as this body would have it.
+    pub fn thick(&self, grid: &Grid, lattice: &Arc<Lattice>) -> Result<Arc<Lattice>, OutOfMemory> {
+        lattice.thick(self.sign(), |place| least_thickness(grid, place))
     }
 
     /// Moves it to where it is after `share` of a call of that `length`.
