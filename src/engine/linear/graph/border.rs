@@ -145,6 +145,7 @@ impl Graph {
         let Self { nodes, border, parents, .. } = self;
         let team = border.team.clone().expect("only a team has parts");
         let own = [nodes.len(), edges.len() + border.links.iter().map(|[low, _]| low.len()).sum::<usize>()];
+        // `Team::collect` would allocate in every solve.
         border.parts.resize(team.size(), [0; 2]);
         team.gather(
             std::iter::repeat_n(size_of_val(&own), team.size()),
