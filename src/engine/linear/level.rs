@@ -6,6 +6,9 @@ use super::{POTENTIAL, PRESSURE, System, mass};
 use crate::grid::{Allocator, At, Block, Field, Halo, OutOfMemory, Read, Row, Shape, Stream, Sweeper, Tally, Write};
 use crate::simd::{Pack, Simd};
 
+/// Where couplings have less than this share of every diagonal, smoothing needs no coarser grid.
+pub const SMOOTHING_SUFFICES: f64 = 0.75;
+
 /// Scaled masses are held within this factor of one, well inside single precision.
 const MASS_RANGE: f64 = 1e24;
 

@@ -7,7 +7,7 @@ use super::System;
 use super::coarsest::Coarsest;
 use super::gather::Gather;
 use super::graph::{Graphs, hides_walls};
-use super::level::Level;
+use super::level::{Level, SMOOTHING_SUFFICES};
 use super::merge::Merge;
 use crate::grid::{Allocator, Block, GHOSTS, Geometry, Grid, Halo, OutOfMemory, Sweeper, Tally};
 use crate::simd::Simd;
@@ -18,8 +18,6 @@ const COARSEST_CELLS: usize = 16;
 const GATHERED_CELLS: usize = 4096;
 /// Cells merge along an axis if they are at most this much wider than the narrowest. That limit doubles at least.
 const ASPECT_LIMIT: f64 = 1.42;
-/// Where couplings have less than this share of every diagonal, smoothing needs no coarser grid.
-pub const SMOOTHING_SUFFICES: f64 = 0.75;
 /// What the tables of all levels take, per cell along an axis of the whole grid.
 const PAIRING_BYTES: f64 = 64.0;
 

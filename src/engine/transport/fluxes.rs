@@ -1,5 +1,6 @@
 //! What the face flow carries, upwinded.
 
+use super::crossings::{Crossing, Crossings};
 use super::faces::Faces;
 use super::fallen::Rung;
 use super::outflow::Outflow;
@@ -50,39 +51,6 @@ impl<S: Simd> Supply<S> {
     #[inline(always)]
     fn is_void(self) -> Mask<S> {
         self.held.lt(2.0 * self.least)
-    }
-}
-
-/// A face flow, and how long it acts.
-#[derive(Clone, Copy)]
-pub struct Crossing<'a> {
-    pub flow: View<'a>,
-    pub time: f64,
-}
-
-/// One or two of them, one after the other.
-#[derive(Clone, Copy)]
-pub struct Crossings<'a> {
-    pub first: Crossing<'a>,
-    pub then: Option<Crossing<'a>>,
-}
-
-impl Crossings<'_> {
-    /// The integral over time of one component of the face flow.
-    #[inline(always)]
-    fn get<S: Simd>(&self, component: usize, face: At<S>) -> Pack<S> {
-        let first = self.first.time * self.first.flow.get(component, face);
-        match &self.then {
-            Some(then) => first + then.time * then.flow.get(component, face),
-            None => first,
-        }
-    }
-
-    /// The same on one face.
-    #[inline(always)]
-    pub fn at(&self, component: usize, face: [isize; 3]) -> f64 {
-        let first = self.first.time * self.first.flow.at(component, face);
-        self.then.as_ref().map_or(first, |then| first + then.time * then.flow.at(component, face))
     }
 }
 

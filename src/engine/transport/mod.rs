@@ -1,5 +1,6 @@
 //! The explicit part of every integrator: states on the faces, and what crosses them.
 
+pub mod crossings;
 pub mod faces;
 pub mod fallen;
 pub mod fluxes;

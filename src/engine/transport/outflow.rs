@@ -1,7 +1,7 @@
 //! What a mixed cell gives to the faces that the flow leaves it through, with a sharp interface.
 
+use super::crossings::Crossings;
 use super::fallen::{Fallen, Rung};
-use super::fluxes::Crossings;
 use super::reconstruction::Side;
 use crate::grid::{Allocator, At, Entry, Field, Geometry, OutOfMemory, Read, Stream, View};
 use crate::interface::{Fractions, Interface, shifted};

@@ -1,7 +1,7 @@
 //! With ρE known: w, then the momentum, then α, each with its full nonlinear flux or source.
 
 use super::Stage;
-use super::equation::Equation;
+use super::equation::{Equation, slip_stress};
 use crate::grid::{Allocator, At, Field, OutOfMemory, Read, View, Write};
 use crate::model::Matter;
 use crate::setup::Setup;
@@ -96,24 +96,4 @@ fn gradient<S: Simd, const D: usize>(setup: &Setup, cells: View, component: usiz
         gradient[axis] = rise * (0.5 * setup.grid.inverse_spacing[axis]);
     }
     gradient
-}
-
-/// div(ρc₁c₂ w⊗w), with the masses of `q` and the w that starts at component `first` of `slip`.
-#[inline(always)]
-pub fn slip_stress<S: Simd, const D: usize>(
-    setup: &Setup,
-    q: View,
-    slip: View,
-    first: usize,
-    at: At<S>,
-) -> Vector<S, D> {
-    let mut divergence = Vector::zero(at.simd);
-    for axis in 0..D {
-        for (offset, sign) in [(-1, -0.5), (1, 0.5)] {
-            let there = at.shift(axis, offset);
-            let ([m1, m2], w) = (q.get_all(conserved::MASSES, there), slip.vector::<S, D>(first, there));
-            divergence = divergence + w * (w[axis] * m1 * m2 / (m1 + m2) * (sign * setup.grid.inverse_spacing[axis]));
-        }
-    }
-    divergence
 }

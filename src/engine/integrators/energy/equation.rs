@@ -9,11 +9,10 @@
 //! symmetric equation for h₁ρE as its preconditioner.
 
 use super::Stage;
-use super::completion::slip_stress;
 use crate::grid::{Allocator, At, Field, Geometry, OutOfMemory, Read, Sweeper, View, Write};
 use crate::linear::{Gmres, Helmholtz, NotConverged, POTENTIAL, Preconditioned, Target, mass};
 use crate::setup::Setup;
-use crate::simd::{Pack, Simd, with_simd};
+use crate::simd::{Pack, Simd, Vector, with_simd};
 use crate::state::{conserved, primitive};
 
 /// The coefficients of each cell. Those of the slip terms follow those of the pressure terms.
@@ -234,4 +233,24 @@ impl<S: Simd, const D: usize, const SLIP: bool> Preconditioned for Problem<'_, S
         );
         Ok(())
     }
+}
+
+/// div(ρc₁c₂ w⊗w), with the masses of `q` and the w that starts at component `first` of `slip`.
+#[inline(always)]
+pub fn slip_stress<S: Simd, const D: usize>(
+    setup: &Setup,
+    q: View,
+    slip: View,
+    first: usize,
+    at: At<S>,
+) -> Vector<S, D> {
+    let mut divergence = Vector::zero(at.simd);
+    for axis in 0..D {
+        for (offset, sign) in [(-1, -0.5), (1, 0.5)] {
+            let there = at.shift(axis, offset);
+            let ([m1, m2], w) = (q.get_all(conserved::MASSES, there), slip.vector::<S, D>(first, there));
+            divergence = divergence + w * (w[axis] * m1 * m2 / (m1 + m2) * (sign * setup.grid.inverse_spacing[axis]));
+        }
+    }
+    divergence
 }

@@ -1,8 +1,7 @@
 //! What passes between the processes that share a graph. A node never reaches into another process.
 
 use super::Pair;
-use super::coarsening::{Edge, Node};
-use super::level::Graph;
+use super::parts::{Edge, Node};
 use crate::grid::{Boundary, Side, Team};
 use crate::linear::coupling;
 use crate::linear::level::Level;
@@ -139,35 +138,34 @@ impl Border {
 /// A node or an edge in a message.
 type Entry = [f64; 6];
 
-impl Graph {
-    /// Replaces this process's nodes and `edges` by those of all processes, in the order of their ranks.
-    pub fn gather(&mut self, edges: &mut Vec<Edge>) {
-        let Self { nodes, border, parents, .. } = self;
-        let team = border.team.clone().expect("only a team has parts");
-        let own = [nodes.len(), edges.len() + border.links.iter().map(|[low, _]| low.len()).sum::<usize>()];
+impl Border {
+    /// Replaces this process's `nodes` and `edges` by those of all processes, in the order of their ranks.
+    pub fn gather(&mut self, nodes: &mut Vec<Node>, parents: &mut [u32], edges: &mut Vec<Edge>) {
+        let team = self.team.clone().expect("only a team has parts");
+        let own = [nodes.len(), edges.len() + self.links.iter().map(|[low, _]| low.len()).sum::<usize>()];
         // `Team::collect` would allocate in every solve.
-        border.parts.resize(team.size(), [0; 2]);
+        self.parts.resize(team.size(), [0; 2]);
         team.gather(
             std::iter::repeat_n(size_of_val(&own), team.size()),
             |bytes| bytes.extend(bytes_of(&own)),
-            |all| cast_slice_mut(&mut border.parts).copy_from_slice(all),
+            |all| cast_slice_mut(&mut self.parts).copy_from_slice(all),
         );
-        let first = border.first_node(team.rank()) as u32;
+        let first = self.first_node(team.rank()) as u32;
         parents.iter_mut().for_each(|parent| *parent = parent.saturating_add(first));
         edges.iter_mut().for_each(|edge| edge.ends = edge.ends.map(|end| first + end));
-        for ([links, _], [rank, _]) in border.links.iter().zip(border.ranks) {
-            let beyond = rank.map_or(0, |rank| border.first_node(rank) as u32);
+        for ([links, _], [rank, _]) in self.links.iter().zip(self.ranks) {
+            let beyond = rank.map_or(0, |rank| self.first_node(rank) as u32);
             edges.extend(links.iter().map(|link| Edge::new([first + link.own, beyond + link.other], link.k)));
         }
         let write = |node: &Node| from_fn(|n| if n < 3 { node.place[n].into() } else { node.moments[n - 3] });
         let read =
             |[i, j, k, moments @ ..]: Entry| Node { place: [i, j, k].map(|n| n as u32), moments, strongest: 0.0 };
-        gather_list(&team, border.parts.iter().map(|part| part[0]), nodes, write, read);
+        gather_list(&team, self.parts.iter().map(|part| part[0]), nodes, write, read);
         let write = |&Edge { ends, k, .. }: &Edge| [ends[0].into(), ends[1].into(), k[0].into(), k[1].into(), 0.0, 0.0];
         let read = |[one, other, k0, k1, ..]: Entry| Edge::new([one as u32, other as u32], [k0 as f32, k1 as f32]);
-        gather_list(&team, border.parts.iter().map(|part| part[1]), edges, write, read);
-        border.reset(None, Default::default());
-        border.contributors = Some(team);
+        gather_list(&team, self.parts.iter().map(|part| part[1]), edges, write, read);
+        self.reset(None, Default::default());
+        self.contributors = Some(team);
     }
 }
 

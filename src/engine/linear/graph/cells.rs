@@ -1,7 +1,8 @@
 //! A grid, seen as the graph of its cells. They are numbered with x fastest.
 
 use super::border::Border;
-use super::coarsening::{Finer, Node};
+use super::level::Finer;
+use super::parts::Node;
 use crate::grid::Boundary;
 use crate::linear::level::Level;
 use crate::linear::{coupling, mass};

@@ -1,7 +1,7 @@
 //! How a graph derives from the level above it.
 
-use super::border::Border;
-use super::level::Graph;
+use super::level::{Finer, Graph};
+use super::parts::{Edge, NONE, Node};
 use super::{make_room, refill};
 use crate::grid::OutOfMemory;
 use crate::linear::merge::Merge;
@@ -9,43 +9,6 @@ use std::array::from_fn;
 
 /// A coupling below this share of the strongest one at both of its ends does not merge them. It is a narrow gap.
 const WEAK: f32 = 0.25;
-const NONE: u32 = u32::MAX;
-
-/// A connected piece of fluid.
-#[derive(Clone, Copy)]
-pub struct Node {
-    /// The cell that holds it, in the whole grid of its level.
-    pub place: [u32; 3],
-    /// c, βσ and σ.
-    pub moments: [f64; 3],
-    /// The largest of the first unknown's couplings.
-    pub strongest: f32,
-}
-
-#[derive(Clone, Copy)]
-pub struct Edge {
-    pub ends: [u32; 2],
-    pub k: [f32; 2],
-    /// The edge before this one that has the same higher end.
-    previous: u32,
-}
-
-impl Edge {
-    pub fn new(ends: [u32; 2], k: [f32; 2]) -> Self {
-        Self { ends, k, previous: NONE }
-    }
-}
-
-/// A level that can be coarsened into a graph.
-pub trait Finer {
-    /// The number of nodes, and a bound on that of edges.
-    fn size(&self) -> [usize; 2];
-    /// Visits the nodes in order, and tells whether each has any coupling.
-    fn each_node(&self, visit: impl FnMut(Node, bool));
-    /// Visits each coupling within this process once.
-    fn each_edge(&self, visit: impl FnMut([usize; 2], [f32; 2]));
-    fn border(&self) -> &Border;
-}
 
 /// The work space, which all levels share.
 #[derive(Default)]

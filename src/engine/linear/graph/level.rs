@@ -1,7 +1,7 @@
 //! One level that is a graph, and the work of a cycle on it.
 
 use super::border::Border;
-use super::coarsening::{Edge, Finer, Node};
+use super::parts::{Edge, Node};
 use super::{Pair, make_room, refill};
 use crate::grid::OutOfMemory;
 use std::array::from_fn;
@@ -14,6 +14,17 @@ const LEAST_MASS: f64 = 1e-10;
 pub enum Order {
     Forward,
     Backward,
+}
+
+/// A level that can be coarsened into a graph.
+pub trait Finer {
+    /// The number of nodes, and a bound on that of edges.
+    fn size(&self) -> [usize; 2];
+    /// Visits the nodes in order, and tells whether each has any coupling.
+    fn each_node(&self, visit: impl FnMut(Node, bool));
+    /// Visits each coupling within this process once.
+    fn each_edge(&self, visit: impl FnMut([usize; 2], [f32; 2]));
+    fn border(&self) -> &Border;
 }
 
 #[derive(Default)]

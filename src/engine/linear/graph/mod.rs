@@ -8,11 +8,11 @@ mod border;
 mod cells;
 mod coarsening;
 mod level;
+mod parts;
 mod splits;
 
-use super::level::Level;
+use super::level::{Level, SMOOTHING_SUFFICES};
 use super::merge::Merge;
-use super::multigrid::SMOOTHING_SUFFICES;
 use crate::grid::{Allocator, Field, OutOfMemory};
 use border::Border;
 use cells::Cells;
@@ -64,7 +64,7 @@ impl Graphs {
                 None => self.coarsening.merge::<B>(&Cells::<B>(grid, &self.border), merges.first(), graph),
             };
             if is_built && gathered == Some(n) {
-                graph.gather(&mut self.coarsening.edges);
+                graph.border.gather(&mut graph.nodes, &mut graph.parents, &mut self.coarsening.edges);
             }
             let Some((nodes, share)) = is_built.then(|| graph.connect::<B>(&self.coarsening.edges)).flatten() else {
                 return false;
