@@ -31,13 +31,14 @@ test: library
 	$(CARGO) test --release --locked
 	tests/hosts.sh "$(TARGET)"
 
+# The figures are drawn after a miss too, since they show what went wrong.
 verify: library
 	mkdir -p "$(TARGET)/verification"
 	$(CXX) -std=c++17 $(CFLAGS) -Iinclude examples/cpp/floating_box.cpp -o "$(TARGET)/verification/floating_box" \
 		-L"$(RELEASE)" -Wl,-rpath,"$(RELEASE)" -lrsimex
-	$(CARGO) run --release --locked --example verify -- "$(TARGET)/verification" $(SECTIONS)
 	python3 -m venv "$(TARGET)/figures" && "$(TARGET)/figures/bin/pip" install --quiet numpy matplotlib scikit-image
-	"$(TARGET)/figures/bin/python" tests/verification/figures.py "$(TARGET)/verification" docs/figures
+	$(CARGO) run --release --locked --example verify -- "$(TARGET)/verification" $(SECTIONS); verdict=$$?; \
+		"$(TARGET)/figures/bin/python" tests/verification/figures.py "$(TARGET)/verification" docs/figures && exit $$verdict
 
 bench:
 	benches/peers/prepare.sh "$(TARGET)/peers"

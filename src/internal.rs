@@ -1,6 +1,7 @@
 //! What the command and the preCICE adapter share with the library. It is not a public interface.
 
 use crate::bodies::Outline;
+use crate::simd::scalar;
 use crate::solver::Share;
 use crate::{Error, Input, Solver, When, mpi};
 use std::path::Path;
@@ -39,6 +40,11 @@ pub fn team(solver: &Solver) -> Option<&Team> {
 /// The cells of this process.
 pub fn block(solver: &Solver) -> Block {
     solver.block()
+}
+
+/// Those of the two phases.
+pub fn densities(solver: &Solver, p: f64, t: f64) -> [f64; 2] {
+    solver.model().phases.each_ref().map(|phase| phase.density(scalar(p), scalar(t)).first())
 }
 
 /// As [`Solver::set_boundary`], but a NaN leaves its face as it is.

@@ -1,7 +1,7 @@
 //! What a checkpoint holds.
 
 use rsimex::{ErrorKind, Solver};
-use rsimex_cli::{Result, field, range};
+use rsimex_case::{Result, field, range};
 use std::fmt::Write as _;
 use std::io::Write;
 use std::path::Path;
@@ -12,13 +12,15 @@ pub fn print(path: &Path) -> Result<()> {
     let has_state = !solver.stable_dt().is_err_and(|error| error.kind() == ErrorKind::NoState);
     if has_state {
         writeln!(text, "stable_dt = {:?}", solver.stable_dt()?)?;
-        for name in ["inner_steps", "retries", "linear_solves", "linear_iterations"] {
+        for name in
+            ["inner_steps", "retries", "linear_solves", "linear_iterations", "first_order_steps", "unconverged_solves"]
+        {
             writeln!(text, "{name} = {}", solver.statistic(name)?)?;
         }
     }
     writeln!(text, "host data: {} bytes\n", solver.host_data().len())?;
     let is_beyond = |key: &str| {
-        rsimex_cli::AXES[solver.geometry().dims..].iter().any(|axis| key.starts_with(&format!("boundary.{axis}")))
+        rsimex_case::AXES[solver.geometry().dims..].iter().any(|axis| key.starts_with(&format!("boundary.{axis}")))
     };
     for (key, value) in solver.config().entries().filter(|(key, _)| !is_beyond(key)) {
         let is_side = key.starts_with("boundary.") && key.matches('.').count() == 1;

@@ -6,7 +6,7 @@ mod run;
 
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 use rsimex::internal::World;
-use rsimex_cli::ranks::Ranks;
+use rsimex_case::ranks::Ranks;
 use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -51,9 +51,9 @@ fn command() -> Command {
         ])
 }
 
-fn dispatch(name: &str, arguments: &ArgMatches) -> rsimex_cli::Result<ExitCode> {
+fn dispatch(name: &str, arguments: &ArgMatches) -> rsimex_case::Result<ExitCode> {
     let file: &PathBuf = arguments.get_one("file").expect("clap requires it");
-    let checkpoint = if file.is_dir() { file.join(rsimex_cli::output::CHECKPOINT) } else { file.clone() };
+    let checkpoint = if file.is_dir() { file.join(rsimex_case::output::CHECKPOINT) } else { file.clone() };
     if name == "inspect" {
         return inspect::print(&checkpoint).map(|()| ExitCode::SUCCESS);
     }
@@ -74,7 +74,7 @@ fn dispatch(name: &str, arguments: &ArgMatches) -> rsimex_cli::Result<ExitCode> 
     ))
 }
 
-fn report(failure: rsimex_cli::Failure) -> ExitCode {
+fn report(failure: rsimex_case::Failure) -> ExitCode {
     drop(writeln!(std::io::stderr(), "rsimex: {failure}"));
     ExitCode::FAILURE
 }

@@ -3,12 +3,12 @@
 use crate::progress::Progress;
 use rsimex::Solver;
 use rsimex::internal::{World, count_steps};
-use rsimex_cli::case::Case;
-use rsimex_cli::course::Course;
-use rsimex_cli::output::{CHECKPOINT, Output, intervals};
-use rsimex_cli::ranks::Ranks;
-use rsimex_cli::signals::Signals;
-use rsimex_cli::{Context, Result};
+use rsimex_case::case::Case;
+use rsimex_case::input::course::Course;
+use rsimex_case::output::{CHECKPOINT, Output, intervals};
+use rsimex_case::ranks::Ranks;
+use rsimex_case::signals::Signals;
+use rsimex_case::{Context, Result};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -40,7 +40,7 @@ pub fn prepare(path: &Path, settings: &[String], checkpoint: &Path) -> Result<()
             "warning: the case has values that depend on t, which only the command follows"
         ));
     }
-    solver.set_host_data(&case.bytes())?;
+    case.keep_in(&mut solver)?;
     Ok(solver.checkpoint(checkpoint)?)
 }
 
@@ -72,7 +72,7 @@ impl Run {
         let (end, checkpoint_every) = (table.positive("end_time")?, table.positive("checkpoint_every")?);
         table.finish()?;
         let end = end.ok_or("run.end_time is missing; put it in the case, or pass --set run.end_time=...")?;
-        solver.set_host_data(&case.bytes())?;
+        case.keep_in(&mut solver)?;
         let output = Output::new(case.table("output")?, &solver, folder)?;
         Ok(Self {
             course: case.course(&solver)?,

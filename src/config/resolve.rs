@@ -48,8 +48,8 @@ impl Config {
         let model = self.model(grid.shape.dims)?;
         if settings.method == Method::RsImexEnergy {
             let beyond_the_paper = [
-                ("phase1.p_inf", model.phases[0].p_inf != 0.0),
-                ("phase2.p_inf", model.phases[1].p_inf != 0.0),
+                ("phase1.p_inf", self.real("phase1.p_inf")? != 0.0),
+                ("phase2.p_inf", self.real("phase2.p_inf")? != 0.0),
                 ("physics.gravity", model.gravity != [0.0; 3]),
             ];
             if let Some((key, _)) = beyond_the_paper.into_iter().find(|&(_, is_set)| is_set) {
@@ -95,10 +95,10 @@ impl Config {
         let phase = |table: &str| {
             let real = |key| self.real(&format!("{table}.{key}"));
             self.material(table)?;
-            let mut phase = Phase::new(real("gamma")?, real("cv")?, real("p_inf")?, real("s0")?);
-            (phase.covolume, phase.viscosity, phase.conductivity) =
-                (real("covolume")?, real("viscosity")?, real("conductivity")?);
-            Ok::<_, Error>(phase)
+            let phase = Phase::new(real("gamma")?, real("cv")?, real("p_inf")?, real("s0")?);
+            Ok::<_, Error>(
+                phase.with_covolume(real("covolume")?).with_diffusion(real("viscosity")?, real("conductivity")?),
+            )
         };
         let mut model = Model {
             phases: [phase("phase1")?, phase("phase2")?],

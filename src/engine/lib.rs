@@ -10,6 +10,8 @@ pub mod simd;
 pub mod grid;
 pub mod model;
 
+pub mod closures;
+
 pub mod linear;
 pub mod setup;
 

@@ -63,9 +63,6 @@ impl Solver {
 
     fn make_room_for_body(&mut self, name: &str) -> Result<(), Error> {
         needs_default_method(self.stepper.setup(), "a body").and(check_name(name))?;
-        if self.stepper.forcing().duct.given().next().is_some() {
-            return Err(Error::argument("a solver with a duct cannot have a body too"));
-        }
         Ok(self.stepper.make_room_for_bodies()?)
     }
 

@@ -239,7 +239,7 @@ impl Solver {
                     let enters = u * column.side.outward() < 0.0;
                     let (mut face, condition) = interior.face(&given(n, column), enters);
                     if let Some([t, _]) = interior.wall_heat(&given(n, column)).filter(|_| setup.model.conducts()) {
-                        face.t = t;
+                        face.mix.t = t;
                     }
                     if let Condition::Free | Condition::Opening(_) = condition {
                         face.v[normal] = u;

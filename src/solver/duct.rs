@@ -3,10 +3,10 @@
 use super::forcing::{When, check, identify};
 use super::layout::Placement;
 use super::{Input, Solver, needs_default_method};
-use crate::Error;
 use crate::error::agree_on;
 use crate::forcing::{Duct, Property};
 use crate::grid::{Allocator, Field};
+use crate::{Error, ErrorKind};
 
 /// The factor follows from the roughness, so giving one removes the other.
 const RIVALS: [Property; 2] = [Property::FrictionFactor, Property::Roughness];
@@ -37,7 +37,7 @@ impl Solver {
                 && shape.interior().indices().any(|cell| input.data[placement.position(cell)] != present(cell))
         };
         let replaces_sections = when == When::Now && setup.grid.anywhere(fields.iter().zip(&checked).any(differs));
-        self.stepper.change_duct(replaces_sections, |duct| {
+        let changed = self.stepper.change_duct(replaces_sections, |duct| {
             for (input, Checked { property, placement, mut room }) in fields.iter().zip(checked) {
                 if let Some(n) = RIVALS.iter().position(|&rival| rival == property) {
                     duct.values[RIVALS[1 - n] as usize] = None;
@@ -55,15 +55,12 @@ impl Solver {
                 }
             }
         });
-        Ok(())
+        changed.map_err(|failure| Error::new(ErrorKind::Inadmissible, failure.to_string()))
     }
 
     fn prepare_duct(&mut self, fields: &[Input]) -> Result<Vec<Checked>, Error> {
         let (setup, allocator) = (self.stepper.setup(), &mut Allocator::new());
         needs_default_method(setup, "a duct")?;
-        if self.stepper.forcing().cuts.is_some() {
-            return Err(Error::argument("a solver with a body cannot have a duct too"));
-        }
         let properties: Vec<_> =
             identify("property of a duct", fields, &Property::NAMES)?.into_iter().map(|n| Property::ALL[n]).collect();
         if RIVALS.iter().all(|rival| properties.contains(rival)) {

@@ -153,7 +153,7 @@ pub fn list(dims: usize) -> impl Iterator<Item = FieldInfo> {
 pub fn list_with(dims: usize, stepper: Option<&Stepper>) -> impl Iterator<Item = FieldInfo> + use<> {
     let setup = stepper.map(Stepper::setup);
     let is_uneven = setup.is_some_and(|setup| !setup.grid.is_even());
-    let has_sections = stepper.is_some_and(|stepper| stepper.geometry().all_sections().is_some());
+    let has_sections = stepper.is_some_and(|stepper| stepper.geometry().has_open_shares());
     let (is_sharp, conducts) = setup.map_or((false, false), |setup| (setup.settings.is_sharp, setup.model.conducts()));
     let exists = move |entry: &&Entry| match entry.content {
         OfInterface(_) => is_sharp && entry.dims <= dims,
@@ -209,12 +209,12 @@ impl Quantity {
         let thermo = model.thermo(state.matter());
         match self {
             Alpha => state.alpha,
-            Density(phase) => model.densities(thermo.free_densities)[phase],
+            Density(phase) => model.densities(thermo)[phase],
             MixtureDensity => state.density(),
             Mass(phase) => state.masses[phase],
             Temperature => thermo.t,
             MixturePressure => thermo.p,
-            Pressure(phase) => model.phases[phase].pressure(thermo.free_densities[phase], thermo.t),
+            Pressure(phase) => model.phase_pressure(thermo, phase),
             Potential => model.potential(thermo, model.entropies(thermo)),
             Entropy => {
                 let [s1, s2] = model.entropies(thermo);
@@ -223,10 +223,7 @@ impl Quantity {
             Energy => state.energy,
             SoundSpeed => model.fastest_sound::<S, false>(state.matter(), thermo),
             MixtureMach => state.velocity().squared().sqrt() / model.fastest_sound::<S, false>(state.matter(), thermo),
-            Mach(phase) => {
-                state.phase_velocities()[phase].squared().sqrt()
-                    / model.phases[phase].sound_speed(thermo.free_densities[phase], thermo.t)
-            }
+            Mach(phase) => state.phase_velocities()[phase].squared().sqrt() / model.phase_sound_speed(thermo, phase),
             MixtureVelocity { axis } => state.velocity()[axis],
             Velocity { phase, axis } => state.phase_velocities()[phase][axis],
             Slip { axis } => state.w[axis],
@@ -269,7 +266,7 @@ pub fn write(stepper: &Stepper, content: Content, data: &mut [f64], placement: P
         Position { axis } => fill(&|cell| grid.centre(axis, cell[axis])),
         Width { axis } => fill(&|cell| geometry.width(at(cell), axis).first()),
         Volume => fill(&|cell| stepper.forcing().holding(stepper.setup()).cell_volume(at(cell).index)),
-        Section => fill(&|cell| stepper.forcing().holding(stepper.setup()).section(at(cell)).first()),
+        Section => fill(&|cell| stepper.forcing().holding(stepper.setup()).open_share(at(cell)).first()),
         Solid => fill(&|cell| mask.map_or(0.0, |mask| mask.value(0, cell))),
         SolidForce { axis } => fill(&|cell| force.map_or(0.0, |force| force.value(axis, cell))),
         SolidHeat => {
@@ -283,7 +280,7 @@ pub fn write(stepper: &Stepper, content: Content, data: &mut [f64], placement: P
 fn write_quantity(stepper: &Stepper, quantity: Quantity, data: &mut [f64], placement: Placement) {
     let (setup, q) = (stepper.setup(), &stepper.state().q);
     let (region, dims, nx) = (setup.grid.shape.interior(), setup.grid.shape.dims, setup.grid.shape.cells[0]);
-    if let Some(component) = quantity.stored(dims) {
+    if let Some(component) = quantity.stored(dims).filter(|&component| component < q.components()) {
         return region.rows().for_each(|(j, k)| placement.scatter(q.line(component, (j, k), nx), [0, j, k], data));
     }
     with_simd!(setup.instructions, simd => simd.vectorize(#[inline(always)] || {

@@ -9,6 +9,7 @@ use crate::grid::{At, Field, Geometry, Read, Sweeper, Tally};
 use crate::model::{Conserved, Model};
 use crate::setup::Setup;
 use crate::simd::{Pack, Simd, Vector, with_simd};
+use crate::state::layout::{Extra, Extras};
 use crate::state::{Failure, conserved};
 use crate::{Error, ErrorKind};
 
@@ -66,10 +67,14 @@ impl Set {
     /// The field that goes into `component`.
     fn member(self, component: usize, dims: usize) -> Option<Quantity> {
         let Some(index) = component.checked_sub(conserved::MOMENTUM) else {
-            return match self.scalars {
-                Scalars::Equilibrium => [Some(Alpha), Some(MixturePressure), None, Some(Temperature)][component],
-                Scalars::Primitive => Some([Alpha, Density(0), Density(1), Temperature][component]),
-                Scalars::Conserved => Some([Alpha, Mass(0), Mass(1), Energy][component]),
+            let phase = component.wrapping_sub(conserved::MASSES);
+            return match (component, self.scalars) {
+                (conserved::ALPHA, _) => Some(Alpha),
+                (conserved::ENERGY, Scalars::Conserved) => Some(Energy),
+                (conserved::ENERGY, _) => Some(Temperature),
+                (_, Scalars::Equilibrium) => (phase == 0).then_some(MixturePressure),
+                (_, Scalars::Primitive) => Some(Density(phase)),
+                (_, Scalars::Conserved) => Some(Mass(phase)),
             };
         };
         let (vector, axis) = (index / dims, index % dims);
@@ -83,8 +88,14 @@ impl Set {
 }
 
 pub fn set_state(stepper: &mut Stepper, inputs: &[Input]) -> Result<(), Error> {
+    let extras = needed_extras(stepper.setup(), inputs);
+    let room = stepper.make_room_for_components(conserved::LAYOUT.count(stepper.setup().grid.shape.dims, extras));
     let (setup, forcing, draft) = stepper.draft();
-    let (set, is_final) = agree(setup.grid.team(), gather(setup, forcing, inputs, &mut draft.q))?;
+    draft.extras = extras;
+    let (set, is_final) = agree(
+        setup.grid.team(),
+        room.map_err(Error::from).and_then(|()| gather(setup, forcing, inputs, &mut draft.q)),
+    )?;
     let inadmissible =
         |failure: Failure| Error::new(ErrorKind::Inadmissible, format!("the state is not admissible: {failure}"));
     if setup.grid.anywhere(!is_final)
@@ -93,6 +104,14 @@ pub fn set_state(stepper: &mut Stepper, inputs: &[Input]) -> Result<(), Error> {
         return Err(inadmissible(stepper.inadmissible_draft()));
     }
     stepper.adopt_afresh().map(|()| stepper.take_surroundings()).map_err(inadmissible)
+}
+
+/// A host may give a slip to a model that has none. It can be read back until a step removes it.
+fn needed_extras(setup: &Setup, inputs: &[Input]) -> Extras {
+    let is_slip = |input: &Input| {
+        matches!(fields::find_quantity(input.name, setup.grid.shape.dims), Ok(Slip { .. } | Velocity { .. }))
+    };
+    Extras::of(&setup.model).with(Extra::Slip, setup.grid.anywhere(inputs.iter().any(is_slip)))
 }
 
 /// Copies and checks the values. Returns their set, and whether they need no conversion.
@@ -258,11 +277,9 @@ fn interpret<S: Simd>(model: &Model, set: Set, given: Given<S>, trace: f64) -> C
         }
     }
     if set.scalars != Scalars::Equilibrium {
-        let free =
-            [densities[0] / (1.0 - one.covolume * densities[0]), densities[1] / (1.0 - two.covolume * densities[1])];
         densities = [
-            has_one.select(densities[0], one.density(two.pressure(free[1], t), t)),
-            has_two.select(densities[1], two.density(one.pressure(free[0], t), t)),
+            has_one.select(densities[0], one.density(two.pressure_at(densities[1], t), t)),
+            has_two.select(densities[1], two.density(one.pressure_at(densities[0], t), t)),
         ];
     }
     let alpha = has_one.select(has_two.select(given.alpha, t.constant(1.0 - trace)), t.constant(trace));

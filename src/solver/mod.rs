@@ -156,6 +156,11 @@ impl Solver {
         Geometry { dims: grid.shape.dims, cells: grid.whole.cells, lower, upper }
     }
 
+    #[cfg(not(test))]
+    pub(crate) fn model(&self) -> &crate::model::Model {
+        &self.stepper.setup().model
+    }
+
     /// The cells of this process.
     pub(crate) fn block(&self) -> Block {
         self.stepper.setup().grid.block()

@@ -9,7 +9,7 @@ use std::ops::ControlFlow;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum LogLevel {
-    /// The set-up is suspect, or an inner step had to be tried again.
+    /// The set-up is suspect, or an inner step had to be tried again or has not converged.
     Warning = 1,
     /// A call has set a state or advanced it.
     Info = 2,
@@ -57,6 +57,12 @@ impl Observers {
             self.log(
                 LogLevel::Warning,
                 format_args!("the step to time {time:?} took {retries} retries, and {cells} cells fell back"),
+            );
+        }
+        if after.unconverged_solves > before.unconverged_solves {
+            self.log(
+                LogLevel::Warning,
+                format_args!("the step to time {time:?} kept a nonlinear solve that had not converged"),
             );
         }
         let (number, iterations) = (after.inner_steps, after.linear_iterations - before.linear_iterations);

@@ -50,7 +50,7 @@ fn unmatched_entropies(solver: &Solver) -> Option<String> {
     let (model, survey) = (&solver.stepper.setup().model, solver.stepper.survey());
     let (p, t) = (survey.levels.pressure, 0.5 * (survey.coldest + survey.hottest));
     let gap = model.entropy_gap(scalar(p), scalar(t)).first();
-    let heat = model.phases.iter().map(|phase| phase.gamma * phase.cv).fold(0.0, f64::max);
+    let heat = model.phases.iter().map(|phase| phase.specific_heat()).fold(0.0, f64::max);
     (model.has_slip() && !solver.has_chosen_entropies && gap.abs() > heat).then(|| {
         format!(
             "the entropies of the phases differ by {gap:.3e}, so temperature gradients drive slip; set \

@@ -270,15 +270,20 @@ pub struct Swing {
     /// Per period.
     pub calls: usize,
     taken: usize,
+    /// The highest.
+    speed: f64,
 }
 
 impl Swing {
     const DIAMETER: f64 = 0.01;
-    const SPEED: f64 = 0.01;
     const PERIOD: f64 = 5.0;
-    const AMPLITUDE: f64 = Self::SPEED * Self::PERIOD / TAU;
 
     pub fn new(n: usize) -> Self {
+        Self::with(n, 0.01, 1e-6)
+    }
+
+    /// With another highest speed and kinematic viscosity.
+    pub fn with(n: usize, speed: f64, viscosity: f64) -> Self {
         let [x, y] = [1.6, 0.8].map(|fine| {
             let half = graded(15.0, |x| (1.0 + 3.0 * (x - fine).max(0.0)) / n as f64);
             half[1..]
@@ -294,21 +299,23 @@ impl Swing {
             .with_edges(0, &x)
             .with_edges(1, &y);
         let case = case.with(&format!("grid.upper = {:?}", [-x[0], -y[0]]));
-        let mut solver = case.with(&both("viscosity", [1.8e-5, 1e-6 * density(WATER, 1e5, 300.0)])).create().unwrap();
+        let mut solver =
+            case.with(&both("viscosity", [1.8e-5, viscosity * density(WATER, 1e5, 300.0)])).create().unwrap();
         solver.polygon(&circle([0.0; 2], 0.5 * Self::DIAMETER, 500));
-        solver.put(When::Now, &[("translation", &[Self::AMPLITUDE, 0.0])]);
+        solver.put(When::Now, &[("translation", &[speed * Self::PERIOD / TAU, 0.0])]);
         solver.fill(&[("alpha1", 0.0), ("p", 1e5), ("T", 300.0)]);
-        Self { solver, calls: 55 * n, taken: 0 }
+        Self { solver, calls: 55 * n, taken: 0, speed }
     }
 
     /// One call. Returns the phase in its middle, and its mean force over ½ρDU².
     pub fn step(&mut self) -> [f64; 2] {
         self.taken += 1;
         let phase = TAU * self.taken as f64 / self.calls as f64;
-        let (place, velocity) = ([Self::AMPLITUDE * phase.cos(), 0.0], [-Self::SPEED * phase.sin(), 0.0]);
+        let (place, velocity) =
+            ([self.speed * Self::PERIOD / TAU * phase.cos(), 0.0], [-self.speed * phase.sin(), 0.0]);
         self.solver.put(When::EndOfStep, &[("translation", &place), ("velocity", &velocity)]);
         self.solver.advance_to(phase / TAU * Self::PERIOD).unwrap();
-        let scale = 0.5 * density(WATER, 1e5, 300.0) * Self::DIAMETER * Self::SPEED * Self::SPEED;
+        let scale = 0.5 * density(WATER, 1e5, 300.0) * Self::DIAMETER * self.speed * self.speed;
         [phase - PI / self.calls as f64, self.solver.of_body("force")[0] / scale]
     }
 
@@ -320,13 +327,13 @@ impl Swing {
 
     /// Morison's coefficients of drag and of added mass by Fourier's means, and the force's largest second difference
     /// over its amplitude.
-    pub fn figures(period: &[[f64; 2]]) -> [f64; 3] {
+    pub fn figures(&self, period: &[[f64; 2]]) -> [f64; 3] {
         let part =
             |wave: fn(f64) -> f64| mean(&period.iter().map(|[phase, force]| force * wave(*phase)).collect::<Vec<_>>());
         let kinks = period.windows(3).map(|three| (three[0][1] - 2.0 * three[1][1] + three[2][1]).abs());
         [
             0.75 * PI * part(f64::sin),
-            10.0 / (PI * PI) * part(f64::cos),
+            2.0 * self.speed * Self::PERIOD / (Self::DIAMETER * PI * PI) * part(f64::cos),
             largest(kinks) / largest(period.iter().map(|row| row[1])),
         ]
     }

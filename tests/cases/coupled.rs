@@ -106,6 +106,23 @@ pub fn busy(cells: &[usize], extra: &str) -> Solver {
     solver
 }
 
+/// On each kind of grid, with each kind of physics.
+pub fn busy_without_sources() -> impl Iterator<Item = Solver> {
+    let grids = [
+        (&[40][..], String::new()),
+        (&[21, 18], grids::all_wavy(&[21, 18])),
+        (&[21, 18], grids::AXISYMMETRIC.into()),
+        (&[12, 13, 11], String::new()),
+    ];
+    grids.into_iter().flat_map(|(cells, grid)| {
+        viscous::with_all_physics().into_iter().chain([String::new()]).map(move |physics| {
+            let mut solver = busy(cells, &format!("{grid}\n{physics}"));
+            solver.clear_sources();
+            solver
+        })
+    })
+}
+
 pub const BUSY_SOURCES: [&str; 3] = ["m1", "energy", "momentum_x"];
 
 /// A checkpoint, which holds everything that a solver knows.

@@ -181,7 +181,7 @@ pub fn roughen(solver: &mut Solver, is_moving: bool) {
         let section = (1.0 + 0.4 * (6.0 * x + 3.0 * y + phase).sin()) * if x > 0.7 { 0.5 } else { 1.0 };
         [section, 0.1 * section.sqrt(), 0.03, f64::from((x - 0.3).abs() < 0.05), GRAVITY * (4.0 * x + phase).cos()]
     };
-    if !solver.fields().any(|info| info.name == "section") {
+    if solver.field("section").iter().all(|&section| section <= 1.0) {
         tabulate(names, &centres, |at| properties(at, 0.0), |fields| solver.set_duct(When::Now, fields));
     }
     if is_moving {

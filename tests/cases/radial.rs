@@ -105,11 +105,22 @@ pub fn collapse(n: usize, dims: usize, gas: Material) -> Vec<[f64; 2]> {
 
 /// The same by the equation of Keller and Miksis (1980).
 pub fn keller_miksis(gas: Material) -> Vec<[f64; 2]> {
+    keller_miksis_with_skin(gas, 0.0)
+}
+
+/// The same if the gas within that share of the first radius from the surface stays at the water's temperature.
+pub fn keller_miksis_with_skin(gas: Material, skin: f64) -> Vec<[f64; 2]> {
+    let pressure = |r: f64| {
+        let [whole, core] = [0.0, skin].map(|depth| (r / RADIUS - depth).max(0.0).powi(3));
+        let mass = |rise: f64| rise.exp() * (whole - core) + (rise / gas.0).exp() * core;
+        thin(gas) * root(|rise| mass(rise) - 1.0, [-5.0, 25.0]).exp()
+    };
     let (rho, sound, step) =
         (density(WATER, 1e5, 300.0), sound_speed(WATER, 300.0), COLLAPSE_END / COLLAPSE_CALLS as f64);
     let slopes = |_, [r, v]: [f64; 2]| {
-        let (p, mach) = (thin(gas) * (RADIUS / r).powf(3.0 * gas.0), v / sound);
-        let drive = ((1.0 + mach) * (p - 1e5) - 3.0 * gas.0 * p * mach) / rho;
+        let (p, mach) = (pressure(r), v / sound);
+        let slope = (pressure(r * (1.0 + 1e-6)) - pressure(r * (1.0 - 1e-6))) / 2e-6;
+        let drive = ((1.0 + mach) * (p - 1e5) + slope * mach) / rho;
         [v, (drive - 1.5 * (1.0 - mach / 3.0) * v * v) / ((1.0 - mach) * r)]
     };
     let mut state = [RADIUS, 0.0];

@@ -4,11 +4,12 @@ use super::coupled::Sides;
 use super::*;
 use rsimex::When;
 
+/// A sudden start is a water hammer of ρav, and the block reflects a part of it. Steps that follow the sound find 1.45.
+pub const SUDDEN_SPIKE: f64 = 1.5;
+
 pub struct Cavity {
     /// The highest pressure after any step, over ρa times the speed of the stream.
     pub spike: f64,
-    /// The highest speed, over that of the stream.
-    pub fastest: f64,
     /// The largest share of the channel that was void.
     pub void: f64,
     pub solver: Solver,
@@ -25,16 +26,15 @@ pub fn cavity(ny: usize, speed: f64, ramp: f64, options: &str) -> Result<Cavity,
     let (mut solver, end) = (case.with(options).start(["alpha1", "p", "T"], |_| [0.0, 1e5, 300.0]), 25.0 / speed);
     solver.mask(|[x, y, _]| (x - 0.875).abs() < 0.125 && y < 0.125);
     solver.hold("x_low", When::Now, &[("v_x", if ramp > 0.0 { 0.0 } else { speed })]);
-    let (mut highest, mut fastest, mut void) = (0f64, 0f64, 0f64);
+    let (mut highest, mut void) = (0f64, 0f64);
     while solver.time() < end {
         let time = solver.time() + solver.stable_dt()?.min(0.01 * end);
         solver.hold("x_low", When::EndOfStep, &[("v_x", speed * (time / (ramp * end)).min(1.0))]);
         solver.advance_to(time)?;
-        fastest = fastest.max(largest(solver.field("v_x").iter().zip(solver.field("v_y")).map(|(u, v)| u.hypot(v))));
         (highest, void) = (highest.max(bounds(&solver.field("p")).1), void.max(mean(&solver.field("alpha1"))));
     }
     let hammer = density(WATER, 1e5, 300.0) * sound_speed(WATER, 300.0) * speed;
-    Ok(Cavity { spike: highest / hammer, fastest: fastest / speed, void, solver })
+    Ok(Cavity { spike: highest / hammer, void, solver })
 }
 
 /// A void in water at 1 bar, whose gas has the pressure `p`, after 10 ms of its collapse.

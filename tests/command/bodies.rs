@@ -35,11 +35,11 @@ fn text() -> String {
     format!("solid Part 1\n{}endsolid Part 1\n", cube().into_iter().map(facet).collect::<String>())
 }
 
-fn with_file(bytes: &[u8]) -> rsimex_cli::Result<rsimex::Solver> {
+fn with_file(bytes: &[u8]) -> rsimex_case::Result<rsimex::Solver> {
     let (desk, keys) =
         (Desk::new(), "grid = { cells = [8, 8, 8], upper = [1, 1, 1] }\nbody = { file = 'a.stl', scale = 1e-3 }");
     std::fs::write(desk.path("a.stl"), bytes).unwrap();
-    rsimex_cli::case::Case::parse(format!("{TANK}{keys}"), &[], "case")?.start(desk.0.path())
+    rsimex_case::case::Case::parse(format!("{TANK}{keys}"), &[], "case")?.start(desk.0.path())
 }
 
 #[test]

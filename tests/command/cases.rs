@@ -5,7 +5,7 @@ use crate::*;
 /// The solver at the start and at the end.
 fn both_ends(name: &str, settings: &[&str]) -> [rsimex::Solver; 2] {
     let lines: Vec<_> = settings.iter().map(|line| line.to_string()).collect();
-    let start = rsimex_cli::case::Case::load(example(name).as_ref(), &lines).unwrap().start(".".as_ref()).unwrap();
+    let start = rsimex_case::case::Case::load(example(name).as_ref(), &lines).unwrap().start(".".as_ref()).unwrap();
     [start, Desk::new().run(&example(name), settings)]
 }
 

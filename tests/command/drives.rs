@@ -1,7 +1,7 @@
 //! Boundary values and sources from formulas and CSV files, and patches.
 
-use crate::{Desk, field};
-use rsimex_cli::series::Series;
+use crate::{Desk, field, l1};
+use rsimex_case::formula::series::Series;
 
 const PIPE: &str = "phase1.fluid = 'air'\nphase2.fluid = 'water'\ngrid = { cells = [8, 8], upper = [1, 1] }
     initial = { alpha1 = 0, p = 1e5, T = 300 }\nrun.end_time = 0.1\noutput.probes = [[0.9, 0.5]]
@@ -91,4 +91,38 @@ fn sheets_are_read_as_spreadsheets_save_them() {
         let message = Series::read(text, "p").err().unwrap().to_string();
         assert!(message.contains(words), "{message}");
     }
+}
+
+#[test]
+fn a_source_sees_the_cells_that_the_initial_state_does() {
+    let case = "grid.edges_x = [0, 0.1, 0.3, 0.6, 1]\nphase1.fluid = 'air'\nphase2.fluid = 'water'
+        boundary = { x_low = 'wall', x_high = 'wall' }\ndefine.h = 'dx'\nrun.end_time = 1e-8
+        initial = { alpha1 = 1, p = 1e5, T = '300 + h' }\nsource.energy = '1e6 / h'";
+    let desk = Desk::new();
+    std::fs::write(desk.path("case.toml"), case).unwrap();
+    let start = rsimex_case::case::Case::load(&desk.path("case.toml"), &[]).unwrap().start(desk.0.path()).unwrap();
+    let gains = field(&desk.run("case.toml", &[]), "energy").into_iter().zip(field(&start, "energy"));
+    for (((after, before), t), width) in gains.zip(field(&start, "T")).zip([0.1, 0.2, 0.3, 0.4]) {
+        assert!((1e-2 / (after - before) - width).abs() < 1e-4 && (t - 300.0 - width).abs() < 1e-9, "{width}");
+    }
+}
+
+#[test]
+fn an_array_drives_sources_and_sides_and_a_resumed_run_needs_no_file() {
+    // It holds 1 to 6, of which the cells at x = 0 have the first two.
+    let keys = "define.a = { file = 'a.npy' }\nsource = { energy = 'a * t', m1 = { file = 'a.npy' } }
+        boundary.x_low = { kind = 'inflow', alpha1 = 1, T = 300, v = ['a * (1 + t)', 0] }";
+    let (desk, settings) = (desk_with(keys), ["grid.cells = [3, 2]", "initial.alpha1 = 1", "output.every = 0.05"]);
+    std::fs::write(desk.path("a.npy"), include_bytes!("../data/array.npy")).unwrap();
+    let whole = desk.run("case.toml", &settings);
+    let mut speeds = [0.0; 2];
+    whole.get_boundary("x_low", "v_x", &mut speeds, None).unwrap();
+    assert!(l1(&speeds, &[1.1, 2.2]) < 1e-12, "{speeds:?}");
+
+    std::fs::remove_dir_all(desk.path("out")).unwrap();
+    desk.run("case.toml", &[&settings[..], &["run.end_time = 0.05"]].concat());
+    std::fs::remove_file(desk.path("a.npy")).unwrap();
+    desk.ends_with(0, &["resume", "out", "--set", "run.end_time = 0.1"]);
+    let resumed = rsimex::Solver::restart(desk.path("out/checkpoint.ckpt")).unwrap();
+    assert_eq!(field(&resumed, "energy"), field(&whole, "energy"));
 }

@@ -16,8 +16,8 @@ fn npy(description: &str, is_fortran: bool, shape: &str, data: &[u8]) -> Vec<u8>
     [b"\x93NUMPY\x01\x00", &(header.len() as u16).to_le_bytes()[..], header.as_bytes(), data].concat()
 }
 
-fn start(desk: &Desk, initial: &str) -> rsimex_cli::Result<rsimex::Solver> {
-    rsimex_cli::case::Case::parse(format!("{GASES}{initial}"), &[], "case")?.start(desk.0.path())
+fn start(desk: &Desk, initial: &str) -> rsimex_case::Result<rsimex::Solver> {
+    rsimex_case::case::Case::parse(format!("{GASES}{initial}"), &[], "case")?.start(desk.0.path())
 }
 
 #[test]
@@ -41,7 +41,7 @@ fn edges_come_from_a_list_a_formula_or_a_file() {
     std::fs::write(desk.path("y.npy"), npy("<f8", false, "(3,)", &bytes)).unwrap();
     let text = format!("{GASES}initial = {{ alpha1 = 0.5, p = 1, T = 'dy' }}\nduct.section = 'y'\nsolid.kind = 'wall'");
     let start = |edges: &str| {
-        rsimex_cli::case::Case::parse(text.clone(), &[format!("grid.edges_y = {edges}")], "case")?.start(desk.0.path())
+        rsimex_case::case::Case::parse(text.clone(), &[format!("grid.edges_y = {edges}")], "case")?.start(desk.0.path())
     };
     for edges in ["[0, 0.5, 2]", "'2 * s^2'", "{ file = 'y.npy' }"] {
         let solver = start(edges).unwrap();
@@ -58,7 +58,7 @@ fn edges_come_from_a_list_a_formula_or_a_file() {
 
 #[test]
 fn an_array_from_numpy_is_indexed_along_x_first() {
-    let values = rsimex_cli::npy::read(&include_bytes!("../data/array.npy")[..], &[3, 2]).unwrap();
+    let values = rsimex_case::formula::npy::read(&include_bytes!("../data/array.npy")[..], &[3, 2]).unwrap();
     assert_eq!(values, [1.0, 3.0, 5.0, 2.0, 4.0, 6.0]);
 }
 

@@ -56,7 +56,7 @@ impl Desk {
 }
 
 fn field(solver: &rsimex::Solver, name: &str) -> Vec<f64> {
-    rsimex_cli::field(solver, name).unwrap()
+    rsimex_case::field(solver, name).unwrap()
 }
 
 fn l1(a: &[f64], b: &[f64]) -> f64 {

@@ -5,18 +5,21 @@
 #![no_main]
 
 use rsimex::{ErrorKind, Solver};
-use rsimex_cli::case::Case;
+use rsimex_case::case::Case;
 use std::ops::ControlFlow::{Break, Continue};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     if bytes.starts_with(b"\x89RS") && bytes.len() >= 36 {
         checkpoint(bytes.to_vec());
     } else if bytes.starts_with(b"\x93") {
-        drop(rsimex_cli::npy::read(bytes, &[3, 2]));
+        drop(rsimex_case::formula::npy::read(bytes, &[3, 2]));
     } else if bytes.starts_with(b"solid") {
-        drop(rsimex_cli::bodies::stl::read(bytes.to_vec()));
+        drop(rsimex_case::input::bodies::stl::read(bytes.to_vec()));
     } else if bytes.starts_with(b"time") {
-        drop(rsimex_cli::series::Series::read(&String::from_utf8_lossy(bytes), "p").map(|series| series.at(0.5)));
+        drop(
+            rsimex_case::formula::series::Series::read(&String::from_utf8_lossy(bytes), "p")
+                .map(|series| series.at(0.5)),
+        );
     } else {
         let small = ["grid.cells = [3, 2]".into(), "parallel.threads = 1".into()];
         let case = Case::parse(String::from_utf8_lossy(bytes).into(), &small, "case");

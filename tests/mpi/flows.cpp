@@ -30,13 +30,18 @@ static void compare(rsimex::solver shared, rsimex::solver alone, bool is_driven,
 }
 
 // A body that crosses the cuts between the boxes, turns, stops and restarts on other boxes.
-static void compare_bodies(const rsimex::config &config) {
+static void compare_bodies(const rsimex::config &config, bool has_duct = false) {
     rsimex::solver shared(config, world()), alone(config);
     const bool is_flat = alone.grid().dims == 2;
     for (rsimex::solver *solver : {&shared, &alone}) {
         if (is_flat) solver->set_body_surface("wedge", {0.31, 0.22, 0.68, 0.41, 0.42, 0.83});
         if (!is_flat) solver->set_body_surface("wedge", {0.2, 0.2, 0.2, 0.9, 0.3, 0.3, 0.4, 0.9, 0.3, 0.4, 0.4, 0.9}, {0, 1, 2, 0, 1, 3, 0, 2, 3, 1, 2, 3});
         fill(*solver);
+        if (has_duct) {
+            const doubles x = solver->field("position_x");
+            solver->set_duct(rsimex::when::now, {{"section", scaled(x, 0.5, 1)}, {"loss", scaled(x, 1, 1)}});
+            solver->set_duct(rsimex::when::end_of_step, {{"section", scaled(x, 0.51, 1)}});
+        }
         const doubles way = is_flat ? doubles{0.2, 0.25} : doubles{0.1, 0.1, 0.15}, turn(is_flat ? 1 : 3, 0.3);
         solver->set_body("wedge", rsimex::when::end_of_step, {{"translation", way}, {"rotation", turn}});
         solver->step(0.02);
@@ -169,6 +174,7 @@ int main(int argc, char **argv) {
     compare_bodies(heavy.set("phase1.viscosity", 0.01).set("phase2.viscosity", 0.1));
     compare_bodies(two_gases({25, 24}, "relaxation.tau_friction = 1e-5\nboundary.x_low = 'wall'\nboundary.x_high = 'open'"));
     compare_bodies(two_gases({17, 16, 15}, ""));
+    compare_bodies(two_gases({27, 23}, ""), true);
     for (std::size_t axis = 0; axis < 2; axis++) compare_maze(two_gases({163, 150}, axis == 0 ? "" : slip), axis, 31);
     compare_maze(two_gases({45, 38, 23}, ""), 1, 7);
 

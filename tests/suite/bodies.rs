@@ -3,9 +3,9 @@
 use crate::cases::bodies::*;
 use crate::cases::capillary::{Pair, at_rest, top_speed};
 use crate::cases::coupled::*;
-use crate::cases::grids::{AXISYMMETRIC, SPHERICAL, all_wavy};
+use crate::cases::grids::{AXISYMMETRIC, SPHERICAL};
 use crate::cases::sharp::{SHARP, ball};
-use crate::cases::viscous::{advance, both, gas, with_all_physics};
+use crate::cases::viscous::{advance, both, gas};
 use crate::cases::*;
 use crate::{INTERFACES, assert_balanced, assert_close};
 use rsimex::{Solver, When};
@@ -71,14 +71,31 @@ fn a_piston_follows_the_adiabat_and_drives_the_exact_shock() {
 
 #[test]
 fn a_swinging_cylinder_has_its_added_mass() {
-    // On half the cells of B5, the drag may have four times its error.
     let mut swing = Swing::new(16);
-    let [drag, mass, _] = Swing::figures(&swing.run(2));
-    assert!((mass / 1.45 - 1.0).abs() < 0.05 && (drag / 2.09 - 1.0).abs() < 4.0 * 0.05, "{drag} {mass}");
+    let period = swing.run(2);
+    let [_, mass, _] = swing.figures(&period);
+    assert_close(mass, 1.45, 0.05);
     for _ in 0..swing.calls / 8 {
         swing.step();
         assert_close(swing.solver.of_body("end_force")[0], swing.solver.of_body("force")[0], 0.1);
     }
+}
+
+#[test]
+fn a_small_swing_has_the_drag_of_stokes_and_wang() {
+    // The Keulegan-Carpenter number UT/D is 0.2, and β = D²/νT is 5, so the Stokes layer is four cells thick.
+    let (number, layer) = (0.2, (5.0 * std::f64::consts::PI).sqrt().recip());
+    let mut swing = Swing::with(16, 4e-4, 4e-6);
+    swing.calls = 100;
+    let period = swing.run(3);
+    let [drag, mass, _] = swing.figures(&period);
+    // Wang (1968), to the third power of the layer.
+    assert_close(
+        drag,
+        1.5 * std::f64::consts::PI.powi(3) / number * (layer + layer.powi(2) - 0.25 * layer.powi(3)),
+        0.03,
+    );
+    assert_close(mass, 1.0 + 4.0 * layer + layer.powi(3), 0.03);
 }
 
 #[test]
@@ -232,22 +249,12 @@ fn a_ball_that_swells_drives_the_flow_of_a_source() {
 
 #[test]
 fn every_balance_closes_with_all_physics() {
-    let grids = [
-        (&[40][..], String::new()),
-        (&[21, 18], all_wavy(&[21, 18])),
-        (&[21, 18], AXISYMMETRIC.into()),
-        (&[12, 13, 11], String::new()),
-    ];
-    for (cells, grid) in grids {
-        for physics in with_all_physics().into_iter().chain([String::new()]) {
-            let mut solver = busy(cells, &format!("{grid}\n{physics}"));
-            solver.clear_sources();
-            for _ in 0..2 {
-                stir(&mut solver);
-                assert_balanced(&mut solver, 0.02, [0.0; 6]);
-            }
-            assert!(solver.count("body_energy") != 0.0);
+    for mut solver in busy_without_sources() {
+        for _ in 0..2 {
+            stir(&mut solver);
+            assert_balanced(&mut solver, 0.02, [0.0; 6]);
         }
+        assert!(solver.count("body_energy") != 0.0);
     }
 }
 

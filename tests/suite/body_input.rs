@@ -173,7 +173,6 @@ fn bodies_that_cannot_be_are_refused() {
         &["conduct"],
     );
     assert_refused(solver.get_body("bodi", "force"), argument, &["did you mean \"body\""]);
-    assert_refused(solver.set_duct(When::Now, &[Input::new("section", &[1.0; 64])]), argument, &["body"]);
     assert!(bytes_of(&solver) == before);
     assert_refused(case.with(METHODS[2]).create().unwrap().set_body_surface("a", &square, &[]), argument, &["rs-imex"]);
 

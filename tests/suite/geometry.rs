@@ -44,7 +44,11 @@ fn a_bubble_collapses_as_keller_and_miksis_say_but_for_the_heat_that_it_shares()
         (smallest(&keller_miksis(AIR)), [25, 50].map(|n| smallest(&collapse(n, 1, AIR))));
     assert_close(radius, 0.273, 0.003);
     assert_close(fine[0], time, 0.02);
-    assert!(coarse[1] < fine[1] && fine[1] < radius, "{coarse:?} {fine:?}");
+    // With one temperature, the gas of at most one cell is as cool as the water.
+    for (n, [_, ours]) in [(25.0, coarse), (50.0, fine)] {
+        let least = smallest(&keller_miksis_with_skin(AIR, 1.0 / n))[1];
+        assert!((least..radius).contains(&ours), "{n} cells: {least} {ours}");
+    }
     assert_close(smallest(&collapse(50, 1, COOL_GAS))[1], smallest(&keller_miksis(COOL_GAS))[1], 0.1);
 }
 

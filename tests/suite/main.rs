@@ -6,6 +6,7 @@ mod cases;
 mod advice;
 mod bindings;
 mod bodies;
+mod bodies_in_ducts;
 mod body_input;
 mod boundaries;
 mod capillary;

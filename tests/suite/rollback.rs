@@ -103,3 +103,20 @@ fn six_thousand_four_hundred_windows_leave_no_drift_and_no_extra_step() {
     assert_refused(solver.advance_to(0.1), ErrorKind::Argument, &["at least 0.21"]);
     assert_refused(solver.advance_to(f64::NAN), ErrorKind::Argument, &["NaN"]);
 }
+
+#[test]
+fn a_slip_that_the_model_lacks_is_kept_until_a_step() {
+    let case = Case::new(&[9, 5], [AIR; 2]);
+    let plain = case.start(["alpha1", "p", "T"], |_| [0.5, 1e5, 300.0]);
+    let mut solver = case.start(["alpha1", "p", "T", "w_y"], |[x, ..]| [0.5, 1e5, 300.0, x]);
+    let (given, with_slip) = (solver.field("position_x"), bytes_of(&solver));
+    let mut other = case.create().unwrap();
+    other.restore(&solver.snapshot().unwrap()).unwrap();
+    for again in [&solver, &other, &Solver::restart_from_buffer(&with_slip).unwrap()] {
+        assert!(again.field("w_y") == given && bytes_of(again) == with_slip);
+    }
+    other.restore(&plain.snapshot().unwrap()).unwrap();
+    assert!(other.field("w_y") == [0.0; 45] && bytes_of(&other) == bytes_of(&plain));
+    solver.step(1e-3).unwrap();
+    assert!(solver.field("w_y") == [0.0; 45] && !bytes_of(&solver).windows(4).any(|name| name == b"\0w_y"));
+}

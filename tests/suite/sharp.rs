@@ -6,6 +6,7 @@ use crate::cases::sharp::*;
 use crate::cases::*;
 use crate::{METHODS, assert_close, assert_refused};
 use rsimex::{ErrorKind, When};
+use std::collections::BTreeSet;
 
 #[test]
 fn a_vortex_brings_a_ball_back() {
@@ -18,13 +19,36 @@ fn a_vortex_brings_a_ball_back() {
 
 #[test]
 fn the_water_of_a_broken_dam_stays_water() {
-    for (cells, least_pure) in [(&[40, 40][..], 0.6), (&[16, 16, 16], 0.0)] {
+    for cells in [&[40, 40][..], &[16, 16, 16]] {
         let mut solver = sharp_dam(cells);
         let masses = ["total_m1", "total_m2"].map(|name| (name, solver.count(name)));
         solver.step(2.0).unwrap();
         masses.into_iter().for_each(|(name, before)| assert_close(solver.count(name), before, 1e-12));
         let [pure, low] = [water_where(&solver, |_, alpha| alpha < 0.01), water_where(&solver, |y, _| y < 0.25)];
-        assert!(pure > least_pure && low > 0.9 && mixed_cells(&solver) < 0.15, "{pure} {low} {}", mixed_cells(&solver));
+        // In 3D the pool is one cell deep, so no cell need be pure.
+        assert!(
+            (cells.len() == 3 || pure > 0.6) && low > 0.9 && mixed_cells(&solver) < 0.15,
+            "{pure} {low} {}",
+            mixed_cells(&solver)
+        );
+    }
+}
+
+#[test]
+fn a_collapsing_column_has_a_surface_of_one_cell() {
+    // Until it splashes, the surface falls away from the corner along every axis. Such a surface meets no more cells
+    // than its shadows along the axes cover.
+    const N: usize = 32;
+    for cells in [&[N; 2][..], &[N; 3]] {
+        let [sharp, diffuse] = [SHARP, ""].map(|interface| {
+            let mut solver = fluids::dam(cells, interface);
+            solver.step(0.15).unwrap();
+            let alphas = solver.field("alpha1");
+            (0..alphas.len()).filter(|&n| (0.01..0.99).contains(&alphas[n])).collect::<Vec<_>>()
+        });
+        let shadow = |stride: usize| sharp.iter().map(|n| n - n / stride % N * stride).collect::<BTreeSet<_>>().len();
+        let most: usize = [1, N, N * N][..cells.len()].iter().copied().map(shadow).sum();
+        assert!(sharp.len() <= most && most < diffuse.len(), "{} {most} {}", sharp.len(), diffuse.len());
     }
 }
 

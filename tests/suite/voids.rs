@@ -50,22 +50,24 @@ fn collapsing_voids_die_down() {
 fn a_lasting_cavity_runs_with_few_retries_and_no_spike() {
     for interface in INTERFACES {
         for (speed, ramp) in [(20.0, 0.3), (25.0, 0.3), (100.0, 0.3), (25.0, 0.0)] {
-            let Cavity { spike, fastest, void, solver } = cavity(16, speed, ramp, interface).unwrap();
+            let Cavity { spike, void, solver } = cavity(16, speed, ramp, interface).unwrap();
             let [steps, retries] = ["inner_steps", "retries"].map(|name| solver.count(name));
-            // A sudden start is itself a water hammer of ρav, which doubles where it meets the block.
-            let bound = if ramp > 0.0 { 1.0 } else { 2.0 };
-            // No froth cushions a sharp cavity, so it closes at the highest speed of the flow.
-            let bound = if interface.is_empty() { bound } else { fastest };
+            let bound = if ramp > 0.0 { 1.0 } else { SUDDEN_SPIKE };
+            // No froth cushions a sharp cavity, so it closes at the speed of the jet past the block. That jet fills
+            // 7/8 of the channel, times a contraction that is at least Kirchhoff's π/(π + 2).
+            let bound = if interface.is_empty() { bound } else { 8.0 / 7.0 * (1.0 + 2.0 / std::f64::consts::PI) };
             assert!(void > 1e-3 && spike < bound, "{speed} m/s: {void} {spike}");
             assert!(steps < 5000.0 && retries < 0.1 * steps, "{speed} m/s: {steps} {retries}");
+            assert!(solver.count("first_order_steps") > 0.0 && solver.count("unconverged_solves") == 0.0);
         }
     }
 }
 
 #[test]
-fn an_impulsive_inflow_costs_few_retries() {
+fn an_impulsive_inflow_costs_one_step_of_first_order() {
     let solver = cavity(16, 1.0, 0.0, "").unwrap().solver;
     assert!(solver.count("retries") < 50.0, "{}", solver.count("retries"));
+    assert_eq!(solver.count("first_order_steps"), 1.0);
 }
 
 #[test]

@@ -54,8 +54,9 @@ pub fn cylinder(report: &mut Report) {
 
 pub fn swing(report: &mut Report) {
     report.row(CHECKS);
-    let period = Swing::new(32).run(3);
-    let [drag, mass, kink] = Swing::figures(&period);
+    let mut swing = Swing::new(32);
+    let period = swing.run(3);
+    let [drag, mass, kink] = swing.figures(&period);
     report.near("B5 | Drag coefficient", drag, 2.09, 5.0);
     report.near("B5 | Added-mass coefficient", mass, 1.45, 5.0);
     report.below("B5 | Largest second difference of the force, over its amplitude", kink, 0.05);

@@ -33,6 +33,10 @@ pub fn tubes(report: &mut Report) {
         for n in [250, 1000, 4000] {
             let solver = tube.run(n, "");
             let [distance, velocity] = tube.contact_speeds(&solver);
+            if index == 0 && n == 1000 {
+                let is_near = |speed: f64| (speed / tube.contact().1 - 1.0).abs() <= 0.02;
+                report.needs("the speed of the contact", is_near(distance) && is_near(velocity));
+            }
             let contact = if index < 3 {
                 format!("{distance:.3}, {velocity:.3} | {:.3}", tube.contact().1)
             } else {

@@ -33,6 +33,10 @@ pub fn cavities(report: &mut Report) {
     for (ny, speed, ramp) in ramped.into_iter().chain([(32, 25.0, 0.3), (16, 1.0, 0.0), (16, 25.0, 0.0)]) {
         let Cavity { spike, void, solver, .. } = cavity(ny, speed, ramp, "").unwrap();
         let [steps, retries] = ["inner_steps", "retries"].map(|name| solver.count(name));
+        report.needs(
+            format!("{ny} rows at {speed} m/s"),
+            retries < 0.02 * steps && spike < if ramp > 0.0 { 1.0 } else { SUDDEN_SPIKE },
+        );
         let start = if ramp > 0.0 { "ramp" } else { "jump" };
         report.row(format!("{} × {ny} | {speed} | {start} | {steps} | {retries} | {void:.3} | {spike:.2}", 3 * ny));
     }
@@ -57,6 +61,7 @@ pub fn random_problems(report: &mut Report) {
         let mut attempts: Vec<_> = (0..count).filter_map(|seed| run(seed).ok()).collect();
         attempts.sort_by(f64::total_cmp);
         let (passed, most) = (attempts.len(), attempts[attempts.len() - 1]);
+        report.needs(name, passed as u64 == count);
         let slow = attempts.iter().filter(|&&attempts| attempts > 4000.0).count();
         report.row(format!("{count} {name} | {} | {} | {slow} | {most}", count - passed as u64, attempts[passed / 2]));
     };
@@ -67,9 +72,8 @@ pub fn random_problems(report: &mut Report) {
 pub fn plane_shocks(report: &mut Report) {
     report.row("Mach number | Aspect 0.25 | Aspect 1 | Aspect 4 | Aspect 20");
     for mach in [1.5, 3.0, 6.0, 20.0] {
-        report.row(format!(
-            "{mach} | {}",
-            columns([0.25, 1.0, 4.0, 20.0].map(|aspect| cross_flow(mach, aspect, 400, 0)))
-        ));
+        let flows = [0.25, 1.0, 4.0, 20.0].map(|aspect| cross_flow(mach, aspect, 400, 0));
+        report.needs(format!("Mach {mach}"), largest(flows) <= 1e-3);
+        report.row(format!("{mach} | {}", columns(flows)));
     }
 }

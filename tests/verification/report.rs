@@ -8,12 +8,14 @@ pub const CHECKS: &str = "Case | Quantity | Ours | Expected | Verdict";
 pub struct Report {
     pub folder: PathBuf,
     table: String,
+    /// The checks that were not met.
+    pub misses: Vec<String>,
 }
 
 impl Report {
     pub fn new(folder: &Path) -> Self {
         std::fs::create_dir_all(folder).unwrap();
-        Self { folder: folder.into(), table: String::new() }
+        Self { folder: folder.into(), table: String::new(), misses: Vec::new() }
     }
 
     /// `cells` are separated by " | ". The first row is the head.
@@ -26,18 +28,28 @@ impl Report {
         }
     }
 
+    /// A check that has no row of its own.
+    pub fn needs(&mut self, what: impl Into<String>, is_met: bool) {
+        self.misses.extend((!is_met).then(|| what.into()));
+    }
+
+    fn judge(&mut self, what: &str, figures: String, is_met: bool) {
+        self.row(format!("{what} | {figures} | {}", if is_met { "met" } else { "**missed**" }));
+        self.needs(what, is_met);
+    }
+
     pub fn below(&mut self, what: &str, ours: f64, limit: f64) {
-        self.row(format!("{what} | {ours:.1e} | below {limit:e} | {}", verdict(ours < limit)));
+        self.judge(what, format!("{ours:.1e} | below {limit:e}"), ours < limit);
     }
 
     pub fn above(&mut self, what: &str, ours: f64, limit: f64) {
-        self.row(format!("{what} | {ours:.3} | above {limit} | {}", verdict(ours > limit)));
+        self.judge(what, format!("{ours:.3} | above {limit}"), ours > limit);
     }
 
     pub fn near(&mut self, what: &str, ours: f64, expected: f64, percent: f64) {
         let digits = (4.0 - expected.abs().log10()).max(0.0) as usize;
-        let met = (ours / expected - 1.0).abs() <= percent / 100.0;
-        self.row(format!("{what} | {ours:.digits$} | {expected:.digits$} ± {percent} % | {}", verdict(met)));
+        let is_met = (ours / expected - 1.0).abs() <= percent / 100.0;
+        self.judge(what, format!("{ours:.digits$} | {expected:.digits$} ± {percent} %"), is_met);
     }
 
     /// Saves raw doubles.
@@ -47,7 +59,7 @@ impl Report {
     }
 
     /// Replaces what stands between the two markers of `name` on the page.
-    pub fn publish(self, name: &str) {
+    pub fn publish(&self, name: &str) {
         let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("docs/verification.md");
         let (page, marker) = (std::fs::read_to_string(&path).unwrap(), format!("<!-- {name} -->\n"));
         let [before, _, after] = page.split(&marker).collect::<Vec<_>>()[..] else {
@@ -59,8 +71,4 @@ impl Report {
 
 pub fn columns(values: impl IntoIterator<Item = f64>) -> String {
     values.into_iter().map(|value| format!("{value:.2e}")).collect::<Vec<_>>().join(" | ")
-}
-
-fn verdict(met: bool) -> &'static str {
-    if met { "met" } else { "**missed**" }
 }

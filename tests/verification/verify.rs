@@ -1,5 +1,5 @@
 //! Runs every case at full size. Rewrites the tables of docs/verification.md, and leaves the data of
-//! its figures for figures.py.
+//! its figures for figures.py. Fails if a check is missed that is not among the known ones.
 //!
 //! Usage: verify DATA_FOLDER [CASE...], with cases such as P1 or R4.
 
@@ -16,11 +16,21 @@ mod sharp;
 mod viscous;
 
 use report::Report;
+use std::process::ExitCode;
+
+/// Sections and their checks. docs/verification.md gives the cause of each.
+const KNOWN_MISSES: [(&str, &str); 5] = [
+    ("S2", "128² | Water in cells over 99 % pure"),
+    ("G2", "G2 Spherical, 50 cells | Least radius"),
+    ("G2", "G2 Spherical, 100 cells | Least radius"),
+    ("G2", "G2 Spherical, 200 cells | Least radius"),
+    ("G2", "G2 Axisymmetric, 100 cells | Least radius"),
+];
 
 /// The cases, each of which fills the table of its name.
 type Section = (&'static str, fn(&mut Report));
 
-fn main() {
+fn main() -> ExitCode {
     let sections: [Section; 34] = [
         ("P1", paper::vortex),
         ("P2", paper::riemann_problems),
@@ -62,11 +72,16 @@ fn main() {
     let chosen: Vec<_> = arguments.collect();
     let unknown = chosen.iter().find(|name| sections.iter().all(|(known, _)| known != name));
     assert!(unknown.is_none(), "the sections are {:?}", sections.map(|(name, _)| name));
+    let mut misses = Vec::new();
     for (name, run) in
         sections.into_iter().filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|choice| choice == name))
     {
         let mut report = Report::new(&folder);
         run(&mut report);
         report.publish(name);
+        let news = report.misses.iter().filter(|miss| !KNOWN_MISSES.contains(&(name, miss)));
+        misses.extend(news.map(|miss| format!("{name}: {miss}")));
     }
+    misses.iter().for_each(|miss| eprintln!("missed in {miss}"));
+    ExitCode::from(u8::from(!misses.is_empty()))
 }

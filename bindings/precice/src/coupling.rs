@@ -5,11 +5,11 @@ use crate::keeper::Keeper;
 use crate::participant::Participant;
 use rsimex::internal::count_steps;
 use rsimex::{Solver, When};
-use rsimex_cli::Result;
-use rsimex_cli::course::Course;
-use rsimex_cli::output::{Output, intervals};
-use rsimex_cli::ranks::Ranks;
-use rsimex_cli::signals::Signals;
+use rsimex_case::Result;
+use rsimex_case::input::course::Course;
+use rsimex_case::output::{Output, intervals};
+use rsimex_case::ranks::Ranks;
+use rsimex_case::signals::Signals;
 
 pub struct Coupling<'a> {
     pub participant: &'a Participant,

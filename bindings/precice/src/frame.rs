@@ -1,7 +1,7 @@
 //! Where the grid lies in the partner's space.
 
-use rsimex_cli::table::{Table, number};
-use rsimex_cli::{AXES, Result};
+use rsimex_case::table::{Table, number};
+use rsimex_case::{AXES, Result};
 
 pub struct Frame {
     /// For each axis of the grid, the partner's axis and its direction.

@@ -6,9 +6,9 @@ use crate::settings::{Link, Plan};
 use crate::surface::Surface;
 use rsimex::internal::facets;
 use rsimex::{Input, Solver, When};
-use rsimex_cli::case::Case;
-use rsimex_cli::ranks::Ranks;
-use rsimex_cli::{AXES, Context, Result, places};
+use rsimex_case::case::Case;
+use rsimex_case::ranks::Ranks;
+use rsimex_case::{AXES, Context, Result, places};
 
 enum Place {
     Lattice(Lattice),

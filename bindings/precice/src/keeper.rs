@@ -1,7 +1,7 @@
 //! The state at the end of the latest window, which becomes a checkpoint however the run ends.
 
 use rsimex::{Snapshot, Solver};
-use rsimex_cli::Result;
+use rsimex_case::Result;
 use signal_hook::consts::{SIGABRT, SIGINT, SIGTERM};
 use std::io::Write;
 use std::path::PathBuf;

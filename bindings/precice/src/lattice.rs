@@ -2,7 +2,7 @@
 
 use rsimex::internal::{block, is_read, set_on_some_faces};
 use rsimex::{Input, Solver, When};
-use rsimex_cli::{AXES, Result, places};
+use rsimex_case::{AXES, Result, places};
 
 pub struct Lattice {
     /// None for the cells.

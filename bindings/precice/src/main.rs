@@ -14,10 +14,10 @@ use interface::{Draft, Interface};
 use keeper::{Keeper, leave};
 use participant::Participant;
 use rsimex::internal::World;
-use rsimex_cli::case::Case;
-use rsimex_cli::output::{CHECKPOINT, Output};
-use rsimex_cli::ranks::Ranks;
-use rsimex_cli::{Context, Result};
+use rsimex_case::case::Case;
+use rsimex_case::output::{CHECKPOINT, Output};
+use rsimex_case::ranks::Ranks;
+use rsimex_case::{Context, Result};
 use settings::{Plan, STANDARD_FILE, Settings};
 use std::ffi::CString;
 use std::io::Write;
@@ -77,7 +77,7 @@ fn run(world: &World, path: &Path, resumes: bool) -> Result<()> {
         }
         solver = kept;
     }
-    solver.set_host_data(&case.bytes())?;
+    case.keep_in(&mut solver).within(path.display())?;
     let output = Output::new(case.table("output")?, &solver, folder).within(path.display())?;
     let checkpoint_every = case.table("run")?.positive("checkpoint_every")?.unwrap_or(f64::INFINITY);
 

@@ -2,7 +2,7 @@
 //!
 //! preCICE keeps one participant per process, and ends the process on an error.
 
-use rsimex_cli::ranks::Ranks;
+use rsimex_case::ranks::Ranks;
 use std::ffi::{CStr, c_char, c_int};
 
 unsafe extern "C" {

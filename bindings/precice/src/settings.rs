@@ -3,8 +3,8 @@
 use crate::frame::Frame;
 use quick_xml::events::{BytesStart, Event};
 use rsimex::Config;
-use rsimex_cli::table::{Table, number};
-use rsimex_cli::{Context, Result};
+use rsimex_case::table::{Table, number};
+use rsimex_case::{Context, Result};
 use std::ffi::CString;
 use std::path::{Path, PathBuf};
 use toml::Value;

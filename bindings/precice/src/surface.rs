@@ -2,8 +2,8 @@
 
 use rsimex::internal::facets;
 use rsimex::{Input, Solver, When};
-use rsimex_cli::ranks::sample;
-use rsimex_cli::{Context, Result};
+use rsimex_case::ranks::sample;
+use rsimex_case::{Context, Result};
 
 /// A vertex that coasts would miss its goal. Its velocity changes by this multiple of that miss over the step.
 /// With 2 it would arrive exactly, but its velocity would flicker for ever. With this, a flicker halves in each step,
@@ -75,7 +75,7 @@ impl Surface {
                 Ok(self.nearby(solver, "p")?.into_iter().map(|p| p - offset).collect())
             }
             ("temperature", None) => self.temperatures(solver),
-            (_, Some(axis)) => self.nearby(solver, &format!("{name}_{}", rsimex_cli::AXES[axis])),
+            (_, Some(axis)) => self.nearby(solver, &format!("{name}_{}", rsimex_case::AXES[axis])),
             (_, None) => self.nearby(solver, name),
         }
     }

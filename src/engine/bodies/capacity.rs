@@ -12,9 +12,10 @@ const LEAST: f64 = Geometry::LEAST_CAPACITY;
 const MOST_SWEPT: f64 = 0.75;
 
 impl Cutter {
-    /// Cuts the grid anew. No fluid moves, so the cells keep their states.
-    pub fn cut_afresh(&mut self, grid: &Grid, mask: Option<&Field>, bodies: &mut Bodies, cuts: &mut Cuts) {
-        self.cut((grid, mask), bodies, Interval::NOW, false, cuts);
+    /// Cuts the `space` anew, which is the grid with its duct. No fluid moves, so the cells keep their states.
+    pub fn cut_afresh(&mut self, space: Geometry, mask: Option<&Field>, bodies: &mut Bodies, cuts: &mut Cuts) {
+        let grid = space.grid;
+        self.cut((space, mask), bodies, Interval::NOW, false, cuts);
         self.aim(grid, cuts, 0.0);
         let (length, held) = (grid.shape.cells[0], &mut cuts.openings.held);
         for row in grid.shape.interior().rows() {
@@ -27,9 +28,10 @@ impl Cutter {
     }
 
     /// Completes `cuts` from their apertures and held volumes, as a checkpoint has them.
-    pub fn resume(&mut self, grid: &Grid, mask: Option<&Field>, bodies: &mut Bodies, cuts: &mut Cuts) {
+    pub fn resume(&mut self, space: Geometry, mask: Option<&Field>, bodies: &mut Bodies, cuts: &mut Cuts) {
+        let grid = space.grid;
         self.leaps.fill(0.0);
-        self.cut((grid, mask), bodies, Interval::NOW, true, cuts);
+        self.cut((space, mask), bodies, Interval::NOW, true, cuts);
         for axis in 0..grid.shape.dims {
             let faces = grid.shape.faces(axis);
             for row in faces.rows() {
@@ -44,16 +46,17 @@ impl Cutter {
     /// `is_walled` tells whether a side of the grid is a wall, in line with a cell.
     pub fn advance(
         &mut self,
-        (grid, mask): (&Grid, Option<&Field>),
+        (space, mask): (Geometry, Option<&Field>),
         is_walled: impl Fn(Side, [isize; 3]) -> bool,
         bodies: &mut Bodies,
         interval: Interval,
         cuts: &mut Cuts,
         [state, spare]: [&mut State; 2],
     ) {
+        let grid = space.grid;
         self.leave(bodies, interval, cuts, state);
-        self.cut((grid, mask), bodies, interval, true, cuts);
-        cuts.walls.iter_mut().for_each(|wall| wall.leap = -leap::outflow(grid, wall, state));
+        self.cut((space, mask), bodies, interval, true, cuts);
+        cuts.walls.iter_mut().for_each(|wall| wall.leap = -leap::outflow(space, wall, state));
         self.aim(grid, cuts, interval.dt);
         self.trade(grid, cuts, [state, spare]);
         self.narrow(grid, cuts);
@@ -61,8 +64,8 @@ impl Cutter {
             mask.is_some_and(|mask| mask.at(0, cell) > 0.0)
                 || Geometry::new(grid).mirrored(cell) != cell && is_walled(side, cell)
         };
-        self.carry_over(grid, is_blocked, cuts, state);
-        self.land(grid, cuts, state);
+        self.carry_over(space, is_blocked, cuts, state);
+        self.land(space, cuts, state);
         self.complete(grid, cuts);
         let [start, later @ ..] = &mut cuts.openings.capacities;
         for (capacities, part) in later.iter_mut().zip([interval.first_stage, 1.0]) {
@@ -98,9 +101,15 @@ impl Cutter {
 
     /// Fits the face flow of `state` to the new apertures, and brings the cells to rest that have been emptied.
     /// No flow reaches a cell on some side of another that `is_blocked`.
-    fn carry_over(&self, grid: &Grid, is_blocked: impl Fn(Side, [isize; 3]) -> bool, cuts: &Cuts, state: &mut State) {
-        let (geometry, dims, has_slip) =
-            (Geometry::new(grid), grid.shape.dims, state.flow.components() > grid.shape.dims);
+    fn carry_over(
+        &self,
+        geometry: Geometry,
+        is_blocked: impl Fn(Side, [isize; 3]) -> bool,
+        cuts: &Cuts,
+        state: &mut State,
+    ) {
+        let (grid, dims) = (geometry.grid, geometry.grid.shape.dims);
+        let has_slip = state.flow.components() > flow::j(dims);
         state.solved.iter_mut().for_each(|field| grid.halo.fill(field, 1, &[]));
         grid.halo.fill(&mut state.q, 1, &[]);
         let State { q, flow, .. } = state;
@@ -112,7 +121,7 @@ impl Cutter {
                 let (old, new) = (self.earlier.at(axis, face), cuts.openings.apertures.at(axis, face));
                 let both = |component: usize| q.at(component + axis, wall.cell) + q.at(component + axis, other);
                 let mean = both(conserved::MOMENTUM) / (density(q, wall.cell) + density(q, other));
-                let fresh = mean * geometry.shell(geometry.at(face), axis).first();
+                let fresh = mean * geometry.area(geometry.at(face), axis).first();
                 let whole = if old > 0.0 { flow.at(flow::U + axis, face) / old } else { fresh };
                 *flow.at_mut(flow::U + axis, face) = if is_blocked(side, other) { 0.0 } else { whole * new };
                 if has_slip && old > 0.0 {

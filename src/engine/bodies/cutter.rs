@@ -82,13 +82,13 @@ impl Cutter {
     /// If it `lists_odd`, so are those that [`Survey::list_odd`] finds.
     pub(super) fn cut(
         &mut self,
-        (grid, mask): (&Grid, Option<&Field>),
+        (space, mask): (Geometry, Option<&Field>),
         bodies: &mut Bodies,
         interval: Interval,
         lists_odd: bool,
         cuts: &mut Cuts,
     ) {
-        let shape = grid.shape;
+        let (grid, shape) = (space.grid, space.grid.shape);
         bodies.list.iter_mut().for_each(|body| body.take_pose(interval.length, interval.shares[1]));
         std::mem::swap(&mut self.earlier, &mut cuts.openings.apertures);
         cuts.openings.apertures.fill(1.0);
@@ -100,7 +100,7 @@ impl Cutter {
 
         self.candidates.clear();
         self.candidates.extend((0..bodies.list.len()).map(|number| (number, 0.0)));
-        let mut survey = Survey { grid, mask, bodies: &mut bodies.list, interval, cutter: self, cuts, first: 0 };
+        let mut survey = Survey { grid, space, mask, bodies: &mut bodies.list, interval, cutter: self, cuts, first: 0 };
         survey.divide([0, 1, 2].map(|axis| {
             let [low, high] =
                 grid.halo.sides[axis].map(|side| isize::from(axis < shape.dims && side.has_cells_beyond()));
@@ -124,6 +124,8 @@ impl Cutter {
 /// One pass over the grid.
 struct Survey<'a> {
     grid: &'a Grid,
+    /// With the sections of a duct.
+    space: Geometry<'a>,
     mask: Option<&'a Field>,
     bodies: &'a mut [Body],
     interval: Interval,
@@ -283,6 +285,7 @@ impl Survey<'_> {
         if self.interval.dt > 0.0 {
             self.bodies[body].set_paces(&mut wall, self.interval);
         }
+        wall.room = self.space.cell_volume(cell);
         wall.depth = Wall::mean_depth(distance, length).max(0.25 * length);
         *self.cutter.cells.at_mut(cell::SHIFT, cell) = wall.depth - distance;
         *self.cutter.cells.at_mut(cell::LISTED, cell) = 1.0;

@@ -6,7 +6,7 @@
 
 use super::cutter::{Cutter, Interval};
 use super::{Bodies, Cuts, Wall};
-use crate::grid::{Geometry, Grid};
+use crate::grid::Geometry;
 use crate::state::{State, flow};
 
 impl Cutter {
@@ -23,10 +23,10 @@ impl Cutter {
     }
 
     /// Adds the parts of the new walls and of their faces. The walls hold the rest.
-    pub(super) fn land(&mut self, grid: &Grid, cuts: &mut Cuts, state: &State) {
+    pub(super) fn land(&mut self, space: Geometry, cuts: &mut Cuts, state: &State) {
         for wall in cuts.walls.iter_mut().filter(|_| state.has_stepped) {
-            wall.close(Geometry::new(grid).with_openings(&cuts.openings));
-            wall.leap += outflow(grid, wall, state);
+            wall.close(Geometry::new(space.grid).with_openings(&cuts.openings));
+            wall.leap += outflow(space, wall, state);
             wall.leap += self.leaps.at(0, wall.cell) + wall.growth(0.0);
             *self.leaps.at_mut(0, wall.cell) = wall.leap;
         }
@@ -34,9 +34,9 @@ impl Cutter {
 }
 
 /// What the face flow lets out of a cell, per time and its whole volume.
-pub(super) fn outflow(grid: &Grid, wall: &Wall, state: &State) -> f64 {
-    let (geometry, mut sum) = (Geometry::new(grid), 0.0);
-    for (side, face, _) in wall.around(grid.shape.dims).filter(|_| state.has_stepped) {
+pub(super) fn outflow(geometry: Geometry, wall: &Wall, state: &State) -> f64 {
+    let mut sum = 0.0;
+    for (side, face, _) in wall.around(geometry.grid.shape.dims).filter(|_| state.has_stepped) {
         let per_volume = geometry.per_volume(geometry.at(wall.cell), side.axis).first();
         sum += side.outward() * state.flow.at(flow::U + side.axis, face) * per_volume;
     }

@@ -3,7 +3,8 @@
 //! Each body has a head, then its loads as means over the call, and then the same at the end of the call.
 
 use super::{Bodies, Body, Wall};
-use crate::grid::{Geometry, Team};
+use crate::grid::{Component, Geometry, Team};
+use crate::state::Gravity;
 use glam::DVec3;
 use std::ops::Range;
 
@@ -69,6 +70,7 @@ pub struct Load {
 /// Enters loads.
 pub struct Bookkeeper<'a> {
     pub bodies: &'a Bodies,
+    pub geometry: Geometry<'a>,
     pub entries: &'a mut [f64],
     /// The length of the call.
     pub call: f64,
@@ -81,13 +83,15 @@ impl Bookkeeper<'_> {
     pub fn enter(&mut self, wall: &Wall, load: Load, time: f64, energy: f64) {
         let body = &self.bodies.list[wall.body];
         let own = &mut self.entries[self.bodies.entries().nth(wall.body).expect("every body has entries")];
-        let gauge = load.pressure.map_or(0.0, |p| p - body.reference_p);
+        let section = self.geometry.section(self.geometry.at(wall.cell)).first();
+        let [absolute, gauge] =
+            [0.0, body.reference_p].map(|level| load.pressure.map_or(0.0, |p| section * (p - level)));
         let force = gauge * wall.area + load.force;
         let torque = gauge * wall.moment + wall.arm.cross(force) + load.offset.cross(load.force);
         let add = |sums: &mut [f64], values: [f64; 4], weight: f64| {
             sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += weight * value);
         };
-        add(own, (load.pressure.unwrap_or(0.0) * wall.area + load.force).extend(0.0).to_array(), time / self.call);
+        add(own, (absolute * wall.area + load.force).extend(0.0).to_array(), time / self.call);
         own[ENERGY] += energy;
         for (range, weight) in body.load_ranges().into_iter().zip([time / self.call, self.is_last.into()]) {
             let (loads, values) = (&mut own[range], force.extend(load.heat).to_array());
@@ -101,23 +105,27 @@ impl Bookkeeper<'_> {
 }
 
 /// The force that a cell of density `rho` puts on its body beyond its pressure: what the pressure of its centre lacks
-/// to give the open faces their accelerations. The first part is that of those, and the second that of `gravity`.
-pub fn inertia(
-    geometry: Geometry,
-    wall: &Wall,
-    rho: f64,
-    gravity: DVec3,
-    acceleration: impl Fn([isize; 3], usize) -> f64,
-) -> [DVec3; 2] {
-    let (at, mut parts) =
-        (geometry.at(wall.cell), [DVec3::ZERO, gravity * geometry.section(geometry.at(wall.cell)).first()]);
+/// to give the open faces their accelerations. `acceleration` is that of a face, times the face's section.
+pub fn inertia(geometry: Geometry, wall: &Wall, rho: f64, acceleration: impl Fn([isize; 3], usize) -> f64) -> DVec3 {
+    let (at, mut sum) = (geometry.at(wall.cell), DVec3::ZERO);
     for (side, face, _) in wall.around(geometry.grid.shape.dims) {
         let (axis, aperture) = (side.axis, geometry.aperture(geometry.at(face), side.axis).first());
-        let taken = (geometry.section(at) * geometry.face_weight(at, axis)).first();
-        parts[0][axis] += if aperture > 0.0 { (0.5 - taken) * aperture * acceleration(face, axis) } else { 0.0 };
-        parts[1][axis] -= 0.5 * aperture * gravity[axis];
+        let taken = (geometry.capacity(at) * geometry.per_apertures(at, axis)).first();
+        sum[axis] += if aperture > 0.0 { (0.5 - taken) * aperture * acceleration(face, axis) } else { 0.0 };
     }
-    parts.map(|part| part * rho * wall.volume)
+    sum * rho * wall.volume
+}
+
+/// The weight of a cell beyond that which its open faces bear.
+pub fn weight(geometry: Geometry, wall: &Wall, density: Component, gravity: Gravity) -> DVec3 {
+    let (at, mut sum) = (geometry.at(wall.cell), DVec3::ZERO);
+    for (side, face, _) in wall.around(geometry.grid.shape.dims) {
+        let (face, axis) = (geometry.at(face), side.axis);
+        let masses = geometry.halves(density.field.view(), density.index, face, axis);
+        let own = gravity.on_half_cell(&geometry, masses, [at, face], axis);
+        sum[axis] += (0.5 * (geometry.capacity(at) - geometry.aperture(face, axis)) * own).first();
+    }
+    sum * density.field.at(density.index, wall.cell) * geometry.section(at).first() * wall.volume
 }
 
 /// Makes the entries of every process the sums of all. Each has few that are not 0.

@@ -43,7 +43,7 @@ fn offer(grid: &Grid, walls: &[Wall], offers: &mut Field, excess: impl Fn(&Wall)
             weights += wall.links[axis][end] * offers.at(WEIGHT, other);
         }
         weights += offers.at(WEIGHT, wall.cell);
-        *offers.at_mut(OFFER, wall.cell) = if weights > 0.0 { excess(wall) * wall.volume / weights } else { 0.0 };
+        *offers.at_mut(OFFER, wall.cell) = if weights > 0.0 { excess(wall) * wall.room / weights } else { 0.0 };
     }
     grid.halo.wrap(offers, 1);
 }
@@ -76,7 +76,7 @@ impl Cutter {
                 let wanted = (open - growth).max(floor);
                 (wall.wanted, *self.cells.at_mut(cell::TARGET, wall.cell)) = (wanted, open - growth);
                 *self.offers.at_mut(WEIGHT, wall.cell) =
-                    (wanted - floor + LENT_ANYWAY * wanted) * wall.nearness * wall.volume;
+                    (wanted - floor + LENT_ANYWAY * wanted) * wall.nearness * wall.room;
             }
         }
         grid.halo.wrap(&mut self.offers, 1);
@@ -84,7 +84,7 @@ impl Cutter {
             offer(grid, &cuts.walls, &mut self.offers, |wall| self.cells.at(cell::TARGET, wall.cell) - wall.wanted);
             for wall in &cuts.walls {
                 let given: f64 = trades(dims, &self.offers, wall).map(|(_, volume)| volume).sum();
-                *self.cells.at_mut(cell::TARGET, wall.cell) -= given / wall.volume;
+                *self.cells.at_mut(cell::TARGET, wall.cell) -= given / wall.room;
             }
         }
         // In a gap that is thin throughout, borrowing finds nothing.
@@ -106,13 +106,13 @@ impl Cutter {
             let has_outlet = wall
                 .around(dims)
                 .any(|(side, _, other)| wall.links[side.axis][side.end] * self.cells.at(cell::OPEN, other) > 0.0);
-            *offers.at_mut(WEIGHT, wall.cell) = if relays && has_outlet { RELAYED * wall.volume } else { 0.0 };
+            *offers.at_mut(WEIGHT, wall.cell) = if relays && has_outlet { RELAYED * wall.room } else { 0.0 };
         }
         grid.halo.wrap(offers, 1);
         offer(grid, walls, offers, |wall| held.at(0, wall.cell) - target(wall));
         for wall in walls.iter_mut() {
             let asked: f64 = trades(dims, offers, wall).map(|(_, volume)| volume.max(0.0)).sum();
-            let spared = (held.at(0, wall.cell) - 0.5 * target(wall).min(held.at(0, wall.cell))) * wall.volume;
+            let spared = (held.at(0, wall.cell) - 0.5 * target(wall).min(held.at(0, wall.cell))) * wall.room;
             *offers.at_mut(ABILITY, wall.cell) = if asked > spared { spared / asked } else { 1.0 };
             if self.cells.at(cell::OPEN, wall.cell) == 0.0 && held.at(0, wall.cell) > 0.0 {
                 *self.leaps.at_mut(0, wall.cell) += std::mem::take(&mut wall.leap);
@@ -127,7 +127,7 @@ impl Cutter {
             let (own, mut gains, mut count, mut given) = (wall.cell, [([0; 3], 0.0); 6], 0, 0.0);
             for (other, volume) in trades(dims, offers, wall) {
                 let giver = if volume > 0.0 { own } else { other };
-                let share = volume * offers.at(ABILITY, giver) / wall.volume;
+                let share = volume * offers.at(ABILITY, giver) / wall.room;
                 *self.leaps.at_mut(0, own) -= share * offers.at(LEGACY, giver);
                 (gains[count], count, given) = ((other, -share), count + usize::from(share < 0.0), given + share);
             }

@@ -7,7 +7,8 @@ use crate::interface::shifted;
 use crate::setup::Setup;
 use glam::DVec3;
 
-/// One such cell, and the piece of a body's surface in it. Areas and lengths are true ones.
+/// One such cell, and the piece of a body's surface in it. Lengths are true ones. So are areas and volumes, once
+/// they are multiplied by the section of a duct.
 #[derive(Clone, Copy, Default)]
 pub struct Wall {
     pub cell: [isize; 3],
@@ -42,6 +43,8 @@ pub struct Wall {
     pub(super) hoop: f64,
     /// The cell's whole volume.
     pub volume: f64,
+    /// The same times its section, when it was cut.
+    pub(super) room: f64,
     /// From 1 down to 0 with the distance: how readily the cell lends volume.
     pub(super) nearness: f64,
     /// The capacity that it would like.

@@ -2,10 +2,10 @@
 
 use super::{Call, Stepper};
 use crate::bodies::loads::{self, Bookkeeper, Load};
-use crate::bodies::{Bodies, Cuts, Cutter, DVec3, Interval};
+use crate::bodies::{Bodies, Cuts, Cutter, Interval};
 use crate::forcing::Forcing;
-use crate::grid::{Allocator, OutOfMemory, Side};
-use crate::integrators::GAMMA;
+use crate::grid::{Allocator, Component, OutOfMemory, Side};
+use crate::integrators::clock::GAMMA;
 use crate::setup::specialised;
 use crate::state::{Failure, primitive};
 
@@ -52,15 +52,16 @@ impl Stepper {
         let had_cuts = self.back_up_cuts();
         swap(&mut self.forcing);
         self.keep_cuts(!self.forcing.bodies.list.is_empty());
-        if let (Forcing { cuts: Some(cuts), bodies, solid, .. }, Some(workshop)) =
+        if let (Forcing { cuts: Some(cuts), bodies, solid, duct, .. }, Some(workshop)) =
             (&mut self.forcing, &mut self.workshop)
         {
-            workshop.cutter.cut_afresh(&self.setup.grid, solid.as_ref(), bodies, cuts);
+            workshop.cutter.cut_afresh(duct.geometry(&self.setup.grid), solid.as_ref(), bodies, cuts);
         }
         let outcome = if !self.has_fluid() {
             Err(Failure::NoFluid)
         } else if self.has_state {
             self.next.q.copy_from(&self.current.q);
+            self.next.extras = self.current.extras;
             self.adopt_afresh()
         } else {
             Ok(())
@@ -74,10 +75,10 @@ impl Stepper {
 
     /// Completes cuts that have come from a checkpoint.
     pub fn resume_cuts(&mut self) -> Result<(), Failure> {
-        if let (Forcing { cuts: Some(cuts), bodies, solid, .. }, Some(workshop)) =
+        if let (Forcing { cuts: Some(cuts), bodies, solid, duct, .. }, Some(workshop)) =
             (&mut self.forcing, &mut self.workshop)
         {
-            workshop.cutter.resume(&self.setup.grid, solid.as_ref(), bodies, cuts);
+            workshop.cutter.resume(duct.geometry(&self.setup.grid), solid.as_ref(), bodies, cuts);
         }
         if self.has_fluid() { Ok(()) } else { Err(Failure::NoFluid) }
     }
@@ -108,12 +109,12 @@ impl Stepper {
     /// Whether the next step of a call must cut the grid anew.
     pub(super) fn must_cut(&self, call: Call) -> bool {
         let moves = || self.forcing.bodies.rate_during(&self.setup, call.length) > 0.0;
-        self.forcing.cuts.as_ref().is_some_and(|cuts| !cuts.are_current || moves())
+        self.forcing.cuts.as_ref().is_some_and(|cuts| !cuts.are_current || self.forcing.duct.is_moving() || moves())
     }
 
     /// Cuts the grid for a step of `dt`, and pours the present state into its cells.
     pub(super) fn move_bodies(&mut self, call: Call, dt: f64) {
-        let (Forcing { cuts: Some(cuts), bodies, solid, borders, .. }, Some(workshop)) =
+        let (Forcing { cuts: Some(cuts), bodies, solid, duct, borders, .. }, Some(workshop)) =
             (&mut self.forcing, &mut self.workshop)
         else {
             return;
@@ -125,23 +126,36 @@ impl Stepper {
             let face = side.number(self.setup.grid.shape, cell);
             borders.iter().any(|border| border.side() == side && border.kind(face).is_wall())
         };
-        workshop.cutter.advance((&self.setup.grid, solid.as_ref()), is_walled, bodies, interval, cuts, states);
+        let space = duct.geometry(&self.setup.grid).after(shares[0]);
+        workshop.cutter.advance((space, solid.as_ref()), is_walled, bodies, interval, cuts, states);
         cuts.are_current = bodies.rate_during(&self.setup, call.length) == 0.0;
         let (geometry, q) = (self.forcing.geometry(&self.setup), &self.current.q);
         specialised!(self.setup, primitive::renew_near_bodies(geometry, q, &mut self.primitives));
         self.cut_planes();
     }
 
+    /// Fluid that bodies have trapped in a closed cell keeps its volume, while the duct moves between two `shares` of the call.
+    pub(super) fn spare_trapped_fluid(&mut self, shares: [f64; 2]) {
+        let Forcing { cuts: Some(Cuts { openings, .. }), duct, .. } = &mut self.forcing else { return };
+        let [before, after] = shares.map(|share| duct.geometry(&self.setup.grid).after(share));
+        for cell in self.setup.grid.shape.interior().indices().map(|cell| cell.map(|n| n as isize)) {
+            if openings.solid.at(0, cell) * openings.held.at(0, cell) > 0.0 {
+                *openings.held.at_mut(0, cell) *= before.cell_volume(cell) / after.cell_volume(cell);
+            }
+        }
+    }
+
     /// Enters the loads of a fluid that no step has moved.
     pub(super) fn open_loads(&mut self) {
         let (Forcing { bodies, cuts, .. }, entries) = (&self.forcing, &mut self.current.ledger.bodies);
-        let (geometry, gravity) = (self.forcing.geometry(&self.setup), DVec3::from_array(self.setup.model.gravity));
+        let (geometry, gravity) = (self.forcing.geometry(&self.setup), self.forcing.gravity(&self.setup, 0.0));
         entries.clear();
         entries.resize(bodies.entry_count(), 0.0);
-        let mut keeper = Bookkeeper { bodies, entries, call: 1.0, is_last: true };
+        let mut keeper = Bookkeeper { bodies, geometry, entries, call: 1.0, is_last: true };
         for wall in cuts.iter().flat_map(|cuts| &cuts.walls) {
-            let [rho, p] = [primitive::RHO, primitive::P].map(|component| self.primitives.at(component, wall.cell));
-            let [_, force] = loads::inertia(geometry, wall, rho, gravity, |_, _| 0.0);
+            let p = self.primitives.at(primitive::P, wall.cell);
+            let force =
+                loads::weight(geometry, wall, Component { field: &self.primitives, index: primitive::RHO }, gravity);
             keeper.enter(wall, Load { pressure: Some(p), force, ..Load::default() }, 1.0, 0.0);
         }
         self.add_up_loads();

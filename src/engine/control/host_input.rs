@@ -74,10 +74,16 @@ impl Stepper {
     pub fn make_room(&mut self, solid: bool, sources: bool) -> Result<(), OutOfMemory> {
         let allocator = &mut Allocator::new();
         if sources && self.source_rates.is_none() {
-            self.source_rates = Some(Rates::allocate(allocator, self.setup.grid.shape)?);
+            self.source_rates = Some(Rates::allocate(allocator, &self.setup)?);
         }
         let states = [&mut self.current, &mut self.next, &mut self.backup].into_iter().filter(|_| solid);
         states.into_iter().try_for_each(|state| state.ledger.make_room_for_solids(allocator, &self.setup))
+    }
+
+    /// The same for conserved variables that the model lacks, but a host gives.
+    pub fn make_room_for_components(&mut self, components: usize) -> Result<(), OutOfMemory> {
+        let states = [&mut self.current, &mut self.next, &mut self.backup];
+        states.into_iter().try_for_each(|state| state.widen(&mut Allocator::new(), components))
     }
 
     /// The same for the friction of a duct.
@@ -95,15 +101,19 @@ impl Stepper {
     }
 
     /// Changes the duct. If its present sections are `replaced`, the cells keep their states.
-    pub fn change_duct(&mut self, replaced: bool, change: impl FnOnce(&mut Duct)) {
+    pub fn change_duct(&mut self, replaced: bool, change: impl FnOnce(&mut Duct)) -> Result<(), Failure> {
         change(&mut self.forcing.duct);
         self.forcing.duct.review(&self.setup);
-        if self.has_state && replaced {
+        if replaced && self.forcing.cuts.is_some() {
+            // What cut cells borrow depends on the sections.
+            self.recut(|_| {})?;
+        } else if self.has_state && replaced {
             // The face flow belongs to the old sections.
             self.current.forget_steps();
             self.open_ledger();
         }
         self.follow_change(Self::limit_by_borders);
+        Ok(())
     }
 
     /// Changes the boundary data or the sources. A mask may be set here only while there is no state.

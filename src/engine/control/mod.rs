@@ -4,53 +4,24 @@ mod bodies;
 mod diagnosis;
 mod fallback;
 mod host_input;
+mod jolts;
+mod remedies;
 mod snapshot;
 
-pub use crate::integrators::Call;
+pub use crate::integrators::clock::Call;
 pub use snapshot::{Room, Snapshot};
 
 use crate::forcing::{Forcing, Interior, boundary_rate};
 use crate::grid::{Allocator, Field, Geometry, OutOfMemory};
-use crate::integrators::{Attempt, Integrator};
+use crate::integrators::Integrator;
 use crate::interface::{Fractions, Interface, Surface};
 use crate::setup::{Method, Setup, specialised};
 use crate::simd::with_simd;
 use crate::state::{self, Failure, State, Survey, primitive};
-use crate::transport::fallen::Fallen;
 use std::mem::swap;
 
-/// Further attempts at one inner step before the call fails.
-const MAX_RETRIES: u64 = 40;
-/// How often failing cells fall back before the step is shortened instead.
-const FALLBACK_ROUNDS: u32 = 2;
-/// Steps that failures have cut to this share of the stable one lead nowhere, so they are not cut again.
-const STALLED: f64 = 1e-8;
-/// How fast the step may grow back after it was shortened.
-const RECOVERY: f64 = 1.2;
 /// A step may exceed the stable one by this much, so that round-off adds no inner step.
 const SLACK: f64 = 1e-9;
-
-/// What has been tried on an inner step that keeps failing.
-#[derive(Default)]
-struct Remedies {
-    retries: u64,
-    /// The number of equal steps that the rest of the call is divided into.
-    steps: f64,
-    fallen_cells: u64,
-    fallback_rounds: u32,
-    mixed: bool,
-    cautious: bool,
-    is_cavitating: bool,
-}
-
-impl Remedies {
-    /// Shortens a step that overran a limit `excess` times. Speeds grow with the step, hence the root.
-    fn shorten(&mut self, excess: f64) {
-        let factor = if excess > 4.0 { excess.sqrt().min(100.0) } else { 2.0 };
-        self.steps = (self.steps * factor).ceil();
-        self.fallback_rounds = self.fallback_rounds.min(FALLBACK_ROUNDS - 1);
-    }
-}
 
 pub struct Stepper {
     setup: Setup,
@@ -175,6 +146,9 @@ impl Stepper {
             self.is_backed_up = self.back_up_cuts();
         }
         let (dt, survey) = self.persevere(call, count_steps(remaining, self.stable_dt().min(moving_dt)))?;
+        if self.forcing.duct.is_moving() {
+            self.spare_trapped_fluid([call.share(), Call { remaining: remaining - dt, ..call }.share()]);
+        }
         self.accept(survey);
         if taken == 0 && dt < remaining && !self.is_backed_up {
             swap(&mut self.next, &mut self.backup);
@@ -191,85 +165,6 @@ impl Stepper {
         swap(&mut self.next, &mut self.backup);
         let survey = self.survey_draft();
         self.accept(survey);
-    }
-
-    /// Fills the draft with one of `steps` equal steps, or failing that a shorter one.
-    fn persevere(&mut self, call: Call, steps: f64) -> Result<(f64, Survey), Failure> {
-        let remaining = call.remaining;
-        let mut remedies = Remedies { steps, is_cavitating: self.current.cavitating_steps > 0, ..Remedies::default() };
-        self.next.counters = self.current.counters;
-        let stalled = self.current.step_cap < STALLED * self.limit;
-        let (must_cut, mut cut_for) = (self.must_cut(call), 0.0);
-        let outcome = loop {
-            if must_cut && std::mem::replace(&mut cut_for, remedies.steps) != remedies.steps {
-                self.move_bodies(call, remaining / remedies.steps);
-            }
-            let fallen = Fallen((remedies.fallen_cells > 0).then_some(&self.fallen));
-            if remedies.mixed {
-                let (geometry, old) =
-                    (self.forcing.geometry(&self.setup).after(call.share()), [&self.current.q, &self.primitives]);
-                with_simd!(self.setup.instructions, simd => {
-                    fallback::mix(self.setup.sweeper(simd), &self.setup, geometry, fallen, old, &mut self.next.q)
-                });
-            }
-            self.next.copy_surroundings(&self.current);
-            if call.taken == 0 {
-                self.next.ledger.bodies.clone_from(&self.current.ledger.bodies);
-                self.next.ledger.clear()
-            } else {
-                self.next.ledger.copy_from(&self.current.ledger)
-            }
-            let attempt = Attempt {
-                from: &self.current,
-                primitives: &mut self.primitives,
-                interface: self.interface.as_ref(),
-                forcing: &self.forcing,
-                source_rates: self.source_rates.as_mut().filter(|_| self.forcing.has_rates()),
-                call,
-                survey: Survey { stable_dt: self.limit, ..self.survey },
-                to: &mut self.next,
-                spare: &mut self.spare,
-                fallen,
-                mixed: remedies.mixed,
-                dt: remaining / remedies.steps,
-                cautious: remedies.cautious || remedies.mixed,
-                is_cavitating: remedies.is_cavitating,
-            };
-            let outcome = self.integrator.step(&self.setup, attempt);
-            let outcome = outcome.map(|()| self.survey_draft());
-            match outcome {
-                Ok(survey) if survey.inadmissible_cells == 0 => break Ok(survey),
-                _ if remedies.retries == MAX_RETRIES || (stalled && remedies.steps > steps) => {
-                    break Err(outcome.err().unwrap_or_else(|| self.inadmissible_draft()));
-                }
-                Ok(_) if remedies.fallback_rounds < FALLBACK_ROUNDS => {
-                    (remedies.fallen_cells, remedies.mixed) = with_simd!(self.setup.instructions, simd => {
-                        fallback::mark(self.setup.sweeper(simd), &self.setup, &self.spare, &mut self.fallen)
-                    });
-                    remedies.fallback_rounds += 1;
-                }
-                Err(Failure::Cavitation) => remedies.is_cavitating = true,
-                Err(Failure::Overshoot) => remedies.cautious = true,
-                Err(Failure::Collapse { courant }) => remedies.shorten(courant),
-                Err(Failure::TooFast { courant }) => remedies.shorten(courant / self.setup.settings.cfl),
-                _ => {
-                    // A shorter step has not helped, so the second stage itself may be the trouble.
-                    remedies.cautious |= remedies.steps > steps;
-                    remedies.shorten(0.0);
-                }
-            }
-            remedies.retries += 1;
-        };
-        if remedies.fallen_cells > 0 {
-            self.fallen.fill(0.0);
-        }
-        let (dt, survey) = (remaining / remedies.steps, outcome?);
-        let cap = RECOVERY * if remedies.steps > steps { dt } else { self.current.step_cap };
-        self.next.step_cap = if cap < survey.stable_dt { cap } else { f64::INFINITY };
-        self.next.counters.inner_steps += 1;
-        self.next.counters.retries += remedies.retries;
-        self.next.counters.fallback_cells += remedies.fallen_cells;
-        Ok((dt, survey))
     }
 
     fn survey_draft(&mut self) -> Survey {

@@ -35,6 +35,7 @@ impl Snapshot {
     }
 
     pub fn room_to_save(&mut self, stepper: &Stepper) -> Result<Room, OutOfMemory> {
+        self.state.widen(&mut Allocator::new(), stepper.current.q.components())?;
         if stepper.forcing.solid.is_some() {
             self.state.ledger.make_room_for_solids(&mut Allocator::new(), &stepper.setup)?;
         }
@@ -51,6 +52,7 @@ impl Snapshot {
 
     pub fn room_to_restore(&self, stepper: &mut Stepper) -> Result<Room, OutOfMemory> {
         stepper.make_room_for(&self.forcing)?;
+        stepper.make_room_for_components(self.state.q.components())?;
         stepper.forcing.room_for(&self.forcing, &stepper.setup).map(Room)
     }
 

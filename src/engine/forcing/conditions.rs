@@ -1,9 +1,9 @@
 //! What each kind of boundary face asks of the implicit solve, and the state that crosses it.
 
-use super::face::Medium;
 use super::{Face, Given, Interior};
 use crate::grid::Side;
-use crate::setup::{Kind, Setup, value};
+use crate::model::{Medium, Mixture};
+use crate::setup::{Kind, value};
 use crate::state::surroundings;
 
 #[derive(Clone, Copy, Debug)]
@@ -73,7 +73,7 @@ fn entering_speeds(face: &Face, side: Side) -> [f64; 2] {
 
 fn supply(inside: &Face, outside: &Face, side: Side) -> f64 {
     let entering = (0..2).filter(|&phase| entering_speeds(inside, side)[phase] > 0.0);
-    entering.map(|phase| outside.volumes()[phase] / inside.volumes()[phase]).fold(1.0, f64::min)
+    entering.map(|phase| outside.mix.volumes()[phase] / inside.mix.volumes()[phase]).fold(1.0, f64::min)
 }
 
 impl Interior<'_> {
@@ -98,7 +98,8 @@ impl Interior<'_> {
         let (side, is_solid) = (given.column.side, self.forcing.is_blocked(given.column));
         let u = if is_solid { 0.0 } else { given.values[value::WALL_VELOCITY] };
         // An extrapolated state would keep feeding its own gradient.
-        let mut face = if u * side.outward() < 0.0 { Face { rho_t: implied.rho_t, ..own } } else { implied };
+        let mut face = if u * side.outward() < 0.0 { own } else { implied };
+        face.mix.rho_t = implied.mix.rho_t;
         (face.v[side.axis], face.w[side.axis]) = (u, 0.0);
         (face, if u == 0.0 { Condition::Closed } else { Condition::Flow { flow: Flow::of(&face, side), p: None } })
     }
@@ -116,7 +117,7 @@ impl Interior<'_> {
                 return (face, Condition::Flow { flow: Flow::of(&face, side), p: Some(p) });
             }
         }
-        let (inside, entering) = (face.medium(setup), filled(face, face.pressure(&setup.model)));
+        let (inside, entering) = (face.medium(setup), filled(face, face.mix.pressure(&setup.model)));
         if entering.v[side.axis] * side.outward() <= 0.0 {
             face = entering;
         } else {
@@ -142,7 +143,7 @@ impl Interior<'_> {
         let (speeds, inside) = (entering_speeds(&own, side), own.medium(setup));
         let mut outside = Face { v: [0.0; 3], w: [0.0; 3], ..own };
         outside.fill(setup, &given.values, at_rest);
-        let ([m1, m2], [k1, k2]) = (own.masses(), speeds.map(|speed| 0.5 * speed * speed));
+        let ([m1, m2], [k1, k2]) = (own.mix.masses(), speeds.map(|speed| 0.5 * speed * speed));
         let (mut head, mut resistance) = (m1 * k1 + m2 * k2, m1 * speeds[0] + m2 * speeds[1]);
         let (supply, inward) = (supply(&own, &outside, side), -own.v[side.axis] * side.outward());
         let kinetic = 0.5 * inward.max(0.0).powi(2);
@@ -151,13 +152,13 @@ impl Interior<'_> {
         if inward > 0.0 {
             if given.values[value::T].is_nan() {
                 // The temperature inside is no longer that at rest.
-                outside.t += kinetic / outside.specific_heat(&setup.model);
+                outside.mix.t += kinetic / outside.mix.specific_heat(&setup.model);
             }
-            let nozzle = Nozzle::new(outside.medium(setup), kinetic, setup);
-            (outside, head) = (nozzle.state, head - (m1 + m2) * kinetic + nozzle.fall);
-            resistance += (outside.density() - (m1 + m2)) * inward;
+            let nozzle = Nozzle::new(outside.medium(setup), kinetic);
+            (outside.mix, head) = (nozzle.state, head - (m1 + m2) * kinetic + nozzle.fall);
+            resistance += (outside.mix.density() - (m1 + m2)) * inward;
             if let Some(sonic) = nozzle.choked_speed
-                && own.pressure(&setup.model) + inside.jump(0.0).1 * (sonic - inward) <= at_rest - head
+                && own.mix.pressure(&setup.model) + inside.jump(0.0).1 * (sonic - inward) <= at_rest - head
             {
                 outside.v[side.axis] = -sonic * side.outward();
                 return (outside, Condition::Flow { flow: Flow::of(&outside, side), p: Some(at_rest - head) });
@@ -169,17 +170,17 @@ impl Interior<'_> {
         if let Some(lag) = self.lag(side) {
             let mean = Face::beyond(setup, &self.surroundings[given.side], given.face);
             let (mean, (beta, share)) =
-                (Flow::of(&Face { v: mean.v, w: mean.w, ..own }, side).supplied(supply), inside.slip_response());
+                (Flow::of(&Face { v: mean.v, w: mean.w, ..own }, side).supplied(supply), own.slip_response(setup));
             let impedance = lag * share * inside.jump(0.0).1;
             opening.p += impedance * opening.anchor.beyond(mean, beta) * side.outward();
             (opening.resistance, opening.is_radiating) = (resistance + impedance, true);
         }
-        let condition = self.unless_sonic(side, &inside, opening);
+        let condition = self.unless_sonic(side, &own, &inside, opening);
         if enters {
             face = outside;
             face.v[side.axis] = own.v[side.axis];
         } else if let Condition::Opening(Opening { p, is_radiating: false, .. }) = condition {
-            face.shift_pressure_to(&setup.model, p);
+            face.mix.shift_pressure_to(&setup.model, p);
         }
         (face, condition)
     }
@@ -188,14 +189,15 @@ impl Interior<'_> {
     /// those behind a shock or a rarefaction that runs into them.
     fn open(&self, given: &Given, own: Face, implied: Face, enters: bool) -> (Face, Condition) {
         let (setup, side, sheet) = (self.setup, given.column.side, &self.surroundings[given.side]);
-        let far = Face::beyond(setup, sheet, given.face).medium(setup);
-        let (far_p, far_flow) = (sheet.component(surroundings::P)[given.face], Flow::of(&far.state, side));
+        let beyond = Face::beyond(setup, sheet, given.face);
+        let far = beyond.medium(setup);
+        let (far_p, far_flow) = (sheet.component(surroundings::P)[given.face], Flow::of(&beyond, side));
         let (inward, inside) = (-far_flow.u * side.outward(), own.medium(setup));
-        let rise = own.pressure(&setup.model) - far.state.pressure(&setup.model);
+        let rise = own.mix.pressure(&setup.model) - far.state.pressure(&setup.model);
         let (mut outside, mut impedance) = far.jump(rise.max(0.0));
         // A wave that the stream sweeps back in never gets out.
         if impedance <= far.state.density() * inward {
-            return (far.state, Condition::Flow { flow: far_flow, p: Some(far_p) });
+            return (beyond, Condition::Flow { flow: far_flow, p: Some(far_p) });
         }
         if rise < 0.0 {
             let to_sonic = |now: &Medium, gained: f64| now.jump(0.0).1 * (now.sound_speed() - inward - gained);
@@ -203,24 +205,23 @@ impl Interior<'_> {
             (outside, impedance) = (expanded, if gained > 0.0 { fall / gained } else { impedance });
             let lead = inward + gained + own.v[side.axis] * side.outward();
             if to_sonic(&outside, gained) < -rise - fall && -rise - fall > inside.jump(0.0).1 * lead {
-                outside.state.v[side.axis] -= gained * side.outward();
-                return (
-                    outside.state,
-                    Condition::Flow { flow: Flow::of(&outside.state, side), p: Some(far_p - fall) },
-                );
+                let mut face = beyond.behind(outside);
+                face.v[side.axis] -= gained * side.outward();
+                return (face, Condition::Flow { flow: Flow::of(&face, side), p: Some(far_p - fall) });
             }
         }
-        let supply = supply(&own, &outside.state, side);
-        let ((beta, share), anchor) = (far.slip_response(), Flow::of(&own, side).supplied(supply));
+        let mut outside = beyond.behind(outside);
+        let supply = supply(&own, &outside, side);
+        let ((beta, share), anchor) = (beyond.slip_response(setup), Flow::of(&own, side).supplied(supply));
         let p = far_p + share * impedance * anchor.beyond(far_flow, beta) * side.outward();
         let slip = Some(SlipDrive { head: 0.0, potential: 0.0, supply });
         let opening = Opening { p, anchor, resistance: share * impedance, is_radiating: true, slip };
-        outside.state.v[side.axis] = implied.v[side.axis];
-        (if enters { outside.state } else { implied }, self.unless_sonic(side, &inside, opening))
+        outside.v[side.axis] = implied.v[side.axis];
+        (if enters { outside } else { implied }, self.unless_sonic(side, &own, &inside, opening))
     }
 
-    fn unless_sonic(&self, side: Side, inside: &Medium, opening: Opening) -> Condition {
-        let (speed, sound) = (inside.state.v[side.axis] * side.outward(), inside.sound_speed());
+    fn unless_sonic(&self, side: Side, own: &Face, inside: &Medium, opening: Opening) -> Condition {
+        let (speed, sound) = (own.v[side.axis] * side.outward(), inside.sound_speed());
         let (p, rho) = (inside.state.pressure(&self.setup.model), inside.state.density());
         // Only a shock can carry the pressure upstream against supersonic flow.
         if speed >= sound && opening.p - p <= rho * (speed * speed - sound * sound) {
@@ -238,7 +239,7 @@ impl Interior<'_> {
 
 /// Fluid that has sped up from rest, at constant entropy and total enthalpy.
 struct Nozzle {
-    state: Face,
+    state: Mixture,
     /// Of the pressure.
     fall: f64,
     /// The speed of sound, if it was reached first.
@@ -247,13 +248,8 @@ struct Nozzle {
 
 impl Nozzle {
     /// `kinetic` is the energy per mass that it is to gain.
-    fn new(at_rest: Medium, kinetic: f64, setup: &Setup) -> Self {
-        let heat = at_rest.state.specific_heat(&setup.model);
-        // Each jump turns Δp · mean(1/ρ) of enthalpy into motion. For small ones that keeps more digits than T does.
-        let gained = |now: &Medium, fall: f64| match now.state.density() / at_rest.state.density() {
-            kept if kept > 0.999 => 0.5 * fall * (1.0 + kept) / now.state.density(),
-            _ => heat * (at_rest.state.t - now.state.t) + at_rest.state.covolume() * fall,
-        };
+    fn new(at_rest: Medium, kinetic: f64) -> Self {
+        let gained = |now: &Medium, fall: f64| at_rest.enthalpy_above(now, fall);
         let sonic = |now: &Medium| 0.5 * now.sound_speed().powi(2);
         // The density falls on the way. A jump that went too far would not be taken back, so each stays short.
         let (end, fall, _) = at_rest.expand(|now, fall, _| {

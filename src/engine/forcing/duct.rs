@@ -89,6 +89,17 @@ impl Duct {
         self.values[property as usize].as_ref().map(|ends| Ramp { ends: ends.each_ref(), share })
     }
 
+    /// The grid with these sections, at the start of the next call.
+    #[inline]
+    pub fn geometry<'a>(&'a self, grid: &'a Grid) -> Geometry<'a> {
+        let geometry = Geometry::new(grid);
+        if self.values.iter().any(Option::is_some) {
+            geometry.with_duct(self.get(Property::Section, 0.0))
+        } else {
+            geometry
+        }
+    }
+
     pub fn has_friction(&self) -> bool {
         self.given().any(Property::makes_friction)
     }

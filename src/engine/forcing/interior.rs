@@ -113,9 +113,19 @@ pub fn take_surroundings(
 ) {
     let (own, dims, geometry) =
         (Face::of_cell(setup, primitives, column.first), setup.grid.shape.dims, forcing.geometry(setup));
-    let weight =
-        0.5 * geometry.side_width(column, 0) * own.density() * forcing.gravity(setup, 0.0).outward(geometry, column, 0);
-    let scalars = [own.alpha, own.rho_t[0], own.rho_t[1], own.t, primitives.at(primitive::P, column.first) + weight];
-    let values = scalars.iter().chain(&own.v[..dims]).chain(&own.w[..dims]);
-    (surroundings::ALPHA..).zip(values).for_each(|(component, &value)| sheet.component_mut(component)[n] = value);
+    let weight = 0.5
+        * geometry.side_width(column, 0)
+        * own.mix.density()
+        * forcing.gravity(setup, 0.0).outward(geometry, column, 0);
+    let mut take = |first: usize, values: &[f64]| {
+        (first..).zip(values).for_each(|(component, &value)| sheet.component_mut(component)[n] = value);
+    };
+    take(surroundings::ALPHA, &[own.mix.alpha]);
+    take(surroundings::RHO_T, &own.mix.rho_t);
+    take(surroundings::T, &[own.mix.t]);
+    take(surroundings::P, &[primitives.at(primitive::P, column.first) + weight]);
+    take(surroundings::V, &own.v[..dims]);
+    if setup.model.has_slip() {
+        take(surroundings::w(dims), &own.w[..dims]);
+    }
 }

@@ -26,8 +26,9 @@ pub fn boundary_rate(interior: Interior) -> f64 {
             let Some(p) = p else { continue };
             // As in the survey, pressure can give no more speed than its jump over the impedance.
             let inside = interior.implied(given.column);
-            let (jump, impedance) = ((p - inside.pressure(model)).abs(), inside.medium(setup).jump(0.0).1);
-            let speed = (2.0 * jump / (inside.density() * cfl)).sqrt().min(jump / (impedance.max(resistance) * cfl));
+            let (jump, impedance) = ((p - inside.mix.pressure(model)).abs(), inside.medium(setup).jump(0.0).1);
+            let speed =
+                (2.0 * jump / (inside.mix.density() * cfl)).sqrt().min(jump / (impedance.max(resistance) * cfl));
             rate = rate.max(speed * per_width(given.column, given.column.side.axis));
         }
     }

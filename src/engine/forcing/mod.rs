@@ -25,7 +25,7 @@ pub use sources::{Source, Sources, Term};
 pub use walls::SolidHeat;
 
 use crate::bodies::{Bodies, Cuts};
-use crate::grid::{Allocator, Column, Field, Geometry, Moment, OutOfMemory, Ramp, Side};
+use crate::grid::{Allocator, Column, Field, Geometry, Moment, OutOfMemory, Side};
 use crate::setup::Setup;
 use crate::state::Gravity;
 
@@ -66,37 +66,33 @@ impl Forcing {
         self.borders.iter_mut().find(|border| border.side() == side)
     }
 
-    /// At the start of the next call.
+    /// The grid and its duct, at the start of the next call.
+    #[inline]
+    pub fn space<'a>(&'a self, setup: &'a Setup) -> Geometry<'a> {
+        self.duct.geometry(&setup.grid)
+    }
+
+    /// The same with the mask and the bodies.
     #[inline]
     pub fn geometry<'a>(&'a self, setup: &'a Setup) -> Geometry<'a> {
-        let geometry = Geometry::new(&setup.grid).with_mask(self.solid.as_ref());
-        if let Some(cuts) = &self.cuts {
-            geometry.with_openings(&cuts.openings)
-        } else if self.duct.values.iter().any(Option::is_some) {
-            geometry.with_duct(self.duct.get(Property::Section, 0.0))
-        } else {
-            geometry
-        }
+        let geometry = self.space(setup).with_mask(self.solid.as_ref());
+        self.cuts.as_ref().map_or(geometry, |cuts| geometry.with_openings(&cuts.openings))
     }
 
     /// The geometry that totals are counted in. A cell that a body has closed may hold trapped fluid.
     pub fn holding<'a>(&'a self, setup: &'a Setup) -> Geometry<'a> {
-        let held = self.cuts.as_ref().map(|cuts| Ramp::constant(&cuts.openings.held));
-        held.map_or(self.geometry(setup), |held| Geometry::new(&setup.grid).with_duct(Some(held)))
+        self.cuts.as_ref().map_or(self.geometry(setup), |cuts| self.space(setup).with_capacities(&cuts.openings.held))
     }
 
     /// At a `moment` of the present step, which is after `share` of the call.
     pub fn geometry_at<'a>(&'a self, setup: &'a Setup, moment: Moment, share: f64) -> Geometry<'a> {
-        match &self.cuts {
-            Some(cuts) if cuts.are_moving => self.geometry(setup).at_moment(moment),
-            Some(_) => self.geometry(setup),
-            None => self.geometry(setup).after(share),
-        }
+        let geometry = self.geometry(setup).after(share);
+        if self.are_bodies_moving() { geometry.at_moment(moment) } else { geometry }
     }
 
-    /// Whether cells change their volumes in the present step.
-    pub fn is_squeezing(&self) -> bool {
-        self.duct.is_moving() || self.cuts.as_ref().is_some_and(|cuts| cuts.are_moving)
+    /// In the present step.
+    pub fn are_bodies_moving(&self) -> bool {
+        self.cuts.as_ref().is_some_and(|cuts| cuts.are_moving)
     }
 
     /// Whether a call of that `length` starts with a sudden change in the speed of a wall.

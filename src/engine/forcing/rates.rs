@@ -1,18 +1,13 @@
-//! The rates at which the sources change each cell.
+//! The rates at which the sources change each cell. They lie as the conserved variables do.
 
-use crate::grid::{Allocator, At, Component, Field, OutOfMemory, Read, Rows, Shape, Stream, Write};
+use crate::grid::{Allocator, At, Component, Field, OutOfMemory, Read, Record, Rows, Stream};
 use crate::model::Conserved;
-use crate::simd::{Pack, Simd, Vector};
+use crate::setup::Setup;
+use crate::simd::{Pack, Simd};
+use crate::state::conserved::{self, MOMENTUM};
 
-/// The volume that the sources make at constant pressure.
-const VOLUME: usize = 0;
-const MASSES: usize = 1;
-const ENERGY: usize = 3;
-const MOMENTUM: usize = 4;
-
-const fn w(dims: usize) -> usize {
-    MOMENTUM + dims
-}
+/// No source acts on α itself. In its place is the volume that the sources make at constant pressure.
+const VOLUME: usize = conserved::ALPHA;
 
 /// Read access to a field that [`super::Sources::evaluate`] has filled.
 #[derive(Clone, Copy)]
@@ -21,8 +16,8 @@ pub struct Rates<'a> {
 }
 
 impl<'a> Rates<'a> {
-    pub fn allocate(allocator: &mut Allocator, shape: Shape) -> Result<Field, OutOfMemory> {
-        Field::new(allocator, shape, w(shape.dims) + shape.dims)
+    pub fn allocate(allocator: &mut Allocator, setup: &Setup) -> Result<Field, OutOfMemory> {
+        conserved::allocate(allocator, setup)
     }
 
     pub fn new(field: &'a Field) -> Self {
@@ -35,9 +30,7 @@ impl<'a> Rates<'a> {
 
     #[inline(always)]
     pub(super) fn store<S: Simd>(rows: &mut Rows, at: At<S>, dims: usize, volume: Pack<S>, q: Conserved<S, 3, true>) {
-        rows.set_all(VOLUME, at, [volume, q.masses[0], q.masses[1], q.energy]);
-        rows.set_in_space(MOMENTUM, at, dims, q.momentum);
-        rows.set_in_space(w(dims), at, dims, q.w);
+        conserved::store_in_space(rows, at, dims, Conserved { alpha: volume, ..q });
     }
 
     #[inline(always)]
@@ -45,16 +38,10 @@ impl<'a> Rates<'a> {
         self.field.view().get(VOLUME, at)
     }
 
-    /// The rate of q. No source acts on α itself.
+    /// The rate of q.
     #[inline(always)]
     pub fn of_state<S: Simd, const D: usize, const SLIP: bool>(&self, at: At<S>) -> Conserved<S, D, SLIP> {
-        Conserved {
-            alpha: at.zero(),
-            masses: self.field.view().get_all(MASSES, at),
-            energy: self.field.view().get(ENERGY, at),
-            momentum: self.field.view().vector(MOMENTUM, at),
-            w: if SLIP { self.field.view().vector(w(D), at) } else { Vector::zero(at.simd) },
-        }
+        Conserved { alpha: at.zero(), ..Conserved::load(&self.field.view(), 0, at) }
     }
 
     /// The force per volume, as a vector.

@@ -148,16 +148,8 @@ impl Sources {
                         }
                     }
                 }
-                let mut heat = rate.energy - v.dot(rate.momentum) + 0.5 * v.squared() * rate.density();
-                let (mut capacity, mut volume) = (at.zero(), at.zero());
-                let (densities, [b1, b2]) = (model.densities(thermo.free_densities), model.covolumes(matter.masses));
-                for (n, phase) in model.phases.iter().enumerate() {
-                    heat -= rate.masses[n] * phase.enthalpy(thermo.p, thermo.t);
-                    capacity += matter.masses[n] * (phase.gamma * phase.cv);
-                    volume += rate.masses[n] / densities[n];
-                }
-                // Only the free volume expands.
-                let expansion = volume + heat * (1.0 - (b1 + b2)) / (capacity * thermo.t);
+                let internal = rate.energy - v.dot(rate.momentum) + 0.5 * v.squared() * rate.density();
+                let [volume, expansion] = model.added_volumes((matter, thermo), rate.masses, internal);
                 Rates::store(rates, at, dims, expansion, rate);
                 let acceleration = (rate.momentum - v * rate.density()) * per_rho;
                 let squared_rate = acceleration.squared() / geometry.least_width(at).squared();

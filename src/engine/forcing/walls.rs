@@ -2,6 +2,7 @@
 
 use super::{Forcing, Given, Interior, Source, between, minmod};
 use crate::bodies::DVec3;
+use crate::closures::{conductivity, viscosity};
 use crate::grid::{At, Column, Field, Read, Side};
 use crate::interface::{Fractions, Surface, shifted};
 use crate::setup::{Kind, Setup, value};
@@ -58,15 +59,15 @@ impl Interior<'_> {
         let [alpha, own] = [primitive::ALPHA, primitive::V + axis].map(|n| self.primitives.at(n, column.first));
         let on_wall = self.on_wall(primitive::V + axis, column, given.values[value::wall_v(axis)]);
         let viscosity =
-            if given.kind == Kind::NoSlip { self.setup.model.viscosity(scalar(alpha)).first() } else { 0.0 };
+            if given.kind == Kind::NoSlip { viscosity::of_cell(&self.setup.model, scalar(alpha)).first() } else { 0.0 };
         2.0 * viscosity * (own - on_wall) / self.geometry().side_width(column, 0)
     }
 
     /// The temperature of a wall's face, and the heat flux from it into the fluid. None on other faces.
     pub fn wall_heat(&self, given: &Given) -> Option<[f64; 2]> {
-        let (cell, [one, two]) = (given.column.first, &self.setup.model.phases);
+        let cell = given.column.first;
         let [alpha, own] = [primitive::ALPHA, primitive::T].map(|component| self.primitives.at(component, cell));
-        let conductivity = alpha * one.conductivity + (1.0 - alpha) * two.conductivity;
+        let conductivity = conductivity::of_cell(&self.setup.model, scalar(alpha)).first();
         let conductance = 2.0 * conductivity / self.geometry().side_width(given.column, 0);
         let (t, flux) = (given.values[value::WALL_T], given.values[value::WALL_HEAT_FLUX]);
         given.kind.is_wall().then(|| match (t.is_nan(), flux.is_nan()) {

@@ -24,6 +24,11 @@ impl Placed {
         Self { strides, last_component, end: length.saturating_sub(last_component * strides.component as usize) }
     }
 
+    #[inline(always)]
+    pub fn components(&self) -> usize {
+        self.strides.components
+    }
+
     /// Where a pack starts. All of it lies inside the buffer.
     #[inline]
     fn start(&self, component: usize, i: isize, row: isize, lanes: usize) -> usize {
@@ -71,6 +76,8 @@ pub(super) unsafe fn store<S: Simd, T: Precision, U: Precision>(
 }
 
 pub trait Read {
+    fn components(&self) -> usize;
+
     /// One component, converted to the precision of the sweep.
     fn get<S: Simd, U: Precision>(&self, component: usize, at: At<S, U>) -> Pack<S, U>;
 
@@ -146,6 +153,11 @@ impl<'a, T: Precision> View<'a, T> {
 
 impl<T: Precision> Read for View<'_, T> {
     #[inline(always)]
+    fn components(&self) -> usize {
+        self.placed.components()
+    }
+
+    #[inline(always)]
     fn get<S: Simd, U: Precision>(&self, component: usize, at: At<S, U>) -> Pack<S, U> {
         // SAFETY: `new` made `placed` for the length of `data`.
         unsafe { load(self.data, &self.placed, component, at) }
@@ -188,6 +200,11 @@ pub struct Rows<'a, T: Precision = f64> {
 }
 
 impl<T: Precision> Read for Rows<'_, T> {
+    #[inline(always)]
+    fn components(&self) -> usize {
+        self.placed.components()
+    }
+
     #[inline(always)]
     fn get<S: Simd, U: Precision>(&self, component: usize, at: At<S, U>) -> Pack<S, U> {
         // SAFETY: `new` made `placed` for the length of `data`.

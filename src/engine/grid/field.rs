@@ -161,6 +161,23 @@ impl<T: Precision> Field<T> {
         self.data[start..][..length].copy_from_slice(&other.data[first(other)..][..length]);
     }
 
+    /// The same for a field that may have fewer components. The rest become zero.
+    pub fn copy_leading(&mut self, other: &Self) {
+        if self.components == other.components {
+            return self.copy_from(other);
+        }
+        self.data.fill(bytemuck::Zeroable::zeroed());
+        for (component, row) in
+            self.shape.interior().rows().flat_map(|row| (0..other.components).map(move |n| (n, row)))
+        {
+            self.line_mut(component, row, other.shape.cells[0]).copy_from_slice(other.line(
+                component,
+                row,
+                other.shape.cells[0],
+            ));
+        }
+    }
+
     pub fn fill(&mut self, value: T) {
         self.data.fill(value);
     }

@@ -12,10 +12,14 @@ pub struct Geometry<'a> {
     mask: Option<&'a Field>,
     /// None on an even grid.
     sizes: Option<&'a Sizes>,
-    /// With one layer of ghosts.
+    /// Those of a duct, with one layer of ghosts.
     sections: Option<Ramp<'a>>,
+    /// The share of each cell that bodies leave to the fluid.
+    capacities: Option<&'a Field>,
     openings: Option<&'a Openings>,
     is_plain: bool,
+    /// Away from the bodies.
+    is_plain_elsewhere: bool,
 }
 
 impl<'a> Geometry<'a> {
@@ -26,7 +30,17 @@ impl<'a> Geometry<'a> {
     #[inline]
     pub fn new(grid: &'a Grid) -> Self {
         let sizes = grid.sizes.as_deref();
-        Self { grid, mask: None, sizes, sections: None, openings: None, is_plain: sizes.is_none() }
+        let is_plain = sizes.is_none();
+        Self {
+            grid,
+            mask: None,
+            sizes,
+            sections: None,
+            capacities: None,
+            openings: None,
+            is_plain,
+            is_plain_elsewhere: is_plain,
+        }
     }
 
     #[inline]
@@ -36,10 +50,15 @@ impl<'a> Geometry<'a> {
 
     #[inline]
     pub fn with_duct(self, sections: Option<Ramp<'a>>) -> Self {
-        Self { sections, is_plain: false, ..self }
+        Self { sections, is_plain: false, is_plain_elsewhere: false, ..self }
     }
 
-    /// At the start of a step. The capacities take the place of sections.
+    #[inline]
+    pub fn with_capacities(self, capacities: &'a Field) -> Self {
+        Self { capacities: Some(capacities), is_plain: false, ..self }
+    }
+
+    /// At the start of a step.
     #[inline]
     pub fn with_openings(self, openings: &'a Openings) -> Self {
         Self { mask: Some(&openings.solid), openings: Some(openings), is_plain: false, ..self }.at_moment(Moment::Start)
@@ -48,13 +67,22 @@ impl<'a> Geometry<'a> {
     /// The same at another moment of a step in which bodies move.
     #[inline]
     pub fn at_moment(self, moment: Moment) -> Self {
-        let capacities = self.openings.map(|openings| Ramp::constant(&openings.capacities[moment as usize]));
-        Self { sections: capacities.or(self.sections), ..self }
+        self.openings.map_or(self, |openings| self.with_capacities(&openings.capacities[moment as usize]))
     }
 
     #[inline]
     pub fn all_sections(&self) -> Option<Ramp<'a>> {
         self.sections
+    }
+
+    #[inline]
+    pub fn all_capacities(&self) -> Option<&'a Field> {
+        self.capacities
+    }
+
+    /// Whether a duct or a body changes the volumes of the cells.
+    pub fn has_open_shares(&self) -> bool {
+        self.sections.is_some() || self.capacities.is_some()
     }
 
     /// The same after `share` of the call.
@@ -66,16 +94,16 @@ impl<'a> Geometry<'a> {
     /// Whether the grid is even, and there is no duct, nor a body near the pack. The costly kernels have a copy for that.
     #[inline(always)]
     pub fn is_plain<S: Simd>(&self, at: At<S>) -> bool {
-        at.is_plain || self.is_plain || at.is_clear && self.sizes.is_none()
+        at.is_plain || self.is_plain || at.is_clear && self.is_plain_elsewhere
     }
 
     /// The packs of a row that are not plain, by their first cells.
     #[inline(always)]
     pub fn irregular<S: Simd>(&self, row: Row<S>) -> Range<usize> {
-        match (self.is_plain, self.sizes) {
+        match (self.is_plain, self.is_plain_elsewhere) {
             (true, _) => 0..0,
-            (false, None) => row.near_bodies(),
-            (false, Some(_)) => 0..usize::MAX,
+            (false, true) => row.near_bodies(),
+            (false, false) => 0..usize::MAX,
         }
     }
 
@@ -128,7 +156,12 @@ impl<'a> Geometry<'a> {
 
     #[inline(always)]
     pub(super) fn given_sections<S: Simd>(&self, at: At<S>) -> Option<&Ramp<'a>> {
-        self.sections.as_ref().filter(|_| !(at.is_plain || at.is_clear))
+        self.sections.as_ref().filter(|_| !at.is_plain)
+    }
+
+    #[inline(always)]
+    pub(super) fn given_capacities<S: Simd>(&self, at: At<S>) -> Option<&'a Field> {
+        self.capacities.filter(|_| !(at.is_plain || at.is_clear))
     }
 
     /// One cell or face, for the formulas that take packs.

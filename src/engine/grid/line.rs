@@ -76,6 +76,11 @@ impl<'a> Line<'a> {
 
 impl Read for Line<'_> {
     #[inline(always)]
+    fn components(&self) -> usize {
+        self.placed.components()
+    }
+
+    #[inline(always)]
     fn get<S: Simd, U: Precision>(&self, component: usize, at: At<S, U>) -> Pack<S, U> {
         // SAFETY: `placed` was made for the length of `values`.
         unsafe { load(self.values, &self.placed, component, at.in_first_row()) }

@@ -3,9 +3,12 @@
 //! A face's `area` has the factors that change along its own axis: that of a shell, and the open share. Fluxes
 //! include it. The factors of the other axes are its `breadth`. They cancel in a cell's own balance, so only
 //! linear systems and totals need them.
+//!
+//! Whatever takes room from the fluid does so through two numbers: the open share of a cell, and the openness of a
+//! face. Each is a duct's section times what bodies leave open. A mask closes whole cells and their faces.
 
 use super::sizes::Size;
-use super::{At, Column, Geometry, View};
+use super::{At, Column, Geometry, Read, View};
 use crate::simd::{Pack, Simd};
 
 impl Geometry<'_> {
@@ -72,7 +75,7 @@ impl Geometry<'_> {
         self.size(Size::PerRadius, at, self.grid.shape.dims - 1, 0.0)
     }
 
-    /// The cross-section of a pipe, or the open share of a cell.
+    /// That of a duct.
     #[inline(always)]
     pub fn section<S: Simd>(&self, at: At<S>) -> Pack<S> {
         match self.given_sections(at) {
@@ -81,7 +84,21 @@ impl Geometry<'_> {
         }
     }
 
-    /// Those of the cells below and above a face. A solid cell has that of the other.
+    /// The share of a cell that bodies leave to the fluid.
+    #[inline(always)]
+    pub fn capacity<S: Simd>(&self, at: At<S>) -> Pack<S> {
+        match self.given_capacities(at) {
+            Some(capacities) => capacities.view().get(0, at),
+            None => at.splat(1.0),
+        }
+    }
+
+    #[inline(always)]
+    pub fn open_share<S: Simd>(&self, at: At<S>) -> Pack<S> {
+        self.section(at) * self.capacity(at)
+    }
+
+    /// The sections of the cells below and above a face. A solid cell has that of the other.
     #[inline(always)]
     pub fn sections<S: Simd>(&self, face: At<S>, axis: usize) -> [Pack<S>; 2] {
         let (below, above) = (self.section(face.shift(axis, -1)), self.section(face));
@@ -89,43 +106,67 @@ impl Geometry<'_> {
     }
 
     #[inline(always)]
-    pub fn over_section<S: Simd>(&self, value: Pack<S>, at: At<S>) -> Pack<S> {
+    fn over_section<S: Simd>(&self, value: Pack<S>, at: At<S>) -> Pack<S> {
         match self.given_sections(at) {
             Some(sections) => value / sections.get(at),
             None => value,
         }
     }
 
+    #[inline(always)]
+    fn over_open_share<S: Simd>(&self, value: Pack<S>, at: At<S>) -> Pack<S> {
+        match self.given_capacities(at) {
+            Some(capacities) => self.over_section(value / capacities.view().get(0, at), at),
+            None => self.over_section(value, at),
+        }
+    }
+
     /// The section of a face: that of its two half cells in series, which resist in the ratio of `weights`.
     #[inline(always)]
-    pub fn openness<S: Simd>(&self, weights: [Pack<S>; 2], face: At<S>, axis: usize) -> Pack<S> {
-        if self.given_sections(face).is_none() || self.has_bodies() {
-            return self.aperture(face, axis);
+    pub fn face_section<S: Simd>(&self, weights: [Pack<S>; 2], face: At<S>, axis: usize) -> Pack<S> {
+        if self.given_sections(face).is_none() {
+            return face.splat(1.0);
         }
         let [below, above] = self.sections(face, axis);
         (weights[0] + weights[1]) * (below * above) / (weights[0] * above + weights[1] * below)
     }
 
+    #[inline(always)]
+    pub fn openness<S: Simd>(&self, weights: [Pack<S>; 2], face: At<S>, axis: usize) -> Pack<S> {
+        self.face_section(weights, face, axis) * self.aperture(face, axis)
+    }
+
+    /// The inverse of the sum of a cell's two apertures.
+    #[inline(always)]
+    pub fn per_apertures<S: Simd>(&self, at: At<S>, axis: usize) -> Pack<S> {
+        if self.openings(at).is_none() {
+            return at.splat(0.5);
+        }
+        // The bound leaves room to divide by a section.
+        1.0 / (self.aperture(at, axis) + self.aperture(at.shift(axis, 1), axis)).max(1e-200)
+    }
+
     /// What turns the sum of the accelerations of a cell's two faces, each times its openness, into the cell's own.
     #[inline(always)]
     pub fn face_weight<S: Simd>(&self, at: At<S>, axis: usize) -> Pack<S> {
-        if self.openings(at).is_none() {
-            return self.over_section(at.splat(0.5), at);
-        }
-        1.0 / (self.aperture(at, axis) + self.aperture(at.shift(axis, 1), axis)).max(f64::MIN_POSITIVE)
+        self.over_section(self.per_apertures(at, axis), at)
     }
 
     /// The share of a cell's body force that one of its faces bears, if that is a wall at rest.
     #[inline(always)]
     pub fn bearing<S: Simd>(&self, at: At<S>, face: At<S>, axis: usize) -> Pack<S> {
-        if self.openings(at).is_none() { at.splat(0.5) } else { self.aperture(face, axis) * self.face_weight(at, axis) }
+        if self.openings(at).is_none() {
+            at.splat(0.5)
+        } else {
+            self.aperture(face, axis) * self.per_apertures(at, axis)
+        }
     }
 
     /// What turns a flux into the cells that it crosses per time. That cut cells have lent volume does not count.
     #[inline(always)]
     pub fn per_crossing<S: Simd>(&self, at: At<S>, axis: usize) -> Pack<S> {
         let per_volume = self.per_volume(at, axis);
-        if self.openings(at).is_none() { per_volume } else { per_volume * self.section(at).max(Self::LEAST_CAPACITY) }
+        if self.openings(at).is_none() { per_volume } else { per_volume * self.capacity(at).max(Self::LEAST_CAPACITY) }
     }
 
     /// The area of a face before sections narrow it.
@@ -143,10 +184,7 @@ impl Geometry<'_> {
     /// The area for what meets the resistances `weights` on the two sides.
     #[inline(always)]
     pub fn area_for<S: Simd>(&self, weights: [Pack<S>; 2], face: At<S>, axis: usize) -> Pack<S> {
-        match self.given_sections(face) {
-            Some(_) => self.shell(face, axis) * self.openness(weights, face, axis),
-            None => self.shell(face, axis),
-        }
+        self.shell(face, axis) * self.openness(weights, face, axis)
     }
 
     #[inline(always)]
@@ -157,7 +195,7 @@ impl Geometry<'_> {
     /// What turns the fluxes through a cell's faces of one axis into a rate per volume.
     #[inline(always)]
     pub fn per_volume<S: Simd>(&self, at: At<S>, axis: usize) -> Pack<S> {
-        self.over_section(self.size(Size::PerVolume, at, axis, self.grid.inverse_spacing[axis]), at)
+        self.over_open_share(self.size(Size::PerVolume, at, axis, self.grid.inverse_spacing[axis]), at)
     }
 
     /// The divergence of the fluxes stored from `first` on.
@@ -168,13 +206,13 @@ impl Geometry<'_> {
             let per_volume = self.size(Size::PerVolume, at, axis, self.grid.inverse_spacing[axis]);
             sum += fluxes.jump(first + axis, at.shift(axis, 1), axis) * per_volume;
         }
-        self.over_section(sum, at)
+        self.over_open_share(sum, at)
     }
 
     /// The open volume of a cell, in [`super::Grid::unit_volume`]. A linear system weighs the cell's equations by it.
     #[inline(always)]
     pub fn volume<S: Simd>(&self, at: At<S>) -> Pack<S> {
-        let mut volume = self.section(at);
+        let mut volume = self.open_share(at);
         if let Some(sizes) = self.sizes(at) {
             for axis in 0..3 {
                 volume = volume * sizes.get(Size::Volume, at, axis);

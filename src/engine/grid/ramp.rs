@@ -11,12 +11,7 @@ pub struct Ramp<'a> {
     pub share: f64,
 }
 
-impl<'a> Ramp<'a> {
-    #[inline]
-    pub fn constant(values: &'a Field) -> Self {
-        Self { ends: [values; 2], share: 0.0 }
-    }
-
+impl Ramp<'_> {
     /// It counts from the nearer end, so it is exact at both.
     #[inline(always)]
     pub fn get<S: Simd>(&self, at: At<S>) -> Pack<S> {

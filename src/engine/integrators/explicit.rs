@@ -1,6 +1,7 @@
 //! The paper's comparison scheme: forward Euler or SSP-RK2, with backward Euler for the relaxations.
 
 use super::Attempt;
+use crate::closures::drag;
 use crate::grid::{At, Field, Read, Sweeper};
 use crate::model::Conserved;
 use crate::setup::Setup;
@@ -26,7 +27,7 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
     rusanov: &mut Rusanov,
     attempt: Attempt,
 ) {
-    let Attempt { from, primitives, forcing, to, spare, fallen, mixed, dt, cautious, .. } = attempt;
+    let Attempt { from, primitives, forcing, to, spare, fallen, mixed, dt, is_first_order, .. } = attempt;
     let reconstruction = Reconstruction::new(&setup.settings, fallen, forcing.geometry(setup));
     let mut stage = |primitives: &Field, start: Start, q: &mut Field, new_primitives: Option<&mut Field>| {
         let rate = rusanov.rate::<S, D, SLIP>(sweeper, setup, Terms::All, reconstruction, primitives);
@@ -44,10 +45,10 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
                 let mut new = base.plus(span, forced_rate(setup, &rate, at));
                 if SLIP {
                     let [c1, c2] = new.mass_fractions();
-                    let kept = 1.0 / setup.model.friction_divisor(c1 * c2, span);
+                    let kept = 1.0 / drag::resistance(&setup.model, c1 * c2, span).divisor();
                     new.w = new.w * kept.only(!fallen.reaches(Rung::Locked, at));
                 }
-                new.alpha = setup.model.relaxed_alpha(new.matter(), span);
+                new = new.holding(setup.model.relax(new.matter(), span));
                 conserved::store(q, at, new);
                 if let Some(new_primitives) = new_primitives {
                     primitive::store(new_primitives, at, new, setup.model.thermo(new.matter()));
@@ -55,7 +56,7 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
             },
         );
     };
-    if setup.settings.order == 1 || cautious {
+    if is_first_order {
         return stage(primitives, if mixed { Start::Draft } else { Start::Old }, &mut to.q, None);
     }
     stage(primitives, Start::Old, &mut to.q, Some(spare));

@@ -1,5 +1,6 @@
 //! The three integrators, and what they share: each turns an [`Attempt`] into a new state.
 
+pub mod clock;
 mod energy;
 mod explicit;
 mod rs_imex;
@@ -9,31 +10,12 @@ use crate::grid::{Allocator, Field, OutOfMemory};
 use crate::interface::Interface;
 use crate::setup::{Method, Setup, specialised};
 use crate::simd::baseline;
-use crate::state::{Failure, State, Survey};
+use crate::state::{Retry, State, Survey};
 use crate::transport::fallen::Fallen;
 use crate::transport::rusanov::Rusanov;
+use clock::Call;
 use energy::EnergyImex;
 use rs_imex::RsImex;
-use std::f64::consts::FRAC_1_SQRT_2;
-
-/// The implicit weight of ARS(2,2,2).
-pub const GAMMA: f64 = 1.0 - FRAC_1_SQRT_2;
-
-/// How far a host's call has come.
-#[derive(Clone, Copy)]
-pub struct Call {
-    pub length: f64,
-    pub remaining: f64,
-    /// The inner steps so far.
-    pub taken: u64,
-}
-
-impl Call {
-    /// How much of it is done.
-    pub fn share(&self) -> f64 {
-        (self.length - self.remaining) / self.length
-    }
-}
 
 /// One try at an inner step.
 pub struct Attempt<'a> {
@@ -54,10 +36,8 @@ pub struct Attempt<'a> {
     /// Start from `to.q`, which holds `from.q` with some cells mixed.
     pub mixed: bool,
     pub dt: f64,
-    /// Make the whole step first order in time.
-    pub cautious: bool,
-    /// Expect voids to open or close.
-    pub is_cavitating: bool,
+    /// In time.
+    pub is_first_order: bool,
 }
 
 /// The work space of one method.
@@ -81,7 +61,7 @@ impl Integrator {
     }
 
     /// Fills `attempt.to`. Whether that is admissible is for the caller to find out.
-    pub fn step(&mut self, setup: &Setup, attempt: Attempt) -> Result<(), Failure> {
+    pub fn step(&mut self, setup: &Setup, attempt: Attempt) -> Result<(), Retry> {
         match self {
             Self::RsImex(work) => specialised!(setup, rs_imex::step(work, attempt)),
             // Its time goes into the linear solvers, which choose their own instruction set.

@@ -1,44 +1,24 @@
 //! The single-temperature two-fluid model, point by point. Nothing here knows a grid.
 //!
-//! docs/method.md gives the equations in the same names.
+//! Only this folder knows what law a fluid follows. The rest asks for properties, and takes `rho_t` for a measure of a
+//! phase's pressure that may be interpolated. docs/method.md gives the equations in the same names.
 
+mod mixture;
+mod phase;
 mod relaxation;
 mod response;
 mod state;
 #[cfg(test)]
 mod tests;
 mod thermodynamics;
+mod volume;
 
-use crate::simd::{Pack, Simd};
-
+pub use mixture::{Medium, Mixture};
+pub use phase::Phase;
 pub use response::{Heating, Response};
 pub use state::{Conserved, Primitive, kinetic_head};
 pub use thermodynamics::{Matter, Thermo};
-
-/// A Noble-Abel stiffened gas (Le Métayer and Saurel 2016): a stiffened gas in the volume that its covolume leaves free.
-#[derive(Clone, Copy, Debug)]
-pub struct Phase {
-    pub gamma: f64,
-    pub cv: f64,
-    pub p_inf: f64,
-    /// b.
-    pub covolume: f64,
-    pub viscosity: f64,
-    pub conductivity: f64,
-    /// R = (γ − 1) c_v.
-    pub gas_constant: f64,
-    /// s = c_v ln T − R ln ρ̃ + this.
-    entropy_offset: f64,
-}
-
-impl Phase {
-    /// Without covolume, viscosity and conductivity.
-    pub fn new(gamma: f64, cv: f64, p_inf: f64, s0: f64) -> Self {
-        let gas_constant = (gamma - 1.0) * cv;
-        let entropy_offset = cv * crate::simd::scalar(gas_constant).ln().first() + s0;
-        Self { gamma, cv, p_inf, covolume: 0.0, viscosity: 0.0, conductivity: 0.0, gas_constant, entropy_offset }
-    }
-}
+pub use volume::VolumeCurve;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum FrictionLaw {
@@ -79,17 +59,11 @@ impl Model {
     }
 
     pub fn is_viscous(&self) -> bool {
-        self.phases.iter().any(|phase| phase.viscosity > 0.0)
-    }
-
-    /// Of a mixture with that share of phase 1.
-    #[inline(always)]
-    pub fn viscosity<S: Simd>(&self, alpha: Pack<S>) -> Pack<S> {
-        alpha * self.phases[0].viscosity + (1.0 - alpha) * self.phases[1].viscosity
+        self.phases.iter().any(|phase| phase.viscosity() > 0.0)
     }
 
     pub fn conducts(&self) -> bool {
-        self.phases.iter().any(|phase| phase.conductivity > 0.0)
+        self.phases.iter().any(|phase| phase.conductivity() > 0.0)
     }
 
     /// Whether momentum or heat diffuses.
@@ -102,8 +76,15 @@ impl Model {
     }
 
     /// Both phases exist at any pressure above this.
+    #[inline]
     pub fn least_pressure(&self) -> f64 {
         -self.phases[0].p_inf.min(self.phases[1].p_inf)
+    }
+
+    /// The pull that tears the stronger phase apart.
+    #[inline(always)]
+    pub fn tensile_strength(&self) -> f64 {
+        self.phases[0].p_inf.max(self.phases[1].p_inf)
     }
 
     /// The phase that expands into a void where the other is pulled apart. None if they are equally

@@ -1,6 +1,6 @@
-//! The two relaxations, each as one backward Euler step.
+//! The relaxation of the pressures, as one backward Euler step.
 
-use super::{FrictionLaw, Matter, Model};
+use super::{Matter, Model};
 use crate::simd::{Pack, Simd};
 
 /// The largest α that leaves room for phase 2.
@@ -11,21 +11,16 @@ const MAX_NEWTON_STEPS: usize = 100;
 const NEWTON_TOLERANCE: f64 = 1e-9;
 
 impl Model {
-    /// 1/θ: the factor by which friction divides w over `dt`.
-    #[inline(always)]
-    pub fn friction_divisor<S: Simd>(&self, c1c2: Pack<S>, dt: f64) -> Pack<S> {
-        let rate = (dt / self.tau_friction).min(1e200);
-        match self.friction_law {
-            FrictionLaw::Mixture => 1.0 + c1c2 * rate,
-            FrictionLaw::Linear => c1c2.constant(1.0 + rate),
-        }
-    }
-
-    /// α after relaxing the pressures over `dt`, at fixed masses and energy.
+    /// The matter after its phases have come closer to each other over `dt`. The mass and the energy stay.
     ///
     /// `matter.alpha` may lie outside (0, 1). The result is meaningless if no admissible α exists.
     #[inline(always)]
-    pub fn relaxed_alpha<S: Simd>(&self, matter: Matter<S>, dt: f64) -> Pack<S> {
+    pub fn relax<S: Simd>(&self, matter: Matter<S>, dt: f64) -> Matter<S> {
+        Matter { alpha: self.relaxed_alpha(matter, dt), ..matter }
+    }
+
+    #[inline(always)]
+    fn relaxed_alpha<S: Simd>(&self, matter: Matter<S>, dt: f64) -> Pack<S> {
         if self.tau_pressure == f64::INFINITY {
             return matter.alpha;
         }

@@ -6,6 +6,7 @@
 //! give that projection without the cancellation that a trace phase would cause.
 
 use super::{Matter, Model, Thermo};
+use crate::grid::record;
 use crate::simd::{Pack, Simd, Vector};
 
 /// The matrix A in factored form.
@@ -18,6 +19,7 @@ pub struct Response<S: Simd> {
     /// A₂₂ − A₁₂² / A₁₁, which is zero where A is singular.
     pub schur: Pack<S>,
 }
+record!(Response { stiffness, beta, schur });
 
 /// How T answers a compression, and heat.
 #[derive(Clone, Copy)]

@@ -105,6 +105,12 @@ impl<S: Simd, const D: usize, const SLIP: bool> Conserved<S, D, SLIP> {
         Matter { alpha: self.alpha, masses: self.masses, internal: self.energy - self.kinetic_energy() }
     }
 
+    /// The same with the α and the masses of `matter`, whose energy must be its own.
+    #[inline(always)]
+    pub fn holding(self, matter: Matter<S>) -> Self {
+        Self { alpha: matter.alpha, masses: matter.masses, ..self }
+    }
+
     #[inline(always)]
     pub fn primitive(&self, thermo: Thermo<S>) -> Primitive<S, D, SLIP> {
         let Thermo { t, free_densities: free, .. } = thermo;

@@ -19,7 +19,7 @@ fn model(phases: [Phase; 2], tau_pressure: f64) -> Model {
 fn materials() -> [([Phase; 2], f64, f64); 5] {
     let (air, water) = (Phase::new(1.4, 717.5, 0.0, 0.0), Phase::new(2.8, 1495.0, 8.5e8, 300.0));
     let (dense_air, real_water) =
-        (Phase { covolume: 1e-3, ..air }, Phase { covolume: 9.2e-4, ..Phase::new(1.012, 4130.0, 1.8e8, 0.0) });
+        (air.with_covolume(1e-3), Phase::new(1.012, 4130.0, 1.8e8, 0.0).with_covolume(9.2e-4));
     [
         ([Phase::new(1.4, 1.0, 0.0, 0.0), Phase::new(2.0, 3.0, 0.0, 0.5)], 2.0, 1.5),
         ([air, water], 1e7, 300.0),
@@ -43,7 +43,7 @@ fn relaxed_alpha_solves_the_backward_euler_equation() {
                 let before = matter(&model(phases, 0.0), alpha, [ratio * p, p], t);
                 let rho = (before.masses[0] + before.masses[1]).first();
                 let model = model(phases, strength * p / rho);
-                let relaxed = model.relaxed_alpha(before, 1.0);
+                let relaxed = model.relax(before, 1.0).alpha;
                 let thermo = model.thermo(Matter { alpha: relaxed, ..before });
                 let [p1, p2] = [0, 1].map(|l| phases[l].pressure(thermo.free_densities[l], thermo.t).first());
                 let error = p1 - p2 - strength * p * (relaxed.first() - alpha);
@@ -63,7 +63,7 @@ fn response_is_the_derivative_of_pressure_and_potential() {
             let after = |[dm1, dm2, de]: [f64; 3], step: f64| {
                 let masses = [scalar(m1 + step * dm1), scalar(m2 + step * dm2)];
                 let moved = Matter { masses, internal: state.internal + step * de, ..state };
-                let thermo = model.thermo(Matter { alpha: model.relaxed_alpha(moved, 1.0), ..moved });
+                let thermo = model.thermo(model.relax(moved, 1.0));
                 [thermo.p.first(), model.potential(thermo, model.entropies(thermo)).first(), thermo.t.first()]
             };
             let derivative =

@@ -1,6 +1,7 @@
-//! The equation of state.
+//! The equation of state of the mixture.
 
-use super::{Model, Phase};
+use super::Model;
+use crate::grid::record;
 use crate::simd::{Mask, Pack, Simd, Vector, scalar};
 
 /// What fixes the thermodynamic state of a cell.
@@ -11,6 +12,7 @@ pub struct Matter<S: Simd> {
     /// ρe.
     pub internal: Pack<S>,
 }
+record!(Matter { alpha, masses, internal });
 
 /// What follows from [`Matter`] without logarithms.
 #[derive(Clone, Copy)]
@@ -18,64 +20,15 @@ pub struct Thermo<S: Simd> {
     pub t: Pack<S>,
     pub p: Pack<S>,
     /// ρ̃_l = ρ_l/(1 − b_l ρ_l): the mass of a phase over its free volume.
-    pub free_densities: [Pack<S>; 2],
+    pub(super) free_densities: [Pack<S>; 2],
 }
-
-impl Phase {
-    #[inline(always)]
-    pub fn free_density<S: Simd>(&self, p: Pack<S>, t: Pack<S>) -> Pack<S> {
-        (p + self.p_inf) / (self.gas_constant * t)
-    }
-
-    /// The volume over the free volume: 1/(1 − bρ).
-    #[inline(always)]
-    pub fn crowding<S: Simd>(&self, free_density: Pack<S>) -> Pack<S> {
-        1.0 + self.covolume * free_density
-    }
-
-    #[inline(always)]
-    pub fn density_from<S: Simd>(&self, free_density: Pack<S>) -> Pack<S> {
-        if self.covolume > 0.0 { free_density / self.crowding(free_density) } else { free_density }
-    }
-
-    #[inline(always)]
-    pub fn density<S: Simd>(&self, p: Pack<S>, t: Pack<S>) -> Pack<S> {
-        self.density_from(self.free_density(p, t))
-    }
-
-    #[inline(always)]
-    pub fn pressure<S: Simd>(&self, free_density: Pack<S>, t: Pack<S>) -> Pack<S> {
-        self.gas_constant * free_density * t - self.p_inf
-    }
-
-    #[inline(always)]
-    pub fn enthalpy<S: Simd>(&self, p: Pack<S>, t: Pack<S>) -> Pack<S> {
-        self.gamma * self.cv * t + self.covolume * p
-    }
-
-    #[inline(always)]
-    pub fn sound_speed<S: Simd>(&self, free_density: Pack<S>, t: Pack<S>) -> Pack<S> {
-        (self.gamma * self.gas_constant * t).sqrt() * self.crowding(free_density)
-    }
-
-    /// The squared sound speed at p = 0. Without a covolume it is that at every pressure.
-    #[inline(always)]
-    pub fn squared_sound_scale<S: Simd>(&self, t: Pack<S>) -> Pack<S> {
-        let squared = self.gamma * self.gas_constant * t;
-        if self.covolume > 0.0 {
-            squared * self.crowding(self.free_density(t.constant(0.0), t)).squared()
-        } else {
-            squared
-        }
-    }
-
-    #[inline(always)]
-    fn entropy<S: Simd>(&self, free_density: Pack<S>, ln_t: Pack<S>) -> Pack<S> {
-        self.cv * ln_t - self.gas_constant * free_density.ln() + self.entropy_offset
-    }
-}
+record!(Thermo { t, p, free_densities });
 
 impl Model {
+    /// What must be positive in a cell.
+    pub const POSITIVES: [&str; 9] =
+        ["m1", "m2", "alpha1", "1 - alpha1", "rho1", "rho2", "T", "1 - b1 rho1", "1 - b2 rho2"];
+
     /// Shifts the entropy of phase 2 so that it equals that of phase 1 at `p` and `t`.
     pub fn match_entropies(&mut self, p: f64, t: f64) {
         self.phases[1].entropy_offset += self.entropy_gap(scalar(p), scalar(t)).first();
@@ -89,13 +42,13 @@ impl Model {
 
     /// α₁p∞₁ + α₂p∞₂.
     #[inline(always)]
-    pub fn background<S: Simd>(&self, alpha: Pack<S>) -> Pack<S> {
+    pub(super) fn background<S: Simd>(&self, alpha: Pack<S>) -> Pack<S> {
         alpha * self.phases[0].p_inf + (1.0 - alpha) * self.phases[1].p_inf
     }
 
     /// m₁b₁ and m₂b₂.
     #[inline(always)]
-    pub fn covolumes<S: Simd>(&self, masses: [Pack<S>; 2]) -> [Pack<S>; 2] {
+    pub(super) fn covolumes<S: Simd>(&self, masses: [Pack<S>; 2]) -> [Pack<S>; 2] {
         [masses[0] * self.phases[0].covolume, masses[1] * self.phases[1].covolume]
     }
 
@@ -123,7 +76,7 @@ impl Model {
 
     /// m₁R₁ and m₂R₂.
     #[inline(always)]
-    pub fn gas_amounts<S: Simd>(&self, masses: [Pack<S>; 2]) -> [Pack<S>; 2] {
+    pub(super) fn gas_amounts<S: Simd>(&self, masses: [Pack<S>; 2]) -> [Pack<S>; 2] {
         [masses[0] * self.phases[0].gas_constant, masses[1] * self.phases[1].gas_constant]
     }
 
@@ -144,14 +97,106 @@ impl Model {
     }
 
     #[inline(always)]
-    pub fn crowdings<S: Simd>(&self, free_densities: [Pack<S>; 2]) -> [Pack<S>; 2] {
+    pub(super) fn crowdings<S: Simd>(&self, free_densities: [Pack<S>; 2]) -> [Pack<S>; 2] {
         [self.phases[0].crowding(free_densities[0]), self.phases[1].crowding(free_densities[1])]
+    }
+
+    /// The matter that has these primitive variables.
+    #[inline(always)]
+    pub fn with_primitives<S: Simd>(
+        &self,
+        alpha: Pack<S>,
+        rho_t: [Pack<S>; 2],
+        t: Pack<S>,
+        p: Pack<S>,
+    ) -> (Matter<S>, Thermo<S>) {
+        let thermo = Thermo { t, p, free_densities: (Vector(rho_t) * (1.0 / t)).0 };
+        let densities = self.densities(thermo);
+        let masses = [alpha * densities[0], (1.0 - alpha) * densities[1]];
+        (Matter { alpha, masses, internal: self.internal_energy(alpha, masses, t) }, thermo)
     }
 
     /// ρ₁ and ρ₂.
     #[inline(always)]
-    pub fn densities<S: Simd>(&self, free_densities: [Pack<S>; 2]) -> [Pack<S>; 2] {
-        [self.phases[0].density_from(free_densities[0]), self.phases[1].density_from(free_densities[1])]
+    pub fn densities<S: Simd>(&self, thermo: Thermo<S>) -> [Pack<S>; 2] {
+        let [one, two] = thermo.free_densities;
+        [self.phases[0].density_from(one), self.phases[1].density_from(two)]
+    }
+
+    /// The same from primitive variables.
+    #[inline(always)]
+    pub fn densities_of<S: Simd>(&self, rho_t: [Pack<S>; 2], t: Pack<S>) -> [Pack<S>; 2] {
+        self.densities(Thermo { t, p: t, free_densities: (Vector(rho_t) * (1.0 / t)).0 })
+    }
+
+    /// Two numbers in the ratio of those, which may spare a division.
+    #[inline(always)]
+    pub fn density_ratio<S: Simd>(&self, rho_t: [Pack<S>; 2], t: Pack<S>) -> [Pack<S>; 2] {
+        if self.has_covolume() { self.densities_of(rho_t, t) } else { rho_t }
+    }
+
+    /// p₁ or p₂.
+    #[inline(always)]
+    pub fn phase_pressure<S: Simd>(&self, thermo: Thermo<S>, phase: usize) -> Pack<S> {
+        self.phases[phase].pressure(thermo.free_densities[phase], thermo.t)
+    }
+
+    /// The same, counted from the pressure at which that phase has no density.
+    #[inline(always)]
+    pub fn absolute_pressure<S: Simd>(&self, thermo: Thermo<S>, phase: usize) -> Pack<S> {
+        self.phases[phase].gas_constant * thermo.free_densities[phase] * thermo.t
+    }
+
+    #[inline(always)]
+    pub fn phase_sound_speed<S: Simd>(&self, thermo: Thermo<S>, phase: usize) -> Pack<S> {
+        self.phases[phase].sound_speed(thermo.free_densities[phase], thermo.t)
+    }
+
+    /// p, for fluids without a covolume.
+    #[inline(always)]
+    pub fn stiffened_pressure<S: Simd>(&self, alpha: Pack<S>, masses: [Pack<S>; 2], t: Pack<S>) -> Pack<S> {
+        let [k1, k2] = self.gas_amounts(masses);
+        (k1 + k2) * t - self.background(alpha)
+    }
+
+    /// p over ρe, for ideal gases.
+    #[inline(always)]
+    pub fn ideal_pressure_slope<S: Simd>(&self, masses: [Pack<S>; 2]) -> Pack<S> {
+        let [k1, k2] = self.gas_amounts(masses);
+        (k1 + k2) / self.heat_capacity(masses)
+    }
+
+    /// ρ_l c_vl, and ∂μ/∂T at constant `densities`, for ideal gases.
+    pub fn ideal_heating(&self, densities: [f64; 2], t: f64) -> ([f64; 2], f64) {
+        let [s1, s2] = self.entropies(Thermo { t: scalar(t), p: scalar(0.0), free_densities: densities.map(scalar) });
+        let [one, two] = &self.phases;
+        ([densities[0] * one.cv, densities[1] * two.cv], one.gas_constant - two.gas_constant - (s1 - s2).first())
+    }
+
+    /// The volume that added `masses` take at constant pressure, and the same once the `internal` energy is added too.
+    #[inline(always)]
+    pub fn added_volumes<S: Simd>(
+        &self,
+        (matter, thermo): (Matter<S>, Thermo<S>),
+        masses: [Pack<S>; 2],
+        internal: Pack<S>,
+    ) -> [Pack<S>; 2] {
+        let (mut heat, mut capacity, mut volume) = (internal, internal.constant(0.0), internal.constant(0.0));
+        let (densities, [b1, b2]) = (self.densities(thermo), self.covolumes(matter.masses));
+        for (n, phase) in self.phases.iter().enumerate() {
+            heat -= masses[n] * phase.enthalpy(thermo.p, thermo.t);
+            capacity += matter.masses[n] * phase.specific_heat();
+            volume += masses[n] / densities[n];
+        }
+        // Only the free volume expands.
+        [volume, volume + heat * (1.0 - (b1 + b2)) / (capacity * thermo.t)]
+    }
+
+    /// The values of [`Self::POSITIVES`].
+    pub fn positives<S: Simd>(&self, matter: Matter<S>) -> [Pack<S>; Self::POSITIVES.len()] {
+        let ([m1, m2], [a1, a2]) = (matter.masses, [matter.alpha, 1.0 - matter.alpha]);
+        let [b1, b2] = self.covolumes(matter.masses);
+        [m1, m2, a1, a2, m1 / a1, m2 / a2, self.thermo(matter).t, (a1 - b1) / a1, (a2 - b2) / a2]
     }
 
     /// s₁ and s₂.

@@ -1,18 +1,24 @@
 //! The components of [`super::State::flow`]: vectors whose part along each axis lies on that axis's faces.
 
+use super::layout::{Extra, Extras, Layout, vector};
 use crate::grid::{Allocator, Field, OutOfMemory};
 use crate::setup::Setup;
 
-/// The volume flux: the face velocity times the face's `area`, which is 1 on an even grid.
-pub const U: usize = 0;
+pub const LAYOUT: Layout =
+    Layout(&[vector("face_v"), vector("face_J").only_with(Extra::Slip), vector("face_w").only_with(Extra::Slip)]);
 
-/// The slip mass flux, times that area too. Only with slip, as is `w`.
+/// The volume flux: the face velocity times the face's `area`, which is 1 on an even grid.
+pub const U: usize = LAYOUT.place("face_v").fixed();
+
+/// The slip mass flux, times that area too.
+#[inline(always)]
 pub const fn j(dims: usize) -> usize {
-    dims
+    const { LAYOUT.place("face_J") }.at(dims)
 }
 
+#[inline(always)]
 pub const fn w(dims: usize) -> usize {
-    2 * dims
+    const { LAYOUT.place("face_w") }.at(dims)
 }
 
 /// The components of u and J, which are what transports.
@@ -21,6 +27,5 @@ pub const fn fluxes(dims: usize, slip: bool) -> std::ops::Range<usize> {
 }
 
 pub fn allocate(allocator: &mut Allocator, setup: &Setup) -> Result<Field, OutOfMemory> {
-    let shape = setup.grid.shape;
-    Field::new(allocator, shape, if setup.model.has_slip() { 3 * shape.dims } else { shape.dims })
+    LAYOUT.allocate(allocator, setup.grid.shape, Extras::of(&setup.model))
 }

@@ -37,6 +37,19 @@ impl Gravity<'_> {
         }
     }
 
+    /// What the half of a cell next to a face has: that of the face, unless the face is blocked.
+    #[inline(always)]
+    pub fn on_half_cell<S: Simd>(
+        &self,
+        geometry: &Geometry,
+        masses: [Pack<S>; 2],
+        [at, face]: [At<S>; 2],
+        axis: usize,
+    ) -> Pack<S> {
+        let own = self.on_face(masses, face, axis);
+        if geometry.has_solids() { geometry.unblocked(face, axis).select(own, self.in_cell(at, axis)) } else { own }
+    }
+
     /// Its outward part in the cell `depth` layers behind a side.
     #[inline]
     pub fn outward(&self, geometry: Geometry, column: Column, depth: isize) -> f64 {

@@ -4,20 +4,30 @@ pub mod conserved;
 mod failure;
 pub mod flow;
 mod gravity;
+pub mod layout;
 pub mod ledger;
 pub mod primitive;
 mod purity;
+mod retry;
 pub mod surroundings;
 mod survey;
 
 pub use failure::Failure;
 pub use gravity::Gravity;
 pub use purity::Purity;
+pub use retry::Retry;
 pub use survey::{Levels, Survey, survey};
 
 use crate::grid::{Allocator, Field, OutOfMemory, Sheet};
 use crate::setup::{Method, Setup};
+use layout::{Extra, Extras, Layout, scalar};
 use ledger::Ledger;
+
+/// The components of each of [`State::solved`].
+pub const UNKNOWNS: Layout = Layout(&[scalar("P"), scalar("M").only_with(Extra::Slip)]);
+
+/// Steps stay of first order for this long after a [`Retry::Jolt`], which spares most of them a retry.
+pub const CAUTIOUS_STEPS: u64 = 8;
 
 /// Counts since the solver was created.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -27,17 +37,23 @@ pub struct Counters {
     pub fallback_cells: u64,
     pub linear_solves: u64,
     pub linear_iterations: u64,
+    /// Those that had to be, though the second order was asked for.
+    pub first_order_steps: u64,
+    /// Nonlinear solves that ran out of rounds, and whose result was kept.
+    pub unconverged_solves: u64,
 }
 
 impl Counters {
     /// The names are those of the statistics, and of the checkpoint format.
-    pub fn by_name(&mut self) -> [(&'static str, &mut u64); 5] {
+    pub fn by_name(&mut self) -> [(&'static str, &mut u64); 7] {
         [
             ("inner_steps", &mut self.inner_steps),
             ("retries", &mut self.retries),
             ("fallback_cells", &mut self.fallback_cells),
             ("linear_solves", &mut self.linear_solves),
             ("linear_iterations", &mut self.linear_iterations),
+            ("first_order_steps", &mut self.first_order_steps),
+            ("unconverged_solves", &mut self.unconverged_solves),
         ]
     }
 }
@@ -45,6 +61,8 @@ impl Counters {
 pub struct State {
     /// See [`conserved`].
     pub q: Field,
+    /// Those of the model. Until the next step, `q` also holds what a host has given of others.
+    pub extras: Extras,
     /// See [`flow`].
     pub flow: Field,
     /// P and, with slip, M of each stage, less their levels. They start the next step's solves.
@@ -56,8 +74,8 @@ pub struct State {
     pub has_stepped: bool,
     /// A bound on the next step, which is finite for a while after a step had to be shortened.
     pub step_cap: f64,
-    /// For how many more steps voids are expected to open or close, which takes a step of first order.
-    pub cavitating_steps: u64,
+    /// How many of the [`CAUTIOUS_STEPS`] are left.
+    pub cautious_steps: u64,
     /// See [`surroundings`].
     pub surroundings: Vec<Sheet>,
     pub counters: Counters,
@@ -67,19 +85,31 @@ pub struct State {
 impl State {
     pub fn new(allocator: &mut Allocator, setup: &Setup) -> Result<Self, OutOfMemory> {
         let (shape, remembers) = (setup.grid.shape, setup.settings.method == Method::RsImex);
-        let unknowns = if remembers { 1 + usize::from(setup.model.has_slip()) } else { 0 };
+        let extras = Extras::of(&setup.model);
+        let unknowns = if remembers { UNKNOWNS.count(shape.dims, extras) } else { 0 };
         Ok(Self {
-            q: conserved::allocate(allocator, shape)?,
+            q: conserved::allocate(allocator, setup)?,
+            extras,
             flow: if remembers { flow::allocate(allocator, setup)? } else { Field::new(allocator, shape, 0)? },
             solved: [Field::new(allocator, shape, unknowns)?, Field::new(allocator, shape, unknowns)?],
             solved_levels: None,
             has_stepped: false,
             step_cap: f64::INFINITY,
-            cavitating_steps: 0,
+            cautious_steps: 0,
             surroundings: surroundings::allocate(allocator, setup)?,
             counters: Counters::default(),
             ledger: Ledger::new(allocator, setup)?,
         })
+    }
+
+    /// Gives `q` at least so many components.
+    pub fn widen(&mut self, allocator: &mut Allocator, components: usize) -> Result<(), OutOfMemory> {
+        if self.q.components() < components {
+            let mut wider = Field::new(allocator, self.q.shape(), components)?;
+            wider.copy_leading(&self.q);
+            self.q = wider;
+        }
+        Ok(())
     }
 
     pub fn fields(&self) -> [&Field; 4] {
@@ -98,10 +128,11 @@ impl State {
     }
 
     pub fn copy_from(&mut self, other: &Self) {
-        self.fields_mut().into_iter().zip(other.fields()).for_each(|(own, other)| own.copy_from(other));
+        self.fields_mut().into_iter().zip(other.fields()).for_each(|(own, other)| own.copy_leading(other));
+        self.extras = other.extras;
         self.ledger.copy_from(&other.ledger);
         (self.has_stepped, self.step_cap, self.counters) = (other.has_stepped, other.step_cap, other.counters);
-        (self.cavitating_steps, self.solved_levels) = (other.cavitating_steps, other.solved_levels);
+        (self.cautious_steps, self.solved_levels) = (other.cautious_steps, other.solved_levels);
         self.copy_surroundings(other);
     }
 
@@ -111,7 +142,7 @@ impl State {
 
     /// Drops what earlier steps left, as befits a state that the host has replaced.
     pub fn forget_steps(&mut self) {
-        (self.has_stepped, self.step_cap, self.cavitating_steps) = (false, f64::INFINITY, 0);
+        (self.has_stepped, self.step_cap, self.cautious_steps) = (false, f64::INFINITY, 0);
         self.solved_levels = None;
     }
 }

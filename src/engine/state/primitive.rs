@@ -1,39 +1,49 @@
 //! The components of a field of primitive variables.
 
 use super::conserved;
-use crate::grid::{
-    Allocator, At, Field, GHOSTS, Geometry, OutOfMemory, Read, Rows, Sparse, Sweeper, View, Write, record,
-};
+use super::layout::{Extra, Extras, Layout, scalar, vector};
+use crate::grid::{Allocator, At, Field, GHOSTS, Geometry, OutOfMemory, Read, Rows, Sparse, Sweeper, View, Write};
 use crate::model::{Conserved, Matter, Model, Primitive, Thermo};
 use crate::setup::Setup;
 use crate::simd::{Simd, Vector};
 
-record!(Matter { alpha, masses, internal });
-record!(Thermo { t, p, free_densities });
+pub const LAYOUT: Layout = Layout(&[
+    scalar("alpha1"),
+    scalar("rho1_T"),
+    scalar("rho2_T"),
+    scalar("T"),
+    scalar("rho"),
+    scalar("p"),
+    vector("v"),
+    vector("w").only_with(Extra::Slip),
+    scalar("c1").only_with(Extra::Slip),
+]);
 
-pub const ALPHA: usize = 0;
-pub const RHO_T: usize = 1;
+pub const ALPHA: usize = LAYOUT.place("alpha1").fixed();
+pub const RHO_T: usize = LAYOUT.place("rho1_T").fixed();
 /// Zero in a cell that is not admissible.
-pub const T: usize = 3;
-pub const RHO: usize = 4;
-pub const P: usize = 5;
-pub const V: usize = 6;
+pub const T: usize = LAYOUT.place("T").fixed();
+pub const RHO: usize = LAYOUT.place("rho").fixed();
+pub const P: usize = LAYOUT.place("p").fixed();
+pub const V: usize = LAYOUT.place("v").fixed();
 
-/// Only with slip, as is `c1`.
+#[inline(always)]
 pub const fn w(dims: usize) -> usize {
-    V + dims
+    const { LAYOUT.place("w") }.at(dims)
 }
 
+#[inline(always)]
 pub const fn c1(dims: usize) -> usize {
-    V + 2 * dims
+    const { LAYOUT.place("c1") }.at(dims)
 }
 
+/// The components that kernels read.
 pub const fn components(dims: usize, slip: bool) -> usize {
     if slip { c1(dims) + 1 } else { w(dims) }
 }
 
 pub fn allocate(allocator: &mut Allocator, setup: &Setup) -> Result<Field, OutOfMemory> {
-    Field::new(allocator, setup.grid.shape, components(setup.grid.shape.dims, setup.model.has_slip()))
+    LAYOUT.allocate(allocator, setup.grid.shape, Extras::of(&setup.model))
 }
 
 #[inline(always)]
@@ -74,22 +84,20 @@ pub fn load_in_space<S: Simd>(setup: &Setup, cells: View, at: At<S>) -> Primitiv
 #[inline(always)]
 pub fn thermodynamics<S: Simd>(model: &Model, cells: View, at: At<S>) -> (Matter<S>, Thermo<S>) {
     let [alpha, rho1_t, rho2_t, t, _, p] = cells.get_all(ALPHA, at);
-    let free_densities = (Vector([rho1_t, rho2_t]) * (1.0 / t)).0;
-    let densities = model.densities(free_densities);
-    let masses = [alpha * densities[0], (1.0 - alpha) * densities[1]];
-    let internal = model.internal_energy(alpha, masses, t);
-    (Matter { alpha, masses, internal }, Thermo { t, p, free_densities })
+    model.with_primitives(alpha, [rho1_t, rho2_t], t, p)
 }
 
 pub fn fill_ghosts(setup: &Setup, field: &mut Field) {
-    let vectors = [V, w(setup.grid.shape.dims)];
-    setup.grid.halo.fill(field, GHOSTS, &vectors[..1 + usize::from(setup.model.has_slip())]);
+    LAYOUT.with_vectors(setup.grid.shape.dims, Extras::of(&setup.model), |vectors| {
+        setup.grid.halo.fill(field, GHOSTS, vectors)
+    });
 }
 
 /// Fills the ghosts again after a side has changed its kind.
 pub fn refill_ghosts(setup: &Setup, field: &mut Field) {
-    let vectors = [V, w(setup.grid.shape.dims)];
-    setup.grid.halo.fill_locally(field, GHOSTS, &vectors[..1 + usize::from(setup.model.has_slip())]);
+    LAYOUT.with_vectors(setup.grid.shape.dims, Extras::of(&setup.model), |vectors| {
+        setup.grid.halo.fill_locally(field, GHOSTS, vectors)
+    });
 }
 
 /// Brings `primitives` up to date with a `q` that has changed only near the bodies.

@@ -3,26 +3,35 @@
 //! They start as the fluid behind the face. An open face keeps them. On an outlet that lets sound out the
 //! velocities are running means, and on such an inflow the pressure is.
 
+use super::layout::{Extra, Extras, Layout, scalar, vector};
 use crate::grid::{Allocator, OutOfMemory, Sheet};
 use crate::setup::{Method, Setup};
 
-pub const ALPHA: usize = 0;
-pub const RHO_T: usize = 1;
-pub const T: usize = 3;
+pub const LAYOUT: Layout = Layout(&[
+    scalar("alpha1"),
+    scalar("rho1_T"),
+    scalar("rho2_T"),
+    scalar("T"),
+    scalar("p"),
+    vector("v"),
+    vector("w").only_with(Extra::Slip),
+]);
+
+pub const ALPHA: usize = LAYOUT.place("alpha1").fixed();
+pub const RHO_T: usize = LAYOUT.place("rho1_T").fixed();
+pub const T: usize = LAYOUT.place("T").fixed();
 /// On the face itself.
-pub const P: usize = 4;
-pub const V: usize = 5;
+pub const P: usize = LAYOUT.place("p").fixed();
+pub const V: usize = LAYOUT.place("v").fixed();
 
+#[inline(always)]
 pub const fn w(dims: usize) -> usize {
-    V + dims
+    const { LAYOUT.place("w") }.at(dims)
 }
-
-/// The names of the components before [`V`].
-pub const SCALARS: [&str; V] = ["alpha1", "rho1_T", "rho2_T", "T", "p"];
 
 /// One sheet for each of `Grid::bounded_sides`, if the method reads them.
 pub fn allocate(allocator: &mut Allocator, setup: &Setup) -> Result<Vec<Sheet>, OutOfMemory> {
     let (grid, dims) = (&setup.grid, setup.grid.shape.dims);
     let sides = grid.bounded_sides().filter(|_| setup.settings.method == Method::RsImex);
-    sides.map(|side| Sheet::new(allocator, grid, side, w(dims) + dims)).collect()
+    sides.map(|side| Sheet::new(allocator, grid, side, LAYOUT.count(dims, Extras::of(&setup.model)))).collect()
 }

@@ -1,6 +1,7 @@
 //! What is read off a state before a step: its primitive variables, its scales and its stable step.
 
 use super::{Purity, conserved, primitive};
+use crate::closures::{drag, viscosity};
 use crate::grid::{At, Field, Geometry, Sweeper, Tally};
 use crate::model::{FrictionLaw, Model};
 use crate::setup::{Method, Setup};
@@ -18,6 +19,9 @@ const FREE_SLIP_MACH: f64 = 0.05;
 const SLIP_WAVE_CFL: f64 = 0.55;
 /// In creeping flow the pressure differs between two cells by up to this many times ηv/Δx.
 const VISCOUS_JUMP: f64 = 16.0;
+
+/// Beyond this acoustic CFL number, ARS(2,2,2) answers a sudden push with a pressure of the wrong sign.
+const RESOLVED_SOUND_CFL: f64 = 2.0;
 
 /// The means of p and μ. The solves work with deviations from them.
 #[derive(Clone, Copy, Debug, Default)]
@@ -44,6 +48,13 @@ pub struct Survey {
     pub slip_speed: f64,
     /// Infinite unless extra friction holds the slip to it.
     pub slip_limit: f64,
+}
+
+impl Survey {
+    /// Whether a step of `dt` is too long to follow the sound of a sudden push.
+    pub fn outruns_sound(&self, setup: &Setup, dt: f64) -> bool {
+        dt * setup.model.faster_sound(self.hottest) > RESOLVED_SOUND_CFL * setup.grid.finest_spacing()
+    }
 }
 
 /// Fills `primitives` from `q`, ghosts included.
@@ -194,7 +205,7 @@ fn acceleration_rate<S: Simd, const D: usize>(
 ) -> f64 {
     let (grid, cfl, cells) = (&setup.grid, setup.settings.cfl, primitives.view());
     let least_pressure = setup.model.least_pressure();
-    let [one, two] = setup.model.phases.map(|phase| VISCOUS_JUMP * phase.viscosity * speed);
+    let is_held = setup.model.is_viscous() && speed > 0.0;
     let tally = sweeper.reading(&|| [cells.stream().only(primitive::RHO..primitive::V)]).reduce(
         grid.shape.interior(),
         (),
@@ -208,9 +219,9 @@ fn acceleration_rate<S: Simd, const D: usize>(
                     cells.jump(primitive::P, at, axis).abs().only(geometry.unblocked(at, axis)),
                     pressure_range * pressure_range / cfl,
                 );
-                if one + two > 0.0 {
-                    let (below, above) = cells.across(primitive::ALPHA, at, axis);
-                    let held = two + (below * (one - two)).min(above * (one - two));
+                if is_held {
+                    let alphas = cells.across(primitive::ALPHA, at, axis);
+                    let held = viscosity::least_times(&setup.model, alphas, VISCOUS_JUMP * speed);
                     pushed = (pushed - held / geometry.least_width(at)).max(0.0);
                 }
                 let limited = (pushed * stiffness).gt(capped);
@@ -274,7 +285,7 @@ fn slip_wave_rate<S: Simd>(sweeper: Sweeper<S>, setup: &Setup, primitives: &Fiel
             let ([s1, s2], [m1, m2]) = (model.entropies(thermo), matter.masses);
             let (a, mobility) = (model.response(matter, thermo, Some(s1 - s2), dt), m1 * m2 / (m1 + m2));
             let squared = a.schur * mobility * (per_area / SLIP_WAVE_CFL.powi(2));
-            let friction = (model.friction_divisor(mobility / (m1 + m2), dt) - 1.0) / dt;
+            let friction = (drag::resistance(model, mobility / (m1 + m2), dt).divisor() - 1.0) / dt;
             let rate = 2.0 * squared / (friction + (friction.squared() + 4.0 * squared).sqrt());
             Tally { sums: [], peaks: [rate.only(squared.gt(0.0))] }
         },

@@ -6,10 +6,11 @@ use super::fallen::Rung;
 use super::outflow::Outflow;
 use super::reconstruction::{Reconstruction, Side};
 use super::squeeze::Squeezed;
+use crate::closures::viscosity;
 use crate::grid::{At, Geometry, Line, Read, Row, Stream, View, record};
-use crate::model::{Conserved, Model, Phase, Primitive, kinetic_head};
+use crate::model::{Conserved, Model, Primitive, kinetic_head};
 use crate::setup::Setup;
-use crate::simd::{Mask, Pack, Simd, Vector, scalar};
+use crate::simd::{Mask, Pack, Simd, Vector};
 use crate::state::{Survey, flow, primitive};
 
 /// A phase with less than this share of the mass stays behind. In a void it could otherwise drain until it underflows.
@@ -21,12 +22,6 @@ const HOTTEST_VOID: f64 = 10.0;
 
 /// Up to this Reynolds number of a cell, central differences make no wiggles.
 const SMOOTH_REYNOLDS: f64 = 2.0;
-
-/// The density below which no flux takes a void in that `liquid`, however hot, if the step is short enough.
-pub fn least_density(setup: &Setup, survey: &Survey, liquid: &Phase) -> f64 {
-    let (p, t) = (scalar(setup.model.least_pressure()), scalar(HOTTEST_VOID * survey.mean_temperature));
-    LEAST_TRACES * setup.settings.trace * liquid.density(p, t).first()
-}
 
 /// What crosses a face, per breadth.
 #[derive(Clone, Copy)]
@@ -160,7 +155,7 @@ impl<'a, const D: usize, const SLIP: bool> Transport<'a, D, SLIP> {
             return reconstructed;
         }
         let (alpha, mean) = (side.cell(self.carried, primitive::ALPHA), self.mean_vector(primitive::V, face, axis));
-        let viscous = self.model.viscosity(alpha) * self.geometry().per_distance(face, axis);
+        let viscous = viscosity::of_cell(self.model, alpha) * self.geometry().per_distance(face, axis);
         let inertial = side.cell(self.carried, primitive::RHO) * mean[axis].abs();
         let share = (SMOOTH_REYNOLDS * viscous / (inertial + f64::MIN_POSITIVE)).min(1.0);
         reconstructed + (mean - reconstructed) * share.only(is_cut)

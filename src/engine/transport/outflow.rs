@@ -94,9 +94,9 @@ impl<const D: usize> Donors<'_, D> {
         }
 
         // No cell gives more of a phase than it holds.
-        let per_t = primitives.at(primitive::T, cell).recip();
-        let free_density = |phase: usize| scalar(primitives.at(primitive::RHO_T + phase, cell) * per_t);
-        let densities = setup.model.densities([free_density(0), free_density(1)]).map(Pack::first);
+        let value = |component: usize| scalar(primitives.at(component, cell));
+        let rho_t = [value(primitive::RHO_T), value(primitive::RHO_T + 1)];
+        let densities = setup.model.densities_of(rho_t, value(primitive::T)).map(Pack::first);
         let masses = [self.base.at(conserved::MASSES, cell), self.base.at(conserved::MASSES + 1, cell)];
         let (phase, volume) = if excess > 0.0 { (0, own) } else { (1, 1.0 - own) };
         let spare = masses[phase] / densities[phase] - leaving * volume - (1.0 - leaving) * purity.trace;

@@ -131,8 +131,7 @@ impl<S: Simd, const D: usize, const SLIP: bool> OneSided<S, D, SLIP> {
         let (zero, mut speed) = (velocity.constant(0.0), velocity.abs());
         let mut flux = Conserved { w: Vector::zero(velocity.simd()), ..state.times(velocity) };
         if waves.is_some() {
-            let [k1, k2] = model.gas_amounts(state.masses);
-            let p = (k1 + k2) * primitive.t - model.background(state.alpha);
+            let p = model.stiffened_pressure(state.alpha, state.masses, primitive.t);
             flux.momentum = flux.momentum.with(axis, flux.momentum.along(axis) + p);
             flux.energy += p * velocity;
         } else {

@@ -23,7 +23,6 @@ pub struct SlipAdvection<'a, const D: usize> {
     pub reconstruction: Reconstruction<'a>,
     /// The primitive variables.
     pub carried: View<'a>,
-    /// σ.
     pub model: &'a Model,
 }
 
@@ -73,12 +72,8 @@ impl<const D: usize> SlipAdvection<'_, D> {
     #[inline(always)]
     fn weighed_jump<S: Simd>(&self, face: At<S>, axis: usize) -> Pack<S> {
         let (alpha, cells) = (self.carried.face_mean(primitive::ALPHA, face, axis), &self.carried);
-        let mut densities =
-            [cells.face_mean(primitive::RHO_T, face, axis), cells.face_mean(primitive::RHO_T + 1, face, axis)];
-        if self.model.has_covolume() {
-            densities = self.model.densities((Vector(densities) * (1.0 / cells.face_mean(primitive::T, face, axis))).0);
-        }
-        let [rho1, rho2] = densities;
+        let rho_t = [cells.face_mean(primitive::RHO_T, face, axis), cells.face_mean(primitive::RHO_T + 1, face, axis)];
+        let [rho1, rho2] = self.model.density_ratio(rho_t, cells.face_mean(primitive::T, face, axis));
         let jump =
             self.carried.jump(primitive::ALPHA, face, axis).only(self.reconstruction.geometry.unblocked(face, axis));
         jump * (alpha * rho1 + (1.0 - alpha) * rho2) / (alpha * rho2 + (1.0 - alpha) * rho1)

@@ -1,12 +1,13 @@
 //! Which arrays a checkpoint holds, and where their rows lie in memory and in the file.
 
-use super::stored::{self, Coupling, Progress};
+use super::stored::{self, Description};
 use crate::forcing::{Forcing, Property, Source};
 use crate::grid::{AXIS_NAMES, Block, Grid, Shape, Side};
 use crate::io::together::row_start;
 use crate::setup::{Setup, value};
+use crate::state::layout::{Extra, Extras};
 use crate::state::ledger::{self, entry};
-use crate::state::{State, conserved, flow, surroundings};
+use crate::state::{State, UNKNOWNS, conserved, flow, surroundings};
 
 /// Pairs of values count from 0, for the start of a step. Sides count as in [`Grid::bounded_sides`].
 #[derive(Clone, Copy)]
@@ -55,40 +56,26 @@ pub struct Array {
 }
 
 /// The arrays in the order of a file of that `version`.
-pub fn list(
-    version: u64,
-    setup: &Setup,
-    progress: Option<&Progress>,
-    coupling: &Coupling,
-    duct: &stored::Duct,
-    has_bodies: bool,
-) -> Vec<Array> {
-    let (dims, unknowns) = (setup.grid.shape.dims, 1 + usize::from(setup.model.has_slip()));
+pub fn list(version: u64, setup: &Setup, stored: &Description) -> Vec<Array> {
+    let (dims, of_model) = (setup.grid.shape.dims, Extras::of(&setup.model));
     let mut arrays = Vec::new();
     let mut add = |name: String, place, component, support| arrays.push(Array { name, place, component, support });
     let axes = || AXIS_NAMES.into_iter().enumerate().take(dims);
-    if let Some(progress) = progress {
-        for (component, name) in ["alpha1", "m1", "m2", "energy"].into_iter().enumerate() {
-            add(name.into(), Place::State(0), component, Support::Cells);
-        }
-        for (vector, first) in [("momentum", conserved::MOMENTUM), ("w", conserved::w(dims))] {
-            axes().for_each(|(axis, suffix)| {
-                add(format!("{vector}_{suffix}"), Place::State(0), first + axis, Support::Cells)
-            });
-        }
-        if progress.has_stepped {
-            let flows = [("face_v", flow::U), ("face_J", flow::j(dims)), ("face_w", flow::w(dims))];
-            for (vector, first) in flows.into_iter().take(2 * unknowns - 1) {
-                for (axis, suffix) in axes() {
-                    add(format!("{vector}_{suffix}"), Place::State(1), first + axis, Support::Faces(axis));
-                }
-            }
-            for (b, unknown) in ["P", "M"].into_iter().enumerate().take(unknowns) {
-                (1..=2).for_each(|stage| add(format!("{unknown}_{stage}"), Place::State(1 + stage), b, Support::Cells));
-            }
+    if stored.progress.is_some() {
+        for (component, (name, _)) in conserved::LAYOUT.components(dims, extras(setup, stored)).enumerate() {
+            add(name, Place::State(0), component, Support::Cells);
         }
     }
-    let has_ledger = progress.is_some() && coupling.gravity.is_some();
+    if stored.progress.as_ref().is_some_and(|progress| progress.has_stepped) {
+        for (component, (name, axis)) in flow::LAYOUT.components(dims, of_model).enumerate() {
+            add(name, Place::State(1), component, axis.map_or(Support::Cells, Support::Faces));
+        }
+        for (component, (name, _)) in UNKNOWNS.components(dims, of_model).enumerate() {
+            (1..=2)
+                .for_each(|stage| add(format!("{name}_{stage}"), Place::State(1 + stage), component, Support::Cells));
+        }
+    }
+    let has_ledger = stored.progress.is_some() && stored.gravity.is_some();
     let ends = || ["start", "end"].into_iter().enumerate();
     for (number, side) in setup.grid.bounded_sides().enumerate() {
         let mut add = |name: &str, place, component| {
@@ -101,15 +88,11 @@ pub fn list(
             add(&format!("force_{suffix}"), Place::Ledger { side: number }, entry::force(side, dims, axis));
         }
         if has_ledger && version >= 3 {
-            let vectors = ["v", "w"]
-                .into_iter()
-                .take(unknowns)
-                .flat_map(|name| axes().map(move |(_, axis)| format!("{name}_{axis}")));
-            for (n, name) in surroundings::SCALARS.into_iter().map(String::from).chain(vectors).enumerate() {
+            for (n, (name, _)) in surroundings::LAYOUT.components(dims, of_model).enumerate() {
                 add(&format!("beyond.{name}"), Place::Surroundings { side: number }, n);
             }
         }
-        if coupling.sides.iter().any(|name| name == side.name()) {
+        if names(&stored.sides, side.name()) {
             add("kind", Place::Kinds { side: number }, 0);
             let entries = (0..value::count(dims)).filter(|&n| version >= 3 || !value::is_of_one_phase(n));
             let entries = entries.filter(|&n| value::has_effect(&setup.model, n));
@@ -118,12 +101,12 @@ pub fn list(
             }
         }
     }
-    for (term, source) in sources(dims, coupling).enumerate() {
+    for (term, source) in sources(dims, stored).enumerate() {
         for (end, suffix) in ends() {
             add(format!("source.{}.{suffix}", source.name()), Place::Source { term, end }, 0, Support::Cells);
         }
     }
-    if coupling.has_mask {
+    if stored.mask.is_some() {
         add("solid".into(), Place::Mask, 0, Support::Cells);
         for (axis, suffix) in axes().filter(|_| has_ledger) {
             add(format!("solid_force_{suffix}"), Place::SolidForce, axis, Support::Cells);
@@ -132,10 +115,10 @@ pub fn list(
             add("solid_heat".into(), Place::SolidForce, ledger::solid_heat(dims), Support::Cells);
         }
     }
-    for (property, (end, suffix)) in properties(duct).flat_map(|property| ends().map(move |end| (property, end))) {
+    for (property, (end, suffix)) in properties(stored).flat_map(|property| ends().map(move |end| (property, end))) {
         add(format!("duct.{}.{suffix}", property.name()), Place::Duct { property, end }, 0, Support::Cells);
     }
-    if has_bodies {
+    if stored.bodies.is_some() {
         add("held".into(), Place::Held, 0, Support::Cells);
         axes()
             .for_each(|(axis, suffix)| add(format!("aperture_{suffix}"), Place::Apertures, axis, Support::Faces(axis)));
@@ -143,12 +126,25 @@ pub fn list(
     arrays
 }
 
-pub fn properties(duct: &stored::Duct) -> impl Iterator<Item = Property> {
-    Property::ALL.into_iter().filter(|property| duct.properties.iter().any(|name| name == property.name()))
+/// Whether a section, which may be absent, lists `name`.
+pub fn names(section: &Option<Vec<String>>, name: &str) -> bool {
+    section.iter().flatten().any(|listed| listed == name)
 }
 
-pub fn sources(dims: usize, coupling: &Coupling) -> impl Iterator<Item = Source> {
-    Source::all(dims).filter(|source| coupling.sources.contains(&source.name()))
+/// Those of the conserved variables.
+pub fn extras(setup: &Setup, stored: &Description) -> Extras {
+    Extra::ALL
+        .into_iter()
+        .fold(Extras::of(&setup.model), |extras, (extra, name)| extras.with(extra, names(&stored.extras, name)))
+}
+
+pub fn properties(stored: &Description) -> impl Iterator<Item = Property> {
+    let listed = || stored.duct.iter().flat_map(|duct| &duct.properties);
+    Property::ALL.into_iter().filter(move |property| listed().any(|name| name == property.name()))
+}
+
+pub fn sources(dims: usize, stored: &Description) -> impl Iterator<Item = Source> {
+    Source::all(dims).filter(|source| names(&stored.sources, &source.name()))
 }
 
 pub fn bytes(arrays: &[Array], whole: Shape, covered: Block) -> u64 {

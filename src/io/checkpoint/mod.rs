@@ -3,6 +3,7 @@
 mod arrays;
 mod bodies;
 mod envelope;
+mod legacy;
 mod read;
 mod stored;
 mod write;
@@ -12,8 +13,13 @@ pub use write::Contents;
 
 use crate::{Error, ErrorKind};
 
-const VERSION: u32 = 3;
+const VERSION: u32 = 4;
 
 fn refuse(cause: impl Into<String>) -> Error {
     Error::new(ErrorKind::Checkpoint, cause)
+}
+
+/// For a file with right checksums and wrong contents.
+fn malformed(cause: impl std::fmt::Display) -> Error {
+    refuse(format!("it is malformed: {cause}"))
 }

@@ -2,8 +2,8 @@
 
 use super::arrays::{self, Array, Place};
 use super::envelope::{self, HEADER_BYTES, Lengths};
-use super::stored::{self, Coupling, Description, Progress, Recent, Setting};
-use super::{bodies, refuse};
+use super::stored::{Description, Setting};
+use super::{bodies, legacy, malformed, refuse};
 use crate::bodies::{Bodies, Cuts};
 use crate::control::Stepper;
 use crate::error::agree;
@@ -13,8 +13,8 @@ use crate::io::io_error;
 use crate::io::together::BUFFER_BYTES;
 use crate::model::Model;
 use crate::setup::{Kind, Method, Setup, value};
-use crate::state::Levels;
-use crate::state::State;
+use crate::state::layout::Extra;
+use crate::state::{Levels, State, conserved};
 use crate::{Config, Error, ErrorKind, Value};
 use std::io::{BufReader, Cursor, Read, Seek, SeekFrom};
 use std::path::Path;
@@ -22,22 +22,14 @@ use std::path::Path;
 trait Source: Read + Seek {}
 impl<T: Read + Seek> Source for T {}
 
-/// For a file with right checksums and wrong contents.
-fn malformed(cause: impl std::fmt::Display) -> Error {
-    refuse(format!("it is malformed: {cause}"))
-}
-
 /// A checkpoint that has passed every check short of loading its arrays.
 pub struct Opened<'a> {
     pub config: Config,
     pub time: f64,
     /// The cells that it covers, unless they are the whole grid.
     pub part: Option<Block>,
-    progress: Option<Progress>,
-    coupling: Coupling,
-    recent: Recent,
-    tension: [f64; 4],
-    duct: stored::Duct,
+    /// Without its settings, its directory and its bodies.
+    stored: Description,
     /// With whether their cuts are current, and their loads.
     bodies: Option<(Bodies, bool, Vec<f64>)>,
     arrays: Vec<Array>,
@@ -67,76 +59,62 @@ pub fn open_buffer(buffer: &[u8]) -> Result<Opened<'_>, Error> {
 fn describe<'a>(mut source: Box<dyn Source + 'a>, version: u64, lengths: Lengths) -> Result<Opened<'a>, Error> {
     let mut bytes: Vec<u8> = Allocator::new().zeroed(&[lengths.description as usize], 0)?;
     source.seek(SeekFrom::Start(HEADER_BYTES as u64)).and_then(|_| source.read_exact(&mut bytes)).map_err(io_error)?;
-    let rest = &mut &bytes[..];
-    let Description { settings, time, progress, arrays: directory } = decode(rest)?;
-    let coupling: Coupling = if version >= 2 { decode(rest)? } else { Coupling::default() };
-    let recent: Recent = if version >= 3 { decode(rest)? } else { Recent::default() };
-
+    let mut stored = if version < 4 { legacy::migrate(version, &bytes)? } else { Description::decode(&bytes)? };
+    let (Some(settings), Some(time), Some(directory)) = (stored.settings.take(), stored.time, stored.arrays.take())
+    else {
+        return Err(malformed("it lacks its settings, its time or its list of arrays"));
+    };
+    let unreadable = |what, cause| {
+        refuse(format!("it holds {what} that this library cannot use, perhaps from a newer one: {cause}"))
+    };
     let mut config = Config::new();
-    // A file without this key was run without the term, whatever the default is now.
-    config.set("physics.interfacial_pressure", 0.0)?;
     for (key, setting) in settings {
-        let unreadable = |cause| {
-            refuse(format!("it holds a setting that this library cannot use, perhaps from a newer one: {cause}"))
-        };
-        config.set(&key, load_value(setting)).map_err(unreadable)?;
+        config.set(&key, load_value(setting)).map_err(|cause| unreadable("a setting", cause.to_string()))?;
+    }
+    if let Some(unknown) = stored.extras.iter().flatten().find(|name| Extra::ALL.iter().all(|(_, known)| known != name))
+    {
+        return Err(unreadable("a part of the state", format!("{unknown:.80?}")));
     }
     let setup = config.with_defaults().resolve().map_err(malformed)?;
-    let tension = if setup.model.has_tension() { decode(rest)? } else { [0.0; 4] };
-    let duct: stored::Duct = if version < 3 || rest.is_empty() {
-        Default::default()
-    } else {
-        decode(rest).map_err(|_| malformed("its description's length is wrong"))?
-    };
-    let mut bodies = None;
-    if version >= 3 && !rest.is_empty() && duct.properties.is_empty() {
-        let (part, used): (stored::Bodies, _) =
-            bincode::serde::decode_from_slice(rest, stored::unlimited_encoding()).map_err(malformed)?;
-        let loaded = bodies::load(&setup, &part, progress.is_some()).map_err(malformed)?;
-        (bodies, *rest) = (Some((loaded, part.are_cuts_current, part.loads)), &rest[used..]);
-    }
     let whole = setup.grid.whole;
-    let part =
-        coupling.part.map(|part| load_block(part, whole).ok_or_else(|| malformed("its box is outside its grid")));
-    let (part, arrays) =
-        (part.transpose()?, arrays::list(version, &setup, progress.as_ref(), &coupling, &duct, bodies.is_some()));
+    let part = stored.part.map(|part| load_block(part, whole).ok_or_else(|| malformed("its box is outside its grid")));
+    let (part, arrays) = (part.transpose()?, arrays::list(version, &setup, &stored));
     let covered = part.unwrap_or(whole.block());
     if !arrays.iter().map(|array| array.stored(whole, covered)).eq(directory)
-        || arrays::bytes(&arrays, whole, covered).saturating_add(coupling.host_bytes) != lengths.arrays
+        || arrays::bytes(&arrays, whole, covered).saturating_add(stored.host_bytes.unwrap_or(0)) != lengths.arrays
     {
         return Err(malformed("its arrays do not fit its grid"));
     }
-    if arrays::sources(whole.dims, &coupling).filter(|source| source.is_of_solids()).count() > 1 {
-        return Err(malformed("its solids have both a temperature and a heat flux"));
-    }
-    if coupling
-        .sides
-        .iter()
-        .any(|name| Side::all(whole.dims).any(|side| side.name() == name && setup.grid.is_centre(side)))
-    {
-        return Err(malformed("it has boundary data at radius 0"));
-    }
-    let is_forced =
-        coupling.has_mask || !coupling.sides.is_empty() || !coupling.sources.is_empty() || !duct.properties.is_empty();
-    if (is_forced || bodies.is_some() || progress.as_ref().is_some_and(|progress| progress.has_stepped))
-        && setup.settings.method != Method::RsImex
-    {
-        return Err(malformed("its arrays do not fit its method"));
-    }
-    if !rest.is_empty() || !time.is_finite() || !progress.as_ref().is_none_or(|progress| progress.step_cap > 0.0) {
-        return Err(malformed("its description's length, time or step cap is out of range"));
-    }
-    if !recent.levels.iter().flatten().all(|level| level.is_finite()) {
-        return Err(malformed("its levels are not finite"));
-    }
-    Ok(Opened { config, time, part, progress, coupling, recent, tension, duct, bodies, arrays, source })
+    check(&setup, &stored).map_err(malformed)?;
+    let bodies = stored.bodies.take().map(|part| {
+        bodies::load(&setup, &part, stored.progress.is_some()).map(|loaded| (loaded, part.are_cuts_current, part.loads))
+    });
+    Ok(Opened { config, time, part, bodies: bodies.transpose().map_err(malformed)?, stored, arrays, source })
 }
 
-/// Takes one part of the description off the start of `bytes`.
-fn decode<T: serde::de::DeserializeOwned>(bytes: &mut &[u8]) -> Result<T, Error> {
-    let (part, used) = bincode::serde::decode_from_slice(bytes, stored::encoding()).map_err(malformed)?;
-    *bytes = &bytes[used..];
-    Ok(part)
+/// Refuses what no solver could have written.
+fn check(setup: &Setup, stored: &Description) -> Result<(), &'static str> {
+    let (dims, progress) = (setup.grid.shape.dims, stored.progress.as_ref());
+    let is_forced = stored.mask.is_some()
+        || stored.sides.is_some()
+        || stored.sources.is_some()
+        || stored.duct.is_some()
+        || stored.bodies.is_some();
+    if arrays::sources(dims, stored).filter(|source| source.is_of_solids()).count() > 1 {
+        Err("its solids have both a temperature and a heat flux")
+    } else if Side::all(dims).any(|side| arrays::names(&stored.sides, side.name()) && setup.grid.is_centre(side)) {
+        Err("it has boundary data at radius 0")
+    } else if (is_forced || progress.is_some_and(|progress| progress.has_stepped))
+        && setup.settings.method != Method::RsImex
+    {
+        Err("its arrays do not fit its method")
+    } else if !stored.time.is_some_and(f64::is_finite) || !progress.is_none_or(|progress| progress.step_cap > 0.0) {
+        Err("its time or its step cap is out of range")
+    } else if !stored.levels.iter().flatten().all(|level| level.is_finite()) {
+        Err("its levels are not finite")
+    } else {
+        Ok(())
+    }
 }
 
 fn load_block([first, cells]: [[u64; 3]; 2], whole: Shape) -> Option<Block> {
@@ -162,17 +140,30 @@ fn is_sound(array: &Array, model: &Model, given: f64) -> bool {
 impl Opened<'_> {
     /// What must agree among processes that each open a checkpoint of their own.
     pub fn summary(&self) -> impl std::fmt::Debug {
-        let progress = self.progress.as_ref().map(|progress| (progress.step_cap, &progress.counters));
+        let Description { progress, cautious_steps, levels, duct, .. } = &self.stored;
         let names: Vec<_> = self.arrays.iter().map(|array| &array.name).collect();
         let bodies =
             self.bodies.iter().map(|(bodies, are_current, loads)| (bodies.have_jumped, *are_current, loads.len()));
-        (self.time, progress, bodies.collect::<Vec<_>>(), &self.recent, self.duct.has_moved, self.part.is_some(), names)
+        (
+            self.time,
+            progress,
+            bodies.collect::<Vec<_>>(),
+            cautious_steps,
+            levels,
+            duct.as_ref().map(|duct| duct.has_moved),
+            self.part.is_some(),
+            names,
+        )
     }
 
     /// Loads everything into a new stepper made from `self.config`, and returns the host's data.
     pub fn restore(mut self, stepper: &mut Stepper) -> Result<Vec<u8>, Error> {
         let setup = stepper.setup().clone();
-        let (grid, room) = (&setup.grid, stepper.make_room(self.coupling.has_mask, false));
+        let (grid, extras) = (&setup.grid, arrays::extras(&setup, &self.stored));
+        let components = conserved::LAYOUT.count(grid.shape.dims, extras);
+        let room = stepper
+            .make_room(self.stored.mask.is_some(), false)
+            .and_then(|()| stepper.make_room_for_components(components));
         let (mut forcing, host_data) =
             agree(grid.team(), room.map_err(Error::from).and_then(|()| self.load(&setup, stepper.draft().2)))?;
         forcing.duct.review(&setup);
@@ -185,23 +176,25 @@ impl Opened<'_> {
         }
         stepper.change_forcing(|own| *own = forcing);
         stepper.resume_cuts().map_err(malformed)?;
-        let Some(progress) = self.progress else { return Ok(host_data) };
+        let stored = self.stored;
+        let Some(progress) = stored.progress else { return Ok(host_data) };
         let state = stepper.draft().2;
         if progress.has_stepped {
             state.solved.iter_mut().for_each(|field| grid.halo.fill(field, 1, &[]));
         }
         (state.has_stepped, state.step_cap) = (progress.has_stepped, progress.step_cap);
-        state.cavitating_steps = self.recent.cavitating_steps;
-        state.solved_levels = self.recent.levels.map(|[pressure, potential]| Levels { pressure, potential });
-        (state.ledger.gravity, state.ledger.tension) = (self.coupling.gravity.unwrap_or_default(), self.tension);
-        state.ledger.duct = self.duct.added;
+        (state.extras, state.cautious_steps) = (extras, stored.cautious_steps.unwrap_or(0));
+        state.solved_levels = stored.levels.map(|[pressure, potential]| Levels { pressure, potential });
+        (state.ledger.gravity, state.ledger.tension) =
+            (stored.gravity.unwrap_or_default(), stored.tension.unwrap_or_default());
+        state.ledger.duct = stored.duct.unwrap_or_default().added;
         for (name, counter) in state.counters.by_name() {
             // The cap leaves room to go on counting.
             *counter =
                 progress.counters.iter().find(|(stored, _)| stored == name).map_or(0, |(_, count)| *count).min(1 << 62);
         }
         stepper.adopt().map_err(malformed)?;
-        if self.coupling.gravity.is_none() {
+        if stored.gravity.is_none() {
             stepper.open_ledger();
         }
         if !self.arrays.iter().any(|array| matches!(array.place, Place::Surroundings { .. })) {
@@ -214,14 +207,14 @@ impl Opened<'_> {
     fn load(&mut self, setup: &Setup, state: &mut State) -> Result<(Forcing, Vec<u8>), Error> {
         let (grid, allocator) = (&setup.grid, &mut Allocator::new());
         let mut forcing = Forcing::new(allocator, setup)?;
-        forcing.solid = self.coupling.has_mask.then(|| Field::new(allocator, grid.shape, 1)).transpose()?;
-        for source in arrays::sources(grid.shape.dims, &self.coupling) {
+        forcing.solid = self.stored.mask.map(|()| Field::new(allocator, grid.shape, 1)).transpose()?;
+        for source in arrays::sources(grid.shape.dims, &self.stored) {
             forcing.sources.insert(Term { is_ramping: true, ..Term::new(allocator, grid.shape, source)? });
         }
-        for property in arrays::properties(&self.duct) {
+        for property in arrays::properties(&self.stored) {
             forcing.duct.values[property as usize] = Some(Duct::allocate(allocator, setup)?);
         }
-        forcing.duct.has_moved = self.duct.has_moved;
+        forcing.duct.has_moved = self.stored.duct.as_ref().is_some_and(|duct| duct.has_moved);
         if let Some((bodies, are_current, loads)) = self.bodies.take() {
             (forcing.bodies, state.ledger.bodies) = (bodies, loads);
             let cuts = forcing.cuts.insert(Cuts::new(allocator, setup)?);
@@ -247,11 +240,11 @@ impl Opened<'_> {
             start += array.bytes(grid.whole, covered);
         }
         for border in &mut forcing.borders {
-            border.is_given = self.coupling.sides.iter().any(|name| name == border.side().name());
+            border.is_given = arrays::names(&self.stored.sides, border.side().name());
             border.is_ramping = border.is_given;
             border.classify();
         }
-        let mut host_data = allocator.zeroed(&[self.coupling.host_bytes as usize], 0)?;
+        let mut host_data = allocator.zeroed(&[self.stored.host_bytes.unwrap_or(0) as usize], 0)?;
         read(start, &mut host_data).map(|()| (forcing, host_data))
     }
 }

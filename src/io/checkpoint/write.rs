@@ -1,7 +1,7 @@
 //! Writing a checkpoint to a file or a buffer.
 
 use super::envelope::{self, HEADER_BYTES, Lengths};
-use super::stored::{self, Coupling, Description, Progress, Recent, Setting};
+use super::stored::{self, Description, Progress, Setting, unless_empty};
 use super::{arrays, bodies};
 use crate::control::Stepper;
 use crate::error::agree;
@@ -9,7 +9,8 @@ use crate::grid::{Block, Team};
 use crate::io::replace::replace;
 use crate::io::{io_error, together};
 use crate::setup::Method;
-use crate::{Config, Error, ErrorKind, Value};
+use crate::state::layout::Extra;
+use crate::{Config, Error, Value};
 use std::io;
 use std::path::Path;
 
@@ -97,61 +98,53 @@ impl Contents<'_> {
     }
 
     fn plan(self, covered: Block) -> Result<Plan, Error> {
-        let (setup, state, forcing) = (self.stepper.setup(), self.stepper.state(), self.stepper.forcing());
-        let whole = setup.grid.whole;
-        let progress = self.stepper.has_state().then(|| Progress {
-            has_stepped: state.has_stepped,
-            step_cap: state.step_cap,
-            counters: { state.counters }.by_name().map(|(name, count)| (name.into(), *count)).into(),
-        });
-        let coupling = Coupling {
-            sides: forcing
-                .borders
-                .iter()
-                .filter(|border| border.is_given)
-                .map(|border| border.side().name().into())
-                .collect(),
-            sources: forcing.sources.names().map(|source| source.name()).collect(),
-            has_mask: forcing.solid.is_some(),
-            gravity: (progress.is_some() && setup.settings.method == Method::RsImex).then_some(state.ledger.gravity),
-            host_bytes: self.host_data.len() as u64,
-            part: (covered != whole.block()).then(|| [covered.first, covered.cells].map(|n| n.map(|n| n as u64))),
-        };
-        let duct = stored::Duct {
-            properties: forcing.duct.given().map(|property| property.name().into()).collect(),
-            added: state.ledger.duct,
-            has_moved: forcing.duct.has_moved,
-        };
-        let bodies = bodies::store(self.stepper);
-        let arrays = arrays::list(super::VERSION.into(), setup, progress.as_ref(), &coupling, &duct, bodies.is_some());
-        let description = Description {
-            settings: self.config.entries().map(|(key, value)| (key.into(), store_value(value.clone()))).collect(),
-            time: self.time,
-            progress,
-            arrays: arrays.iter().map(|array| array.stored(whole, covered)).collect(),
-        };
-        let levels = state.solved_levels.map(|levels| [levels.pressure, levels.potential]);
-        let recent = Recent { cavitating_steps: state.cavitating_steps, levels };
-        let (parts, mut description) = ((description, &coupling, recent), Vec::new());
-        encode(parts, &mut description)?;
-        if setup.model.has_tension() {
-            encode(state.ledger.tension, &mut description)?;
-        }
-        if !duct.properties.is_empty() || bodies.is_some() {
-            encode(duct, &mut description)?;
-        }
-        bodies.into_iter().try_for_each(|bodies| encode(bodies, &mut description))?;
+        let (setup, mut stored) = (self.stepper.setup(), self.describe());
+        let (whole, arrays) = (setup.grid.whole, arrays::list(super::VERSION.into(), setup, &stored));
+        stored.arrays = Some(arrays.iter().map(|array| array.stored(whole, covered)).collect());
+        stored.part = (covered != whole.block()).then(|| [covered.first, covered.cells].map(|n| n.map(|n| n as u64)));
+        let description = stored.encode()?;
         let lengths = Lengths {
             description: description.len() as u64,
-            arrays: arrays::bytes(&arrays, whole, covered) + coupling.host_bytes,
+            arrays: arrays::bytes(&arrays, whole, covered) + self.host_data.len() as u64,
         };
         Ok(Plan { description, arrays, covered, lengths })
     }
-}
 
-fn encode(part: impl serde::Serialize, bytes: &mut Vec<u8>) -> Result<(), Error> {
-    let written = bincode::serde::encode_into_std_write(part, bytes, stored::unlimited_encoding());
-    written.map(drop).map_err(|cause| Error::new(ErrorKind::Internal, cause.to_string()))
+    /// All sections but those that follow from the arrays.
+    fn describe(self) -> Description {
+        let (setup, forcing) = (self.stepper.setup(), self.stepper.forcing());
+        let state = Some(self.stepper.state()).filter(|_| self.stepper.has_state());
+        let given = forcing.borders.iter().filter(|border| border.is_given);
+        let extras = Extra::ALL.into_iter().filter(|&(extra, _)| state.is_some_and(|state| state.extras.has(extra)));
+        Description {
+            settings: Some(
+                self.config.entries().map(|(key, value)| (key.into(), store_value(value.clone()))).collect(),
+            ),
+            time: Some(self.time),
+            progress: state.map(|state| Progress {
+                has_stepped: state.has_stepped,
+                step_cap: state.step_cap,
+                counters: { state.counters }.by_name().map(|(name, count)| (name.into(), *count)).into(),
+            }),
+            extras: unless_empty(extras.map(|(_, name)| name.into()).collect()),
+            cautious_steps: state.and_then(|state| unless_empty(state.cautious_steps)),
+            levels: state.and_then(|state| state.solved_levels).map(|levels| [levels.pressure, levels.potential]),
+            gravity: state.filter(|_| setup.settings.method == Method::RsImex).map(|state| state.ledger.gravity),
+            tension: state.filter(|_| setup.model.has_tension()).map(|state| state.ledger.tension),
+            sides: unless_empty(given.map(|border| border.side().name().into()).collect()),
+            sources: unless_empty(forcing.sources.names().map(|source| source.name()).collect()),
+            mask: forcing.solid.is_some().then_some(()),
+            duct: unless_empty(stored::Duct {
+                properties: forcing.duct.given().map(|property| property.name().into()).collect(),
+                added: self.stepper.state().ledger.duct,
+                has_moved: forcing.duct.has_moved,
+            }),
+            bodies: bodies::store(self.stepper),
+            host_bytes: unless_empty(self.host_data.len() as u64),
+            arrays: None,
+            part: None,
+        }
+    }
 }
 
 fn store_value(value: Value) -> Setting {

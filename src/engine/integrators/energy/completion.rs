@@ -2,6 +2,7 @@
 
 use super::Stage;
 use super::equation::{Equation, slip_stress};
+use crate::closures::drag;
 use crate::grid::{Allocator, At, Field, OutOfMemory, Read, View, Write};
 use crate::model::Matter;
 use crate::setup::Setup;
@@ -40,10 +41,7 @@ impl Completion {
                 let (state, (energy, kinetic)) = (conserved::load::<S, D, SLIP>(&explicit, at), solution.energies(at));
                 let matter = Matter { alpha: state.alpha, masses: state.masses, internal: energy - kinetic };
                 // μ needs the relaxed α. With the transported one it would drive the frozen slip wave explicitly.
-                let thermo = model.thermo(Matter {
-                    alpha: if SLIP { model.relaxed_alpha(matter, delta) } else { matter.alpha },
-                    ..matter
-                });
+                let thermo = model.thermo(if SLIP { model.relax(matter, delta) } else { matter });
                 potentials.set(P, at, thermo.p);
                 if SLIP {
                     potentials.set(MU, at, model.potential(thermo, model.entropies(thermo)));
@@ -61,7 +59,7 @@ impl Completion {
                     let state = conserved::load::<S, D, SLIP>(&explicit, at);
                     let [c1, c2] = state.mass_fractions();
                     let driven = state.w - gradient(setup, potentials, MU, at) * delta;
-                    slip.set_all(0, at, (driven * (1.0 / model.friction_divisor(c1 * c2, delta))).0);
+                    slip.set_all(0, at, (driven * (1.0 / drag::resistance(model, c1 * c2, delta).divisor())).0);
                 },
             );
             grid.halo.fill(&mut self.slip, 1, &[0]);
@@ -79,7 +77,7 @@ impl Completion {
                     state.w = slip.vector(0, at);
                     state.momentum = state.momentum - slip_stress(setup, explicit, slip, 0, at) * delta;
                 }
-                state.alpha = model.relaxed_alpha(state.matter(), delta);
+                state = state.holding(model.relax(state.matter(), delta));
                 conserved::store(q, at, state);
                 primitive::store(primitives, at, state, model.thermo(state.matter()));
             },

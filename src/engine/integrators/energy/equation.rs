@@ -9,6 +9,7 @@
 //! symmetric equation for h₁ρE as its preconditioner.
 
 use super::Stage;
+use crate::closures::drag;
 use crate::grid::{Allocator, At, Field, Geometry, OutOfMemory, Read, Sweeper, View, Write};
 use crate::linear::{Gmres, Helmholtz, NotConverged, POTENTIAL, Preconditioned, Target, mass};
 use crate::setup::Setup;
@@ -119,8 +120,7 @@ impl Equation {
                 );
                 let (old_matter, old_thermo) = primitive::thermodynamics(model, lagged, at);
                 // φ_p − 1 from the new masses. The old ones would spoil a moving interface.
-                let [k1, k2] = model.gas_amounts(new.masses);
-                let h1 = (k1 + k2) / model.heat_capacity(new.masses);
+                let h1 = model.ideal_pressure_slope(new.masses);
                 let (internal, g1) = (old_thermo.p / h1, (old.energy + old_thermo.p) / new.density());
                 out.set_all(GUESS, at, [internal + old.kinetic_energy(), old.kinetic_energy(), g1]);
                 out.set(H, at, h1);
@@ -129,7 +129,7 @@ impl Equation {
                 if SLIP {
                     let (mu, [c1, c2]) =
                         (model.potential(old_thermo, model.entropies(old_thermo)), new.mass_fractions());
-                    let g2 = mu * new.masses[0] * c2 / model.friction_divisor(c1 * c2, delta);
+                    let g2 = mu * new.masses[0] * c2 / drag::resistance(model, c1 * c2, delta).divisor();
                     let h2 = reference.potential_slope / (new.alpha * heat1 + (1.0 - new.alpha) * heat2);
                     let old_h2 = reference.potential_slope / (old.alpha * heat1 + (1.0 - old.alpha) * heat2);
                     out.set(G + POTENTIAL, at, g2);

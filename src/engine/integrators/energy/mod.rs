@@ -6,12 +6,13 @@
 mod completion;
 mod equation;
 
-use super::{Attempt, GAMMA};
+use super::Attempt;
+use super::clock::GAMMA;
 use crate::grid::{Allocator, At, Field, OutOfMemory, Read, Sweeper, Tally};
-use crate::model::Thermo;
 use crate::setup::Setup;
-use crate::simd::{Simd, scalar, with_simd};
-use crate::state::{Counters, Failure, conserved, primitive};
+use crate::simd::{Simd, with_simd};
+use crate::state::layout::Extras;
+use crate::state::{Counters, Retry, conserved, primitive};
 use crate::transport::reconstruction::Reconstruction;
 use crate::transport::rusanov::{Rate, Rusanov, Terms};
 use completion::Completion;
@@ -52,7 +53,7 @@ impl EnergyImex {
     pub fn new(allocator: &mut Allocator, setup: &Setup) -> Result<Self, OutOfMemory> {
         Ok(Self {
             rusanov: Rusanov::new(allocator, setup)?,
-            explicit: conserved::allocate(allocator, setup.grid.shape)?,
+            explicit: conserved::allocate(allocator, setup)?,
             equation: Equation::new(allocator, setup)?,
             completion: Completion::new(allocator, setup)?,
         })
@@ -64,22 +65,21 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
     setup: &Setup,
     work: &mut EnergyImex,
     attempt: Attempt,
-) -> Result<(), Failure> {
-    let Attempt { from, primitives, forcing, survey, to, spare, fallen, mixed, dt, cautious, .. } = attempt;
+) -> Result<(), Retry> {
+    let Attempt { from, primitives, forcing, survey, to, spare, fallen, mixed, dt, is_first_order, .. } = attempt;
     let EnergyImex { rusanov, explicit, equation, completion } = work;
     let reconstruction = Reconstruction::new(&setup.settings, fallen, forcing.geometry(setup));
     let reference = with_simd!(setup.instructions, simd => Reference::new(setup.sweeper(simd), setup, primitives));
-    let one_stage = setup.settings.order == 1 || cautious;
-    let delta = if one_stage { dt } else { GAMMA * dt };
+    let delta = if is_first_order { dt } else { GAMMA * dt };
 
     // Coefficients that lag by a stage would make ARS(2,2,2) first order. So at second order the
     // stage is solved again, with the coefficients of its first result.
     let mut implicit =
         |explicit: &Field, mut lagged: Option<&Field>, q: &mut Field, latest: &mut Field, counters: &mut Counters| {
             let stage = Stage { sweeper, setup, explicit, reference, pressure_range: survey.pressure_range, delta };
-            for _ in 0..if one_stage { 1 } else { 2 } {
+            for _ in 0..if is_first_order { 1 } else { 2 } {
                 let iterations =
-                    equation.solve::<S, D, SLIP>(&stage, lagged.take().unwrap_or(latest)).map_err(Failure::Linear)?;
+                    equation.solve::<S, D, SLIP>(&stage, lagged.take().unwrap_or(latest)).map_err(Retry::Stalled)?;
                 counters.linear_solves += 1;
                 counters.linear_iterations += u64::from(iterations);
                 completion.complete::<S, D, SLIP>(&stage, equation, q, latest);
@@ -90,7 +90,7 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
     let rate = rusanov.rate::<S, D, SLIP>(sweeper, setup, Terms::Material, reconstruction, primitives);
     advance(sweeper, setup, if mixed { &to.q } else { &from.q }, None, (delta, rate), explicit);
     implicit(explicit, Some(primitives), &mut to.q, spare, &mut to.counters)?;
-    if one_stage {
+    if is_first_order {
         return Ok(());
     }
     let rate = rusanov.rate::<S, D, SLIP>(sweeper, setup, Terms::Material, reconstruction, spare);
@@ -124,7 +124,7 @@ fn advance<S: Simd, const D: usize, const SLIP: bool>(
             conserved::store(explicit, at, old.plus(1.0, change));
         },
     );
-    setup.grid.halo.fill(explicit, 1, &[conserved::MOMENTUM, conserved::w(D)]);
+    conserved::LAYOUT.with_vectors(D, Extras::of(&setup.model), |vectors| setup.grid.halo.fill(explicit, 1, vectors));
 }
 
 impl Reference {
@@ -141,12 +141,7 @@ impl Reference {
             },
         );
         let [rho1, rho2, t] = tally.sums.map(|sum| sum / setup.grid.whole.count() as f64);
-        let [s1, s2] =
-            model.entropies(Thermo { t: scalar(t), p: scalar(0.0), free_densities: [scalar(rho1), scalar(rho2)] });
-        let [one, two] = &model.phases;
-        Self {
-            heat_capacities: [rho1 * one.cv, rho2 * two.cv],
-            potential_slope: one.gas_constant - two.gas_constant - (s1 - s2).first(),
-        }
+        let (heat_capacities, potential_slope) = model.ideal_heating([rho1, rho2], t);
+        Self { heat_capacities, potential_slope }
     }
 }

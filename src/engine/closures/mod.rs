@@ -1,0 +1,28 @@
+//! What the equations leave open, cell by cell. Each law is found here and nowhere else.
+
+pub mod conductivity;
+pub mod drag;
+pub mod viscosity;
+pub mod wall_friction;
+
+use crate::simd::{Pack, Simd};
+
+/// Over some time, friction takes `secant` times a velocity, and `secant + excess` times a small change of it.
+#[derive(Clone, Copy)]
+pub struct Resistance<S: Simd> {
+    pub secant: Pack<S>,
+    pub excess: Pack<S>,
+}
+
+impl<S: Simd> Resistance<S> {
+    #[inline(always)]
+    pub fn tangent(self) -> Pack<S> {
+        self.secant + self.excess
+    }
+
+    /// What backward Euler divides a push by. It is 1/θ.
+    #[inline(always)]
+    pub fn divisor(self) -> Pack<S> {
+        1.0 + self.secant + self.excess
+    }
+}

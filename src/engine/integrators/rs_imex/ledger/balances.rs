@@ -1,0 +1,168 @@
+//! What crosses the sides, and what gravity, surface tension and a duct add.
+
+use super::super::stage::Stage;
+use super::super::stage::forces::{Acceleration, Forces, cell_work};
+use super::super::stage::reference::{self, Reference};
+use crate::forcing::Property;
+use crate::grid::{At, Boundary, Component, Field, Read, Side, Stream, Sweeper, Tally};
+use crate::linear::PRESSURE;
+use crate::setup::Setup;
+use crate::simd::{Simd, baseline};
+use crate::state::Gravity;
+use crate::state::ledger::{Ledger, Load, entry};
+use crate::transport::fluxes::Transport;
+
+/// Enters what the `forces` of a stage do over the step. They come from its `reference` and its solved `unknowns`.
+pub fn record_forces<S: Simd, const D: usize, const SLIP: bool>(
+    stage: &Stage<S>,
+    forces: Forces<D>,
+    (reference, unknowns): (&Reference, &Field),
+    ledger: &mut Ledger,
+) {
+    let Stage { sweeper, setup, geometry, gravity, clock, sources, .. } = *stage;
+    let load = Load {
+        pressure: Component { field: unknowns, index: PRESSURE },
+        level: forces.levels.pressure,
+        density: Component { field: &reference.cells, index: reference::RHO },
+        force: sources.map(|rates| rates.force()),
+        gravity,
+    };
+    record_on_sides::<D, SLIP>(&forces, load, [clock.weight, clock.weight / clock.call], ledger);
+    ledger.add_solid_force(sweeper, geometry, load, clock.weight / clock.call);
+
+    let add = |sums: &mut [f64; 4], rates: [f64; 4]| {
+        sums.iter_mut().zip(rates).for_each(|(sum, rate)| *sum += rate * clock.weight * setup.grid.unit_volume());
+    };
+    let all = forces.acceleration;
+    if gravity.acts() {
+        add(&mut ledger.gravity, body_force(sweeper, forces, Acceleration { pull: None, ..all }));
+    }
+    if all.pull.is_some() {
+        let gravity = Gravity { uniform: &[0.0; 3], along_x: None };
+        add(&mut ledger.tension, body_force(sweeper, forces, Acceleration { gravity, ..all }));
+    }
+    if stage.forcing.duct.has(Property::Section) || reference.has_friction {
+        add(&mut ledger.duct, duct_force(sweeper.on(baseline()), forces, load));
+    }
+}
+
+/// The power and the force of one `part` of the acceleration, per unit of volume.
+fn body_force<S: Simd, const D: usize>(sweeper: Sweeper<S>, forces: Forces<D>, part: Acceleration) -> [f64; 4] {
+    let Acceleration { geometry, gravity, predicted, .. } = part;
+    let falls: [_; D] = std::array::from_fn(|axis| gravity.acts_along(axis));
+    let reads = || {
+        let moved = forces.flow.stream().only(0..D).on_faces().when(gravity.acts());
+        [predicted.stream().only(reference::RHO..reference::P), moved, Stream::of(part.pull).on_faces()]
+    };
+    let tally = sweeper.reading(&reads).fitted_to(geometry).reduce(
+        geometry.grid.shape.interior(),
+        (),
+        #[inline(always)]
+        move |at: At<S>, _| {
+            let half_mass = (0.5 * predicted.get(reference::RHO, at) * geometry.volume(at)).only(geometry.fluid(at));
+            let mut sums = [at.zero(); 4];
+            for axis in 0..D {
+                let faces = [at, at.shift(axis, 1)];
+                // Surface tension acts on few faces.
+                let acts = match &part.pull {
+                    Some(pull) => (pull.get(axis, at).abs() + pull.get(axis, faces[1]).abs()).gt(0.0).any(),
+                    None => falls[axis],
+                };
+                if !acts {
+                    continue;
+                }
+                let mut works = [at.zero(); 2];
+                for end in 0..2 {
+                    let (face, masses) = (faces[end], part.masses(faces[end], axis));
+                    works[end] = forces.work(masses, part.of_body(masses, face, axis), face, axis);
+                    // A body bears the rest of a cut cell's weight, while a pull acts on the open faces alone.
+                    sums[1 + axis] += half_mass
+                        * match &part.pull {
+                            Some(pull) if geometry.has_bodies() => {
+                                pull.get(axis, face) * geometry.aperture(face, axis) / geometry.capacity(at)
+                            }
+                            Some(pull) => pull.get(axis, face),
+                            None => gravity.on_half_cell(&geometry, masses, [at, face], axis),
+                        };
+                }
+                sums[0] += cell_work(&geometry, at, axis, works) * geometry.breadth(at, axis);
+            }
+            Tally { sums, peaks: [] }
+        },
+    );
+    tally.sums
+}
+
+/// The force of a duct's walls, per unit of volume: the pressure on each change of section, and what each half cell
+/// gains in the update beyond one in a smooth, straight duct.
+fn duct_force<S: Simd, const D: usize>(sweeper: Sweeper<S>, forces: Forces<D>, load: Load) -> [f64; 4] {
+    let (acceleration, geometry) = (forces.acceleration, forces.acceleration.geometry);
+    let tally = sweeper.reduce(geometry.grid.shape.interior(), (), move |at: At<S>, _| {
+        let mut sums = [at.zero(); 4];
+        let half_mass =
+            0.5 * acceleration.predicted.get(reference::RHO, at) * geometry.volume(at) / geometry.open_share(at);
+        for side @ Side { axis, end } in Side::all(D) {
+            let face = at.shift(axis, end as isize);
+            let (masses, passable) = (acceleration.masses(face, axis), geometry.passable(face, axis));
+            let (section, aperture) = (geometry.section(at), geometry.aperture(face, axis));
+            let straight = section * acceleration.with_pressure(forces.push.unknowns, face, axis);
+            let gain = (forces.acceleration_of(face, axis) - straight) * aperture;
+            let p = passable.select(forces.pressure(masses, face, axis), load.on_wall(&geometry, at, side));
+            let step = (geometry.face_section(masses, face, axis) - section) * aperture * geometry.shell(face, axis);
+            let on_step = p * step * side.outward() * geometry.breadth(face, axis);
+            sums[1 + axis] += ((half_mass * gain).only(passable) + on_step).only(geometry.fluid(at));
+        }
+        Tally { sums, peaks: [] }
+    });
+    tally.sums
+}
+
+/// P and M act on the sides over `span`, which is that `share` of the call.
+fn record_on_sides<const D: usize, const SLIP: bool>(
+    forces: &Forces<D>,
+    load: Load,
+    [span, share]: [f64; 2],
+    ledger: &mut Ledger,
+) {
+    let geometry = forces.acceleration.geometry;
+    for sheet in &mut ledger.sides {
+        let axis = sheet.side.axis;
+        let is_wall = geometry.grid.halo.sides[axis][sheet.side.end] == Boundary::Wall;
+        for (n, column) in sheet.columns().filter(|(_, column)| !geometry.is_solid(column.first)) {
+            let (face, breadth) = (geometry.at(column.face()), geometry.outward_breadth(column));
+            let p = if is_wall {
+                load.on_side(geometry, column)
+            } else {
+                let masses = forces.acceleration.masses(face, axis);
+                sheet.component_mut(entry::ENERGY)[n] +=
+                    span * breadth * forces.power::<_, SLIP>(masses, face, axis).first();
+                forces.pressure(masses, face, axis).first()
+            };
+            let area = breadth * geometry.side_area(column);
+            sheet.component_mut(entry::FORCE)[n] += share * area * p;
+            sheet.component_mut(entry::MOMENTUM + axis)[n] += span * area * p;
+        }
+    }
+}
+
+/// Enters what crosses the sides in the stage that ends a step.
+pub fn record_transport<const D: usize, const SLIP: bool>(
+    setup: &Setup,
+    transport: &Transport<D, SLIP>,
+    ledger: &mut Ledger,
+) {
+    let (grid, geometry) = (&setup.grid, transport.geometry());
+    for sheet in
+        ledger.sides.iter_mut().filter(|sheet| grid.halo.sides[sheet.side.axis][sheet.side.end] != Boundary::Wall)
+    {
+        for (n, column) in sheet.columns() {
+            let (flux, breadth) =
+                (transport.flux(geometry.at(column.face()), sheet.side.axis), geometry.outward_breadth(column));
+            let scalars =
+                [(entry::MASSES, flux.masses[0]), (entry::MASSES + 1, flux.masses[1]), (entry::ENERGY, flux.energy)];
+            for (component, amount) in scalars.into_iter().chain((entry::MOMENTUM..).zip(flux.momentum.0)) {
+                sheet.component_mut(component)[n] += breadth * amount.first();
+            }
+        }
+    }
+}

@@ -1,0 +1,196 @@
+//! The way from a stage's explicit data to its solved P and M, the flow that they drive, and the new state.
+
+mod boundary_faces;
+pub mod face_flow;
+pub mod ghosts;
+mod pointwise;
+pub mod predictor;
+mod system;
+pub mod update;
+
+use super::stage::forces::Forces;
+use super::stage::reference::Reference;
+use super::stage::{Solution, Stage, rounds};
+use super::terms::diffusion::Diffusion;
+use super::terms::dissipation::Dissipation;
+use super::terms::tension::Tension;
+use super::terms::voids::Voids;
+use super::terms::{friction, slip_limit};
+use crate::grid::{Allocator, Field, OutOfMemory};
+use crate::integrators::clock::Clock;
+use crate::linear::{Helmholtz, Target};
+use crate::setup::Setup;
+use crate::simd::Simd;
+use crate::state::layout::Extras;
+use crate::state::{Counters, Retry, UNKNOWNS};
+use crate::transport::outflow::Outflows;
+use boundary_faces::BoundaryFaces;
+use predictor::WarmStart;
+
+/// A residual is a relative error of volume, and the state cannot hold one much smaller than this.
+const VOLUME_ROUND_OFF: f64 = 2e-15;
+
+pub struct Implicit {
+    pub reference: Reference,
+    pub helmholtz: Helmholtz,
+    /// See [`Dissipation`].
+    expansions: Field,
+    pub boundary_faces: BoundaryFaces,
+    /// Those of the solved flow, once there is one.
+    pub outflows: Outflows,
+    pub diffusion: Option<Diffusion>,
+    tension: Option<Tension>,
+}
+
+impl Implicit {
+    pub fn new(allocator: &mut Allocator, setup: &Setup) -> Result<Self, OutOfMemory> {
+        let unknowns = UNKNOWNS.count(setup.grid.shape.dims, Extras::of(&setup.model));
+        Ok(Self {
+            expansions: Field::new(allocator, setup.grid.shape, unknowns)?,
+            reference: Reference::new(allocator, setup)?,
+            helmholtz: Helmholtz::new(allocator, &setup.grid, unknowns)?,
+            boundary_faces: BoundaryFaces::new(allocator, setup)?,
+            outflows: Outflows::new(allocator, setup)?,
+            diffusion: Diffusion::new(allocator, setup)?,
+            tension: Tension::new(allocator, setup)?,
+        })
+    }
+
+    /// Fills `flow` and `unknowns`, for a stage that starts from `base`. Returns whether a void has opened or closed
+    /// faster than its sound is followed.
+    pub fn solve<S: Simd, const D: usize, const SLIP: bool>(
+        &mut self,
+        stage: &Stage<S>,
+        base: &Field,
+        start: WarmStart,
+        (flow, unknowns): (&mut Field, &mut Field),
+        counters: &mut Counters,
+    ) -> Result<bool, Retry> {
+        stage.sweep_planes::<D>(None, base, &mut self.outflows);
+        let diffused = self.diffusion.as_ref().and_then(|diffusion| diffusion.earlier_gains(stage));
+        predictor::predict::<S, D, SLIP>(stage, base, &self.outflows, diffused, start, &mut self.reference, unknowns);
+        if let Some(tension) = &mut self.tension {
+            tension.pull(stage, &mut self.reference);
+        }
+        friction::linearise(stage, &mut self.reference, None);
+        if let Some(diffusion) = &mut self.diffusion {
+            diffusion.act::<S, D>(stage, &mut self.reference, &mut self.helmholtz, counters)?;
+        }
+        let (courant, meets_void) = self.newton::<S, D, SLIP>(stage, flow, unknowns, counters)?;
+        if courant > stage.most_courant() || courant.is_nan() {
+            return Err(Retry::TooFast { courant });
+        }
+        if !stage.clock.is_last() && friction::overshoots(stage, &self.reference, flow) {
+            return Err(Retry::Jolt);
+        }
+        stage.sweep_planes::<D>(Some(flow), base, &mut self.outflows);
+        Ok(meets_void)
+    }
+
+    /// Newton's method for all that is not linear in the solved flow: the limit of the slip, voids and a duct's friction.
+    /// Returns the cells that the faster phase crosses in the step, and the same as [`Self::solve`].
+    fn newton<S: Simd, const D: usize, const SLIP: bool>(
+        &mut self,
+        stage: &Stage<S>,
+        flow: &mut Field,
+        unknowns: &mut Field,
+        counters: &mut Counters,
+    ) -> Result<(f64, bool), Retry> {
+        let Stage { setup, survey, clock, .. } = stage;
+        let is_held = SLIP && survey.slip_limit.is_finite();
+        if is_held && slip_limit::may_be_reached(survey) {
+            slip_limit::hold(stage, &mut self.reference, stage.earlier.unknowns);
+        }
+        let (voids, mut is_bent, mut courant) = (Voids::new(stage), false, 0.0);
+        let is_sudden = survey.outruns_sound(setup, clock.dt);
+        rounds::converge(counters, |round, counters| {
+            if round > 0 {
+                if let Some(voids) = voids.filter(|_| is_bent) {
+                    voids.follow(stage, &mut self.reference, &self.helmholtz.system.coupling, flow);
+                }
+                friction::linearise(stage, &mut self.reference, Some(flow));
+                setup.grid.halo.fill(unknowns, 1, &[]);
+            }
+            self.solve_linearised::<S, D, SLIP>(stage, flow, unknowns, counters)?;
+            let of_slip = if is_held { slip_limit::hold(stage, &mut self.reference, unknowns) } else { 0.0 };
+            courant = self.correct_flow::<S, D, SLIP>(stage, flow, unknowns);
+            let of_voids = voids.map_or(0.0, |voids| voids.residual(stage, &self.reference, flow, unknowns));
+            is_bent |= of_voids > 1.0;
+            // ARS(2,2,2) would bounce off the bend.
+            if is_bent && is_sudden && !(clock.is_first() && clock.is_last()) {
+                return Err(Retry::Jolt);
+            }
+            Ok(of_slip.max(of_voids).max(friction::residual(stage, &self.reference, flow)))
+        })?;
+        Ok((courant, is_bent && is_sudden))
+    }
+
+    /// Those of a `solution` that [`Self::solve`] has found.
+    pub fn forces<'a, S: Simd, const D: usize>(
+        &'a self,
+        stage: &Stage<'a, S>,
+        solution: Solution<'a>,
+    ) -> Forces<'a, D> {
+        Forces::new(stage, &self.reference, &self.helmholtz.system.coupling, solution)
+    }
+
+    /// One linear solve about the reference.
+    fn solve_linearised<S: Simd, const D: usize, const SLIP: bool>(
+        &mut self,
+        stage: &Stage<S>,
+        flow: &mut Field,
+        unknowns: &mut Field,
+        counters: &mut Counters,
+    ) -> Result<(), Retry> {
+        let (reference, equations) = (&self.reference, &mut self.helmholtz.system);
+        let withheld = self.diffusion.as_ref().and_then(Diffusion::withheld);
+        let solves_potential =
+            face_flow::predict::<S, D, SLIP>(stage, reference, withheld, flow, &mut equations.coupling);
+        self.diffusion.iter().for_each(|diffusion| face_flow::make_up(stage, reference, &diffusion.lacks, flow));
+        let pass = stage.on_sides(reference);
+        self.boundary_faces.predict(pass, stage.clock.share, &stage.memory, flow, &mut equations.coupling, unknowns);
+        let dissipation =
+            Dissipation::new::<S, D, SLIP>(stage, reference, flow, &equations.coupling, unknowns, &mut self.expansions);
+        system::assemble::<S, D, SLIP>(stage, reference, flow, dissipation, solves_potential, equations, unknowns);
+        self.boundary_faces.anchor(pass, solves_potential, equations);
+
+        let target = target(stage, reference.stiffest);
+        let iterations = if SLIP && solves_potential {
+            self.helmholtz.solve::<S, D, 2>(stage.sweeper, stage.geometry, unknowns, target)
+        } else {
+            self.helmholtz.solve::<S, D, 1>(stage.sweeper, stage.geometry, unknowns, target)
+        };
+        counters.linear_solves += 1;
+        counters.linear_iterations += u64::from(iterations.map_err(Retry::Stalled)?);
+        Ok(())
+    }
+
+    /// Lets the solved `unknowns` act on the `flow`. Returns the cells that the faster phase then crosses in the step.
+    fn correct_flow<S: Simd, const D: usize, const SLIP: bool>(
+        &mut self,
+        stage: &Stage<S>,
+        flow: &mut Field,
+        unknowns: &mut Field,
+    ) -> f64 {
+        let (reference, coupling) = (&self.reference, &mut self.helmholtz.system.coupling);
+        let pass = stage.on_sides(reference);
+        let rate = face_flow::correct::<S, D, SLIP>(stage, reference, coupling, unknowns, flow);
+        self.boundary_faces.correct(pass, flow, coupling, unknowns);
+        stage.clock.dt * stage.setup.grid.peak(rate.max(self.boundary_faces.rate(pass, flow)))
+    }
+}
+
+/// When the solve for P may stop, by the two errors that a residual causes. `stiffest` is the highest ρa².
+///
+/// A residual is an error of volume. The pressure of its cell is then off by that times the cell's ρa², until the next
+/// step. The P that moves the fluid is off by less, by the factor by which the cell's couplings outweigh its mass.
+fn target<S: Simd>(stage: &Stage<S>, stiffest: f64) -> Target {
+    let Stage { setup, survey, clock: Clock { delta, .. }, .. } = *stage;
+    let (settings, sound) = (&setup.settings, setup.model.faster_sound(survey.hottest));
+    let of_flow = settings.linear_tolerance * survey.pressure_range;
+    let couplings = 2.0 * setup.grid.shape.dims as f64 * (sound * delta / setup.grid.finest_spacing()).powi(2);
+    // A fluid that is nearly at rest must stay so, however great its weight.
+    let dynamic_pressure = survey.pressure_range.min(stiffest * (survey.mixture_speed / sound).powi(2));
+    let of_x = (of_flow * couplings).min(settings.low_mach_tolerance * dynamic_pressure).max(of_flow);
+    Target { of_x, per_volume: (of_x / stiffest).max(VOLUME_ROUND_OFF) }
+}

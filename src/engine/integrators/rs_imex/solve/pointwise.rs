@@ -1,0 +1,86 @@
+//! The passes that look at each cell's matter alone. They are compiled once for all dimensions.
+
+use super::super::stage::reference::matter;
+use crate::grid::{Line, Row, Rows, Slot, Write, passes};
+use crate::model::{Matter, Model, Response, Thermo};
+use crate::simd::{Pack, Simd};
+use crate::transport::faces::Faces;
+use crate::transport::fluxes::Flux;
+use std::marker::PhantomData;
+
+/// The start of every line.
+pub struct Cell<S>(PhantomData<S>);
+
+impl<S: Simd> Cell<S> {
+    pub const MATTER: Slot<S, Matter<S>> = Slot::at(0);
+    pub const THERMO: Slot<S, Thermo<S>> = Slot::at(Self::MATTER.end());
+    pub const RESPONSE: Slot<S, Response<S>> = Slot::at(Self::THERMO.end());
+    /// μ, and s₁ − s₂.
+    pub const POTENTIAL: Slot<S, Pack<S>> = Slot::at(Self::RESPONSE.end());
+    const ENTROPY_GAP: Slot<S, Pack<S>> = Slot::at(Self::POTENTIAL.end());
+    /// The factor that has undone the compression of `MATTER`.
+    pub const RESTORE: Slot<S, Pack<S>> = Slot::at(Self::ENTROPY_GAP.end());
+
+    /// What crosses the faces of the row, in the predictor and in the update alike. Whatever rides on a phase takes
+    /// its mass fluxes from here. A kernel's own slots follow.
+    pub const fn fluxes<const D: usize>() -> Faces<S, Flux<S, D>, D> {
+        Faces::at(Self::RESTORE.end())
+    }
+}
+
+/// Relaxes `MATTER` over `delta`.
+#[inline(never)]
+pub fn relax<S: Simd>(row: Row<S>, mut line: Line, model: &Model, delta: f64) {
+    row.simd.vectorize(
+        #[inline(always)]
+        move || {
+            passes!(row, |at| {
+                line.put(Cell::MATTER, at, model.relax(line.take(Cell::MATTER, at), delta));
+            });
+        },
+    );
+}
+
+/// From `MATTER` and `THERMO` to the `RESPONSE` over `delta` and, with slip, the `POTENTIAL`.
+#[inline(never)]
+pub fn linearise<S: Simd, const SLIP: bool>(row: Row<S>, mut line: Line, model: &Model, delta: f64) {
+    row.simd.vectorize(
+        #[inline(always)]
+        move || {
+            if SLIP {
+                passes!(row, |at| {
+                    let thermo = line.take(Cell::THERMO, at);
+                    let entropies = model.entropies(thermo);
+                    line.put(Cell::POTENTIAL, at, model.potential(thermo, entropies));
+                    line.put(Cell::ENTROPY_GAP, at, entropies[0] - entropies[1]);
+                });
+            }
+            passes!(row, |at| {
+                let gap = if SLIP { Some(line.take(Cell::ENTROPY_GAP, at)) } else { None };
+                let response = model.response(line.take(Cell::MATTER, at), line.take(Cell::THERMO, at), gap, delta);
+                line.put(Cell::RESPONSE, at, response);
+            });
+        },
+    );
+}
+
+/// From the slots of a linearised cell to its entry in [`super::Reference::matter`].
+#[inline(never)]
+pub fn describe<S: Simd>(row: Row<S>, line: Line, model: &Model, delta: f64, mut entries: Rows) {
+    row.simd.vectorize(
+        #[inline(always)]
+        move || {
+            passes!(row, |at| {
+                let (own, thermo) = (line.take(Cell::MATTER, at), line.take(Cell::THERMO, at));
+                entries.set(matter::ALPHA, at, own.alpha);
+                if model.diffuses() {
+                    let (heating, a) = (model.heating(own, thermo, delta), line.take(Cell::RESPONSE, at));
+                    let compression = 1.0 / line.take(Cell::RESTORE, at) - 1.0;
+                    entries.set(matter::T, at, thermo.t * (1.0 + heating.gruneisen * compression).max(0.0));
+                    entries.set(matter::CAPACITY, at, heating.capacity);
+                    entries.set(matter::EXPANSIVITY, at, heating.gruneisen / a.stiffness);
+                }
+            });
+        },
+    );
+}

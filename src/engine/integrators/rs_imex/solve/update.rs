@@ -1,0 +1,307 @@
+//! The conservative update at the end of a stage.
+
+use super::super::stage::forces::{Acceleration, Action, Forces, cell_work};
+use super::super::stage::reference::{self, slip};
+use super::super::stage::{Solution, Stage};
+use super::super::terms::diffusion::{Diffusion, Gains};
+use super::super::terms::voids::Overfilling;
+use super::Implicit;
+use super::pointwise::{self, Cell};
+use crate::forcing::Rates;
+use crate::grid::{At, Field, Line, Read, Row, Slot, Stream, Streams, Tally, Write, passes};
+use crate::integrators::clock::{TO_HALF_TIME, TO_SECOND_STAGE};
+use crate::linear::{POTENTIAL, PRESSURE};
+use crate::model::{Conserved, Model};
+use crate::simd::{Pack, Simd, Vector};
+use crate::state::{Retry, conserved, primitive};
+use crate::transport::faces::Faces;
+use crate::transport::fallen::Rung;
+use crate::transport::fluxes::{Flux, Transport};
+use crate::transport::squeeze::{Squeeze, Squeezed};
+use std::marker::PhantomData;
+
+/// What the passes hand to each other.
+pub struct Slots<S, const D: usize, const SLIP: bool>(PhantomData<S>);
+
+impl<S: Simd, const D: usize, const SLIP: bool> Slots<S, D, SLIP> {
+    const FLUXES: Faces<S, Flux<S, D>, D> = Cell::fluxes();
+    const ACTIONS: Faces<S, Action<S>, D> = Faces::at(Self::FLUXES.end());
+    /// With the α of the end of the first stage, before it relaxes.
+    const HALF_TIME: Slot<S, Conserved<S, D, SLIP>> = Slot::at(Self::ACTIONS.end());
+    pub const END: usize = Self::HALF_TIME.end();
+}
+
+/// The solved stage: what crosses the faces, and what P, M, gravity and friction do over δ.
+#[derive(Clone, Copy)]
+pub struct Update<'a, const D: usize, const SLIP: bool> {
+    transport: Transport<'a, D, SLIP>,
+    model: &'a Model,
+    stiff: Forces<'a, D>,
+    sources: Option<Rates<'a>>,
+    diffused: Option<Gains<'a>>,
+    squeeze: Option<Squeeze<'a>>,
+    /// The length of the stage.
+    span: f64,
+}
+
+impl<const D: usize, const SLIP: bool> Update<'_, D, SLIP> {
+    /// The change of momentum, energy and w.
+    ///
+    /// A cell's acceleration is the mean of its faces'. With the mean from centre to centre for the face
+    /// density that conserves momentum, and keeps a fluid at hydrostatic rest across any jump.
+    #[inline(always)]
+    fn implicit_change<S: Simd>(&self, at: At<S>, line: &Line) -> Conserved<S, D, SLIP> {
+        let (mut change, mut potential_slope) = (Conserved::zero(at.simd), Vector::zero(at.simd));
+        let Acceleration { geometry, predicted, .. } = &self.stiff.acceleration;
+        for axis in 0..D {
+            let ((low, high), half) =
+                (Slots::<S, D, SLIP>::ACTIONS.around(line, at, axis), geometry.face_weight(at, axis));
+            change.momentum[axis] = half * (low.kick + high.kick) * predicted.get(reference::RHO, at);
+            change.energy += self.stiff.delta
+                * (cell_work(geometry, at, axis, [low.work, high.work]) + (low.power - high.power))
+                * geometry.per_volume(at, axis);
+            if SLIP {
+                potential_slope[axis] =
+                    half * (self.potential_slope(at, axis) + self.potential_slope(at.shift(axis, 1), axis));
+            }
+        }
+        if SLIP {
+            let (w, friction) = (predicted.vector(slip::w(D), at), predicted.get(slip::friction(D), at));
+            change.w = (w - potential_slope * self.stiff.delta) * (1.0 / friction) - w;
+        }
+        change
+    }
+
+    /// Times the face's section.
+    #[inline(always)]
+    fn potential_slope<S: Simd>(&self, face: At<S>, axis: usize) -> Pack<S> {
+        let geometry = &self.stiff.acceleration.geometry;
+        let slope = self.stiff.push.unknowns.jump(POTENTIAL, face, axis) * geometry.per_distance(face, axis);
+        (slope * geometry.openness(geometry.shares(face, axis), face, axis)).only(geometry.unblocked(face, axis))
+    }
+}
+
+/// A cell at the end of a stage, before α relaxes.
+struct Advanced<S: Simd, const D: usize, const SLIP: bool> {
+    new: Conserved<S, D, SLIP>,
+    /// The part of its change that is implicit.
+    stiff: Conserved<S, D, SLIP>,
+}
+
+impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
+    pub fn new<S: Simd>(stage: &Stage<'a, S>, implicit: &'a Implicit, solution: Solution<'a>) -> Self {
+        let stiff = implicit.forces(stage, solution);
+        let transport = stage.transport(Some(solution.flow), &implicit.outflows);
+        let diffused = implicit.diffusion.as_ref().map(Diffusion::gains);
+        Self {
+            model: &stage.setup.model,
+            transport,
+            stiff,
+            sources: stage.sources,
+            diffused,
+            squeeze: stage.squeeze,
+            span: stage.clock.span(),
+        }
+    }
+
+    /// What an update reads that starts from `base`.
+    fn streams(&self, base: Option<&Field>) -> impl Streams {
+        let cells = self.stiff.acceleration.predicted.stream();
+        let own = [
+            self.stiff.push.coupling.stream().only(0..D).on_faces(),
+            self.stiff.push.unknowns.stream().with_neighbours(),
+            cells.only(reference::RHO..reference::P).with_neighbours(),
+            cells.only(slip::w(D)..slip::alpha(D)).when(SLIP),
+            cells.only(slip::friction(D)..slip::mu(D)).when(SLIP),
+            base.map(|base| base.stream().only(0..conserved::used(D, SLIP))).unwrap_or_default(),
+            Stream::of(self.stiff.acceleration.pull).on_faces(),
+            Rates::stream(self.sources),
+            Gains::stream(self.diffused),
+        ];
+        (self.transport.streams(), own)
+    }
+
+    /// The passes over the faces of a row.
+    #[inline(always)]
+    fn cross_faces<S: Simd>(&self, row: Row<S>, line: &mut Line) {
+        self.transport.find_fluxes(row, line, Slots::<S, D, SLIP>::FLUXES);
+        let (actions, line) = (Slots::<S, D, SLIP>::ACTIONS, line.reborrow());
+        if self.stiff.acceleration.geometry.irregular(row).is_empty() {
+            actions.fill(
+                row,
+                line,
+                &self.stiff,
+                #[inline(always)]
+                |stiff, face, axis| stiff.action::<S, SLIP>(face.plain(), axis),
+            );
+        } else {
+            actions.fill(
+                row,
+                line,
+                &self.stiff,
+                #[inline(always)]
+                |stiff, face, axis| stiff.action::<S, SLIP>(face, axis),
+            );
+        }
+    }
+
+    #[inline(always)]
+    fn advance<S: Simd>(&self, at: At<S>, line: &Line, start: Conserved<S, D, SLIP>) -> Advanced<S, D, SLIP> {
+        let (geometry, mut stiff) = (&self.stiff.acceleration.geometry, self.implicit_change(at, line));
+        let squeezed = Squeeze::of(&self.squeeze, at);
+        let mut explicit = self.transport.change(at, line, Slots::<S, D, SLIP>::FLUXES, (start, squeezed));
+        if let Some(Squeezed { yielded, .. }) = squeezed {
+            stiff.energy -= yielded * (self.stiff.levels.pressure + self.stiff.push.unknowns.get(PRESSURE, at));
+        }
+        if let Some(rates) = &self.sources {
+            explicit = explicit.plus(self.span, Conserved { w: explicit.w, ..rates.of_state(at) });
+            for axis in 0..D {
+                // A wall bears the source of half a cell, as it does the weight.
+                for face in [at, at.shift(axis, 1)] {
+                    let borne = geometry.bearing(at, face, axis) * self.stiff.delta * rates.force_along(axis, at);
+                    stiff.momentum[axis] -= borne.only(!geometry.passable(face, axis));
+                }
+            }
+        }
+        if let Some(gains) = &self.diffused {
+            explicit = explicit.plus(1.0, gains.of_state(at));
+        }
+        let mut base = start;
+        if SLIP {
+            // The reference holds w after its explicit terms.
+            base.w = self.stiff.acceleration.predicted.vector(slip::w(D), at);
+        }
+        let (new, solid) = (base.plus(1.0, stiff.plus(1.0, explicit)), geometry.solid(at));
+        if solid.any() {
+            return Advanced { new: start.or(solid, new), stiff: Conserved::zero(at.simd).or(solid, stiff) };
+        }
+        Advanced { new, stiff }
+    }
+
+    /// How far the first stage's change of matter is continued. A mixed cell may have lost most of a phase already.
+    #[inline(always)]
+    fn reach<S: Simd>(&self, at: At<S>) -> Pack<S> {
+        match self.transport.outflow() {
+            Some(outflow) => outflow.mixed(at).select(at.splat(1.0), at.splat(TO_HALF_TIME)),
+            None => at.splat(TO_HALF_TIME),
+        }
+    }
+
+    /// The state at half time, from those at the start and at the end of the first stage.
+    #[inline(always)]
+    fn at_half_time<S: Simd>(
+        &self,
+        at: At<S>,
+        old: Conserved<S, D, SLIP>,
+        new: Conserved<S, D, SLIP>,
+    ) -> Conserved<S, D, SLIP> {
+        let half = old.plus(TO_HALF_TIME, new.plus(-1.0, old));
+        match self.transport.outflow() {
+            Some(outflow) if outflow.mixed(at).any() => {
+                let v = old.velocity() + (new.velocity() - old.velocity()) * TO_HALF_TIME;
+                let energy = new.matter().internal + 0.5 * new.density() * v.squared();
+                Conserved { energy, momentum: v * new.density(), ..new }.or(outflow.mixed(at), half)
+            }
+            _ => half,
+        }
+    }
+
+    /// Ends the step. Without a `base`, the stage starts from what `q` holds.
+    pub fn finish<S: Simd>(self, stage: &Stage<S>, base: Option<&Field>, q: &mut Field) -> Result<(), Retry> {
+        let (reads, base) = (|| self.streams(base), base.map(Field::view));
+        let (model, delta, geometry) = (self.model, self.stiff.delta, stage.geometry);
+        let (predicted, solved, overfilling) =
+            (self.stiff.acceleration.predicted, self.stiff.push.unknowns, Overfilling::new(stage));
+        let Tally { peaks: [excess], sums: [] } = stage.sweeper.reading(&reads).reduce_in_passes(
+            geometry.grid.shape.interior(),
+            q.rows(),
+            stage.scratch,
+            #[inline(always)]
+            move |row, line, q, tally| {
+                self.cross_faces(row, line);
+                passes!(row, fitted to geometry, |at| {
+                    let base = match &base {
+                        Some(base) => conserved::load(base, at),
+                        None => conserved::load(q, at),
+                    };
+                    let new = self.advance(at, line, base).new;
+                    conserved::store(q, at, new);
+                    line.put(Cell::MATTER, at, new.matter());
+                });
+                pointwise::relax(row, line.reborrow(), model, delta);
+                passes!(row, |at| {
+                    let (matter, fluid) = (line.take(Cell::MATTER, at), geometry.fluid(at));
+                    q.set(conserved::ALPHA, at, fluid.select(matter.alpha, q.get(conserved::ALPHA, at)));
+                    if let Some(overfilling) = &overfilling {
+                        let excess = overfilling.excess(
+                            model.thermo(matter).p,
+                            predicted.get(reference::P, at),
+                            solved.get(PRESSURE, at),
+                        );
+                        tally.add(at, Tally { sums: [], peaks: [excess.only(fluid)] });
+                    }
+                });
+            },
+        );
+        if excess > 0.0 {
+            let way = stage.clock.dt * model.faster_sound(stage.survey.mean_temperature);
+            return Err(Retry::Overfilled { courant: way / stage.setup.grid.finest_spacing() });
+        }
+        Ok(())
+    }
+
+    /// Ends the first stage of ARS(2,2,2). The second starts from `base`, which has had the first
+    /// stage's implicit terms for (1 − γ) Δt, and transports the state at half time.
+    pub fn prepare_second_stage<S: Simd>(
+        self,
+        stage: &Stage<S>,
+        start: &Field,
+        base: &mut Field,
+        half_time: &mut Field,
+    ) {
+        let (reads, start, fallen) = (|| self.streams(Some(start)), start.view(), stage.reconstruction.fallen);
+        let (model, delta, geometry) = (self.model, self.stiff.delta, stage.geometry);
+        stage.sweeper.reading(&reads).reduce_in_passes::<_, 0, 0>(
+            geometry.grid.shape.interior(),
+            (base.rows(), half_time.rows()),
+            stage.scratch,
+            #[inline(always)]
+            move |row, line, (base, half_time), _| {
+                let (slot, is_instantaneous) = (Slots::<S, D, SLIP>::HALF_TIME, model.tau_pressure == 0.0);
+                self.cross_faces(row, line);
+                passes!(row, fitted to geometry, |at| {
+                    let old = conserved::load::<S, D, SLIP>(&start, at);
+                    let Advanced { new, mut stiff } = self.advance(at, line, old);
+                    if let Some(Squeezed { ratio, .. }) = Squeeze::of(&self.squeeze, at) {
+                        // The base is counted per volume at the start of the step.
+                        stiff = Conserved { w: stiff.w, ..stiff.times(1.0 / ratio) };
+                    }
+                    let half = self.at_half_time(at, old, new);
+                    conserved::store(base, at, old.plus(TO_SECOND_STAGE, stiff));
+                    line.put(slot, at, Conserved { alpha: new.alpha, ..half });
+                    line.put(Cell::MATTER, at, if is_instantaneous { half } else { new }.matter());
+                });
+                pointwise::relax(row, line.reborrow(), model, delta);
+                passes!(row, |at| {
+                    let (mut half, relaxed) = (line.take(slot, at), line.take(Cell::MATTER, at).alpha);
+                    if is_instantaneous {
+                        half.alpha = relaxed;
+                    } else {
+                        // A finite relaxation is one of the implicit terms.
+                        let (old, new) = (start.get(conserved::ALPHA, at), half.alpha);
+                        let gain = (relaxed - new).only(relaxed.gt(0.0) & relaxed.lt(1.0) & geometry.fluid(at));
+                        base.set(conserved::ALPHA, at, old + TO_SECOND_STAGE * gain);
+                        half.alpha = old + self.reach(at) * (new + gain - old);
+                    }
+                    let mut thermo = model.thermo(half.matter());
+                    let usable = thermo.is_admissible(half.alpha) & !fallen.reaches(Rung::FirstOrder, at);
+                    if (!usable & at.inside).any() {
+                        half = half.or(usable, conserved::load(&start, at));
+                        thermo = model.thermo(half.matter());
+                    }
+                    primitive::store(half_time, at, half, thermo);
+                });
+            },
+        );
+    }
+}

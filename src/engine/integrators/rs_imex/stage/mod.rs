@@ -1,0 +1,179 @@
+//! One stage: its inputs, and what its terms, its solve and its ledger share.
+
+pub mod forces;
+pub mod memory;
+pub mod reference;
+pub mod rounds;
+pub mod sides;
+
+use crate::forcing::{Forcing, Interior, Rates};
+use crate::grid::{Field, Geometry, Moment, Scratch, Sheet, Sweeper};
+use crate::integrators::clock::{ARS, Call, Clock, TO_SECOND_STAGE};
+use crate::setup::Setup;
+use crate::simd::Simd;
+use crate::state::{Gravity, Levels, State, Survey};
+use crate::transport::crossings::{Crossing, Crossings};
+use crate::transport::fallen::Fallen;
+use crate::transport::fluxes::Transport;
+use crate::transport::outflow::{Cut, Outflows};
+use crate::transport::reconstruction::Reconstruction;
+use crate::transport::squeeze::Squeeze;
+use memory::Memory;
+use reference::Reference;
+use sides::Pass;
+
+/// What the stages of one attempt have in common.
+#[derive(Clone, Copy)]
+pub struct Step<'a, S: Simd> {
+    pub sweeper: Sweeper<'a, S>,
+    pub setup: &'a Setup,
+    pub scratch: &'a Scratch,
+    pub forcing: &'a Forcing,
+    pub from: &'a State,
+    pub survey: Survey,
+    pub fallen: Fallen<'a>,
+    pub cut: Option<Cut<'a>>,
+    pub memory: Memory<'a>,
+    pub call: Call,
+}
+
+#[derive(Clone, Copy)]
+pub struct Stage<'a, S: Simd> {
+    pub sweeper: Sweeper<'a, S>,
+    pub setup: &'a Setup,
+    pub scratch: &'a Scratch,
+    pub forcing: &'a Forcing,
+    surroundings: &'a [Sheet],
+    pub survey: Survey,
+    pub clock: Clock,
+    /// At the end of the stage, as is gravity.
+    pub geometry: Geometry<'a>,
+    pub gravity: Gravity<'a>,
+    /// Where walls move.
+    pub squeeze: Option<Squeeze<'a>>,
+    /// The mean rates of the sources over the stage.
+    pub sources: Option<Rates<'a>>,
+    /// The primitive variables that are transported.
+    pub carried: &'a Field,
+    pub reconstruction: Reconstruction<'a>,
+    /// With a sharp interface.
+    pub cut: Option<Cut<'a>>,
+    /// The latest face flow, P and M. That flow predicts the transport, and has itself acted over `past`.
+    pub earlier: Solution<'a>,
+    /// Whether that P comes from a solve.
+    pub has_solved: bool,
+    /// The levels that the first guess for P and M counts from.
+    guessed_levels: Levels,
+    pub memory: Memory<'a>,
+}
+
+/// What a stage solves for.
+#[derive(Clone, Copy)]
+pub struct Solution<'a> {
+    pub flow: &'a Field,
+    /// P and M, less their levels.
+    pub unknowns: &'a Field,
+}
+
+impl<'a, S: Simd> Stage<'a, S> {
+    /// `rates` is space for those of the sources, if there are any.
+    pub fn new(
+        step: &Step<'a, S>,
+        clock: Clock,
+        carried: &'a Field,
+        earlier: Solution<'a>,
+        rates: Option<&'a mut Field>,
+    ) -> Self {
+        let Step { sweeper, setup, scratch, forcing, from, survey, fallen, cut, memory, call } = *step;
+        let moment = if clock.is_last() { Moment::End } else { Moment::FirstStage };
+        let (start, geometry) = (memory.geometry, forcing.geometry_at(setup, moment, clock.share));
+        let (between, times) = if clock.is_first() {
+            (start, 0.0)
+        } else {
+            (forcing.geometry_at(setup, Moment::FirstStage, Clock::new(ARS[0], call, clock.dt).share), TO_SECOND_STAGE)
+        };
+        let sources = rates.map(|rates| {
+            forcing.sources.evaluate(sweeper, setup, geometry, carried, clock.sources_share, rates);
+            // The force on a solid cell reads its neighbours'.
+            if geometry.has_solids() {
+                setup.grid.halo.fill(rates, 1, &[]);
+            }
+            Rates::new(rates)
+        });
+        Self {
+            sweeper,
+            setup,
+            scratch,
+            forcing,
+            surroundings: &from.surroundings,
+            survey,
+            clock,
+            geometry,
+            gravity: forcing.gravity(setup, clock.share),
+            squeeze: Squeeze::new(forcing, [start, between, geometry], times),
+            sources,
+            carried,
+            reconstruction: Reconstruction::new(&setup.settings, fallen, geometry),
+            cut,
+            earlier,
+            has_solved: from.has_stepped || !clock.is_first(),
+            guessed_levels: from.solved_levels.filter(|_| clock.is_first()).unwrap_or(survey.levels),
+            memory: if clock.is_first() && from.has_stepped && forcing.are_bodies_moving() {
+                memory.after(clock.row.end)
+            } else {
+                memory
+            },
+        }
+    }
+
+    /// Speeds may double within a step, but even at a large `cfl` not carry much more than a cell.
+    pub fn most_courant(&self) -> f64 {
+        (2.0 * self.setup.settings.cfl).clamp(0.5, 1.25)
+    }
+
+    pub fn on_sides(&self, reference: &'a Reference) -> Pass<'a> {
+        let Self { setup, geometry, gravity, forcing, surroundings, sources, clock, guessed_levels, .. } = *self;
+        let interior = Interior { setup, forcing, primitives: self.carried, surroundings, elapsed: clock.span() };
+        Pass {
+            interior,
+            geometry,
+            gravity,
+            reference,
+            sources,
+            delta: clock.delta,
+            levels: self.survey.levels,
+            guessed_levels,
+        }
+    }
+
+    /// The flow over the stage: the earlier one alone, or with the `solved` one over `delta`.
+    fn crossings(&self, solved: Option<&'a Field>) -> Crossings<'a> {
+        let time = if solved.is_some() { self.clock.past } else { self.clock.span() };
+        let first = Crossing { flow: self.earlier.flow.view(), time };
+        Crossings { first, then: solved.map(|flow| Crossing { flow: flow.view(), time: self.clock.delta }) }
+    }
+
+    /// Finds what that flow takes from the mixed cells of `base`, if the interface is sharp.
+    pub fn sweep_planes<const D: usize>(&self, solved: Option<&'a Field>, base: &Field, outflows: &mut Outflows) {
+        if let Some(cut) = self.cut {
+            outflows.find::<D>(cut, self.crossings(solved), base, self.reconstruction.fallen);
+        }
+    }
+
+    /// The transport by that flow.
+    pub fn transport<const D: usize, const SLIP: bool>(
+        &self,
+        solved: Option<&'a Field>,
+        outflows: &'a Outflows,
+    ) -> Transport<'a, D, SLIP> {
+        let outflow = self.cut.map(|cut| outflows.of(cut));
+        Transport::new(
+            self.setup,
+            &self.survey,
+            self.reconstruction,
+            self.carried.view(),
+            self.crossings(solved),
+            outflow,
+        )
+    }
+}

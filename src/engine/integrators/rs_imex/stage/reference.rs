@@ -1,0 +1,165 @@
+//! The reference solution of a stage, about which the stiff terms are linearised.
+
+use crate::grid::{Allocator, At, Field, GHOSTS, OutOfMemory, Read, View};
+use crate::setup::Setup;
+use crate::simd::{Pack, Simd};
+
+pub struct Reference {
+    /// What faces read of their cells. The components are the constants of this module.
+    pub cells: Field,
+    /// What each cell's own equations take. See [`response`].
+    pub response: Field,
+    /// Where a liquid can cavitate. See [`void`].
+    pub voids: Field,
+    /// How often the tangents have moved along their curves, away from the predicted state.
+    pub moves: u32,
+    /// With diffusion or surface tension. See [`matter`].
+    pub matter: Field,
+    /// With surface tension, the acceleration that it gives each face.
+    pub pull: Field,
+    /// Once a duct has friction, the storage of its [`Drag`].
+    pub tangents: Field,
+    pub has_friction: bool,
+    /// The largest A₁₁ = ρa² of the fluid.
+    pub stiffest: f64,
+}
+
+pub const RHO: usize = 0;
+/// p*, less its level.
+pub const P: usize = 1;
+pub const V: usize = 2;
+
+/// The components that only slip needs.
+pub mod slip {
+    pub const fn w(dims: usize) -> usize {
+        super::V + dims
+    }
+
+    pub const fn alpha(dims: usize) -> usize {
+        w(dims) + dims
+    }
+
+    pub const fn masses(dims: usize) -> usize {
+        alpha(dims) + 1
+    }
+
+    /// 1/θ.
+    pub const fn friction(dims: usize) -> usize {
+        masses(dims) + 2
+    }
+
+    /// μ*, less its level.
+    pub const fn mu(dims: usize) -> usize {
+        friction(dims) + 1
+    }
+
+    pub const fn a22(dims: usize) -> usize {
+        mu(dims) + 1
+    }
+}
+
+/// The components of [`Reference::response`]. The last two exist only with slip.
+pub mod response {
+    /// div U: the volume that has left before the implicit part of the stage.
+    pub const PAST_VOLUME: usize = 0;
+    /// 1/A₁₁.
+    pub const COMPLIANCE: usize = 1;
+    /// A₁₂/A₁₁.
+    pub const BETA: usize = 2;
+    /// A₂₂ − β²A₁₁.
+    pub const SCHUR: usize = 3;
+}
+
+/// The components of [`Reference::voids`].
+pub mod void {
+    use crate::grid::Record;
+    use crate::model::VolumeCurve;
+    use crate::simd::Fallback;
+
+    /// Once the tangents have moved. Until then, all that is stored is the volume and the pressure of the gas.
+    pub const CURVE: usize = 0;
+    pub const GAS: std::ops::Range<usize> = 0..2;
+    /// That of the tangent after its first move, which sets the bulk viscosity.
+    pub const COMPLIANCE: usize = CURVE + VolumeCurve::<Fallback>::COMPONENTS;
+    pub const COMPONENTS: usize = COMPLIANCE + 1;
+}
+
+/// The components of [`Reference::matter`]. All but the first exist only with diffusion.
+pub mod matter {
+    /// As among the primitive variables, so that planes can be cut from either.
+    pub const ALPHA: usize = crate::state::primitive::ALPHA;
+    /// T after the compression that the latest face flow predicts.
+    pub const T: usize = 1;
+    /// The heat per volume that raises T by one at constant volume.
+    pub const CAPACITY: usize = 2;
+    /// The volume that heat makes at constant pressure.
+    pub const EXPANSIVITY: usize = 3;
+    pub const COMPONENTS: usize = 4;
+}
+
+impl Reference {
+    pub fn new(allocator: &mut Allocator, setup: &Setup) -> Result<Self, OutOfMemory> {
+        let shape = setup.grid.shape;
+        let [cells, response] = if setup.model.has_slip() {
+            [slip::a22(shape.dims) + 1, response::SCHUR + 1]
+        } else {
+            [V + shape.dims, response::COMPLIANCE + 1]
+        };
+        let (cells, response) = (Field::new(allocator, shape, cells)?, Field::new(allocator, shape, response)?);
+        let voids = setup.model.cavitating_gas().map_or(0, |_| void::COMPONENTS);
+        let tension = usize::from(setup.model.has_tension());
+        let matter = Field::new(allocator, shape, if setup.model.diffuses() { matter::COMPONENTS } else { tension })?;
+        let pull = Field::new(allocator, shape, tension * shape.dims)?;
+        let (voids, tangents) = (Field::new(allocator, shape, voids)?, Field::new(allocator, shape, 0)?);
+        Ok(Self { cells, response, voids, moves: 0, matter, pull, tangents, has_friction: false, stiffest: 0.0 })
+    }
+
+    pub fn drag(&self) -> Option<Drag<'_>> {
+        self.has_friction.then(|| Drag(self.tangents.view()))
+    }
+
+    /// Whether the bulk viscosity stays as it is. One that went on changing with the tangents would keep Newton's
+    /// method going round in circles.
+    pub fn has_fixed_viscosity(&self) -> bool {
+        self.moves > 1
+    }
+
+    pub fn pull(&self) -> Option<View<'_>> {
+        (self.pull.components() > 0).then(|| self.pull.view())
+    }
+
+    pub fn fill_ghosts(&mut self, setup: &Setup) {
+        if setup.model.has_slip() {
+            setup.grid.halo.fill(&mut self.cells, GHOSTS, &[V, slip::w(setup.grid.shape.dims)]);
+        } else {
+            setup.grid.halo.fill(&mut self.cells, 1, &[V]);
+        }
+    }
+}
+
+/// The tangent of a duct's friction on each face: over the implicit part of a stage, it changes the
+/// flux by offset − slope × flux.
+#[derive(Clone, Copy)]
+pub struct Drag<'a>(View<'a>);
+
+impl Drag<'_> {
+    /// Where the slope and the offset of an axis lie.
+    pub const fn place(axis: usize) -> usize {
+        2 * axis
+    }
+
+    pub fn allocate(allocator: &mut Allocator, setup: &Setup) -> Result<Field, OutOfMemory> {
+        Field::new(allocator, setup.grid.shape, Self::place(setup.grid.shape.dims))
+    }
+
+    #[inline(always)]
+    pub fn slope<S: Simd>(&self, face: At<S>, axis: usize) -> Pack<S> {
+        self.0.get(Self::place(axis), face)
+    }
+
+    #[inline(always)]
+    pub fn change<S: Simd>(&self, flux: Pack<S>, face: At<S>, axis: usize) -> Pack<S> {
+        let [slope, offset] = self.0.get_all(Self::place(axis), face);
+        offset - slope * flux
+    }
+}

@@ -1,0 +1,130 @@
+//! What the latest P and friction, gravity and surface tension would do to the velocity over the implicit part of a stage.
+//!
+//! A stiff stress must be found with them, or a steady flow would depend on the step.
+
+use super::super::super::stage::Stage;
+use super::super::super::stage::forces::Acceleration;
+use super::super::super::stage::reference::{self, Drag, Reference};
+use super::cell;
+use super::fluxes::harmonic_mean;
+use crate::grid::{Allocator, At, Field, OutOfMemory, Read, View, Write};
+use crate::integrators::clock::Clock;
+use crate::linear::PRESSURE;
+use crate::setup::{Setup, value};
+use crate::simd::{Pack, Simd};
+use crate::state::flow;
+
+pub struct Kicks {
+    pressure: Field,
+    /// The mean over the two faces of each axis, as in the update.
+    pub of_cells: Field,
+    /// What viscosity takes back of the difference between a face's own kick and that of its cells.
+    ///
+    /// That difference keeps P smooth. In full it would let a creeping flow leak through every steep ∇P.
+    pub withheld: Field,
+}
+
+impl Kicks {
+    pub fn new(allocator: &mut Allocator, setup: &Setup) -> Result<Self, OutOfMemory> {
+        let (shape, viscous) = (setup.grid.shape, usize::from(setup.model.is_viscous()));
+        let mut field = |count: usize| Field::new(allocator, shape, viscous * count);
+        Ok(Self { pressure: field(1)?, of_cells: field(shape.dims)?, withheld: field(shape.dims)? })
+    }
+
+    pub(super) fn find<S: Simd>(&mut self, stage: &Stage<S>, reference: &Reference, cells: View) {
+        self.take_pressure(stage, reference);
+        let (Stage { setup, geometry, sweeper, sources, clock: Clock { delta, .. }, .. }, predicted) =
+            (*stage, reference.cells.view());
+        let (grid, dims) = (&setup.grid, setup.grid.shape.dims);
+        let faces = OnFaces {
+            acceleration: Acceleration::new(stage, reference),
+            pressure: &self.pressure,
+            drag: reference.drag(),
+            flow: stage.earlier.flow,
+            delta,
+        };
+        sweeper.run(
+            grid.shape.interior(),
+            self.of_cells.rows(),
+            #[inline(always)]
+            move |at: At<S>, kicks| {
+                for axis in 0..dims {
+                    let (mut on_walls, mut sum) = (at.zero(), at.zero());
+                    if let Some(sources) = &sources {
+                        on_walls = -delta * sources.force_along(axis, at) / predicted.get(reference::RHO, at);
+                    }
+                    for face in [at, at.shift(axis, 1)] {
+                        let open = geometry.openness(faces.acceleration.masses(face, axis), face, axis);
+                        let kick = faces.kick(face, axis) * open * geometry.face_weight(at, axis);
+                        sum += geometry.passable(face, axis).select(kick, on_walls * geometry.bearing(at, face, axis));
+                    }
+                    kicks.set(axis, at, sum);
+                }
+            },
+        );
+        grid.halo.fill(&mut self.of_cells, 1, &[]);
+        let of_cells = self.of_cells.view();
+        sweeper.run(
+            grid.shape.all_faces(),
+            self.withheld.rows(),
+            #[inline(always)]
+            move |face: At<S>, withheld| {
+                for axis in 0..dims {
+                    let (masses, (below, above)) =
+                        (faces.acceleration.masses(face, axis), of_cells.across(axis, face, axis));
+                    let (rho, mut reach) = (masses[0] + masses[1], face.zero());
+                    let mean = (masses[0] * below + masses[1] * above) / rho;
+                    for other in 0..dims {
+                        let per_length = if other == axis {
+                            geometry.per_distance(face, axis)
+                        } else {
+                            geometry.per_width(face, other)
+                        };
+                        reach += 2.0 * delta * per_length.squared();
+                    }
+                    let (below, above) = cells.across(cell::VISCOSITY, face, axis);
+                    let friction = reach * harmonic_mean(below, above);
+                    let share = friction / (friction + rho);
+                    let difference = faces.kick(face, axis) - mean;
+                    withheld.set(axis, face, (share * difference).only(geometry.joining(face, axis)));
+                }
+            },
+        );
+    }
+
+    fn take_pressure<S: Simd>(&mut self, stage: &Stage<S>, reference: &Reference) {
+        let (field, component) =
+            if stage.has_solved { (stage.earlier.unknowns, PRESSURE) } else { (&reference.cells, reference::P) };
+        let (grid, pass) = (&stage.setup.grid, stage.on_sides(reference));
+        for row in grid.shape.interior().rows() {
+            let length = grid.shape.cells[0];
+            self.pressure.line_mut(PRESSURE, row, length).copy_from_slice(field.line(component, row, length));
+        }
+        grid.halo.fill(&mut self.pressure, 1, &[]);
+        for given in stage.forcing.faces_with_values(grid.shape.dims, stage.clock.share) {
+            let is_closed = given.kind.is_wall() && given.values[value::WALL_VELOCITY] == 0.0;
+            let on_face = pass.pressure_on(given.column, is_closed, &self.pressure, stage.earlier.flow);
+            *self.pressure.at_mut(PRESSURE, given.column.cell(-1)) =
+                2.0 * on_face - self.pressure.at(PRESSURE, given.column.first);
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct OnFaces<'a> {
+    acceleration: Acceleration<'a>,
+    pressure: &'a Field,
+    drag: Option<Drag<'a>>,
+    flow: &'a Field,
+    delta: f64,
+}
+
+impl OnFaces<'_> {
+    #[inline(always)]
+    fn kick<S: Simd>(&self, face: At<S>, axis: usize) -> Pack<S> {
+        let kick = self.delta * self.acceleration.with_pressure(self.pressure.view(), face, axis);
+        let Some(drag) = &self.drag else { return kick };
+        let area = self.acceleration.geometry.area_for(self.acceleration.masses(face, axis), face, axis);
+        kick + drag.change(self.flow.view().get(flow::U + axis, face), face, axis) / area
+    }
+}

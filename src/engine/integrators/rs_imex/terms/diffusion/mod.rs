@@ -1,0 +1,331 @@
+//! Viscosity and heat conduction.
+//!
+//! They act between the prediction of a stage and its pressure solve, so that the solve sees their force, and the
+//! volume that their heat makes. Their fluxes are those of the transported state where that is stable, and
+//! otherwise those of the state at the end of the stage, which [`stiff`] solves for.
+
+mod bodies;
+mod edges;
+mod fluxes;
+mod kicks;
+mod stiff;
+mod wall_layer;
+
+use super::super::stage::Stage;
+use super::super::stage::reference::{self, Reference, matter, response};
+use crate::closures::{conductivity, viscosity};
+use crate::forcing::SolidHeat;
+use crate::grid::{Allocator, At, Field, Geometry, OutOfMemory, Read, Stream, Tally, View, Write};
+use crate::linear::Helmholtz;
+use crate::model::Conserved;
+use crate::setup::Setup;
+use crate::simd::{Pack, Simd};
+use crate::state::ledger::{self, Ledger, entry};
+use crate::state::{Counters, Retry, primitive};
+use bodies::Surfaces;
+use edges::Edges;
+use fluxes::{Fluxes, Span};
+use kicks::Kicks;
+pub use wall_layer::Lack;
+
+/// The explicit fluxes are used while they exchange at most this share of a cell's content in a step.
+const EXPLICIT_SHARE: f64 = 0.5;
+/// Stands in for a coefficient of zero, so that means stay defined.
+const LEAST_COEFFICIENT: f64 = 1e-100;
+
+/// The components of [`Diffusion::cells`].
+mod cell {
+    /// In a solid cell, what is given there.
+    pub const T: usize = 0;
+    pub const VISCOSITY: usize = 1;
+    pub const CONDUCTIVITY: usize = 2;
+    /// 0 in the mixed cells of a sharp interface, and 1 elsewhere. See [`super::Span`].
+    pub const KEEPS_MASS: usize = 3;
+    pub const V: usize = 4;
+}
+
+/// The components of [`Gains`].
+mod gain {
+    /// The two parts of the energy: what the momentum's gain does to the motion, and the rest.
+    pub const WORK: usize = 0;
+    pub const HEAT: usize = 1;
+    pub const MOMENTUM: usize = 2;
+}
+
+/// What each cell gains, per volume. That of a solid cell is for the ledger alone.
+#[derive(Clone, Copy)]
+pub struct Gains<'a>(View<'a>);
+
+impl Gains<'_> {
+    pub fn stream(gains: Option<Self>) -> Stream {
+        Stream::of(gains.map(|gains| gains.0))
+    }
+
+    /// Without the heat.
+    #[inline(always)]
+    pub fn of_motion<S: Simd, const D: usize, const SLIP: bool>(&self, at: At<S>) -> Conserved<S, D, SLIP> {
+        let (energy, momentum) = (self.0.get(gain::WORK, at), self.0.vector(gain::MOMENTUM, at));
+        Conserved { energy, momentum, ..Conserved::zero(at.simd) }
+    }
+
+    #[inline(always)]
+    pub fn of_state<S: Simd, const D: usize, const SLIP: bool>(&self, at: At<S>) -> Conserved<S, D, SLIP> {
+        let motion = self.of_motion(at);
+        Conserved { energy: motion.energy + self.0.get(gain::HEAT, at), ..motion }
+    }
+}
+
+/// Work space. Nothing in it outlives a step.
+pub struct Diffusion {
+    /// What the fluxes are found from.
+    cells: Field,
+    /// See [`fluxes::hoop`].
+    gradients: Field,
+    edges: Edges,
+    /// Over the whole stage.
+    gains: Field,
+    /// The part of the second stage's gains that the first stage has fixed.
+    earlier_gains: Field,
+    kicks: Kicks,
+    /// Of one unknown.
+    correction: Field,
+    is_stiff: bool,
+    pub lacks: Vec<Lack>,
+}
+
+impl Diffusion {
+    /// None where nothing diffuses.
+    pub fn new(allocator: &mut Allocator, setup: &Setup) -> Result<Option<Self>, OutOfMemory> {
+        if !setup.model.diffuses() {
+            return Ok(None);
+        }
+        let (edges, kicks, shape) = (Edges::new(allocator, setup)?, Kicks::new(allocator, setup)?, setup.grid.shape);
+        let (mut field, viscous) = (|count| Field::new(allocator, shape, count), usize::from(setup.model.is_viscous()));
+        Ok(Some(Self {
+            cells: field(cell::V + shape.dims)?,
+            gradients: field(viscous * (fluxes::hoop(shape.dims) + setup.grid.shell().bends().min(1)))?,
+            edges,
+            gains: field(gain::MOMENTUM + shape.dims)?,
+            earlier_gains: field(gain::MOMENTUM + shape.dims)?,
+            kicks,
+            correction: field(1)?,
+            is_stiff: false,
+            lacks: Vec::new(),
+        }))
+    }
+
+    pub fn gains(&self) -> Gains<'_> {
+        Gains(self.gains.view())
+    }
+
+    pub fn earlier_gains<S: Simd>(&self, stage: &Stage<S>) -> Option<Gains<'_>> {
+        (self.is_stiff && !stage.clock.is_first()).then(|| Gains(self.earlier_gains.view()))
+    }
+
+    /// See [`Kicks::withheld`].
+    pub fn withheld(&self) -> Option<View<'_>> {
+        (self.is_stiff && self.kicks.withheld.components() > 0).then(|| self.kicks.withheld.view())
+    }
+
+    /// Finds the gains of a stage, and lets them act on its `reference`.
+    pub fn act<S: Simd, const D: usize>(
+        &mut self,
+        stage: &Stage<S>,
+        reference: &mut Reference,
+        helmholtz: &mut Helmholtz,
+        counters: &mut Counters,
+    ) -> Result<(), Retry> {
+        if stage.clock.is_first() {
+            self.is_stiff = false;
+            let rate = self.load(stage, reference);
+            self.is_stiff = self.rate_with_walls(stage, reference, rate) * stage.clock.dt > EXPLICIT_SHARE;
+        }
+        if !stage.clock.is_first() || self.is_stiff {
+            self.load(stage, reference);
+        }
+        self.lacks.clear();
+        if D > 1 && stage.setup.model.is_viscous() && stage.geometry.has_bodies() {
+            let surfaces = Surfaces::new(stage, &self.cells, false);
+            wall_layer::find_lacks(surfaces, stage.geometry, &mut self.gradients, &mut self.lacks);
+        }
+        if self.is_stiff {
+            self.solve::<S, D>(stage, reference, helmholtz, counters)?;
+        } else {
+            self.find_gradients::<S, D>(stage);
+            self.find_gains::<S, D>(stage);
+        }
+        let (gains, properties) = (self.gains.view(), reference.matter.view());
+        let geometry = stage.geometry;
+        let reads = || [gains.stream(), properties.stream().only(matter::EXPANSIVITY..matter::COMPONENTS)];
+        stage.sweeper.reading(&reads).run(
+            geometry.grid.shape.interior(),
+            (reference.cells.rows().only(reference::V + D), reference.response.rows().only(1)),
+            #[inline(always)]
+            move |at: At<S>, (cells, own)| {
+                let (fluid, per_rho) = (geometry.fluid(at), 1.0 / cells.get(reference::RHO, at));
+                for axis in 0..D {
+                    let kick = (gains.get(gain::MOMENTUM + axis, at) * per_rho).only(fluid);
+                    cells.set(reference::V + axis, at, cells.get(reference::V + axis, at) + kick);
+                }
+                let made = (gains.get(gain::HEAT, at) * properties.get(matter::EXPANSIVITY, at)).only(fluid);
+                own.set(response::PAST_VOLUME, at, own.get(response::PAST_VOLUME, at) - made);
+            },
+        );
+        reference.fill_ghosts(stage.setup);
+        Ok(())
+    }
+
+    /// Fills `cells` from the transported state. Returns the largest share of a cell's momentum or heat that
+    /// it exchanges with its neighbours per time.
+    fn load<S: Simd>(&mut self, stage: &Stage<S>, reference: &Reference) -> f64 {
+        let (Stage { setup, geometry, cut, .. }, carried) = (*stage, stage.carried.view());
+        let dims = setup.grid.shape.dims;
+        let (cells, properties) = (reference.cells.view(), reference.matter.view());
+        // A cell that a sharp interface leaves must not keep the coefficients of the heavy phase.
+        let fractions = if self.is_stiff || cut.is_some() { properties } else { carried };
+        let share = if self.is_stiff { stage.clock.share } else { stage.clock.carried_share };
+        let solid = SolidHeat::new(setup, stage.forcing);
+        let reads = || [carried.stream(), properties.stream(), cells.stream().only(reference::RHO..reference::P)];
+        let Tally { peaks: [rate], sums: [] } = stage.sweeper.reading(&reads).reduce(
+            setup.grid.shape.interior(),
+            self.cells.rows(),
+            #[inline(always)]
+            move |at: At<S>, rows| {
+                let (alpha, fluid) = (fractions.get(primitive::ALPHA, at), geometry.fluid(at));
+                let viscosity = viscosity::of_cell(&setup.model, alpha).max(LEAST_COEFFICIENT);
+                let conductivity = conductivity::of_cell(&setup.model, alpha).max(LEAST_COEFFICIENT);
+                let mut t = carried.get(primitive::T, at);
+                if (!fluid).any() {
+                    t = fluid.select(t, solid.value(at, share));
+                }
+                let mut keeps_mass = at.splat(1.0);
+                if let Some(cut) = &cut {
+                    let mixed = cut.fractions.purity.mixed(cut.fractions.primitives.get(primitive::ALPHA, at));
+                    keeps_mass = keeps_mass.only(!(mixed & fluid));
+                }
+                rows.set_all(cell::T, at, [t, viscosity, conductivity, keeps_mass]);
+                rows.set_in_space(cell::V, at, dims, carried.vector_in_space(primitive::V, at, dims));
+                let of_momentum = fluxes::NORMAL * viscosity / cells.get(reference::RHO, at);
+                let diffusivity: Pack<S> = of_momentum.max(conductivity / properties.get(matter::CAPACITY, at));
+                Tally { sums: [], peaks: [(diffusivity * exchange_rate(&geometry, at)).only(fluid)] }
+            },
+        );
+        self.edges.find(stage.on_sides(reference).interior, share, &self.cells);
+        self.edges.fill_cells(setup, &mut self.cells);
+        rate
+    }
+
+    /// That `rate`, or the higher one of a cell that is also tied to a body.
+    fn rate_with_walls<S: Simd>(&self, stage: &Stage<S>, reference: &Reference, rate: f64) -> f64 {
+        let (geometry, dims) = (stage.geometry, stage.setup.grid.shape.dims);
+        if !geometry.has_bodies() {
+            return rate;
+        }
+        let surfaces = self.surfaces(stage);
+        let of_walls = surfaces.walls().map(|wall| {
+            let (rho, volume) = (reference.cells.at(reference::RHO, wall.cell), geometry.cell_volume(wall.cell));
+            let exchange = exchange_rate(&geometry, geometry.at(wall.cell)).first();
+            let of = |component: usize, coefficient: f64, inertia: f64| {
+                (coefficient * exchange + 0.5 * surfaces.tie(wall, component) / volume) / inertia
+            };
+            let [viscosity, conductivity] = [cell::VISCOSITY, cell::CONDUCTIVITY].map(|n| self.cells.at(n, wall.cell));
+            let of_heat = of(cell::T, conductivity, reference.matter.at(matter::CAPACITY, wall.cell));
+            (0..dims).map(|axis| of(cell::V + axis, fluxes::NORMAL * viscosity, rho)).fold(of_heat, f64::max)
+        });
+        stage.setup.grid.peak(of_walls.fold(rate, f64::max))
+    }
+
+    fn surfaces<'a, S: Simd>(&'a self, stage: &Stage<'a, S>) -> Surfaces<'a> {
+        Surfaces::new(stage, &self.cells, self.is_stiff)
+    }
+
+    /// The time over which the present fluxes act.
+    fn span<S: Simd>(&self, stage: &Stage<S>) -> Span {
+        Span { everywhere: stage.clock.span(), keeping_mass: if self.is_stiff { -stage.clock.past } else { 0.0 } }
+    }
+
+    fn find_gradients<S: Simd, const D: usize>(&mut self, stage: &Stage<S>) {
+        if stage.setup.model.is_viscous() {
+            let cells = fluxes::Cells::<D>::new(stage, &self.cells);
+            cells.find_gradients(stage.sweeper, &mut self.gradients);
+            Surfaces::new(stage, &self.cells, self.is_stiff).correct(cells, &mut self.gradients);
+            self.edges.fill_gradients(stage.setup, &mut self.gradients);
+        }
+    }
+
+    fn find_gains<S: Simd, const D: usize>(&mut self, stage: &Stage<S>) {
+        let earlier = (self.is_stiff && !stage.clock.is_first()).then(|| self.earlier_gains.view());
+        let fluxes = Fluxes::<D>::new(stage, &self.cells, &self.gradients, self.span(stage));
+        fluxes.add_up(stage.sweeper, stage.geometry, earlier, &mut self.gains);
+        let span = self.span(stage);
+        Surfaces::new(stage, &self.cells, self.is_stiff).add_to(&mut self.gains, stage.geometry, span);
+    }
+
+    /// Lets the implicit fluxes of the first stage act over their part of a step that ends in the geometry `end`.
+    /// Explicit ones are those of half time alone.
+    pub fn end_first_stage<S: Simd, const D: usize>(&mut self, stage: &Stage<S>, end: Geometry, ledger: &mut Ledger) {
+        if self.is_stiff {
+            let span = Span { everywhere: 0.0, keeping_mass: stage.clock.weight };
+            let fluxes = Fluxes::<D>::new(stage, &self.cells, &self.gradients, span);
+            fluxes.add_up(stage.sweeper, end, None, &mut self.earlier_gains);
+            Surfaces::new(stage, &self.cells, true).add_to(&mut self.earlier_gains, end, span);
+            self.surfaces(stage).record(span, false, ledger);
+            self.record_sides(&fluxes, stage.geometry, stage.clock.call, ledger);
+        }
+    }
+
+    /// Enters what the stage that ends a step gives to the sides, the solids and the bodies.
+    pub fn record<S: Simd, const D: usize>(&self, stage: &Stage<S>, ledger: &mut Ledger) {
+        let fluxes = Fluxes::<D>::new(stage, &self.cells, &self.gradients, self.span(stage));
+        self.record_sides(&fluxes, stage.geometry, stage.clock.call, ledger);
+        self.surfaces(stage).record(self.span(stage), true, ledger);
+        let (geometry, gains) = (stage.geometry, self.gains());
+        let Some(loads) = ledger.solid_force.as_mut().filter(|_| geometry.has_solids()) else { return };
+        let weight = geometry.grid.unit_volume() / stage.clock.call;
+        stage.sweeper.run(
+            geometry.grid.shape.interior(),
+            loads.rows(),
+            #[inline(always)]
+            move |at: At<S>, loads| {
+                let (solid, gained) =
+                    (geometry.solid(at), gains.of_state::<S, D, false>(at).times(weight * geometry.volume(at)));
+                for axis in 0..D {
+                    loads.set(axis, at, loads.get(axis, at) + gained.momentum[axis].only(solid));
+                }
+                loads.set(ledger::solid_heat(D), at, loads.get(ledger::solid_heat(D), at) + gained.energy.only(solid));
+            },
+        );
+    }
+
+    fn record_sides<const D: usize>(&self, fluxes: &Fluxes<D>, geometry: Geometry, call: f64, ledger: &mut Ledger) {
+        for sheet in &mut ledger.sides {
+            for (n, column) in sheet.columns() {
+                let (flux, breadth) =
+                    (fluxes.through(geometry.at(column.face()), sheet.side.axis), geometry.outward_breadth(column));
+                sheet.component_mut(entry::ENERGY)[n] += breadth * flux.energy.first();
+                for axis in 0..D {
+                    let (impulse, force) = (breadth * flux.momentum[axis].first(), entry::force(sheet.side, D, axis));
+                    sheet.component_mut(entry::MOMENTUM + axis)[n] += impulse;
+                    sheet.component_mut(force)[n] += impulse / call;
+                }
+            }
+        }
+    }
+}
+
+/// The share of its content that a cell exchanges per time, over the diffusivity.
+#[inline(always)]
+fn exchange_rate<S: Simd>(geometry: &Geometry, at: At<S>) -> Pack<S> {
+    let (grid, mut rate) = (geometry.grid, at.zero());
+    if geometry.is_plain(at) {
+        return at
+            .splat(grid.inverse_spacing[..grid.shape.dims].iter().map(|per_length| 2.0 * per_length.powi(2)).sum());
+    }
+    for axis in 0..grid.shape.dims {
+        for face in [at, at.shift(axis, 1)] {
+            rate += geometry.area(face, axis) * geometry.per_distance(face, axis) * geometry.per_volume(at, axis);
+        }
+    }
+    // A loss to nothing counts half as much as an exchange.
+    rate + 0.5 * fluxes::hoop_rate(geometry, at)
+}

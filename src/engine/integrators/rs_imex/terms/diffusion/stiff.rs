@@ -1,0 +1,197 @@
+//! The velocity and the temperature at the end of a stage, where explicit fluxes would be unstable.
+//!
+//! Each unknown x has the equation m (x − forecast) = gain(x), which is linear. One scalar solve corrects x by its
+//! residual. The stress couples the velocities, so their solves are repeated.
+
+use super::super::super::stage::Stage;
+use super::super::super::stage::reference::{self, Reference, matter};
+use super::super::super::stage::rounds;
+use super::fluxes::{NORMAL, harmonic_mean, hoop_rate, narrowness};
+use super::{Diffusion, cell, gain};
+use crate::forcing::SolidHeat;
+use crate::grid::{At, Read, Tally, Write};
+use crate::linear::{Helmholtz, PRESSURE, SOLID_SHARE, System, Target, mass};
+use crate::simd::Simd;
+use crate::state::{Counters, Retry, primitive};
+
+/// The rounds over the velocities end once they change by less than this share of what the first changed.
+const SETTLED: f64 = 0.05;
+/// T itself is not known better than this.
+const ROUND_OFF: f64 = 1e-15;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Unknown {
+    Temperature,
+    Velocity(usize),
+}
+
+impl Unknown {
+    /// The components of the cells that hold it, and its coefficient.
+    fn components(self) -> [usize; 2] {
+        match self {
+            Self::Temperature => [cell::T, cell::CONDUCTIVITY],
+            Self::Velocity(axis) => [cell::V + axis, cell::VISCOSITY],
+        }
+    }
+
+    /// The factor on its coefficient, through the faces of `axis`.
+    fn factor(self, axis: usize) -> f64 {
+        if self == Self::Velocity(axis) { NORMAL } else { 1.0 }
+    }
+}
+
+impl Diffusion {
+    /// Makes `cells` the state at the end of the stage, and finds its gains.
+    pub(super) fn solve<S: Simd, const D: usize>(
+        &mut self,
+        stage: &Stage<S>,
+        reference: &Reference,
+        helmholtz: &mut Helmholtz,
+        counters: &mut Counters,
+    ) -> Result<(), Retry> {
+        let mut correct = |this: &mut Self, unknown: Unknown, counters: &mut Counters| {
+            let target = Target::per_volume(this.assemble(stage, reference, unknown, &mut helmholtz.system));
+            this.correction.fill(0.0);
+            let iterations = helmholtz.solve::<S, D, 1>(stage.sweeper, stage.geometry, &mut this.correction, target);
+            counters.linear_solves += 1;
+            counters.linear_iterations += u64::from(iterations.map_err(Retry::Stalled)?);
+            Ok(this.add_correction(stage, unknown))
+        };
+        if stage.setup.model.is_viscous() {
+            self.kicks.find(stage, reference, self.cells.view());
+            let (is_coupled, mut first) = (D + stage.setup.grid.shell().bends() > 1, None);
+            rounds::converge(counters, |_, counters| {
+                self.find_gradients::<S, D>(stage);
+                self.find_gains::<S, D>(stage);
+                let mut change = 0f64;
+                for axis in 0..D {
+                    change = change.max(correct(self, Unknown::Velocity(axis), counters)?);
+                }
+                self.edges.fill_cells(stage.setup, &mut self.cells);
+                Ok(if is_coupled && change > 0.0 { change / (SETTLED * *first.get_or_insert(change)) } else { 0.0 })
+            })?;
+        }
+        // The gradients stay those that the last round has used, so the gains lead to the velocity that it has found.
+        self.find_gains::<S, D>(stage);
+        if stage.setup.model.conducts() {
+            correct(self, Unknown::Temperature, counters)?;
+            self.edges.fill_cells(stage.setup, &mut self.cells);
+            self.find_gains::<S, D>(stage);
+        }
+        Ok(())
+    }
+
+    /// Fills `system` for the correction of an unknown. Returns the residual at which its solve may stop.
+    fn assemble<S: Simd>(&self, stage: &Stage<S>, reference: &Reference, unknown: Unknown, system: &mut System) -> f64 {
+        let (Stage { setup, geometry, sweeper, .. }, span) = (*stage, self.span(stage));
+        let (grid, dims, [own, coefficient]) = (&setup.grid, setup.grid.shape.dims, unknown.components());
+        let (cells, gains, predicted, properties) =
+            (self.cells.view(), self.gains.view(), reference.cells.view(), reference.matter.view());
+        let factors = [0, 1, 2].map(|axis| unknown.factor(axis));
+        sweeper.run(
+            grid.shape.all_faces(),
+            system.coupling.rows().only(dims),
+            #[inline(always)]
+            move |face: At<S>, coupling| {
+                for axis in 0..dims {
+                    let ((below, above), [lower, upper]) =
+                        (cells.across(coefficient, face, axis), narrowness(&geometry, face, axis));
+                    let reach = factors[axis] * geometry.conductance(face, axis);
+                    let k = harmonic_mean(below * lower, above * upper) * span.on(cells, face, axis) * reach;
+                    coupling.set(axis, face, k.only(geometry.joining(face, axis) & grid.has_face(face, axis)));
+                }
+            },
+        );
+        let is_fixed_on_solids = [0, 1, 2].map(|axis| match unknown {
+            Unknown::Temperature => SolidHeat::new(setup, stage.forcing).is_temperature,
+            Unknown::Velocity(along) => setup.solid.sticks || along == axis,
+        });
+        let (kicks, carried, drag) = (self.kicks.of_cells.view(), stage.carried.view(), reference.drag());
+        let is_radial = grid.shell().bends() > 0 && unknown == Unknown::Velocity(dims - 1);
+        let Tally { peaks: [lightest, highest, lowest], sums: [] } = sweeper.reduce(
+            grid.shape.interior(),
+            (system.mass.rows().only(1), system.rhs.rows().only(1)),
+            #[inline(always)]
+            move |at: At<S>, (masses, rhs)| {
+                let (inertia, forecast, gained) = match unknown {
+                    Unknown::Temperature => {
+                        (properties.get(matter::CAPACITY, at), properties.get(matter::T, at), gains.get(gain::HEAT, at))
+                    }
+                    Unknown::Velocity(axis) => (
+                        predicted.get(reference::RHO, at),
+                        predicted.get(reference::V + axis, at) + kicks.get(axis, at),
+                        gains.get(gain::MOMENTUM + axis, at),
+                    ),
+                };
+                let (x, k, fluid) = (cells.get(own, at), cells.get(coefficient, at), geometry.fluid(at));
+                let (mut residual, mut diagonal, mut stiffest) =
+                    (inertia * (forecast - x) + gained, inertia, at.zero());
+                if let (Some(drag), Unknown::Velocity(axis)) = (&drag, unknown) {
+                    // The kicks hold the friction of the latest flow, and this what a change of that flow adds.
+                    let braking = 0.5 * inertia * (drag.slope(at, axis) + drag.slope(at.shift(axis, 1), axis));
+                    (residual, diagonal) =
+                        (residual - braking * (x - carried.get(primitive::V + axis, at)), diagonal + braking);
+                }
+                if is_radial {
+                    let time = span.everywhere + span.keeping_mass * cells.get(cell::KEEPS_MASS, at);
+                    diagonal += k * hoop_rate(&geometry, at) * time;
+                }
+                for axis in 0..dims {
+                    stiffest += 4.0 * factors[axis] * span.everywhere * geometry.per_width(at, axis).squared();
+                    if geometry.has_solids() && is_fixed_on_solids[axis] {
+                        for face in [at, at.shift(axis, 1)] {
+                            let tie = 2.0
+                                * factors[axis]
+                                * geometry.area(face, axis)
+                                * geometry.per_width(at, axis)
+                                * geometry.per_volume(at, axis)
+                                * k
+                                * span.on(cells, face, axis);
+                            diagonal += tie.only(!geometry.unblocked(face, axis));
+                        }
+                    }
+                }
+                masses.set(mass::C, at, fluid.select(diagonal, SOLID_SHARE * inertia) * geometry.volume(at));
+                rhs.set(PRESSURE, at, (residual * geometry.volume(at)).only(fluid));
+                let (change, none) = ((residual / (inertia + stiffest * k)).abs(), at.splat(f64::MIN));
+                let peaks =
+                    [fluid.select(-inertia, none), fluid.select(x + change, none), fluid.select(change - x, none)];
+                Tally { sums: [], peaks }
+            },
+        );
+        for column in self.edges.fixing(own) {
+            let [k, keeps_mass] =
+                [coefficient, cell::KEEPS_MASS].map(|component| self.cells.at(component, column.first));
+            let time = span.everywhere + span.keeping_mass * keeps_mass;
+            let conductance = geometry.conductance(geometry.at(column.face()), column.side.axis).first();
+            system.tie_pressure(column.first, 2.0 * factors[column.side.axis] * conductance * k * time, 0.0);
+        }
+        let surfaces = self.surfaces(stage);
+        for wall in surfaces.walls() {
+            system.tie_pressure(
+                wall.cell,
+                surfaces.tie(wall, own) * surfaces.time(wall, span) / grid.unit_volume(),
+                0.0,
+            );
+        }
+        let range = if unknown == Unknown::Temperature { highest + lowest } else { highest.max(lowest) };
+        let scale = if unknown == Unknown::Temperature { range } else { range.max(stage.survey.mixture_speed) };
+        -lightest * (setup.settings.linear_tolerance * scale).max(ROUND_OFF * highest)
+    }
+
+    /// Returns its largest magnitude.
+    fn add_correction<S: Simd>(&mut self, stage: &Stage<S>, unknown: Unknown) -> f64 {
+        let (geometry, correction, [own, _]) = (stage.geometry, self.correction.view(), unknown.components());
+        let Tally { peaks: [largest], sums: [] } = stage.sweeper.reduce(
+            geometry.grid.shape.interior(),
+            self.cells.rows(),
+            #[inline(always)]
+            move |at: At<S>, cells| {
+                let change = correction.get(0, at).only(geometry.fluid(at));
+                cells.set(own, at, cells.get(own, at) + change);
+                Tally { sums: [], peaks: [change.abs()] }
+            },
+        );
+        largest
+    }
+}

@@ -1,0 +1,9 @@
+//! The physics beyond transport, pressure and gravity. Each term changes the reference solution of a stage.
+
+pub mod diffusion;
+pub mod dissipation;
+pub mod friction;
+pub mod shock_shear;
+pub mod slip_limit;
+pub mod tension;
+pub mod voids;

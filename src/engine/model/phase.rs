@@ -1,0 +1,116 @@
+//! The law of one fluid. Its constants stay inside this folder.
+
+use crate::simd::{Pack, Simd, scalar};
+
+/// A Noble-Abel stiffened gas (Le Métayer and Saurel 2016): a stiffened gas in the volume that its covolume leaves free.
+#[derive(Clone, Copy, Debug)]
+pub struct Phase {
+    pub(super) gamma: f64,
+    pub(super) cv: f64,
+    pub(super) p_inf: f64,
+    /// b.
+    pub(super) covolume: f64,
+    viscosity: f64,
+    conductivity: f64,
+    /// R = (γ − 1) c_v.
+    pub(super) gas_constant: f64,
+    /// s = c_v ln T − R ln ρ̃ + this.
+    pub(super) entropy_offset: f64,
+}
+
+impl Phase {
+    /// Without covolume, viscosity and conductivity.
+    pub fn new(gamma: f64, cv: f64, p_inf: f64, s0: f64) -> Self {
+        let gas_constant = (gamma - 1.0) * cv;
+        let entropy_offset = cv * scalar(gas_constant).ln().first() + s0;
+        Self { gamma, cv, p_inf, covolume: 0.0, viscosity: 0.0, conductivity: 0.0, gas_constant, entropy_offset }
+    }
+
+    pub fn with_covolume(self, covolume: f64) -> Self {
+        Self { covolume, ..self }
+    }
+
+    pub fn with_diffusion(self, viscosity: f64, conductivity: f64) -> Self {
+        Self { viscosity, conductivity, ..self }
+    }
+
+    #[inline(always)]
+    pub fn viscosity(&self) -> f64 {
+        self.viscosity
+    }
+
+    #[inline(always)]
+    pub fn conductivity(&self) -> f64 {
+        self.conductivity
+    }
+
+    /// c_p.
+    #[inline(always)]
+    pub fn specific_heat(&self) -> f64 {
+        self.gamma * self.cv
+    }
+
+    /// The pressure at which it has this true `density`.
+    #[inline(always)]
+    pub fn pressure_at<S: Simd>(&self, density: Pack<S>, t: Pack<S>) -> Pack<S> {
+        self.pressure(density / (1.0 - self.covolume * density), t)
+    }
+
+    /// ρa².
+    #[inline(always)]
+    pub(super) fn stiffness<S: Simd>(&self, p: Pack<S>, t: Pack<S>) -> Pack<S> {
+        self.gamma * (p + self.p_inf) * self.crowding(self.free_density(p, t))
+    }
+
+    #[inline(always)]
+    pub(super) fn free_density<S: Simd>(&self, p: Pack<S>, t: Pack<S>) -> Pack<S> {
+        (p + self.p_inf) / (self.gas_constant * t)
+    }
+
+    /// The volume over the free volume: 1/(1 − bρ).
+    #[inline(always)]
+    pub(super) fn crowding<S: Simd>(&self, free_density: Pack<S>) -> Pack<S> {
+        1.0 + self.covolume * free_density
+    }
+
+    #[inline(always)]
+    pub(super) fn density_from<S: Simd>(&self, free_density: Pack<S>) -> Pack<S> {
+        if self.covolume > 0.0 { free_density / self.crowding(free_density) } else { free_density }
+    }
+
+    #[inline(always)]
+    pub fn density<S: Simd>(&self, p: Pack<S>, t: Pack<S>) -> Pack<S> {
+        self.density_from(self.free_density(p, t))
+    }
+
+    #[inline(always)]
+    pub(super) fn pressure<S: Simd>(&self, free_density: Pack<S>, t: Pack<S>) -> Pack<S> {
+        self.gas_constant * free_density * t - self.p_inf
+    }
+
+    #[inline(always)]
+    pub(super) fn enthalpy<S: Simd>(&self, p: Pack<S>, t: Pack<S>) -> Pack<S> {
+        self.gamma * self.cv * t + self.covolume * p
+    }
+
+    #[inline(always)]
+    pub(super) fn sound_speed<S: Simd>(&self, free_density: Pack<S>, t: Pack<S>) -> Pack<S> {
+        (self.gamma * self.gas_constant * t).sqrt() * self.crowding(free_density)
+    }
+
+    /// The squared sound speed at p = 0. Without a covolume it is that at every pressure.
+    #[inline(always)]
+    pub fn squared_sound_scale<S: Simd>(&self, t: Pack<S>) -> Pack<S> {
+        let squared = self.gamma * self.gas_constant * t;
+        if self.covolume > 0.0 {
+            squared * self.crowding(self.free_density(t.constant(0.0), t)).squared()
+        } else {
+            squared
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn entropy<S: Simd>(&self, free_density: Pack<S>, ln_t: Pack<S>) -> Pack<S> {
+        self.cv * ln_t - self.gas_constant * free_density.ln() + self.entropy_offset
+    }
+}
