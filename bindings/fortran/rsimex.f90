@@ -649,6 +649,21 @@ contains
   end subroutine
 
   ! Each vertex and each facet is a column. Vertices count from 1. A polygon needs no facets.
+  ! Fails the call unless a list of points or facets has one column for each, or is a single row or column.
+  logical function is_transposed(self, name, extents, stat)
+    class(rsimex_solver), intent(inout) :: self
+    character(*), intent(in) :: name
+    integer(i8), intent(in) :: extents(2)
+    class(*), intent(inout), optional :: stat
+    integer(i8) :: dims, cells(3)
+    real(dp) :: lower(3), upper(3)
+    is_transposed = .false.
+    if (rsimex_get_grid(self%handle, dims, cells, lower, upper) /= RSIMEX_OK) return
+    is_transposed = extents(1) /= dims .and. minval(extents) > 1
+    if (is_transposed) call finish(self, RSIMEX_ERROR_ARGUMENT, stat, &
+                                   name//' must have one row for each axis of the grid; it may be transposed')
+  end function
+
   subroutine set_body_surface(self, body, vertices, facets, stat)
     class(rsimex_solver), intent(inout) :: self
     character(*), intent(in) :: body
@@ -656,8 +671,10 @@ contains
     class(*), intent(in), optional :: facets(:, :)
     class(*), intent(inout), optional :: stat
     integer(i8), allocatable :: numbers(:)
+    if (is_transposed(self, 'vertices', shape(vertices, i8), stat)) return
     allocate (numbers(0))
     if (present(facets)) then
+      if (is_transposed(self, 'facets', shape(facets, i8), stat)) return
       select type (facets)
       type is (integer(c_int32_t))
         numbers = [facets] - 1_i8

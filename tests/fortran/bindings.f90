@@ -240,6 +240,11 @@ contains
     call config%parse(keys)
     call solver%create(config)
     call config%destroy()
+    call solver%set_body_surface('wedge', transpose(corners), stat=count)
+    call expect(count == RSIMEX_ERROR_ARGUMENT .and. index(solver%error_message, 'vertices must') == 1, 'transposed vertices')
+    call solver%set_body_surface('wedge', corners, transpose(sides), count)
+    call expect(count == RSIMEX_ERROR_ARGUMENT .and. index(solver%error_message, 'facets must') == 1, 'transposed facets')
+    solver%error_code = RSIMEX_OK
     call solver%set_body_surface('wedge', corners, sides)
     call solver%set_body_distance('slab', RSIMEX_NOW, slab, lower, upper)
     call solver%remove_body('slab')

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import copy
 import ctypes
 import weakref
 from collections.abc import Callable, Sequence
@@ -44,7 +45,14 @@ class Snapshot:
 
     def __init__(self, solver: Solver) -> None:
         self._handle = fetch(ctypes.c_void_p, _library.rsimex_snapshot_create, solver._handle)
+        self._solver = solver
         weakref.finalize(self, _library.rsimex_snapshot_destroy, self._handle)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Needs its solver to be open still."""
+        holder = copy.copy(self._solver)
+        holder.restore(self)
+        return Snapshot, (holder,)
 
 
 def _handle_of(communicator: Any) -> int:
@@ -67,10 +75,11 @@ class Solver:
         if communicator is None:
             self._own(fetch(ctypes.c_void_p, _library.rsimex_create, config._handle))
         else:
-            self._own(fetch(ctypes.c_void_p, _library.rsimex_mpi_create_f, config._handle, *_place(communicator, box)))
+            place = _place(communicator, box)
+            self._own(fetch(ctypes.c_void_p, _library.rsimex_mpi_create_f, config._handle, *place), communicator)
 
-    def _own(self, handle: int) -> Solver:
-        self._handle = handle
+    def _own(self, handle: int, communicator: Any = None) -> Solver:
+        self._handle, self._communicator = handle, communicator
         self._free = weakref.finalize(self, _library.rsimex_destroy, handle)
         self._callbacks: dict[str, object] = {}
         self._raised: list[BaseException] = []
@@ -80,7 +89,7 @@ class Solver:
     def restart(cls, path: Path, communicator: Any = None, box: Box | None = None) -> Solver:
         call = _library.rsimex_restart if communicator is None else _library.rsimex_mpi_restart_f
         place = () if communicator is None else _place(communicator, box)
-        return cls.__new__(cls)._own(fetch(ctypes.c_void_p, call, _arguments.path(path), *place))
+        return cls.__new__(cls)._own(fetch(ctypes.c_void_p, call, _arguments.path(path), *place), communicator)
 
     @classmethod
     def from_bytes(cls, data: bytes, communicator: Any = None) -> Solver:
@@ -88,7 +97,11 @@ class Solver:
         call, arguments = _library.rsimex_restart_from_buffer, [bytes(data), len(data)]
         if communicator is not None:
             call, arguments = _library.rsimex_mpi_restart_from_buffer_f, [*arguments, _handle_of(communicator)]
-        return cls.__new__(cls)._own(fetch(ctypes.c_void_p, call, *arguments))
+        return cls.__new__(cls)._own(fetch(ctypes.c_void_p, call, *arguments), communicator)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy or a pickle is a restart, so it has no callbacks. Under MPI all ranks must make it."""
+        return type(self).from_bytes, (self.to_bytes(), self._communicator)
 
     def close(self) -> None:
         self._free()
