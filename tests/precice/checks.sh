@@ -43,6 +43,8 @@ against_the_double() {
         is_content $partner explicit && is_content $partner implicit && is_content $partner "whole implicit" "$whole" || return
     done
     is_content piston implicit && is_content tube implicit && is_content disc "whole implicit" &&
+        is_content disc "whole implicit" 's/^read.*/read.DisplacementDelta = {}/' &&
+        is_refused volume 's/^write.*/write = { Pressures0 = {}, Pressure-Left = {}, PressureGradient = {} }/' 'Gradient" has no usual' &&
         cp "$root"/tests/precice/{plate.toml,precice-adapter-config.json} . && ./rsimex-precice | grep content &&
         rm precice-adapter-config.json &&
         is_refused volume 's/"energy"/"enrgy"/' 'did you mean "energy"' &&
@@ -54,7 +56,11 @@ against_the_double() {
     done
     echo '<coupling-scheme:serial-explicit><participants first="volume first" second="Other"/>
         <time-window-size method="first-participant"/></coupling-scheme:serial-explicit>' >precice-config.xml &&
-        is_content volume first "$whole"
+        is_content volume first "$whole" || return
+    for scheme in "0.1 Pressure" "0.2 Average"; do
+        echo "<coupling-scheme:parallel-explicit><time-window-size value=\"${scheme% *}\"/>
+            <exchange data=\"${scheme#* }\" mesh=\"Tube\" from=\"tube longer\" to=\"Other\"/></coupling-scheme:parallel-explicit>"
+    done >precice-config.xml && is_content tube longer
 }
 
 on_ranks_against_the_double() {

@@ -20,7 +20,7 @@ static Mesh meshes[2];
 static int rounds, round_in_window, steps, writes, must_save, must_restore, is_complete, read_start, is_first_rank;
 static double within, read_end = -1;
 
-static int has(const char *word) { return strstr(scheme, word) != NULL; }
+int has(const char *word) { return strstr(scheme, word) != NULL; }
 
 static Mesh *find(const char *name) {
     Mesh *mesh = &meshes[meshes[0].name && !is(meshes[0].name, name)];
@@ -43,7 +43,7 @@ void precicec_createParticipant(const char *name, const char *config, int rank, 
 int precicec_getMeshDimensions(const char *mesh) { return find(mesh)->dims; }
 
 int precicec_getDataDimensions(const char *mesh, const char *data) {
-    return strstr("Velocity Force Mean-Force Stress Displacement", data) ? find(mesh)->dims : 1;
+    return strstr("Velocity Force Mean-Force Stress DisplacementDelta", data) ? find(mesh)->dims : 1;
 }
 
 void precicec_setMeshVertices(const char *name, int count, const double *coordinates, int *ids) {
@@ -118,7 +118,7 @@ void precicec_readData(const char *name, const char *data, int count, const int 
     assert(phase == RUNNING && !must_save && !must_restore && !writes && count == mesh->count && (!count || ids[0] == 100));
     assert(after >= 0 && after <= partner->window * (1 + 1e-12) - within);
     /* Shapes are read for the start only at time 0. */
-    read_start |= after == 0 || ((steps > 0 || has("resumed")) && strstr("Displacement CrossSectionLength", data));
+    read_start |= after == 0 || ((steps > 0 || has("resumed")) && strstr("DisplacementDelta CrossSectionLength", data));
     read_end = after;
     for (int n = 0; n < count; n++, values += precicec_getDataDimensions(name, data)) {
         partner->give(mesh, data, mesh->places[n], window * partner->window + within + after, values);

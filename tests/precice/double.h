@@ -29,4 +29,7 @@ typedef struct {
 extern const Partner partners[];
 extern int window, will_be_repeated;
 
+/* Whether the participant's name has that word. */
+int has(const char *word);
+
 static inline int is(const char *name, const char *expected) { return strcmp(name, expected) == 0; }

@@ -66,8 +66,9 @@ static void advance_piston(int is_final) {
 
 /* A disc in a periodic array is accelerated by 0.2 m/s² through water. The case doubles its forces. */
 static void give_disc(const Mesh *mesh, const char *data, const double *place, double time, double *values) {
-    assert(is(data, "Displacement") && mesh->elements[2] == 24 && fabs(hypot(place[0] - 0.4, place[1] - 0.5) - 0.2) < 1e-4);
-    values[0] = 0.1 * warped(time) * warped(time);
+    assert(strstr(data, "Displacement") && mesh->elements[2] == 24 && fabs(hypot(place[0] - 0.4, place[1] - 0.5) - 0.2) < 1e-4);
+    const double before = is(data, "DisplacementDelta") ? time - WINDOW : 0;
+    values[0] = 0.1 * (warped(time) * warped(time) - before * before);
     values[1] = 0;
 }
 
@@ -104,9 +105,12 @@ static void give_tube(const Mesh *mesh, const char *data, const double *place, d
 }
 
 static void take_tube(const Mesh *mesh, const char *data, double time, const double *values) {
-    /* A mean is that over the ends of the steps in this window. */
-    const double when = is(data, "Pressure") || time == 0 ? time : 0.5 * (time + (window + 0.25) * WINDOW);
-    if (!will_be_repeated) assert(fabs(sum(mesh, values, 1) / 4 - adiabat(when)) < 5);
+    /* A mean is that over the ends of the steps in its window, which may be twice as long as the other. */
+    const double start = WINDOW * (has("longer") ? window / 2 * 2 : window);
+    const int steps = is(data, "Pressure") || time == 0 ? 1 : (int)lround(4 * (time - start) / WINDOW);
+    double expected = 0;
+    for (int n = 0; n < steps; n++) expected += adiabat(time - 0.25 * WINDOW * n) / steps;
+    if (!will_be_repeated) assert(fabs(sum(mesh, values, 1) / 4 - expected) < 5);
 }
 
 const Partner partners[] = {

@@ -2,9 +2,9 @@
 
 use crate::lattice::Lattice;
 use crate::participant::{Mesh, Participant};
+use crate::schemes::Schemes;
 use crate::settings::{Link, Plan};
 use crate::surface::Surface;
-use rsimex::internal::facets;
 use rsimex::{Input, Solver, When};
 use rsimex_case::case::Case;
 use rsimex_case::ranks::Ranks;
@@ -68,8 +68,8 @@ impl<'a> Draft<'a> {
     }
 
     /// Tells preCICE the mesh, and tries every name, so that no mistake waits for the partner.
-    pub fn connect(self, participant: &Participant, solver: &mut Solver) -> Result<Interface<'a>> {
-        let (Self { plan, parts, vertices }, mut first) = (self, 0);
+    pub fn connect(self, participant: &Participant, schemes: &Schemes, solver: &mut Solver) -> Result<Interface<'a>> {
+        let (Self { plan, mut parts, vertices }, mut first) = (self, 0);
         let dims = participant.mesh_dimensions(&plan.mesh);
         if dims < plan.frame.dims() {
             return Err(format!("it has {dims} dimensions, which is fewer than the grid and its axes need").into());
@@ -82,12 +82,37 @@ impl<'a> Draft<'a> {
                 |element: Vec<usize>| element.iter().map(|n| Some(first + own.binary_search(n).ok()?)).collect();
             let elements = match &part.place {
                 Place::Lattice(lattice) => lattice.elements(solver),
-                Place::Surface(surface) => facets(solver, &surface.body)?,
+                Place::Surface(surface) => surface.elements(solver)?,
             };
             mesh.add_elements(&elements.into_iter().filter_map(numbers).collect::<Vec<_>>());
             first += own.len();
         }
-        let interface = Interface { plan, parts, mesh, sums: vec![Vec::new(); plan.writes.len()], elapsed: 0.0 };
+        let long_window = |link: &Link| {
+            schemes
+                .long_window(&link.data.to_string_lossy(), &plan.mesh.to_string_lossy())
+                .within(format_args!("{:?}", link.data))
+        };
+        for link in plan.reads.iter().filter(|link| link.name == DELTA) {
+            if long_window(link)?.is_some() {
+                return Err(format!(
+                    "{:?} is a displacement per window, so no window of another scheme may end within its own",
+                    link.data
+                )
+                .into());
+            }
+            for part in &mut parts {
+                if let Place::Surface(surface) = &mut part.place {
+                    surface.start_from_here(solver)?;
+                }
+            }
+        }
+        let mean = |link: &Link| {
+            let window = if link.name.starts_with("mean_") { long_window(link)? } else { None };
+            Ok(Mean { window, ..Mean::default() })
+        };
+        let means = plan.writes.iter().map(mean).collect::<Result<_>>()?;
+        let interface =
+            Interface { plan, parts, mesh, progress: Progress { means, travels: vec![Vec::new(); plan.reads.len()] } };
         interface.try_names(solver).map(|()| interface)
     }
 }
@@ -99,18 +124,40 @@ impl Part {
     }
 }
 
+const DELTA: &str = "displacement_delta";
+
+fn is_displacement(link: &Link) -> bool {
+    ["displacement", DELTA].contains(&&*link.name)
+}
+
 /// Whether data says where the walls are. Those must not jump, or fluid would come and go.
 fn is_shape(link: &Link) -> bool {
-    ["displacement", "section"].contains(&&*link.name)
+    is_displacement(link) || link.name == "section"
+}
+
+/// The integral of written data over the time that has `elapsed` in its window.
+#[derive(Clone, Default)]
+struct Mean {
+    sums: Vec<f64>,
+    elapsed: f64,
+    /// The length of that window, unless it ends whenever any window does.
+    window: Option<f64>,
+}
+
+/// What an interface remembers, and must forget when a window is repeated.
+#[derive(Clone)]
+pub struct Progress {
+    /// For each link that is written.
+    means: Vec<Mean>,
+    /// For each link that is read as a displacement per window, the sum over the windows that have ended.
+    travels: Vec<Vec<f64>>,
 }
 
 pub struct Interface<'a> {
     plan: &'a Plan,
     parts: Vec<Part>,
     mesh: Mesh<'a>,
-    /// The integral of each mean that is written, over the time that has `elapsed` in this window.
-    sums: Vec<Vec<f64>>,
-    elapsed: f64,
+    pub progress: Progress,
 }
 
 impl Interface<'_> {
@@ -118,7 +165,7 @@ impl Interface<'_> {
         let before = solver.snapshot()?;
         for link in &self.plan.reads {
             let (width, context) = (self.mesh.width(&link.data), format!("reading {:?}", link.data));
-            let trial = if link.name == "displacement" { 0.0 } else { link.scale };
+            let trial = if is_displacement(link) { 0.0 } else { link.scale };
             self.give(solver, (When::Now, 0.0), link, &vec![trial; self.mesh.vertices() * width]).within(&context)?;
             for part in &self.parts {
                 if let Place::Lattice(lattice) = &part.place {
@@ -135,7 +182,7 @@ impl Interface<'_> {
 
     /// Whether the partner moves a body. Its path has a kink at the end of each window, which only whole windows pass smoothly.
     pub fn needs_whole_windows(&self) -> bool {
-        self.plan.reads.iter().any(|link| link.name == "displacement")
+        self.plan.reads.iter().any(is_displacement)
     }
 
     /// For each of our components, its axis if it has one, its place among the partner's, and their value over ours.
@@ -193,7 +240,12 @@ impl Interface<'_> {
             let components: Vec<_> = self.components(link).into_iter().map(component).collect();
             match &part.place {
                 Place::Lattice(lattice) => lattice.give(solver, when, &link.name, components, width > 1),
-                Place::Surface(surface) => surface.give(solver, (when, dt), &link.name, &components),
+                Place::Surface(surface) => surface.give(
+                    solver,
+                    (when, dt),
+                    if is_displacement(link) { "displacement" } else { &link.name },
+                    &components,
+                ),
             }?;
         }
         Ok(())
@@ -201,31 +253,52 @@ impl Interface<'_> {
 
     /// Gives the solver the data of now, or of the end of a step of `dt`.
     pub fn read(&self, solver: &mut Solver, when: When, dt: f64) -> Result<()> {
-        let takes_shapes = when != When::Now || solver.time() == 0.0;
-        self.plan.reads.iter().filter(|link| takes_shapes || !is_shape(link)).try_for_each(|link| {
-            let outcome = self.give(solver, (when, dt), link, &self.mesh.read(&link.data, dt));
+        let takes_shapes = |link: &Link| when != When::Now || solver.time() == 0.0 && link.name != DELTA;
+        let links: Vec<_> = self
+            .plan
+            .reads
+            .iter()
+            .zip(&self.progress.travels)
+            .filter(|(link, _)| takes_shapes(link) || !is_shape(link))
+            .collect();
+        links.into_iter().try_for_each(|(link, travel)| {
+            let mut values = self.mesh.read(&link.data, dt);
+            values.iter_mut().zip(travel).for_each(|(value, earlier)| *value += earlier);
+            let outcome = self.give(solver, (when, dt), link, &values);
             outcome.within(format_args!("reading {:?} (its exchange may need initialize=\"true\")", link.data))
         })
     }
 
-    pub fn start_window(&mut self) {
-        self.elapsed = 0.0;
+    /// After a window of any scheme. The start of the next has the partner's last word on it, so no error adds up.
+    pub fn end_window(&mut self) {
+        for mean in &mut self.progress.means {
+            if mean.window.is_none_or(|length| mean.elapsed > (1.0 - 1e-9) * length) {
+                *mean = Mean { window: mean.window, ..Mean::default() };
+            }
+        }
+        for (link, travel) in
+            self.plan.reads.iter().zip(&mut self.progress.travels).filter(|(link, _)| link.name == DELTA)
+        {
+            let latest = self.mesh.read(&link.data, 0.0);
+            travel.resize(latest.len(), 0.0);
+            travel.iter_mut().zip(latest).for_each(|(sum, delta)| *sum += delta);
+        }
     }
 
     /// After a step of `dt`, which is 0 before the first.
     pub fn write(&mut self, solver: &Solver, dt: f64) -> Result<()> {
         for (n, link) in self.plan.writes.iter().enumerate() {
-            let mut values = self.gather(solver, link)?;
+            let (mut values, Mean { sums, elapsed, .. }) = (self.gather(solver, link)?, &mut self.progress.means[n]);
             if link.name.starts_with("mean_") && dt > 0.0 {
-                self.sums[n].resize(values.len(), 0.0);
-                for (sum, value) in self.sums[n].iter_mut().zip(&mut values) {
-                    *sum = dt * *value + if self.elapsed > 0.0 { *sum } else { 0.0 };
-                    *value = *sum / (self.elapsed + dt);
+                sums.resize(values.len(), 0.0);
+                *elapsed += dt;
+                for (sum, value) in sums.iter_mut().zip(&mut values) {
+                    *sum += dt * *value;
+                    *value = *sum / *elapsed;
                 }
             }
             self.mesh.write(&link.data, &values);
         }
-        self.elapsed += dt;
         Ok(())
     }
 }

@@ -5,7 +5,9 @@ mod frame;
 mod interface;
 mod keeper;
 mod lattice;
+mod names;
 mod participant;
+mod schemes;
 mod settings;
 mod surface;
 
@@ -18,6 +20,7 @@ use rsimex_case::case::Case;
 use rsimex_case::output::{CHECKPOINT, Output};
 use rsimex_case::ranks::Ranks;
 use rsimex_case::{Context, Result};
+use schemes::Schemes;
 use settings::{Plan, STANDARD_FILE, Settings};
 use std::ffi::CString;
 use std::io::Write;
@@ -67,7 +70,8 @@ fn run(world: &World, path: &Path, resumes: bool) -> Result<()> {
     let case = ranks.agree(Case::load(path, &[]))?;
     let mut solver = case.start_on(world, path.parent().unwrap_or(path), &folder).within(path.display())?;
     let settings = Settings::new(case.table("precice")?, path, solver.geometry().dims)?;
-    let (makes_windows, context) = (settings.makes_windows()?, |plan: &Plan| format!("mesh {:?}", plan.mesh));
+    let schemes = Schemes::read(&settings.config, &settings.participant)?;
+    let context = |plan: &Plan| format!("mesh {:?}", plan.mesh);
     let drafts = settings.plans.iter().map(|plan| Draft::new(plan, &case, &mut solver).within(context(plan)));
     let (drafts, checkpoint) = (drafts.collect::<Result<Vec<_>>>()?, folder.join(CHECKPOINT));
     if resumes {
@@ -86,13 +90,14 @@ fn run(world: &World, path: &Path, resumes: bool) -> Result<()> {
     let connected = drafts
         .into_iter()
         .zip(&settings.plans)
-        .map(|(draft, plan)| draft.connect(&participant, &mut solver).within(context(plan)));
+        .map(|(draft, plan)| draft.connect(&participant, &schemes, &mut solver).within(context(plan)));
     let interfaces = connected.collect::<Result<Vec<_>>>()?;
     if !resumes {
         output.spare_checkpoint(&solver)?;
     }
     let mut coupling = Coupling {
-        takes_steps: makes_windows || settings.subcycles && !interfaces.iter().any(Interface::needs_whole_windows),
+        takes_steps: schemes.makes_windows()
+            || settings.subcycles && !interfaces.iter().any(Interface::needs_whole_windows),
         participant: &participant,
         course: case.course(&solver)?,
         keeper: Keeper::new(&solver, checkpoint)?,
@@ -100,6 +105,7 @@ fn run(world: &World, path: &Path, resumes: bool) -> Result<()> {
         solver,
         output,
         checkpoint_every,
+        is_implicit: false,
     };
     let (cause, status) = match coupling.run() {
         Ok(0) => {

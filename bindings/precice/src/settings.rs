@@ -1,7 +1,7 @@
 //! What a user says of a coupling: the case's table `precice`, or the ecosystem's standard file.
 
 use crate::frame::Frame;
-use quick_xml::events::{BytesStart, Event};
+use crate::names;
 use rsimex::Config;
 use rsimex_case::table::{Table, number};
 use rsimex_case::{Context, Result};
@@ -10,17 +10,6 @@ use std::path::{Path, PathBuf};
 use toml::Value;
 
 pub const STANDARD_FILE: &str = "precice-adapter-config.json";
-/// The ecosystem's names of data, and ours. Its names may go on, as in `Force-Left`.
-const USUAL_NAMES: [(&str, &str); 8] = [
-    ("CrossSection", "section"),
-    ("Displacement", "displacement"),
-    ("Force", "force"),
-    ("Heat-Flux", "heat_flux"),
-    ("Pressure", "p"),
-    ("Stress", "stress"),
-    ("Temperature", "temperature"),
-    ("Velocity", "v"),
-];
 
 /// Data that passes through a mesh.
 pub struct Link {
@@ -53,9 +42,8 @@ pub struct Settings {
 
 impl Link {
     fn new(data: &str, name: Option<String>, table: &mut Table, flip_key: &str) -> Result<Self> {
-        let usual = || USUAL_NAMES.iter().find(|(start, _)| data.starts_with(start)).map(|(_, ours)| ours.to_string());
         let name = name
-            .or_else(usual)
+            .or_else(|| names::usual(data).map(String::from))
             .ok_or(format!("the data {data:?} has no usual meaning, so give rsimex's name for it"))?;
         let scale = table.get("scale", "a finite number but 0", |value| number(value).filter(|&scale| scale != 0.0))?;
         let sign = if table.flag(flip_key)? == Some(true) { -1.0 } else { 1.0 };
@@ -153,30 +141,5 @@ impl Settings {
         let (participant, config) =
             (table.required_text("participant_name")?, table.required_text("precice_config_file_path")?);
         Ok(Self { participant, config: config.into(), subcycles: true, plans: plans.collect::<Result<_>>()? })
-    }
-
-    /// Whether this participant's steps make the time windows. preCICE's API does not tell.
-    pub fn makes_windows(&self) -> Result<bool> {
-        let text = std::fs::read(&self.config).within(self.config.display())?;
-        let (mut reader, mut is_first, mut first_decides) = (quick_xml::Reader::from_reader(&text[..]), false, false);
-        let has = |tag: &BytesStart, key: &str, wanted: &str| {
-            tag.try_get_attribute(key).is_ok_and(|found| found.is_some_and(|found| &*found.value == wanted.as_bytes()))
-        };
-        loop {
-            match reader.read_event() {
-                Ok(Event::Start(tag) | Event::Empty(tag)) => {
-                    is_first |= tag.name().0 == b"participants" && has(&tag, "first", &self.participant);
-                    first_decides |= tag.name().0 == b"time-window-size" && has(&tag, "method", "first-participant");
-                }
-                Ok(Event::End(tag)) if tag.name().0.starts_with(b"coupling-scheme") => {
-                    if std::mem::take(&mut is_first) & std::mem::take(&mut first_decides) {
-                        return Ok(true);
-                    }
-                }
-                // preCICE says better what is wrong with its file.
-                Ok(Event::Eof) | Err(_) => return Ok(false),
-                Ok(_) => {}
-            }
-        }
     }
 }

@@ -1,14 +1,23 @@
 //! A part of a mesh at the vertices of a body.
 
+use glam::DVec3;
 use rsimex::internal::facets;
 use rsimex::{Input, Solver, When};
 use rsimex_case::ranks::sample;
 use rsimex_case::{Context, Result};
+use std::collections::BTreeSet;
 
 /// A vertex that coasts would miss its goal. Its velocity changes by this multiple of that miss over the step.
 /// With 2 it would arrive exactly, but its velocity would flicker for ever. With this, a flicker halves in each step,
 /// and the vertex lags by a sixth of its acceleration times the step squared.
 const GAIN: f64 = 1.5;
+/// A triangle whose height is less than this share of its length is a line, in the single precision of STL.
+const SLIVER: f64 = 1e-6;
+
+/// Those from the first corner of a facet. A segment is a wall along z.
+fn sides(points: &[[f64; 3]], facet: &[usize]) -> [DVec3; 2] {
+    [1, 2].map(|n| facet.get(n).map_or(DVec3::Z, |&to| DVec3::from(points[to]) - DVec3::from(points[facet[0]])))
+}
 
 pub struct Surface {
     pub body: String,
@@ -35,21 +44,31 @@ impl Surface {
         self.points(&self.rest)
     }
 
+    /// Lets displacements count from where the body is, which after a restart is not where it began.
+    pub fn start_from_here(&mut self, solver: &Solver) -> Result<()> {
+        self.rest = solver.get_body(&self.body, "vertices")?;
+        Ok(())
+    }
+
+    /// Its facets, each once. preCICE refuses those without an area, which only close the surface.
+    pub fn elements(&self, solver: &Solver) -> Result<Vec<Vec<usize>>> {
+        let (points, mut seen, mut elements) = (self.places(), BTreeSet::new(), facets(solver, &self.body)?);
+        elements.retain(|facet| {
+            let ([one, other], sorted) = (sides(&points, facet), BTreeSet::from_iter(facet.iter().copied()));
+            let longest = if self.dims == 3 { one.length_squared().max(other.length_squared()) } else { 0.0 };
+            one.cross(other).length() > SLIVER * longest && seen.insert(sorted)
+        });
+        Ok(elements)
+    }
+
     /// The present area that belongs to each vertex.
     fn areas(&self, solver: &Solver) -> Result<Vec<f64>> {
         let points = self.points(&solver.get_body(&self.body, "vertices")?);
         let is_turned = solver.config().get("grid.geometry") == Some(&"axisymmetric".into());
         let mut areas = vec![0.0; points.len()];
         for facet in facets(solver, &self.body)? {
-            let side = |n: usize| {
-                facet
-                    .get(n)
-                    .map_or([0.0, 0.0, 1.0], |&to| [0, 1, 2].map(|axis| points[to][axis] - points[facet[0]][axis]))
-            };
-            let (one, other) = (side(1), side(2));
-            let normal = [(1, 2), (2, 0), (0, 1)].map(|(i, j)| one[i] * other[j] - one[j] * other[i]);
-            let share =
-                normal.iter().map(|part| part * part).sum::<f64>().sqrt() / if self.dims == 3 { 6.0 } else { 2.0 };
+            let [one, other] = sides(&points, &facet);
+            let share = one.cross(other).length() / if self.dims == 3 { 6.0 } else { 2.0 };
             let radii: f64 = facet.iter().map(|&n| points[n][1].abs()).sum();
             let turn =
                 |n: usize| if is_turned { std::f64::consts::TAU * (radii + points[n][1].abs()) / 3.0 } else { 1.0 };

@@ -1,6 +1,7 @@
 //! Triangles from an STL file, binary or text.
 
 use crate::Result;
+use std::collections::HashMap;
 use std::io::Cursor;
 use std::path::Path;
 
@@ -31,8 +32,16 @@ pub fn read(mut bytes: Vec<u8>) -> Result<(Vec<f64>, Vec<i64>)> {
     }
     let mesh =
         stl_io::read_stl(&mut Cursor::new(bytes)).map_err(|cause| format!("it is not an intact STL file: {cause}"))?;
-    let vertices = mesh.vertices.iter().flat_map(|vertex| vertex.0.map(f64::from));
-    Ok((vertices.collect(), mesh.faces.iter().flat_map(|face| face.vertices.map(|vertex| vertex as i64)).collect()))
+    // −0 and 0 are one place, and a facet that has a corner twice is nothing.
+    let corners = mesh.faces.iter().map(|face| face.vertices.map(|n| mesh.vertices[n].0.map(|x| (x + 0.0).to_bits())));
+    let (mut numbers, mut vertices, mut facets) = (HashMap::new(), Vec::new(), Vec::new());
+    for corner in corners.filter(|[a, b, c]| a != b && b != c && c != a).flatten() {
+        facets.push(*numbers.entry(corner).or_insert_with(|| {
+            vertices.extend(corner.map(|bits| f64::from(f32::from_bits(bits))));
+            vertices.len() as i64 / 3 - 1
+        }));
+    }
+    Ok((vertices, facets))
 }
 
 /// One solid in small letters. The normals are not needed, and some programs write theirs in a way of their own.
