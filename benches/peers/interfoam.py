@@ -1,4 +1,4 @@
-"""Runs interFoam with the numerical settings of its dam-break tutorial.
+"""Runs interFoam with the schemes of its dam-break tutorial, and multigrid for the pressure, which is quicker than its choice.
 
 Usage: interfoam.py dam END_TIME CELLS... | interfoam.py bubble CELLS_PER_UNIT
 Prints its seconds, its steps, the share of mixed cells, and the height of the gas's centroid.
@@ -32,7 +32,7 @@ solvers {
         solver smoothSolver; smoother symGaussSeidel; tolerance 1e-8; relTol 0;
     }
     "pcorr.*" { solver PCG; preconditioner DIC; tolerance 1e-5; relTol 0; }
-    p_rgh { solver PCG; preconditioner DIC; tolerance 1e-7; relTol 0.05; }
+    p_rgh { solver GAMG; smoother DIC; tolerance 1e-7; relTol 0.05; }
     p_rghFinal { $p_rgh; relTol 0; }
     U { solver smoothSolver; smoother symGaussSeidel; tolerance 1e-6; relTol 0; }
 }

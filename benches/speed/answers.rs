@@ -14,7 +14,7 @@ const TARGET: Target = Target::AtLeast(10.0);
 const CENTROID: f64 = 1.0817;
 const NEAR: f64 = 0.003;
 /// interFoam gets no grid that should take it more seconds than this. Its time grows with this power of the cells per axis.
-const PATIENCE: f64 = 300.0;
+const PATIENCE: f64 = 100.0;
 const GROWTH: f64 = 3.5;
 
 /// Its seconds, its steps, its share of mixed cells, and the centroid of its gas.
@@ -63,20 +63,23 @@ pub fn bubble() {
     };
     let grids = [32, 48, 64, 96, 128, 192, 256];
     let ours = grids.into_iter().map(run).find(|&(.., centroid)| miss(centroid) <= NEAR).expect("the scheme converges");
-    let mut theirs: Option<(usize, f64, f64)> = None;
+    let mut runs: Vec<(usize, f64, f64)> = Vec::new();
     for n in grids {
-        let is_done =
-            |(last, time, centroid)| miss(centroid) <= NEAR || time * (n as f64 / last as f64).powf(GROWTH) > PATIENCE;
-        if theirs.is_some_and(is_done) {
+        let is_done = |&(last, time, centroid): &_| {
+            miss(centroid) <= NEAR || time * (n as f64 / last as f64).powf(GROWTH) > PATIENCE
+        };
+        if runs.last().is_some_and(is_done) {
             break;
         }
-        theirs = interfoam(&["bubble".into(), n.to_string()]).map(|[time, .., centroid]| (n, time, centroid));
+        runs.extend(interfoam(&["bubble".into(), n.to_string()]).map(|[time, .., centroid]| (n, time, centroid)));
     }
+    let theirs = runs.into_iter().min_by(|one, other| miss(one.2).total_cmp(&miss(other.2)));
     let work = "Rising bubble, to 0.3 % of its centroid";
     match theirs {
-        Some(theirs) => {
+        Some(theirs) if miss(theirs.2) <= NEAR => {
             row(work, &describe(ours), &format!("interFoam: {}", describe(theirs)), theirs.1 / ours.1, TARGET)
         }
+        Some(theirs) => note(work, &describe(ours), &format!("interFoam, at its nearest: {}", describe(theirs))),
         None => note(work, &describe(ours), "interFoam: **skipped**, not installed"),
     }
 }
