@@ -55,5 +55,21 @@ pub fn set_on_some_faces(solver: &mut Solver, side: &str, when: When, fields: &[
 /// The numbers of the vertices of each facet of a body, if it is a surface.
 pub fn facets(solver: &Solver, body: &str) -> Result<Vec<Vec<usize>>, Error> {
     let Outline::Surface(mesh) = &solver.body(body)?.1.outline else { return Ok(Vec::new()) };
-    Ok(mesh.facets.iter().map(|facet| facet[..solver.geometry().dims].iter().map(|&n| n as usize).collect()).collect())
+    Ok(mesh
+        .facets()
+        .iter()
+        .map(|facet| facet[..solver.geometry().dims].iter().map(|&n| n as usize).collect())
+        .collect())
+}
+
+/// The warnings that steps have given rise to since the last call, other than those of retries.
+pub fn take_news(solver: &mut Solver) -> Vec<String> {
+    solver.take_news()
+}
+
+/// Makes `changes` to bodies, and cuts the grid once after them.
+pub fn with_one_cut<T>(solver: &mut Solver, changes: impl FnOnce(&mut Solver) -> T) -> T {
+    let outcome = solver.before_cutting(changes);
+    solver.cut_now();
+    outcome
 }

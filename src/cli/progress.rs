@@ -47,6 +47,12 @@ impl Progress {
         }
     }
 
+    /// Any process may have one.
+    pub fn warn(&self, warning: &str) {
+        let write = || drop(writeln!(std::io::stderr(), "warning: {warning}"));
+        self.bar.as_ref().map_or_else(write, |bar| bar.suspend(write));
+    }
+
     /// A run goes on even if nobody reads its log.
     fn say(&self, line: &str) {
         if !self.is_silent {

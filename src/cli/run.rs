@@ -2,7 +2,7 @@
 
 use crate::progress::Progress;
 use rsimex::Solver;
-use rsimex::internal::{World, count_steps};
+use rsimex::internal::{World, count_steps, take_news};
 use rsimex_case::case::Case;
 use rsimex_case::input::course::Course;
 use rsimex_case::output::{CHECKPOINT, Output, intervals};
@@ -91,6 +91,7 @@ impl Run {
         let (mut outcome, mut status) = (Ok(()), None);
         while outcome.is_ok() && self.solver.time() < self.end && status.is_none() {
             outcome = self.step(&checkpoint).map(|wrote_frame| progress.show(&self.solver, wrote_frame));
+            take_news(&mut self.solver).iter().for_each(|warning| progress.warn(warning));
             status = signal.status(Ranks::of(&self.solver));
         }
         let (saved, time) = (self.solver.checkpoint(&checkpoint), self.solver.time());

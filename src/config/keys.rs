@@ -80,7 +80,7 @@ macro_rules! phase_keys {
             key(concat!($phase, ".density"), Kind::Real(POSITIVE, None)),
             key(concat!($phase, ".sound_speed"), Kind::Real(POSITIVE, None)),
             key(concat!($phase, ".cp"), Kind::Real(POSITIVE, None)),
-            key(concat!($phase, ".thermal_expansion"), Kind::Real(POSITIVE, None)),
+            key(concat!($phase, ".thermal_expansion"), Kind::Real(FINITE, None)),
             key(concat!($phase, ".working_p"), Kind::Real(POSITIVE, None)),
             key(concat!($phase, ".working_T"), Kind::Real(POSITIVE, None)),
         )*]

@@ -6,8 +6,20 @@ use super::guard::guard;
 use super::handles::SOLVERS;
 use super::solver::{change, query};
 use super::{rsimex_input, rsimex_solver};
-use crate::{Distances, Error};
+use crate::{Distances, Error, Solver};
 use std::ffi::c_char;
+
+/// Under MPI the grid is cut at once, since a rank may ask for its fields without the others.
+fn change_body<A>(
+    solver: *mut rsimex_solver,
+    arguments: Result<A, Error>,
+    call: impl FnOnce(&mut Solver, A) -> Result<(), Error>,
+) -> Result<(), Error> {
+    change(solver, arguments, |solver, arguments| match solver.team() {
+        Some(_) => call(solver, arguments),
+        None => solver.before_cutting(|solver| call(solver, arguments)),
+    })
+}
 
 /// Gives the body of that name its shape as a signed distance, negative inside, and makes the body if it is new.
 /// data: length doubles with x fastest, at the points of an even lattice from lower to upper. points, lower and
@@ -31,7 +43,7 @@ pub unsafe extern "C" fn rsimex_set_body_distance(
             let lists = [values("data", data, length)?, values("lower", lower, dims)?, values("upper", upper, dims)?];
             Ok((text("body", body)?, moment(when)?, points, lists))
         };
-        change(solver, given(), |solver, (body, when, points, [values, lower, upper])| {
+        change_body(solver, given(), |solver, (body, when, points, [values, lower, upper])| {
             solver.set_body_distance(body, when, Distances { values, points: &points, lower, upper })
         })
     })
@@ -55,7 +67,7 @@ pub unsafe extern "C" fn rsimex_set_body_surface(
         Ok((text("body", body)?, values("vertices", vertices, length)?, values("facets", facets, count)?))
     };
     guard(|| {
-        change(solver, given(), |solver, (body, vertices, facets)| solver.set_body_surface(body, vertices, facets))
+        change_body(solver, given(), |solver, (body, vertices, facets)| solver.set_body_surface(body, vertices, facets))
     })
 }
 
@@ -77,7 +89,7 @@ pub unsafe extern "C" fn rsimex_set_body(
 ) -> i32 {
     // SAFETY: the header's conventions.
     let given = || unsafe { Ok((text("body", body)?, moment(when)?, inputs(fields, count)?)) };
-    guard(|| change(solver, given(), |solver, (body, when, fields)| solver.set_body(body, when, &fields)))
+    guard(|| change_body(solver, given(), |solver, (body, when, fields)| solver.set_body(body, when, &fields)))
 }
 
 /// count (out): the number of doubles that rsimex_get_body gives for name.

@@ -93,7 +93,7 @@ pub unsafe extern "C" fn rsimex_get_boundary(
         let (side, name, data, layout) = unsafe {
             (text("side", side)?, text("name", name)?, buffer("data", data, length)?, arguments::layout(layout))
         };
-        SOLVERS.read(solver, |solver| solver.get_boundary(side, name, data, layout))
+        SOLVERS.read_cut(solver, |solver| solver.get_boundary(side, name, data, layout))
     })
 }
 
@@ -178,6 +178,6 @@ pub unsafe extern "C" fn rsimex_sample(
         // SAFETY: the header's conventions.
         let (name, points, data) =
             unsafe { (text("name", name)?, values("points", points, length)?, buffer("data", data, count)?) };
-        SOLVERS.read(solver, |solver| solver.sample(name, points, data))
+        SOLVERS.read_cut(solver, |solver| solver.sample(name, points, data))
     })
 }

@@ -12,7 +12,7 @@ use std::ffi::{c_char, c_void};
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn rsimex_checkpoint(solver: *const rsimex_solver, path: *const c_char) -> i32 {
     // SAFETY: the header's conventions.
-    guard(|| SOLVERS.read(solver, |solver| solver.checkpoint(solver.agree(unsafe { arguments::path(path) })?)))
+    guard(|| SOLVERS.read_cut(solver, |solver| solver.checkpoint(solver.agree(unsafe { arguments::path(path) })?)))
 }
 
 /// Makes a solver that goes on, bit for bit, from a checkpoint. out: the new handle.
@@ -42,7 +42,7 @@ pub unsafe extern "C" fn rsimex_checkpoint_to_buffer(
     guard(|| {
         // SAFETY: the header's conventions.
         let data = unsafe { buffer("data", data.cast(), capacity) }?;
-        SOLVERS.read(solver, |solver| solver.checkpoint_to_buffer(data).map(drop))
+        SOLVERS.read_cut(solver, |solver| solver.checkpoint_to_buffer(data).map(drop))
     })
 }
 

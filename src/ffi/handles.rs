@@ -95,6 +95,23 @@ impl<H, T> Handles<H, T> {
     }
 }
 
+impl Handles<rsimex_solver, Solver> {
+    /// As [`Self::read`], for a call that needs the cells as the bodies cut them.
+    pub fn read_cut<R>(
+        &self,
+        handle: *const rsimex_solver,
+        call: impl FnOnce(&Solver) -> Result<R, Error>,
+    ) -> Result<R, Error> {
+        if self.read(handle, |solver| Ok(solver.owes_cut()))? {
+            self.change(handle.cast_mut(), |solver| {
+                solver.cut_now();
+                Ok(())
+            })?;
+        }
+        self.read(handle, call)
+    }
+}
+
 fn position<H, T>(entries: &[Entry<T>], handle: *const H) -> Option<usize> {
     entries.binary_search_by_key(&handle.addr(), |entry| entry.0).ok()
 }

@@ -65,7 +65,7 @@ pub unsafe extern "C" fn rsimex_get_field(
         // SAFETY: the header's conventions.
         let (name, data, layout) =
             unsafe { (text("name", name)?, buffer("data", data, length)?, arguments::layout(layout)) };
-        SOLVERS.read(solver, |solver| solver.get_field(name, data, layout))
+        SOLVERS.read_cut(solver, |solver| solver.get_field(name, data, layout))
     })
 }
 

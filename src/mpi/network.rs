@@ -8,10 +8,23 @@ use crate::{Error, ErrorKind};
 use mpi::ffi;
 use std::ffi::{c_int, c_void};
 use std::mem::MaybeUninit;
+use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
 /// One reduction: the number of sums, the sums, and then the maxima.
 type Record = [f64; 1 + crate::grid::MAX_REDUCED];
+
+/// MPI counts in `int`, so more bytes than this go in several messages.
+const LONGEST: usize = 1 << 30;
+
+/// Those of a gather.
+#[derive(Debug, Default)]
+struct Tables {
+    /// Where the bytes of each process lie among all.
+    places: Vec<Range<usize>>,
+    counts: Vec<c_int>,
+    displacements: Vec<c_int>,
+}
 
 #[derive(Debug)]
 pub struct Mpi {
@@ -20,8 +33,7 @@ pub struct Mpi {
     merge: ffi::MPI_Op,
     rank: usize,
     size: usize,
-    /// The counts and the displacements of a gather.
-    tables: Mutex<[Vec<c_int>; 2]>,
+    tables: Mutex<Tables>,
 }
 
 // SAFETY: MPI's handles are not tied to a thread. Which threads may call is for the host to settle.
@@ -46,7 +58,13 @@ unsafe fn fetch<T>(call: impl FnOnce(*mut T) -> c_int) -> T {
 }
 
 fn count(bytes: usize) -> c_int {
-    bytes.try_into().expect("an MPI message is longer than 2 GiB")
+    bytes.try_into().expect("no message is longer than LONGEST")
+}
+
+/// The part of some bytes that goes into the message which starts at `first`, counted from there.
+fn piece(bytes: &Range<usize>, first: usize) -> Range<usize> {
+    let clip = |place: usize| place.saturating_sub(first).min(LONGEST);
+    clip(bytes.start)..clip(bytes.end)
 }
 
 fn is_running() -> bool {
@@ -161,20 +179,27 @@ impl Network for Mpi {
         self.size
     }
 
-    fn exchange(&self, neighbours: [Option<usize>; 2], sent: [&[u8]; 2], received: [&mut [u8]; 2]) {
-        // SAFETY: the buffers have the stated lengths, and outlive the wait for all requests.
-        unsafe {
-            let (mut requests, mut codes, byte) = ([ffi::RSMPI_REQUEST_NULL; 4], [0; 5], ffi::RSMPI_UINT8_T);
-            for (end, rank) in (0..2).filter_map(|end| Some((end, neighbours[end]? as c_int))) {
-                // The tag is the end that a message leaves from.
-                let (tag, length, inbox) =
-                    (end as c_int, count(received[end].len()), received[end].as_mut_ptr().cast());
-                codes[end] = ffi::MPI_Irecv(inbox, length, byte, rank, 1 - tag, self.communicator, &mut requests[end]);
-                let (outbox, length) = (sent[end].as_ptr().cast(), count(sent[end].len()));
-                codes[2 + end] =
-                    ffi::MPI_Isend(outbox, length, byte, rank, tag, self.communicator, &mut requests[2 + end]);
+    fn exchange(&self, neighbours: [Option<usize>; 2], sent: [&[u8]; 2], mut received: [&mut [u8]; 2]) {
+        for first in (0..sent[0].len().max(sent[1].len())).step_by(LONGEST) {
+            let mut codes = [0; 5];
+            // SAFETY: the buffers have the stated lengths, and outlive the wait for all requests.
+            unsafe {
+                let (mut requests, byte) = ([ffi::RSMPI_REQUEST_NULL; 4], ffi::RSMPI_UINT8_T);
+                for (end, rank) in (0..2).filter_map(|end| Some((end, neighbours[end]? as c_int))) {
+                    let (Some(inbox), Some(outbox)) = (received[end].get_mut(first..), sent[end].get(first..)) else {
+                        continue;
+                    };
+                    // The tag is the end that a message leaves from.
+                    let (tag, [room, length]) =
+                        (end as c_int, [inbox.len(), outbox.len()].map(|n| count(n.min(LONGEST))));
+                    let (inbox, outbox) = (inbox.as_mut_ptr().cast(), outbox.as_ptr().cast());
+                    codes[end] =
+                        ffi::MPI_Irecv(inbox, room, byte, rank, 1 - tag, self.communicator, &mut requests[end]);
+                    codes[2 + end] =
+                        ffi::MPI_Isend(outbox, length, byte, rank, tag, self.communicator, &mut requests[2 + end]);
+                }
+                codes[4] = ffi::MPI_Waitall(4, requests.as_mut_ptr(), ffi::RSMPI_STATUSES_IGNORE);
             }
-            codes[4] = ffi::MPI_Waitall(4, requests.as_mut_ptr(), ffi::RSMPI_STATUSES_IGNORE);
             codes.into_iter().for_each(check);
         }
     }
@@ -197,30 +222,54 @@ impl Network for Mpi {
     }
 
     fn gather(&self, own: &[u8], lengths: &mut dyn Iterator<Item = usize>, all: &mut [u8]) {
-        let [counts, starts] = &mut *self.tables.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut total = 0;
-        counts.clear();
-        starts.clear();
-        for length in lengths {
-            counts.push(count(length));
-            starts.push(count(total));
-            total += length;
+        let Tables { places, counts, displacements } = &mut *self.tables.lock().unwrap_or_else(PoisonError::into_inner);
+        places.clear();
+        places.extend(lengths.scan(0, |end, length| Some(std::mem::replace(end, *end + length)..*end)));
+        assert!(places.len() == self.size && places[self.size - 1].end == all.len());
+        assert_eq!(own.len(), places[self.rank].len());
+        for first in (0..all.len()).step_by(LONGEST) {
+            counts.clear();
+            displacements.clear();
+            for Range { start, end } in places.iter().map(|place| piece(place, first)) {
+                counts.push(count(end - start));
+                displacements.push(count(start));
+            }
+            let sent =
+                &own[first.saturating_sub(places[self.rank].start).min(own.len())..][..counts[self.rank] as usize];
+            // SAFETY: the tables have an entry per rank, each piece lies within `all`, and our own is `sent`.
+            check(unsafe {
+                let (byte, target) = (ffi::RSMPI_UINT8_T, all[first..].as_mut_ptr().cast());
+                let (counts, displacements) = (counts.as_ptr(), displacements.as_ptr());
+                ffi::MPI_Allgatherv(
+                    sent.as_ptr().cast(),
+                    count(sent.len()),
+                    byte,
+                    target,
+                    counts,
+                    displacements,
+                    byte,
+                    self.communicator,
+                )
+            });
         }
-        assert!(counts.len() == self.size && counts[self.rank] == count(own.len()) && total == all.len());
-        // SAFETY: the tables have an entry per rank, and fit both buffers, as just checked.
-        check(unsafe {
-            let (byte, target) = (ffi::RSMPI_UINT8_T, all.as_mut_ptr().cast());
-            let (counts, starts) = (counts.as_ptr(), starts.as_ptr());
-            ffi::MPI_Allgatherv(
-                own.as_ptr().cast(),
-                count(own.len()),
-                byte,
-                target,
-                counts,
-                starts,
-                byte,
-                self.communicator,
-            )
-        });
+    }
+
+    fn objection(&self, threads: usize) -> Option<String> {
+        if !is_running() {
+            return None;
+        }
+        // SAFETY: MPI is running, any thread may ask both, and they write their outputs. The levels are constants.
+        let (granted, is_main, funneled) = unsafe {
+            let granted = fetch(|level| ffi::MPI_Query_thread(level));
+            (granted, fetch(|flag| ffi::MPI_Is_thread_main(flag)) != 0, ffi::RSMPI_THREAD_FUNNELED)
+        };
+        let (need, cause) = match (is_main, threads) {
+            (false, _) if granted <= funneled => {
+                ("SERIALIZED", "a call from another thread than MPI's main one".into())
+            }
+            (true, 2..) if granted < funneled => ("FUNNELED", format!("parallel.threads = {threads}")),
+            _ => return None,
+        };
+        Some(format!("{cause} needs MPI_THREAD_{need}, which MPI has not granted; ask MPI_Init_thread for it"))
     }
 }

@@ -58,7 +58,7 @@ impl Solver {
             "the body",
             (name, digest(bytemuck::cast_slice(vertices)), digest(bytemuck::cast_slice(facets))),
         )?;
-        self.reshape(name, Outline::Surface(mesh), places)
+        self.reshape(name, Outline::Surface(mesh.into()), places)
     }
 
     fn make_room_for_body(&mut self, name: &str) -> Result<(), Error> {
@@ -67,14 +67,41 @@ impl Solver {
     }
 
     fn reshape(&mut self, name: &str, outline: Outline, vertices: Vec<DVec3>) -> Result<(), Error> {
-        let (number, body) = match self.body(name).map(|(number, body)| (number, body.clone())) {
-            Ok((number, mut body)) => {
+        let known = self.bodies().position(|known| known == name);
+        let (number, body) = match known.map(|number| (number, self.stepper.forcing().bodies.list[number].clone())) {
+            Some((number, mut body)) => {
                 body.reshape(outline, vertices);
                 (number, body)
             }
-            Err(_) => (self.bodies().count(), Body::new(name, outline, vertices, &self.stepper.setup().solid)),
+            None => (
+                self.stepper.forcing().bodies.list.len(),
+                Body::new(name, outline, vertices, &self.stepper.setup().solid),
+            ),
         };
-        self.replace_body(number, Some(body)).map_err(within(name))
+        let is_new = number == self.stepper.forcing().bodies.list.len();
+        self.replace_body(number, Some(body)).map_err(within(name))?;
+        if is_new {
+            self.warn_of_body(number);
+        }
+        Ok(())
+    }
+
+    /// Makes `changes` to bodies, and leaves cutting the grid for later while there is no state. So many bodies take one
+    /// cut. Until [`Self::set_state`] or [`Self::cut_now`], the fields of the grid and checkpoints are not to be asked for.
+    #[cfg(not(test))]
+    pub(crate) fn before_cutting<T>(&mut self, changes: impl FnOnce(&mut Self) -> T) -> T {
+        self.postpones_cuts = true;
+        let outcome = changes(self);
+        self.postpones_cuts = false;
+        outcome
+    }
+
+    pub(crate) fn owes_cut(&self) -> bool {
+        self.stepper.owes_cut()
+    }
+
+    pub(crate) fn cut_now(&mut self) {
+        self.stepper.cut_if_owed();
     }
 
     /// Puts a body at that place among the others, or none, and cuts the grid anew.
@@ -83,6 +110,9 @@ impl Solver {
             let grid = &self.stepper.setup().grid;
             body.pad(grid);
             self.agree(body.thicken(grid).map_err(Error::from))?;
+        }
+        if self.postpones_cuts && self.stepper.put_uncut(number, &mut body) {
+            return Ok(());
         }
         let mut is_there = number < self.bodies().count();
         let outcome = self.stepper.recut(|forcing| {

@@ -77,9 +77,7 @@ impl Solver {
             Ok(Checked { property, placement, room: room.transpose()? })
         };
         let checked = fields.iter().zip(&properties).map(prepare).collect::<Result<_, Error>>()?;
-        if properties.iter().any(|property| property.makes_friction()) {
-            self.stepper.make_room_for_friction()?;
-        }
+        properties.into_iter().try_for_each(|property| self.stepper.make_room_for_duct(property))?;
         Ok(checked)
     }
 

@@ -9,6 +9,7 @@ mod forcing;
 mod initial;
 mod layout;
 mod observers;
+mod ranges;
 mod sampling;
 mod sharing;
 mod snapshot;
@@ -34,6 +35,7 @@ use crate::setup::{Method, Setup};
 use crate::state::State;
 use crate::{Config, Error, ErrorKind};
 use observers::Observers;
+use ranges::Ranges;
 use std::sync::Arc;
 
 /// The size and place of a solver's grid. Axes beyond `dims` have one cell, from 0 to 0.
@@ -59,6 +61,11 @@ pub struct Solver {
     host_data: Arc<Vec<u8>>,
     /// Whether the host has set an entropy constant itself.
     has_chosen_entropies: bool,
+    /// See [`Config::misfits`].
+    misfits: Vec<String>,
+    ranges: Ranges,
+    /// See [`Self::before_cutting`].
+    postpones_cuts: bool,
 }
 
 fn needs_default_method(setup: &Setup, what: &str) -> Result<(), Error> {
@@ -76,7 +83,7 @@ impl Solver {
 
     pub(crate) fn create(config: &Config, share: Option<&Share>) -> Result<Self, Error> {
         let has_chosen_entropies = ["phase1.s0", "phase2.s0"].iter().any(|key| config.get(key).is_some());
-        let config = config.with_defaults();
+        let (misfits, config) = (config.misfits(), config.with_defaults());
         let mut setup = sharing::resolve(&config, share)?;
         let team = setup.grid.halo.team.clone();
         if let Some(team) = &team {
@@ -92,6 +99,9 @@ impl Solver {
         };
         let stepper = agree(team.as_deref(), allocate())?;
         Ok(Self {
+            ranges: Ranges::new(&config, &stepper.setup().model),
+            misfits,
+            postpones_cuts: false,
             config,
             stepper,
             observers: Observers::default(),
@@ -121,6 +131,7 @@ impl Solver {
 
     /// Replaces the state by one complete set of fields, as listed in docs/fields.md. The time stays.
     pub fn set_state(&mut self, fields: &[Input]) -> Result<(), Error> {
+        self.cut_now();
         self.run(|stepper| initial::set_state(stepper, fields))?;
         self.observers
             .log(LogLevel::Info, format_args!("state set; the stable step is {:.3e}", self.stepper.stable_dt()));

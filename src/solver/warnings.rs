@@ -1,7 +1,7 @@
 //! Set-ups that are legal, but almost surely not what was meant.
 
 use super::{LogLevel, Solver};
-use crate::bodies::{Body, Outline};
+use crate::bodies::{Body, Flaw};
 use crate::grid::{AXIS_NAMES, Side};
 use crate::setup::value;
 use crate::simd::scalar;
@@ -23,17 +23,31 @@ pub fn warnings(solver: &Solver) -> Vec<String> {
     let radial_gravity = is_radial
         .then(|| "gravity acts along y, which is the radius; in an upright cylinder it acts along the axis, x".into());
     let others = radial_gravity.into_iter().chain(unmatched_entropies(solver)).chain(rigid_trace(solver));
-    endless_falls.chain(others).chain(shapeless_bodies(solver)).collect()
+    let threads = grid.team().and_then(|team| team.objection(solver.config.threads().unwrap_or(1)));
+    let of_bodies = solver.stepper.forcing().bodies.list.iter().flat_map(|body| flaws(solver, body));
+    endless_falls.chain(others).chain(of_bodies).chain(solver.misfits.clone()).chain(threads).collect()
 }
 
-fn shapeless_bodies(solver: &Solver) -> impl Iterator<Item = String> {
-    let is_shapeless = |body: &&Body| matches!(&body.outline, Outline::Distance { now, .. } if now.surface.is_none());
-    solver.stepper.forcing().bodies.list.iter().filter(is_shapeless).map(|body| {
-        format!(
-            "the distance of body {:?} does not change its sign, so the body may be too small for the grid, or beyond it",
-            body.name
-        )
-    })
+fn flaws(solver: &Solver, body: &Body) -> Vec<String> {
+    let (grid, name) = (&solver.stepper.setup().grid, &body.name);
+    let words = |flaw| match flaw {
+        Flaw::Shapeless => format!(
+            "the distance of body {name:?} does not change its sign, so the body may be too small for the grid, or beyond it"
+        ),
+        Flaw::OffTheGrid => {
+            format!("the surface of body {name:?} lies wholly outside the grid; check its units and its place")
+        }
+        Flaw::Thickened { own, added } => format!(
+            "body {name:?} is thinner than a cell in places, so it is thickened, from a volume of about {:.2e} to {:.2e}",
+            own.abs(),
+            own + added
+        ),
+        Flaw::Lost(place) => format!(
+            "the part of body {name:?} at {:.4?} lies between the corners of the cells, so it vanishes; give it as a surface, or refine the grid",
+            &place.to_array()[..grid.shape.dims]
+        ),
+    };
+    body.flaws(grid).into_iter().map(words).collect()
 }
 
 fn rigid_trace(solver: &Solver) -> Option<String> {
@@ -100,6 +114,14 @@ impl Solver {
                     format_args!("{name} was given on {side}, but no face there is of a kind that reads it"),
                 );
             }
+        }
+    }
+
+    /// Tells of a new body, if the other warnings have already been given.
+    pub(super) fn warn_of_body(&mut self, number: usize) {
+        if self.observers.log.is_some() && !self.observers.awaits_warnings {
+            let warnings = flaws(self, &self.stepper.forcing().bodies.list[number]);
+            warnings.iter().for_each(|warning| self.observers.log(LogLevel::Warning, format_args!("{warning}")));
         }
     }
 

@@ -131,3 +131,36 @@ pub fn bytes_of(solver: &Solver) -> Vec<u8> {
     assert_eq!(solver.checkpoint_to_buffer(&mut bytes).unwrap(), bytes.len());
     bytes
 }
+
+/// Takes a step of `dt`. Returns the total that has changed most differently from what the solver says it has exchanged,
+/// and from the `sources` of m₁, m₂, the energy and the momentum, with that relative error.
+pub fn imbalance(solver: &mut Solver, dt: f64, sources: [f64; 6]) -> Result<(f64, &'static str), Error> {
+    let names = &["m1", "m2", "energy", "momentum_x", "momentum_y", "momentum_z"][..3 + solver.geometry().dims];
+    let before: Vec<_> = names.iter().map(|name| solver.count(&format!("total_{name}"))).collect();
+    solver.step(dt)?;
+    let is_curved = solver.config().get("grid.geometry") != Some(&"cartesian".into());
+    // The pressure's impulse on one side is the largest term of the momentum.
+    let impulse = 1e5 * dt * solver.field("volume").iter().sum::<f64>() / solver.geometry().upper[0].min(1.0);
+    let errors =
+        names.iter().zip(before).enumerate().take(names.len() - usize::from(is_curved)).map(|(n, (&name, before))| {
+            let mut gain = sources[n] - solver.outflow(name);
+            if n >= 2 {
+                gain +=
+                    ["gravity", "tension", "duct"].map(|by| solver.count(&format!("{by}_{name}"))).iter().sum::<f64>();
+                gain += if n == 2 { solver.count("body_energy") } else { 0.0 };
+                gain -= dt
+                    * if n == 2 {
+                        solver.field("solid_heat").iter().sum()
+                    } else {
+                        solver.force("solid").unwrap()[n - 3]
+                    };
+            }
+            // More may have passed through than is there.
+            let passed = solver
+                .boundary_size("x_low")
+                .map_or(0.0, |_| solver.on_side("x_low", &format!("outflow_{name}")).iter().sum());
+            let error = solver.count(&format!("total_{name}")) - before - gain;
+            (error.abs() / (before.abs() + if n < 3 { passed.abs() } else { impulse }), name)
+        });
+    Ok(errors.max_by(|one, other| one.0.total_cmp(&other.0)).unwrap())
+}

@@ -5,6 +5,7 @@
 
 pub mod bodies;
 pub mod capillary;
+pub mod combinations;
 pub mod coupled;
 pub mod ducts;
 pub mod fluids;

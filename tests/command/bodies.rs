@@ -52,6 +52,20 @@ fn an_stl_file_means_the_same_however_it_was_saved() {
 }
 
 #[test]
+fn a_careless_stl_file_has_each_vertex_once_and_keeps_its_volume() {
+    let shifted: Vec<_> = cube().into_iter().map(|facet| facet.map(|[x, y, z]| [x - 250.0, y, z])).collect();
+    let (mut signed, [a, b, _]) = (shifted.clone(), shifted[0]);
+    signed[0][0][0] = -0.0;
+    signed.extend([[a, a, b], [[9.0; 3]; 3]]);
+    let reversed = shifted.iter().map(|&[a, b, c]| [c, b, a]).collect();
+    for facets in [signed, shifted.repeat(2), [shifted.clone(), reversed].concat()] {
+        let solver = with_file(&binary("", &facets)).unwrap();
+        assert_eq!(solver.get_body("body1", "vertices").unwrap().len(), 8 * 3);
+        assert_eq!(field(&solver, "solid").iter().sum::<f64>(), 64.0);
+    }
+}
+
+#[test]
 fn a_damaged_stl_file_is_named() {
     for (bytes, words) in [
         (binary("", &cube()[1..]), "not closed: a facet lacks its neighbour at the edge from [0.25, 0.25, 0.25]"),

@@ -1,3 +1,7 @@
+import copy
+import pickle
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -154,3 +158,50 @@ def test_a_case_file_gives_its_solver():
         assert rsimex.load_case(cases / "oscillating_cylinder.toml").get_body("cylinder", "force").size == 2
     with pytest.raises(rsimex.Error, match="did you mean"):
         rsimex.load_case(cases / "dam_break.toml", "grid.cels = [4, 4]")
+
+
+@pytest.mark.parametrize("duplicate", [copy.copy, copy.deepcopy, lambda given: pickle.loads(pickle.dumps(given))])
+def test_copies_are_independent(solver, duplicate):
+    twin, snapshot = duplicate(solver), solver.snapshot()
+    twin.step(0.25)
+    assert solver.time == 0
+    kept = duplicate(snapshot)
+    solver.step(0.25)
+    solver.save(snapshot)
+    assert solver.to_bytes() == twin.to_bytes()
+    solver.close()
+    twin.restore(kept)
+    assert twin.time == 0
+
+    config = rsimex.Config(KEYS | GASES)
+    other = duplicate(config)
+    other["grid.cells"] = [2, 2, 2]
+    assert [rsimex.Solver(each).grid.cells for each in (config, other)] == [(5, 4, 3), (2, 2, 2)]
+
+
+def test_a_config_from_a_file_stays_itself_in_another_process(tmp_path):
+    file = tmp_path / "air.toml"
+    file.write_text("phase1.fluid = 'air'\nphase2.fluid = 'water'\ngrid.cells = [7]", "utf-16")
+    config = rsimex.Config.load(file)
+    config["grid.upper"] = [3.0]
+    file.unlink()
+    worker = "import pickle, sys, rsimex; other = rsimex.Config(); print(rsimex.Solver(pickle.load(sys.stdin.buffer)).grid)"
+    said = subprocess.run([sys.executable, "-c", worker], input=pickle.dumps(config), capture_output=True, check=True)
+    assert said.stdout.decode().strip() == str(rsimex.Solver(config).grid)
+
+
+def test_bodies_that_share_one_cut_are_seen_by_every_reader():
+    def made(cuts_each):
+        solver = rsimex.Solver(rsimex.Config({"grid.cells": [30, 30], "grid.upper": [1, 1]} | GASES))
+        for n in range(4):
+            solver.set_body_surface(f"grain{n}", np.array([[0.11, 0.11], [0.26, 0.11], [0.26, 0.31]]) + 0.2 * n)
+            if cuts_each:
+                solver.get_field("volume")
+        return solver
+
+    assert made(False).to_bytes() == made(True).to_bytes()
+    assert np.array_equal(made(False).get_field("volume"), made(True).get_field("volume"))
+    solver = made(False)
+    with pytest.raises(rsimex.Error, match="no fluid|no cell"):
+        solver.set_body_surface("all", [[-1, -1], [2, -1], [2, 2], [-1, 2]])
+    assert 0.9 < solver.get_field("volume").sum() < 1

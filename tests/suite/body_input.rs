@@ -128,8 +128,11 @@ fn a_cut_out_that_is_flush_with_a_face_gets_no_lid() {
 
 #[test]
 fn a_body_that_crushes_water_is_blamed() {
-    let mut solver =
-        Case::new(&[32, 4], [AIR, WATER]).bounded("xy", "wall").with("scheme.max_inner_steps = 300").create().unwrap();
+    let mut solver = Case::named(&[32, 4], ["air", "water"])
+        .bounded("xy", "wall")
+        .with("scheme.max_inner_steps = 300")
+        .create()
+        .unwrap();
     solver.polygon(&rectangle([0.3, -1.0], [0.5, 2.0]));
     solver.mask(|[x, ..]| x > 0.8);
     solver.fill(&[("alpha1", 0.0), ("p", 1e5), ("T", 300.0)]);

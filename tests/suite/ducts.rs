@@ -112,3 +112,24 @@ fn ducts_that_cannot_be_are_refused() {
     assert_refused(solver.step(1.0), ErrorKind::Argument, &["Reynolds number"]);
     assert_refused(start(case.with(METHODS[2])).set_duct(When::Now, &[]), ErrorKind::Argument, &["rs-imex"]);
 }
+
+#[test]
+fn a_jump_of_the_section_follows_bernoulli_along_any_axis() {
+    for (cells, axis, narrow) in [(&[60][..], 0, 0.25), (&[3, 61], 1, 0.5), (&[2, 2, 59], 2, 3.0)] {
+        let (name, section) = (AXES[axis], |at: [f64; 3]| if at[axis] < 0.5 { 1.0 } else { narrow });
+        let v: Vec<_> = (0..cells.len()).map(|other| f64::from(other == axis)).collect();
+        let case = Case::new(cells, [AIR, WATER]).with(&format!(
+            "boundary.{name}_low = {{ kind = 'inflow', v = {v:?}, alpha1 = 0, T = 300 }}
+             boundary.{name}_high = {{ kind = 'outlet', p = 3e5 }}"
+        ));
+        let mut solver =
+            case.start(["alpha1", "p", "T", ["v_x", "v_y", "v_z"][axis]], |at| [0.0, 3e5, 300.0, 1.0 / section(at)]);
+        tabulate(["section"], &solver.centres(), |at| [section(at)], |fields| solver.set_duct(When::Now, fields));
+        solver.step(3.0).unwrap();
+        let drop = 0.5 * density(WATER, 3e5, 300.0) * (narrow.powi(-2) - 1.0);
+        let exact: Vec<_> = solver.centres().into_iter().map(|at| if at[axis] < 0.5 { drop } else { 0.0 }).collect();
+        let gauge: Vec<_> = solver.field("p").iter().map(|p| p - 3e5).collect();
+        assert_close(gauge[0] - gauge[gauge.len() - 1], drop, 0.001);
+        assert!(relative_gap(&gauge, &exact) < 0.05, "{} along {name}", relative_gap(&gauge, &exact));
+    }
+}

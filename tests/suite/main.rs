@@ -12,12 +12,15 @@ mod boundaries;
 mod capillary;
 mod checkpoint;
 mod checkpoint_format;
+mod combinations;
+mod conduction;
 mod configuration;
 mod ducts;
 mod fields;
 mod geometry;
 mod header;
 mod layout;
+mod loads;
 mod methods;
 mod named_fluids;
 mod open_sides;
@@ -26,6 +29,7 @@ mod properties;
 mod real_fluids;
 mod rollback;
 mod sampling;
+mod shapes;
 mod sharp;
 mod slip;
 mod solids;
@@ -34,10 +38,13 @@ mod stepping;
 mod surface;
 mod viscous;
 mod voids;
+mod waves;
+mod wetting;
 
 use cases::Probe;
 use cases::coupled::Sides;
-use rsimex::{Error, ErrorKind, Solver};
+use rsimex::{Error, ErrorKind, LogLevel, Solver};
+use std::sync::{Arc, Mutex};
 
 const METHODS: [&str; 3] =
     ["scheme.method = 'rs-imex'", "scheme.method = 'rs-imex-energy'", "scheme.method = 'explicit'"];
@@ -55,26 +62,8 @@ fn assert_refused<T: std::fmt::Debug>(outcome: Result<T, Error>, kind: ErrorKind
 /// m₁, m₂, the energy and the momentum.
 #[track_caller]
 fn assert_balanced(solver: &mut Solver, dt: f64, sources: [f64; 6]) {
-    let names = &["m1", "m2", "energy", "momentum_x", "momentum_y", "momentum_z"][..3 + solver.geometry().dims];
-    let before: Vec<_> = names.iter().map(|name| solver.count(&format!("total_{name}"))).collect();
-    solver.step(dt).unwrap();
-    let is_curved = solver.config().get("grid.geometry") != Some(&"cartesian".into());
-    // The pressure's impulse on one side is the largest term of the momentum.
-    let impulse = 1e5 * dt * solver.field("volume").iter().sum::<f64>();
-    for (n, (name, before)) in names.iter().zip(before).enumerate().take(names.len() - usize::from(is_curved)) {
-        let mut gain = sources[n] - solver.outflow(name);
-        if n >= 2 {
-            gain += ["gravity", "tension", "duct"].map(|by| solver.count(&format!("{by}_{name}"))).iter().sum::<f64>();
-            gain += if n == 2 { solver.count("body_energy") } else { 0.0 };
-            gain -= dt
-                * if n == 2 { solver.field("solid_heat").iter().sum() } else { solver.force("solid").unwrap()[n - 3] };
-        }
-        // More may have passed through than is there.
-        let held = before + solver.on_side("x_low", &format!("outflow_{name}")).iter().sum::<f64>().abs();
-        let (error, scale) =
-            (solver.count(&format!("total_{name}")) - before - gain, if n < 3 { held } else { impulse });
-        assert!(error.abs() < 1e-13 * scale, "{name}: {error:e} of {scale:e} in {solver:?}");
-    }
+    let (error, name) = cases::coupled::imbalance(solver, dt, sources).unwrap();
+    assert!(error < 1e-13, "{name}: {error:e} in {solver:?}");
 }
 
 /// The same for two steps of [`cases::coupled::busy`], whose sources rise from nothing in the first.
@@ -89,6 +78,15 @@ fn assert_busy_is_balanced(solver: &mut Solver) {
         assert_balanced(solver, 0.02, [0.5, 0.0, 2e4, 30.0, 0.0, 0.0].map(|rate| rate * source));
     }
     assert!(solver.count("inner_steps") > 4.0 && solver.outflow("m1") != 0.0);
+}
+
+/// Sets a log callback. The result gives its warnings so far, a line each.
+fn listen(solver: &mut Solver) -> impl Fn() -> String + use<> {
+    let heard = Arc::new(Mutex::new(String::new()));
+    let kept = heard.clone();
+    let note = move |_, warning: &str| *kept.lock().unwrap() += &format!("{warning}\n");
+    solver.set_log_callback(LogLevel::Warning, Some(Box::new(note)));
+    move || heard.lock().unwrap().clone()
 }
 
 #[track_caller]

@@ -1,10 +1,11 @@
 //! V6 of docs/verification.md, and flows of fluids with a covolume.
 
-use crate::cases::coupled::Sides;
+use crate::cases::bodies::OneBody;
+use crate::cases::coupled::{Sides, bytes_of};
 use crate::cases::viscous::{IAPWS, measured_properties};
 use crate::cases::*;
-use crate::{INTERFACES, assert_close, assert_refused};
-use rsimex::{ErrorKind, Solver};
+use crate::{INTERFACES, assert_close, assert_refused, listen};
+use rsimex::{Config, ErrorKind, Solver};
 
 #[track_caller]
 fn assert_properties(phase: &str, [p, t]: [f64; 2], expected: [f64; 6], tolerance: f64) {
@@ -117,5 +118,85 @@ fn water_tears_and_closes_again() {
         }
         assert_close(solver.count("total_energy"), energy, 1e-12);
         assert!(void > 0.01);
+    }
+}
+
+fn by_properties([rho, sound, cp, expansion, p, t]: [f64; 6]) -> String {
+    format!(
+        "density = {rho:?}, sound_speed = {sound:?}, cp = {cp:?}, thermal_expansion = {expansion:?}, working_p = {p:?}, working_T = {t:?}"
+    )
+}
+
+fn beside_air(cells: usize, properties: [f64; 6], options: &str) -> Solver {
+    let keys = format!(
+        "grid = {{ cells = [{cells}], upper = [1] }}\nphase1.fluid = 'air'\nphase2 = {{ {} }}\n{options}",
+        by_properties(properties)
+    );
+    Solver::new(&Config::parse(&keys).unwrap()).unwrap()
+}
+
+/// From CoolProp.
+const COLD_WATER: [f64; 6] = [999.97, 1426.2, 4205.0, 1.6e-5, 1e5, 278.15];
+
+#[test]
+fn ordinary_fluids_are_taken_with_a_warning_for_what_is_not_matched() {
+    // Steam, air at 10 bar, propane, water at 155 bar and at 3 °C, and hydrogen at 700 bar.
+    for properties @ [rho, sound, cp, expansion, p, t] in [
+        [0.547605, 490.307, 2007.76, 2.62989e-3, 1e5, 400.0],
+        [11.6455, 348.406, 1020.61, 3.41966e-3, 1e6, 300.0],
+        [1.79596, 249.426, 1692.14, 3.50317e-3, 1e5, 300.0],
+        [732.915, 987.396, 5384.46, 2.73099e-3, 1.55e7, 570.0],
+        [999.964, 1416.28, 4210.58, -1.83237e-5, 1e5, 276.0],
+        [39.05, 1945.0, 15040.0, 2.2e-3, 7e7, 300.0],
+    ] {
+        let ours =
+            measured_properties(&format!("{}, viscosity = 1e-4, conductivity = 0.1", by_properties(properties)), p, t);
+        for (n, given, tolerance) in [(0, rho, 1e-4), (1, sound, 0.005), (2, cp, 1e-4)] {
+            assert_close(ours[n], given, tolerance);
+        }
+        let mut solver = beside_air(4, properties, "");
+        let warnings = listen(&mut solver);
+        solver.fill(&[("alpha1", 0.0), ("p", p), ("T", t)]);
+        assert_eq!(
+            warnings().contains("its thermal_expansion is"),
+            (ours[3] / expansion - 1.0).abs() > 0.01,
+            "{}",
+            warnings()
+        );
+    }
+}
+
+#[test]
+fn cold_water_hammers_as_joukowsky_says_and_keeps_its_buoyancy() {
+    let [rho, sound, _, expansion, p, t] = COLD_WATER;
+    let mut solver =
+        beside_air(200, COLD_WATER, "boundary = { x_low = 'open', x_high = 'wall' }\nscheme.acoustic_cfl = 0.5");
+    solver.fill(&[("alpha1", 0.0), ("p", p), ("T", t), ("v_x", 5.0)]);
+    solver.step(1e-4).unwrap();
+    // A shock in water runs at a + 2v.
+    assert_close(solver.field("p")[190] - p, rho * (sound + 10.0) * 5.0, 0.03);
+
+    let mut solver = beside_air(1, COLD_WATER, "physics.gravity = [-9.81]");
+    solver.fill(&[("alpha1", 0.0), ("p", p), ("T", t + 1.0)]);
+    assert_close(rho / solver.field("rho2")[0] - 1.0, expansion, 1e-4);
+}
+
+#[test]
+fn a_run_that_leaves_the_range_of_a_fit_is_told_once_also_after_a_restart() {
+    let warm = [973.7, 1555.0, 4194.0, 6.24e-4, 2e5, 350.0];
+    let named = || Case::named(&[50], ["air", "water"]).bounded("x", "wall").create().unwrap();
+    for (mut solver, alpha, t, speed, expected) in [
+        (named(), 0.0, 300.0, 5.0, 0),
+        (named(), 0.0, 300.0, 100.0, 1),
+        (named(), 0.0, 360.0, 0.0, 1),
+        (named(), 1.0, 360.0, 0.0, 0),
+        (beside_air(50, warm, ""), 0.0, 360.0, 0.0, 0),
+        (beside_air(50, warm, ""), 0.0, 300.0, 0.0, 1),
+    ] {
+        solver.fill(&[("alpha1", alpha), ("p", 1e5), ("T", t), ("v_x", speed)]);
+        let mut solver = Solver::restart_from_buffer(&bytes_of(&solver)).unwrap();
+        let warnings = listen(&mut solver);
+        (0..3).for_each(|_| solver.step(1e-4).unwrap());
+        assert_eq!(warnings().matches("phase2 has p").count(), expected, "{}", warnings());
     }
 }

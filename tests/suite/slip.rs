@@ -70,3 +70,48 @@ fn wild_starts_with_linear_friction_neither_fail_nor_crawl() {
         assert!(attempts < 5000.0, "seed {seed}: {attempts}");
     }
 }
+
+fn with_slip(cells: &[usize], tau: f64) -> Case {
+    let keys = "relaxation.friction_law = 'linear'\nphysics.reference_p = 1e5\nphysics.reference_T = 300";
+    Case::named(cells, ["air", "water"]).relaxing(0.0, tau).with(keys)
+}
+
+#[test]
+fn an_absent_phase_neither_moves_the_others_nor_costs_steps() {
+    let work = |solver: &rsimex::Solver| ["inner_steps", "retries"].map(|name| solver.count(name));
+    let outside = |[x, y, _]: [f64; 3]| f64::from((x - 0.5).hypot(y - 0.5) > 0.25);
+    let mut drifting =
+        with_slip(&[24, 24], 1e-2).start(["alpha1", "p", "T", "v_x"], |at| [outside(at), 1e5, 300.0, 0.01]);
+    drifting.step(30.0).unwrap();
+    assert!(work(&drifting) == [29.0, 0.0] && bodies::spread(&drifting.field("v_x"), 0.01) < 1e-7, "{drifting:?}");
+
+    let warm = |x: f64| 300.0 + 20.0 * (-((x / 0.1 - 0.4) / 0.2).powi(2)).exp();
+    let case = with_slip(&[32], 1e-5).bounded("x", "wall").with("grid.upper = [0.1]");
+    let mut resting = case.start(["alpha1", "p", "T"], |[x, ..]| [0.0, 1e5, warm(x)]);
+    resting.step(1.0).unwrap();
+    assert_eq!(work(&resting), [1.0, 0.0]);
+
+    for v2 in [0.0, 50.0] {
+        let case =
+            with_slip(&[50], 2.73e-5).with("boundary.x_low = 'inflow'\nboundary.x_high = { kind = 'outlet', p = 1e5 }");
+        let mut blown = case.start(["alpha1", "p", "T", "v_x"], |_| [1.0, 1e5, 300.0, 0.2]);
+        blown.hold("x_low", When::Now, &[("alpha1", 1.0), ("T", 300.0), ("v1_x", 0.2), ("v2_x", v2)]);
+        blown.step(10.0).unwrap();
+        assert!(work(&blown)[0] <= 401.0 && work(&blown)[1] == 0.0, "{blown:?}");
+    }
+}
+
+#[test]
+fn a_column_that_air_blows_empty_keeps_its_pressure() {
+    let case = with_slip(&[50], 2.73e-5).with(
+        "physics.gravity = [-9.81]\nboundary.x_low = 'inflow'\nboundary.x_high = { kind = 'outlet', p = 1e5, alpha1 = 1, T = 300 }",
+    );
+    let mut solver =
+        case.start(["alpha1", "p", "T"], |[x, ..]| [f64::from(x > 0.5), 1e5 + 9800.0 * (0.5 - x).max(0.0), 300.0]);
+    solver.hold("x_low", When::Now, &[("alpha1", 1.0), ("T", 300.0), ("v1_x", 0.5), ("v2_x", 0.0)]);
+    for _ in 0..100 {
+        solver.step(0.2).unwrap();
+        assert!(bodies::spread(&solver.field("p"), 1e5) < 2.0 * 4900.0, "{:?}", bounds(&solver.field("p")));
+    }
+    assert!(mean(&solver.field("alpha1")) > 0.999 && solver.count("inner_steps") < 10_000.0, "{solver:?}");
+}

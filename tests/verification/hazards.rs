@@ -1,4 +1,4 @@
-//! R10 to R14.
+//! R10 to R15.
 
 use crate::cases::open::*;
 use crate::cases::random::*;
@@ -7,6 +7,7 @@ use crate::cases::slip::*;
 use crate::cases::voids::*;
 use crate::cases::*;
 use crate::report::{CHECKS, Report, columns};
+use std::collections::BTreeMap;
 
 pub fn open_sides(report: &mut Report) {
     report.row(CHECKS);
@@ -76,4 +77,20 @@ pub fn plane_shocks(report: &mut Report) {
         report.needs(format!("Mach {mach}"), largest(flows) <= 1e-3);
         report.row(format!("{mach} | {}", columns(flows)));
     }
+}
+
+pub fn combinations(report: &mut Report) {
+    const SEEDS: u64 = 2000;
+    let mut breaches = BTreeMap::<_, Vec<String>>::new();
+    for (seed, (invariant, how)) in (0..SEEDS).filter_map(|seed| Some((seed, combinations::check(seed).err()?))) {
+        eprintln!("{invariant}: {how}");
+        breaches.entry(invariant).or_default().push(seed.to_string());
+    }
+    let failed = breaches.values().flatten().count() as u64;
+    report.row("Outcome | Problems | Seeds");
+    report.row(format!("All invariants hold | {} | ", SEEDS - failed));
+    breaches.iter().for_each(|(invariant, seeds)| {
+        report.row(format!("Broken: {invariant} | {} | {}", seeds.len(), seeds.join(", ")))
+    });
+    report.needs("99 % of the seeds", 100 * failed <= SEEDS);
 }

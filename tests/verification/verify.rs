@@ -31,7 +31,7 @@ const KNOWN_MISSES: [(&str, &str); 5] = [
 type Section = (&'static str, fn(&mut Report));
 
 fn main() -> ExitCode {
-    let sections: [Section; 34] = [
+    let sections: [Section; 35] = [
         ("P1", paper::vortex),
         ("P2", paper::riemann_problems),
         ("P3", paper::bubbles),
@@ -47,6 +47,7 @@ fn main() -> ExitCode {
         ("R12", hazards::faucets),
         ("R13", hazards::random_problems),
         ("R14", hazards::plane_shocks),
+        ("R15", hazards::combinations),
         ("S1", sharp::vortices),
         ("S2", sharp::dams),
         ("S3", sharp::tank_and_cushion),

@@ -12,11 +12,21 @@ use std::sync::Arc;
 /// A body moves by no more cells in one step.
 pub const MOST_TRAVEL: f64 = 0.3;
 
-/// No cell reaches through a solid of this thickness, or passes through it within a step.
-fn least_thickness(grid: &Grid, place: DVec3) -> f64 {
-    let widths = grid.axes[..grid.shape.dims].iter().zip(place.to_array());
-    let squares = widths.map(|(axis, x)| axis.width((axis.locate(x) as usize).min(axis.cells - 1)).powi(2));
-    squares.sum::<f64>().sqrt() + MOST_TRAVEL * grid.finest_spacing()
+/// No cell reaches through a plate of this thickness, or passes through it within a step.
+///
+/// On cubes it is the same for every `normal`, so that a body keeps its shape as it turns.
+fn least_thickness(grid: &Grid, place: DVec3, normal: DVec3) -> f64 {
+    let (mut across, mut narrowest) = (0.0, f64::INFINITY);
+    for (n, axis) in grid.axes[..grid.shape.dims].iter().enumerate() {
+        let width = axis.width((axis.locate(place[n]) as usize).min(axis.cells - 1));
+        (across, narrowest) = (across + normal[n].abs() * width, narrowest.min(width));
+    }
+    across.max((grid.shape.dims as f64 * narrowest * narrowest).sqrt()) + MOST_TRAVEL * grid.finest_spacing()
+}
+
+fn has_cubes(grid: &Grid) -> bool {
+    grid.is_even()
+        && grid.axes[..grid.shape.dims].iter().all(|axis| axis.width(0) < (1.0 + 1e-9) * grid.finest_spacing())
 }
 
 /// In the body's own frame, which is that of the grid until the body is moved.
@@ -27,7 +37,7 @@ pub enum Outline {
         /// At the end of the next call, and how far its surface is from the present one.
         next: Option<(Arc<Lattice>, f64)>,
     },
-    Surface(Mesh),
+    Surface(Box<Mesh>),
 }
 
 impl Outline {
@@ -69,6 +79,8 @@ pub struct Body {
     pub contact_angle: f64,
     /// What the pressure in its loads counts from.
     pub reference_p: f64,
+    /// Where its loads start in the ledger. Every cut sets it.
+    pub(super) first_entry: usize,
     pose: Pose,
 }
 
@@ -97,6 +109,7 @@ impl Body {
             heat: [(); 2].map(|()| vec![solid.t.unwrap_or(solid.heat_flux)]),
             contact_angle: solid.contact_angle,
             reference_p: 0.0,
+            first_entry: 0,
             pose: Pose::default(),
         }
     }
@@ -121,23 +134,53 @@ impl Body {
     /// Thickens a surface for the cells where it is now.
     pub fn pad(&mut self, grid: &Grid) {
         self.take_pose(1.0, 0.0);
-        let (pose, centre) = (self.pose, self.centre);
-        let Outline::Surface(mesh) = &mut self.outline else { return };
-        mesh.pad(self.holds_fluid, |place| least_thickness(grid, pose.centre + pose.rotation * (place - centre)));
+        if let Outline::Surface(mesh) = &mut self.outline {
+            mesh.forget_thicknesses();
+        }
+        self.pad_in_pose(grid);
     }
 
-    /// Thickens a distance for the cells where it was given. So a restart finds the same again.
+    fn pad_in_pose(&mut self, grid: &Grid) {
+        let (Pose { centre, rotation, .. }, pivot) = (self.pose, self.centre);
+        let Outline::Surface(mesh) = &mut self.outline else { return };
+        mesh.pad(self.holds_fluid, |place, normal| {
+            least_thickness(grid, centre + rotation * (place - pivot), rotation * normal)
+        });
+    }
+
+    /// Thickens a distance for the cells where it was given, as it is turned now. So a restart finds the same again.
     pub fn thicken(&mut self, grid: &Grid) -> Result<(), OutOfMemory> {
+        self.thicken_turned(grid, self.rotation.places[0])
+    }
+
+    fn thicken_turned(&mut self, grid: &Grid, turn: DVec3) -> Result<(), OutOfMemory> {
         if let Outline::Distance { now, next } = &self.outline {
-            let next = next.as_ref().map(|(next, _)| self.thick(grid, next)).transpose()?;
-            self.outline = Outline::of_distances(self.thick(grid, now)?, next);
+            let next = next.as_ref().map(|(next, _)| self.thick_turned(grid, next, turn)).transpose()?;
+            self.outline = Outline::of_distances(self.thick_turned(grid, now, turn)?, next);
         }
         Ok(())
     }
 
     /// A distance as this body would have it.
     pub fn thick(&self, grid: &Grid, lattice: &Arc<Lattice>) -> Result<Arc<Lattice>, OutOfMemory> {
-        lattice.thick(self.sign(), |place| least_thickness(grid, place))
+        self.thick_turned(grid, lattice, self.rotation.places[0])
+    }
+
+    fn thick_turned(&self, grid: &Grid, lattice: &Arc<Lattice>, turn: DVec3) -> Result<Arc<Lattice>, OutOfMemory> {
+        let turn = DQuat::from_scaled_axis(if has_cubes(grid) { DVec3::ZERO } else { turn });
+        lattice.thick((self.sign(), turn), |place, normal| least_thickness(grid, place, turn * normal))
+    }
+
+    /// Takes its pose at the end of an `interval`. On long cells, what it takes to be tight changes as it turns.
+    pub(super) fn arrive(&mut self, grid: &Grid, Interval { length, shares: [_, share], dt, .. }: Interval) {
+        if dt > 0.0 && !has_cubes(grid) && self.rotation.top_speed(length) > 0.0 {
+            // Without the memory for a new lattice, the latest one is the best that there is.
+            _ = self.thicken_turned(grid, self.rotation.place(0, length, share));
+            self.take_pose(length, share);
+            self.pad_in_pose(grid);
+        } else {
+            self.take_pose(length, share);
+        }
     }
 
     /// Moves it to where it is after `share` of a call of that `length`.
@@ -146,7 +189,7 @@ impl Body {
         let (centre, is_fitted) =
             (self.centre + self.translation.place(0, length, share), self.vertices.top_speed(length) == 0.0);
         let bounds = match &mut self.outline {
-            Outline::Distance { now, .. } => now.bounds,
+            Outline::Distance { now, .. } => now.extent(),
             Outline::Surface(mesh) => {
                 if !(is_fitted && self.pose.is_fitted) {
                     mesh.move_to(|n| self.vertices.place(n, length, share));
@@ -173,7 +216,26 @@ impl Body {
         self.centre + self.pose.rotation.transpose() * arm
     }
 
-    fn sign(&self) -> f64 {
+    /// Where a point of its own frame is now.
+    pub(super) fn present_place(&self, point: DVec3) -> DVec3 {
+        self.centre
+            + self.translation.places[0]
+            + DQuat::from_scaled_axis(self.rotation.places[0]) * (point - self.centre)
+    }
+
+    /// The inverse of that.
+    pub(super) fn own_place(&self, point: DVec3) -> DVec3 {
+        self.centre
+            + DQuat::from_scaled_axis(-self.rotation.places[0]) * (point - self.centre - self.translation.places[0])
+    }
+
+    /// Whether it leaves a corner of the cells to the fluid, where it is now.
+    pub fn spares(&mut self, grid: &Grid, corner: DVec3) -> bool {
+        self.take_pose(1.0, 0.0);
+        self.sight(grid, corner).distance > 0.01 * grid.finest_spacing()
+    }
+
+    pub(super) fn sign(&self) -> f64 {
         if self.holds_fluid { -1.0 } else { 1.0 }
     }
 

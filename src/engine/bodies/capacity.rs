@@ -16,6 +16,7 @@ impl Cutter {
     pub fn cut_afresh(&mut self, space: Geometry, mask: Option<&Field>, bodies: &mut Bodies, cuts: &mut Cuts) {
         let grid = space.grid;
         self.cut((space, mask), bodies, Interval::NOW, false, cuts);
+        cuts.leaps.fill(0.0);
         self.aim(grid, cuts, 0.0);
         let (length, held) = (grid.shape.cells[0], &mut cuts.openings.held);
         for row in grid.shape.interior().rows() {
@@ -24,13 +25,13 @@ impl Cutter {
         cuts.walls.iter().for_each(|wall| *held.at_mut(0, wall.cell) = self.cells.at(cell::TARGET, wall.cell));
         self.narrow(grid, cuts);
         self.complete(grid, cuts);
-        cuts.are_current = true;
+        (cuts.are_current, cuts.owed) = (true, None);
     }
 
     /// Completes `cuts` from their apertures and held volumes, as a checkpoint has them.
     pub fn resume(&mut self, space: Geometry, mask: Option<&Field>, bodies: &mut Bodies, cuts: &mut Cuts) {
         let grid = space.grid;
-        self.leaps.fill(0.0);
+        self.leaps.copy_from(&cuts.leaps);
         self.cut((space, mask), bodies, Interval::NOW, true, cuts);
         for axis in 0..grid.shape.dims {
             let faces = grid.shape.faces(axis);
@@ -39,6 +40,7 @@ impl Cutter {
                 cuts.openings.apertures.line_mut(axis, row, faces.extent[0]).copy_from_slice(stored);
             }
         }
+        cuts.walls.iter_mut().for_each(|wall| wall.leap = cuts.leaps.at(0, wall.cell));
         self.complete(grid, cuts);
     }
 
@@ -59,6 +61,7 @@ impl Cutter {
         cuts.walls.iter_mut().for_each(|wall| wall.leap = -leap::outflow(space, wall, state));
         self.aim(grid, cuts, interval.dt);
         self.trade(grid, cuts, [state, spare]);
+        self.stir(grid, cuts, interval.dt * interval.speed / grid.finest_spacing(), [state, spare]);
         self.narrow(grid, cuts);
         let is_blocked = |side: Side, cell: [isize; 3]| {
             mask.is_some_and(|mask| mask.at(0, cell) > 0.0)
@@ -67,13 +70,14 @@ impl Cutter {
         self.carry_over(space, is_blocked, cuts, state);
         self.land(space, cuts, state);
         self.complete(grid, cuts);
+        self.defer(grid, bodies, interval, cuts);
         let [start, later @ ..] = &mut cuts.openings.capacities;
         for (capacities, part) in later.iter_mut().zip([interval.first_stage, 1.0]) {
             capacities.copy_from(start);
             for wall in &cuts.walls {
                 // With the speed of its own end, the first stage leaves the last one that of the end of the step.
                 let pace = if part < 1.0 { part } else { 0.5 };
-                let growth = part * interval.dt * (wall.growth(pace) - (1.0 - pace) * wall.leap);
+                let growth = part * interval.dt * (wall.growth(pace) - (1.0 - pace) * wall.leap - pace * wall.lasting);
                 let capacity = capacities.at_mut(0, wall.cell);
                 *capacity += growth.max(-part * MOST_SWEPT * *capacity);
             }

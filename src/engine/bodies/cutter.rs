@@ -34,11 +34,16 @@ pub struct Interval {
     pub dt: f64,
     /// The part of the step that its first stage takes.
     pub first_stage: f64,
+    /// The highest of the flow and the bodies.
+    pub speed: f64,
+    /// Whether the bodies move in it, so that another cut will follow.
+    pub outlasts: bool,
 }
 
 impl Interval {
     /// The present.
-    pub const NOW: Self = Self { length: 1.0, shares: [0.0; 2], dt: 0.0, first_stage: 0.0 };
+    pub const NOW: Self =
+        Self { length: 1.0, shares: [0.0; 2], dt: 0.0, first_stage: 0.0, speed: 0.0, outlasts: false };
 }
 
 /// Work space.
@@ -52,6 +57,8 @@ pub struct Cutter {
     pub(super) earlier: Field,
     /// See [`super::leap`].
     pub(super) leaps: Field,
+    /// Two numbers for each body.
+    pub(super) sums: Vec<f64>,
     /// For each block on the way down to the present one, the bodies that may be the nearest somewhere in it. Each has
     /// its number and its least distance.
     candidates: Vec<(usize, f64)>,
@@ -74,6 +81,7 @@ impl Cutter {
             offers: field(4)?,
             earlier: field(shape.dims)?,
             leaps: field(1)?,
+            sums: Vec::new(),
             candidates: Vec::new(),
         })
     }
@@ -89,7 +97,8 @@ impl Cutter {
         cuts: &mut Cuts,
     ) {
         let (grid, shape) = (space.grid, space.grid.shape);
-        bodies.list.iter_mut().for_each(|body| body.take_pose(interval.length, interval.shares[1]));
+        bodies.list.iter_mut().for_each(|body| body.arrive(grid, interval));
+        bodies.place_entries();
         std::mem::swap(&mut self.earlier, &mut cuts.openings.apertures);
         cuts.openings.apertures.fill(1.0);
         cuts.openings.zone = Zone::EMPTY;

@@ -3,7 +3,7 @@
 use super::Bounds;
 use super::thicken::thickened;
 use crate::grid::{OutOfMemory, Shape, Side};
-use glam::DVec3;
+use glam::{DQuat, DVec3};
 use std::sync::Arc;
 
 pub struct Lattice {
@@ -22,8 +22,8 @@ pub struct Lattice {
     pub surface: Option<Bounds>,
     /// For each end of each axis, whether the surface keeps clear of it. Elsewhere it goes straight on beyond the lattice.
     is_clear: [[bool; 2]; 3],
-    /// If this one is thickened: the host's, and the sign that it was taken with.
-    origin: Option<(Arc<Self>, f64)>,
+    /// If this one is thickened: the host's, and the sign and the rotation that it was taken with.
+    origin: Option<(Arc<Self>, (f64, DQuat))>,
 }
 
 impl Lattice {
@@ -66,14 +66,41 @@ impl Lattice {
         self.origin.as_ref().map_or(self, |(given, _)| given)
     }
 
-    /// The given one, with its solid as thick as `least` says. Times `sign`, the values are negative in the solid.
-    pub(super) fn thick(self: &Arc<Self>, sign: f64, least: impl Fn(DVec3) -> f64) -> Result<Arc<Self>, OutOfMemory> {
-        if self.origin.as_ref().is_some_and(|(_, own)| *own == sign) {
+    /// The given one, with its solid as thick as `least` says in that `pose`. Times its sign, the values are negative in the solid.
+    pub(super) fn thick(
+        self: &Arc<Self>,
+        pose @ (sign, _): (f64, DQuat),
+        least: impl Fn(DVec3, DVec3) -> f64,
+    ) -> Result<Arc<Self>, OutOfMemory> {
+        if self.origin.as_ref().is_some_and(|(_, own)| *own == pose) {
             return Ok(self.clone());
         }
         let given = self.given().clone();
         let Some(values) = thickened(&given, sign, least)? else { return Ok(given) };
-        Ok(Arc::new(Self { origin: Some((given, sign)), ..Self::new(self.points, self.bounds, values) }))
+        Ok(Arc::new(Self { origin: Some((given, pose)), ..Self::new(self.points, self.bounds, values) }))
+    }
+
+    /// That of the surface along each axis where it ends within the lattice, and that of the lattice elsewhere.
+    pub(super) fn extent(&self) -> Bounds {
+        let (surface, ends) = (self.surface.unwrap_or(self.bounds), self.is_clear.map(|ends| ends == [true; 2]).into());
+        Bounds {
+            low: DVec3::select(ends, surface.low, self.bounds.low),
+            high: DVec3::select(ends, surface.high, self.bounds.high),
+        }
+    }
+
+    /// A box around the surface, which is huge where that goes on beyond the lattice.
+    pub(super) fn reach(&self) -> Bounds {
+        let surface = self.surface.unwrap_or(self.bounds);
+        let end = |end: usize, own: DVec3, far: f64| {
+            DVec3::select(self.is_clear.map(|ends| ends[end]).into(), own, DVec3::splat(far))
+        };
+        Bounds { low: end(0, surface.low, -1e100), high: end(1, surface.high, 1e100) }
+    }
+
+    /// The distance at each point, with its place.
+    pub(super) fn samples(&self) -> impl Iterator<Item = (DVec3, f64)> {
+        self.points.interior().indices().map(|index| (self.place(index), self.scale * self.value(index)))
     }
 
     pub(super) fn value(&self, [i, j, k]: [usize; 3]) -> f64 {

@@ -3,17 +3,24 @@
 //! A step has the cut of its end throughout. If its first stage had to undo the whole leap, the second would take most of
 //! that push back, and end with a pressure of the wrong sign. So the walls yield to the leap, less and less over the step.
 //! That also makes the volume which they sweep right to second order.
+//!
+//! A face that opens makes a leap however short the step is, and the pressure that undoes it grows as the time for that
+//! shrinks. So a leap is undone in a time that the flow sets, however many steps that takes.
 
 use super::cutter::{Cutter, Interval};
-use super::{Bodies, Cuts, Wall};
-use crate::grid::Geometry;
+use super::{Bodies, Cuts, Wall, loads};
+use crate::grid::{Geometry, Grid};
 use crate::state::{State, flow};
+use glam::DVec3;
+
+/// A leap falls by about this many factors of e while the fastest flow crosses a cell. The pressure lags by as long as one takes.
+const UNDOING: f64 = 2.0;
 
 impl Cutter {
     /// Takes off the part of the walls, before the cut. An attempt that has failed leaves its leaps to the next.
     pub(super) fn leave(&mut self, bodies: &mut Bodies, interval: Interval, cuts: &mut Cuts, state: &State) {
         if !cuts.are_moving {
-            self.leaps.fill(0.0);
+            self.leaps.copy_from(&cuts.leaps);
         }
         bodies.list.iter_mut().for_each(|body| body.take_pose(interval.length, interval.shares[0]));
         for wall in cuts.walls.iter_mut().filter(|_| state.has_stepped) {
@@ -41,4 +48,25 @@ pub(super) fn outflow(geometry: Geometry, wall: &Wall, state: &State) -> f64 {
         sum += side.outward() * state.flow.at(flow::U + side.axis, face) * per_volume;
     }
     sum
+}
+
+impl Cutter {
+    /// Finds the part of each leap that outlasts the step. Those of a body add up to 0, so it keeps its volume.
+    pub(super) fn defer(&mut self, grid: &Grid, bodies: &Bodies, interval: Interval, cuts: &mut Cuts) {
+        let (dims, sums) = (grid.shape.dims, &mut self.sums);
+        // With this form, a leap that arises steadily has the same rest after steps of any length.
+        let times = UNDOING * interval.dt * interval.speed / grid.finest_spacing();
+        let share = if interval.outlasts && dims > 1 { (1.0 + times).recip() } else { 0.0 };
+        sums.clear();
+        sums.resize(2 * bodies.list.len(), 0.0);
+        for wall in &mut cuts.walls {
+            wall.lasting = share * wall.leap;
+            sums[2 * wall.body] += wall.lasting * wall.room;
+            sums[2 * wall.body + 1] += wall.area.length();
+        }
+        grid.team().into_iter().for_each(|team| loads::add_up(team, sums));
+        for wall in cuts.walls.iter_mut().filter(|wall| wall.area != DVec3::ZERO) {
+            wall.lasting -= sums[2 * wall.body] * wall.area.length() / (sums[2 * wall.body + 1] * wall.room);
+        }
+    }
 }

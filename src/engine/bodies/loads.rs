@@ -39,6 +39,13 @@ impl Bodies {
         })
     }
 
+    pub(super) fn place_entries(&mut self) {
+        let mut end = 0;
+        for body in &mut self.list {
+            (body.first_entry, end) = (end, end + body.load_ranges()[1].end);
+        }
+    }
+
     pub fn entry_count(&self) -> usize {
         self.entries().last().map_or(0, |last| last.end)
     }
@@ -82,7 +89,7 @@ impl Bookkeeper<'_> {
     /// The load acts over `time`, in which the body gives that `energy` to the fluid.
     pub fn enter(&mut self, wall: &Wall, load: Load, time: f64, energy: f64) {
         let body = &self.bodies.list[wall.body];
-        let own = &mut self.entries[self.bodies.entries().nth(wall.body).expect("every body has entries")];
+        let own = &mut self.entries[body.first_entry..];
         let section = self.geometry.section(self.geometry.at(wall.cell)).first();
         let [absolute, gauge] =
             [0.0, body.reference_p].map(|level| load.pressure.map_or(0.0, |p| section * (p - level)));

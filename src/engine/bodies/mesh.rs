@@ -1,16 +1,9 @@
-//! A closed surface of segments or triangles, with a tree of boxes that finds the nearest of them.
+//! A closed surface of segments or triangles as a signed distance, thickened where it is too thin for the grid.
 
 use super::Bounds;
+use super::pieces::Pieces;
+use super::tree::{Best, Facet, Query, Tree};
 use glam::DVec3;
-use std::ops::Range;
-
-/// The most facets in a leaf of the tree.
-const LEAF: usize = 4;
-/// Rays run this way, which no surface that a host makes lines up with.
-const RAY: DVec3 = DVec3::new(0.817_263_540_918_273_6, 0.491_827_364_550_918_3, 0.300_374_659_102_837_4);
-
-/// Three vertices. A segment has its second one twice.
-pub type Facet = [u32; 3];
 
 /// A point of the surface, as weights of three vertices.
 #[derive(Clone, Copy, Default)]
@@ -27,16 +20,15 @@ impl Spot {
 
 #[derive(Clone)]
 pub struct Mesh {
-    dims: usize,
-    pub facets: Vec<Facet>,
+    tree: Tree,
+    pieces: Pieces,
     /// By how much each facet is moved into the fluid, where the body is too thin for the grid.
     pub pads: Vec<f64>,
     pub thickest_pad: f64,
-    vertices: Vec<DVec3>,
-    /// The facets' numbers in the order of the leaves.
-    order: Vec<u32>,
-    /// Box 1 holds all facets, and boxes 2n and 2n + 1 hold the halves of those in box n.
-    boxes: Vec<Bounds>,
+    /// That of the solid behind each facet. It is empty once a vertex has moved.
+    thicknesses: Vec<f64>,
+    /// What the surface enclosed when those were found.
+    volume: f64,
     latest: Sounding,
 }
 
@@ -50,249 +42,119 @@ struct Sounding {
     facet: usize,
 }
 
-/// The nearest facet so far.
-struct Best {
-    /// From its padded surface, counted towards the side of the point.
-    distance: f64,
-    facet: usize,
-    weights: [f64; 3],
-    /// The search passes over facets that are nearer by less.
-    slack: f64,
-}
-
-/// The two ends of an edge with an odd number of facets, or in 2D such a vertex twice. Equal vertices count as one.
-pub fn find_gap(dims: usize, vertices: &[DVec3], facets: &[Facet]) -> Option<[DVec3; 2]> {
-    let key = |vertex: u32| (vertices[vertex as usize] + 0.0).to_array().map(f64::to_bits);
-    let edge = |facet: &Facet, n: usize| {
-        let [one, other] = [key(facet[n]), key(facet[if dims == 2 { n } else { (n + 1) % 3 }])];
-        (dims == 2 || one != other).then_some([one.min(other), one.max(other)])
-    };
-    let mut edges: Vec<_> = facets.iter().flat_map(|facet| (0..dims).filter_map(|n| edge(facet, n))).collect();
-    edges.sort_unstable();
-    let odd = edges.chunk_by(|one, other| one == other).find(|same| same.len() % 2 == 1)?;
-    Some(odd[0].map(|bits| DVec3::from_array(bits.map(f64::from_bits))))
-}
-
-fn halves(node: usize, range: &Range<usize>) -> [(usize, Range<usize>); 2] {
-    let middle = range.start + range.len() / 2;
-    [(2 * node, range.start..middle), (2 * node + 1, middle..range.end)]
-}
-
 impl Mesh {
     /// There must be a facet.
     pub fn new(dims: usize, places: &[DVec3], facets: Vec<Facet>) -> Self {
-        let count = facets.len();
-        let boxes = vec![Bounds::default(); 2 * count.div_ceil(LEAF).next_power_of_two()];
-        let (pads, vertices) = (vec![0.0; count], places.to_vec());
-        let mut mesh = Self {
-            dims,
-            facets,
-            pads,
-            thickest_pad: 0.0,
-            vertices,
-            order: Vec::new(),
-            boxes,
-            latest: Sounding::default(),
-        };
-        let mut order: Vec<_> = (0..count as u32).collect();
-        mesh.sort(&mut order);
-        mesh.order = order;
-        mesh.move_to(|n| places[n]);
-        mesh
+        let (pads, thicknesses) = (vec![0.0; facets.len()], Vec::with_capacity(facets.len()));
+        let (tree, latest) =
+            (Tree::new(dims, places, facets), Sounding { room: f64::NEG_INFINITY, ..Sounding::default() });
+        Self { pieces: Pieces::new(&tree), tree, pads, thickest_pad: 0.0, thicknesses, volume: 0.0, latest }
     }
 
-    fn corners(&self, facet: usize) -> [DVec3; 3] {
-        let [a, b, c] = self.facets[facet];
-        [self.vertices[a as usize], self.vertices[b as usize], self.vertices[c as usize]]
-    }
-
-    fn middle(&self, facet: usize) -> DVec3 {
-        self.corners(facet)[..self.dims].iter().sum::<DVec3>() / self.dims as f64
-    }
-
-    fn sort(&self, order: &mut [u32]) {
-        if order.len() > LEAF {
-            let all = Bounds::around(order.iter().map(|&facet| self.middle(facet as usize)));
-            let along = |facet: u32| self.middle(facet as usize)[(all.high - all.low).max_position()];
-            order.select_nth_unstable_by(order.len() / 2, |&one, &other| along(one).total_cmp(&along(other)));
-            let (low, high) = order.split_at_mut(order.len() / 2);
-            [low, high].into_iter().for_each(|half| self.sort(half));
-        }
-    }
-
-    fn fit(&mut self, node: usize, range: Range<usize>) -> Bounds {
-        self.boxes[node] = if range.len() > LEAF {
-            let [low, high] = halves(node, &range).map(|(node, range)| self.fit(node, range));
-            low.and(high)
-        } else {
-            Bounds::around(self.order[range].iter().flat_map(|&facet| self.corners(facet as usize)))
-        };
-        self.boxes[node]
+    pub fn facets(&self) -> &[Facet] {
+        &self.tree.facets
     }
 
     pub fn move_to(&mut self, place: impl Fn(usize) -> DVec3) {
-        self.vertices.iter_mut().enumerate().for_each(|(n, vertex)| *vertex = place(n));
-        self.fit(1, 0..self.facets.len());
+        self.tree.move_to(place);
+        self.forget_thicknesses();
+    }
+
+    pub fn forget_thicknesses(&mut self) {
+        self.thicknesses.clear();
         self.latest.room = f64::NEG_INFINITY;
     }
 
     pub fn bounds(&self) -> Bounds {
-        self.boxes[1]
-    }
-
-    /// Hands `visit` the distance to each facet that a ray crosses, in lengths of its `direction`.
-    fn cast(&self, (node, range): (usize, Range<usize>), ray: [DVec3; 2], visit: &mut impl FnMut(usize, f64)) {
-        let [origin, direction] = ray;
-        if !self.boxes[node].meets(origin, direction) {
-            return;
-        }
-        if range.len() > LEAF {
-            return halves(node, &range).into_iter().for_each(|half| self.cast(half, ray, visit));
-        }
-        for facet in self.order[range].iter().map(|&facet| facet as usize) {
-            // Möller and Trumbore (1997). A segment is a wall along z.
-            let [a, b, c] = self.corners(facet);
-            let (first, second) = (b - a, if self.dims == 2 { DVec3::Z } else { c - a });
-            let (across, aside) = (direction.cross(second), (origin - a).cross(first));
-            let [u, v, distance] =
-                [(origin - a).dot(across), direction.dot(aside), second.dot(aside)].map(|x| x / first.dot(across));
-            if u >= 0.0 && v >= 0.0 && u + v < 1.0 && distance > 0.0 {
-                visit(facet, distance);
-            }
-        }
-    }
-
-    fn root(&self) -> (usize, Range<usize>) {
-        (1, 0..self.facets.len())
-    }
-
-    fn ray(&self) -> DVec3 {
-        if self.dims == 2 { RAY.with_z(0.0) } else { RAY }
-    }
-
-    /// A ray from inside crosses the surface an odd number of times, whichever way its facets face.
-    fn encloses(&self, point: DVec3) -> bool {
-        let mut is_inside = false;
-        self.cast(self.root(), [point, self.ray()], &mut |_, _| is_inside = !is_inside);
-        is_inside
+        self.tree.bounds()
     }
 
     /// The distance, which is negative in the solid, and the nearest spot. Another may be nearer by `slack`.
     pub fn nearest(&mut self, point: DVec3, holds_fluid: bool, slack: f64) -> (f64, Spot) {
-        let sign = |is_enclosed: bool| if is_enclosed == holds_fluid { 1.0 } else { -1.0 };
-        let Sounding { point: latest, mut is_enclosed, room, facet } = self.latest;
-        let mut best = self.best(point, sign(is_enclosed), facet, slack);
-        // Two points lie on one side if the empty balls around them overlap.
-        let are_apart = room + self.room(&best) < (1.0 + 1e-6) * latest.distance(point);
-        if are_apart && self.encloses(point) != is_enclosed {
-            is_enclosed = !is_enclosed;
-            if self.thickest_pad > 0.0 {
-                best = self.best(point, sign(is_enclosed), best.facet, slack);
-            }
+        let Sounding { point: latest, mut is_enclosed, room: latest_room, facet } = self.latest;
+        let from_fluid = self.search(point, 1.0, None, (facet, slack));
+        let room = from_fluid.distance - slack;
+        // Two points lie on one side of every facet if the empty balls around them overlap.
+        if latest_room + room < (1.0 + 1e-6) * latest.distance(point) {
+            is_enclosed = self.pieces.sound(&self.tree, point);
         }
-        self.latest = Sounding { point, is_enclosed, room: self.room(&best), facet: best.facet };
-        (sign(is_enclosed) * best.distance, Spot { vertices: self.facets[best.facet], weights: best.weights })
-    }
+        self.latest = Sounding { point, is_enclosed, room, facet: from_fluid.facet };
 
-    fn room(&self, best: &Best) -> f64 {
-        best.distance - best.slack - self.thickest_pad
-    }
-
-    fn best(&self, point: DVec3, sign: f64, guess: usize, slack: f64) -> Best {
-        let mut best = Best { distance: f64::INFINITY, facet: 0, weights: [0.0; 3], slack };
-        self.try_facet(guess, point, sign, &mut best);
-        self.search(self.root(), point, sign, &mut best);
-        best
-    }
-
-    fn search(&self, (node, range): (usize, Range<usize>), point: DVec3, sign: f64, best: &mut Best) {
-        if range.len() <= LEAF {
-            return self.order[range].iter().for_each(|&facet| self.try_facet(facet as usize, point, sign, best));
-        }
-        let squares = [self.boxes[2 * node].squared_distance(point), self.boxes[2 * node + 1].squared_distance(point)];
-        let (halves, nearer) = (halves(node, &range), usize::from(squares[0] > squares[1]));
-        for half in [nearer, 1 - nearer] {
-            if self.may_beat(squares[half], best) {
-                self.search(halves[half].clone(), point, sign, best);
-            }
-        }
-    }
-
-    fn may_beat(&self, squared_distance: f64, best: &Best) -> bool {
-        let reach = best.distance + self.thickest_pad - best.slack;
-        (1.0 - 1e-9) * squared_distance <= reach * reach.abs()
-    }
-
-    /// Of equals the first facet wins, so the order of the trials has no say in the result.
-    #[inline(always)]
-    fn try_facet(&self, facet: usize, point: DVec3, sign: f64, best: &mut Best) {
-        let (squared, weights) = nearest_on(self.corners(facet), point);
-        if !self.may_beat(squared, best) {
-            return;
-        }
-        let distance = squared.sqrt() - sign * self.pads[facet];
-        if (distance, facet) < (best.distance, best.facet) {
-            *best = Best { distance, facet, weights, ..*best };
-        }
-    }
-
-    /// Thickens the solid behind each facet to what `least` says for that place.
-    pub fn pad(&mut self, holds_fluid: bool, least: impl Fn(DVec3) -> f64) {
-        let pad = |facet: usize| {
-            let ([a, b, c], middle) = (self.corners(facet), self.middle(facet));
-            let (least, mut thickness) = (least(middle), f64::INFINITY);
-            let Some(normal) = (b - a).cross(if self.dims == 2 { DVec3::Z } else { c - a }).try_normalize() else {
-                return 0.0;
-            };
-            let inward = if self.encloses(middle + 1e-7 * least * normal) == holds_fluid { -normal } else { normal };
-            // The tilt keeps the ray from running along an edge.
-            self.cast(self.root(), [middle, inward + 1e-3 * self.ray()], &mut |other, distance| {
-                thickness = if other == facet { thickness } else { thickness.min(distance) };
-            });
-            0.5 * (least - thickness).max(0.0)
+        let (sign, hint) = (if is_enclosed == holds_fluid { 1.0 } else { -1.0 }, (from_fluid.facet, slack));
+        let of_piece = |piece: Option<u32>| match piece.is_none_or(|piece| piece == self.pieces.of(hint.0)) {
+            true if sign > 0.0 || self.thickest_pad == 0.0 => from_fluid,
+            _ => self.search(point, sign, piece, hint),
         };
-        self.set_pads((0..self.facets.len()).map(pad).collect());
+        // A facet of another piece may be buried here.
+        let deepest = self.pieces.enclosing().map(|piece| of_piece(Some(piece)));
+        let best =
+            deepest.max_by(|one, other| one.distance.total_cmp(&other.distance)).unwrap_or_else(|| of_piece(None));
+        let spot = |best: Best| Spot { vertices: self.tree.facets[best.facet], weights: best.weights };
+        // A pad reaches over the facets next to it, so the distance has no jump at them.
+        if sign < 0.0 && from_fluid.distance < -best.distance {
+            return (from_fluid.distance, spot(from_fluid));
+        }
+        (sign * best.distance, spot(best))
+    }
+
+    /// The nearest padded facet, of one `piece` or of all, for a point in the fluid or with a negative `sign` in the solid.
+    fn search(&self, point: DVec3, sign: f64, piece: Option<u32>, (guess, slack): (usize, f64)) -> Best {
+        let counts = |facet: usize| piece.is_none_or(|piece| piece == self.pieces.of(facet));
+        let handicap = |facet: usize| if counts(facet) { -sign * self.pads[facet] } else { f64::INFINITY };
+        let guess = piece.filter(|_| !counts(guess)).map_or(guess, |piece| piece as usize);
+        self.tree.nearest(Query { point, handicap, least: -sign.max(0.0) * self.thickest_pad, slack }, guess)
+    }
+
+    /// The normal of a facet that points into its piece, if it has the piece on one side, and the thickness of the solid behind it.
+    fn probe(&mut self, facet: usize, holds_fluid: bool) -> (DVec3, f64) {
+        let Self { tree, pieces, .. } = self;
+        let (middle, own, Bounds { low, high }) = (tree.middle(facet), pieces.of(facet), tree.bounds());
+        let (normal, hair) = (tree.area(facet).normalize_or_zero(), 1e-12 * low.abs().max(high.abs()).max_element());
+        let [front, back] = [hair, -hair].map(|way| {
+            let is_enclosed = pieces.sound(tree, middle + way * normal);
+            if holds_fluid { is_enclosed } else { pieces.enclosing().any(|piece| piece == own) }
+        });
+        if front == back {
+            let is_sheet = !front && !holds_fluid && normal != DVec3::ZERO;
+            return (DVec3::ZERO, if is_sheet { 0.0 } else { f64::INFINITY });
+        }
+        let (inward, mut thickness) = (if front { normal } else { -normal }, f64::INFINITY);
+        // The tilt keeps the ray from running along an edge.
+        tree.cast(middle, if holds_fluid { -inward } else { inward } + 1e-3 * tree.ray(), |other, distance| {
+            if distance > hair && (holds_fluid || pieces.of(other) == own) {
+                thickness = thickness.min(distance);
+            }
+        });
+        (inward, thickness)
+    }
+
+    /// Thickens the solid behind each facet to what `least` says for its place and its normal.
+    pub fn pad(&mut self, holds_fluid: bool, least: impl Fn(DVec3, DVec3) -> f64) {
+        if self.thicknesses.is_empty() {
+            self.volume = 0.0;
+            for facet in 0..self.pads.len() {
+                let ((inward, thickness), tree) = (self.probe(facet, holds_fluid), &self.tree);
+                self.volume -= inward.dot(tree.middle(facet)) * tree.area(facet).length() / tree.dims as f64;
+                self.thicknesses.push(thickness);
+            }
+            self.latest.room = f64::NEG_INFINITY;
+        }
+        let mut pads = std::mem::take(&mut self.pads);
+        for (facet, (pad, thickness)) in pads.iter_mut().zip(&self.thicknesses).enumerate() {
+            *pad =
+                0.5 * (least(self.tree.middle(facet), self.tree.area(facet).normalize_or_zero()) - thickness).max(0.0);
+        }
+        self.set_pads(pads);
     }
 
     pub fn set_pads(&mut self, pads: Vec<f64>) {
         (self.thickest_pad, self.pads) = (pads.iter().copied().fold(0.0, f64::max), pads);
     }
-}
 
-/// The squared distance to a facet, and the weights of its corners at the nearest point.
-#[inline(always)]
-fn nearest_on([a, b, c]: [DVec3; 3], point: DVec3) -> (f64, [f64; 3]) {
-    let (a, b, c) = (a - point, b - point, c - point);
-    let (squared, share) = nearest_between(a, b);
-    let mut best = (squared, [1.0 - share, share, 0.0]);
-    if b == c {
-        return best;
-    }
-    let normal = (b - a).cross(c - a);
-    let weights = DVec3::new(b.cross(c).dot(normal), c.cross(a).dot(normal), a.cross(b).dot(normal));
-    if weights.min_element() > 0.0 {
-        return (a.dot(normal).powi(2) / normal.length_squared(), (weights / weights.element_sum()).to_array());
-    }
-    for (n, (from, to)) in [(1, (b, c)), (2, (c, a))] {
-        let (squared, share) = nearest_between(from, to);
-        if squared < best.0 {
-            best = (squared, [0.0; 3]);
-            (best.1[n], best.1[(n + 1) % 3]) = (1.0 - share, share);
-        }
-    }
-    best
-}
-
-/// The squared distance of a segment from the origin, and how far along it that is.
-#[inline(always)]
-fn nearest_between(from: DVec3, to: DVec3) -> (f64, f64) {
-    let (along, squared_length) = (-from.dot(to - from), from.distance_squared(to));
-    if along <= 0.0 {
-        (from.length_squared(), 0.0)
-    } else if along >= squared_length {
-        (to.length_squared(), 1.0)
-    } else {
-        (from.lerp(to, along / squared_length).length_squared(), along / squared_length)
+    /// Roughly, the volume that it encloses and that of its pads. None unless it has just been padded.
+    pub fn volumes(&self) -> Option<[f64; 2]> {
+        let added = self.pads.iter().enumerate().map(|(facet, pad)| pad * self.tree.area(facet).length());
+        (!self.thicknesses.is_empty()).then(|| [self.volume, added.sum()])
     }
 }
 
@@ -303,18 +165,16 @@ mod tests {
     #[test]
     fn earlier_searches_do_not_change_a_result() {
         let spoke = |n: u32| DVec3::new(f64::from(n).cos(), f64::from(n).sin(), 0.0) * [0.3, 1.0][n as usize % 2];
-        let mut mesh =
-            Mesh::new(2, &[0, 1, 2, 3, 4, 5].map(spoke), (0..6).map(|n| [n, (n + 1) % 6, (n + 1) % 6]).collect());
+        let places: Vec<_> = (0..12).map(|n| spoke(n % 6) + 0.2 * DVec3::X * f64::from(n / 6)).collect();
+        let next = |n: u32| n / 6 * 6 + (n + 1) % 6;
+        let mut fresh = Mesh::new(2, &places, (0..12).map(|n| [n, next(n), next(n)]).collect());
         for pad in [0.0, 0.05] {
-            mesh.set_pads((0..6).map(|n| pad * f64::from(n % 3)).collect());
+            fresh.set_pads((0..12).map(|n| pad * f64::from(n % 3)).collect());
+            let mut mesh = fresh.clone();
             for n in (0..2000).map(f64::from) {
                 let point = DVec3::new((0.031 * n).sin(), (0.047 * n).cos(), 0.0);
-                let side = if mesh.encloses(point) { -1.0 } else { 1.0 };
-                let each =
-                    (0..6).map(|facet| nearest_on(mesh.corners(facet), point).0.sqrt() - side * mesh.pads[facet]);
-                let expected = side * each.fold(f64::INFINITY, f64::min);
                 mesh.nearest(0.9 * point, false, 0.2);
-                assert_eq!(mesh.nearest(point, false, 0.0).0, expected);
+                assert_eq!(mesh.nearest(point, false, 0.0).0, fresh.clone().nearest(point, false, 0.0).0);
             }
         }
     }

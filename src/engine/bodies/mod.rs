@@ -7,22 +7,28 @@ mod bounds;
 mod capacity;
 mod clip;
 mod cutter;
+mod flaws;
 mod lattice;
 mod leap;
 pub mod loads;
 mod mesh;
 mod path;
+mod pieces;
 mod thicken;
 mod trade;
+mod tree;
 mod walls;
 
 pub use body::{Body, Outline};
 pub use bounds::Bounds;
 pub use cutter::{Cutter, Interval};
+pub use flaws::Flaw;
 pub use glam::DVec3;
 pub use lattice::Lattice;
-pub use mesh::{Facet, Mesh, find_gap};
+pub use mesh::Mesh;
 pub use path::Path;
+pub use pieces::find_gap;
+pub use tree::Facet;
 pub use walls::{Cuts, Wall};
 
 use crate::setup::Setup;
@@ -34,20 +40,29 @@ pub struct Bodies {
     pub have_jumped: bool,
 }
 
+/// That of a surface in one step.
+fn most_travel(setup: &Setup) -> f64 {
+    setup.settings.cfl.min(body::MOST_TRAVEL) * setup.grid.finest_spacing()
+}
+
 impl Bodies {
     /// The inverse of the step that their present speeds allow.
     pub fn present_rate(&self, setup: &Setup) -> f64 {
-        self.rate(setup, |body| body.speed(Path::present_speed))
+        self.fastest(|body| body.speed(Path::present_speed)) / most_travel(setup)
     }
 
     /// The same for their speeds in a call of that `length`. It is 0 if they stay.
     pub fn rate_during(&self, setup: &Setup, length: f64) -> f64 {
-        self.rate(setup, |body| body.speed(|path| path.top_speed(length)) + body.deformation() / length)
+        self.speed_during(length) / most_travel(setup)
     }
 
-    fn rate(&self, setup: &Setup, speed: impl Fn(&Body) -> f64) -> f64 {
-        let travel = setup.settings.cfl.min(body::MOST_TRAVEL) * setup.grid.finest_spacing();
-        self.list.iter().map(speed).fold(0.0, f64::max) / travel
+    /// The highest of those speeds.
+    pub fn speed_during(&self, length: f64) -> f64 {
+        self.fastest(|body| body.speed(|path| path.top_speed(length)) + body.deformation() / length)
+    }
+
+    fn fastest(&self, speed: impl Fn(&Body) -> f64) -> f64 {
+        self.list.iter().map(speed).fold(0.0, f64::max)
     }
 
     /// Whether that call starts with a sudden change of a velocity.

@@ -36,9 +36,13 @@ impl Patch {
     }
 }
 
-/// The values with the solid as thick as `least` says for each place, or None if it is so already.
+/// The values with the solid as thick as `least` says for each place and normal, or None if it is so already.
 /// Times `sign`, they are negative in the solid.
-pub fn thickened(lattice: &Lattice, sign: f64, least: impl Fn(DVec3) -> f64) -> Result<Option<Vec<f64>>, OutOfMemory> {
+pub fn thickened(
+    lattice: &Lattice,
+    sign: f64,
+    least: impl Fn(DVec3, DVec3) -> f64,
+) -> Result<Option<Vec<f64>>, OutOfMemory> {
     let (shape, mut patches) = (lattice.points, Vec::new());
     for (n, index) in shape.interior().indices().enumerate() {
         patches.extend((0..shape.dims).find_map(|axis| find_patch(lattice, sign, index, axis, &least)).map(|p| (n, p)));
@@ -77,7 +81,7 @@ fn find_patch(
     sign: f64,
     index: [usize; 3],
     axis: usize,
-    least: impl Fn(DVec3) -> f64,
+    least: impl Fn(DVec3, DVec3) -> f64,
 ) -> Option<Patch> {
     let (spacing, cells) = (lattice.spacing, lattice.points.cells);
     if index[axis] < 2 || index[axis] + 2 >= cells[axis] {
@@ -111,6 +115,6 @@ fn find_patch(
         && rises[axis] >= (1.0 - FIT) * rises.max_element()
         && (low.max(high) - along(0)).abs() <= FIT * slope * spacing[axis]
         && depth.abs() > SKIN * spacing[axis];
-    let least = is_plate.then(|| 0.5 * least(centre))?;
+    let least = is_plate.then(|| 0.5 * least(centre, normal))?;
     (-FIT * spacing[axis]..least).contains(&depth).then_some(Patch { centre, slope, depths: [depth, least] })
 }

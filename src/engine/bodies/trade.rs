@@ -7,7 +7,7 @@
 use super::cutter::{Cutter, cell};
 use super::{Cuts, Wall};
 use crate::grid::{Field, Geometry, Grid, Openings, Side};
-use crate::state::State;
+use crate::state::{State, conserved};
 
 /// A cell aims at a capacity of this share of its widest aperture.
 const FLOOR: f64 = 0.5;
@@ -17,6 +17,8 @@ const LENT_ANYWAY: f64 = 0.05;
 const RELAYED: f64 = 1e-6;
 const BORROWING_ROUNDS: usize = 2;
 const TRADING_ROUNDS: usize = 4;
+/// Borrowed fluid takes on the velocity of its neighbours about this many times while the flow crosses a cell.
+const STIRRING: f64 = 8.0;
 const ROUND_OFF: f64 = 1e-14;
 
 /// The components of [`Cutter::offers`]: a cell's weight, its excess volume per weight of its neighbourhood, the
@@ -97,6 +99,40 @@ impl Cutter {
     /// Moves volume towards the targets, and with it the state and the first guesses of the solves.
     pub(super) fn trade(&mut self, grid: &Grid, cuts: &mut Cuts, [state, spare]: [&mut State; 2]) {
         (0..TRADING_ROUNDS).for_each(|round| self.trade_once(grid, cuts, round == 0, [state, spare]));
+    }
+
+    /// Lets the fluid that cells have borrowed trade momentum with their neighbours, in a step in which the flow has `crossed` so many cells. A sliver has the
+    /// pressure gradient of those but hardly their through-flow, so it would run away, and jolt them when it closes.
+    pub(super) fn stir(&mut self, grid: &Grid, cuts: &Cuts, crossed: f64, [state, spare]: [&mut State; 2]) {
+        let (dims, held, q) = (grid.shape.dims, &cuts.openings.held, &mut state.q);
+        let share = (STIRRING * crossed).min(1.0);
+        self.offers.fill(0.0);
+        for wall in &cuts.walls {
+            let own = held.at(0, wall.cell);
+            let borrowed = (own - self.cells.at(cell::OPEN, wall.cell)).max(0.0);
+            (*self.offers.at_mut(WEIGHT, wall.cell), *self.offers.at_mut(OFFER, wall.cell)) =
+                (own * wall.room, borrowed * wall.room);
+        }
+        grid.halo.wrap(&mut self.offers, 1);
+        grid.halo.wrap(q, 1);
+        let density = |cell| q.at(conserved::MASSES, cell) + q.at(conserved::MASSES + 1, cell);
+        for wall in &cuts.walls {
+            let own = wall.cell;
+            spare.q.copy_cell(q, own);
+            for (side, face, other) in wall.around(dims) {
+                let both = |component: usize| [own, other].map(|cell| self.offers.at(component, cell));
+                let ([room, other_room], [borrowed, other_borrowed]) = (both(WEIGHT), both(OFFER));
+                let volume = cuts.openings.apertures.at(side.axis, face)
+                    * borrowed.max(other_borrowed).min(room.min(other_room));
+                for axis in 0..if volume > 0.0 { dims } else { 0 } {
+                    let [v, other_v] = [own, other].map(|cell| q.at(conserved::MOMENTUM + axis, cell) / density(cell));
+                    let gain = share / dims as f64 * volume / room * density(own).min(density(other)) * (other_v - v);
+                    *spare.q.at_mut(conserved::MOMENTUM + axis, own) += gain;
+                    *spare.q.at_mut(conserved::ENERGY, own) += gain * 0.5 * (v + other_v);
+                }
+            }
+        }
+        cuts.walls.iter().for_each(|wall| q.copy_cell(&spare.q, wall.cell));
     }
 
     fn trade_once(&mut self, grid: &Grid, cuts: &mut Cuts, relays: bool, [state, spare]: [&mut State; 2]) {

@@ -2,7 +2,7 @@
 
 use super::mesh::Spot;
 use super::path::Pace;
-use crate::grid::{Allocator, Geometry, Moment, Openings, OutOfMemory, Side};
+use crate::grid::{Allocator, Field, Geometry, Moment, Openings, OutOfMemory, Side};
 use crate::interface::shifted;
 use crate::setup::Setup;
 use glam::DVec3;
@@ -53,6 +53,8 @@ pub struct Wall {
     pub(super) links: [[f64; 2]; 3],
     /// See [`super::leap`].
     pub(super) leap: f64,
+    /// The part of that which outlasts the step.
+    pub(super) lasting: f64,
 }
 
 impl Wall {
@@ -96,22 +98,28 @@ pub struct Cuts {
     pub openings: Openings,
     /// The open cells that are not plain, in the order of the grid.
     pub walls: Vec<Wall>,
+    /// The leap that the walls of each cell still yield to. See [`super::leap`].
+    pub leaps: Field,
     /// Whether they are those of bodies at rest.
     pub are_current: bool,
     /// Whether the capacities change in the present step.
     pub are_moving: bool,
+    /// While they have yet to follow a change of the bodies: a corner of a cell that is sure to hold fluid.
+    pub owed: Option<DVec3>,
 }
 
 impl Cuts {
     pub fn new(allocator: &mut Allocator, setup: &Setup) -> Result<Self, OutOfMemory> {
         let openings = Openings::new(allocator, setup.grid.shape)?;
-        Ok(Self { openings, walls: Vec::new(), are_current: false, are_moving: false })
+        let leaps = Field::new(allocator, setup.grid.shape, 1)?;
+        Ok(Self { openings, walls: Vec::new(), leaps, are_current: false, are_moving: false, owed: None })
     }
 
     pub fn copy_from(&mut self, other: &Self) {
         self.openings.copy_from(&other.openings);
         self.walls.clone_from(&other.walls);
-        (self.are_current, self.are_moving) = (other.are_current, false);
+        self.leaps.copy_from(&other.leaps);
+        (self.are_current, self.are_moving, self.owed) = (other.are_current, false, other.owed);
     }
 
     pub fn wall(&self, [i, j, k]: [isize; 3]) -> Option<&Wall> {
@@ -124,7 +132,9 @@ impl Cuts {
         if std::mem::take(&mut self.are_moving) {
             let Openings { held, capacities, .. } = &mut self.openings;
             capacities.swap(Moment::Start as usize, Moment::End as usize);
+            self.leaps.fill(0.0);
             for wall in &self.walls {
+                *self.leaps.at_mut(0, wall.cell) = wall.lasting;
                 *held.at_mut(0, wall.cell) = capacities[Moment::Start as usize].at(0, wall.cell);
             }
         }

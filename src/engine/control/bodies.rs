@@ -2,9 +2,9 @@
 
 use super::{Call, Stepper};
 use crate::bodies::loads::{self, Bookkeeper, Load};
-use crate::bodies::{Bodies, Cuts, Cutter, Interval};
+use crate::bodies::{Bodies, Body, Cuts, Cutter, DVec3, Interval};
 use crate::forcing::Forcing;
-use crate::grid::{Allocator, Component, OutOfMemory, Side};
+use crate::grid::{Allocator, Component, OutOfMemory, Shape, Side};
 use crate::integrators::clock::GAMMA;
 use crate::setup::specialised;
 use crate::state::{Failure, primitive};
@@ -18,9 +18,17 @@ pub struct Workshop {
     idle: Option<Cuts>,
 }
 
+/// A few cells from all over the grid.
+fn scattered_cells(whole: Shape) -> impl Iterator<Item = [usize; 3]> {
+    let steps = [2f64, 3.0, 5.0].map(f64::sqrt);
+    (1..=64)
+        .map(move |n| [0, 1, 2].map(|axis| ((f64::from(n) * steps[axis]).fract() * whole.cells[axis] as f64) as usize))
+}
+
 impl Stepper {
     pub fn make_room_for_bodies(&mut self) -> Result<(), OutOfMemory> {
         let (allocator, setup) = (&mut Allocator::new(), &self.setup);
+        self.integrator.make_room_for_bodies(allocator, setup)?;
         let workshop = match &mut self.workshop {
             Some(workshop) => workshop,
             none => none.insert(Workshop {
@@ -52,11 +60,7 @@ impl Stepper {
         let had_cuts = self.back_up_cuts();
         swap(&mut self.forcing);
         self.keep_cuts(!self.forcing.bodies.list.is_empty());
-        if let (Forcing { cuts: Some(cuts), bodies, solid, duct, .. }, Some(workshop)) =
-            (&mut self.forcing, &mut self.workshop)
-        {
-            workshop.cutter.cut_afresh(duct.geometry(&self.setup.grid), solid.as_ref(), bodies, cuts);
-        }
+        self.cut_afresh();
         let outcome = if !self.has_fluid() {
             Err(Failure::NoFluid)
         } else if self.has_state {
@@ -71,6 +75,46 @@ impl Stepper {
             self.keep_cuts(had_cuts);
             self.restore_cuts();
         })
+    }
+
+    /// Takes `body` into that place of the list without cutting the grid, if there is no state and fluid is sure to remain.
+    pub fn put_uncut(&mut self, number: usize, body: &mut Option<Body>) -> bool {
+        let (grid, Forcing { bodies, solid, cuts, .. }) = (&self.setup.grid, &mut self.forcing);
+        // Only one process would know the mask at a corner.
+        let Some(new) = body.as_mut().filter(|_| !self.has_state && (solid.is_none() || grid.team().is_none())) else {
+            return false;
+        };
+        let known = cuts.as_ref().and_then(|cuts| cuts.owed).filter(|&corner| new.spares(grid, corner));
+        let mut unmasked = scattered_cells(grid.whole)
+            .filter(|cell| solid.as_ref().is_none_or(|mask| mask.at(0, cell.map(|n| n as isize)) == 0.0))
+            .map(|cell| {
+                DVec3::from_array([0, 1, 2].map(|n| if n < grid.shape.dims { grid.axes[n].edge(cell[n]) } else { 0.0 }))
+            });
+        let is_wet =
+            |&corner: &DVec3| new.spares(grid, corner) && bodies.list.iter_mut().all(|body| body.spares(grid, corner));
+        let Some(corner) = known.or_else(|| unmasked.find(is_wet)) else { return false };
+        bodies.list.splice(number..bodies.list.len().min(number + 1), body.take());
+        self.keep_cuts(true);
+        self.forcing.cuts.iter_mut().for_each(|cuts| cuts.owed = Some(corner));
+        true
+    }
+
+    pub fn owes_cut(&self) -> bool {
+        self.forcing.cuts.as_ref().is_some_and(|cuts| cuts.owed.is_some())
+    }
+
+    pub fn cut_if_owed(&mut self) {
+        if self.owes_cut() {
+            self.cut_afresh();
+        }
+    }
+
+    fn cut_afresh(&mut self) {
+        if let (Forcing { cuts: Some(cuts), bodies, solid, duct, .. }, Some(workshop)) =
+            (&mut self.forcing, &mut self.workshop)
+        {
+            workshop.cutter.cut_afresh(duct.geometry(&self.setup.grid), solid.as_ref(), bodies, cuts);
+        }
     }
 
     /// Completes cuts that have come from a checkpoint.
@@ -120,7 +164,9 @@ impl Stepper {
             return;
         };
         let shares = [call.share(), Call { remaining: call.remaining - dt, ..call }.share()];
-        let interval = Interval { length: call.length, shares, dt, first_stage: GAMMA };
+        let speed = bodies.speed_during(call.length);
+        let (speed, outlasts) = (self.survey.mixture_speed.max(speed), speed > 0.0);
+        let interval = Interval { length: call.length, shares, dt, first_stage: GAMMA, speed, outlasts };
         let states = [&mut self.current, &mut self.next];
         let is_walled = |side: Side, cell| {
             let face = side.number(self.setup.grid.shape, cell);
@@ -128,7 +174,7 @@ impl Stepper {
         };
         let space = duct.geometry(&self.setup.grid).after(shares[0]);
         workshop.cutter.advance((space, solid.as_ref()), is_walled, bodies, interval, cuts, states);
-        cuts.are_current = bodies.rate_during(&self.setup, call.length) == 0.0;
+        cuts.are_current = !outlasts;
         let (geometry, q) = (self.forcing.geometry(&self.setup), &self.current.q);
         specialised!(self.setup, primitive::renew_near_bodies(geometry, q, &mut self.primitives));
         self.cut_planes();

@@ -4,7 +4,7 @@
 //! the processes that share a grid can agree on going ahead.
 
 use super::Stepper;
-use crate::forcing::{Border, Duct, Forcing, Rates, solid, take_surroundings};
+use crate::forcing::{Border, Duct, Forcing, Property, Rates, solid, take_surroundings};
 use crate::grid::{Allocator, Boundary, Field, GHOSTS, OutOfMemory, Side};
 use crate::setup::{Kind, Setup};
 use crate::simd::with_simd;
@@ -86,9 +86,9 @@ impl Stepper {
         states.into_iter().try_for_each(|state| state.widen(&mut Allocator::new(), components))
     }
 
-    /// The same for the friction of a duct.
-    pub fn make_room_for_friction(&mut self) -> Result<(), OutOfMemory> {
-        self.integrator.make_room_for_friction(&mut Allocator::new(), &self.setup)
+    /// The same for a `property` of a duct.
+    pub fn make_room_for_duct(&mut self, property: Property) -> Result<(), OutOfMemory> {
+        self.integrator.make_room_for(&mut Allocator::new(), &self.setup, property)
     }
 
     /// All that `forcing` will need.
@@ -97,7 +97,7 @@ impl Stepper {
         if forcing.cuts.is_some() {
             self.make_room_for_bodies()?;
         }
-        if forcing.duct.has_friction() { self.make_room_for_friction() } else { Ok(()) }
+        forcing.duct.given().try_for_each(|property| self.make_room_for_duct(property))
     }
 
     /// Changes the duct. If its present sections are `replaced`, the cells keep their states.

@@ -86,7 +86,8 @@ impl Stepper {
                 });
                 remedies.fallback_rounds += 1;
             }
-            Retry::Jolt => remedies.has_met_jolt = true,
+            Retry::Jolt { lasts: true } => remedies.has_met_jolt = true,
+            Retry::Jolt { lasts: false } => remedies.is_first_order = true,
             Retry::Overfilled { courant } => remedies.shorten(courant),
             Retry::TooFast { courant } => remedies.shorten(courant / self.setup.settings.cfl),
             Retry::Inadmissible | Retry::Stalled(_) => {

@@ -1,7 +1,7 @@
 //! The duct: what a host says of a pipe or a porous body that the grid does not resolve.
 
 use super::minmod;
-use crate::grid::{Allocator, At, Field, Geometry, Grid, OutOfMemory, Ramp, Sweeper, Tally};
+use crate::grid::{Allocator, At, Field, GHOSTS, Geometry, Grid, OutOfMemory, Ramp, Sweeper, Tally};
 use crate::setup::Setup;
 use crate::simd::{Simd, baseline};
 
@@ -55,7 +55,7 @@ impl Property {
 
 #[derive(Default)]
 pub struct Duct {
-    /// For each [`Property`], its values at the start and at the end of the next call, with one layer of ghosts.
+    /// For each [`Property`], its values at the start and at the end of the next call, ghosts included.
     pub values: [Option<[Field; 2]>; Property::ALL.len()],
     /// Whether the sections have changed in the latest call.
     pub has_moved: bool,
@@ -131,7 +131,7 @@ impl Duct {
                 summary.strongest_gravity = grid.peak(pairs().flatten().fold(0.0, |most, g| g.abs().max(most)));
             }
             for field in [start, end] {
-                grid.halo.fill(field, 1, &[]);
+                grid.halo.fill(field, GHOSTS, &[]);
                 if property == Property::Section {
                     extrapolate(grid, field);
                 }

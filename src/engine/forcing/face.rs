@@ -5,7 +5,7 @@ use crate::grid::{Field, Sheet};
 use crate::model::{Conserved, Medium, Mixture, Model, Primitive};
 use crate::setup::{Setup, Values, value};
 use crate::simd::{Fallback, Vector, scalar};
-use crate::state::{primitive, surroundings};
+use crate::state::{Purity, primitive, surroundings};
 
 #[derive(Clone, Copy)]
 pub struct Face {
@@ -76,13 +76,14 @@ impl Face {
         self.mix.set_pressures(&setup.model, [p; 2]);
     }
 
-    /// Takes the given velocities. A phase without one of its own has that of the mixture.
+    /// Takes the given velocities. A phase without one of its own has that of the mixture, and an absent one that of the other.
     pub(super) fn set_velocities(&mut self, setup: &Setup, values: &Values) {
         let c1 = self.mix.masses()[0] / self.mix.density();
+        let presence = Purity::new(&setup.settings).coexistence(scalar(self.mix.alpha)).first();
         for axis in 0..setup.grid.shape.dims {
             let own = |phase| Some(values[value::phase_v(phase, axis)]).filter(|v| !v.is_nan());
             let [v1, v2] = [0, 1].map(|phase| own(phase).unwrap_or(values[value::v(axis)]));
-            (self.v[axis], self.w[axis]) = (v2 + c1 * (v1 - v2), v1 - v2);
+            (self.v[axis], self.w[axis]) = (v2 + c1 * (v1 - v2), presence * (v1 - v2));
         }
     }
 

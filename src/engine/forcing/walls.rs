@@ -3,8 +3,8 @@
 use super::{Forcing, Given, Interior, Source, between, minmod};
 use crate::bodies::DVec3;
 use crate::closures::{conductivity, viscosity};
-use crate::grid::{At, Column, Field, Read, Side};
-use crate::interface::{Fractions, Surface, shifted};
+use crate::grid::{At, Column, Field, Geometry, Read, Side};
+use crate::interface::{Fractions, Shore, Surface, shifted};
 use crate::setup::{Kind, Setup, value};
 use crate::simd::{Pack, Simd, scalar};
 use crate::state::primitive;
@@ -80,6 +80,16 @@ impl Interior<'_> {
 }
 
 impl Forcing {
+    /// See [`crate::interface::Shores`].
+    pub fn shore(&self, geometry: Geometry, cell: [isize; 3]) -> Option<Shore> {
+        let wall = self.cuts.as_ref()?.wall(cell).filter(|wall| wall.area != DVec3::ZERO)?;
+        let is_cut = wall
+            .around(geometry.grid.shape.dims)
+            .any(|(side, face, _)| geometry.aperture(geometry.at(face), side.axis).first() < 1.0);
+        let cosine = (90.0 - self.bodies.list[wall.body].contact_angle).to_radians().sin();
+        is_cut.then_some(Shore { normal: wall.normal, distance: wall.distance, cosine })
+    }
+
     /// See [`crate::interface::Wetting`]. It holds after `share` of the call.
     pub fn wetting(&self, surface: Surface, cell: [isize; 3], side: Side, share: f64) -> f64 {
         let Fractions { setup, geometry, .. } = surface.fractions;

@@ -12,7 +12,7 @@ pub struct Geometry<'a> {
     mask: Option<&'a Field>,
     /// None on an even grid.
     sizes: Option<&'a Sizes>,
-    /// Those of a duct, with one layer of ghosts.
+    /// Those of a duct, ghosts included.
     sections: Option<Ramp<'a>>,
     /// The share of each cell that bodies leave to the fluid.
     capacities: Option<&'a Field>,
@@ -121,6 +121,11 @@ impl<'a> Geometry<'a> {
     #[inline(always)]
     pub fn has_bodies(&self) -> bool {
         self.openings.is_some()
+    }
+
+    #[inline(always)]
+    pub fn has_sections(&self) -> bool {
+        self.sections.is_some()
     }
 
     #[inline(always)]

@@ -17,6 +17,8 @@ pub trait Network: Debug + Send + Sync {
     fn reduce(&self, sums: &mut [f64], peaks: &mut [f64]);
     /// Fills `all` with each process's `own` bytes, whose `lengths` everyone knows, in the order of ranks.
     fn gather(&self, own: &[u8], lengths: &mut dyn Iterator<Item = usize>, all: &mut [u8]);
+    /// What speaks against using it from the calling thread, in a solver with so many `threads`.
+    fn objection(&self, threads: usize) -> Option<String>;
 }
 
 /// What one process has sent since the team was formed.
@@ -52,6 +54,11 @@ impl Team {
 
     pub fn size(&self) -> usize {
         self.network.size()
+    }
+
+    /// See [`Network::objection`].
+    pub fn objection(&self, threads: usize) -> Option<String> {
+        self.network.objection(threads)
     }
 
     pub fn traffic(&self) -> Traffic {

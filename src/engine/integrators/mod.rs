@@ -5,7 +5,7 @@ mod energy;
 mod explicit;
 mod rs_imex;
 
-use crate::forcing::Forcing;
+use crate::forcing::{Forcing, Property};
 use crate::grid::{Allocator, Field, OutOfMemory};
 use crate::interface::Interface;
 use crate::setup::{Method, Setup, specialised};
@@ -56,8 +56,17 @@ impl Integrator {
         })
     }
 
-    pub fn make_room_for_friction(&mut self, allocator: &mut Allocator, setup: &Setup) -> Result<(), OutOfMemory> {
-        if let Self::RsImex(work) = self { work.make_room_for_friction(allocator, setup) } else { Ok(()) }
+    pub fn make_room_for_bodies(&mut self, allocator: &mut Allocator, setup: &Setup) -> Result<(), OutOfMemory> {
+        if let Self::RsImex(work) = self { work.make_room_for_bodies(allocator, setup) } else { Ok(()) }
+    }
+
+    pub fn make_room_for(
+        &mut self,
+        allocator: &mut Allocator,
+        setup: &Setup,
+        property: Property,
+    ) -> Result<(), OutOfMemory> {
+        if let Self::RsImex(work) = self { work.make_room_for(allocator, setup, property) } else { Ok(()) }
     }
 
     /// Fills `attempt.to`. Whether that is admissible is for the caller to find out.

@@ -1,6 +1,7 @@
 //! The curvature that surface tension acts with, in every cell that the interface touches.
 
-use super::{Surface, Wetting};
+use super::contact::Contacts;
+use super::{Shores, Surface, Wetting};
 use crate::grid::{Allocator, At, Field, GHOSTS, OutOfMemory, View};
 use crate::setup::Setup;
 use crate::simd::{Pack, Simd};
@@ -18,23 +19,35 @@ const SMOOTHINGS: usize = 2;
 pub struct Curvatures {
     before: Field,
     all: Field,
+    /// Once there has been a body.
+    contacts: Option<Contacts>,
 }
 
 impl Curvatures {
     pub fn new(allocator: &mut Allocator, setup: &Setup) -> Result<Self, OutOfMemory> {
         let mut field = || Field::new(allocator, setup.grid.shape, WEIGHTED + 1);
-        Ok(Self { before: field()?, all: field()? })
+        Ok(Self { before: field()?, all: field()?, contacts: None })
     }
 
-    pub fn find(&mut self, surface: Surface, wetting: Wetting) {
+    pub fn make_room_for_bodies(&mut self, allocator: &mut Allocator, setup: &Setup) -> Result<(), OutOfMemory> {
+        if self.contacts.is_none() && setup.grid.shape.dims > 1 {
+            self.contacts = Some(Contacts::new(allocator, setup.grid.shape)?);
+        }
+        Ok(())
+    }
+
+    pub fn find(&mut self, surface: Surface, wetting: Wetting, shores: Shores) {
         let (fractions, grid) = (surface.fractions, surface.fractions.geometry.grid);
         let bends = (fractions.dims() + grid.shell().bends() - 1).max(1) as f64;
         let per_radius = |cell| fractions.geometry.least_width(fractions.geometry.at(cell)).first() / bends;
         // A cell fades out as the interface leaves it, so the force does not jump.
         let weight = |cell| LEAST_WEIGHT + (fractions.smooth_share(cell) * (1.0 - fractions.smooth_share(cell))).sqrt();
+        let mut contacts = self.contacts.as_mut().filter(|_| fractions.geometry.has_bodies());
+        contacts.iter_mut().for_each(|contacts| contacts.survey(surface, shores));
+        let near_bodies = |cell| contacts.as_ref()?.curvature(surface, cell);
         self.before.fill(0.0);
         fractions.fill_touched(&mut self.before, |cell, entry| {
-            if let Some(curvature) = surface.curvature_from_heights(cell, wetting) {
+            if let Some(curvature) = near_bodies(cell).or_else(|| surface.curvature_from_heights(cell, wetting)) {
                 (entry[WEIGHT], entry[WEIGHTED]) = (weight(cell), weight(cell) * curvature);
             }
         });

@@ -3,7 +3,7 @@
 use super::shifted;
 use crate::grid::{At, Entry, Field, Geometry, Read, Side, Sparse, Sweeper, View};
 use crate::setup::Setup;
-use crate::simd::{Simd, scalar, with_simd};
+use crate::simd::{Pack, Simd, scalar, with_simd};
 use crate::state::{Purity, primitive};
 
 #[derive(Clone, Copy)]
@@ -86,6 +86,13 @@ impl<'a> Fractions<'a> {
     #[inline]
     pub fn smooth_share(&self, cell: [isize; 3]) -> f64 {
         self.purity.without_wisps(scalar(self.primitives.at(primitive::ALPHA, cell))).first()
+    }
+
+    /// That of α without wisps across a face between two cells of the fluid, and 0 elsewhere.
+    #[inline(always)]
+    pub fn rise<S: Simd>(&self, face: At<S>, axis: usize) -> Pack<S> {
+        let (below, above) = self.primitives.across(primitive::ALPHA, face, axis);
+        (self.purity.without_wisps(above) - self.purity.without_wisps(below)).only(self.geometry.joining(face, axis))
     }
 
     /// Whether one end of a fluid cell is a side of the grid, or a solid.

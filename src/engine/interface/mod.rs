@@ -2,18 +2,24 @@
 //!
 //! Few cells do, so the work on them is not vectorised, and is compiled once for all instruction sets.
 
+mod closed;
+mod contact;
 mod curvatures;
 mod fractions;
 mod heights;
 mod normal;
 mod plane;
+mod strata;
 mod surface;
 #[cfg(test)]
 mod tests;
 
-pub use curvatures::Curvatures;
+pub use closed::{ClosedSurfaces, Tensed};
+pub use contact::{Shore, Shores};
+pub use curvatures::{Curvatures, FaceCurvatures};
 pub use fractions::Fractions;
 pub use plane::Plane;
+pub use strata::pressure_excess;
 pub use surface::Surface;
 
 use crate::grid::{Allocator, Field, GHOSTS, OutOfMemory, Side};
@@ -90,7 +96,7 @@ pub fn shifted([i, j, k]: [isize; 3], axis: usize, cells: isize) -> [isize; 3] {
 }
 
 #[inline]
-fn dot(a: [f64; 3], b: [f64; 3]) -> f64 {
+pub fn dot(a: [f64; 3], b: [f64; 3]) -> f64 {
     a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 }
 

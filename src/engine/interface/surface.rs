@@ -3,6 +3,7 @@
 use super::heights::Columns;
 use super::{Fractions, Interface, Plane, Wetting, dot, shifted, unit};
 use crate::grid::Side;
+use glam::DVec3;
 
 /// The distance in cells at which a plane no longer counts for a fit.
 const FIT_RADIUS: f64 = 3.0;
@@ -15,13 +16,13 @@ pub struct Surface<'a> {
 
 impl Surface<'_> {
     #[inline(always)]
-    fn plane(&self, cell: [isize; 3]) -> Option<(Plane, f64)> {
+    pub(super) fn plane(&self, cell: [isize; 3]) -> Option<(Plane, f64)> {
         let is_mixed = !self.fractions.geometry.is_solid(cell) && self.fractions.is_mixed(cell);
         if is_mixed { self.interface.plane(cell) } else { None }
     }
 
     /// A plane's normal in lengths, and not in cells.
-    fn gradient(&self, cell: [isize; 3], plane: Plane) -> [f64; 3] {
+    pub(super) fn gradient(&self, cell: [isize; 3], plane: Plane) -> [f64; 3] {
         let (geometry, radial) = (self.fractions.geometry, self.fractions.dims() - 1);
         let mut gradient = [0, 1, 2].map(|axis| plane.normal[axis] / geometry.depth(cell, axis));
         if geometry.grid.shell().bends() > 0 {
@@ -40,6 +41,23 @@ impl Surface<'_> {
 
     fn widths(&self, cell: [isize; 3]) -> [f64; 3] {
         [0, 1, 2].map(|axis| self.fractions.geometry.width(self.fractions.geometry.at(cell), axis).first())
+    }
+
+    /// The same, with 0 along an axis that the grid lacks.
+    pub(super) fn extent(&self, cell: [isize; 3]) -> DVec3 {
+        DVec3::from_array(self.widths(cell)) * DVec3::new(1.0, 1.0, f64::from(self.fractions.dims() == 3))
+    }
+
+    /// The way between the centres of two cells that are at most two apart along each axis.
+    pub(super) fn between(&self, from: [isize; 3], to: [isize; 3]) -> DVec3 {
+        let width = |cell, axis: usize| self.fractions.geometry.width(self.fractions.geometry.at(cell), axis).first();
+        DVec3::from_array([0, 1, 2].map(|axis| match to[axis] - from[axis] {
+            0 => 0.0,
+            cells => {
+                let skipped = if cells.abs() > 1 { width(shifted(from, axis, cells / 2), axis) } else { 0.0 };
+                cells.signum() as f64 * (0.5 * (width(from, axis) + width(to, axis)) + skipped)
+            }
+        }))
     }
 
     /// The pieces of a cell's interface, as their areas times their normals. It shares a face that parts

@@ -56,6 +56,14 @@ impl Phase {
         self.pressure(density / (1.0 - self.covolume * density), t)
     }
 
+    /// The highest pressure and the range of T in which constants stay good that were fitted at `p` and `t`.
+    ///
+    /// A liquid has by then become a fifth stiffer, or its expansion and its viscosity have changed by half. A gas has
+    /// begun to feel its molecules' size, or their vibration.
+    pub fn range_of_fit(&self, [p, t]: [f64; 2]) -> (f64, [f64; 2]) {
+        if self.p_inf > p { (p + 0.1 * (p + self.p_inf), [0.9 * t, 1.1 * t]) } else { (50.0 * p, [0.5 * t, 2.0 * t]) }
+    }
+
     /// ρa².
     #[inline(always)]
     pub(super) fn stiffness<S: Simd>(&self, p: Pack<S>, t: Pack<S>) -> Pack<S> {

@@ -199,6 +199,16 @@ impl Model {
         [m1, m2, a1, a2, m1 / a1, m2 / a2, self.thermo(matter).t, (a1 - b1) / a1, (a2 - b2) / a2]
     }
 
+    /// The same state, with the pressure of phase 2 as near to that of phase 1 as the round-off of 1 − α allows.
+    /// In a trace of water that is 20 Pa, and would drive a slip.
+    #[inline(always)]
+    pub fn without_round_off<S: Simd>(&self, alpha: Pack<S>, thermo: Thermo<S>) -> Thermo<S> {
+        let ([one, two], Thermo { t, free_densities: [first, second], .. }) = (&self.phases, thermo);
+        let doubt = (second * (1.0 + two.covolume * second) * (16.0 * f64::EPSILON) / (1.0 - alpha)).min(0.5 * second);
+        let matched = two.free_density(one.pressure(first, t), t);
+        Thermo { free_densities: [first, matched.max(second - doubt).min(second + doubt)], ..thermo }
+    }
+
     /// s₁ and s₂.
     #[inline(always)]
     pub fn entropies<S: Simd>(&self, thermo: Thermo<S>) -> [Pack<S>; 2] {

@@ -26,7 +26,7 @@ use ledger::Ledger;
 /// The components of each of [`State::solved`].
 pub const UNKNOWNS: Layout = Layout(&[scalar("P"), scalar("M").only_with(Extra::Slip)]);
 
-/// Steps stay of first order for this long after a [`Retry::Jolt`], which spares most of them a retry.
+/// Steps stay of first order for this long after a [`Retry::Jolt`] that lasts, which spares most of them a retry.
 pub const CAUTIOUS_STEPS: u64 = 8;
 
 /// Counts since the solver was created.

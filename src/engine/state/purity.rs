@@ -1,4 +1,4 @@
-//! What tells a pure cell from a mixed one, with a sharp interface.
+//! What tells a pure cell from a mixed one.
 
 use crate::setup::Settings;
 use crate::simd::{Mask, Pack, Simd};
@@ -32,6 +32,18 @@ impl Purity {
     #[inline(always)]
     pub fn without_wisps<S: Simd>(self, alpha: Pack<S>) -> Pack<S> {
         (0.5 + (alpha - 0.5) * (1.0 - 2.0 * self.least()).recip()).max(0.0).min(1.0)
+    }
+
+    /// How far a phase that fills this share of a volume is there at all, from 0 at two traces to 1 at four.
+    #[inline(always)]
+    pub fn presence<S: Simd>(self, share: Pack<S>) -> Pack<S> {
+        (share * (0.5 / self.trace.max(f64::MIN_POSITIVE)) - 1.0).max(0.0).min(1.0)
+    }
+
+    /// The same for the scarcer phase, where phase 1 has `alpha`.
+    #[inline(always)]
+    pub fn coexistence<S: Simd>(self, alpha: Pack<S>) -> Pack<S> {
+        self.presence(alpha.min(1.0 - alpha))
     }
 
     /// The α of a volume that lies with `share` behind a plane.

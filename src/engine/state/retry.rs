@@ -12,7 +12,10 @@ pub enum Retry {
         courant: f64,
     },
     /// Something is stopped or set going within a fraction of the step, which a second stage would overshoot.
-    Jolt,
+    Jolt {
+        /// Whether the next steps are likely to meet the same.
+        lasts: bool,
+    },
     /// A void has closed too far, in a step in which sound crosses this many cells.
     Overfilled {
         courant: f64,
@@ -24,9 +27,8 @@ impl fmt::Display for Retry {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {
             Self::Inadmissible => write!(f, "the state is not admissible"),
-
             Self::TooFast { courant } => write!(f, "the flow crosses {courant:.3e} cells in one step"),
-            Self::Jolt => write!(f, "a void or friction stops the flow within a fraction of the step"),
+            Self::Jolt { .. } => write!(f, "a void, friction or conduction acts within a fraction of the step"),
             Self::Overfilled { courant } => {
                 write!(f, "a void collapses while sound crosses {courant:.3e} cells in one step")
             }

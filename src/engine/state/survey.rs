@@ -43,7 +43,7 @@ pub struct Survey {
     pub hottest: f64,
     /// Weighted by mass.
     pub mean_temperature: f64,
-    /// The highest speed of the mixture's mass or of its volume, and the highest slip.
+    /// The highest speed of the mixture's mass or of its volume, and the highest slip where there are both phases.
     pub mixture_speed: f64,
     pub slip_speed: f64,
     /// Infinite unless extra friction holds the slip to it.
@@ -95,6 +95,7 @@ pub fn survey<S: Simd, const D: usize, const SLIP: bool>(
                 let [c1, c2] = state.mass_fractions();
                 (squared_slip, flux) = (state.w.squared(), (v2 + state.w * state.alpha).squared());
                 squared_speed += c1 * c2 * squared_slip;
+                squared_slip = squared_slip * Purity::new(settings).coexistence(state.alpha).squared();
                 // The pressure weighs how much gas moves, so that a near vacuum does not count.
                 let weight = thermo.p - model.least_pressure();
                 (gas_flux, gas_speed) = (flux * weight, squared_speed * weight);

@@ -128,6 +128,12 @@ impl<'a, const D: usize, const SLIP: bool> Transport<'a, D, SLIP> {
         let supply = self.supply(side);
         let side = side.flattened(supply.is_void());
         let mut upwind = self.reconstruction.state::<S, D, SLIP>(self.carried, side);
+        if self.geometry().has_sections() {
+            // The ghosts of a side are made to reconstruct its own velocity.
+            let [below, above] = self.geometry().has_cells(face, axis);
+            upwind.v[axis] =
+                (below & above).select(self.reconstruction.velocity_in_duct(self.carried, side), upwind.v[axis]);
+        }
         if self.geometry().may_meet_bodies(face) && self.model.is_viscous() {
             upwind.v = self.in_wall_layer(side, upwind.v);
         }

@@ -131,10 +131,36 @@ impl<'a> Reconstruction<'a> {
     /// A mirror image has the same value, which leaves no slope, or if `is_normal` the opposite one.
     #[inline(always)]
     fn limited<S: Simd>(&self, field: View, component: usize, side: Side<S>, is_normal: bool) -> Pack<S> {
-        let Side { face, axis, from_below, mut reach, mirrors } = side;
-        let (below, above) = field.across(component, face, axis);
-        let behind =
-            from_below.select(field.get(component, face.shift(axis, -2)), field.get(component, face.shift(axis, 1)));
+        let (Side { face, axis, .. }, (below, above)) = (side, field.across(component, side.face, side.axis));
+        self.between(
+            [field.get(component, face.shift(axis, -2)), below, above, field.get(component, face.shift(axis, 1))],
+            side,
+            is_normal,
+        )
+    }
+
+    /// The normal velocity in a duct. It jumps with the section, so the flow is what is reconstructed. A jump then
+    /// gives the face the mean of the two velocities, with which the pressure follows Bernoulli's law.
+    #[inline(always)]
+    pub fn velocity_in_duct<S: Simd>(&self, primitives: View, side: Side<S>) -> Pack<S> {
+        let (Side { face, axis, .. }, mut flows) = (side, [side.face.zero(); 4]);
+        for n in 0..4 {
+            let at = face.shift(axis, n as isize - 2);
+            flows[n] = primitives.get(primitive::V + axis, at) * self.geometry.section(at);
+        }
+        self.between(flows, side, true) / self.geometry.face_section([face.splat(0.5); 2], face, axis)
+    }
+
+    /// From the values of the two cells on either side of the face.
+    #[inline(always)]
+    fn between<S: Simd>(
+        &self,
+        [lowest, below, above, highest]: [Pack<S>; 4],
+        side: Side<S>,
+        is_normal: bool,
+    ) -> Pack<S> {
+        let Side { from_below, mut reach, mirrors, .. } = side;
+        let behind = from_below.select(lowest, highest);
         let (own, ahead) = (from_below.select(below, above), from_below.select(above, below));
         let (mut back, mut forth) = (own - behind, ahead - own);
         if is_normal {

@@ -24,6 +24,7 @@ pub enum Place {
     Mask,
     Held,
     Apertures,
+    Leaps,
     Source {
         term: usize,
         end: usize,
@@ -123,6 +124,9 @@ pub fn list(version: u64, setup: &Setup, stored: &Description) -> Vec<Array> {
         axes()
             .for_each(|(axis, suffix)| add(format!("aperture_{suffix}"), Place::Apertures, axis, Support::Faces(axis)));
     }
+    if stored.bodies.is_some() && stored.leaps.is_some() {
+        add("leap".into(), Place::Leaps, 0, Support::Cells);
+    }
     arrays
 }
 
@@ -200,6 +204,7 @@ impl Array {
             Place::Mask => forcing.solid.as_ref(),
             Place::Held => forcing.cuts.as_ref().map(|cuts| &cuts.openings.held),
             Place::Apertures => forcing.cuts.as_ref().map(|cuts| &cuts.openings.apertures),
+            Place::Leaps => forcing.cuts.as_ref().map(|cuts| &cuts.leaps),
             Place::Source { term, end } => Some(&forcing.sources.terms()[term].values[end]),
             Place::Duct { property, end } => forcing.duct.values[property as usize].as_ref().map(|ends| &ends[end]),
         };
@@ -218,6 +223,7 @@ impl Array {
             Place::Mask => forcing.solid.as_mut(),
             Place::Held => forcing.cuts.as_mut().map(|cuts| &mut cuts.openings.held),
             Place::Apertures => forcing.cuts.as_mut().map(|cuts| &mut cuts.openings.apertures),
+            Place::Leaps => forcing.cuts.as_mut().map(|cuts| &mut cuts.leaps),
             Place::Source { term, end } => Some(&mut forcing.sources.terms_mut()[term].values[end]),
             Place::Duct { property, end } => forcing.duct.values[property as usize].as_mut().map(|ends| &mut ends[end]),
         };

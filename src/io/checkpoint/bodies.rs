@@ -43,7 +43,7 @@ fn lists(dims: usize, body: &Body) -> Vec<(Vec<u8>, Vec<f64>)> {
             add(
                 "facets",
                 "",
-                mesh.facets.iter().flat_map(|facet| &facet[..dims]).map(|&vertex| vertex.into()).collect(),
+                mesh.facets().iter().flat_map(|facet| &facet[..dims]).map(|&vertex| vertex.into()).collect(),
             );
             add("pads", "", mesh.pads.clone());
         }
@@ -81,12 +81,12 @@ fn load_body(setup: &Setup, stored: &stored::Body) -> Result<Body, Error> {
     let (outline, vertices) = if let Some(facets) = find("facets", "") {
         let (mut mesh, vertices) =
             mesh(dims, list("vertices", ""), &facets.iter().map(|&n| n as i64).collect::<Vec<_>>())?;
-        let fits = list("pads", "").len() == mesh.facets.len();
+        let fits = list("pads", "").len() == mesh.facets().len();
         check_values("pads", if fits { list("pads", "") } else { &[-1.0] }, |pad| {
             (pad < 0.0).then_some("a length for each facet")
         })?;
         mesh.set_pads(list("pads", "").to_vec());
-        (Outline::Surface(mesh), vertices)
+        (Outline::Surface(mesh.into()), vertices)
     } else {
         let next = find(LATTICE[0], TIMES[1].1).map(|_| lattice(TIMES[1].1)).transpose()?;
         (Outline::of_distances(lattice("")?, next), Vec::new())

@@ -129,7 +129,7 @@ fn is_sound(array: &Array, model: &Model, given: f64) -> bool {
         Place::Mask => given == 0.0 || given == 1.0,
         Place::Apertures => (0.0..=1.0).contains(&given),
         Place::Held => (0.0..=1e100).contains(&given),
-        Place::Source { .. } | Place::Surroundings { .. } => given.is_finite(),
+        Place::Source { .. } | Place::Surroundings { .. } | Place::Leaps => given.is_finite(),
         Place::Duct { property, .. } => property.demand(given).is_none(),
         Place::Kinds { .. } => Kind::from_number(given).is_some(),
         Place::Values { .. } if given.is_nan() => value::UNSET[array.component].is_nan(),

@@ -64,6 +64,7 @@ sections! {
     mask: () = limited,
     duct: Duct = limited,
     bodies: Bodies = unlimited,
+    leaps: () = limited,
     host_bytes: u64 = limited,
     /// The first cell and the cells of the box that the arrays cover, unless that is the whole grid.
     part: [[u64; 3]; 2] = limited,

@@ -140,6 +140,7 @@ impl Contents<'_> {
                 has_moved: forcing.duct.has_moved,
             }),
             bodies: bodies::store(self.stepper),
+            leaps: self.stepper.forcing().cuts.as_ref().filter(|cuts| !cuts.are_current).map(drop),
             host_bytes: unless_empty(self.host_data.len() as u64),
             arrays: None,
             part: None,

@@ -57,15 +57,12 @@ impl Body {
         let name = table.text("name")?.unwrap_or(format!("body{place}"));
         let distance = definitions.take(&mut table, "distance")?;
         let polygon = table.get("polygon", "a list of points such as [0.5, 1.0], on a grid in 2D", |value| {
-            Some(
-                value
-                    .as_array()
-                    .filter(|_| dims == 2)?
-                    .iter()
-                    .map(|point| numbers(point, 2))
-                    .collect::<Option<Vec<_>>>()?
-                    .concat(),
-            )
+            let points = value.as_array().filter(|_| dims == 2)?.iter().map(|point| numbers(point, 2));
+            let mut points = points.collect::<Option<Vec<_>>>()?;
+            // Many close a polygon with its first point, but a coupling mesh cannot have a vertex twice.
+            points.dedup();
+            points.truncate(points.len() - usize::from(points.len() > 1 && points.first() == points.last()));
+            Some(points.concat())
         })?;
         let polygon = divided(polygon, table.positive("spacing")?).within(table.name("spacing"))?;
         let shape = match (distance, polygon, table.text("file")?, table.positive("scale")?) {
@@ -188,9 +185,11 @@ impl Bodies {
 
     /// Puts them into a solver at time 0.
     pub(crate) fn make(self, solver: &mut Solver, folder: &Path) -> Result<()> {
-        (1..)
-            .zip(self.0)
-            .try_for_each(|(place, mut body)| body.make(solver, folder).within(format_args!("body[{place}]")))
+        rsimex::internal::with_one_cut(solver, |solver| {
+            (1..)
+                .zip(self.0)
+                .try_for_each(|(place, mut body)| body.make(solver, folder).within(format_args!("body[{place}]")))
+        })
     }
 
     pub(crate) fn motions(self, solver: &Solver) -> Result<Motions> {

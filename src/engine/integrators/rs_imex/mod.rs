@@ -10,6 +10,7 @@ mod terms;
 
 use super::Attempt;
 use super::clock::{ARS, Clock, EULER};
+use crate::forcing::Property;
 use crate::grid::{Allocator, Field, Moment, OutOfMemory, Scratch, Sweeper};
 use crate::interface::Fractions;
 use crate::setup::{Setup, specialised};
@@ -21,8 +22,8 @@ use solve::predictor::{self, WarmStart};
 use solve::update::{self, Update};
 use solve::{Implicit, face_flow, ghosts};
 use stage::memory::Memory;
-use stage::reference::Drag;
 use stage::{Solution, Stage, Step};
+use terms::layering::Layering;
 use terms::shock_shear;
 
 /// Work space. Nothing in it outlives a step.
@@ -46,11 +47,17 @@ impl RsImex {
         })
     }
 
-    pub fn make_room_for_friction(&mut self, allocator: &mut Allocator, setup: &Setup) -> Result<(), OutOfMemory> {
-        if self.implicit.reference.tangents.components() == 0 {
-            self.implicit.reference.tangents = Drag::allocate(allocator, setup)?;
-        }
-        Ok(())
+    pub fn make_room_for_bodies(&mut self, allocator: &mut Allocator, setup: &Setup) -> Result<(), OutOfMemory> {
+        self.implicit.make_room_for_bodies(allocator, setup)
+    }
+
+    pub fn make_room_for(
+        &mut self,
+        allocator: &mut Allocator,
+        setup: &Setup,
+        property: Property,
+    ) -> Result<(), OutOfMemory> {
+        self.implicit.make_room_for(allocator, setup, property)
     }
 }
 
@@ -88,7 +95,9 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
     forcing.bodies.clear_end_loads(&mut ledger.bodies);
     ghosts::fill(setup, forcing, from, call.share(), from.has_stepped.then_some(&from.flow), primitives);
 
-    let (sweeper, memory) = (sweeper.within(geometry), Memory::new(from, primitives, geometry, dt / survey.stable_dt));
+    let is_layered = implicit.layering.is_some() && forcing.gravity(setup, 0.0).acts();
+    let memory_time = if is_layered { Layering::memory_time(setup, &survey) } else { survey.stable_dt };
+    let (sweeper, memory) = (sweeper.within(geometry), Memory::new(from, primitives, geometry, dt / memory_time));
     let cut = interface.map(|interface| Cut { interface, fractions: Fractions::new(setup, geometry, primitives) });
     let step = Step { sweeper, setup, scratch, forcing, from, survey, fallen, cut, memory, call };
     let tableau = if is_first_order { EULER } else { ARS };
@@ -124,6 +133,7 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
         let solution = Solution { flow, unknowns };
         let (update, forces) = (Update::<D, SLIP>::new(&stage, implicit, solution), implicit.forces(&stage, solution));
         balances::record_forces::<S, D, SLIP>(&stage, forces, (&implicit.reference, unknowns), ledger);
+        balances::record_pulls(&stage, forces, implicit.layering.as_ref().and_then(Layering::own_pull), ledger);
         if let Some(half_time) = half_time.filter(|_| !clock.is_last()) {
             update.prepare_second_stage(&stage, &from.q, q, half_time);
             loads::record(&stage, forces, &implicit.reference, (q, geometry), ledger);

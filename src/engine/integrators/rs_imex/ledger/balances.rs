@@ -4,7 +4,7 @@ use super::super::stage::Stage;
 use super::super::stage::forces::{Acceleration, Forces, cell_work};
 use super::super::stage::reference::{self, Reference};
 use crate::forcing::Property;
-use crate::grid::{At, Boundary, Component, Field, Read, Side, Stream, Sweeper, Tally};
+use crate::grid::{At, Boundary, Component, Field, Read, Side, Stream, Sweeper, Tally, View};
 use crate::linear::PRESSURE;
 use crate::setup::Setup;
 use crate::simd::{Simd, baseline};
@@ -19,7 +19,7 @@ pub fn record_forces<S: Simd, const D: usize, const SLIP: bool>(
     (reference, unknowns): (&Reference, &Field),
     ledger: &mut Ledger,
 ) {
-    let Stage { sweeper, setup, geometry, gravity, clock, sources, .. } = *stage;
+    let Stage { sweeper, geometry, gravity, clock, sources, .. } = *stage;
     let load = Load {
         pressure: Component { field: unknowns, index: PRESSURE },
         level: forces.levels.pressure,
@@ -30,20 +30,36 @@ pub fn record_forces<S: Simd, const D: usize, const SLIP: bool>(
     record_on_sides::<D, SLIP>(&forces, load, [clock.weight, clock.weight / clock.call], ledger);
     ledger.add_solid_force(sweeper, geometry, load, clock.weight / clock.call);
 
-    let add = |sums: &mut [f64; 4], rates: [f64; 4]| {
-        sums.iter_mut().zip(rates).for_each(|(sum, rate)| *sum += rate * clock.weight * setup.grid.unit_volume());
-    };
-    let all = forces.acceleration;
-    if gravity.acts() {
-        add(&mut ledger.gravity, body_force(sweeper, forces, Acceleration { pull: None, ..all }));
-    }
-    if all.pull.is_some() {
-        let gravity = Gravity { uniform: &[0.0; 3], along_x: None };
-        add(&mut ledger.tension, body_force(sweeper, forces, Acceleration { gravity, ..all }));
-    }
     if stage.forcing.duct.has(Property::Section) || reference.has_friction {
-        add(&mut ledger.duct, duct_force(sweeper.on(baseline()), forces, load));
+        add(stage, &mut ledger.duct, duct_force(sweeper.on(baseline()), forces, load));
     }
+}
+
+/// Enters what gravity and surface tension do. `layering` is gravity's part of the pull, if both have one.
+pub fn record_pulls<S: Simd, const D: usize>(
+    stage: &Stage<S>,
+    forces: Forces<D>,
+    layering: Option<View>,
+    ledger: &mut Ledger,
+) {
+    let (all, weightless) = (forces.acceleration, Gravity { uniform: &[0.0; 3], along_x: None });
+    let of_pull =
+        |pull| body_force(stage.sweeper, forces, Acceleration { gravity: weightless, pull: Some(pull), ..all });
+    if stage.gravity.acts() {
+        add(stage, &mut ledger.gravity, body_force(stage.sweeper, forces, Acceleration { pull: None, ..all }));
+    }
+    if let Some(rates) = all.pull.map(of_pull) {
+        add(stage, if stage.setup.model.has_tension() { &mut ledger.tension } else { &mut ledger.gravity }, rates);
+    }
+    if let Some(rates) = layering.map(of_pull) {
+        add(stage, &mut ledger.gravity, rates);
+        add(stage, &mut ledger.tension, rates.map(|rate| -rate));
+    }
+}
+
+fn add<S: Simd>(stage: &Stage<S>, sums: &mut [f64; 4], rates: [f64; 4]) {
+    let unit = stage.setup.grid.unit_volume();
+    sums.iter_mut().zip(rates).for_each(|(sum, rate)| *sum += rate * stage.clock.weight * unit);
 }
 
 /// The power and the force of one `part` of the acceleration, per unit of volume.
@@ -63,7 +79,7 @@ fn body_force<S: Simd, const D: usize>(sweeper: Sweeper<S>, forces: Forces<D>, p
             let mut sums = [at.zero(); 4];
             for axis in 0..D {
                 let faces = [at, at.shift(axis, 1)];
-                // Surface tension acts on few faces.
+                // A pull acts on few faces.
                 let acts = match &part.pull {
                     Some(pull) => (pull.get(axis, at).abs() + pull.get(axis, faces[1]).abs()).gt(0.0).any(),
                     None => falls[axis],

@@ -94,6 +94,7 @@ impl Pass<'_> {
         let u = interior.face_velocity(&self.reference.cells, reference::V, column, opening.is_radiating)
             + memory.at_opening(interior, column, opening.is_radiating)
             + self.delta * self.gravity.outward(self.geometry, column, 0) * outward
+            + self.reference.pull().map_or(0.0, |pull| self.delta * pull.at(column.side.axis, column.face()))
             + self.braking(column, 0, None);
         let mut predicted = Flow { u: u * self.kept(column), ..opening.anchor };
         let (mut tie, mut beta) = (Tie::default(), 0.0);

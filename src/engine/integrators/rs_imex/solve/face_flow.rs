@@ -4,6 +4,7 @@ use super::super::stage::Stage;
 use super::super::stage::forces::Push;
 use super::super::stage::memory::{Memory, face_momentum};
 use super::super::stage::reference::{self, Reference, slip};
+use super::super::terms::constriction;
 use super::super::terms::diffusion::Lack;
 use crate::closures::drag;
 use crate::grid::{At, Field, Geometry, Read, Stream, Sweeper, Tally, View, Write};
@@ -11,7 +12,7 @@ use crate::integrators::clock::Clock;
 use crate::linear::{self, POTENTIAL, PRESSURE};
 use crate::setup::Setup;
 use crate::simd::{Pack, Simd};
-use crate::state::{flow, primitive};
+use crate::state::{Purity, flow, primitive};
 use crate::transport::fallen::Rung;
 
 /// M is solved for if θ times the squared CFL number of the slip wave exceeds this anywhere. θ
@@ -89,6 +90,9 @@ pub fn predict<S: Simd, const D: usize, const SLIP: bool>(
                 if let Some(pull) = &pull {
                     u += delta * pull.get(axis, face);
                 }
+                if geometry.has_sections() && !face.is_plain {
+                    u += delta * constriction::lack(&geometry, stage.carried.view(), masses, face, axis);
+                }
                 if let Some(withheld) = &withheld {
                     u -= withheld.get(axis, face);
                 }
@@ -144,8 +148,7 @@ pub fn make_up<S: Simd>(stage: &Stage<S>, reference: &Reference, lacks: &[Lack],
 /// m₁m₂/ρ, fading out as the scarcer phase drains to a trace.
 #[inline(always)]
 pub fn slip_mass<S: Simd>(m1: Pack<S>, m2: Pack<S>, scarcer_volume: Pack<S>, trace: f64) -> Pack<S> {
-    (m1 * m2 * (scarcer_volume - trace) / ((m1 + m2) * scarcer_volume))
-        .only(scarcer_volume.gt(trace) & (m1 * m2).gt(0.0))
+    (m1 * m2 * Purity { trace }.presence(scarcer_volume) / (m1 + m2)).only((m1 * m2).gt(0.0))
 }
 
 /// Lets ∇P and ∇M act on the flow. Returns this process's largest speed of a phase, over the cell size.
@@ -189,7 +192,9 @@ pub fn correct<S: Simd, const D: usize, const SLIP: bool>(
                         (driven / cells.face_mean(slip::friction(D), face, axis)).only(geometry.unblocked(face, axis));
                     flow.set(w, face, slip);
                     let c1 = carried.face_mean(primitive::c1(D), face, axis);
-                    let slip = slip * geometry.area(face, axis);
+                    let (below, above) = cells.across(slip::alpha(D), face, axis);
+                    let scarcer = below.min(1.0 - above).max(above.min(1.0 - below));
+                    let slip = slip * geometry.area(face, axis) * Purity::new(&setup.settings).presence(scarcer);
                     speed = (mean + (1.0 - c1) * slip).abs().max((mean - c1 * slip).abs());
                 }
                 // The conditions of the sides have yet to act on their faces.

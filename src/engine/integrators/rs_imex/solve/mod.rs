@@ -9,14 +9,16 @@ mod system;
 pub mod update;
 
 use super::stage::forces::Forces;
-use super::stage::reference::Reference;
+use super::stage::reference::{Drag, Reference};
 use super::stage::{Solution, Stage, rounds};
 use super::terms::diffusion::Diffusion;
 use super::terms::dissipation::Dissipation;
+use super::terms::layering::Layering;
 use super::terms::tension::Tension;
 use super::terms::voids::Voids;
 use super::terms::{friction, slip_limit};
-use crate::grid::{Allocator, Field, OutOfMemory};
+use crate::forcing::Property;
+use crate::grid::{Allocator, Field, GHOSTS, OutOfMemory};
 use crate::integrators::clock::Clock;
 use crate::linear::{Helmholtz, Target};
 use crate::setup::Setup;
@@ -40,12 +42,13 @@ pub struct Implicit {
     pub outflows: Outflows,
     pub diffusion: Option<Diffusion>,
     tension: Option<Tension>,
+    pub layering: Option<Layering>,
 }
 
 impl Implicit {
     pub fn new(allocator: &mut Allocator, setup: &Setup) -> Result<Self, OutOfMemory> {
         let unknowns = UNKNOWNS.count(setup.grid.shape.dims, Extras::of(&setup.model));
-        Ok(Self {
+        let mut this = Self {
             expansions: Field::new(allocator, setup.grid.shape, unknowns)?,
             reference: Reference::new(allocator, setup)?,
             helmholtz: Helmholtz::new(allocator, &setup.grid, unknowns)?,
@@ -53,7 +56,37 @@ impl Implicit {
             outflows: Outflows::new(allocator, setup)?,
             diffusion: Diffusion::new(allocator, setup)?,
             tension: Tension::new(allocator, setup)?,
-        })
+            layering: None,
+        };
+        if this.tension.is_some() {
+            this.reference.make_room_for_pull(allocator, setup)?;
+        }
+        if setup.model.gravity != [0.0; 3] {
+            this.make_room_for(allocator, setup, Property::Gravity)?;
+        }
+        Ok(this)
+    }
+
+    pub fn make_room_for_bodies(&mut self, allocator: &mut Allocator, setup: &Setup) -> Result<(), OutOfMemory> {
+        self.tension.iter_mut().try_for_each(|tension| tension.curvatures.make_room_for_bodies(allocator, setup))
+    }
+
+    /// Allocates the work space that a `property` of a duct needs.
+    pub fn make_room_for(
+        &mut self,
+        allocator: &mut Allocator,
+        setup: &Setup,
+        property: Property,
+    ) -> Result<(), OutOfMemory> {
+        if property.makes_friction() && self.reference.tangents.components() == 0 {
+            self.reference.tangents = Drag::allocate(allocator, setup)?;
+        }
+        if property == Property::Gravity && Layering::can_act(setup) && self.layering.is_none() {
+            let layering = Layering::new(allocator, setup)?;
+            self.reference.make_room_for_pull(allocator, setup)?;
+            self.layering = Some(layering);
+        }
+        Ok(())
     }
 
     /// Fills `flow` and `unknowns`, for a stage that starts from `base`. Returns whether a void has opened or closed
@@ -69,9 +102,15 @@ impl Implicit {
         stage.sweep_planes::<D>(None, base, &mut self.outflows);
         let diffused = self.diffusion.as_ref().and_then(|diffusion| diffusion.earlier_gains(stage));
         predictor::predict::<S, D, SLIP>(stage, base, &self.outflows, diffused, start, &mut self.reference, unknowns);
-        if let Some(tension) = &mut self.tension {
-            tension.pull(stage, &mut self.reference);
+        if self.reference.pull().is_some() {
+            stage.setup.grid.halo.fill(
+                &mut self.reference.matter,
+                if self.tension.is_some() { GHOSTS } else { 1 },
+                &[],
+            );
         }
+        self.tension.iter_mut().for_each(|tension| tension.pull(stage, &mut self.reference));
+        self.layering.iter_mut().for_each(|layering| layering.pull(stage, &mut self.reference));
         friction::linearise(stage, &mut self.reference, None);
         if let Some(diffusion) = &mut self.diffusion {
             diffusion.act::<S, D>(stage, &mut self.reference, &mut self.helmholtz, counters)?;
@@ -81,13 +120,14 @@ impl Implicit {
             return Err(Retry::TooFast { courant });
         }
         if !stage.clock.is_last() && friction::overshoots(stage, &self.reference, flow) {
-            return Err(Retry::Jolt);
+            return Err(Retry::Jolt { lasts: true });
         }
         stage.sweep_planes::<D>(Some(flow), base, &mut self.outflows);
         Ok(meets_void)
     }
 
     /// Newton's method for all that is not linear in the solved flow: the limit of the slip, voids and a duct's friction.
+    /// Implicit conduction, which is solved for apart, joins its rounds.
     /// Returns the cells that the faster phase crosses in the step, and the same as [`Self::solve`].
     fn newton<S: Simd, const D: usize, const SLIP: bool>(
         &mut self,
@@ -109,6 +149,9 @@ impl Implicit {
                     voids.follow(stage, &mut self.reference, &self.helmholtz.system.coupling, flow);
                 }
                 friction::linearise(stage, &mut self.reference, Some(flow));
+                if let Some(diffusion) = &mut self.diffusion {
+                    diffusion.follow::<S, D>(stage, &mut self.reference, &mut self.helmholtz, counters)?;
+                }
                 setup.grid.halo.fill(unknowns, 1, &[]);
             }
             self.solve_linearised::<S, D, SLIP>(stage, flow, unknowns, counters)?;
@@ -118,9 +161,11 @@ impl Implicit {
             is_bent |= of_voids > 1.0;
             // ARS(2,2,2) would bounce off the bend.
             if is_bent && is_sudden && !(clock.is_first() && clock.is_last()) {
-                return Err(Retry::Jolt);
+                return Err(Retry::Jolt { lasts: true });
             }
-            Ok(of_slip.max(of_voids).max(friction::residual(stage, &self.reference, flow)))
+            let of_heat =
+                self.diffusion.as_mut().map_or(Ok(0.0), |heat| heat.residual(stage, &self.reference, unknowns))?;
+            Ok(of_slip.max(of_voids).max(of_heat).max(friction::residual(stage, &self.reference, flow)))
         })?;
         Ok((courant, is_bent && is_sudden))
     }

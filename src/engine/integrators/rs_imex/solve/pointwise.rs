@@ -49,7 +49,8 @@ pub fn linearise<S: Simd, const SLIP: bool>(row: Row<S>, mut line: Line, model: 
         move || {
             if SLIP {
                 passes!(row, |at| {
-                    let thermo = line.take(Cell::THERMO, at);
+                    let thermo =
+                        model.without_round_off(line.take(Cell::MATTER, at).alpha, line.take(Cell::THERMO, at));
                     let entropies = model.entropies(thermo);
                     line.put(Cell::POTENTIAL, at, model.potential(thermo, entropies));
                     line.put(Cell::ENTROPY_GAP, at, entropies[0] - entropies[1]);
@@ -77,6 +78,7 @@ pub fn describe<S: Simd>(row: Row<S>, line: Line, model: &Model, delta: f64, mut
                     let (heating, a) = (model.heating(own, thermo, delta), line.take(Cell::RESPONSE, at));
                     let compression = 1.0 / line.take(Cell::RESTORE, at) - 1.0;
                     entries.set(matter::T, at, thermo.t * (1.0 + heating.gruneisen * compression).max(0.0));
+                    entries.set(matter::UNCOMPRESSED_T, at, thermo.t);
                     entries.set(matter::CAPACITY, at, heating.capacity);
                     entries.set(matter::EXPANSIVITY, at, heating.gruneisen / a.stiffness);
                 }

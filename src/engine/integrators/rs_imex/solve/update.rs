@@ -13,7 +13,7 @@ use crate::integrators::clock::{TO_HALF_TIME, TO_SECOND_STAGE};
 use crate::linear::{POTENTIAL, PRESSURE};
 use crate::model::{Conserved, Model};
 use crate::simd::{Pack, Simd, Vector};
-use crate::state::{Retry, conserved, primitive};
+use crate::state::{Purity, Retry, conserved, primitive};
 use crate::transport::faces::Faces;
 use crate::transport::fallen::Rung;
 use crate::transport::fluxes::{Flux, Transport};
@@ -42,6 +42,9 @@ pub struct Update<'a, const D: usize, const SLIP: bool> {
     squeeze: Option<Squeeze<'a>>,
     /// The length of the stage.
     span: f64,
+    purity: Purity,
+    /// The highest slip where there are both phases, at the start of the step.
+    present_slip: f64,
 }
 
 impl<const D: usize, const SLIP: bool> Update<'_, D, SLIP> {
@@ -67,7 +70,14 @@ impl<const D: usize, const SLIP: bool> Update<'_, D, SLIP> {
         }
         if SLIP {
             let (w, friction) = (predicted.vector(slip::w(D), at), predicted.get(slip::friction(D), at));
-            change.w = (w - potential_slope * self.stiff.delta) * (1.0 / friction) - w;
+            let driven = (w - potential_slope * self.stiff.delta) * (1.0 / friction);
+            let (mut kept, excess) = (at.splat(1.0), driven.squared().gt(self.present_slip.powi(2)));
+            // A phase that is not there has no say in the step. It may keep up with the others, for a front to run into.
+            if excess.any() {
+                let presence = self.purity.coexistence(predicted.get(slip::alpha(D), at));
+                kept = excess.select(presence.max(self.present_slip / driven.squared().sqrt()), kept);
+            }
+            change.w = driven * kept - w;
         }
         change
     }
@@ -101,6 +111,8 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
             diffused,
             squeeze: stage.squeeze,
             span: stage.clock.span(),
+            purity: Purity::new(&stage.setup.settings),
+            present_slip: stage.survey.slip_speed,
         }
     }
 

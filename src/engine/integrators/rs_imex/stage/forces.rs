@@ -28,7 +28,7 @@ impl<'a> Acceleration<'a> {
         self.geometry.halves(self.predicted, reference::RHO, face, axis)
     }
 
-    /// By gravity and surface tension.
+    /// By gravity and the pull of a sharp interface.
     #[inline(always)]
     pub fn of_body<S: Simd>(&self, masses: [Pack<S>; 2], face: At<S>, axis: usize) -> Pack<S> {
         let gravity = self.gravity.on_face(masses, face, axis);

@@ -13,9 +13,9 @@ pub struct Reference {
     pub voids: Field,
     /// How often the tangents have moved along their curves, away from the predicted state.
     pub moves: u32,
-    /// With diffusion or surface tension. See [`matter`].
+    /// With diffusion or a pull. See [`matter`].
     pub matter: Field,
-    /// With surface tension, the acceleration that it gives each face.
+    /// The acceleration that a sharp interface gives each face, by its tension and its layering.
     pub pull: Field,
     /// Once a duct has friction, the storage of its [`Drag`].
     pub tangents: Field,
@@ -94,7 +94,9 @@ pub mod matter {
     pub const CAPACITY: usize = 2;
     /// The volume that heat makes at constant pressure.
     pub const EXPANSIVITY: usize = 3;
-    pub const COMPONENTS: usize = 4;
+    /// T before that compression.
+    pub const UNCOMPRESSED_T: usize = 4;
+    pub const COMPONENTS: usize = 5;
 }
 
 impl Reference {
@@ -107,11 +109,20 @@ impl Reference {
         };
         let (cells, response) = (Field::new(allocator, shape, cells)?, Field::new(allocator, shape, response)?);
         let voids = setup.model.cavitating_gas().map_or(0, |_| void::COMPONENTS);
-        let tension = usize::from(setup.model.has_tension());
-        let matter = Field::new(allocator, shape, if setup.model.diffuses() { matter::COMPONENTS } else { tension })?;
-        let pull = Field::new(allocator, shape, tension * shape.dims)?;
+        let matter = Field::new(allocator, shape, if setup.model.diffuses() { matter::COMPONENTS } else { 0 })?;
+        let pull = Field::new(allocator, shape, 0)?;
         let (voids, tangents) = (Field::new(allocator, shape, voids)?, Field::new(allocator, shape, 0)?);
         Ok(Self { cells, response, voids, moves: 0, matter, pull, tangents, has_friction: false, stiffest: 0.0 })
+    }
+
+    pub fn make_room_for_pull(&mut self, allocator: &mut Allocator, setup: &Setup) -> Result<(), OutOfMemory> {
+        if self.matter.components() == 0 {
+            self.matter = Field::new(allocator, setup.grid.shape, matter::ALPHA + 1)?;
+        }
+        if self.pull.components() == 0 {
+            self.pull = Field::new(allocator, setup.grid.shape, setup.grid.shape.dims)?;
+        }
+        Ok(())
     }
 
     pub fn drag(&self) -> Option<Drag<'_>> {

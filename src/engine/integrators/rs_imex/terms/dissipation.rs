@@ -19,6 +19,10 @@ use crate::transport::squeeze::Squeeze;
 
 /// The full viscosity ρaΔx equals the diffusion of an upwind scheme. Expansions get this share.
 const EXPANSION_SHARE: f64 = 0.6;
+/// The dissipation fades in a wave whose (kΔx)² is below this, which is one of 14 cells,
+const SMOOTH: f64 = 0.2;
+/// and in which the velocity changes by less than this share of the sound speed per cell.
+const WEAK_WAVE: f64 = 0.01;
 
 /// Where the velocity falls over one cell by much more than this share of the sound speed, the limiter spares nothing.
 const STEEP_COMPRESSION: f64 = 0.03;
@@ -164,7 +168,7 @@ impl<'a> Dissipation<'a> {
                 rates.set(PRESSURE, at, expansion);
             },
         );
-        grid.halo.fill(rates, 1, &[]);
+        grid.halo.fill(rates, 2, &[]);
         Self { rates: rates.view(), geometry: stage.geometry, width, dt: stage.clock.dt }
     }
 
@@ -176,9 +180,13 @@ impl<'a> Dissipation<'a> {
     #[inline(always)]
     pub fn pressure<S: Simd, const D: usize>(&self, at: At<S>, squared_speed: Pack<S>) -> Stress<S> {
         let crossing = self.crossing_time::<S, D>(at, squared_speed);
+        if !crossing.gt(0.0).any() {
+            return Stress { slope: at.zero(), offset: at.zero() };
+        }
         let rate = self.rates.get(PRESSURE, at);
         let steepness = (crossing * rate).min(0.0) * (1.0 / STEEP_COMPRESSION);
-        let mach_jump = crossing * (rate - self.shared::<S, D>(PRESSURE, at) / (1.0 + steepness.squared()));
+        let shared = self.shared::<S, D>(PRESSURE, (crossing * rate).abs() * (1.0 / WEAK_WAVE), at);
+        let mach_jump = crossing * (rate - shared / (1.0 + steepness.squared()));
         let shock = (-mach_jump).max(0.0);
         let stress = EXPANSION_SHARE * mach_jump.max(0.0) - shock * (1.0 + shock);
         let slope = crossing * (1.0 + 2.0 * shock);
@@ -189,7 +197,7 @@ impl<'a> Dissipation<'a> {
     #[inline(always)]
     pub fn slip<S: Simd, const D: usize>(&self, at: At<S>, squared_speed: Pack<S>) -> Stress<S> {
         let slope = self.crossing_time::<S, D>(at, squared_speed).only(squared_speed.gt(0.0));
-        Stress { slope, offset: -slope * self.shared::<S, D>(POTENTIAL, at) }
+        Stress { slope, offset: -slope * self.shared::<S, D>(POTENTIAL, at.splat(1.0), at) }
     }
 
     /// The time in which a wave crosses a cell, faded out where that is much less than a step.
@@ -201,17 +209,25 @@ impl<'a> Dissipation<'a> {
         faded.max(0.0).min(width) / speed
     }
 
-    /// The part of a cell's rate that is shared by its neighbours on every axis: their minmod. A wider
-    /// limiter would hand noise from cell to cell with a gain, and ripple a plane shock.
+    /// The part of a cell's rate that is shared by its neighbours on every axis: their minmod, and all of it in a long wave whose `strength` is far below 1.
+    /// A wider limiter would hand noise from cell to cell with a gain, and ripple a plane shock.
     #[inline(always)]
-    fn shared<S: Simd, const D: usize>(&self, wave: usize, at: At<S>) -> Pack<S> {
+    fn shared<S: Simd, const D: usize>(&self, wave: usize, strength: Pack<S>, at: At<S>) -> Pack<S> {
         let own = self.rates.get(wave, at);
         let mut shared = own;
         for axis in 0..D {
             let (below, above) = (at.shift(axis, -1), at.shift(axis, 1));
             let below = self.geometry.solid(below).select(own, self.rates.get(wave, below));
             let above = self.geometry.solid(above).select(own, self.rates.get(wave, above));
-            shared = shared.min(below.min(above).max(0.0)).max(below.max(above).min(0.0));
+            let least = own.min(below.min(above).max(0.0)).max(below.max(above).min(0.0));
+            let [lowest, highest] = [self.rates.get(wave, at.shift(axis, -2)), self.rates.get(wave, at.shift(axis, 2))];
+            let (first, second) = (above - below, (above + below) - 2.0 * own);
+            let third = (highest - lowest) - 2.0 * first;
+            // It is about (kΔx)² in any phase of a wave.
+            let bend = (second.abs() + 2.0 * third.abs()) / (own.abs() + 2.0 * first.abs() + f64::MIN_POSITIVE);
+            let roughness = (bend * (1.0 / SMOOTH)).max(strength).min(1.0).squared();
+            let along = own + roughness * (least - own);
+            shared = shared.min(along.max(0.0)).max(along.min(0.0));
         }
         shared
     }

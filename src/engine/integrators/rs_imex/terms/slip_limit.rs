@@ -8,7 +8,7 @@ use super::super::stage::reference::{Reference, slip};
 use crate::grid::{At, Field, Read, Tally, Write};
 use crate::linear::POTENTIAL;
 use crate::simd::Simd;
-use crate::state::{Survey, primitive};
+use crate::state::{Purity, Survey, primitive};
 
 /// A phase with less of the volume than this is held to less than the full limit, down to that share of it.
 /// It carries next to nothing, and would otherwise set the step.
@@ -27,7 +27,7 @@ pub fn hold<S: Simd>(stage: &Stage<S>, reference: &mut Reference, unknowns: &Fie
     let (grid, dims, delta) = (geometry.grid, geometry.grid.shape.dims, stage.clock.delta);
     let (w, friction) = (slip::w(dims), slip::friction(dims));
     let start = stage.memory.primitives;
-    let (alpha, trace) = (slip::alpha(dims), stage.setup.settings.trace);
+    let (alpha, purity) = (slip::alpha(dims), Purity::new(&stage.setup.settings));
     let Tally { peaks: [fastest], sums: [] } = stage.sweeper.reduce(
         grid.shape.interior(),
         reference.cells.rows(),
@@ -49,7 +49,7 @@ pub fn hold<S: Simd>(stage: &Stage<S>, reference: &mut Reference, unknowns: &Fie
             let scarcer = alpha.min(1.0 - alpha);
             let share = (scarcer * (1.0 / DILUTE)).max(LEAST_SHARE).min(1.0);
             cells.set(friction, at, old.max(driven / present.max(share * limit)));
-            Tally { sums: [], peaks: [(driven / old).only(scarcer.gt(trace))] }
+            Tally { sums: [], peaks: [driven / old * purity.presence(scarcer)] }
         },
     );
     reference.fill_ghosts(stage.setup);

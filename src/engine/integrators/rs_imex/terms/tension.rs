@@ -5,16 +5,17 @@
 
 use super::super::stage::Stage;
 use super::super::stage::reference::{self, Reference, matter};
-use crate::grid::{Allocator, At, GHOSTS, OutOfMemory, Write};
+use crate::grid::{Allocator, At, OutOfMemory, Write};
 use crate::integrators::clock::Clock;
-use crate::interface::{Curvatures, Fractions, Interface, Surface};
+use crate::interface::{ClosedSurfaces, Curvatures, Fractions, Interface, Surface, Tensed};
 use crate::setup::Setup;
 use crate::simd::Simd;
 
 /// Work space.
 pub struct Tension {
     interface: Interface,
-    curvatures: Curvatures,
+    pub curvatures: Curvatures,
+    closed: ClosedSurfaces,
 }
 
 impl Tension {
@@ -24,33 +25,35 @@ impl Tension {
             return Ok(None);
         }
         let (interface, curvatures) = (Interface::new(allocator, setup)?, Curvatures::new(allocator, setup)?);
-        Ok(interface.map(|interface| Self { interface, curvatures }))
+        let closed = ClosedSurfaces::new(allocator, &setup.grid)?;
+        Ok(interface.map(|interface| Self { interface, curvatures, closed }))
     }
 
     /// Fills the pull of `reference`.
     pub fn pull<S: Simd>(&mut self, stage: &Stage<S>, reference: &mut Reference) {
         let Stage { setup, geometry, forcing, clock: Clock { share, .. }, .. } = *stage;
-        setup.grid.halo.fill(&mut reference.matter, GHOSTS, &[]);
         let fractions = Fractions::new(setup, geometry, &reference.matter);
         self.interface.cut(fractions);
         let surface = Surface { interface: &self.interface, fractions };
-        self.curvatures.find(surface, &|cell, side| forcing.wetting(surface, cell, side, share));
+        let wetting = &|cell, side| forcing.wetting(surface, cell, side, share);
+        let shores = &|cell| forcing.shore(geometry, cell);
+        self.curvatures.find(surface, wetting, shores);
 
         let (grid, curvatures, cells) = (&setup.grid, self.curvatures.on_faces(), reference.cells.view());
+        let excesses = self.closed.balance(stage.sweeper, Tensed { fractions, curvatures, wetting, shores }).view();
         stage.sweeper.reading(&|| fractions.primitives.stream().only(matter::ALPHA..matter::ALPHA + 1)).run(
             grid.shape.all_faces(),
             reference.pull.rows(),
             #[inline(always)]
             move |face: At<S>, pull| {
                 for axis in 0..grid.shape.dims {
-                    let (below, above) = fractions.primitives.across(matter::ALPHA, face, axis);
-                    let rise = fractions.purity.without_wisps(above) - fractions.purity.without_wisps(below);
-                    let (acts, mut acceleration) = (rise.abs().gt(0.0) & geometry.joining(face, axis), face.zero());
+                    let rise = fractions.rise(face, axis);
+                    let (acts, mut acceleration) = (rise.abs().gt(0.0), face.zero());
                     if acts.any() {
                         let force = setup.model.surface_tension
                             * geometry.per_distance(face, axis)
                             * rise
-                            * curvatures.at(face, axis);
+                            * (curvatures.at(face, axis) - excesses.face_mean(0, face, axis));
                         acceleration = (force / geometry.mean(cells, reference::RHO, face, axis)).only(acts);
                     }
                     pull.set(axis, face, acceleration);

@@ -84,7 +84,8 @@ impl Kicks {
                     }
                     let (below, above) = cells.across(cell::VISCOSITY, face, axis);
                     let friction = reach * harmonic_mean(below, above);
-                    let share = friction / (friction + rho);
+                    let braked = faces.drag.map_or(rho, |drag| rho * (1.0 + drag.slope(face, axis)));
+                    let share = friction / (friction + braked);
                     let difference = faces.kick(face, axis) - mean;
                     withheld.set(axis, face, (share * difference).only(geometry.joining(face, axis)));
                 }

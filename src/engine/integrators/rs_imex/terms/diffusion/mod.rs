@@ -6,6 +6,7 @@
 
 mod bodies;
 mod edges;
+mod expansion;
 mod fluxes;
 mod kicks;
 mod stiff;
@@ -90,6 +91,8 @@ pub struct Diffusion {
     /// Of one unknown.
     correction: Field,
     is_stiff: bool,
+    /// Whether T is solved for at constant pressure. See [`expansion`].
+    is_isobaric: bool,
     pub lacks: Vec<Lack>,
 }
 
@@ -110,6 +113,7 @@ impl Diffusion {
             kicks,
             correction: field(1)?,
             is_stiff: false,
+            is_isobaric: false,
             lacks: Vec::new(),
         }))
     }
@@ -144,6 +148,7 @@ impl Diffusion {
             self.load(stage, reference);
         }
         self.lacks.clear();
+        self.is_isobaric = false;
         if D > 1 && stage.setup.model.is_viscous() && stage.geometry.has_bodies() {
             let surfaces = Surfaces::new(stage, &self.cells, false);
             wall_layer::find_lacks(surfaces, stage.geometry, &mut self.gradients, &mut self.lacks);
@@ -156,7 +161,7 @@ impl Diffusion {
         }
         let (gains, properties) = (self.gains.view(), reference.matter.view());
         let geometry = stage.geometry;
-        let reads = || [gains.stream(), properties.stream().only(matter::EXPANSIVITY..matter::COMPONENTS)];
+        let reads = || [gains.stream(), properties.stream().only(matter::EXPANSIVITY..matter::UNCOMPRESSED_T)];
         stage.sweeper.reading(&reads).run(
             geometry.grid.shape.interior(),
             (reference.cells.rows().only(reference::V + D), reference.response.rows().only(1)),

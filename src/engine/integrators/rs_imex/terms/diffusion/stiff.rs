@@ -6,13 +6,14 @@
 use super::super::super::stage::Stage;
 use super::super::super::stage::reference::{self, Reference, matter};
 use super::super::super::stage::rounds;
+use super::expansion::capacity;
 use super::fluxes::{NORMAL, harmonic_mean, hoop_rate, narrowness};
 use super::{Diffusion, cell, gain};
 use crate::forcing::SolidHeat;
 use crate::grid::{At, Read, Tally, Write};
 use crate::linear::{Helmholtz, PRESSURE, SOLID_SHARE, System, Target, mass};
 use crate::simd::Simd;
-use crate::state::{Counters, Retry, primitive};
+use crate::state::{Counters, Retry, flow};
 
 /// The rounds over the velocities end once they change by less than this share of what the first changed.
 const SETTLED: f64 = 0.05;
@@ -49,14 +50,6 @@ impl Diffusion {
         helmholtz: &mut Helmholtz,
         counters: &mut Counters,
     ) -> Result<(), Retry> {
-        let mut correct = |this: &mut Self, unknown: Unknown, counters: &mut Counters| {
-            let target = Target::per_volume(this.assemble(stage, reference, unknown, &mut helmholtz.system));
-            this.correction.fill(0.0);
-            let iterations = helmholtz.solve::<S, D, 1>(stage.sweeper, stage.geometry, &mut this.correction, target);
-            counters.linear_solves += 1;
-            counters.linear_iterations += u64::from(iterations.map_err(Retry::Stalled)?);
-            Ok(this.add_correction(stage, unknown))
-        };
         if stage.setup.model.is_viscous() {
             self.kicks.find(stage, reference, self.cells.view());
             let (is_coupled, mut first) = (D + stage.setup.grid.shell().bends() > 1, None);
@@ -65,7 +58,13 @@ impl Diffusion {
                 self.find_gains::<S, D>(stage);
                 let mut change = 0f64;
                 for axis in 0..D {
-                    change = change.max(correct(self, Unknown::Velocity(axis), counters)?);
+                    change = change.max(self.correct::<S, D>(
+                        stage,
+                        reference,
+                        Unknown::Velocity(axis),
+                        helmholtz,
+                        counters,
+                    )?);
                 }
                 self.edges.fill_cells(stage.setup, &mut self.cells);
                 Ok(if is_coupled && change > 0.0 { change / (SETTLED * *first.get_or_insert(change)) } else { 0.0 })
@@ -73,12 +72,38 @@ impl Diffusion {
         }
         // The gradients stay those that the last round has used, so the gains lead to the velocity that it has found.
         self.find_gains::<S, D>(stage);
-        if stage.setup.model.conducts() {
-            correct(self, Unknown::Temperature, counters)?;
-            self.edges.fill_cells(stage.setup, &mut self.cells);
-            self.find_gains::<S, D>(stage);
-        }
+        if stage.setup.model.conducts() { self.conduct::<S, D>(stage, reference, helmholtz, counters) } else { Ok(()) }
+    }
+
+    /// The same for T alone.
+    pub(super) fn conduct<S: Simd, const D: usize>(
+        &mut self,
+        stage: &Stage<S>,
+        reference: &Reference,
+        helmholtz: &mut Helmholtz,
+        counters: &mut Counters,
+    ) -> Result<(), Retry> {
+        self.correct::<S, D>(stage, reference, Unknown::Temperature, helmholtz, counters)?;
+        self.edges.fill_cells(stage.setup, &mut self.cells);
+        self.find_gains::<S, D>(stage);
         Ok(())
+    }
+
+    /// Returns the largest change.
+    fn correct<S: Simd, const D: usize>(
+        &mut self,
+        stage: &Stage<S>,
+        reference: &Reference,
+        unknown: Unknown,
+        helmholtz: &mut Helmholtz,
+        counters: &mut Counters,
+    ) -> Result<f64, Retry> {
+        let target = Target::per_volume(self.assemble(stage, reference, unknown, &mut helmholtz.system));
+        self.correction.fill(0.0);
+        let iterations = helmholtz.solve::<S, D, 1>(stage.sweeper, stage.geometry, &mut self.correction, target);
+        counters.linear_solves += 1;
+        counters.linear_iterations += u64::from(iterations.map_err(Retry::Stalled)?);
+        Ok(self.add_correction(stage, unknown))
     }
 
     /// Fills `system` for the correction of an unknown. Returns the residual at which its solve may stop.
@@ -106,7 +131,8 @@ impl Diffusion {
             Unknown::Temperature => SolidHeat::new(setup, stage.forcing).is_temperature,
             Unknown::Velocity(along) => setup.solid.sticks || along == axis,
         });
-        let (kicks, carried, drag) = (self.kicks.of_cells.view(), stage.carried.view(), reference.drag());
+        let (kicks, latest, drag) = (self.kicks.of_cells.view(), stage.earlier.flow.view(), reference.drag());
+        let (response, is_isobaric) = (reference.response.view(), self.is_isobaric);
         let is_radial = grid.shell().bends() > 0 && unknown == Unknown::Velocity(dims - 1);
         let Tally { peaks: [lightest, highest, lowest], sums: [] } = sweeper.reduce(
             grid.shape.interior(),
@@ -114,9 +140,11 @@ impl Diffusion {
             #[inline(always)]
             move |at: At<S>, (masses, rhs)| {
                 let (inertia, forecast, gained) = match unknown {
-                    Unknown::Temperature => {
-                        (properties.get(matter::CAPACITY, at), properties.get(matter::T, at), gains.get(gain::HEAT, at))
-                    }
+                    Unknown::Temperature => (
+                        capacity(properties, response, is_isobaric, at),
+                        properties.get(matter::T, at),
+                        gains.get(gain::HEAT, at),
+                    ),
                     Unknown::Velocity(axis) => (
                         predicted.get(reference::RHO, at),
                         predicted.get(reference::V + axis, at) + kicks.get(axis, at),
@@ -129,8 +157,13 @@ impl Diffusion {
                 if let (Some(drag), Unknown::Velocity(axis)) = (&drag, unknown) {
                     // The kicks hold the friction of the latest flow, and this what a change of that flow adds.
                     let braking = 0.5 * inertia * (drag.slope(at, axis) + drag.slope(at.shift(axis, 1), axis));
-                    (residual, diagonal) =
-                        (residual - braking * (x - carried.get(primitive::V + axis, at)), diagonal + braking);
+                    let mut held = at.zero();
+                    for face in [at, at.shift(axis, 1)] {
+                        let through = latest.get(flow::U + axis, face) * geometry.per_shell(face, axis);
+                        held += (drag.slope(face, axis) * through).only(geometry.passable(face, axis));
+                    }
+                    residual += inertia * held * geometry.face_weight(at, axis) - braking * x;
+                    diagonal += braking;
                 }
                 if is_radial {
                     let time = span.everywhere + span.keeping_mass * cells.get(cell::KEEPS_MASS, at);

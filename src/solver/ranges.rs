@@ -1,0 +1,67 @@
+//! The ranges of p and T in which fluids that were given by name or by their properties hold.
+
+use super::{LogLevel, Solver};
+use crate::Config;
+use crate::model::Model;
+use crate::state::primitive;
+
+/// One phase's range, until the run has left it.
+#[derive(Clone, Copy)]
+pub struct Range {
+    highest_p: f64,
+    t: [f64; 2],
+}
+
+#[derive(Default)]
+pub struct Ranges {
+    awaited: [Option<Range>; 2],
+    /// The warnings that the command has yet to show.
+    pub news: Vec<String>,
+}
+
+impl Ranges {
+    pub fn new(config: &Config, model: &Model) -> Self {
+        let range = |phase: usize| {
+            let (highest_p, t) = model.phases[phase].range_of_fit(config.working_point(phase)?);
+            Some(Range { highest_p, t })
+        };
+        Self { awaited: [0, 1].map(range), news: Vec::new() }
+    }
+}
+
+impl Solver {
+    /// Warns, once for each phase, when a cell of this process that it mostly fills is out of its range.
+    pub(super) fn warn_of_ranges(&mut self, time: f64) {
+        let (survey, interior, geometry) = (self.stepper.survey(), self.stepper.interior(), self.stepper.geometry());
+        for phase in 0..2 {
+            let Some(Range { highest_p, t: [coldest, hottest] }) = self.ranges.awaited[phase] else { continue };
+            let is_beyond = |p: f64, t: f64| p > highest_p || t < coldest || t > hottest;
+            let top = survey.lowest_pressure + survey.pressure_range;
+            if !is_beyond(top, survey.coldest) && !is_beyond(top, survey.hottest) {
+                continue;
+            }
+            let cells = geometry.grid.shape.interior().indices().map(|cell| cell.map(|n| n as isize));
+            let mut states = cells
+                .filter(|&cell| (interior.primitives.at(primitive::ALPHA, cell) < 0.5) == (phase == 1))
+                .map(|cell| (cell, [primitive::P, primitive::T].map(|n| interior.primitives.at(n, cell))));
+            // A void holds so little matter that its temperature does not count.
+            let counts = |cell, p: f64| !geometry.is_solid(cell) && p > 0.01 * survey.levels.pressure;
+            if let Some((_, [p, t])) = states.find(|&(cell, [p, t])| is_beyond(p, t) && counts(cell, p)) {
+                let warning = format!(
+                    "at time {time:.3e}, phase{} has p = {p:.3e} and T = {t:.1}, but its constants hold only up to p = {highest_p:.2e} \
+                     and from T = {coldest:.0} to {hottest:.0}; give its properties at a nearer working point",
+                    phase + 1
+                );
+                self.observers.log(LogLevel::Warning, format_args!("{warning}"));
+                self.ranges.news.push(warning);
+                self.ranges.awaited[phase] = None;
+            }
+        }
+    }
+
+    /// The warnings of that kind since the last time that this was asked.
+    #[cfg(not(test))]
+    pub(crate) fn take_news(&mut self) -> Vec<String> {
+        std::mem::take(&mut self.ranges.news)
+    }
+}
