@@ -1,4 +1,4 @@
-"""Runs interFoam with the schemes of its dam-break tutorial, and multigrid for the pressure, which is quicker than its choice.
+"""Runs interFoam with the schemes of its dam-break tutorial, and with multigrid for the pressure.
 
 Usage: interfoam.py dam END_TIME CELLS... | interfoam.py bubble CELLS_PER_UNIT
 Prints its seconds, its steps, the share of mixed cells, and the height of the gas's centroid.

@@ -179,7 +179,7 @@ impl Network for Mpi {
         self.size
     }
 
-    fn exchange(&self, neighbours: [Option<usize>; 2], sent: [&[u8]; 2], mut received: [&mut [u8]; 2]) {
+    fn exchange(&self, neighbours: [Option<usize>; 2], sent: [&[u8]; 2], received: [&mut [u8]; 2]) {
         for first in (0..sent[0].len().max(sent[1].len())).step_by(LONGEST) {
             let mut codes = [0; 5];
             // SAFETY: the buffers have the stated lengths, and outlive the wait for all requests.

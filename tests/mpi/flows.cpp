@@ -107,6 +107,28 @@ static rsimex::config &diffuse(rsimex::config &config, double viscosity) {
     return config.set("phase1.conductivity", 2e3 * viscosity).set("phase2.conductivity", 1e3 * viscosity);
 }
 
+// One drop lies across the corner of a periodic grid, and one on a body. The sums over each span several ranks.
+static void compare_drops() {
+    const auto config = two_gases({33, 30}, "scheme.interface = 'sharp'\nphysics.surface_tension = 0.05\nphysics.gravity = [0, -0.1]");
+    for (std::size_t axis = 0; axis < 2; axis++) {
+        rsimex::solver shared(config, world(), slabs({33, 30, 1}, axis, 2)), alone(config);
+        for (rsimex::solver *solver : {&shared, &alone}) {
+            solver->set_body_surface("ramp", {0.25, 0.3, 0.8, 0.3, 0.8, 0.52, 0.25, 0.39});
+            solver->set_body("ramp", rsimex::when::now, {{"contact_angle", doubles{70}}});
+            const doubles x = solver->field("position_x"), y = solver->field("position_y");
+            doubles alpha;
+            for (std::size_t n = 0; n < x.size(); n++) {
+                const double from_corner = std::hypot(std::remainder(x[n] - 0.03, 1), std::remainder(y[n] + 0.04, 1));
+                const double distance = std::fmin(from_corner - 0.2, std::hypot(x[n] - 0.5, y[n] - 0.52) - 0.14);
+                alpha.push_back(std::fmin(1, std::fmax(0, 0.5 + 30 * distance)));
+            }
+            solver->set_state({{"alpha1", alpha}, {"p", doubles(x.size(), 1e5)}, {"T", doubles(x.size(), 300)}, {"v_x", doubles(x.size(), 0.1)}});
+            solver->step(5.5 * solver->stable_dt());
+        }
+        for (const char *name : {"alpha1", "v_x"}) assert(gap(shared, alone, name) < 1e-6);
+    }
+}
+
 // A sharp interface that crosses the cuts, as a host reads it.
 static void compare_sharp(const std::vector<std::int64_t> &cells, const std::string &extra, double viscosity = 0) {
     auto config = two_gases(cells, "scheme.interface = 'sharp'\n" + extra);
@@ -169,6 +191,8 @@ int main(int argc, char **argv) {
         compare_sharp({23, 20}, walls + "physics.surface_tension = 0.05\n", viscosity);
         compare_sharp({13, 14, 17}, walls + "physics.surface_tension = 0.05\n", viscosity);
     }
+
+    compare_drops();
 
     auto heavy = two_gases({26, 23}, "physics.gravity = [1, -9]");
     compare_bodies(heavy.set("phase1.viscosity", 0.01).set("phase2.viscosity", 0.1));

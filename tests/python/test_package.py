@@ -185,7 +185,7 @@ def test_a_config_from_a_file_stays_itself_in_another_process(tmp_path):
     config = rsimex.Config.load(file)
     config["grid.upper"] = [3.0]
     file.unlink()
-    worker = "import pickle, sys, rsimex; other = rsimex.Config(); print(rsimex.Solver(pickle.load(sys.stdin.buffer)).grid)"
+    worker = "import pickle, sys, rsimex as r; other = r.Config(); print(r.Solver(pickle.load(sys.stdin.buffer)).grid)"
     said = subprocess.run([sys.executable, "-c", worker], input=pickle.dumps(config), capture_output=True, check=True)
     assert said.stdout.decode().strip() == str(rsimex.Solver(config).grid)
 

@@ -4,7 +4,7 @@
 //! and what floats in them. The surface encloses what any piece does, so pieces may touch, overlap or be there twice.
 
 use super::Bounds;
-use super::tree::{Facet, Query, Tree};
+use super::tree::{Facet, Tree};
 use glam::DVec3;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -163,10 +163,8 @@ impl Pieces {
         for corners in facets.iter().map(|&facet| tree.corners(facet)) {
             for n in 0..if others.is_empty() { 0 } else { tree.dims } {
                 let point = corners[n];
-                others.retain(|&other| {
-                    let handicap = |facet: usize| if self.shells[facet].0 == other { 0.0 } else { f64::INFINITY };
-                    let best = tree.nearest(Query { point, handicap, least: 0.0, slack: 0.0 }, other as usize);
-                    best.distance > TOUCHING * low.distance(high)
+                tree.visit_within(point, TOUCHING * low.distance(high), |facet| {
+                    others.retain(|&other| other != self.shells[facet].0)
                 });
                 tree.cast(point, corners[(n + 1) % tree.dims] - point, |facet, share| {
                     others.retain(|&other| share > 1.0 || other != self.shells[facet].0);

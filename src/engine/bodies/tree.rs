@@ -148,6 +148,21 @@ impl Tree {
         }
     }
 
+    /// Hands `visit` each facet that is nearer to a point than `reach`.
+    pub fn visit_within(&self, point: DVec3, reach: f64, mut visit: impl FnMut(usize)) {
+        self.visit_from(self.root(), point, reach * reach, &mut visit);
+    }
+
+    fn visit_from(&self, node: Node, point: DVec3, squared_reach: f64, visit: &mut impl FnMut(usize)) {
+        if self.boxes[node.0].squared_distance(point) > squared_reach {
+        } else if node.1.len() > LEAF {
+            halves(&node).into_iter().for_each(|half| self.visit_from(half, point, squared_reach, visit));
+        } else {
+            let facets = self.order[node.1].iter().map(|&facet| facet as usize);
+            facets.filter(|&facet| nearest_on(self.corners(facet), point).0 <= squared_reach).for_each(visit);
+        }
+    }
+
     /// A good `guess` of the facet saves work.
     pub fn nearest(&self, query: Query<impl Fn(usize) -> f64>, guess: usize) -> Best {
         let mut best = Best { distance: f64::INFINITY, facet: 0, weights: [0.0; 3] };

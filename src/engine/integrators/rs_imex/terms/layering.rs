@@ -23,6 +23,8 @@ const BIAS: f64 = 0.01;
 const FALLING: [f64; 2] = [0.4, 0.7];
 /// A slow wave keeps the memory of its face flow for up to so many stable steps.
 const LONGEST_MEMORY: f64 = 32.0;
+/// A wave is slow if transport alone would allow more than so many times the stable step.
+const SLOW: f64 = 3.0;
 
 /// Work space.
 pub struct Layering {
@@ -52,7 +54,7 @@ impl Layering {
     pub fn memory_time(setup: &Setup, survey: &Survey) -> f64 {
         let crossing =
             setup.settings.cfl * setup.grid.finest_spacing() / (setup.grid.shape.dims as f64 * survey.mixture_speed);
-        survey.stable_dt * (crossing / survey.stable_dt).powi(2).clamp(1.0, LONGEST_MEMORY)
+        survey.stable_dt * (crossing / (SLOW * survey.stable_dt)).powi(2).clamp(1.0, LONGEST_MEMORY)
     }
 
     pub fn own_pull(&self) -> Option<View<'_>> {
