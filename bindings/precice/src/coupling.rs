@@ -21,8 +21,6 @@ pub struct Coupling<'a> {
     /// Whether each stable step is a step of preCICE. Otherwise a window is one call.
     pub takes_steps: bool,
     pub checkpoint_every: f64,
-    /// Whether preCICE has ever asked for a state to go back to.
-    pub is_implicit: bool,
 }
 
 impl Coupling<'_> {
@@ -55,12 +53,12 @@ impl Coupling<'_> {
         Ok(0)
     }
 
-    /// Repeats it until preCICE is content. The windows of an explicit scheme may end within that of an implicit one.
+    /// Repeats it until preCICE is content.
     fn window(&mut self) -> Result<()> {
         let starts: Vec<_> = self.interfaces.iter().map(|interface| interface.progress.clone()).collect();
         loop {
             // The keeper has the start of every window, but preCICE insists on the question.
-            self.is_implicit |= self.participant.needs_saving();
+            self.participant.needs_saving();
             self.step()?;
             if self.participant.needs_restoring() {
                 self.solver.restore(&self.keeper.hold())?;
@@ -71,11 +69,8 @@ impl Coupling<'_> {
             } else if !self.participant.is_ongoing() {
                 return Ok(());
             } else if self.participant.has_completed_window() {
-                let is_settled = !self.is_implicit || self.participant.needs_saving();
                 self.interfaces.iter_mut().for_each(Interface::end_window);
-                if is_settled {
-                    return Ok(());
-                }
+                return Ok(());
             }
         }
     }

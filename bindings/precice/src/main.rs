@@ -105,7 +105,6 @@ fn run(world: &World, path: &Path, resumes: bool) -> Result<()> {
         solver,
         output,
         checkpoint_every,
-        is_implicit: false,
     };
     let (cause, status) = match coupling.run() {
         Ok(0) => {

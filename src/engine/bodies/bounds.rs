@@ -31,10 +31,14 @@ impl Bounds {
         (self.high - point).max(point - self.low).length()
     }
 
-    /// Whether a ray may touch the box. An axis that it does not run along is passed over.
+    /// Whether a ray may touch the box.
     pub fn meets(self, origin: DVec3, direction: DVec3) -> bool {
         let (mut enters, mut leaves) = (0f64, f64::INFINITY);
-        for axis in (0..3).filter(|&axis| direction[axis] != 0.0) {
+        for axis in 0..3 {
+            if direction[axis] == 0.0 {
+                leaves = if (self.low[axis]..=self.high[axis]).contains(&origin[axis]) { leaves } else { -1.0 };
+                continue;
+            }
             let way = |end: DVec3| (end[axis] - origin[axis]) / direction[axis];
             let (low, high) = (way(self.low), way(self.high));
             (enters, leaves) = (enters.max(low.min(high)), leaves.min(low.max(high)));

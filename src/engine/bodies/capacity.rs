@@ -4,6 +4,7 @@ use super::cutter::{Cutter, Interval, cell};
 use super::leap;
 use super::{Bodies, Cuts};
 use crate::grid::{Boundary, Field, GHOSTS, Geometry, Grid, Moment, Openings, Side};
+use crate::setup::Setup;
 use crate::state::{State, conserved, flow};
 
 /// A face is narrowed for a cell that holds less than this share of its aperture.
@@ -48,7 +49,7 @@ impl Cutter {
     /// `is_walled` tells whether a side of the grid is a wall, in line with a cell.
     pub fn advance(
         &mut self,
-        (space, mask): (Geometry, Option<&Field>),
+        (setup, space, mask): (&Setup, Geometry, Option<&Field>),
         is_walled: impl Fn(Side, [isize; 3]) -> bool,
         bodies: &mut Bodies,
         interval: Interval,
@@ -61,7 +62,7 @@ impl Cutter {
         cuts.walls.iter_mut().for_each(|wall| wall.leap = -leap::outflow(space, wall, state));
         self.aim(grid, cuts, interval.dt);
         self.trade(grid, cuts, [state, spare]);
-        self.stir(grid, cuts, interval.dt * interval.speed / grid.finest_spacing(), [state, spare]);
+        self.stir(setup, cuts, interval, [state, spare]);
         self.narrow(grid, cuts);
         let is_blocked = |side: Side, cell: [isize; 3]| {
             mask.is_some_and(|mask| mask.at(0, cell) > 0.0)

@@ -4,9 +4,12 @@
 //! its widest face is open. While bodies move, cells trade volume before each step, along with the fluid in it. That
 //! fills the cells which open, and empties those which close, without compressing anything.
 
-use super::cutter::{Cutter, cell};
+use super::cutter::{Cutter, Interval, cell};
 use super::{Cuts, Wall};
+use crate::closures::viscosity;
 use crate::grid::{Field, Geometry, Grid, Openings, Side};
+use crate::setup::Setup;
+use crate::simd::scalar;
 use crate::state::{State, conserved};
 
 /// A cell aims at a capacity of this share of its widest aperture.
@@ -19,6 +22,8 @@ const BORROWING_ROUNDS: usize = 2;
 const TRADING_ROUNDS: usize = 4;
 /// Borrowed fluid takes on the velocity of its neighbours about this many times while the flow crosses a cell.
 const STIRRING: f64 = 8.0;
+/// Up to this cell Reynolds number, viscosity does that.
+const HELD_BY_VISCOSITY: f64 = 8.0;
 const ROUND_OFF: f64 = 1e-14;
 
 /// The components of [`Cutter::offers`]: a cell's weight, its excess volume per weight of its neighbourhood, the
@@ -101,11 +106,11 @@ impl Cutter {
         (0..TRADING_ROUNDS).for_each(|round| self.trade_once(grid, cuts, round == 0, [state, spare]));
     }
 
-    /// Lets the fluid that cells have borrowed trade momentum with their neighbours, in a step in which the flow has `crossed` so many cells. A sliver has the
-    /// pressure gradient of those but hardly their through-flow, so it would run away, and jolt them when it closes.
-    pub(super) fn stir(&mut self, grid: &Grid, cuts: &Cuts, crossed: f64, [state, spare]: [&mut State; 2]) {
-        let (dims, held, q) = (grid.shape.dims, &cuts.openings.held, &mut state.q);
-        let share = (STIRRING * crossed).min(1.0);
+    /// Lets the fluid that cells have borrowed trade momentum with their neighbours. A sliver has the pressure gradient
+    /// of those but hardly their through-flow, so it would run away, and jolt them when it closes.
+    pub(super) fn stir(&mut self, setup: &Setup, cuts: &Cuts, interval: Interval, [state, spare]: [&mut State; 2]) {
+        let (grid, held, q) = (&setup.grid, &cuts.openings.held, &mut state.q);
+        let (dims, per_length) = (grid.shape.dims, grid.finest_spacing().recip());
         self.offers.fill(0.0);
         for wall in &cuts.walls {
             let own = held.at(0, wall.cell);
@@ -116,6 +121,12 @@ impl Cutter {
         grid.halo.wrap(&mut self.offers, 1);
         grid.halo.wrap(q, 1);
         let density = |cell| q.at(conserved::MASSES, cell) + q.at(conserved::MASSES + 1, cell);
+        let share = |cell| {
+            let diffusivity =
+                viscosity::of_cell(&setup.model, scalar(q.at(conserved::ALPHA, cell))).first() / density(cell);
+            (STIRRING * interval.dt * per_length * (interval.speed - HELD_BY_VISCOSITY * diffusivity * per_length))
+                .clamp(0.0, 1.0)
+        };
         for wall in &cuts.walls {
             let own = wall.cell;
             spare.q.copy_cell(q, own);
@@ -126,7 +137,9 @@ impl Cutter {
                     * borrowed.max(other_borrowed).min(room.min(other_room));
                 for axis in 0..if volume > 0.0 { dims } else { 0 } {
                     let [v, other_v] = [own, other].map(|cell| q.at(conserved::MOMENTUM + axis, cell) / density(cell));
-                    let gain = share / dims as f64 * volume / room * density(own).min(density(other)) * (other_v - v);
+                    let gain = share(own).min(share(other)) / dims as f64 * volume / room
+                        * density(own).min(density(other))
+                        * (other_v - v);
                     *spare.q.at_mut(conserved::MOMENTUM + axis, own) += gain;
                     *spare.q.at_mut(conserved::ENERGY, own) += gain * 0.5 * (v + other_v);
                 }

@@ -173,7 +173,7 @@ impl Stepper {
             borders.iter().any(|border| border.side() == side && border.kind(face).is_wall())
         };
         let space = duct.geometry(&self.setup.grid).after(shares[0]);
-        workshop.cutter.advance((space, solid.as_ref()), is_walled, bodies, interval, cuts, states);
+        workshop.cutter.advance((&self.setup, space, solid.as_ref()), is_walled, bodies, interval, cuts, states);
         cuts.are_current = !outlasts;
         let (geometry, q) = (self.forcing.geometry(&self.setup), &self.current.q);
         specialised!(self.setup, primitive::renew_near_bodies(geometry, q, &mut self.primitives));

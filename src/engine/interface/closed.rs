@@ -113,7 +113,11 @@ fn pool<T: Pod>(team: &Team, list: &mut Vec<T>, is_shared: impl Fn(&T) -> bool) 
 impl ClosedSurfaces {
     pub fn new(allocator: &mut Allocator, grid: &Grid) -> Result<Self, OutOfMemory> {
         let (field, members) = (Field::new(allocator, grid.shape, 1)?, allocator.reserved(grid.shape.count())?);
-        Ok(Self { field, members, parts: Vec::new(), links: Vec::new(), roots: Vec::new() })
+        // Only spray outgrows this.
+        let count = 64 + grid.shape.count() / 1024;
+        let (parts, links, roots) =
+            (allocator.reserved(count)?, allocator.reserved(count)?, allocator.reserved(count)?);
+        Ok(Self { field, members, parts, links, roots })
     }
 
     /// Returns what is to be taken off the curvature, in every cell next to a rise of α.
