@@ -32,7 +32,7 @@ solvers {
         solver smoothSolver; smoother symGaussSeidel; tolerance 1e-8; relTol 0;
     }
     "pcorr.*" { solver PCG; preconditioner DIC; tolerance 1e-5; relTol 0; }
-    p_rgh { solver GAMG; smoother DIC; tolerance 1e-7; relTol 0.05; }
+    p_rgh { solver GAMG; smoother GaussSeidel; tolerance 1e-7; relTol 0.05; }
     p_rghFinal { $p_rgh; relTol 0; }
     U { solver smoothSolver; smoother symGaussSeidel; tolerance 1e-6; relTol 0; }
 }

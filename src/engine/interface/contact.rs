@@ -10,7 +10,7 @@ use glam::DVec3;
 /// The distance in cells at which a point no longer counts for a fit, and the same for the line of contact.
 const REACH: [f64; 2] = [2.9, 4.0];
 /// The weight of the contact angle, against that of one point.
-const ANGLE_WEIGHT: f64 = 100.0;
+const ANGLE_WEIGHT: f64 = 60.0;
 /// Holds what the points say nothing about.
 const DAMPING: f64 = 1e-4;
 /// The highest curvature, per cell.
