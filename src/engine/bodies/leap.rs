@@ -56,11 +56,13 @@ impl Cutter {
         let (dims, sums) = (grid.shape.dims, &mut self.sums);
         // With this form, a leap that arises steadily has the same rest after steps of any length.
         let times = UNDOING * interval.dt * interval.speed / grid.finest_spacing();
-        let share = if interval.outlasts && dims > 1 { (1.0 + times).recip() } else { 0.0 };
         sums.clear();
         sums.resize(2 * bodies.list.len(), 0.0);
         for wall in &mut cuts.walls {
-            wall.lasting = share * wall.leap;
+            // A cell that is nearly closed would need a high pressure to undo its leap, and soon hands it on.
+            let apertures = wall.around(dims).map(|(side, face, _)| cuts.openings.apertures.at(side.axis, face));
+            let share = (1.0 + times * (2.0 * apertures.fold(0.0, f64::max)).min(1.0)).recip();
+            wall.lasting = if interval.outlasts && dims > 1 { share * wall.leap } else { 0.0 };
             sums[2 * wall.body] += wall.lasting * wall.room;
             sums[2 * wall.body + 1] += wall.area.length();
         }

@@ -2,7 +2,7 @@
 //!
 //! It is a bulk viscosity, so it leaves material interfaces and shear layers as they are, and it
 //! vanishes with div u at low Mach number. A limiter confines it to the part of div u that the
-//! neighbours do not share, so smooth waves keep second order. The slip wave gets the same in div J.
+//! neighbours do not share, and spares all of it while the sound is smooth. The slip wave gets the same in div J.
 //!
 //! The limited stress is evaluated at a forecast of the rate, and the solve adds a linear term in
 //! the forecast's error. Dividing the stress by the forecast to get a viscosity would be simpler,
@@ -11,21 +11,19 @@
 use super::super::stage::Stage;
 use super::super::stage::forces::Push;
 use super::super::stage::reference::{self, Reference, response, slip};
-use crate::grid::{At, Axis, Field, Geometry, Grid, Read, Stream, View, Write};
+use crate::grid::{At, Axis, Field, Geometry, Grid, Read, Stream, Tally, View, Write};
 use crate::linear::{POTENTIAL, PRESSURE};
 use crate::simd::{Pack, Simd};
-use crate::state::flow;
+use crate::state::{flow, primitive};
 use crate::transport::squeeze::Squeeze;
 
 /// The full viscosity ρaΔx equals the diffusion of an upwind scheme. Expansions get this share.
 const EXPANSION_SHARE: f64 = 0.6;
-/// The dissipation fades in a wave whose (kΔx)² is below this, which is one of 14 cells,
-const SMOOTH: f64 = 0.2;
-/// and in which the velocity changes by less than this share of the sound speed per cell.
-const WEAK_WAVE: f64 = 0.01;
 
 /// Where the velocity falls over one cell by much more than this share of the sound speed, the limiter spares nothing.
 const STEEP_COMPRESSION: f64 = 0.03;
+/// Where the (kΔx)² of the pressure is below this, which is a wave of 22 cells, the limiter is off. From twice this on it acts in full.
+const SMOOTH: f64 = 0.08;
 
 /// The acoustic CFL numbers between which the viscosity fades out. Beyond them the forecast is
 /// poor, and the implicit step damps short waves by itself.
@@ -38,6 +36,8 @@ pub struct Dissipation<'a> {
     geometry: Geometry<'a>,
     width: Width<'a>,
     dt: f64,
+    /// How far the limiter acts on the pressure wave.
+    roughness: f64,
 }
 
 /// A viscous stress, linear in the rate that the stage solves for: `slope * rate + offset`.
@@ -116,6 +116,40 @@ impl<const D: usize> Flows<'_, D> {
     }
 }
 
+/// From 1 down to 0 where all the sound on the grid is smooth. A limiter would clip its crests.
+///
+/// It is one number for the grid. A weight for each cell would hand noise from step to step with a gain.
+fn roughness<S: Simd>(stage: &Stage<S>) -> f64 {
+    let (Stage { setup, geometry, .. }, cells) = (*stage, stage.carried.view());
+    let slower_sound = setup.model.sound_scales(stage.survey.coldest).into_iter().fold(f64::INFINITY, f64::min);
+    if slower_sound * stage.clock.dt > FADING[1] * setup.grid.finest_spacing() {
+        return 1.0;
+    }
+    let Tally { peaks: [second, fourth], sums: [] } = stage.sweeper.reduce(
+        setup.grid.shape.interior(),
+        (),
+        #[inline(always)]
+        move |at: At<S>, _| {
+            let (own, mut peaks) = (cells.get(primitive::P, at), [at.zero(); 2]);
+            for axis in 0..setup.grid.shape.dims {
+                let (mut bends, mut is_fluid) = ([at.zero(); 2], geometry.fluid(at));
+                for n in 0..2 {
+                    let (below, above) = (at.shift(axis, -1 - n as isize), at.shift(axis, 1 + n as isize));
+                    bends[n] = (cells.get(primitive::P, below) - own) + (cells.get(primitive::P, above) - own);
+                    is_fluid = is_fluid & geometry.fluid(below) & geometry.fluid(above);
+                }
+                let differences = [bends[0], bends[1] - 4.0 * bends[0]];
+                peaks = [
+                    peaks[0].max(differences[0].abs().only(is_fluid)),
+                    peaks[1].max(differences[1].abs().only(is_fluid)),
+                ];
+            }
+            Tally { sums: [], peaks }
+        },
+    );
+    if fourth < 2.0 * SMOOTH * second { (fourth / (SMOOTH * second) - 1.0).max(0.0) } else { 1.0 }
+}
+
 impl<'a> Dissipation<'a> {
     /// Fills `rates`. The latest flow lags, which would cost the second order in time. The
     /// `predicted` flow, pushed by the `guess` for P and M, does not, but is only as good as the
@@ -130,8 +164,9 @@ impl<'a> Dissipation<'a> {
     ) -> Self {
         let (grid, cells, own) = (&stage.setup.grid, reference.cells.view(), reference.response.view());
         let width = Width::new(grid, stage.earlier.flow.view());
+        let roughness = roughness(stage);
         if reference.has_fixed_viscosity() {
-            return Self { rates: rates.view(), geometry: stage.geometry, width, dt: stage.clock.dt };
+            return Self { rates: rates.view(), geometry: stage.geometry, width, dt: stage.clock.dt, roughness };
         }
         let push = Push::<D>::new(stage, coupling, guess);
         let flows = Flows { predicted: predicted.view(), earlier: stage.earlier.flow.view(), push };
@@ -168,8 +203,8 @@ impl<'a> Dissipation<'a> {
                 rates.set(PRESSURE, at, expansion);
             },
         );
-        grid.halo.fill(rates, 2, &[]);
-        Self { rates: rates.view(), geometry: stage.geometry, width, dt: stage.clock.dt }
+        grid.halo.fill(rates, 1, &[]);
+        Self { rates: rates.view(), geometry: stage.geometry, width, dt: stage.clock.dt, roughness }
     }
 
     pub fn stream(&self) -> Stream {
@@ -180,12 +215,9 @@ impl<'a> Dissipation<'a> {
     #[inline(always)]
     pub fn pressure<S: Simd, const D: usize>(&self, at: At<S>, squared_speed: Pack<S>) -> Stress<S> {
         let crossing = self.crossing_time::<S, D>(at, squared_speed);
-        if !crossing.gt(0.0).any() {
-            return Stress { slope: at.zero(), offset: at.zero() };
-        }
         let rate = self.rates.get(PRESSURE, at);
         let steepness = (crossing * rate).min(0.0) * (1.0 / STEEP_COMPRESSION);
-        let shared = self.shared::<S, D>(PRESSURE, (crossing * rate).abs() * (1.0 / WEAK_WAVE), at);
+        let shared = self.shared::<S, D>(PRESSURE, at) * self.roughness + rate * (1.0 - self.roughness);
         let mach_jump = crossing * (rate - shared / (1.0 + steepness.squared()));
         let shock = (-mach_jump).max(0.0);
         let stress = EXPANSION_SHARE * mach_jump.max(0.0) - shock * (1.0 + shock);
@@ -197,7 +229,7 @@ impl<'a> Dissipation<'a> {
     #[inline(always)]
     pub fn slip<S: Simd, const D: usize>(&self, at: At<S>, squared_speed: Pack<S>) -> Stress<S> {
         let slope = self.crossing_time::<S, D>(at, squared_speed).only(squared_speed.gt(0.0));
-        Stress { slope, offset: -slope * self.shared::<S, D>(POTENTIAL, at.splat(1.0), at) }
+        Stress { slope, offset: -slope * self.shared::<S, D>(POTENTIAL, at) }
     }
 
     /// The time in which a wave crosses a cell, faded out where that is much less than a step.
@@ -209,25 +241,17 @@ impl<'a> Dissipation<'a> {
         faded.max(0.0).min(width) / speed
     }
 
-    /// The part of a cell's rate that is shared by its neighbours on every axis: their minmod, and all of it in a long wave whose `strength` is far below 1.
-    /// A wider limiter would hand noise from cell to cell with a gain, and ripple a plane shock.
+    /// The part of a cell's rate that is shared by its neighbours on every axis: their minmod. A wider
+    /// limiter would hand noise from cell to cell with a gain, and ripple a plane shock.
     #[inline(always)]
-    fn shared<S: Simd, const D: usize>(&self, wave: usize, strength: Pack<S>, at: At<S>) -> Pack<S> {
+    fn shared<S: Simd, const D: usize>(&self, wave: usize, at: At<S>) -> Pack<S> {
         let own = self.rates.get(wave, at);
         let mut shared = own;
         for axis in 0..D {
             let (below, above) = (at.shift(axis, -1), at.shift(axis, 1));
             let below = self.geometry.solid(below).select(own, self.rates.get(wave, below));
             let above = self.geometry.solid(above).select(own, self.rates.get(wave, above));
-            let least = own.min(below.min(above).max(0.0)).max(below.max(above).min(0.0));
-            let [lowest, highest] = [self.rates.get(wave, at.shift(axis, -2)), self.rates.get(wave, at.shift(axis, 2))];
-            let (first, second) = (above - below, (above + below) - 2.0 * own);
-            let third = (highest - lowest) - 2.0 * first;
-            // It is about (kΔx)² in any phase of a wave.
-            let bend = (second.abs() + 2.0 * third.abs()) / (own.abs() + 2.0 * first.abs() + f64::MIN_POSITIVE);
-            let roughness = (bend * (1.0 / SMOOTH)).max(strength).min(1.0).squared();
-            let along = own + roughness * (least - own);
-            shared = shared.min(along.max(0.0)).max(along.min(0.0));
+            shared = shared.min(below.min(above).max(0.0)).max(below.max(above).min(0.0));
         }
         shared
     }
