@@ -24,6 +24,8 @@ const EXPANSION_SHARE: f64 = 0.6;
 const STEEP_COMPRESSION: f64 = 0.03;
 /// Where the (kΔx)² of the pressure is below this, which is a wave of 22 cells, the limiter is off. From twice this on it acts in full.
 const SMOOTH: f64 = 0.08;
+/// The same for the range of the pressure, over ρa². A stronger wave soon steepens.
+const WEAK: f64 = 0.01;
 
 /// The acoustic CFL numbers between which the viscosity fades out. Beyond them the forecast is
 /// poor, and the implicit step damps short waves by itself.
@@ -116,13 +118,14 @@ impl<const D: usize> Flows<'_, D> {
     }
 }
 
-/// From 1 down to 0 where all the sound on the grid is smooth. A limiter would clip its crests.
+/// From 1 down to 0 where all the sound on the grid is weak and smooth. A limiter would clip its crests.
 ///
 /// It is one number for the grid. A weight for each cell would hand noise from step to step with a gain.
-fn roughness<S: Simd>(stage: &Stage<S>) -> f64 {
+fn roughness<S: Simd>(stage: &Stage<S>, reference: &Reference) -> f64 {
     let (Stage { setup, geometry, .. }, cells) = (*stage, stage.carried.view());
     let slower_sound = setup.model.sound_scales(stage.survey.coldest).into_iter().fold(f64::INFINITY, f64::min);
-    if slower_sound * stage.clock.dt > FADING[1] * setup.grid.finest_spacing() {
+    let strength = (stage.survey.pressure_range / (WEAK * reference.stiffest) - 1.0).max(0.0);
+    if strength >= 1.0 || slower_sound * stage.clock.dt > FADING[1] * setup.grid.finest_spacing() {
         return 1.0;
     }
     let Tally { peaks: [second, fourth], sums: [] } = stage.sweeper.reduce(
@@ -147,7 +150,7 @@ fn roughness<S: Simd>(stage: &Stage<S>) -> f64 {
             Tally { sums: [], peaks }
         },
     );
-    if fourth < 2.0 * SMOOTH * second { (fourth / (SMOOTH * second) - 1.0).max(0.0) } else { 1.0 }
+    if fourth < 2.0 * SMOOTH * second { (fourth / (SMOOTH * second) - 1.0).max(strength) } else { 1.0 }
 }
 
 impl<'a> Dissipation<'a> {
@@ -164,7 +167,7 @@ impl<'a> Dissipation<'a> {
     ) -> Self {
         let (grid, cells, own) = (&stage.setup.grid, reference.cells.view(), reference.response.view());
         let width = Width::new(grid, stage.earlier.flow.view());
-        let roughness = roughness(stage);
+        let roughness = roughness(stage, reference);
         if reference.has_fixed_viscosity() {
             return Self { rates: rates.view(), geometry: stage.geometry, width, dt: stage.clock.dt, roughness };
         }
