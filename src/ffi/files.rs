@@ -28,8 +28,11 @@ pub unsafe extern "C" fn rsimex_restart(path: *const c_char, out: *mut *mut rsim
 /// bytes (out): the length that a checkpoint in a buffer would have now.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn rsimex_checkpoint_size(solver: *const rsimex_solver, bytes: *mut i64) -> i32 {
-    // SAFETY: the header's conventions.
-    guard(|| unsafe { query(solver, "bytes", bytes, |solver| Ok(solver.checkpoint_size()? as i64)) })
+    guard(|| {
+        SOLVERS.read_cut(solver, |_| Ok(()))?;
+        // SAFETY: the header's conventions.
+        unsafe { query(solver, "bytes", bytes, |solver| Ok(solver.checkpoint_size()? as i64)) }
+    })
 }
 
 /// Writes a checkpoint to the start of data (out), which has room for capacity bytes.
@@ -104,7 +107,7 @@ pub unsafe extern "C" fn rsimex_write_vtk(
     // SAFETY: the header's conventions.
     let given = || unsafe { Ok((arguments::path(path)?, if names.is_null() { "" } else { text("names", names)? })) };
     guard(|| {
-        SOLVERS.read(solver, |solver| {
+        SOLVERS.read_cut(solver, |solver| {
             let (path, names) = solver.agree(given())?;
             solver.write_vtk(path, &names.split([',', ' ']).filter(|name| !name.is_empty()).collect::<Vec<_>>())
         })
