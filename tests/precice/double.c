@@ -117,8 +117,8 @@ void precicec_readData(const char *name, const char *data, int count, const int 
     const Mesh *mesh = find(name);
     assert(phase == RUNNING && !must_save && !must_restore && !writes && count == mesh->count && (!count || ids[0] == 100));
     assert(after >= 0 && after <= partner->window * (1 + 1e-12) - within);
-    /* Shapes are read for the start only at time 0. */
-    read_start |= after == 0 || ((steps > 0 || has("resumed")) && strstr("DisplacementDelta CrossSectionLength", data));
+    /* Shapes are read for the start only at time 0, and a displacement per window never is. */
+    read_start |= after == 0 || is(data, "DisplacementDelta") || ((steps > 0 || has("resumed")) && strstr("DisplacementDelta CrossSectionLength", data));
     read_end = after;
     for (int n = 0; n < count; n++, values += precicec_getDataDimensions(name, data)) {
         partner->give(mesh, data, mesh->places[n], window * partner->window + within + after, values);
