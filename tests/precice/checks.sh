@@ -44,7 +44,7 @@ against_the_double() {
     done
     is_content piston implicit && is_content tube implicit && is_content disc "whole implicit" &&
         is_content disc "whole implicit" 's/^read.*/read.DisplacementDelta = {}/' &&
-        is_refused volume 's/^write.*/write = { Pressures0 = {}, Pressure-Left = {}, PressureGradient = {} }/' 'Gradient" has no usual' &&
+        is_refused volume 's/write = {[^}]*}/write = { Pressures0 = {}, Pressure-Left = {}, PressureGradient = {} }/' 'Gradient" has no usual' &&
         cp "$root"/tests/precice/{plate.toml,precice-adapter-config.json} . && ./rsimex-precice | grep content &&
         rm precice-adapter-config.json &&
         is_refused volume 's/"energy"/"enrgy"/' 'did you mean "energy"' &&

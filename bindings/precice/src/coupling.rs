@@ -69,6 +69,8 @@ impl Coupling<'_> {
             } else if !self.participant.is_ongoing() {
                 return Ok(());
             } else if self.participant.has_completed_window() {
+                // The question comes before anything is read in the next window.
+                self.participant.needs_saving();
                 self.interfaces.iter_mut().for_each(Interface::end_window);
                 return Ok(());
             }
