@@ -217,6 +217,9 @@ class solver {
         detail::check(rsimex_set_sources(get(), static_cast<std::int32_t>(moment), raw(fields).data(), detail::length(fields)));
     }
     void clear_sources() { detail::check(rsimex_clear_sources(get())); }
+    void set_closures(when moment, const std::vector<input> &fields) {
+        detail::check(rsimex_set_closures(get(), static_cast<std::int32_t>(moment), raw(fields).data(), detail::length(fields)));
+    }
     void set_duct(when moment, const std::vector<input> &fields) {
         detail::check(rsimex_set_duct(get(), static_cast<std::int32_t>(moment), raw(fields).data(), detail::length(fields)));
     }

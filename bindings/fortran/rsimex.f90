@@ -14,7 +14,7 @@ module rsimex
   public :: RSIMEX_ERROR_CHECKPOINT, RSIMEX_ERROR_MEMORY, RSIMEX_ERROR_INTERNAL, RSIMEX_ERROR_NO_STATE
   public :: RSIMEX_ERROR_BUSY, RSIMEX_ERROR_CANCELLED, RSIMEX_LOG_WARNING, RSIMEX_LOG_INFO, RSIMEX_LOG_DEBUG
   public :: RSIMEX_NOW, RSIMEX_END_OF_STEP, RSIMEX_BOUNDARY_WALL, RSIMEX_BOUNDARY_OPEN, RSIMEX_BOUNDARY_INFLOW
-  public :: RSIMEX_BOUNDARY_OUTLET, RSIMEX_BOUNDARY_NO_SLIP, rsimex_has_mpi
+  public :: RSIMEX_BOUNDARY_OUTLET, RSIMEX_BOUNDARY_NO_SLIP, RSIMEX_BOUNDARY_DEGASSING, rsimex_has_mpi
 
   integer, parameter :: dp = c_double, i8 = c_int64_t, byte = c_int8_t
 
@@ -61,7 +61,7 @@ module rsimex
     procedure :: destroy => destroy_solver
     procedure, private :: get1, get2, get3
     generic :: get_field => get1, get2, get3
-    procedure :: advance_to, boundary_size, set_boundary, set_sources, clear_sources, set_duct, get_force, sample
+    procedure :: advance_to, boundary_size, set_boundary, set_sources, clear_sources, set_closures, set_duct, get_force, sample
     procedure :: save => save_snapshot, restore => restore_snapshot
     procedure :: checkpoint_to_buffer, restart_from_buffer, set_host_data, get_host_data, write_vtk, get_box
     procedure, private :: side1, side2, kinds1, kinds2, solid1, solid2, solid3
@@ -595,6 +595,17 @@ contains
     class(rsimex_solver), intent(inout) :: self
     class(*), intent(inout), optional :: stat
     call finish(self, rsimex_clear_sources(self%handle), stat)
+  end subroutine
+
+  subroutine set_closures(self, when, closures, stat)
+    class(rsimex_solver), intent(inout) :: self
+    integer(c_int32_t), intent(in) :: when
+    type(rsimex_state), intent(in), target :: closures
+    class(*), intent(inout), optional :: stat
+    type(rsimex_input), allocatable :: inputs(:)
+    character(300) :: problem
+    call as_inputs(self, closures, inputs, problem)
+    call conclude(self, rsimex_set_closures(self%handle, when, inputs, size(inputs, kind=i8)), problem, stat)
   end subroutine
 
   subroutine set_duct(self, when, properties, stat)

@@ -27,6 +27,7 @@ module rsimex_c
   integer(c_int32_t), parameter :: RSIMEX_BOUNDARY_INFLOW = 3
   integer(c_int32_t), parameter :: RSIMEX_BOUNDARY_OUTLET = 4
   integer(c_int32_t), parameter :: RSIMEX_BOUNDARY_NO_SLIP = 5
+  integer(c_int32_t), parameter :: RSIMEX_BOUNDARY_DEGASSING = 6
 
   type, bind(c) :: rsimex_layout
     integer(c_int64_t) :: offset, stride(3)
@@ -269,6 +270,14 @@ module rsimex_c
     integer(c_int32_t) function rsimex_clear_sources(solver) bind(c)
       import
       type(c_ptr), value :: solver
+    end function
+
+    integer(c_int32_t) function rsimex_set_closures(solver, when, fields, count) bind(c)
+      import
+      type(c_ptr), value :: solver
+      integer(c_int32_t), value :: when
+      type(rsimex_input), intent(in) :: fields(*)
+      integer(c_int64_t), value :: count
     end function
 
     integer(c_int32_t) function rsimex_set_duct(solver, when, fields, count) bind(c)

@@ -17,7 +17,7 @@ use std::path::{Path, PathBuf};
 
 const LIBRARY_TABLES: [&str; 9] =
     ["grid", "phase1", "phase2", "relaxation", "physics", "boundary", "solid", "scheme", "parallel"];
-const OWN_TABLES: [&str; 8] = ["define", "body", "source", "duct", "initial", "run", "output", "precice"];
+const OWN_TABLES: [&str; 9] = ["define", "body", "source", "closure", "duct", "initial", "run", "output", "precice"];
 /// Starts the host's data of a checkpoint that holds a case. The texts follow, each after a NUL.
 const MARK: &str = "rsimex case 1";
 /// Starts a text that is the name of a CSV file, after which that file follows. No TOML starts so.
@@ -42,7 +42,7 @@ impl Case {
     pub fn load(path: &Path, settings: &[String]) -> Result<Self> {
         let mut case = Self::parse(Config::read_text(path)?, settings, &path.display().to_string())?;
         case.folder = path.parent().unwrap_or(path).into();
-        for name in ["define", "body", "boundary", "source", "duct", "initial"] {
+        for name in ["define", "body", "boundary", "source", "closure", "duct", "initial"] {
             let Some(value) = case.tables.clone().take(name)?.filter(|value| name != "define" || value.is_table())
             else {
                 continue;
@@ -157,7 +157,7 @@ impl Case {
     }
 
     fn drives(&self, solver: &Solver, definitions: &Definitions) -> Result<Drives> {
-        Drives::read(solver, [self.table("boundary")?, self.table("source")?], definitions)
+        Drives::read(solver, [self.table("boundary")?, self.table("source")?, self.table("closure")?], definitions)
     }
 
     pub fn course(&self, solver: &Solver) -> Result<Course> {

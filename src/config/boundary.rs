@@ -9,8 +9,8 @@ use crate::setup::{Kind, Method, Preset, Solid, value};
 /// The keys of a side's table that each kind reads.
 fn keys_of(kind: &str) -> &'static [&'static str] {
     match kind {
-        "inflow" => &["v", "v1", "v2", "alpha1", "T", "p", "averaging_time"],
-        "outlet" => &["p", "alpha1", "T", "averaging_time"],
+        "inflow" => &["v", "v1", "v2", "alpha1", "T", "T1", "T2", "p", "averaging_time"],
+        "outlet" => &["p", "alpha1", "T", "T1", "T2", "averaging_time"],
         "wall" | "no_slip" => &["wall_velocity", "wall_v", "wall_T", "wall_heat_flux", "contact_angle"],
         _ => &[],
     }
@@ -59,10 +59,17 @@ impl Config {
                 "no_slip" => Kind::NoSlip,
                 "open" => Kind::Open,
                 "inflow" => Kind::Inflow,
+                "degassing" if model.drifts() => Kind::Degassing,
+                "degassing" => return Err(Error::argument(format!("{key} \"degassing\" {}", Kind::DEGASSING_NEEDS))),
                 _ => Kind::Outlet,
             };
             for (value, name) in values.iter_mut().zip(&value::NAMES[..value::V]) {
                 *value = self.real(&format!("{key}.{name}")).unwrap_or(*value);
+            }
+            for n in [value::ALPHA, value::PHASE_T, value::PHASE_T + 1].into_iter().filter(|&n| !values[n].is_nan()) {
+                if let Some(demand) = value::demand(model, n, values[n]) {
+                    return Err(Error::argument(format!("{key}.{} must be {demand}", value::NAMES[n])));
+                }
             }
             for (n, name) in value::VELOCITIES.into_iter().enumerate() {
                 let Some(vector) = self.coordinates(&format!("{key}.{name}"), grid.shape.dims)? else { continue };

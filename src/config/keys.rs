@@ -38,9 +38,11 @@ const LIMIT: Range = Range { allows: |x| x > 0.0, words: "a positive number or i
 const FRACTION: Range = Range { allows: |x| x > 0.0 && x <= 1.0, words: "a number above 0 and at most 1" };
 const SHARE: Range = Range { allows: |x| (0.0..=1.0).contains(&x), words: "a number from 0 to 1" };
 const ANGLE: Range = Range { allows: |x| (0.0..=180.0).contains(&x), words: "an angle from 0 to 180 degrees" };
+const SLOPE: Range =
+    Range { allows: |x| (0.0..90.0).contains(&x), words: "an angle of 0 or more, and below 90 degrees" };
 const TRACE: Range = Range { allows: |x| (1e-12..=1e-2).contains(&x), words: "a number from 1e-12 to 1e-2" };
 
-const BOUNDARIES: Kind = Kind::Choice(&["periodic", "wall", "open", "inflow", "outlet", "no_slip"]);
+const BOUNDARIES: Kind = Kind::Choice(&["periodic", "wall", "open", "inflow", "outlet", "no_slip", "degassing"]);
 
 const fn key(name: &'static str, kind: Kind) -> Key {
     Key { name, kind }
@@ -56,6 +58,8 @@ macro_rules! side_keys {
             key(concat!("boundary.", $side, ".averaging_time"), Kind::Real(NOT_NEGATIVE, None)),
             key(concat!("boundary.", $side, ".alpha1"), Kind::Real(SHARE, None)),
             key(concat!("boundary.", $side, ".T"), Kind::Real(POSITIVE, None)),
+            key(concat!("boundary.", $side, ".T1"), Kind::Real(POSITIVE, None)),
+            key(concat!("boundary.", $side, ".T2"), Kind::Real(POSITIVE, None)),
             key(concat!("boundary.", $side, ".p"), Kind::Real(FINITE, None)),
             key(concat!("boundary.", $side, ".wall_velocity"), Kind::Real(FINITE, None)),
             key(concat!("boundary.", $side, ".wall_v"), Kind::Coordinates),
@@ -77,6 +81,11 @@ macro_rules! phase_keys {
             key(concat!($phase, ".s0"), Kind::Real(FINITE, Some(0.0))),
             key(concat!($phase, ".viscosity"), Kind::Real(NOT_NEGATIVE, Some(0.0))),
             key(concat!($phase, ".conductivity"), Kind::Real(NOT_NEGATIVE, Some(0.0))),
+            key(concat!($phase, ".diameter"), Kind::Real(POSITIVE, None)),
+            key(concat!($phase, ".max_packing"), Kind::Real(FRACTION, None)),
+            key(concat!($phase, ".friction_angle"), Kind::Real(SLOPE, None)),
+            key(concat!($phase, ".dynamic_friction_angle"), Kind::Real(SLOPE, None)),
+            key(concat!($phase, ".inertial_number"), Kind::Real(POSITIVE, None)),
             key(concat!($phase, ".density"), Kind::Real(POSITIVE, None)),
             key(concat!($phase, ".sound_speed"), Kind::Real(POSITIVE, None)),
             key(concat!($phase, ".cp"), Kind::Real(POSITIVE, None)),
@@ -104,7 +113,13 @@ const OTHER_KEYS: &[Key] = &[
     key("solid.contact_angle", Kind::Real(ANGLE, None)),
     key("relaxation.tau_pressure", Kind::Real(TIME, Some(0.0))),
     key("relaxation.tau_friction", Kind::Real(TIME, Some(0.0))),
-    key("relaxation.friction_law", Kind::Choice(&["mixture", "linear"])),
+    key("relaxation.friction_law", Kind::Choice(&super::mixing::FRICTION_LAWS)),
+    key("relaxation.hindrance", Kind::Real(NOT_NEGATIVE, None)),
+    key("relaxation.tau_temperature", Kind::Real(TIME, None)),
+    key("relaxation.heat_law", Kind::Name(&["constant", "ranz-marshall", "interface", "host"])),
+    key("physics.slip", Kind::Name(&["potential", "momentum"])),
+    key("physics.virtual_mass", Kind::Real(NOT_NEGATIVE, None)),
+    key("physics.interface_tension", Kind::Real(NOT_NEGATIVE, None)),
     key("physics.gravity", Kind::Coordinates),
     key("physics.interfacial_pressure", Kind::Real(NOT_NEGATIVE, Some(0.0))),
     key("physics.surface_tension", Kind::Real(NOT_NEGATIVE, Some(0.0))),

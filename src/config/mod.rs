@@ -4,6 +4,7 @@ mod boundary;
 mod fluids;
 mod grid;
 mod keys;
+mod mixing;
 mod resolve;
 mod text;
 
@@ -125,7 +126,8 @@ impl Config {
         // With slip at equal pressures the model has no solution that a finer grid would approach, unless this is set.
         // 1 would do only for phases that cannot be compressed.
         let is_zero = |key| self.values.get(key).is_none_or(|tau| *tau == Value::Real(0.0));
-        let is_ill_posed = is_zero("relaxation.tau_pressure") && !is_zero("relaxation.tau_friction");
+        let is_ill_posed = is_zero("relaxation.tau_pressure")
+            && (!is_zero("relaxation.tau_friction") || !self.friction_law().has_time());
         let is_the_default = self.values.get("scheme.method").is_none_or(|method| *method == "rs-imex".into());
         let defaults = defaults
             .chain((is_ill_posed && is_the_default).then_some(("physics.interfacial_pressure", Value::Real(1.1))));

@@ -2,7 +2,7 @@
 
 use super::{Config, Value};
 use crate::Error;
-use crate::model::{FrictionLaw, Model, Phase};
+use crate::model::{Model, Phase};
 use crate::setup::{Limiter, Method, Settings, Setup};
 use crate::simd::{self, Level};
 
@@ -46,6 +46,7 @@ impl Config {
             ));
         }
         let model = self.model(grid.shape.dims)?;
+        self.check_mixing(&model, &settings)?;
         if settings.method == Method::RsImexEnergy {
             let beyond_the_paper = [
                 ("phase1.p_inf", self.real("phase1.p_inf")? != 0.0),
@@ -79,7 +80,7 @@ impl Config {
         }
         if settings.is_sharp && model.has_slip() {
             return Err(Error::argument(
-                "scheme.interface \"sharp\" needs relaxation.tau_friction = 0: slip moves the phases through each \
+                "scheme.interface \"sharp\" needs relaxation.tau_friction = 0, and no other friction_law: slip moves the phases through each \
                  other within a cell, which a sharp interface rules out",
             ));
         }
@@ -104,14 +105,11 @@ impl Config {
             phases: [phase("phase1")?, phase("phase2")?],
             tau_pressure: self.real("relaxation.tau_pressure")?,
             tau_friction: self.real("relaxation.tau_friction")?,
-            friction_law: if self.choice("relaxation.friction_law")? == "linear" {
-                FrictionLaw::Linear
-            } else {
-                FrictionLaw::Mixture
-            },
+            friction_law: self.friction_law(),
             interfacial_pressure: self.real("physics.interfacial_pressure")?,
             gravity: self.coordinates("physics.gravity", dims)?.unwrap_or_default(),
             surface_tension: self.real("physics.surface_tension")?,
+            mixing: self.mixing()?,
         };
         let [p, t] = ["physics.reference_p", "physics.reference_T"].map(|key| self.real(key));
         if p.is_ok() || t.is_ok() {

@@ -22,6 +22,7 @@ fn kind((index, &code): (usize, &i32)) -> Result<BoundaryKind, Error> {
         RSIMEX_BOUNDARY_INFLOW => Ok(BoundaryKind::Inflow),
         RSIMEX_BOUNDARY_OUTLET => Ok(BoundaryKind::Outlet),
         RSIMEX_BOUNDARY_NO_SLIP => Ok(BoundaryKind::NoSlip),
+        RSIMEX_BOUNDARY_DEGASSING => Ok(BoundaryKind::Degassing),
         _ => Err(Error::argument(format!("kinds[{index}] is {code}, but must be an RSIMEX_BOUNDARY_ constant"))),
     }
 }
@@ -120,6 +121,20 @@ pub extern "C" fn rsimex_clear_sources(solver: *mut rsimex_solver) -> i32 {
             Ok(())
         })
     })
+}
+
+/// Sets the host's own closures in each cell: any of drag, heat_transfer, diameter1, diameter2, viscosity and
+/// conductivity. All act implicitly. The others stay. when: as for rsimex_set_boundary.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn rsimex_set_closures(
+    solver: *mut rsimex_solver,
+    when: i32,
+    fields: *const rsimex_input,
+    count: i64,
+) -> i32 {
+    // SAFETY: the header's conventions.
+    let given = || unsafe { Ok((moment(when)?, inputs(fields, count)?)) };
+    guard(|| change(solver, given(), |solver, (when, fields)| solver.set_closures(when, &fields)))
 }
 
 /// Describes a pipe or a porous body in each cell, by any of section, diameter, friction_factor, roughness,

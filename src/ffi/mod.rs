@@ -81,6 +81,8 @@ pub const RSIMEX_BOUNDARY_INFLOW: i32 = 3;
 pub const RSIMEX_BOUNDARY_OUTLET: i32 = 4;
 /// A wall that a viscous fluid sticks to.
 pub const RSIMEX_BOUNDARY_NO_SLIP: i32 = 5;
+/// A wall for the continuous phase, and an outlet for the dispersed one.
+pub const RSIMEX_BOUNDARY_DEGASSING: i32 = 6;
 
 /// A configuration.
 pub struct rsimex_config;

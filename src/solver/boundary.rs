@@ -26,6 +26,8 @@ pub enum BoundaryKind {
     Outlet,
     /// A wall that a viscous fluid sticks to.
     NoSlip,
+    /// A wall for the continuous phase, and an outlet for the dispersed one.
+    Degassing,
 }
 
 /// A side has one of these, so giving one removes the other.
@@ -75,6 +77,9 @@ impl Solver {
     /// Sets the kind of each face of a side.
     pub fn set_boundary_kinds(&mut self, side: &str, kinds: &[BoundaryKind]) -> Result<(), Error> {
         let side = self.agree(self.border_to_change(side).and_then(|(border, _)| match border.kinds.faces() {
+            _ if kinds.contains(&BoundaryKind::Degassing) && !self.stepper.setup().model.drifts() => {
+                Err(Error::argument(format!("a degassing face {}", Kind::DEGASSING_NEEDS)))
+            }
             faces if faces == kinds.len() || faces == 0 => Ok(border.side()),
             faces => {
                 Err(Error::argument(format!("the length of kinds is {}, but {side} has {faces} faces", kinds.len())))
@@ -87,6 +92,7 @@ impl Solver {
             BoundaryKind::Inflow => Kind::Inflow,
             BoundaryKind::Outlet => Kind::Outlet,
             BoundaryKind::NoSlip => Kind::NoSlip,
+            BoundaryKind::Degassing => Kind::Degassing,
         });
         Ok(())
     }
@@ -214,7 +220,7 @@ impl Solver {
                 }
             });
         }
-        if !fields::list(3).any(|info| info.name == name) {
+        if !fields::list(3).map(|info| info.name).chain(["T1", "T2", "contact_pressure"]).any(|known| known == name) {
             let known = fields::list(dims).map(|info| info.name).chain(entries.iter().copied());
             let known = known
                 .chain([FORCES, END_FORCES].into_iter().flat_map(|names| names.into_iter().take(dims)))
@@ -227,6 +233,10 @@ impl Solver {
             Content::Position { axis } if axis == normal => fill(&|_, _| grid.axes[axis].ends[end]),
             Content::Position { axis } => fill(&|_, column| grid.centre(axis, column.first[axis] as usize)),
             Content::Solid => fill(&|_, column| f64::from(self.stepper.forcing().is_solid(column.first))),
+            Content::ContactPressure => {
+                let stepper = self.stepper()?;
+                fill(&|_, column| fields::contact_pressure(stepper, column.first.map(|index| index as usize)))
+            }
             _ => {
                 let (quantity, stepper) = (fields::find_quantity(name, dims)?, self.stepper()?);
                 let (state, interior) = (stepper.state(), stepper.interior());
@@ -234,15 +244,15 @@ impl Solver {
                     let u = if state.has_stepped {
                         state.flow.at(normal, column.face()) / geometry.side_area(column).max(f64::MIN_POSITIVE)
                     } else {
-                        interior.implied(column).v[normal]
+                        interior.implied(column).flowing(&setup.model, normal)
                     };
                     let enters = u * column.side.outward() < 0.0;
                     let (mut face, condition) = interior.face(&given(n, column), enters);
                     if let Some([t, _]) = interior.wall_heat(&given(n, column)).filter(|_| setup.model.conducts()) {
-                        face.mix.t = t;
+                        face.mix.set_temperatures([t; 2]);
                     }
                     if let Condition::Free | Condition::Opening(_) = condition {
-                        face.v[normal] = u;
+                        face.v[normal] = u - (face.flowing(&setup.model, normal) - face.v[normal]);
                     }
                     quantity.evaluate(&setup.model, face.conserved(&setup.model)).first()
                 })

@@ -7,7 +7,7 @@ use crate::grid::{At, Field};
 use crate::interface::Surface;
 use crate::model::{Conserved, Model};
 use crate::simd::{Pack, Simd, with_simd};
-use crate::state::{conserved, ledger};
+use crate::state::{CONTACT, conserved, ledger};
 
 /// A field's name, its SI unit and what it is. Any other consistent units work too.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,6 +29,7 @@ pub enum Quantity {
     MixtureDensity,
     Mass(usize),
     Temperature,
+    PhaseTemperature(usize),
     MixturePressure,
     Pressure(usize),
     Potential,
@@ -62,6 +63,8 @@ pub enum Content {
     },
     /// Only with conduction.
     SolidHeat,
+    /// Only with a packing limit.
+    ContactPressure,
     /// Only with a sharp interface.
     OfInterface(Shape),
 }
@@ -124,6 +127,9 @@ const ENTRIES: &[Entry] = entries! {
     "solid_heat" SolidHeat, "W", "heat that a solid cell took per time in the latest step";
     "interface_area" OfInterface(Shape::Area), "m^2", "area of the interface in the cell";
     "interface_curvature" OfInterface(Shape::Curvature), "1/m", "divergence of the interface's normal";
+    "T1" Of(PhaseTemperature(0)), "K", "temperature of phase 1";
+    "T2" Of(PhaseTemperature(1)), "K", "temperature of phase 2";
+    "contact_pressure" ContactPressure, "Pa", "pressure that packed grains bear";
     "volume" Volume, "m^3", "volume that is open to the fluid";
     "section" Section, "1", "cross-section of a pipe, or open share of the cell";
     vectors:
@@ -155,9 +161,13 @@ pub fn list_with(dims: usize, stepper: Option<&Stepper>) -> impl Iterator<Item =
     let is_uneven = setup.is_some_and(|setup| !setup.grid.is_even());
     let has_sections = stepper.is_some_and(|stepper| stepper.geometry().has_open_shares());
     let (is_sharp, conducts) = setup.map_or((false, false), |setup| (setup.settings.is_sharp, setup.model.conducts()));
+    let has_two_temperatures = setup.is_some_and(|setup| setup.model.has_two_temperatures());
+    let packs = setup.is_some_and(|setup| setup.model.mixing.packing.is_some());
     let exists = move |entry: &&Entry| match entry.content {
         OfInterface(_) => is_sharp && entry.dims <= dims,
         SolidHeat => conducts,
+        Of(PhaseTemperature(_)) => has_two_temperatures,
+        ContactPressure => packs,
         Width { .. } => is_uneven && entry.dims <= dims,
         Volume => is_uneven || has_sections,
         Section => has_sections,
@@ -213,6 +223,7 @@ impl Quantity {
             MixtureDensity => state.density(),
             Mass(phase) => state.masses[phase],
             Temperature => thermo.t,
+            PhaseTemperature(phase) => model.temperatures(thermo)[phase],
             MixturePressure => thermo.p,
             Pressure(phase) => model.phase_pressure(thermo, phase),
             Potential => model.potential(thermo, model.entropies(thermo)),
@@ -253,6 +264,12 @@ pub fn solid_force(stepper: &Stepper) -> Option<&Field> {
     stepper.forcing().solid.as_ref().and(stepper.state().ledger.solid_force.as_ref())
 }
 
+/// That of the latest step.
+pub fn contact_pressure(stepper: &Stepper, cell: [usize; 3]) -> f64 {
+    let (state, packs) = (stepper.state(), stepper.setup().model.mixing.packing.is_some());
+    if packs && state.has_stepped { state.solved[1].value(CONTACT, cell) } else { 0.0 }
+}
+
 pub fn write(stepper: &Stepper, content: Content, data: &mut [f64], placement: Placement) {
     let (grid, mask) = (&stepper.setup().grid, stepper.forcing().all_solid());
     let (force, surface) = (solid_force(stepper), stepper.surface());
@@ -273,6 +290,7 @@ pub fn write(stepper: &Stepper, content: Content, data: &mut [f64], placement: P
             let heat = force.filter(|_| stepper.setup().model.conducts());
             fill(&|cell| heat.map_or(0.0, |heat| heat.value(ledger::solid_heat(grid.shape.dims), cell)));
         }
+        ContactPressure => fill(&|cell| contact_pressure(stepper, cell)),
         OfInterface(shape) => fill(&|cell| surface.map_or(0.0, |surface| shape.of(stepper, surface, cell))),
     }
 }

@@ -96,7 +96,13 @@ impl Solver {
     /// A name such as `"v"` stands for the whole vector. With no `names`, the usual fields are written.
     pub fn write_vtk(&self, path: impl AsRef<Path>, names: &[&str]) -> Result<(), Error> {
         let (path, setup) = (path.as_ref(), self.stepper.setup());
-        let extras = [("w", setup.model.has_slip()), ("solid", self.stepper.forcing().all_solid().is_some())];
+        let extras = [
+            ("w", setup.model.has_slip()),
+            ("T1", setup.model.has_two_temperatures()),
+            ("T2", setup.model.has_two_temperatures()),
+            ("contact_pressure", setup.model.mixing.packing.is_some()),
+            ("solid", self.stepper.forcing().all_solid().is_some()),
+        ];
         let usual = USUAL_OUTPUT.into_iter().chain(extras.into_iter().filter(|extra| extra.1).map(|extra| extra.0));
         let names: Vec<_> = if names.is_empty() { usual.collect() } else { names.to_vec() };
         let dims = setup.grid.shape.dims;

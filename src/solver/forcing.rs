@@ -2,6 +2,7 @@
 
 use super::layout::{Layout, Placement};
 use super::{Input, Solver, needs_default_method};
+use crate::closures::Closure;
 use crate::error::agree_on;
 use crate::forcing::{Source, Term};
 use crate::grid::{Allocator, Field, Shape};
@@ -61,7 +62,28 @@ pub(super) fn check(
 impl Solver {
     /// Sets sources per volume and time, as docs/coupling.md lists them. Those that are not named stay.
     pub fn set_sources(&mut self, when: When, fields: &[Input]) -> Result<(), Error> {
-        let prepared = self.prepare_sources(fields);
+        self.set_terms(when, fields, false)
+    }
+
+    /// Sets a host's own closures in each cell, as docs/mixtures.md lists them. Those that are not named stay.
+    pub fn set_closures(&mut self, when: When, fields: &[Input]) -> Result<(), Error> {
+        self.set_terms(when, fields, true)
+    }
+
+    /// Refuses a step while a law waits for the host's values.
+    pub(super) fn check_closures(&self) -> Result<(), Error> {
+        let (model, given) = (&self.stepper.setup().model, self.stepper.forcing().sources.closures(0.0));
+        match Closure::ALL.into_iter().find(|&closure| closure.is_needed(model) && given.get(closure).is_none()) {
+            Some(closure) => Err(Error::argument(format!(
+                "a law is \"host\", but the closure \"{}\" has not been given; give it with set_closures, or under [closure]",
+                closure.name()
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    fn set_terms(&mut self, when: When, fields: &[Input], are_closures: bool) -> Result<(), Error> {
+        let prepared = self.prepare_terms(fields, are_closures);
         let (given, new) = self.agree(prepared)?;
         let mut names: Vec<_> = given.iter().map(|(source, _)| *source).collect();
         names.sort();
@@ -73,8 +95,12 @@ impl Solver {
             new.into_iter().for_each(|term| forcing.sources.insert(term));
             for (input, (source, placement)) in fields.iter().zip(given) {
                 let term = forcing.sources.term_mut(source).expect("every source has a term by now");
-                // A temperature has no natural zero to ramp from.
-                let ends = if source.is_of_solids() && is_new(source) { When::Now.ends() } else { when.ends() };
+                // A temperature or a closure has no natural zero to ramp from.
+                let ends = if (source.is_of_solids() || are_closures) && is_new(source) {
+                    When::Now.ends()
+                } else {
+                    when.ends()
+                };
                 for (end, (j, k)) in ends.flat_map(|end| shape.interior().rows().map(move |row| (end, row))) {
                     placement.gather(input.data, [0, j, k], term.values[end].line_mut(0, (j, k), shape.cells[0]));
                 }
@@ -86,21 +112,32 @@ impl Solver {
 
     /// Checks the inputs, and allocates terms for the sources that are new.
     #[expect(clippy::type_complexity)]
-    fn prepare_sources(&mut self, fields: &[Input]) -> Result<(Vec<(Source, Placement)>, Vec<Term>), Error> {
-        needs_default_method(self.stepper.setup(), "a source")?;
+    fn prepare_terms(
+        &mut self,
+        fields: &[Input],
+        are_closures: bool,
+    ) -> Result<(Vec<(Source, Placement)>, Vec<Term>), Error> {
+        let what = if are_closures { "closure" } else { "source" };
+        needs_default_method(self.stepper.setup(), &format!("a {what}"))?;
         let (grid, allocator) = (&self.stepper.setup().grid, &mut Allocator::new());
         let model = &self.stepper.setup().model;
-        let known: Vec<_> = Source::all(grid.shape.dims).collect();
+        let known: Vec<_> = Source::all(grid.shape.dims).filter(|source| source.is_closure() == are_closures).collect();
         let names: Vec<_> = known.iter().map(|source| source.name()).collect();
         let (mut given, mut new) = (Vec::new(), Vec::new());
-        for (input, place) in fields.iter().zip(identify("source", fields, &names)?) {
+        for (input, place) in fields.iter().zip(identify(what, fields, &names)?) {
+            if let Source::Closure(closure) = known[place]
+                && let Some(setting) = closure.lack(model)
+            {
+                return Err(Error::argument(format!("closure \"{}\" needs {setting}", input.name)));
+            }
             let refuse = |cell, value: f64| {
                 let demand = match known[place] {
                     Source::SolidT => value::demand(model, value::WALL_T, value),
                     Source::SolidHeatFlux => value::demand(model, value::WALL_HEAT_FLUX, value),
+                    Source::Closure(closure) => closure.demand(value),
                     _ => (!value.is_finite()).then_some("finite"),
                 };
-                demand.map(|demand| format!("in cell {:?}, but a source must be {demand}", grid.global(cell)))
+                demand.map(|demand| format!("in cell {:?}, but a {what} must be {demand}", grid.global(cell)))
             };
             given.push((known[place], check(input, grid.shape, refuse)?));
             if !self.stepper.forcing().sources.names().any(|source| source == known[place]) {
@@ -110,13 +147,13 @@ impl Solver {
         if given.iter().filter(|(source, _)| source.is_of_solids()).count() > 1 {
             return Err(Error::argument("solid_T and solid_heat_flux are both given, but solids take one"));
         }
-        self.stepper.make_room(false, !given.is_empty())?;
+        self.stepper.make_room(false, !(given.is_empty() || are_closures))?;
         Ok((given, new))
     }
 
     /// Removes all sources.
     pub fn clear_sources(&mut self) {
-        self.stepper.change_forcing(|forcing| forcing.sources = Default::default());
+        self.stepper.change_forcing(|forcing| forcing.sources.clear());
     }
 
     /// Makes the cells solid where `mask` is not 0, and all others fluid.

@@ -36,6 +36,8 @@ impl<'a> Input<'a> {
 #[derive(Clone, Copy, PartialEq)]
 enum Scalars {
     Equilibrium,
+    /// The same with T₁ and T₂.
+    Apart,
     Primitive,
     Conserved,
 }
@@ -48,7 +50,7 @@ struct Set {
     by_phase: bool,
 }
 
-const SETS: &str = "the sets are alpha1, p, T or alpha1, rho1, rho2, T (with v and w, or v1 and v2), \
+const SETS: &str = "the sets are alpha1, p, T or alpha1, p, T1, T2 or alpha1, rho1, rho2, T (with v and w, or v1 and v2), \
                     and alpha1, m1, m2, energy (with momentum and w)";
 
 impl Set {
@@ -58,6 +60,8 @@ impl Set {
             Scalars::Conserved
         } else if any(|quantity| matches!(quantity, Density(_))) {
             Scalars::Primitive
+        } else if any(|quantity| matches!(quantity, PhaseTemperature(_))) {
+            Scalars::Apart
         } else {
             Scalars::Equilibrium
         };
@@ -71,6 +75,8 @@ impl Set {
             return match (component, self.scalars) {
                 (conserved::ALPHA, _) => Some(Alpha),
                 (conserved::ENERGY, Scalars::Conserved) => Some(Energy),
+                (conserved::ENERGY, Scalars::Apart) => Some(PhaseTemperature(1)),
+                (_, Scalars::Apart) => Some([MixturePressure, PhaseTemperature(0)][phase]),
                 (conserved::ENERGY, _) => Some(Temperature),
                 (_, Scalars::Equilibrium) => (phase == 0).then_some(MixturePressure),
                 (_, Scalars::Primitive) => Some(Density(phase)),
@@ -120,6 +126,11 @@ fn gather(setup: &Setup, forcing: &Forcing, inputs: &[Input], q: &mut Field) -> 
     let given =
         inputs.iter().map(|input| fields::find_quantity(input.name, shape.dims)).collect::<Result<Vec<_>, _>>()?;
     let set = Set::of(&given);
+    if set.scalars == Scalars::Apart && !setup.model.has_two_temperatures() {
+        return Err(Error::argument(
+            "T1 and T2 need a second temperature; set relaxation.tau_temperature or relaxation.heat_law, or give T",
+        ));
+    }
     let members: Vec<_> = (0..q.components()).map(|component| set.member(component, shape.dims)).collect();
 
     let mut sources = vec![None; members.len()];
@@ -175,12 +186,19 @@ fn check_line(
     let cells = Cells { values, alphas, solid: forcing.all_solid().map(|mask| mask.line(0, (j, k), shape.cells[0])) };
     let positive = |value: f64| (value > 0.0) & (value < f64::INFINITY);
     let (index, demand) = match quantity {
-        Alpha => (cells.first_failure(|value, _| (0.0..=1.0).contains(&value)), "from 0 to 1"),
+        Alpha => match setup.model.mixing.packing {
+            Some(packing) => (
+                cells.first_failure(|value, _| (0.0..=1.0).contains(&value) & !packing.is_exceeded(value)),
+                ["from 0 to phase1.max_packing", "at most 1, and leave phase 2 no more than phase2.max_packing"]
+                    [packing.phase],
+            ),
+            None => (cells.first_failure(|value, _| (0.0..=1.0).contains(&value)), "from 0 to 1"),
+        },
         // What is given for an absent phase is ignored.
         Density(phase) | Mass(phase) => {
             (cells.first_failure(|value, alpha| positive(value) | (alpha == phase as f64)), "positive and finite")
         }
-        Temperature => (cells.first_failure(|value, _| positive(value)), "positive and finite"),
+        Temperature | PhaseTemperature(_) => (cells.first_failure(|value, _| positive(value)), "positive and finite"),
         MixturePressure => {
             (cells.first_failure(|value, _| positive(value - least_p)), "finite and above -p_inf of both phases")
         }
@@ -243,7 +261,7 @@ fn convert<S: Simd>(sweeper: Sweeper<S>, setup: &Setup, set: Set, geometry: Geom
 #[derive(Clone, Copy)]
 struct Given<S: Simd> {
     alpha: Pack<S>,
-    /// p alone, the densities, or the partial masses.
+    /// p, with T₁ if that is given; the densities, or the partial masses.
     amounts: [Pack<S>; 2],
     /// T, or ρE.
     heat: Pack<S>,
@@ -266,23 +284,31 @@ fn interpret<S: Simd>(model: &Model, set: Set, given: Given<S>, trace: f64) -> C
     let [one, two] = &model.phases;
     let (has_one, has_two) = (given.alpha.gt(0.0), given.alpha.lt(1.0));
     let (mut t, [mut v, mut w]) = (given.heat, given.motion);
+    let alpha = has_one.select(has_two.select(given.alpha, t.constant(1.0 - trace)), t.constant(trace));
     let mut densities: [Pack<S>; 2] = [given.amounts[0].only(has_one), given.amounts[1].only(has_two)];
     match set.scalars {
         Scalars::Equilibrium => densities = [one.density(given.amounts[0], t), two.density(given.amounts[0], t)],
+        Scalars::Apart => {
+            // An absent phase has the temperature of the other.
+            let ([p, t1], t2) = (given.amounts, given.heat);
+            let temperatures = [has_one.select(t1, t2), has_two.select(t2, t1)];
+            densities = [one.density(p, temperatures[0]), two.density(p, temperatures[1])];
+            let masses = [alpha * densities[0], (1.0 - alpha) * densities[1]];
+            t = model.mean_temperature(masses, temperatures);
+        }
         Scalars::Primitive => {}
         Scalars::Conserved => {
             let pure =
                 Conserved::<S, 3, true> { alpha: given.alpha, masses: densities, energy: given.heat, momentum: v, w };
-            (t, v) = (model.thermo(pure.matter()).t, pure.velocity());
+            (t, v) = (model.temperature(pure.matter()), pure.velocity());
         }
     }
-    if set.scalars != Scalars::Equilibrium {
+    if matches!(set.scalars, Scalars::Primitive | Scalars::Conserved) {
         densities = [
             has_one.select(densities[0], one.density(two.pressure_at(densities[1], t), t)),
             has_two.select(densities[1], two.density(one.pressure_at(densities[0], t), t)),
         ];
     }
-    let alpha = has_one.select(has_two.select(given.alpha, t.constant(1.0 - trace)), t.constant(trace));
     let masses = [alpha * densities[0], (1.0 - alpha) * densities[1]];
     if set.by_phase {
         let (v1, v2) = (v, w);

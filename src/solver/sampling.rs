@@ -15,7 +15,9 @@ impl Solver {
     /// Interpolates a field linearly between cell centres. `points` holds one coordinate per axis for each value.
     pub fn sample(&self, name: &str, points: &[f64], values: &mut [f64]) -> Result<(), Error> {
         let (stepper, dims) = (self.stepper()?, self.geometry().dims);
-        let (quantity, grid) = (fields::find_quantity(name, dims)?, &stepper.setup().grid);
+        let is_contact = fields::find(name, dims)? == fields::Content::ContactPressure;
+        let (quantity, grid) =
+            ((!is_contact).then(|| fields::find_quantity(name, dims)).transpose()?, &stepper.setup().grid);
         if points.len() != dims * values.len() {
             let (count, given) = (values.len(), points.len());
             return Err(Error::argument(format!(
@@ -34,7 +36,10 @@ impl Solver {
             }
         }
         for (value, point) in values.iter_mut().zip(points.chunks_exact(dims)) {
-            *value = interpolate(stepper, quantity, point);
+            *value = match quantity {
+                Some(quantity) => interpolate(stepper, quantity, point),
+                None => fields::contact_pressure(stepper, nearest(grid, point)),
+            };
         }
         Ok(())
     }
@@ -54,6 +59,14 @@ fn locate(grid: &Grid, axis: usize, coordinate: f64) -> Option<f64> {
     let [width, other] =
         [cell, cell + offset.signum()].map(|index| line.width(line.image(index as isize, is_periodic)));
     Some(cell - first + offset * (2.0 * width / (width + other)))
+}
+
+/// The cell that holds a point.
+fn nearest(grid: &Grid, point: &[f64]) -> [usize; 3] {
+    std::array::from_fn(|axis| {
+        let position = point.get(axis).and_then(|&x| locate(grid, axis, x)).unwrap_or(0.0);
+        (position.round() as usize).min(grid.shape.cells[axis] - 1)
+    })
 }
 
 /// Solid cells are left out, unless there are no others.

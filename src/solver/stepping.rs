@@ -33,7 +33,9 @@ impl Solver {
         self.warn_of_unread_values();
         let mut call = Call { length: dt, remaining: dt, taken: 0 };
         if dt > 0.0 {
-            self.agree(self.check_boundary_values().and_then(|()| self.check_duct()))?;
+            self.agree(
+                self.check_boundary_values().and_then(|()| self.check_duct()).and_then(|()| self.check_closures()),
+            )?;
             while call.remaining > 0.0 {
                 call.remaining = self.inner_step(call).inspect_err(|_| self.stepper.roll_back(call.taken))?;
                 call.taken += 1;

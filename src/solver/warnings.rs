@@ -65,7 +65,7 @@ fn unmatched_entropies(solver: &Solver) -> Option<String> {
     let (p, t) = (survey.levels.pressure, 0.5 * (survey.coldest + survey.hottest));
     let gap = model.entropy_gap(scalar(p), scalar(t)).first();
     let heat = model.phases.iter().map(|phase| phase.specific_heat()).fold(0.0, f64::max);
-    (model.has_slip() && !solver.has_chosen_entropies && gap.abs() > heat).then(|| {
+    (model.has_potential() && !solver.has_chosen_entropies && gap.abs() > heat).then(|| {
         format!(
             "the entropies of the phases differ by {gap:.3e}, so temperature gradients drive slip; set \
              physics.reference_p = {p:.3e} and physics.reference_T = {t:.3e}, or set phase2.s0 if that is meant"

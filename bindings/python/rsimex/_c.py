@@ -52,6 +52,7 @@ class Boundary(enum.IntEnum):
     INFLOW = 3
     OUTLET = 4
     NO_SLIP = 5
+    DEGASSING = 6
 
 
 class Error(Exception):
@@ -110,6 +111,7 @@ _SIGNATURES: dict[str, list[Any]] = {
     "rsimex_get_boundary": [_HANDLE, c_char_p, c_char_p, c_void_p, c_int64, POINTER(Layout)],
     "rsimex_set_sources": [_HANDLE, c_int32, POINTER(Input), c_int64],
     "rsimex_clear_sources": [_HANDLE],
+    "rsimex_set_closures": [_HANDLE, c_int32, POINTER(Input), c_int64],
     "rsimex_set_duct": [_HANDLE, c_int32, POINTER(Input), c_int64],
     "rsimex_set_solid": [_HANDLE, c_void_p, c_int64, POINTER(Layout)],
     "rsimex_set_body_distance": [_HANDLE, c_char_p, c_int32, c_void_p, c_int64, c_void_p, c_void_p, c_void_p],

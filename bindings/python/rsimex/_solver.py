@@ -175,6 +175,10 @@ class Solver:
     def clear_sources(self) -> None:
         _library.rsimex_clear_sources(self._handle)
 
+    def set_closures(self, when: When = When.NOW, **closures: ArrayLike) -> None:
+        """Gives drag, heat transfer, diameters, or added viscosity and conductivity in each cell."""
+        pass_fields(_library.rsimex_set_closures, (self._handle, when), closures, self.box.cells)
+
     def set_duct(self, when: When = When.NOW, **properties: ArrayLike) -> None:
         """Describes a pipe or a porous body in each cell: its section, its friction and gravity along it."""
         pass_fields(_library.rsimex_set_duct, (self._handle, when), properties, self.box.cells)

@@ -1,4 +1,4 @@
-//! Boundary values and sources that vary in place or time, and patches of other kinds on a side.
+//! Boundary values, sources and closures that vary in place or time, and patches of other kinds on a side.
 
 use crate::formula::{Definitions, Function};
 use crate::ranks::Ranks;
@@ -7,16 +7,19 @@ use crate::{AXES, Context, Result, places};
 use rsimex::internal::{is_read, set_on_some_faces};
 use rsimex::{BoundaryKind, Input, Solver, Value, When};
 
-const SCALARS: [&str; 7] = ["alpha1", "T", "p", "wall_velocity", "wall_T", "wall_heat_flux", "contact_angle"];
+const SCALARS: [&str; 9] =
+    ["alpha1", "T", "T1", "T2", "p", "wall_velocity", "wall_T", "wall_heat_flux", "contact_angle"];
 const VECTORS: [&str; 4] = ["v", "v1", "v2", "wall_v"];
 const SOURCES: [&str; 5] = ["m1", "m2", "energy", "solid_T", "solid_heat_flux"];
 const FORCES: [&str; 3] = ["momentum", "momentum1", "momentum2"];
-const KINDS: [(&str, BoundaryKind); 5] = [
+const CLOSURES: [&str; 6] = ["drag", "heat_transfer", "diameter1", "diameter2", "viscosity", "conductivity"];
+const KINDS: [(&str, BoundaryKind); 6] = [
     ("wall", BoundaryKind::Wall),
     ("no_slip", BoundaryKind::NoSlip),
     ("open", BoundaryKind::Open),
     ("inflow", BoundaryKind::Inflow),
     ("outlet", BoundaryKind::Outlet),
+    ("degassing", BoundaryKind::Degassing),
 ];
 
 /// A step is short enough if its ramps stay within this share of what their values span over so many steps either way.
@@ -66,6 +69,8 @@ struct Layer {
 /// A side, or the cells. Later layers win.
 struct Target {
     side: Option<String>,
+    /// Or else sources, in the cells.
+    has_closures: bool,
     places: Vec<[f64; 3]>,
     /// If it has patches.
     kinds: Option<Vec<BoundaryKind>>,
@@ -76,6 +81,7 @@ impl Target {
     fn new(solver: &Solver, side: Option<&str>) -> Result<Self> {
         Ok(Self {
             side: side.map(String::from),
+            has_closures: false,
             places: places::centres(solver, side)?,
             kinds: None,
             layers: Vec::new(),
@@ -90,8 +96,11 @@ impl Target {
         chosen: &[usize],
         wanted: fn(&str, &toml::Value) -> bool,
     ) -> Result<()> {
-        let (scalars, vectors) =
-            if self.side.is_some() { (&SCALARS[..], &VECTORS[..]) } else { (&SOURCES[..], &FORCES[..]) };
+        let (scalars, vectors) = match self.side {
+            Some(_) => (&SCALARS[..], &VECTORS[..]),
+            None if self.has_closures => (&CLOSURES[..], &[][..]),
+            None => (&SOURCES[..], &FORCES[..]),
+        };
         for &key in scalars.iter().chain(vectors) {
             let Some(value) = table.take(key)?.filter(|value| wanted(key, value)) else { continue };
             let parts: Vec<_> = match value.as_array() {
@@ -138,6 +147,7 @@ impl Target {
             )?;
             match &self.side {
                 Some(side) => set_on_some_faces(solver, side, when, &[Input::new(name, &values)]),
+                None if self.has_closures => solver.set_closures(when, &[Input::new(name, &values)]),
                 None => solver.set_sources(when, &[Input::new(name, &values)]),
             }
             .within(&*key)?;
@@ -170,7 +180,7 @@ pub struct Drives(Vec<Target>);
 impl Drives {
     pub(crate) fn read(
         solver: &Solver,
-        [mut sides, mut sources]: [Table; 2],
+        [mut sides, sources, closures]: [Table; 3],
         definitions: &Definitions,
     ) -> Result<Self> {
         let (mut targets, scope) = (Vec::new(), (definitions, solver.geometry().dims));
@@ -187,12 +197,15 @@ impl Drives {
                 targets.push(target);
             }
         }
-        if !sources.keys().is_empty() {
-            let mut target = Target::new(solver, None)?;
-            target.add(&mut sources, scope, &places::chosen(&target.places, None)?, |_, _| true)?;
-            targets.push(target);
+        for (mut table, has_closures) in [(sources, false), (closures, true)] {
+            if !table.keys().is_empty() {
+                let mut target = Target { has_closures, ..Target::new(solver, None)? };
+                target.add(&mut table, scope, &places::chosen(&target.places, None)?, |_, _| true)?;
+                targets.push(target);
+            }
+            table.finish()?;
         }
-        sources.finish().map(|()| Self(targets))
+        Ok(Self(targets))
     }
 
     /// Gives a solver the kinds, and the values at time 0.

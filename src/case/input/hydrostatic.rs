@@ -9,7 +9,12 @@ const ROUNDS: usize = 50;
 
 /// Replaces `p` by the balanced pressure. The top cell of each column gives the pressure at the top.
 /// A duct may have a gravity `along_x` in each cell. Its higher end then is the top.
-pub fn balance(solver: &mut Solver, along_x: Option<&[f64]>, [alpha, t]: [&[f64]; 2], p: &mut [f64]) -> Result<()> {
+pub fn balance(
+    solver: &mut Solver,
+    along_x: Option<&[f64]>,
+    [alpha, t1, t2]: [&[f64]; 3],
+    p: &mut [f64],
+) -> Result<()> {
     let (config, grid) = (solver.config().clone(), solver.geometry());
     let real = |key: &str| if let Some(&Value::Real(value)) = config.get(key) { value } else { f64::NAN };
     let gravity = if let Some(Value::Reals(gravity)) = config.get("physics.gravity") { &gravity[..] } else { &[] };
@@ -25,12 +30,12 @@ pub fn balance(solver: &mut Solver, along_x: Option<&[f64]>, [alpha, t]: [&[f64]
     };
     let mut jumps = vec![0.0; p.len()];
     if tension > 0.0 {
-        solver.set_state(&[Input::new("alpha1", alpha), Input::new("p", p), Input::new("T", t)]).within("initial")?;
+        solver.set_state(&[Input::new("alpha1", alpha), Input::new("p", p), Input::new("T", t1)]).within("initial")?;
         jumps = laplace::pressure(solver, tension)?;
     }
     let trace = real("scheme.trace");
     let density = |cell: usize, p: f64| {
-        let [one, two] = rsimex::internal::densities(solver, p, t[cell]);
+        let [[one, _], [_, two]] = [t1, t2].map(|t| rsimex::internal::densities(solver, p, t[cell]));
         let share = alpha[cell] + trace * (f64::from(alpha[cell] == 0.0) - f64::from(alpha[cell] == 1.0));
         share * one + (1.0 - share) * two
     };

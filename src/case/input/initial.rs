@@ -7,7 +7,7 @@ use crate::{AXES, Context, Result, field, places};
 use rsimex::{Input, Solver, When};
 use std::collections::BTreeMap;
 
-const SCALARS: [&str; 9] = ["alpha1", "p", "T", "rho1", "rho2", "m1", "m2", "energy", "solid"];
+const SCALARS: [&str; 11] = ["alpha1", "p", "T", "T1", "T2", "rho1", "rho2", "m1", "m2", "energy", "solid"];
 const VECTORS: [&str; 5] = ["v", "w", "v1", "v2", "momentum"];
 const DUCT: [&str; 6] = ["section", "diameter", "friction_factor", "roughness", "loss", "gravity_x"];
 
@@ -171,10 +171,12 @@ pub fn apply(solver: &mut Solver, [duct, mut initial]: [Table; 2], definitions: 
             .within("initial.solid")?;
     }
     if is_hydrostatic {
-        let (Some(mut p), Some(alpha), Some(t)) = (fields.remove("p"), fields.get("alpha1"), fields.get("T")) else {
+        let p = fields.remove("p");
+        let [t1, t2] = ["T1", "T2"].map(|own| fields.get(own).or(fields.get("T")));
+        let (Some(mut p), Some(alpha), Some(t1), Some(t2)) = (p, fields.get("alpha1"), t1, t2) else {
             return Err("initial.hydrostatic needs alpha1, p and T".into());
         };
-        hydrostatic::balance(solver, duct.get("gravity_x").map(Vec::as_slice), [alpha, t], &mut p)?;
+        hydrostatic::balance(solver, duct.get("gravity_x").map(Vec::as_slice), [alpha, t1, t2], &mut p)?;
         fields.insert("p".into(), p);
     }
     solver.set_state(&inputs(&fields)).within("initial")

@@ -5,6 +5,7 @@ use super::leap;
 use super::{Bodies, Cuts};
 use crate::grid::{Boundary, Field, GHOSTS, Geometry, Grid, Moment, Openings, Side};
 use crate::setup::Setup;
+use crate::state::layout::Extra;
 use crate::state::{State, conserved, flow};
 
 /// A face is narrowed for a cell that holds less than this share of its aperture.
@@ -131,6 +132,8 @@ impl Cutter {
                 *flow.at_mut(flow::U + axis, face) = if is_blocked(side, other) { 0.0 } else { whole * new };
                 if has_slip && old > 0.0 {
                     *flow.at_mut(flow::j(dims) + axis, face) *= new / old;
+                } else if state.extras.has(Extra::Drift) {
+                    *flow.at_mut(flow::drift(dims) + axis, face) = 0.0;
                 } else if has_slip {
                     *flow.at_mut(flow::w(dims) + axis, face) = 0.5 * both(conserved::w(dims));
                 }

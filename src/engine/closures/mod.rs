@@ -2,8 +2,14 @@
 
 pub mod conductivity;
 pub mod drag;
+mod given;
+pub mod heat_transfer;
+mod swarm;
 pub mod viscosity;
 pub mod wall_friction;
+
+pub use given::{Closure, Closures};
+pub use swarm::Mix;
 
 use crate::simd::{Pack, Simd};
 
@@ -15,6 +21,11 @@ pub struct Resistance<S: Simd> {
 }
 
 impl<S: Simd> Resistance<S> {
+    #[inline(always)]
+    fn times(self, factor: Pack<S>) -> Self {
+        Self { secant: self.secant * factor, excess: self.excess * factor }
+    }
+
     #[inline(always)]
     pub fn tangent(self) -> Pack<S> {
         self.secant + self.excess

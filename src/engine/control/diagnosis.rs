@@ -18,7 +18,7 @@ impl Stepper {
     /// What makes the stable step short, if it is more than the flow itself.
     pub fn diagnose_step(&self) -> Option<String> {
         let (model, Survey { slip_speed, mixture_speed, least_speed, .. }) = (&self.setup.model, self.survey);
-        (slip_speed > RUNAWAY_SLIP * mixture_speed.max(least_speed)).then(|| {
+        (model.friction_law.has_time() && slip_speed > RUNAWAY_SLIP * mixture_speed.max(least_speed)).then(|| {
             let remedy = if model.friction_law == FrictionLaw::Linear && model.tau_friction.is_finite() {
                 "A shorter relaxation.tau_friction"
             } else {
@@ -34,7 +34,7 @@ impl Stepper {
         let (lowest, above_vacuum) = (survey.lowest_pressure, survey.lowest_pressure - model.least_pressure());
         let is_too_long =
             matches!(*failure, Failure::TooManySteps { needed, limit, .. } if needed < CRAWL * limit as f64);
-        let has_sources = !self.forcing.sources.terms().is_empty();
+        let has_sources = self.forcing.has_rates();
         let suspects = [
             self.diagnose_step(),
             is_too_long.then(|| "Take shorter calls, or raise that limit".into()),

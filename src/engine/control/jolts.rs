@@ -34,7 +34,7 @@ impl Stepper {
         let present = if self.current.has_stepped {
             self.current.flow.at(flow::U + axis, column.face()) / self.geometry().side_area(column)
         } else {
-            self.primitives.at(primitive::V + axis, column.first)
+            self.primitives.at(primitive::flowing(&self.setup) + axis, column.first)
         };
         (wanted - present).abs()
     }

@@ -114,7 +114,11 @@ impl Stepper {
     }
 
     pub fn stable_dt(&self) -> f64 {
-        self.limit.min(self.current.step_cap)
+        self.limit.min(self.step_cap())
+    }
+
+    fn step_cap(&self) -> f64 {
+        if self.current.has_stepped { self.current.step_cap } else { self.current.step_cap.min(self.survey.first_dt) }
     }
 
     /// Refuses a call that would take too many inner steps at the present stable step.
@@ -194,7 +198,7 @@ impl Stepper {
     fn find_limit(&mut self) {
         let (sources, geometry) = (&self.forcing.sources, self.forcing.geometry(&self.setup));
         self.source_rate = 0.0;
-        if let Some(rates) = self.source_rates.as_mut().filter(|_| !sources.terms().is_empty()) {
+        if let Some(rates) = self.source_rates.as_mut().filter(|_| self.forcing.has_rates()) {
             for share in [0.0, 1.0].into_iter().take(1 + usize::from(sources.is_ramping())) {
                 self.source_rate = self.source_rate.max(with_simd!(self.setup.instructions, simd => {
                     sources.evaluate(self.setup.sweeper(simd), &self.setup, geometry, &self.primitives, share, rates)

@@ -44,7 +44,7 @@ impl Stepper {
     pub(super) fn persevere(&mut self, call: Call, steps: f64) -> Result<(f64, Survey), Failure> {
         let mut remedies = Remedies { steps, ..Remedies::default() };
         self.next.counters = self.current.counters;
-        let is_stalled = self.current.step_cap < STALLED * self.limit;
+        let is_stalled = self.current.step_cap < STALLED * self.limit.min(self.survey.first_dt);
         let (must_cut, mut cut_for) = (self.must_cut(call), None);
         let is_jolted = self.is_jolted(call, call.remaining / steps);
         let outcome = loop {
@@ -69,7 +69,7 @@ impl Stepper {
             Retry::Inadmissible => self.inadmissible_draft(),
             _ => Failure::Persistent(retry),
         })?;
-        let cap = RECOVERY * if remedies.is_shortened { dt } else { self.current.step_cap };
+        let cap = RECOVERY * if remedies.is_shortened { dt } else { self.step_cap() };
         self.next.step_cap = if cap < survey.stable_dt { cap } else { f64::INFINITY };
         self.next.counters.inner_steps += 1;
         self.next.counters.retries += remedies.retries;
@@ -90,7 +90,7 @@ impl Stepper {
             Retry::Jolt { lasts: false } => remedies.is_first_order = true,
             Retry::Overfilled { courant } => remedies.shorten(courant),
             Retry::TooFast { courant } => remedies.shorten(courant / self.setup.settings.cfl),
-            Retry::Inadmissible | Retry::Stalled(_) => {
+            Retry::Inadmissible | Retry::Overpacked | Retry::Stalled(_) => {
                 // A shorter step has not helped, so the second stage itself may be the trouble.
                 remedies.is_first_order |= remedies.is_shortened;
                 remedies.shorten(0.0);

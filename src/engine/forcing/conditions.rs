@@ -52,10 +52,6 @@ pub struct SlipDrive {
 }
 
 impl Flow {
-    fn of(face: &Face, side: Side) -> Self {
-        Self { u: face.v[side.axis], j: face.slip_mass() * face.w[side.axis], w: face.w[side.axis] }
-    }
-
     fn supplied(self, share: f64) -> Self {
         Self { j: share * self.j, ..self }
     }
@@ -88,10 +84,39 @@ impl Interior<'_> {
         match given.kind {
             Kind::Wall | Kind::NoSlip => self.wall(given, own, implied),
             Kind::Inflow => self.inflow(given, implied),
+            Kind::Degassing => self.degassing(given.column.side, own, enters),
             Kind::Outlet if !given.values[value::P].is_nan() => self.outlet(given, own, implied, enters),
             Kind::Open if !self.surroundings.is_empty() => self.open(given, own, implied, enters),
             Kind::Outlet | Kind::Open => (own, Condition::Free),
         }
+    }
+
+    fn flow(&self, face: &Face, side: Side) -> Flow {
+        let (u, w) = (face.flowing(&self.setup.model, side.axis), face.w[side.axis]);
+        Flow { u, j: face.slip_mass() * w, w }
+    }
+
+    /// The dispersed phase leaves as fast as it slips through the other, which stays. Beyond the side there is none of
+    /// that other, so nothing comes in where it `enters`.
+    fn degassing(&self, side: Side, mut face: Face, enters: bool) -> (Face, Condition) {
+        let (phase, axis) = (face.dispersed(&self.setup.model), side.axis);
+        let outward = side.outward() * [1.0, -1.0][phase];
+        face.w[axis] = (face.w[axis] * outward).max(0.0) * outward;
+        let speed = face.w[axis] * [1.0, -1.0][phase];
+        face.v[axis] = speed * face.mix.masses()[phase] / face.mix.density();
+        // Twice the slip makes sure that the other phase draws on the outside.
+        let flow = Flow { w: 2.0 * face.w[axis], ..self.flow(&face, side) };
+        if enters {
+            face.mix.alpha = [1.0 - f64::EPSILON, f64::EPSILON][phase];
+        }
+        (face, Condition::Flow { flow, p: None })
+    }
+
+    /// Whether what lies beyond a face can come in, where the mixture flows out at `outflow`.
+    pub fn admits(&self, given: &Given, outflow: f64) -> bool {
+        let own = || Face::of_cell(self.setup, self.primitives, given.column.first);
+        let drifts_in = || given.kind == Kind::Degassing || entering_speeds(&own(), given.column.side) != [0.0; 2];
+        outflow <= 0.0 || self.setup.model.drifts() && drifts_in()
     }
 
     fn wall(&self, given: &Given, own: Face, implied: Face) -> (Face, Condition) {
@@ -101,7 +126,7 @@ impl Interior<'_> {
         let mut face = if u * side.outward() < 0.0 { own } else { implied };
         face.mix.rho_t = implied.mix.rho_t;
         (face.v[side.axis], face.w[side.axis]) = (u, 0.0);
-        (face, if u == 0.0 { Condition::Closed } else { Condition::Flow { flow: Flow::of(&face, side), p: None } })
+        (face, if u == 0.0 { Condition::Closed } else { Condition::Flow { flow: self.flow(&face, side), p: None } })
     }
 
     fn inflow(&self, given: &Given, mut face: Face) -> (Face, Condition) {
@@ -114,16 +139,17 @@ impl Interior<'_> {
         if let Some(p) = Some(values[value::P]).filter(|p| !p.is_nan()) {
             let face = filled(face, p);
             if -face.v[side.axis] * side.outward() >= face.medium(setup).sound_speed() {
-                return (face, Condition::Flow { flow: Flow::of(&face, side), p: Some(p) });
+                return (face, Condition::Flow { flow: self.flow(&face, side), p: Some(p) });
             }
         }
         let (inside, entering) = (face.medium(setup), filled(face, face.mix.pressure(&setup.model)));
-        if entering.v[side.axis] * side.outward() <= 0.0 {
+        let drifts_in = setup.model.drifts() && entering_speeds(&entering, side) != [0.0; 2];
+        if entering.v[side.axis] * side.outward() <= 0.0 || drifts_in {
             face = entering;
         } else {
             face.set_velocities(setup, values);
         }
-        let flow = Flow::of(&face, side);
+        let flow = self.flow(&face, side);
         let Some(lag) = self.lag(side) else { return (face, Condition::Flow { flow, p: None }) };
         let p = self.surroundings[given.side].component(surroundings::P)[given.face];
         let resistance = inside.jump(0.0).1 / lag;
@@ -150,7 +176,7 @@ impl Interior<'_> {
         // A phase that the outside lacks does not come in, and spends nothing on its slip.
         head -= (1.0 - supply) * (head - (m1 + m2) * kinetic);
         if inward > 0.0 {
-            if given.values[value::T].is_nan() {
+            if [value::T, value::PHASE_T].iter().all(|&n| given.values[n].is_nan()) {
                 // The temperature inside is no longer that at rest.
                 outside.mix.t += kinetic / outside.mix.specific_heat(&setup.model);
             }
@@ -161,16 +187,16 @@ impl Interior<'_> {
                 && own.mix.pressure(&setup.model) + inside.jump(0.0).1 * (sonic - inward) <= at_rest - head
             {
                 outside.v[side.axis] = -sonic * side.outward();
-                return (outside, Condition::Flow { flow: Flow::of(&outside, side), p: Some(at_rest - head) });
+                return (outside, Condition::Flow { flow: self.flow(&outside, side), p: Some(at_rest - head) });
             }
         }
         let slip = Some(SlipDrive { head, potential: k2 - k1, supply });
-        let anchor = Flow::of(&own, side).supplied(supply);
+        let anchor = self.flow(&own, side).supplied(supply);
         let mut opening = Opening { p: at_rest - head, anchor, resistance, is_radiating: false, slip };
         if let Some(lag) = self.lag(side) {
             let mean = Face::beyond(setup, &self.surroundings[given.side], given.face);
             let (mean, (beta, share)) =
-                (Flow::of(&Face { v: mean.v, w: mean.w, ..own }, side).supplied(supply), own.slip_response(setup));
+                (self.flow(&Face { v: mean.v, w: mean.w, ..own }, side).supplied(supply), own.slip_response(setup));
             let impedance = lag * share * inside.jump(0.0).1;
             opening.p += impedance * opening.anchor.beyond(mean, beta) * side.outward();
             (opening.resistance, opening.is_radiating) = (resistance + impedance, true);
@@ -179,6 +205,11 @@ impl Interior<'_> {
         if enters {
             face = outside;
             face.v[side.axis] = own.v[side.axis];
+            if setup.model.drifts() {
+                let [v1, v2] = own.phase_velocities(side.axis);
+                face.w[side.axis] = v1 - v2;
+                face.v[side.axis] = v2 + (v1 - v2) * face.mix.masses()[0] / face.mix.density();
+            }
         } else if let Condition::Opening(Opening { p, is_radiating: false, .. }) = condition {
             face.mix.shift_pressure_to(&setup.model, p);
         }
@@ -191,7 +222,7 @@ impl Interior<'_> {
         let (setup, side, sheet) = (self.setup, given.column.side, &self.surroundings[given.side]);
         let beyond = Face::beyond(setup, sheet, given.face);
         let far = beyond.medium(setup);
-        let (far_p, far_flow) = (sheet.component(surroundings::P)[given.face], Flow::of(&beyond, side));
+        let (far_p, far_flow) = (sheet.component(surroundings::P)[given.face], self.flow(&beyond, side));
         let (inward, inside) = (-far_flow.u * side.outward(), own.medium(setup));
         let rise = own.mix.pressure(&setup.model) - far.state.pressure(&setup.model);
         let (mut outside, mut impedance) = far.jump(rise.max(0.0));
@@ -207,12 +238,12 @@ impl Interior<'_> {
             if to_sonic(&outside, gained) < -rise - fall && -rise - fall > inside.jump(0.0).1 * lead {
                 let mut face = beyond.behind(outside);
                 face.v[side.axis] -= gained * side.outward();
-                return (face, Condition::Flow { flow: Flow::of(&face, side), p: Some(far_p - fall) });
+                return (face, Condition::Flow { flow: self.flow(&face, side), p: Some(far_p - fall) });
             }
         }
         let mut outside = beyond.behind(outside);
         let supply = supply(&own, &outside, side);
-        let ((beta, share), anchor) = (beyond.slip_response(setup), Flow::of(&own, side).supplied(supply));
+        let ((beta, share), anchor) = (beyond.slip_response(setup), self.flow(&own, side).supplied(supply));
         let p = far_p + share * impedance * anchor.beyond(far_flow, beta) * side.outward();
         let slip = Some(SlipDrive { head: 0.0, potential: 0.0, supply });
         let opening = Opening { p, anchor, resistance: share * impedance, is_radiating: true, slip };

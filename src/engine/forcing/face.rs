@@ -22,23 +22,36 @@ impl Face {
 
     /// From the components of the primitive variables.
     pub(super) fn gather(setup: &Setup, read: impl Fn(usize) -> f64) -> Self {
-        use primitive::{ALPHA, RHO_T, T, V, w};
-        Self::read(setup, [ALPHA, RHO_T, T, V, w(setup.grid.shape.dims)], read)
+        use primitive::{ALPHA, P, RHO_T, T, V, w};
+        Self::read(setup, [ALPHA, RHO_T, T, P, V, w(setup.grid.shape.dims)], read)
     }
 
     /// The state beyond face `n` of a sheet of [`surroundings`].
     pub(super) fn beyond(setup: &Setup, sheet: &Sheet, n: usize) -> Self {
-        use surroundings::{ALPHA, RHO_T, T, V, w};
-        Self::read(setup, [ALPHA, RHO_T, T, V, w(setup.grid.shape.dims)], |component| sheet.component(component)[n])
+        use surroundings::{ALPHA, P, RHO_T, T, V, w};
+        let stored = |component: usize| sheet.component(component)[n];
+        // The stored p is that on the face. The fluid's own follows from the rest.
+        let own_p = || {
+            let ([alpha, t], none) = ([ALPHA, T].map(|n| scalar(stored(n))), Vector::<_, 1>::zero(Fallback::new()));
+            let rho_t = [RHO_T, RHO_T + 1].map(|n| scalar(stored(n)));
+            let state = setup.model.conserved(Primitive::<_, 1, false> { alpha, rho_t, t, v: none, w: none });
+            setup.model.thermo(state.matter()).p.first()
+        };
+        Self::read(
+            setup,
+            [ALPHA, RHO_T, T, P, V, w(setup.grid.shape.dims)],
+            |n| if n == P { own_p() } else { stored(n) },
+        )
     }
 
     #[inline]
-    fn read(setup: &Setup, [alpha, rho_t, t, v, w]: [usize; 5], read: impl Fn(usize) -> f64) -> Self {
+    fn read(setup: &Setup, [alpha, rho_t, t, p, v, w]: [usize; 6], read: impl Fn(usize) -> f64) -> Self {
         let dims = setup.grid.shape.dims;
         let vector =
             |first: usize, axes| std::array::from_fn(|axis| if axis < axes { read(first + axis) } else { 0.0 });
+        let p = if setup.model.has_two_temperatures() { read(p) } else { f64::NAN };
         Self {
-            mix: Mixture::new(&setup.model, read(alpha), [read(rho_t), read(rho_t + 1)], read(t)),
+            mix: Mixture::of_primitives(&setup.model, read(alpha), [read(rho_t), read(rho_t + 1)], read(t), p),
             v: vector(v, dims),
             w: vector(w, if setup.model.has_slip() { dims } else { 0 }),
         }
@@ -47,13 +60,27 @@ impl Face {
     /// The state in every lane of a pack.
     pub fn conserved(&self, model: &Model) -> Conserved<Fallback, 3, true> {
         let [v, w] = [self.v, self.w].map(|vector| Vector(vector.map(scalar)));
-        model.conserved(Primitive {
-            alpha: scalar(self.mix.alpha),
-            rho_t: self.mix.rho_t.map(scalar),
-            t: scalar(self.mix.t),
-            v,
-            w,
-        })
+        let (rho_t, t) = self.mix.primitives(model);
+        model.conserved(Primitive { alpha: scalar(self.mix.alpha), rho_t: rho_t.map(scalar), t: scalar(t), v, w })
+    }
+
+    /// The velocity along `axis` that the face flow stands for.
+    pub fn flowing(&self, model: &Model, axis: usize) -> f64 {
+        if !model.drifts() {
+            return self.v[axis];
+        }
+        let ([v1, v2], [a1, a2]) = (self.phase_velocities(axis), self.mix.volumes());
+        a1 * v1 + a2 * v2
+    }
+
+    /// The phase that a degassing side lets out: the one with a diameter, or else the lighter.
+    pub(super) fn dispersed(&self, model: &Model) -> usize {
+        let ([m1, m2], [a1, a2]) = (self.mix.masses(), self.mix.volumes());
+        match model.mixing.diameters {
+            [Some(_), None] => 0,
+            [None, Some(_)] => 1,
+            _ => usize::from(m1 * a2 > m2 * a1),
+        }
     }
 
     /// v₁ and v₂ along `axis`.
@@ -72,7 +99,8 @@ impl Face {
         let given = |n: usize, otherwise| if values[n].is_nan() { otherwise } else { values[n] };
         let (alpha, trace) = (given(value::ALPHA, self.mix.alpha), setup.settings.trace);
         self.mix.alpha = alpha + trace * (f64::from(alpha == 0.0) - f64::from(alpha == 1.0));
-        self.mix.t = given(value::T, self.mix.t);
+        let own = self.mix.temperatures();
+        self.mix.set_temperatures([0, 1].map(|phase| given(value::PHASE_T + phase, given(value::T, own[phase]))));
         self.mix.set_pressures(&setup.model, [p; 2]);
     }
 
@@ -102,6 +130,11 @@ impl Face {
         let (model, rho) = (&setup.model, self.mix.density());
         if !model.has_slip() {
             return (0.0, 1.0);
+        }
+        if model.drifts() {
+            // Sound is too quick for drag by diameter.
+            let ([m1, m2], [a1, a2]) = (self.mix.masses(), self.mix.volumes());
+            return (0.0, (rho * (a1 * a1 / m1 + a2 * a2 / m2)).sqrt().recip());
         }
         let (matter, crossing_time) =
             (self.conserved(model).matter(), setup.grid.finest_spacing() / model.faster_sound(self.mix.t));

@@ -96,6 +96,7 @@ impl<'a> Interior<'a> {
             match component {
                 primitive::ALPHA => value.max(0.5 * own).min(0.5 + 0.5 * own).min(own.max(1.0 - f64::EPSILON)),
                 primitive::RHO_T..=primitive::T => value.max(0.5 * own),
+                primitive::P => value.max(0.5 * (own + self.setup.model.least_pressure())),
                 _ => value,
             }
         })
@@ -121,8 +122,9 @@ pub fn take_surroundings(
         (first..).zip(values).for_each(|(component, &value)| sheet.component_mut(component)[n] = value);
     };
     take(surroundings::ALPHA, &[own.mix.alpha]);
-    take(surroundings::RHO_T, &own.mix.rho_t);
-    take(surroundings::T, &[own.mix.t]);
+    let (rho_t, t) = own.mix.primitives(&setup.model);
+    take(surroundings::RHO_T, &rho_t);
+    take(surroundings::T, &[t]);
     take(surroundings::P, &[primitives.at(primitive::P, column.first) + weight]);
     take(surroundings::V, &own.v[..dims]);
     if setup.model.has_slip() {

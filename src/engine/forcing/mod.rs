@@ -103,12 +103,12 @@ impl Forcing {
     /// After `share` of the call.
     #[inline]
     pub fn gravity<'a>(&'a self, setup: &'a Setup, share: f64) -> Gravity<'a> {
-        Gravity { uniform: &setup.model.gravity, along_x: self.duct.get(Property::Gravity, share) }
+        Gravity { uniform: &setup.model.gravity, along_x: self.duct.get(Property::Gravity, share), felt: None }
     }
 
     /// Whether a step needs [`Rates`].
     pub fn has_rates(&self) -> bool {
-        !self.sources.terms().is_empty()
+        !self.sources.names().all(Source::is_closure)
     }
 
     /// 1 in the cells that the mask or a body closes.

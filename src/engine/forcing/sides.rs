@@ -74,7 +74,9 @@ impl Border {
         self.is_plain =
             (0..self.kinds.faces()).all(|face| self.kind(face).is_wall()) && self.values.iter().all(is_still);
         self.lack = self.kinds.columns().take_while(|_| self.has_values()).find_map(|(face, column)| {
-            let absent = self.kind(face).needs().iter().find(|&&n| self.values[1].component(n)[face].is_nan())?;
+            let is_unset = |n: usize| self.values[1].component(n)[face].is_nan();
+            let lacks = |&&n: &&usize| is_unset(n) && (n != value::T || (0..2).any(|l| is_unset(value::PHASE_T + l)));
+            let absent = self.kind(face).needs().iter().find(lacks)?;
             Some(Lack { column, kind: self.kind(face), value: value::NAMES[*absent] })
         });
     }

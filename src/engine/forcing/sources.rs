@@ -1,7 +1,8 @@
-//! Volume sources.
+//! What a host gives in each cell: volume sources, and closures.
 
 use super::{Rates, between};
-use crate::grid::{AXIS_NAMES, Allocator, At, Field, Geometry, OutOfMemory, Read, Shape, Sweeper, Tally};
+use crate::closures::{Closure, Closures};
+use crate::grid::{AXIS_NAMES, Allocator, At, Field, Geometry, OutOfMemory, Ramp, Read, Shape, Sweeper, Tally};
 use crate::model::{Conserved, Primitive};
 use crate::setup::Setup;
 use crate::simd::Simd;
@@ -23,6 +24,7 @@ pub enum Source {
     /// What the faces of solid cells conduct with. At most one of the two is given.
     SolidT,
     SolidHeatFlux,
+    Closure(Closure),
 }
 
 impl Source {
@@ -33,6 +35,11 @@ impl Source {
             .chain((0..dims).map(|axis| Self::Momentum { axis }))
             .chain((0..2).flat_map(of_phase))
             .chain([Self::SolidT, Self::SolidHeatFlux])
+            .chain(Closure::ALL.map(Self::Closure))
+    }
+
+    pub fn is_closure(self) -> bool {
+        matches!(self, Self::Closure(_))
     }
 
     pub fn is_of_solids(self) -> bool {
@@ -47,6 +54,7 @@ impl Source {
             Self::PhaseMomentum { phase, axis } => format!("momentum{}_{}", phase + 1, AXIS_NAMES[axis]),
             Self::SolidT => "solid_T".into(),
             Self::SolidHeatFlux => "solid_heat_flux".into(),
+            Self::Closure(closure) => closure.name().into(),
         }
     }
 }
@@ -89,6 +97,19 @@ impl Sources {
     pub fn insert(&mut self, term: Term) {
         self.0.retain(|other| !(other.source.is_of_solids() && term.source.is_of_solids()));
         self.0.insert(self.0.partition_point(|other| other.source < term.source), term);
+    }
+
+    /// Removes all but the closures.
+    pub fn clear(&mut self) {
+        self.0.retain(|term| term.source.is_closure());
+    }
+
+    /// After `share` of the call.
+    pub fn closures(&self, share: f64) -> Closures<'_> {
+        Closures(Closure::ALL.map(|closure| {
+            let term = self.0.iter().find(|term| term.source == Source::Closure(closure))?;
+            Some(Ramp { ends: term.values.each_ref(), share: if term.is_ramping { share } else { 0.0 } })
+        }))
     }
 
     pub fn is_ramping(&self) -> bool {
@@ -137,7 +158,7 @@ impl Sources {
                     match term.source {
                         Source::Mass(phase) => rate.masses[phase] = value,
                         Source::Energy => rate.energy = value,
-                        Source::SolidT | Source::SolidHeatFlux => {}
+                        Source::SolidT | Source::SolidHeatFlux | Source::Closure(_) => {}
                         Source::Momentum { axis } => rate.momentum[axis] = value,
                         Source::PhaseMomentum { phase, axis } => {
                             // The phase's new mass takes its share of the momentum.

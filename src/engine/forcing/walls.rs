@@ -2,7 +2,7 @@
 
 use super::{Forcing, Given, Interior, Source, between, minmod};
 use crate::bodies::DVec3;
-use crate::closures::{conductivity, viscosity};
+use crate::closures::{Closure, conductivity, viscosity};
 use crate::grid::{At, Column, Field, Geometry, Read, Side};
 use crate::interface::{Fractions, Shore, Surface, shifted};
 use crate::setup::{Kind, Setup, value};
@@ -53,13 +53,20 @@ impl Interior<'_> {
         given + near * near * minmod(bends[0], bends[1])
     }
 
+    /// What the host adds in the cell behind a face.
+    fn added(&self, closure: Closure, column: Column) -> f64 {
+        self.forcing.sources.closures(0.0).added(closure, self.geometry().at(column.first)).first()
+    }
+
     /// The present viscous stress on a face along `axis`, which lies in the face.
     pub fn wall_shear(&self, given: &Given, axis: usize) -> f64 {
         let column = given.column;
-        let [alpha, own] = [primitive::ALPHA, primitive::V + axis].map(|n| self.primitives.at(n, column.first));
-        let on_wall = self.on_wall(primitive::V + axis, column, given.values[value::wall_v(axis)]);
+        let along = primitive::flowing(self.setup) + axis;
+        let [alpha, own] = [primitive::ALPHA, along].map(|n| self.primitives.at(n, column.first));
+        let on_wall = self.on_wall(along, column, given.values[value::wall_v(axis)]);
         let viscosity =
-            if given.kind == Kind::NoSlip { viscosity::of_cell(&self.setup.model, scalar(alpha)).first() } else { 0.0 };
+            viscosity::of_cell(&self.setup.model, scalar(alpha)).first() + self.added(Closure::Viscosity, column);
+        let viscosity = if given.kind == Kind::NoSlip { viscosity } else { 0.0 };
         2.0 * viscosity * (own - on_wall) / self.geometry().side_width(column, 0)
     }
 
@@ -67,7 +74,8 @@ impl Interior<'_> {
     pub fn wall_heat(&self, given: &Given) -> Option<[f64; 2]> {
         let cell = given.column.first;
         let [alpha, own] = [primitive::ALPHA, primitive::T].map(|component| self.primitives.at(component, cell));
-        let conductivity = conductivity::of_cell(&self.setup.model, scalar(alpha)).first();
+        let conductivity = conductivity::of_cell(&self.setup.model, scalar(alpha)).first()
+            + self.added(Closure::Conductivity, given.column);
         let conductance = 2.0 * conductivity / self.geometry().side_width(given.column, 0);
         let (t, flux) = (given.values[value::WALL_T], given.values[value::WALL_HEAT_FLUX]);
         given.kind.is_wall().then(|| match (t.is_nan(), flux.is_nan()) {

@@ -1,6 +1,7 @@
 //! One thermodynamic state, and the waves that lead from it to another.
 
 use super::Model;
+use crate::simd::scalar;
 
 /// An expansion goes in jumps of at most this share of the volume. Their entropy is of third order in it.
 const EXPANSION_STEP: f64 = 0.05;
@@ -10,8 +11,11 @@ const MAX_EXPANSION_STEPS: usize = 100;
 #[derive(Clone, Copy)]
 pub struct Mixture {
     pub alpha: f64,
+    /// ρ̃_l T_l.
     pub rho_t: [f64; 2],
     pub t: f64,
+    /// T_l over `t`.
+    warmths: [f64; 2],
     /// b of each phase.
     covolumes: [f64; 2],
 }
@@ -19,7 +23,38 @@ pub struct Mixture {
 impl Mixture {
     #[inline]
     pub fn new(model: &Model, alpha: f64, rho_t: [f64; 2], t: f64) -> Self {
-        Self { alpha, rho_t, t, covolumes: model.phases.map(|phase| phase.covolume) }
+        Self { alpha, rho_t, t, warmths: [1.0; 2], covolumes: model.phases.map(|phase| phase.covolume) }
+    }
+
+    /// From the primitive variables. With two temperatures it takes `p` to tell them apart.
+    #[inline]
+    pub fn of_primitives(model: &Model, alpha: f64, rho_t: [f64; 2], t: f64, p: f64) -> Self {
+        let mut mixture = Self::new(model, alpha, rho_t, t);
+        if model.has_two_temperatures() {
+            mixture.set_pressures(model, [p; 2]);
+            mixture.warmths = [0, 1].map(|phase| mixture.rho_t[phase] / rho_t[phase]);
+        }
+        mixture
+    }
+
+    /// The way back: ρ̃_l T, and T.
+    #[inline]
+    pub fn primitives(&self, model: &Model) -> ([f64; 2], f64) {
+        if !model.has_two_temperatures() {
+            return (self.rho_t, self.t);
+        }
+        let mean = model.mean_temperature(self.masses().map(scalar), self.temperatures().map(scalar)).first();
+        ([0, 1].map(|phase| self.rho_t[phase] * (mean / self.temperatures()[phase])), mean)
+    }
+
+    #[inline]
+    pub fn temperatures(&self) -> [f64; 2] {
+        self.warmths.map(|warmth| warmth * self.t)
+    }
+
+    /// At the same pressure.
+    pub fn set_temperatures(&mut self, [t1, t2]: [f64; 2]) {
+        (self.t, self.warmths) = (t1, [1.0, t2 / t1]);
     }
 
     #[inline]
@@ -29,13 +64,14 @@ impl Mixture {
 
     /// The volumes of the phases over their free volumes.
     fn crowdings(&self) -> [f64; 2] {
-        [0, 1].map(|phase| 1.0 + self.covolumes[phase] * self.rho_t[phase] / self.t)
+        [0, 1].map(|phase| 1.0 + self.covolumes[phase] * self.rho_t[phase] / self.temperatures()[phase])
     }
 
     #[inline]
     pub fn masses(&self) -> [f64; 2] {
         [0, 1].map(|phase| {
-            self.volumes()[phase] * self.rho_t[phase] / (self.t + self.covolumes[phase] * self.rho_t[phase])
+            self.volumes()[phase] * self.rho_t[phase]
+                / (self.temperatures()[phase] + self.covolumes[phase] * self.rho_t[phase])
         })
     }
 
@@ -64,10 +100,10 @@ impl Mixture {
         self.alpha * p1 + (1.0 - self.alpha) * p2
     }
 
-    /// c_p. The enthalpy is c_p T + bp.
+    /// c_p. The enthalpy is c_p `t` + bp.
     pub fn specific_heat(&self, model: &Model) -> f64 {
         let ([one, two], [m1, m2]) = (&model.phases, self.masses());
-        (m1 * one.gamma * one.cv + m2 * two.gamma * two.cv) / (m1 + m2)
+        (m1 * one.gamma * one.cv * self.warmths[0] + m2 * two.gamma * two.cv * self.warmths[1]) / (m1 + m2)
     }
 
     /// A phase that cannot exist at its new pressure keeps the old one.
@@ -118,14 +154,26 @@ impl Medium<'_> {
         let (volume, softness) = (volumes[0] + volumes[1], volumes[0] / x[0] + volumes[1] / x[1]);
         let warming =
             (free[0] + free[1] + volume) / (2.0 * rho * old.specific_heat(self.model) * old.t - rise * volume);
-        let filled = [0, 1].map(|phase| volumes[phase] * (1.0 + rise * warming) + (old.volumes()[phase] - free[phase]));
+        let (mut warmings, mut warmths, mut swelling) = ([warming; 2], old.warmths, volume * warming);
+        if self.model.has_two_temperatures() {
+            // A wave leaves no time to trade heat, so each phase has a jump of its own.
+            warmings = [0, 1].map(|phase| {
+                let enthalpy = free[phase] * x[phase] / self.model.phases[phase].isentropic_exponent();
+                (free[phase] + volumes[phase]) / (2.0 * enthalpy - rise * volumes[phase])
+            });
+            warmths = [0, 1].map(|phase| warmths[phase] * (1.0 + rise * warmings[phase]) / (1.0 + rise * warming));
+            swelling = volumes[0] * warmings[0] + volumes[1] * warmings[1];
+        }
+        let filled =
+            [0, 1].map(|phase| volumes[phase] * (1.0 + rise * warmings[phase]) + (old.volumes()[phase] - free[phase]));
         let state = Mixture {
             alpha: (filled[0] / (filled[0] + filled[1])).min(1.0 - f64::EPSILON / 2.0),
             rho_t: [0, 1].map(|phase| old.rho_t[phase] * (1.0 + rise / x[phase])),
             t: old.t * (1.0 + rise * warming),
+            warmths,
             ..*old
         };
-        (Self { state, ..*self }, (rho / (softness - volume * warming)).sqrt())
+        (Self { state, ..*self }, (rho / (softness - swelling)).sqrt())
     }
 
     pub fn sound_speed(&self) -> f64 {
@@ -138,6 +186,9 @@ impl Medium<'_> {
         // Each jump gives up Δp · mean(1/ρ). For small ones that keeps more digits than T does.
         match new.density() / old.density() {
             kept if kept > 0.999 => 0.5 * fall * (1.0 + kept) / new.density(),
+            _ if self.model.has_two_temperatures() => {
+                old.specific_heat(self.model) * old.t - new.specific_heat(self.model) * new.t + old.covolume() * fall
+            }
             _ => old.specific_heat(self.model) * (old.t - new.t) + old.covolume() * fall,
         }
     }

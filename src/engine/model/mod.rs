@@ -1,22 +1,26 @@
-//! The single-temperature two-fluid model, point by point. Nothing here knows a grid.
+//! The two-fluid model, point by point. Nothing here knows a grid.
 //!
 //! Only this folder knows what law a fluid follows. The rest asks for properties, and takes `rho_t` for a measure of a
 //! phase's pressure that may be interpolated. docs/method.md gives the equations in the same names.
 
+mod mixing;
 mod mixture;
 mod phase;
 mod relaxation;
 mod response;
 mod state;
+mod temperatures;
 #[cfg(test)]
 mod tests;
 mod thermodynamics;
 mod volume;
 
+pub use mixing::{HeatLaw, Mixing, Packing};
 pub use mixture::{Medium, Mixture};
 pub use phase::Phase;
 pub use response::{Heating, Response};
-pub use state::{Conserved, Primitive, kinetic_head};
+pub use state::{Conserved, Primitive, buoyant_share, kinetic_head};
+pub use temperatures::{Apart, Exchange};
 pub use thermodynamics::{Matter, Thermo};
 pub use volume::VolumeCurve;
 
@@ -26,6 +30,30 @@ pub enum FrictionLaw {
     Mixture,
     /// −w / τ_w.
     Linear,
+    /// These four follow from a diameter.
+    Stokes,
+    SchillerNaumann,
+    Tomiyama,
+    Gidaspow,
+    /// A host gives K in each cell.
+    Host,
+}
+
+impl FrictionLaw {
+    /// Whether τ_w sets it.
+    #[inline]
+    pub fn has_time(self) -> bool {
+        matches!(self, Self::Mixture | Self::Linear)
+    }
+
+    /// Whether K does not depend on w.
+    pub fn is_linear(self) -> bool {
+        self.has_time() || matches!(self, Self::Stokes | Self::Host)
+    }
+
+    pub fn needs_diameter(self) -> bool {
+        !self.has_time() && self != Self::Host
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -39,6 +67,7 @@ pub struct Model {
     pub interfacial_pressure: f64,
     pub gravity: [f64; 3],
     pub surface_tension: f64,
+    pub mixing: Mixing,
 }
 
 impl Model {
@@ -97,6 +126,23 @@ impl Model {
     /// Whether the phases can move apart. If not, w is zero and kernels leave its terms out.
     #[inline]
     pub fn has_slip(&self) -> bool {
-        self.tau_friction > 0.0
+        self.tau_friction > 0.0 || !self.friction_law.has_time()
+    }
+
+    /// Whether they slip by the paper's equation, in which μ drives w.
+    #[inline]
+    pub fn has_potential(&self) -> bool {
+        self.has_slip() && !self.mixing.has_own_momenta
+    }
+
+    /// Whether they slip, each by its own balance of momentum.
+    #[inline]
+    pub fn drifts(&self) -> bool {
+        self.has_slip() && self.mixing.has_own_momenta
+    }
+
+    #[inline(always)]
+    pub fn has_two_temperatures(&self) -> bool {
+        self.mixing.heat_law.is_some()
     }
 }

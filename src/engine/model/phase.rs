@@ -12,6 +12,7 @@ pub struct Phase {
     pub(super) covolume: f64,
     viscosity: f64,
     conductivity: f64,
+    cube_root_of_prandtl: f64,
     /// R = (γ − 1) c_v.
     pub(super) gas_constant: f64,
     /// s = c_v ln T − R ln ρ̃ + this.
@@ -23,7 +24,17 @@ impl Phase {
     pub fn new(gamma: f64, cv: f64, p_inf: f64, s0: f64) -> Self {
         let gas_constant = (gamma - 1.0) * cv;
         let entropy_offset = cv * scalar(gas_constant).ln().first() + s0;
-        Self { gamma, cv, p_inf, covolume: 0.0, viscosity: 0.0, conductivity: 0.0, gas_constant, entropy_offset }
+        Self {
+            gamma,
+            cv,
+            p_inf,
+            covolume: 0.0,
+            viscosity: 0.0,
+            conductivity: 0.0,
+            cube_root_of_prandtl: 0.0,
+            gas_constant,
+            entropy_offset,
+        }
     }
 
     pub fn with_covolume(self, covolume: f64) -> Self {
@@ -31,7 +42,13 @@ impl Phase {
     }
 
     pub fn with_diffusion(self, viscosity: f64, conductivity: f64) -> Self {
-        Self { viscosity, conductivity, ..self }
+        let prandtl = scalar(viscosity * self.specific_heat() / conductivity.max(1e-100));
+        Self { viscosity, conductivity, cube_root_of_prandtl: prandtl.powf(1.0 / 3.0).first(), ..self }
+    }
+
+    #[inline(always)]
+    pub fn cube_root_of_prandtl(&self) -> f64 {
+        self.cube_root_of_prandtl
     }
 
     #[inline(always)]
@@ -54,6 +71,42 @@ impl Phase {
     #[inline(always)]
     pub fn pressure_at<S: Simd>(&self, density: Pack<S>, t: Pack<S>) -> Pack<S> {
         self.pressure(density / (1.0 - self.covolume * density), t)
+    }
+
+    #[inline(always)]
+    pub fn above_vacuum<S: Simd>(&self, p: Pack<S>) -> Pack<S> {
+        p + self.p_inf
+    }
+
+    /// T and p + p∞ of a `mass` that fills a `volume` at `p`.
+    #[inline(always)]
+    pub fn state_in<S: Simd>(&self, volume: Pack<S>, mass: Pack<S>, p: Pack<S>) -> [Pack<S>; 2] {
+        let absolute = p + self.p_inf;
+        [absolute * (volume - self.covolume * mass) / (self.gas_constant * mass), absolute]
+    }
+
+    /// Its internal energy.
+    #[inline(always)]
+    pub fn internal_at<S: Simd>(&self, volume: Pack<S>, mass: Pack<S>, p: Pack<S>) -> Pack<S> {
+        (volume - self.covolume * mass) * ((p + self.p_inf) * (self.gamma - 1.0).recip() + self.p_inf)
+    }
+
+    /// The same from its temperature.
+    #[inline(always)]
+    pub fn internal_with<S: Simd>(&self, volume: Pack<S>, mass: Pack<S>, t: Pack<S>) -> Pack<S> {
+        mass * self.cv * t + (volume - self.covolume * mass) * self.p_inf
+    }
+
+    /// The true density, from the primitive variables.
+    #[inline(always)]
+    pub fn density_of<S: Simd>(&self, rho_t: Pack<S>, t: Pack<S>) -> Pack<S> {
+        rho_t / (t + self.covolume * rho_t)
+    }
+
+    /// d ln T/d ln (p + p∞) at constant entropy.
+    #[inline(always)]
+    pub(super) fn isentropic_exponent(&self) -> f64 {
+        1.0 - self.gamma.recip()
     }
 
     /// The highest pressure and the range of T in which constants stay good that were fitted at `p` and `t`.

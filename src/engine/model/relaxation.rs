@@ -16,11 +16,17 @@ impl Model {
     /// `matter.alpha` may lie outside (0, 1). The result is meaningless if no admissible α exists.
     #[inline(always)]
     pub fn relax<S: Simd>(&self, matter: Matter<S>, dt: f64) -> Matter<S> {
-        Matter { alpha: self.relaxed_alpha(matter, dt), ..matter }
+        Matter { alpha: self.relaxed_alpha(matter, dt, None), ..matter }
+    }
+
+    /// The α at which p₁ = p₂, if T₁/T₂ is that `ratio`.
+    #[inline(always)]
+    pub(super) fn alpha_at_ratio<S: Simd>(&self, matter: Matter<S>, ratio: Pack<S>) -> Pack<S> {
+        self.relaxed_alpha(matter, 1.0, Some(ratio))
     }
 
     #[inline(always)]
-    fn relaxed_alpha<S: Simd>(&self, matter: Matter<S>, dt: f64) -> Pack<S> {
+    fn relaxed_alpha<S: Simd>(&self, matter: Matter<S>, dt: f64, ratio: Option<Pack<S>>) -> Pack<S> {
         if self.tau_pressure == f64::INFINITY {
             return matter.alpha;
         }
@@ -34,8 +40,16 @@ impl Model {
             (within, drag) =
                 (Matter { alpha: (alpha - b1) * per_free, masses, internal: internal * per_free }, drag * free);
         }
+        if let Some(ratio) = ratio {
+            // A warmer phase acts as more of it would at the other's temperature.
+            within.masses[0] = within.masses[0] * ratio;
+        }
         let equilibrium = self.equilibrium_alpha(within);
-        let share = if self.tau_pressure == 0.0 { equilibrium } else { self.approach(within, equilibrium, drag) };
+        let share = if ratio.is_some() || self.tau_pressure == 0.0 {
+            equilibrium
+        } else {
+            self.approach(within, equilibrium, drag)
+        };
         if !self.has_covolume() {
             return share;
         }

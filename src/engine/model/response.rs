@@ -106,8 +106,18 @@ impl Model {
     #[inline(always)]
     pub fn fastest_sound<S: Simd, const SLIP: bool>(&self, matter: Matter<S>, thermo: Thermo<S>) -> Pack<S> {
         let rho = matter.masses[0] + matter.masses[1];
-        if !SLIP {
-            return (self.response(matter, thermo, None, 0.0).stiffness / rho).sqrt();
+        if !(SLIP && self.has_potential()) {
+            let stiffness = match self.has_two_temperatures() {
+                true => self.stiffness_apart(matter, thermo, rho.constant(1.0)),
+                false => self.response(matter, thermo, None, 0.0).stiffness,
+            };
+            let (alpha, [m1, m2]) = (matter.alpha, matter.masses);
+            return if SLIP {
+                stiffness * (alpha.squared() / m1 + (1.0 - alpha).squared() / m2)
+            } else {
+                stiffness / rho
+            }
+            .sqrt();
         }
         let [s1, s2] = self.entropies(thermo);
         let Response { stiffness, beta, schur } = self.response(matter, thermo, Some(s1 - s2), 0.0);

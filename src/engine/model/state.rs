@@ -91,6 +91,12 @@ impl<S: Simd, const D: usize, const SLIP: bool> Conserved<S, D, SLIP> {
         if SLIP { [v + self.w * c2, v - self.w * c1] } else { [v; 2] }
     }
 
+    /// α₁v₁ + α₂v₂.
+    #[inline(always)]
+    pub fn volume_velocity(&self) -> Vector<S, D> {
+        self.velocity() + self.w * buoyant_share(self.alpha, self.masses)
+    }
+
     #[inline(always)]
     pub fn kinetic_energy(&self) -> Pack<S> {
         let mut twice = self.momentum.squared();
@@ -151,6 +157,12 @@ impl Model {
         };
         self.assemble(alpha, [alpha * rho_t[0] * one, (1.0 - alpha) * rho_t[1] * two], t, v, w)
     }
+}
+
+/// κ = α₁ − c₁: by how much of the slip the volume outruns the mass.
+#[inline(always)]
+pub fn buoyant_share<S: Simd>(alpha: Pack<S>, [m1, m2]: [Pack<S>; 2]) -> Pack<S> {
+    (alpha * m2 - (1.0 - alpha) * m1) / (m1 + m2)
 }
 
 /// k = w·v + (1 − 2c₁) |w|² / 2.

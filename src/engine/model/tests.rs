@@ -12,6 +12,7 @@ fn model(phases: [Phase; 2], tau_pressure: f64) -> Model {
         interfacial_pressure: 0.0,
         gravity: [0.0; 3],
         surface_tension: 0.0,
+        mixing: Default::default(),
     }
 }
 

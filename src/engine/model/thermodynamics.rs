@@ -81,14 +81,23 @@ impl Model {
     }
 
     #[inline(always)]
+    pub fn temperature<S: Simd>(&self, matter: Matter<S>) -> Pack<S> {
+        (matter.internal - self.cold_energy(matter.alpha, matter.masses)) / self.heat_capacity(matter.masses)
+    }
+
+    #[inline(always)]
     pub fn thermo<S: Simd>(&self, matter: Matter<S>) -> Thermo<S> {
         let Matter { alpha, masses, internal } = matter;
-        let t = (internal - self.cold_energy(alpha, masses)) / self.heat_capacity(masses);
+        let t = self.temperature(matter);
         let (mut amounts, mut free_volumes) = (self.gas_amounts(masses), [alpha, 1.0 - alpha]);
         if self.has_covolume() {
             free_volumes = (Vector(free_volumes) - Vector(self.covolumes(masses))).0;
         }
         let free_densities = [masses[0] / free_volumes[0], masses[1] / free_volumes[1]];
+        if self.has_two_temperatures() {
+            let p = self.common_pressure(free_volumes, internal - self.cold_energy(alpha, masses));
+            return Thermo { t: t.only(p.gt(self.least_pressure())), p, free_densities };
+        }
         if self.has_covolume() {
             let [one, two] = self.crowdings(free_densities);
             amounts = [amounts[0] * one, amounts[1] * two];
@@ -138,7 +147,7 @@ impl Model {
     /// p₁ or p₂.
     #[inline(always)]
     pub fn phase_pressure<S: Simd>(&self, thermo: Thermo<S>, phase: usize) -> Pack<S> {
-        self.phases[phase].pressure(thermo.free_densities[phase], thermo.t)
+        self.phases[phase].pressure(thermo.free_densities[phase], self.temperatures(thermo)[phase])
     }
 
     /// The same, counted from the pressure at which that phase has no density.
@@ -149,7 +158,7 @@ impl Model {
 
     #[inline(always)]
     pub fn phase_sound_speed<S: Simd>(&self, thermo: Thermo<S>, phase: usize) -> Pack<S> {
-        self.phases[phase].sound_speed(thermo.free_densities[phase], thermo.t)
+        self.phases[phase].sound_speed(thermo.free_densities[phase], self.temperatures(thermo)[phase])
     }
 
     /// p, for fluids without a covolume.
@@ -183,8 +192,9 @@ impl Model {
     ) -> [Pack<S>; 2] {
         let (mut heat, mut capacity, mut volume) = (internal, internal.constant(0.0), internal.constant(0.0));
         let (densities, [b1, b2]) = (self.densities(thermo), self.covolumes(matter.masses));
+        let temperatures = self.temperatures(thermo);
         for (n, phase) in self.phases.iter().enumerate() {
-            heat -= masses[n] * phase.enthalpy(thermo.p, thermo.t);
+            heat -= masses[n] * phase.enthalpy(thermo.p, temperatures[n]);
             capacity += matter.masses[n] * phase.specific_heat();
             volume += masses[n] / densities[n];
         }
@@ -212,14 +222,23 @@ impl Model {
     /// s₁ and s₂.
     #[inline(always)]
     pub fn entropies<S: Simd>(&self, thermo: Thermo<S>) -> [Pack<S>; 2] {
-        let ln_t = thermo.t.ln();
-        [self.phases[0].entropy(thermo.free_densities[0], ln_t), self.phases[1].entropy(thermo.free_densities[1], ln_t)]
+        let [t1, t2] = self.temperatures(thermo);
+        let first = t1.ln();
+        let second = if self.has_two_temperatures() { t2.ln() } else { first };
+        [
+            self.phases[0].entropy(thermo.free_densities[0], first),
+            self.phases[1].entropy(thermo.free_densities[1], second),
+        ]
     }
 
     /// μ = μ₁ − μ₂.
     #[inline(always)]
     pub fn potential<S: Simd>(&self, thermo: Thermo<S>, entropies: [Pack<S>; 2]) -> Pack<S> {
         let ([one, two], Thermo { t, free_densities: [free1, free2], .. }) = (&self.phases, thermo);
+        if self.has_two_temperatures() {
+            let [t1, t2] = self.temperatures(thermo);
+            return one.enthalpy(thermo.p, t1) - t1 * entropies[0] - (two.enthalpy(thermo.p, t2) - t2 * entropies[1]);
+        }
         let thermal = (one.gamma * one.cv - two.gamma * two.cv - (entropies[0] - entropies[1])) * t;
         if !self.has_covolume() {
             return thermal;

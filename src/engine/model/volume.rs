@@ -54,11 +54,14 @@ impl Model {
     pub fn top_up<S: Simd>(&self, gas: usize, least: f64, matter: &mut Matter<S>, thermo: &mut Thermo<S>) {
         let ([density, liquid_density], [mass, liquid_mass]) =
             (gas_first(gas, thermo.free_densities), gas_first(gas, matter.masses));
-        let pressure = self.phases[gas].gas_constant * density * thermo.t;
+        let pressure = self.gas_pressure(gas, density, *thermo);
         if pressure.lt(least).any() {
             let factor = (least / pressure).max(1.0);
             thermo.free_densities = gas_first(gas, [density * factor, liquid_density]);
             matter.masses = gas_first(gas, [mass * factor, liquid_mass]);
+            if self.has_two_temperatures() {
+                thermo.p = thermo.p.max(least + self.least_pressure());
+            }
         }
     }
 
@@ -67,7 +70,15 @@ impl Model {
     pub fn gas_in<S: Simd>(&self, gas: usize, matter: Matter<S>, thermo: Thermo<S>) -> [Pack<S>; 2] {
         let ([alpha, _], [density, _]) =
             (gas_first(gas, [matter.alpha, 1.0 - matter.alpha]), gas_first(gas, thermo.free_densities));
-        [alpha, self.phases[gas].gas_constant * density * thermo.t]
+        [alpha, self.gas_pressure(gas, density, thermo)]
+    }
+
+    #[inline(always)]
+    fn gas_pressure<S: Simd>(&self, gas: usize, density: Pack<S>, thermo: Thermo<S>) -> Pack<S> {
+        if self.has_two_temperatures() {
+            return thermo.p - self.least_pressure();
+        }
+        self.phases[gas].gas_constant * density * thermo.t
     }
 
     /// The curve of matter with what [`Self::gas_in`] has found, whose tangent at `p` has the slope `compliance`.

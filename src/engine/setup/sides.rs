@@ -8,11 +8,14 @@ pub enum Kind {
     Inflow = 3,
     Outlet = 4,
     NoSlip = 5,
+    Degassing = 6,
 }
 
 impl Kind {
+    pub const DEGASSING_NEEDS: &str = "needs slip, with physics.slip = \"momentum\"";
+
     pub fn from_number(number: f64) -> Option<Self> {
-        [Self::Wall, Self::Open, Self::Inflow, Self::Outlet, Self::NoSlip]
+        [Self::Wall, Self::Open, Self::Inflow, Self::Outlet, Self::NoSlip, Self::Degassing]
             .into_iter()
             .find(|&kind| kind.number() == number)
     }
@@ -34,7 +37,7 @@ impl Kind {
             Self::NoSlip => is_of_walls || slides,
             Self::Inflow => !(is_of_walls || slides),
             Self::Outlet => entry < value::WALL_VELOCITY,
-            Self::Open => false,
+            Self::Open | Self::Degassing => false,
         }
     }
 
@@ -43,7 +46,7 @@ impl Kind {
         match self {
             Self::Inflow => &[value::ALPHA, value::T],
             Self::Outlet => &[value::P],
-            Self::Wall | Self::NoSlip | Self::Open => &[],
+            Self::Wall | Self::NoSlip | Self::Open | Self::Degassing => &[],
         }
     }
 }
@@ -53,15 +56,17 @@ pub mod value {
     pub const ALPHA: usize = 0;
     pub const T: usize = 1;
     pub const P: usize = 2;
+    /// T₁ and T₂, where they differ from T.
+    pub const PHASE_T: usize = 3;
     /// Of a wall, along the side's axis.
-    pub const WALL_VELOCITY: usize = 3;
+    pub const WALL_VELOCITY: usize = 5;
     /// At most one of these two is given. The flux counts into the fluid.
-    pub const WALL_T: usize = 4;
-    pub const WALL_HEAT_FLUX: usize = 5;
+    pub const WALL_T: usize = 6;
+    pub const WALL_HEAT_FLUX: usize = 7;
     /// In degrees, through phase 2.
-    pub const CONTACT_ANGLE: usize = 6;
+    pub const CONTACT_ANGLE: usize = 8;
     /// The first of the [`VELOCITIES`], which follow axis by axis.
-    pub const V: usize = 7;
+    pub const V: usize = 9;
     pub const VELOCITIES: [&str; 4] = ["v", "v1", "v2", "wall_v"];
 
     pub const fn v(axis: usize) -> usize {
@@ -86,11 +91,16 @@ pub mod value {
         (0..3).any(|axis| [phase_v(0, axis), phase_v(1, axis)].contains(&entry))
     }
 
+    pub fn is_phase_t(entry: usize) -> bool {
+        (PHASE_T..PHASE_T + 2).contains(&entry)
+    }
+
     /// Whether the model has the physics that reads an entry.
     pub fn has_effect(model: &crate::model::Model, entry: usize) -> bool {
         match entry {
             WALL_T | WALL_HEAT_FLUX => model.conducts(),
             CONTACT_ANGLE => model.has_tension(),
+            _ if is_phase_t(entry) => model.has_two_temperatures(),
             _ if is_of_one_phase(entry) => model.has_slip(),
             _ => model.is_viscous() || (0..3).all(|axis| entry != wall_v(axis)),
         }
@@ -103,7 +113,7 @@ pub mod value {
 
     #[rustfmt::skip]
     pub const NAMES: [&str; count(3)] = [
-        "alpha1", "T", "p", "wall_velocity", "wall_T", "wall_heat_flux", "contact_angle",
+        "alpha1", "T", "p", "T1", "T2", "wall_velocity", "wall_T", "wall_heat_flux", "contact_angle",
         "v_x", "v1_x", "v2_x", "wall_v_x", "v_y", "v1_y", "v2_y", "wall_v_y", "v_z", "v1_z", "v2_z", "wall_v_z",
     ];
     /// NaN stands for a value that was never given.
@@ -117,9 +127,15 @@ pub mod value {
     /// What an entry must be, unless `given` is that.
     pub fn demand(model: &crate::model::Model, entry: usize, given: f64) -> Option<&'static str> {
         let (is_met, words) = match entry {
+            ALPHA if model.mixing.packing.is_some_and(|packing| packing.is_exceeded(given)) => {
+                (false, "from 0 to 1, and within max_packing")
+            }
             ALPHA => ((0.0..=1.0).contains(&given), "from 0 to 1"),
             WALL_T | WALL_HEAT_FLUX if !model.conducts() => (false, "left out while neither phase has a conductivity"),
-            T | WALL_T => (given > 0.0, "positive and finite"),
+            _ if is_phase_t(entry) && !model.has_two_temperatures() => {
+                (false, "left out while relaxation.tau_temperature is 0, which gives both phases one temperature")
+            }
+            T..=WALL_T if entry != P && entry != WALL_VELOCITY => (given > 0.0, "positive and finite"),
             CONTACT_ANGLE => ((0.0..=180.0).contains(&given), "from 0 to 180 degrees"),
             P => (given > model.least_pressure(), "finite and above -p_inf of both phases"),
             _ if is_of_one_phase(entry) && !model.has_slip() => {

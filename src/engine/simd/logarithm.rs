@@ -1,4 +1,4 @@
-//! The natural logarithm of a pack, which also keeps results independent of the host's libm.
+//! The logarithm and the exponential of a pack, which also keeps results independent of the host's libm.
 
 use super::{Pack, Simd};
 use fearless_simd::SimdFloat;
@@ -27,6 +27,32 @@ impl<S: Simd> Pack<S> {
         }
         exponent * LN_2 + (2.0 * s + s * z * series)
     }
+
+    /// Accurate to twelve digits, which is ample for a correlation. The argument is held within ±700.
+    #[inline(always)]
+    pub fn exp(self) -> Self {
+        // Adding 2^52 rounds to an integer, and leaves it in the lowest bits.
+        let (x, bias) = (self.max(-700.0).min(700.0), TWO_TO_52 + 1023.0);
+        let biased = x * LN_2.recip() + bias;
+        let (rest, mut series) = (x - (biased - bias) * LN_2, x.constant(1.0));
+        for order in [10.0, 9.0, 8.0, 7.0, 6.0, 5.0, 4.0, 3.0, 2.0, 1.0f64] {
+            series = series * (rest * order.recip()) + 1.0;
+        }
+        series * Self(SimdFloat::from_bits(biased.0.to_bits() << MANTISSA_BITS))
+    }
+
+    /// For a base that is not negative.
+    #[inline(always)]
+    pub fn powf(self, exponent: f64) -> Self {
+        (self.max(f64::MIN_POSITIVE).ln() * exponent).exp()
+    }
+
+    /// From 0 at `low` to 1 at `high`, without a kink at either.
+    #[inline(always)]
+    pub fn smooth_step(self, [low, high]: [f64; 2]) -> Self {
+        let x = ((self - low) * (high - low).recip()).max(0.0).min(1.0);
+        x * x * (3.0 - 2.0 * x)
+    }
 }
 
 #[cfg(test)]
@@ -41,6 +67,7 @@ mod tests {
                 let x = (range * (2.0 * random.f64() - 1.0)).exp();
                 let ours = scalar(x).ln().first();
                 assert!((ours - x.ln()).abs() <= 2.0 * f64::EPSILON * x.ln().abs(), "ln {x} = {ours}");
+                assert!((scalar(x.ln()).exp().first() / x - 1.0).abs() < 1e-12, "exp ln {x}");
             }
         }
     }

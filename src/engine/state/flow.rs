@@ -4,8 +4,12 @@ use super::layout::{Extra, Extras, Layout, vector};
 use crate::grid::{Allocator, Field, OutOfMemory};
 use crate::setup::Setup;
 
-pub const LAYOUT: Layout =
-    Layout(&[vector("face_v"), vector("face_J").only_with(Extra::Slip), vector("face_w").only_with(Extra::Slip)]);
+pub const LAYOUT: Layout = Layout(&[
+    vector("face_v"),
+    vector("face_J").only_with(Extra::Potential),
+    vector("face_w").only_with(Extra::Potential),
+    vector("face_drift").only_with(Extra::Drift),
+]);
 
 /// The volume flux: the face velocity times the face's `area`, which is 1 on an even grid.
 pub const U: usize = LAYOUT.place("face_v").fixed();
@@ -19,6 +23,12 @@ pub const fn j(dims: usize) -> usize {
 #[inline(always)]
 pub const fn w(dims: usize) -> usize {
     const { LAYOUT.place("face_w") }.at(dims)
+}
+
+/// With [`Extra::Drift`], w times the face's area takes the place of J. u is then α₁v₁ + α₂v₂.
+#[inline(always)]
+pub const fn drift(dims: usize) -> usize {
+    j(dims)
 }
 
 /// The components of u and J, which are what transports.

@@ -1,12 +1,14 @@
 //! The acceleration of gravity, which a duct that bends changes along x.
 
-use crate::grid::{At, Column, Geometry, Ramp};
+use crate::grid::{At, Column, Component, Geometry, Ramp, Read};
 use crate::simd::{Pack, Simd};
 
 #[derive(Clone, Copy)]
 pub struct Gravity<'a> {
     pub uniform: &'a [f64; 3],
     pub along_x: Option<Ramp<'a>>,
+    /// Where the phases drift, a stage puts a vector of its own in the place of both.
+    pub felt: Option<Component<'a>>,
 }
 
 impl Gravity<'_> {
@@ -20,6 +22,9 @@ impl Gravity<'_> {
 
     #[inline(always)]
     pub fn in_cell<S: Simd>(&self, at: At<S>, axis: usize) -> Pack<S> {
+        if let Some(felt) = &self.felt {
+            return felt.field.view().get(felt.index + axis, at);
+        }
         match &self.along_x {
             Some(ramp) if axis == 0 && !at.is_plain => ramp.get(at),
             _ => at.splat(self.uniform[axis]),
@@ -29,6 +34,10 @@ impl Gravity<'_> {
     /// The mean over the `masses` of a face's two half cells.
     #[inline(always)]
     pub fn on_face<S: Simd>(&self, masses: [Pack<S>; 2], face: At<S>, axis: usize) -> Pack<S> {
+        if let Some(felt) = &self.felt {
+            let (below, above) = felt.field.view().across(felt.index + axis, face, axis);
+            return (masses[0] * below + masses[1] * above) / (masses[0] + masses[1]);
+        }
         match &self.along_x {
             Some(ramp) if axis == 0 && !face.is_plain => {
                 (masses[0] * ramp.get(face.shift(0, -1)) + masses[1] * ramp.get(face)) / (masses[0] + masses[1])
@@ -46,6 +55,9 @@ impl Gravity<'_> {
         [at, face]: [At<S>; 2],
         axis: usize,
     ) -> Pack<S> {
+        if self.felt.is_some() {
+            return self.in_cell(at, axis);
+        }
         let own = self.on_face(masses, face, axis);
         if geometry.has_solids() { geometry.unblocked(face, axis).select(own, self.in_cell(at, axis)) } else { own }
     }

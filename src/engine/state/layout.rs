@@ -10,10 +10,14 @@ use crate::model::Model;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Extra {
     Slip,
+    /// The two kinds of slip. See [`Model::has_potential`] and [`Model::drifts`].
+    Potential,
+    Drift,
+    Contact,
 }
 
 impl Extra {
-    /// With their names in a checkpoint.
+    /// Those that the conserved variables can have, with their names in a checkpoint.
     pub const ALL: [(Self, &str); 1] = [(Self::Slip, "slip")];
 }
 
@@ -25,7 +29,11 @@ impl Extras {
     pub const NONE: Self = Self(0);
 
     pub fn of(model: &Model) -> Self {
-        Self::NONE.with(Extra::Slip, model.has_slip())
+        Self::NONE
+            .with(Extra::Slip, model.has_slip())
+            .with(Extra::Potential, model.has_potential())
+            .with(Extra::Drift, model.drifts())
+            .with(Extra::Contact, model.mixing.packing.is_some())
     }
 
     /// These, and that one too if it `is_on`.

@@ -59,6 +59,8 @@ pub struct Load<'a> {
     /// The force per volume that sources add.
     pub force: Option<Component<'a>>,
     pub gravity: Gravity<'a>,
+    /// What packed grains add to the pressure.
+    pub contact: Option<Component<'a>>,
 }
 
 impl Load<'_> {
@@ -71,11 +73,20 @@ impl Load<'_> {
             body += force.field.view().get(force.index + side.axis, at);
         }
         self.level
+            + self.contact(at)
             + pressure.field.view().get(pressure.index, at)
             + body * (0.5 * side.outward()) * geometry.width(at, side.axis)
     }
 
-    /// The same on a side of the grid.
+    #[inline(always)]
+    pub fn contact<S: Simd>(&self, at: At<S>) -> Pack<S> {
+        match &self.contact {
+            Some(stress) => stress.field.view().get(stress.index, at),
+            None => at.zero(),
+        }
+    }
+
+    /// [`Self::on_wall`] on a side of the grid.
     pub fn on_side(&self, geometry: Geometry, column: Column) -> f64 {
         self.on_wall(&geometry, geometry.at(column.first), column.side).first()
     }
@@ -127,6 +138,7 @@ impl Ledger {
             density: Component { field: primitives, index: primitive::RHO },
             force: None,
             gravity,
+            contact: None,
         };
         for sheet in &mut self.sides {
             for (n, column) in sheet.columns().filter(|(_, column)| !geometry.is_solid(column.first)) {

@@ -24,7 +24,10 @@ use layout::{Extra, Extras, Layout, scalar};
 use ledger::Ledger;
 
 /// The components of each of [`State::solved`].
-pub const UNKNOWNS: Layout = Layout(&[scalar("P"), scalar("M").only_with(Extra::Slip)]);
+pub const UNKNOWNS: Layout =
+    Layout(&[scalar("P"), scalar("M").only_with(Extra::Potential), scalar("S").only_with(Extra::Contact)]);
+/// The place of the contact pressure among them. It never meets M.
+pub const CONTACT: usize = 1;
 
 /// Steps stay of first order for this long after a [`Retry::Jolt`] that lasts, which spares most of them a retry.
 pub const CAUTIOUS_STEPS: u64 = 8;
@@ -65,7 +68,7 @@ pub struct State {
     pub extras: Extras,
     /// See [`flow`].
     pub flow: Field,
-    /// P and, with slip, M of each stage, less their levels. They start the next step's solves.
+    /// The [`UNKNOWNS`] of each stage, less their levels. They start the next step's solves.
     pub solved: [Field; 2],
     /// Those levels, where they are known.
     pub solved_levels: Option<Levels>,

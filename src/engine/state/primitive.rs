@@ -17,6 +17,9 @@ pub const LAYOUT: Layout = Layout(&[
     vector("v"),
     vector("w").only_with(Extra::Slip),
     scalar("c1").only_with(Extra::Slip),
+    vector("u").only_with(Extra::Slip).only_with(Extra::Drift),
+    vector("v1").only_with(Extra::Slip).only_with(Extra::Drift),
+    vector("v2").only_with(Extra::Slip).only_with(Extra::Drift),
 ]);
 
 pub const ALPHA: usize = LAYOUT.place("alpha1").fixed();
@@ -35,6 +38,22 @@ pub const fn w(dims: usize) -> usize {
 #[inline(always)]
 pub const fn c1(dims: usize) -> usize {
     const { LAYOUT.place("c1") }.at(dims)
+}
+
+/// α₁v₁ + α₂v₂, where the phases drift.
+#[inline(always)]
+const fn u(dims: usize) -> usize {
+    const { LAYOUT.place("u") }.at(dims)
+}
+
+#[inline(always)]
+pub const fn phase_v(dims: usize, phase: usize) -> usize {
+    const { LAYOUT.place("v1") }.at(dims) + phase * dims
+}
+
+/// The velocity that the face flow stands for, and that viscosity acts on.
+pub fn flowing(setup: &Setup) -> usize {
+    if setup.model.drifts() { u(setup.grid.shape.dims) } else { V }
 }
 
 /// The components that kernels read.
@@ -63,6 +82,12 @@ pub fn store<S: Simd, const D: usize, const SLIP: bool>(
     if SLIP {
         rows.set_all(w(D), at, slip.0);
         rows.set(c1(D), at, state.mass_fractions()[0]);
+        if rows.components() > u(D) {
+            let [v1, v2] = state.phase_velocities();
+            rows.set_all(u(D), at, state.volume_velocity().0);
+            rows.set_all(phase_v(D, 0), at, v1.0);
+            rows.set_all(phase_v(D, 1), at, v2.0);
+        }
     }
 }
 

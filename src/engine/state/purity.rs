@@ -1,7 +1,7 @@
 //! What tells a pure cell from a mixed one.
 
 use crate::setup::Settings;
-use crate::simd::{Mask, Pack, Simd};
+use crate::simd::{Mask, Pack, Simd, Vector};
 
 /// A cell with less of a phase than this, beyond the trace, is pure.
 const WISP: f64 = 1e-6;
@@ -44,6 +44,22 @@ impl Purity {
     #[inline(always)]
     pub fn coexistence<S: Simd>(self, alpha: Pack<S>) -> Pack<S> {
         self.presence(alpha.min(1.0 - alpha))
+    }
+
+    /// A phase that is not there has no say in the step. Its `slip` may keep up with the `present` one of others, for a
+    /// front to run into.
+    #[inline(always)]
+    pub fn unless_absent<S: Simd, const D: usize>(
+        self,
+        slip: Vector<S, D>,
+        alpha: Pack<S>,
+        present: f64,
+    ) -> Vector<S, D> {
+        let excess = slip.squared().gt(present.powi(2));
+        if !excess.any() {
+            return slip;
+        }
+        slip * excess.select(self.coexistence(alpha).max(present / slip.squared().sqrt()), alpha.constant(1.0))
     }
 
     /// The α of a volume that lies with `share` behind a plane.

@@ -20,6 +20,8 @@ pub enum Retry {
     Overfilled {
         courant: f64,
     },
+    /// Grains are denser than their limit.
+    Overpacked,
     Stalled(NotConverged),
 }
 
@@ -28,10 +30,13 @@ impl fmt::Display for Retry {
         match *self {
             Self::Inadmissible => write!(f, "the state is not admissible"),
             Self::TooFast { courant } => write!(f, "the flow crosses {courant:.3e} cells in one step"),
-            Self::Jolt { .. } => write!(f, "a void, friction or conduction acts within a fraction of the step"),
+            Self::Jolt { .. } => {
+                write!(f, "a void, a contact, friction or conduction acts within a fraction of the step")
+            }
             Self::Overfilled { courant } => {
                 write!(f, "a void collapses while sound crosses {courant:.3e} cells in one step")
             }
+            Self::Overpacked => write!(f, "the grains find no room within max_packing"),
             Self::Stalled(NotConverged { iterations, residual }) => write!(
                 f,
                 "no pressure was found that balances the flow (the linear solver stopped at a residual of {residual:.3e} after {iterations} iterations)"

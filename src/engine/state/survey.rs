@@ -39,6 +39,8 @@ pub struct Survey {
     /// A speed that is indistinguishable from rest.
     pub least_speed: f64,
     pub stable_dt: f64,
+    /// Where the phases drift, that follows their speeds. This is the step of a flow that is yet to be set going.
+    pub first_dt: f64,
     pub coldest: f64,
     pub hottest: f64,
     /// Weighted by mass.
@@ -100,7 +102,11 @@ pub fn survey<S: Simd, const D: usize, const SLIP: bool>(
                 let weight = thermo.p - model.least_pressure();
                 (gas_flux, gas_speed) = (flux * weight, squared_speed * weight);
             }
-            let mu = if SLIP { model.potential(thermo, model.entropies(thermo)) } else { at.zero() };
+            let mu = if SLIP && model.has_potential() {
+                model.potential(thermo, model.entropies(thermo))
+            } else {
+                at.zero()
+            };
             let inadmissible = at.splat(1.0).only(!thermo.is_admissible(state.alpha));
             let (fluid, none) = (geometry.fluid(at), at.splat(f64::NEG_INFINITY));
             let rho = state.density().only(fluid);
@@ -139,13 +145,16 @@ pub fn survey<S: Simd, const D: usize, const SLIP: bool>(
     let explicit_cfl =
         if settings.method == Method::Explicit { settings.cfl.min(1.0 / D as f64) } else { f64::INFINITY };
     let acoustic_cfl = settings.acoustic_cfl.min(explicit_cfl);
+    let pushed =
+        acceleration_rate::<S, D>(sweeper, setup, geometry, primitives, highest_p + lowest_p, squared_speed.sqrt());
+    let [waves, parting] =
+        if SLIP && model.drifts() { drift_rates::<S, D>(sweeper, setup, geometry, primitives) } else { [pushed; 2] };
     let limits = [
         settings.max_dt,
         settings.cfl / rate.max(least_speed / grid.finest_spacing()),
         // However the CFL number is set, no more may leave a cell than it holds.
         total_rate.recip(),
-        acceleration_rate::<S, D>(sweeper, setup, geometry, primitives, highest_p + lowest_p, squared_speed.sqrt())
-            .recip(),
+        waves.recip(),
         capillary_step(setup, total_p / count, hottest),
         if acoustic_cfl.is_finite() {
             acoustic_cfl / acoustic_rate::<S, SLIP>(sweeper, setup, geometry, q)
@@ -170,8 +179,13 @@ pub fn survey<S: Simd, const D: usize, const SLIP: bool>(
         pressure_range: highest_p + lowest_p,
         least_speed,
         stable_dt,
+        first_dt: if model.drifts() { pushed.max(parting).recip() } else { f64::INFINITY },
     };
-    if SLIP { Survey { slip_limit: slip_limit(model, &survey, of_gas), ..survey } } else { survey }
+    if SLIP && model.has_potential() {
+        Survey { slip_limit: slip_limit(model, &survey, of_gas), ..survey }
+    } else {
+        survey
+    }
 }
 
 /// The slip that extra friction holds to. `flux` is the highest squared speed of the volume, `gas_flux` the highest
@@ -236,6 +250,35 @@ fn acceleration_rate<S: Simd, const D: usize>(
     );
     let weight = setup.model.gravity.iter().map(|g| g * g).sum::<f64>().sqrt();
     (tally.peaks[0].max(weight / grid.finest_spacing()) / cfl).sqrt()
+}
+
+/// Where the phases drift, the inverse of the step that the shortest wave on a jump of the density calls for. And that of
+/// the step in which gravity alone would part the phases by `cfl` cells.
+fn drift_rates<S: Simd, const D: usize>(
+    sweeper: Sweeper<S>,
+    setup: &Setup,
+    geometry: Geometry,
+    primitives: &Field,
+) -> [f64; 2] {
+    let (grid, cells) = (&setup.grid, primitives.view());
+    let weight = setup.model.gravity.iter().map(|g| g * g).sum::<f64>().sqrt() / setup.settings.cfl;
+    if weight == 0.0 || D == 1 {
+        return [0.0, (weight / grid.finest_spacing()).sqrt()];
+    }
+    let tally = sweeper.reading(&|| [cells.stream().only(primitive::RHO..primitive::P)]).reduce(
+        grid.shape.interior(),
+        (),
+        #[inline(always)]
+        move |at: At<S>, _| {
+            let mut steepest = at.zero();
+            for axis in 0..D {
+                let (below, above) = cells.across(primitive::RHO, at, axis);
+                steepest = steepest.max(((above - below).abs() / (above + below)).only(geometry.unblocked(at, axis)));
+            }
+            Tally { sums: [], peaks: [steepest] }
+        },
+    );
+    [tally.peaks[0], 1.0].map(|share| (share * weight / grid.finest_spacing()).sqrt())
 }
 
 /// The step in which the shortest capillary wave stays stable (Brackbill, Kothe and Zemach 1992).

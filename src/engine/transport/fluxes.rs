@@ -51,15 +51,14 @@ impl<S: Simd> Supply<S> {
 
 #[derive(Clone, Copy)]
 pub struct Transport<'a, const D: usize, const SLIP: bool> {
-    model: &'a Model,
-    reconstruction: Reconstruction<'a>,
+    pub(super) model: &'a Model,
+    pub(super) reconstruction: Reconstruction<'a>,
     /// The primitive variables that are transported.
-    carried: View<'a>,
-    crossings: Crossings<'a>,
+    pub(super) carried: View<'a>,
+    pub(super) crossings: Crossings<'a>,
     /// With a sharp interface.
     outflow: Option<Outflow<'a>>,
-    /// The least density of a void, over that of its liquid.
-    void_share: f64,
+    pub(super) trace: f64,
     mean_temperature: f64,
 }
 
@@ -79,7 +78,7 @@ impl<'a, const D: usize, const SLIP: bool> Transport<'a, D, SLIP> {
             crossings,
             outflow,
             mean_temperature: survey.mean_temperature,
-            void_share: LEAST_TRACES * setup.settings.trace,
+            trace: setup.settings.trace,
         }
     }
 
@@ -88,8 +87,9 @@ impl<'a, const D: usize, const SLIP: bool> Transport<'a, D, SLIP> {
         let carried = self.carried.stream().planes(&[-2, -1, 0, 1, 2]);
         let faces = |crossing: Crossing| crossing.flow.stream().only(flow::fluxes(D, SLIP)).on_faces();
         [
-            carried.only(primitive::ALPHA..primitive::RHO),
-            carried.only(primitive::V..primitive::components(D, SLIP)),
+            carried
+                .only(primitive::ALPHA..if self.model.has_two_temperatures() { primitive::V } else { primitive::RHO }),
+            carried.only(primitive::V..self.carried.components()),
             faces(self.crossings.first),
             self.crossings.then.map(faces).unwrap_or_default(),
             self.outflow.as_ref().map(Outflow::stream).unwrap_or_default(),
@@ -128,19 +128,14 @@ impl<'a, const D: usize, const SLIP: bool> Transport<'a, D, SLIP> {
         let supply = self.supply(side);
         let side = side.flattened(supply.is_void());
         let mut upwind = self.reconstruction.state::<S, D, SLIP>(self.carried, side);
-        if self.geometry().has_sections() {
-            // The ghosts of a side are made to reconstruct its own velocity.
-            let [below, above] = self.geometry().has_cells(face, axis);
-            upwind.v[axis] =
-                (below & above).select(self.reconstruction.velocity_in_duct(self.carried, side), upwind.v[axis]);
-        }
+        upwind.v = self.through_duct(side, upwind.v, primitive::V);
         if self.geometry().may_meet_bodies(face) && self.model.is_viscous() {
             upwind.v = self.in_wall_layer(side, upwind.v);
         }
         if let Some(outflow) = self.outflow() {
             upwind = outflow.leaving(self.reconstruction.geometry, side, upwind);
         }
-        let mut flux = self.carry(upwind, supply, volume);
+        let mut flux = self.carry(upwind, side, supply, volume);
         if SLIP {
             let slip = self.crossings.get(flow::j(D) + axis, face);
             let (v, w) = (self.mean_vector(primitive::V, face, axis), self.mean_vector(primitive::w(D), face, axis));
@@ -149,6 +144,40 @@ impl<'a, const D: usize, const SLIP: bool> Transport<'a, D, SLIP> {
             flux.energy += slip * kinetic_head(v, w, self.carried.face_mean(primitive::c1(D), face, axis));
         }
         flux
+    }
+
+    /// The `reconstructed` velocity, which is stored from `first` on, as a duct changes it.
+    #[inline(always)]
+    pub(super) fn through_duct<S: Simd>(
+        &self,
+        side: Side<S>,
+        reconstructed: Vector<S, D>,
+        first: usize,
+    ) -> Vector<S, D> {
+        if !self.geometry().has_sections() {
+            return reconstructed;
+        }
+        // The ghosts of a side are made to reconstruct its own velocity.
+        let ([below, above], axis) = (self.geometry().has_cells(side.face, side.axis), side.axis);
+        let normal = self.reconstruction.velocity_in_duct(self.carried, first, side);
+        reconstructed.with(axis, (below & above).select(normal, reconstructed.along(axis)))
+    }
+
+    /// The pressure of what leaves `side`, with two temperatures.
+    #[inline(always)]
+    pub fn pressure_leaving<S: Simd>(&self, side: Side<S>) -> Pack<S> {
+        let reconstructed = self.reconstruction.value(self.carried, primitive::P, side);
+        match self.outflow() {
+            Some(outflow) => outflow.pressure_leaving(self.reconstruction.geometry, side, reconstructed),
+            None => reconstructed,
+        }
+    }
+
+    /// The same for the cell below a face, and for the cell above.
+    #[inline(always)]
+    pub fn pressures<S: Simd>(&self, face: At<S>, axis: usize) -> [Pack<S>; 2] {
+        let [below, above] = self.reconstruction.both(face, axis);
+        [self.pressure_leaving(below), self.pressure_leaving(above)]
     }
 
     /// The velocity on a face next to a body, where the `reconstructed` one has no slope to go by. Upwinding would
@@ -173,14 +202,24 @@ impl<'a, const D: usize, const SLIP: bool> Transport<'a, D, SLIP> {
         let (one, two) = (side.cell(self.carried, primitive::RHO_T), side.cell(self.carried, primitive::RHO_T + 1));
         Supply {
             held: (alpha * one + (1.0 - alpha) * two) * t.min(HOTTEST_VOID * self.mean_temperature),
-            least: self.void_share * one.max(two) * t,
+            least: LEAST_TRACES * self.trace * one.max(two) * t,
         }
     }
 
     /// What a `volume` of the `upwind` state takes along. A void keeps its last matter, but not the heat in it.
     #[inline(always)]
-    fn carry<S: Simd>(&self, upwind: Primitive<S, D, SLIP>, supply: Supply<S>, volume: Pack<S>) -> Flux<S, D> {
-        let content = self.model.conserved(upwind);
+    fn carry<S: Simd>(
+        &self,
+        upwind: Primitive<S, D, SLIP>,
+        side: Side<S>,
+        supply: Supply<S>,
+        volume: Pack<S>,
+    ) -> Flux<S, D> {
+        let mut content = self.model.conserved(upwind);
+        if self.model.has_two_temperatures() {
+            let (volumes, p) = ([upwind.alpha, 1.0 - upwind.alpha], self.pressure_leaving(side));
+            content.energy = self.model.internal_at(volumes, content.masses, p) + content.kinetic_energy();
+        }
         let Conserved { mut masses, mut energy, mut momentum, .. } = content.times(volume);
         let (rho, [m1, m2]) = (content.density(), content.masses);
         if (supply.is_void() | m1.min(m2).lt(DRAINED * rho)).any() {

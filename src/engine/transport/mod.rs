@@ -5,6 +5,8 @@ pub mod faces;
 pub mod fallen;
 pub mod fluxes;
 pub mod outflow;
+pub mod parting;
+pub mod phases;
 pub mod reconstruction;
 pub mod rusanov;
 pub mod slip;

@@ -130,6 +130,13 @@ impl Outflow<'_> {
         self.start.get(primitive::ALPHA, at)
     }
 
+    /// As [`Self::leaving`], for p.
+    #[inline(always)]
+    pub fn pressure_leaving<S: Simd>(&self, geometry: Geometry, side: Side<S>, reconstructed: Pack<S>) -> Pack<S> {
+        let mixed = self.purity.mixed(side.cell(self.start, primitive::ALPHA)) & side.is_inside(geometry);
+        mixed.select(side.cell(self.start, primitive::P), reconstructed)
+    }
+
     /// The state that leaves `side`, in place of the `reconstructed` one.
     ///
     /// A mixed cell gives its own p and T. A pure one gives no more than its trace, whatever has come in since the

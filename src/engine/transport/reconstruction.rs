@@ -142,11 +142,11 @@ impl<'a> Reconstruction<'a> {
     /// The normal velocity in a duct. It jumps with the section, so the flow is what is reconstructed. A jump then
     /// gives the face the mean of the two velocities, with which the pressure follows Bernoulli's law.
     #[inline(always)]
-    pub fn velocity_in_duct<S: Simd>(&self, primitives: View, side: Side<S>) -> Pack<S> {
+    pub fn velocity_in_duct<S: Simd>(&self, primitives: View, first: usize, side: Side<S>) -> Pack<S> {
         let (Side { face, axis, .. }, mut flows) = (side, [side.face.zero(); 4]);
         for n in 0..4 {
             let at = face.shift(axis, n as isize - 2);
-            flows[n] = primitives.get(primitive::V + axis, at) * self.geometry.section(at);
+            flows[n] = primitives.get(first + axis, at) * self.geometry.section(at);
         }
         self.between(flows, side, true) / self.geometry.face_section([face.splat(0.5); 2], face, axis)
     }

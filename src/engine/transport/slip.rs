@@ -2,7 +2,7 @@
 
 use super::faces::Faces;
 use super::reconstruction::Reconstruction;
-use crate::grid::{At, Line, Read, Row, View, record};
+use crate::grid::{At, Geometry, Line, Read, Row, View, record};
 use crate::model::{Model, kinetic_head};
 use crate::simd::{Pack, Simd, Vector};
 use crate::state::primitive;
@@ -63,20 +63,11 @@ impl<const D: usize> SlipAdvection<'_, D> {
         let head = kinetic_head((v[0] + v[1]) * 0.5, mean, 0.5 * (c1[0] + c1[1]));
         let mut braking = face.zero();
         if self.model.interfacial_pressure > 0.0 {
-            braking = self.model.interfacial_pressure * mean.along(axis) * self.weighed_jump(face, axis);
+            braking = self.model.interfacial_pressure
+                * mean.along(axis)
+                * weighed_jump(self.model, *carried, &reconstruction.geometry, face, axis);
         }
         SlipOnFace { w: mean, diffusion: (w[1] - w[0]) * (0.5 * speed), head, braking }
-    }
-
-    /// ρ/(α₁ρ₂ + α₂ρ₁) Δα. With the means of the face that stays below 2, whatever the jump.
-    #[inline(always)]
-    fn weighed_jump<S: Simd>(&self, face: At<S>, axis: usize) -> Pack<S> {
-        let (alpha, cells) = (self.carried.face_mean(primitive::ALPHA, face, axis), &self.carried);
-        let rho_t = [cells.face_mean(primitive::RHO_T, face, axis), cells.face_mean(primitive::RHO_T + 1, face, axis)];
-        let [rho1, rho2] = self.model.density_ratio(rho_t, cells.face_mean(primitive::T, face, axis));
-        let jump =
-            self.carried.jump(primitive::ALPHA, face, axis).only(self.reconstruction.geometry.unblocked(face, axis));
-        jump * (alpha * rho1 + (1.0 - alpha) * rho2) / (alpha * rho2 + (1.0 - alpha) * rho1)
     }
 
     /// On a face that a body covers, the cell `at` meets its own values.
@@ -114,4 +105,14 @@ impl<const D: usize> SlipAdvection<'_, D> {
         }
         rate
     }
+}
+
+/// ρ/(α₁ρ₂ + α₂ρ₁) Δα, by which the interfacial pressure acts. With the means of the face that stays below 2, whatever the jump.
+#[inline(always)]
+pub fn weighed_jump<S: Simd>(model: &Model, cells: View, geometry: &Geometry, face: At<S>, axis: usize) -> Pack<S> {
+    let alpha = cells.face_mean(primitive::ALPHA, face, axis);
+    let rho_t = [cells.face_mean(primitive::RHO_T, face, axis), cells.face_mean(primitive::RHO_T + 1, face, axis)];
+    let [rho1, rho2] = model.density_ratio(rho_t, cells.face_mean(primitive::T, face, axis));
+    let jump = cells.jump(primitive::ALPHA, face, axis).only(geometry.unblocked(face, axis));
+    jump * (alpha * rho1 + (1.0 - alpha) * rho2) / (alpha * rho2 + (1.0 - alpha) * rho1)
 }

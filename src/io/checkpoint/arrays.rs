@@ -26,6 +26,7 @@ pub enum Place {
     Apertures,
     Leaps,
     Source {
+        source: Source,
         term: usize,
         end: usize,
     },
@@ -104,7 +105,7 @@ pub fn list(version: u64, setup: &Setup, stored: &Description) -> Vec<Array> {
     }
     for (term, source) in sources(dims, stored).enumerate() {
         for (end, suffix) in ends() {
-            add(format!("source.{}.{suffix}", source.name()), Place::Source { term, end }, 0, Support::Cells);
+            add(format!("source.{}.{suffix}", source.name()), Place::Source { source, term, end }, 0, Support::Cells);
         }
     }
     if stored.mask.is_some() {
@@ -205,7 +206,7 @@ impl Array {
             Place::Held => forcing.cuts.as_ref().map(|cuts| &cuts.openings.held),
             Place::Apertures => forcing.cuts.as_ref().map(|cuts| &cuts.openings.apertures),
             Place::Leaps => forcing.cuts.as_ref().map(|cuts| &cuts.leaps),
-            Place::Source { term, end } => Some(&forcing.sources.terms()[term].values[end]),
+            Place::Source { term, end, .. } => Some(&forcing.sources.terms()[term].values[end]),
             Place::Duct { property, end } => forcing.duct.values[property as usize].as_ref().map(|ends| &ends[end]),
         };
         field.expect("the array was listed").line(self.component, row.index, row.length)
@@ -224,7 +225,7 @@ impl Array {
             Place::Held => forcing.cuts.as_mut().map(|cuts| &mut cuts.openings.held),
             Place::Apertures => forcing.cuts.as_mut().map(|cuts| &mut cuts.openings.apertures),
             Place::Leaps => forcing.cuts.as_mut().map(|cuts| &mut cuts.leaps),
-            Place::Source { term, end } => Some(&mut forcing.sources.terms_mut()[term].values[end]),
+            Place::Source { term, end, .. } => Some(&mut forcing.sources.terms_mut()[term].values[end]),
             Place::Duct { property, end } => forcing.duct.values[property as usize].as_mut().map(|ends| &mut ends[end]),
         };
         field.expect("the array was listed").line_mut(self.component, row.index, row.length)

@@ -5,6 +5,7 @@ use super::envelope::{self, HEADER_BYTES, Lengths};
 use super::stored::{Description, Setting};
 use super::{bodies, legacy, malformed, refuse};
 use crate::bodies::{Bodies, Cuts};
+use crate::closures::Closure;
 use crate::control::Stepper;
 use crate::error::agree;
 use crate::forcing::{Duct, Forcing, Term};
@@ -102,6 +103,11 @@ fn check(setup: &Setup, stored: &Description) -> Result<(), &'static str> {
         || stored.bodies.is_some();
     if arrays::sources(dims, stored).filter(|source| source.is_of_solids()).count() > 1 {
         Err("its solids have both a temperature and a heat flux")
+    } else if Closure::ALL
+        .iter()
+        .any(|own| arrays::names(&stored.sources, own.name()) && own.lack(&setup.model).is_some())
+    {
+        Err("it has a closure that its model does not read")
     } else if Side::all(dims).any(|side| arrays::names(&stored.sides, side.name()) && setup.grid.is_centre(side)) {
         Err("it has boundary data at radius 0")
     } else if (is_forced || progress.is_some_and(|progress| progress.has_stepped))
@@ -129,9 +135,10 @@ fn is_sound(array: &Array, model: &Model, given: f64) -> bool {
         Place::Mask => given == 0.0 || given == 1.0,
         Place::Apertures => (0.0..=1.0).contains(&given),
         Place::Held => (0.0..=1e100).contains(&given),
+        Place::Source { source: crate::forcing::Source::Closure(closure), .. } => closure.demand(given).is_none(),
         Place::Source { .. } | Place::Surroundings { .. } | Place::Leaps => given.is_finite(),
         Place::Duct { property, .. } => property.demand(given).is_none(),
-        Place::Kinds { .. } => Kind::from_number(given).is_some(),
+        Place::Kinds { .. } => Kind::from_number(given).is_some_and(|kind| kind != Kind::Degassing || model.drifts()),
         Place::Values { .. } if given.is_nan() => value::UNSET[array.component].is_nan(),
         Place::Values { .. } => value::demand(model, array.component, given).is_none(),
     }

@@ -23,6 +23,7 @@ use solve::update::{self, Update};
 use solve::{Implicit, face_flow, ghosts};
 use stage::memory::Memory;
 use stage::{Solution, Stage, Step};
+use terms::contact::Contact;
 use terms::layering::Layering;
 use terms::shock_shear;
 
@@ -92,12 +93,14 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
     let State { q, flow: last_flow, solved: [first_unknowns, last_unknowns], surroundings, counters, ledger, .. } = to;
     let geometry = forcing.geometry_at(setup, Moment::Start, call.share());
     implicit.helmholtz.find_pockets(geometry);
+    implicit.contact.iter_mut().for_each(|contact| contact.helmholtz.find_pockets(geometry));
     forcing.bodies.clear_end_loads(&mut ledger.bodies);
     ghosts::fill(setup, forcing, from, call.share(), from.has_stepped.then_some(&from.flow), primitives);
 
     let is_layered = implicit.layering.is_some() && forcing.gravity(setup, 0.0).acts();
     let memory_time = if is_layered { Layering::memory_time(setup, &survey) } else { survey.stable_dt };
-    let (sweeper, memory) = (sweeper.within(geometry), Memory::new(from, primitives, geometry, dt / memory_time));
+    let (sweeper, memory) =
+        (sweeper.within(geometry), Memory::new(setup, from, primitives, geometry, dt / memory_time));
     let cut = interface.map(|interface| Cut { interface, fractions: Fractions::new(setup, geometry, primitives) });
     let step = Step { sweeper, setup, scratch, forcing, from, survey, fallen, cut, memory, call };
     let tableau = if is_first_order { EULER } else { ARS };
@@ -132,18 +135,25 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
 
         let solution = Solution { flow, unknowns };
         let (update, forces) = (Update::<D, SLIP>::new(&stage, implicit, solution), implicit.forces(&stage, solution));
-        balances::record_forces::<S, D, SLIP>(&stage, forces, (&implicit.reference, unknowns), ledger);
-        balances::record_pulls(&stage, forces, implicit.layering.as_ref().and_then(Layering::own_pull), ledger);
+        let contact = implicit.contact.as_ref().and_then(Contact::stress);
+        balances::record_forces::<S, D, SLIP>(&stage, forces, (&implicit.reference, unknowns), contact, ledger);
+        match &implicit.drift {
+            Some(drift) => balances::add(&stage, &mut ledger.gravity, drift.weight),
+            None => {
+                balances::record_pulls(&stage, forces, implicit.layering.as_ref().and_then(Layering::own_pull), ledger)
+            }
+        }
         if let Some(half_time) = half_time.filter(|_| !clock.is_last()) {
             update.prepare_second_stage(&stage, &from.q, q, half_time);
-            loads::record(&stage, forces, &implicit.reference, (q, geometry), ledger);
+            loads::record(&stage, forces, (&implicit.reference, None), (q, geometry), ledger);
             implicit.diffusion.iter_mut().for_each(|diffusion| diffusion.end_first_stage::<S, D>(&stage, end, ledger));
         } else {
             balances::record_transport(setup, &stage.transport::<D, SLIP>(Some(flow), &implicit.outflows), ledger);
             implicit.diffusion.iter().for_each(|diffusion| diffusion.record::<S, D>(&stage, ledger));
             implicit.boundary_faces.follow(stage.on_sides(&implicit.reference), flow, unknowns, surroundings);
             update.finish(&stage, (!starts_from_draft).then_some(&from.q), q)?;
-            loads::record(&stage, forces, &implicit.reference, (q, end), ledger);
+            implicit.contact.iter().try_for_each(|contact| contact.check(&stage, q))?;
+            loads::record(&stage, forces, (&implicit.reference, contact), (q, end), ledger);
         }
     }
     if is_first_order {

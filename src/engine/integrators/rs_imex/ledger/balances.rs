@@ -17,15 +17,17 @@ pub fn record_forces<S: Simd, const D: usize, const SLIP: bool>(
     stage: &Stage<S>,
     forces: Forces<D>,
     (reference, unknowns): (&Reference, &Field),
+    contact: Option<Component>,
     ledger: &mut Ledger,
 ) {
-    let Stage { sweeper, geometry, gravity, clock, sources, .. } = *stage;
+    let Stage { sweeper, geometry, clock, sources, .. } = *stage;
     let load = Load {
         pressure: Component { field: unknowns, index: PRESSURE },
         level: forces.levels.pressure,
         density: Component { field: &reference.cells, index: reference::RHO },
         force: sources.map(|rates| rates.force()),
-        gravity,
+        gravity: forces.acceleration.gravity,
+        contact,
     };
     record_on_sides::<D, SLIP>(&forces, load, [clock.weight, clock.weight / clock.call], ledger);
     ledger.add_solid_force(sweeper, geometry, load, clock.weight / clock.call);
@@ -42,7 +44,7 @@ pub fn record_pulls<S: Simd, const D: usize>(
     layering: Option<View>,
     ledger: &mut Ledger,
 ) {
-    let (all, weightless) = (forces.acceleration, Gravity { uniform: &[0.0; 3], along_x: None });
+    let (all, weightless) = (forces.acceleration, Gravity { uniform: &[0.0; 3], along_x: None, felt: None });
     let of_pull =
         |pull| body_force(stage.sweeper, forces, Acceleration { gravity: weightless, pull: Some(pull), ..all });
     if stage.gravity.acts() {
@@ -57,7 +59,8 @@ pub fn record_pulls<S: Simd, const D: usize>(
     }
 }
 
-fn add<S: Simd>(stage: &Stage<S>, sums: &mut [f64; 4], rates: [f64; 4]) {
+/// Enters `rates` per unit of volume.
+pub fn add<S: Simd>(stage: &Stage<S>, sums: &mut [f64; 4], rates: [f64; 4]) {
     let unit = stage.setup.grid.unit_volume();
     sums.iter_mut().zip(rates).for_each(|(sum, rate)| *sum += rate * stage.clock.weight * unit);
 }
@@ -121,11 +124,19 @@ fn duct_force<S: Simd, const D: usize>(sweeper: Sweeper<S>, forces: Forces<D>, l
             let face = at.shift(axis, end as isize);
             let (masses, passable) = (acceleration.masses(face, axis), geometry.passable(face, axis));
             let (section, aperture) = (geometry.section(at), geometry.aperture(face, axis));
-            let straight = section * acceleration.with_pressure(forces.push.unknowns, face, axis);
+            let mut straight = section * acceleration.with_pressure(forces.push.unknowns, face, axis);
+            if acceleration.gravity.felt.is_some() {
+                straight += section
+                    * (acceleration.gravity.in_cell(at, axis) - acceleration.gravity.on_face(masses, face, axis));
+            }
             let gain = (forces.acceleration_of(face, axis) - straight) * aperture;
             let p = passable.select(forces.pressure(masses, face, axis), load.on_wall(&geometry, at, side));
             let step = (geometry.face_section(masses, face, axis) - section) * aperture * geometry.shell(face, axis);
-            let on_step = p * step * side.outward() * geometry.breadth(face, axis);
+            let mut on_step = p * step * side.outward() * geometry.breadth(face, axis);
+            if load.contact.is_some() {
+                let step = geometry.area(face, axis) - section * aperture * geometry.shell(face, axis);
+                on_step += (load.contact(at) * step * side.outward() * geometry.breadth(face, axis)).only(passable);
+            }
             sums[1 + axis] += ((half_mass * gain).only(passable) + on_step).only(geometry.fluid(at));
         }
         Tally { sums, peaks: [] }
@@ -152,7 +163,7 @@ fn record_on_sides<const D: usize, const SLIP: bool>(
                 let masses = forces.acceleration.masses(face, axis);
                 sheet.component_mut(entry::ENERGY)[n] +=
                     span * breadth * forces.power::<_, SLIP>(masses, face, axis).first();
-                forces.pressure(masses, face, axis).first()
+                (forces.pressure(masses, face, axis) + load.contact(geometry.at(column.first))).first()
             };
             let area = breadth * geometry.side_area(column);
             sheet.component_mut(entry::FORCE)[n] += share * area * p;
@@ -172,8 +183,12 @@ pub fn record_transport<const D: usize, const SLIP: bool>(
         ledger.sides.iter_mut().filter(|sheet| grid.halo.sides[sheet.side.axis][sheet.side.end] != Boundary::Wall)
     {
         for (n, column) in sheet.columns() {
-            let (flux, breadth) =
-                (transport.flux(geometry.at(column.face()), sheet.side.axis), geometry.outward_breadth(column));
+            let (face, axis, breadth) = (geometry.at(column.face()), sheet.side.axis, geometry.outward_breadth(column));
+            let flux = if SLIP && setup.model.drifts() {
+                transport.phase_flux(face, axis).joined()
+            } else {
+                transport.flux(face, axis)
+            };
             let scalars =
                 [(entry::MASSES, flux.masses[0]), (entry::MASSES + 1, flux.masses[1]), (entry::ENERGY, flux.energy)];
             for (component, amount) in scalars.into_iter().chain((entry::MOMENTUM..).zip(flux.momentum.0)) {

@@ -16,11 +16,11 @@ use crate::transport::squeeze::Squeeze;
 pub fn record<S: Simd, const D: usize>(
     stage: &Stage<S>,
     forces: Forces<D>,
-    reference: &Reference,
+    (reference, contact): (&Reference, Option<Component>),
     (q, counted): (&mut Field, Geometry),
     ledger: &mut Ledger,
 ) {
-    let Stage { setup, geometry, gravity, forcing, squeeze, clock, .. } = *stage;
+    let (Stage { setup, geometry, forcing, squeeze, clock, .. }, gravity) = (*stage, forces.acceleration.gravity);
     let (span, delta, unknowns, level) = (clock.weight, clock.delta, forces.push.unknowns, forces.levels.pressure);
     if forcing.duct.is_moving() {
         ledger.duct[0] += span / delta * work_of_duct(stage.sweeper.on(baseline()), geometry, squeeze, unknowns, level);
@@ -45,10 +45,13 @@ pub fn record<S: Simd, const D: usize>(
         let swept = Squeeze::of(&squeeze, at).map_or(0.0, |cell| cell.swept.first()) * geometry.cell_volume(wall.cell);
         *q.at_mut(conserved::ENERGY, wall.cell) -= span * velocity.dot(inertia) / counted.cell_volume(wall.cell);
         lifted[0] += span * velocity.dot(weight);
-        let load = Load { pressure: Some(p), force: inertia + weight, ..Load::default() };
+        let of_grains = contact.map_or(0.0, |stress| stress.field.at(stress.index, wall.cell));
+        let load = Load { pressure: Some(p + of_grains), force: inertia + weight, ..Load::default() };
         keeper.enter(wall, load, span, -span * (p * swept / delta + velocity.dot(load.force)));
     }
-    if let Some(team) = setup.grid.team().filter(|_| forcing.are_bodies_moving() && gravity.acts()) {
+    if let Some(team) =
+        setup.grid.team().filter(|_| forcing.are_bodies_moving() && (gravity.acts() || gravity.felt.is_some()))
+    {
         team.reduce(&mut lifted, &mut []);
     }
     ledger.gravity[0] += lifted[0];

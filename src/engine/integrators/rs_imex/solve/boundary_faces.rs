@@ -47,7 +47,7 @@ impl Tie {
 
 impl Pass<'_> {
     fn unknowns(&self) -> std::ops::Range<usize> {
-        PRESSURE..1 + usize::from(self.interior.setup.model.has_slip())
+        PRESSURE..1 + usize::from(self.interior.setup.model.has_potential())
     }
 
     /// δ/Δx.
@@ -74,14 +74,14 @@ impl Pass<'_> {
     fn set_flow(&self, column: Column, given: Flow, flow: &mut Field) {
         let (axis, dims, area) = (column.side.axis, self.dims(), self.geometry.side_area(column));
         *flow.at_mut(flow::U + axis, column.face()) = given.u * area;
-        if self.interior.setup.model.has_slip() {
+        if self.interior.setup.model.has_potential() {
             *flow.at_mut(flow::j(dims) + axis, column.face()) = given.j * area;
             *flow.at_mut(flow::w(dims) + axis, column.face()) = given.w;
         }
     }
 
     fn flow(&self, column: Column, flow: &Field) -> Flow {
-        let (dims, has_slip) = (self.dims(), self.interior.setup.model.has_slip());
+        let (dims, has_slip) = (self.dims(), self.interior.setup.model.has_potential());
         let at = |first: usize| flow.at(first + column.side.axis, column.face());
         let [j, w] = if has_slip { [at(flow::j(dims)), at(flow::w(dims))] } else { [0.0; 2] };
         let area = self.geometry.side_area(column).max(f64::MIN_POSITIVE);
@@ -99,7 +99,7 @@ impl Pass<'_> {
         let mut predicted = Flow { u: u * self.kept(column), ..opening.anchor };
         let (mut tie, mut beta) = (Tie::default(), 0.0);
         tie.mobilities[PRESSURE] = self.kept(column) / self.cell(reference::RHO, column);
-        let drive = opening.slip.filter(|_| model.has_slip());
+        let drive = opening.slip.filter(|_| model.has_potential());
         if let Some(drive) = drive {
             let alpha = scalar(self.cell(slip::alpha(self.dims()), column));
             let [m1, m2] = [0, 1].map(|phase| scalar(self.cell(slip::masses(self.dims()) + phase, column)));
@@ -238,6 +238,19 @@ impl BoundaryFaces {
         }
     }
 
+    /// Where the phases drift, sets the slip of the faces that do not take it from their cell.
+    pub fn set_drift(&self, pass: Pass, flow: &mut Field) {
+        for &BoundaryFace { column, condition, .. } in &self.0 {
+            let w = match condition {
+                Condition::Closed => 0.0,
+                Condition::Flow { flow, .. } | Condition::Opening(Opening { anchor: flow, slip: None, .. }) => flow.w,
+                Condition::Free | Condition::Opening(_) => continue,
+            };
+            *flow.at_mut(flow::drift(pass.dims()) + column.side.axis, column.face()) =
+                w * pass.geometry.side_area(column);
+        }
+    }
+
     /// The largest speed through a side, over the cell size.
     pub fn rate(&self, pass: Pass, flow: &Field) -> f64 {
         let rate = |column: Column| pass.flow(column, flow).u.abs() * pass.ratio(column) / pass.delta;
@@ -256,8 +269,11 @@ impl BoundaryFaces {
                 let (axis, Flow { u, w, .. }) = (column.side.axis, pass.flow(column, flow));
                 let p = 0.5 * (unknowns.at(PRESSURE, column.first) + unknowns.at(PRESSURE, column.cell(-1)));
                 follow(surroundings::V + axis, u);
-                if pass.interior.setup.model.has_slip() {
+                if pass.interior.setup.model.has_potential() {
                     follow(surroundings::w(pass.dims()) + axis, w);
+                } else if pass.interior.setup.model.drifts() {
+                    // u alone is held, and it is that of the volume.
+                    follow(surroundings::w(pass.dims()) + axis, 0.0);
                 }
                 follow(surroundings::P, pass.levels.pressure + p);
             }

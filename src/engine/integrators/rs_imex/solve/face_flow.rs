@@ -38,7 +38,10 @@ pub fn guess<S: Simd>(
             for axis in 0..dims {
                 let unblocked = geometry.unblocked(face, axis);
                 flow.set(flow::U + axis, face, memory.mean_flux(face, axis).only(unblocked));
-                if setup.model.has_slip() {
+                if setup.model.drifts() {
+                    let w = cells.face_mean(primitive::w(dims) + axis, face, axis) * geometry.area(face, axis);
+                    flow.set(flow::drift(dims) + axis, face, w.only(geometry.joining(face, axis)));
+                } else if setup.model.has_slip() {
                     let (below, above) = cells.across(primitive::c1(dims), face, axis);
                     let c1c2 = (below * (1.0 - above)).min(above * (1.0 - below));
                     let w = cells.face_mean(primitive::w(dims) + axis, face, axis)
@@ -60,7 +63,8 @@ pub fn predict<S: Simd, const D: usize, const SLIP: bool>(
     flow: &mut Field,
     coupling: &mut Field,
 ) -> bool {
-    let Stage { setup, geometry, gravity, memory, reconstruction, clock: Clock { delta, .. }, .. } = *stage;
+    let Stage { setup, geometry, memory, reconstruction, clock: Clock { delta, .. }, .. } = *stage;
+    let gravity = reference.felt(stage.gravity);
     let (grid, cells, unknowns) = (&setup.grid, reference.cells.view(), stage.earlier.unknowns.view());
     let (trace, least_speed) = (setup.settings.trace, stage.survey.least_speed);
     let (pull, drag) = (reference.pull(), reference.drag());
@@ -96,7 +100,7 @@ pub fn predict<S: Simd, const D: usize, const SLIP: bool>(
                 if let Some(withheld) = &withheld {
                     u -= withheld.get(axis, face);
                 }
-                let (mut flux, mut k) = (u * area + memory.flux(face, axis), ratio * breadth * area * per_rho);
+                let (mut flux, mut k) = (u * area + memory.flux(masses, face, axis), ratio * breadth * area * per_rho);
                 if let (Some(drag), false) = (&drag, face.is_plain) {
                     let kept = 1.0 / (1.0 + drag.slope(face, axis));
                     (flux, k) = ((flux + drag.change(face.zero(), face, axis)) * kept, k * kept);

@@ -15,12 +15,19 @@ pub fn fill(setup: &Setup, forcing: &Forcing, from: &State, share: f64, flow: Op
         let own = primitives.at(primitive::V + axis, column.first);
         let u = flow.map_or(own, |flow| flow.at(flow::U + axis, column.face()));
         let interior = Interior { setup, forcing, primitives, surroundings: &from.surroundings, elapsed: 0.0 };
-        let (face, condition) = interior.face(&given, u * column.side.outward() <= 0.0);
+        let (face, condition) = interior.face(&given, interior.admits(&given, u * column.side.outward()));
         let second = isize::from(interior.is_deep(column));
         for component in 0..primitives.components() {
             let cells = [0, second].map(|depth| primitives.at(component, column.cell(depth)));
-            let is_normal = [primitive::V, primitive::w(dims)].contains(&component.wrapping_sub(axis));
-            let ghosts = match (condition, reconstructed(&face, dims, component)) {
+            let vectors = [
+                primitive::V,
+                primitive::w(dims),
+                primitive::flowing(setup),
+                primitive::phase_v(dims, 0),
+                primitive::phase_v(dims, 1),
+            ];
+            let is_normal = vectors.contains(&component.wrapping_sub(axis));
+            let ghosts = match (condition, reconstructed(setup, &face, component)) {
                 (Condition::Closed, _) => cells.map(|value| if is_normal { -value } else { value }),
                 (_, Some((value, room))) => Reconstruction::ghosts(&setup.settings, value, room, cells),
                 (_, None) => [cells[0]; 2],
@@ -31,15 +38,24 @@ pub fn fill(setup: &Setup, forcing: &Forcing, from: &State, share: f64, flow: Op
 }
 
 /// A component of the primitive variables on the face, and how far it is from its bounds.
-fn reconstructed(face: &Face, dims: usize, component: usize) -> Option<(f64, f64)> {
+fn reconstructed(setup: &Setup, face: &Face, component: usize) -> Option<(f64, f64)> {
     let (fraction, positive) = (|value: f64| (value, value.min(1.0 - value)), |value| (value, value));
+    let (model, dims, unbounded) = (&setup.model, setup.grid.shape.dims, |value| (value, f64::INFINITY));
     Some(match component {
         primitive::ALPHA => fraction(face.mix.alpha),
-        primitive::T => positive(face.mix.t),
+        primitive::T => positive(face.mix.primitives(model).1),
+        primitive::P if model.has_two_temperatures() => {
+            let p = face.mix.pressure(model);
+            (p, p - model.least_pressure())
+        }
         primitive::RHO | primitive::P => return None,
-        _ if component < primitive::T => positive(face.mix.rho_t[component - primitive::RHO_T]),
-        _ if component < primitive::w(dims) => (face.v[component - primitive::V], f64::INFINITY),
-        _ if component < primitive::c1(dims) => (face.w[component - primitive::w(dims)], f64::INFINITY),
-        _ => fraction(face.mix.masses()[0] / face.mix.density()),
+        _ if component < primitive::T => positive(face.mix.primitives(model).0[component - primitive::RHO_T]),
+        _ if component < primitive::w(dims) => unbounded(face.v[component - primitive::V]),
+        _ if component < primitive::c1(dims) => unbounded(face.w[component - primitive::w(dims)]),
+        _ if component == primitive::c1(dims) => fraction(face.mix.masses()[0] / face.mix.density()),
+        _ => match component.checked_sub(primitive::phase_v(dims, 0)) {
+            Some(n) => unbounded(face.phase_velocities(n % dims)[n / dims]),
+            None => unbounded(face.flowing(model, component - primitive::flowing(setup))),
+        },
     })
 }

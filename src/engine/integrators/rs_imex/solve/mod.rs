@@ -1,6 +1,7 @@
 //! The way from a stage's explicit data to its solved P and M, the flow that they drive, and the new state.
 
 mod boundary_faces;
+mod carrier;
 pub mod face_flow;
 pub mod ghosts;
 mod pointwise;
@@ -11,8 +12,10 @@ pub mod update;
 use super::stage::forces::Forces;
 use super::stage::reference::{Drag, Reference};
 use super::stage::{Solution, Stage, rounds};
+use super::terms::contact::Contact;
 use super::terms::diffusion::Diffusion;
 use super::terms::dissipation::Dissipation;
+use super::terms::drift::Drift;
 use super::terms::layering::Layering;
 use super::terms::tension::Tension;
 use super::terms::voids::Voids;
@@ -23,8 +26,7 @@ use crate::integrators::clock::Clock;
 use crate::linear::{Helmholtz, Target};
 use crate::setup::Setup;
 use crate::simd::Simd;
-use crate::state::layout::Extras;
-use crate::state::{Counters, Retry, UNKNOWNS};
+use crate::state::{Counters, Retry};
 use crate::transport::outflow::Outflows;
 use boundary_faces::BoundaryFaces;
 use predictor::WarmStart;
@@ -43,11 +45,13 @@ pub struct Implicit {
     pub diffusion: Option<Diffusion>,
     tension: Option<Tension>,
     pub layering: Option<Layering>,
+    pub drift: Option<Drift>,
+    pub contact: Option<Contact>,
 }
 
 impl Implicit {
     pub fn new(allocator: &mut Allocator, setup: &Setup) -> Result<Self, OutOfMemory> {
-        let unknowns = UNKNOWNS.count(setup.grid.shape.dims, Extras::of(&setup.model));
+        let unknowns = 1 + usize::from(setup.model.has_potential());
         let mut this = Self {
             expansions: Field::new(allocator, setup.grid.shape, unknowns)?,
             reference: Reference::new(allocator, setup)?,
@@ -57,6 +61,8 @@ impl Implicit {
             diffusion: Diffusion::new(allocator, setup)?,
             tension: Tension::new(allocator, setup)?,
             layering: None,
+            drift: Drift::new(allocator, setup)?,
+            contact: Contact::new(allocator, setup)?,
         };
         if this.tension.is_some() {
             this.reference.make_room_for_pull(allocator, setup)?;
@@ -89,8 +95,8 @@ impl Implicit {
         Ok(())
     }
 
-    /// Fills `flow` and `unknowns`, for a stage that starts from `base`. Returns whether a void has opened or closed
-    /// faster than its sound is followed.
+    /// Fills `flow` and `unknowns`, for a stage that starts from `base`. Returns whether the next steps are to be
+    /// of first order: grains touch, or a void has opened or closed faster than its sound is followed.
     pub fn solve<S: Simd, const D: usize, const SLIP: bool>(
         &mut self,
         stage: &Stage<S>,
@@ -102,6 +108,17 @@ impl Implicit {
         stage.sweep_planes::<D>(None, base, &mut self.outflows);
         let diffused = self.diffusion.as_ref().and_then(|diffusion| diffusion.earlier_gains(stage));
         predictor::predict::<S, D, SLIP>(stage, base, &self.outflows, diffused, start, &mut self.reference, unknowns);
+        if const { SLIP }
+            && let Some(drift) = &mut self.drift
+        {
+            self.contact.iter_mut().for_each(|contact| contact.begin::<S, D>(stage, &self.reference, unknowns));
+            drift.linearise::<S, D>(
+                stage,
+                &mut self.reference,
+                (None, self.contact.as_ref().and_then(Contact::own_pull)),
+                false,
+            );
+        }
         if self.reference.pull().is_some() {
             stage.setup.grid.halo.fill(
                 &mut self.reference.matter,
@@ -115,7 +132,11 @@ impl Implicit {
         if let Some(diffusion) = &mut self.diffusion {
             diffusion.act::<S, D>(stage, &mut self.reference, &mut self.helmholtz, counters)?;
         }
-        let (courant, meets_void) = self.newton::<S, D, SLIP>(stage, flow, unknowns, counters)?;
+        let (courant, meets_void) = if const { SLIP } && self.drift.is_none() {
+            self.newton::<S, D, true>(stage, base, flow, unknowns, counters)?
+        } else {
+            self.newton::<S, D, false>(stage, base, flow, unknowns, counters)?
+        };
         if courant > stage.most_courant() || courant.is_nan() {
             return Err(Retry::TooFast { courant });
         }
@@ -123,15 +144,16 @@ impl Implicit {
             return Err(Retry::Jolt { lasts: true });
         }
         stage.sweep_planes::<D>(Some(flow), base, &mut self.outflows);
-        Ok(meets_void)
+        Ok(meets_void || self.contact.as_ref().is_some_and(|contact| contact.touches))
     }
 
-    /// Newton's method for all that is not linear in the solved flow: the limit of the slip, voids and a duct's friction.
-    /// Implicit conduction, which is solved for apart, joins its rounds.
+    /// Newton's method for all that is not linear in the solved flow: drag, the limit of the slip, voids and a duct's
+    /// friction. Implicit conduction and contacts, which are solved for apart, join its rounds. `SLIP` is the paper's here.
     /// Returns the cells that the faster phase crosses in the step, and the same as [`Self::solve`].
     fn newton<S: Simd, const D: usize, const SLIP: bool>(
         &mut self,
         stage: &Stage<S>,
+        base: &Field,
         flow: &mut Field,
         unknowns: &mut Field,
         counters: &mut Counters,
@@ -148,6 +170,15 @@ impl Implicit {
                 if let Some(voids) = voids.filter(|_| is_bent) {
                     voids.follow(stage, &mut self.reference, &self.helmholtz.system.coupling, flow);
                 }
+                if const { !SLIP }
+                    && let Some(drift) = &mut self.drift
+                {
+                    let mut contact = self.contact.as_mut().filter(|contact| contact.is_on);
+                    contact.iter_mut().for_each(|contact| contact.take_as_known::<S, D>(stage, unknowns));
+                    let pushes =
+                        (self.diffusion.as_ref().map(Diffusion::gains), contact.and_then(|contact| contact.own_pull()));
+                    drift.linearise::<S, D>(stage, &mut self.reference, pushes, true);
+                }
                 friction::linearise(stage, &mut self.reference, Some(flow));
                 if let Some(diffusion) = &mut self.diffusion {
                     diffusion.follow::<S, D>(stage, &mut self.reference, &mut self.helmholtz, counters)?;
@@ -155,8 +186,13 @@ impl Implicit {
                 setup.grid.halo.fill(unknowns, 1, &[]);
             }
             self.solve_linearised::<S, D, SLIP>(stage, flow, unknowns, counters)?;
-            let of_slip = if is_held { slip_limit::hold(stage, &mut self.reference, unknowns) } else { 0.0 };
+            let mut of_slip = if is_held { slip_limit::hold(stage, &mut self.reference, unknowns) } else { 0.0 };
             courant = self.correct_flow::<S, D, SLIP>(stage, flow, unknowns);
+            if const { !SLIP } && self.drift.is_some() {
+                let rate;
+                (of_slip, rate) = self.part_phases::<S, D>(stage, base, (flow, unknowns), counters)?;
+                courant = courant.max(clock.dt * setup.grid.peak(rate));
+            }
             let of_voids = voids.map_or(0.0, |voids| voids.residual(stage, &self.reference, flow, unknowns));
             is_bent |= of_voids > 1.0;
             // ARS(2,2,2) would bounce off the bend.
@@ -168,6 +204,29 @@ impl Implicit {
             Ok(of_slip.max(of_voids).max(of_heat).max(friction::residual(stage, &self.reference, flow)))
         })?;
         Ok((courant, is_bent && is_sudden))
+    }
+
+    /// Finds the slip that goes with a solved P. Returns its residual, and this process's largest speed of a phase over
+    /// the cell size.
+    fn part_phases<S: Simd, const D: usize>(
+        &mut self,
+        stage: &Stage<S>,
+        base: &Field,
+        (flow, unknowns): (&mut Field, &mut Field),
+        counters: &mut Counters,
+    ) -> Result<(f64, f64), Retry> {
+        let (Some(drift), reference) = (&mut self.drift, &self.reference) else { return Ok((0.0, 0.0)) };
+        let forces = Forces::new(stage, reference, &self.helmholtz.system.coupling, Solution { flow, unknowns });
+        let pushes = (self.diffusion.as_ref().map(Diffusion::gains), self.contact.as_ref().and_then(Contact::own_pull));
+        let mut residual = drift.respond::<S, D>(stage, (reference, forces), pushes);
+        drift.spread::<S, D>(stage, flow);
+        self.boundary_faces.set_drift(stage.on_sides(reference), flow);
+        if let Some(contact) = self.contact.as_mut().filter(|contact| contact.is_on) {
+            let start = (base, &self.outflows);
+            residual =
+                residual.max(contact.correct::<S, D>(stage, (drift, reference), start, (flow, unknowns), counters)?);
+        }
+        Ok((residual, drift.rate::<S, D>(stage, flow)))
     }
 
     /// Those of a `solution` that [`Self::solve`] has found.

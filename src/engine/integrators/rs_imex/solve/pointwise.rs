@@ -2,10 +2,8 @@
 
 use super::super::stage::reference::matter;
 use crate::grid::{Line, Row, Rows, Slot, Write, passes};
-use crate::model::{Matter, Model, Response, Thermo};
+use crate::model::{Apart, Matter, Model, Response, Thermo};
 use crate::simd::{Pack, Simd};
-use crate::transport::faces::Faces;
-use crate::transport::fluxes::Flux;
 use std::marker::PhantomData;
 
 /// The start of every line.
@@ -20,20 +18,22 @@ impl<S: Simd> Cell<S> {
     const ENTROPY_GAP: Slot<S, Pack<S>> = Slot::at(Self::POTENTIAL.end());
     /// The factor that has undone the compression of `MATTER`.
     pub const RESTORE: Slot<S, Pack<S>> = Slot::at(Self::ENTROPY_GAP.end());
-
-    /// What crosses the faces of the row, in the predictor and in the update alike. Whatever rides on a phase takes
-    /// its mass fluxes from here. A kernel's own slots follow.
-    pub const fn fluxes<const D: usize>() -> Faces<S, Flux<S, D>, D> {
-        Faces::at(Self::RESTORE.end())
-    }
+    /// With two temperatures.
+    pub const APART: Slot<S, Apart<S>> = Slot::at(Self::RESTORE.end());
+    pub const END: usize = Self::APART.end();
 }
 
-/// Relaxes `MATTER` over `delta`.
+/// Relaxes `MATTER` over `delta`, or with two temperatures from `APART`.
 #[inline(never)]
 pub fn relax<S: Simd>(row: Row<S>, mut line: Line, model: &Model, delta: f64) {
     row.simd.vectorize(
         #[inline(always)]
         move || {
+            if model.has_two_temperatures() {
+                return passes!(row, |at| {
+                    line.put(Cell::MATTER, at, model.settle(line.take(Cell::MATTER, at), line.take(Cell::APART, at)));
+                });
+            }
             passes!(row, |at| {
                 line.put(Cell::MATTER, at, model.relax(line.take(Cell::MATTER, at), delta));
             });
@@ -47,6 +47,13 @@ pub fn linearise<S: Simd, const SLIP: bool>(row: Row<S>, mut line: Line, model: 
     row.simd.vectorize(
         #[inline(always)]
         move || {
+            if !SLIP && model.has_two_temperatures() {
+                return passes!(row, |at| {
+                    let (matter, share) = (line.take(Cell::MATTER, at), line.take(Cell::APART, at).exchange.of_new);
+                    let stiffness = model.stiffness_apart(matter, line.take(Cell::THERMO, at), share);
+                    line.put(Cell::RESPONSE, at, Response { stiffness, beta: at.zero(), schur: at.zero() });
+                });
+            }
             if SLIP {
                 passes!(row, |at| {
                     let thermo =
@@ -76,6 +83,8 @@ pub fn describe<S: Simd>(row: Row<S>, line: Line, model: &Model, delta: f64, mut
                 entries.set(matter::ALPHA, at, own.alpha);
                 if model.diffuses() {
                     let (heating, a) = (model.heating(own, thermo, delta), line.take(Cell::RESPONSE, at));
+                    // Conduction warms both phases alike.
+                    let a = if model.has_two_temperatures() { model.response(own, thermo, None, delta) } else { a };
                     let compression = 1.0 / line.take(Cell::RESTORE, at) - 1.0;
                     entries.set(matter::T, at, thermo.t * (1.0 + heating.gruneisen * compression).max(0.0));
                     entries.set(matter::UNCOMPRESSED_T, at, thermo.t);

@@ -1,9 +1,10 @@
 //! The prediction of the reference solution: transported and relaxed, but not compressed.
 
 use super::super::stage::Stage;
-use super::super::stage::reference::{self, Reference, response, slip, void};
+use super::super::stage::reference::{self, Reference, phases, response, slip, void};
 use super::super::terms::diffusion::Gains;
 use super::super::terms::voids::Voids;
+use super::carrier::{Carrier, OnFaces};
 use super::pointwise::{self, Cell};
 use crate::closures::drag;
 use crate::forcing::Rates;
@@ -14,7 +15,6 @@ use crate::simd::{Pack, Simd};
 use crate::state::{Levels, conserved, flow, primitive};
 use crate::transport::faces::Faces;
 use crate::transport::fallen::{Fallen, Rung};
-use crate::transport::fluxes::{Flux, Transport};
 use crate::transport::outflow::Outflows;
 use crate::transport::slip::{SlipAdvection, SlipOnFace};
 use crate::transport::squeeze::{Squeeze, Squeezed};
@@ -37,8 +37,7 @@ pub enum WarmStart<'a> {
 pub struct Slots<S, const D: usize, const SLIP: bool>(PhantomData<S>);
 
 impl<S: Simd, const D: usize, const SLIP: bool> Slots<S, D, SLIP> {
-    const FLUXES: Faces<S, Flux<S, D>, D> = Cell::fluxes();
-    const TRANSPORTED: Slot<S, Conserved<S, D, SLIP>> = Slot::at(Self::FLUXES.end());
+    const TRANSPORTED: Slot<S, Conserved<S, D, SLIP>> = Slot::at(OnFaces::<S, D, SLIP>::END);
     const SLIPS: Faces<S, SlipOnFace<S, D>, D> = Faces::at(Self::TRANSPORTED.end());
     pub const END: usize = if SLIP { Self::SLIPS.end() } else { Self::TRANSPORTED.end() };
 }
@@ -58,9 +57,10 @@ pub fn predict<S: Simd, const D: usize, const SLIP: bool>(
     let reads = || {
         let (base, pressure) = (base.stream().only(0..conserved::used(D, SLIP)), predictor.unknowns.stream());
         let own = [base, pressure.only(PRESSURE..POTENTIAL), Rates::stream(stage.sources), Gains::stream(diffused)];
-        (predictor.transport.streams(), (own, start.streams()))
+        (predictor.carrier.transport.streams(), (own, start.streams()))
     };
     let (geometry, describes) = (stage.geometry, reference.matter.components() > 0);
+    let (model, has_potential) = (predictor.model, SLIP && predictor.model.has_potential());
     let Tally { peaks: [stiffest], sums: [] } = stage.sweeper.reading(&reads).reduce_in_passes(
         grid.shape.interior(),
         (
@@ -69,19 +69,29 @@ pub fn predict<S: Simd, const D: usize, const SLIP: bool>(
                 predictor.voids.map(|_| reference.voids.rows().only(void::GAS.end)),
                 describes.then(|| reference.matter.rows()),
             ),
-            guess.rows(),
+            (guess.rows(), model.drifts().then(|| reference.phases.rows())),
         ),
         stage.scratch,
         #[inline(always)]
-        move |row, line, ((cells, response), (voids, matter), guess), tally| {
-            predictor.transport.find_fluxes(row, line, Slots::<S, D, SLIP>::FLUXES);
-            if SLIP {
+        move |row, line, ((cells, response), (voids, matter), (guess, phases)), tally| {
+            predictor.carrier.cross(row, line);
+            if SLIP && has_potential {
                 predictor.slip.find_faces(row, line, Slots::<S, D, SLIP>::SLIPS);
             }
             passes!(row, fitted to geometry, |at| { predictor.advance(at, line, response) });
+            if model.has_two_temperatures() {
+                passes!(row, |at| {
+                    let apart = predictor.carrier.apart(at, line, at.splat(1.0), Squeeze::of(&predictor.squeeze, at));
+                    line.put(Cell::APART, at, apart);
+                });
+            }
             pointwise::relax(row, line.reborrow(), predictor.model, predictor.delta);
-            passes!(row, |at| { predictor.settle(at, line, cells) });
-            pointwise::linearise::<S, SLIP>(row, line.reborrow(), predictor.model, predictor.delta);
+            passes!(row, |at| { predictor.settle(at, line, cells, phases) });
+            if SLIP && has_potential {
+                pointwise::linearise::<S, true>(row, line.reborrow(), model, predictor.delta);
+            } else {
+                pointwise::linearise::<S, false>(row, line.reborrow(), model, predictor.delta);
+            }
             if let Some(matter) = matter {
                 pointwise::describe(row, line.reborrow(), predictor.model, predictor.delta, matter.reborrow());
             }
@@ -92,14 +102,17 @@ pub fn predict<S: Simd, const D: usize, const SLIP: bool>(
                 }
                 tally.add(at, Tally { sums: [], peaks: [stiffness.only(geometry.fluid(at))] });
                 guess.set(PRESSURE, at, start.of(PRESSURE, at, cells.get(reference::P, at)));
-                if SLIP {
+                if SLIP && has_potential {
                     guess.set(POTENTIAL, at, start.of(POTENTIAL, at, cells.get(slip::mu(D), at)));
                 }
             });
         },
     );
     (reference.stiffest, reference.moves) = (stiffest, 0);
-    reference.fill_ghosts(stage.setup);
+    // Where the phases drift, the cells are not complete yet.
+    if !model.drifts() {
+        reference.fill_ghosts(stage.setup);
+    }
     grid.halo.fill(guess, 1, &[]);
 }
 
@@ -142,7 +155,7 @@ impl<'a> Guess<'a> {
 #[derive(Clone, Copy)]
 struct Predictor<'a, const D: usize, const SLIP: bool> {
     model: &'a Model,
-    transport: Transport<'a, D, SLIP>,
+    carrier: Carrier<'a, D, SLIP>,
     slip: SlipAdvection<'a, D>,
     fallen: Fallen<'a>,
     voids: Option<Voids<'a>>,
@@ -161,14 +174,14 @@ struct Predictor<'a, const D: usize, const SLIP: bool> {
 
 impl<'a, const D: usize, const SLIP: bool> Predictor<'a, D, SLIP> {
     fn new<S: Simd>(
-        stage: &Stage<'a, S>,
+        stage: &'a Stage<'a, S>,
         base: &'a Field,
         outflows: &'a Outflows,
         diffused: Option<Gains<'a>>,
     ) -> Self {
         Self {
             model: &stage.setup.model,
-            transport: stage.transport(None, outflows),
+            carrier: Carrier::new(stage, None, outflows),
             slip: SlipAdvection {
                 reconstruction: stage.reconstruction,
                 carried: stage.carried.view(),
@@ -194,7 +207,7 @@ impl<'a, const D: usize, const SLIP: bool> Predictor<'a, D, SLIP> {
     fn advance<S: Simd>(&self, at: At<S>, line: &mut Line, response: &mut Rows) {
         let (past, delta, span) = (self.past, self.delta, self.past + self.delta);
         let (base, squeezed) = (conserved::load::<S, D, SLIP>(&self.base, at), Squeeze::of(&self.squeeze, at));
-        let mut change = self.transport.change(at, line, Slots::<S, D, SLIP>::FLUXES, (base, squeezed));
+        let mut change = self.carrier.change(at, line, base, squeezed);
         let mut from_sources = Conserved::zero(at.simd);
         // The volume that sources make is no compression. Linearising about it keeps p accurate
         // at low Mach number.
@@ -204,10 +217,10 @@ impl<'a, const D: usize, const SLIP: bool> Predictor<'a, D, SLIP> {
             change = change.plus(1.0, from_sources);
         }
         let mut q = base.plus(1.0, change);
-        let geometry = self.transport.geometry();
+        let geometry = self.carrier.transport.geometry();
         let expansion = geometry.divergence::<S, D>(self.flow, flow::U, at);
         let (mut slipped, mut unslipped) = (at.zero(), q.masses);
-        if SLIP {
+        if SLIP && !self.carrier.drifts() {
             q.w = base.w + self.slip.rate(at, line, Slots::<S, D, SLIP>::SLIPS) * span + from_sources.w;
             // The momentum and kinetic energy that the predicted J carries stay. Its mass is left to
             // the solve, except for what has already moved. That has moved volume too, β per mass,
@@ -236,7 +249,7 @@ impl<'a, const D: usize, const SLIP: bool> Predictor<'a, D, SLIP> {
 
     /// Makes the relaxed matter admissible, and stores what does not depend on the response.
     #[inline(always)]
-    fn settle<S: Simd>(&self, at: At<S>, line: &mut Line, cells: &mut Rows) {
+    fn settle<S: Simd>(&self, at: At<S>, line: &mut Line, cells: &mut Rows, phases: &mut Option<Rows>) {
         let model = self.model;
         let mut matter = line.take(Cell::MATTER, at);
         let (mut q, mut thermo) = (line.take(Slots::<S, D, SLIP>::TRANSPORTED, at), model.thermo(matter));
@@ -250,7 +263,12 @@ impl<'a, const D: usize, const SLIP: bool> Predictor<'a, D, SLIP> {
         cells.set(reference::RHO, at, q.density());
         cells.set(reference::P, at, thermo.p - self.levels.pressure);
         cells.set_all(reference::V, at, q.velocity().0);
-        if SLIP {
+        if let Some(phases) = phases.as_mut().filter(|_| SLIP) {
+            let [rho1, rho2] = model.densities(thermo);
+            phases.set_all(phases::ALPHA, at, [matter.alpha, rho1, rho2, q.density()]);
+            phases.set_all(phases::V, at, q.velocity().0);
+            phases.set_all(phases::w(D), at, q.w.0);
+        } else if SLIP {
             cells.set_all(slip::w(D), at, q.w.0);
             cells.set(slip::alpha(D), at, matter.alpha);
             cells.set_all(slip::masses(D), at, [q.masses[0].max(0.0), q.masses[1].max(0.0)]);
@@ -273,7 +291,7 @@ impl<'a, const D: usize, const SLIP: bool> Predictor<'a, D, SLIP> {
     fn store_response<S: Simd>(&self, at: At<S>, line: &Line, cells: &mut Rows, stored: &mut Rows) -> Pack<S> {
         let a = line.take(Cell::RESPONSE, at);
         stored.set(response::COMPLIANCE, at, 1.0 / a.stiffness);
-        if SLIP {
+        if SLIP && !self.carrier.drifts() {
             stored.set(response::BETA, at, a.beta);
             stored.set(response::SCHUR, at, a.schur);
             cells.set(slip::mu(D), at, line.take(Cell::POTENTIAL, at) - self.levels.potential);

@@ -4,8 +4,10 @@ use super::super::stage::forces::{Acceleration, Action, Forces, cell_work};
 use super::super::stage::reference::{self, slip};
 use super::super::stage::{Solution, Stage};
 use super::super::terms::diffusion::{Diffusion, Gains};
+use super::super::terms::drift::Outcome;
 use super::super::terms::voids::Overfilling;
 use super::Implicit;
+use super::carrier::{Carrier, OnFaces};
 use super::pointwise::{self, Cell};
 use crate::forcing::Rates;
 use crate::grid::{At, Field, Line, Read, Row, Slot, Stream, Streams, Tally, Write, passes};
@@ -16,7 +18,6 @@ use crate::simd::{Pack, Simd, Vector};
 use crate::state::{Purity, Retry, conserved, primitive};
 use crate::transport::faces::Faces;
 use crate::transport::fallen::Rung;
-use crate::transport::fluxes::{Flux, Transport};
 use crate::transport::squeeze::{Squeeze, Squeezed};
 use std::marker::PhantomData;
 
@@ -24,8 +25,7 @@ use std::marker::PhantomData;
 pub struct Slots<S, const D: usize, const SLIP: bool>(PhantomData<S>);
 
 impl<S: Simd, const D: usize, const SLIP: bool> Slots<S, D, SLIP> {
-    const FLUXES: Faces<S, Flux<S, D>, D> = Cell::fluxes();
-    const ACTIONS: Faces<S, Action<S>, D> = Faces::at(Self::FLUXES.end());
+    const ACTIONS: Faces<S, Action<S>, D> = Faces::at(OnFaces::<S, D, SLIP>::END);
     /// With the α of the end of the first stage, before it relaxes.
     const HALF_TIME: Slot<S, Conserved<S, D, SLIP>> = Slot::at(Self::ACTIONS.end());
     pub const END: usize = Self::HALF_TIME.end();
@@ -34,7 +34,8 @@ impl<S: Simd, const D: usize, const SLIP: bool> Slots<S, D, SLIP> {
 /// The solved stage: what crosses the faces, and what P, M, gravity and friction do over δ.
 #[derive(Clone, Copy)]
 pub struct Update<'a, const D: usize, const SLIP: bool> {
-    transport: Transport<'a, D, SLIP>,
+    carrier: Carrier<'a, D, SLIP>,
+    drift: Option<Outcome<'a>>,
     model: &'a Model,
     stiff: Forces<'a, D>,
     sources: Option<Rates<'a>>,
@@ -63,21 +64,15 @@ impl<const D: usize, const SLIP: bool> Update<'_, D, SLIP> {
             change.energy += self.stiff.delta
                 * (cell_work(geometry, at, axis, [low.work, high.work]) + (low.power - high.power))
                 * geometry.per_volume(at, axis);
-            if SLIP {
+            if SLIP && self.drift.is_none() {
                 potential_slope[axis] =
                     half * (self.potential_slope(at, axis) + self.potential_slope(at.shift(axis, 1), axis));
             }
         }
-        if SLIP {
+        if SLIP && self.drift.is_none() {
             let (w, friction) = (predicted.vector(slip::w(D), at), predicted.get(slip::friction(D), at));
             let driven = (w - potential_slope * self.stiff.delta) * (1.0 / friction);
-            let (mut kept, excess) = (at.splat(1.0), driven.squared().gt(self.present_slip.powi(2)));
-            // A phase that is not there has no say in the step. It may keep up with the others, for a front to run into.
-            if excess.any() {
-                let presence = self.purity.coexistence(predicted.get(slip::alpha(D), at));
-                kept = excess.select(presence.max(self.present_slip / driven.squared().sqrt()), kept);
-            }
-            change.w = driven * kept - w;
+            change.w = self.purity.unless_absent(driven, predicted.get(slip::alpha(D), at), self.present_slip) - w;
         }
         change
     }
@@ -99,13 +94,14 @@ struct Advanced<S: Simd, const D: usize, const SLIP: bool> {
 }
 
 impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
-    pub fn new<S: Simd>(stage: &Stage<'a, S>, implicit: &'a Implicit, solution: Solution<'a>) -> Self {
+    pub fn new<S: Simd>(stage: &'a Stage<'a, S>, implicit: &'a Implicit, solution: Solution<'a>) -> Self {
         let stiff = implicit.forces(stage, solution);
-        let transport = stage.transport(Some(solution.flow), &implicit.outflows);
+        let carrier = Carrier::new(stage, Some(solution.flow), &implicit.outflows);
         let diffused = implicit.diffusion.as_ref().map(Diffusion::gains);
         Self {
             model: &stage.setup.model,
-            transport,
+            carrier,
+            drift: implicit.drift.as_ref().map(|drift| drift.outcome(&implicit.reference)),
             stiff,
             sources: stage.sources,
             diffused,
@@ -123,20 +119,20 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
             self.stiff.push.coupling.stream().only(0..D).on_faces(),
             self.stiff.push.unknowns.stream().with_neighbours(),
             cells.only(reference::RHO..reference::P).with_neighbours(),
-            cells.only(slip::w(D)..slip::alpha(D)).when(SLIP),
-            cells.only(slip::friction(D)..slip::mu(D)).when(SLIP),
+            cells.only(slip::w(D)..slip::alpha(D)).when(SLIP && self.drift.is_none()),
+            cells.only(slip::friction(D)..slip::mu(D)).when(SLIP && self.drift.is_none()),
             base.map(|base| base.stream().only(0..conserved::used(D, SLIP))).unwrap_or_default(),
             Stream::of(self.stiff.acceleration.pull).on_faces(),
             Rates::stream(self.sources),
             Gains::stream(self.diffused),
         ];
-        (self.transport.streams(), own)
+        (self.carrier.transport.streams(), (own, Outcome::streams(self.drift)))
     }
 
     /// The passes over the faces of a row.
     #[inline(always)]
     fn cross_faces<S: Simd>(&self, row: Row<S>, line: &mut Line) {
-        self.transport.find_fluxes(row, line, Slots::<S, D, SLIP>::FLUXES);
+        self.carrier.cross(row, line);
         let (actions, line) = (Slots::<S, D, SLIP>::ACTIONS, line.reborrow());
         if self.stiff.acceleration.geometry.irregular(row).is_empty() {
             actions.fill(
@@ -161,12 +157,14 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
     fn advance<S: Simd>(&self, at: At<S>, line: &Line, start: Conserved<S, D, SLIP>) -> Advanced<S, D, SLIP> {
         let (geometry, mut stiff) = (&self.stiff.acceleration.geometry, self.implicit_change(at, line));
         let squeezed = Squeeze::of(&self.squeeze, at);
-        let mut explicit = self.transport.change(at, line, Slots::<S, D, SLIP>::FLUXES, (start, squeezed));
+        let mut explicit = self.carrier.change(at, line, start, squeezed);
         if let Some(Squeezed { yielded, .. }) = squeezed {
             stiff.energy -= yielded * (self.stiff.levels.pressure + self.stiff.push.unknowns.get(PRESSURE, at));
         }
         if let Some(rates) = &self.sources {
-            explicit = explicit.plus(self.span, Conserved { w: explicit.w, ..rates.of_state(at) });
+            let added = rates.of_state(at);
+            explicit = explicit
+                .plus(self.span, Conserved { w: if self.carrier.drifts() { added.w } else { explicit.w }, ..added });
             for axis in 0..D {
                 // A wall bears the source of half a cell, as it does the weight.
                 for face in [at, at.shift(axis, 1)] {
@@ -179,7 +177,9 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
             explicit = explicit.plus(1.0, gains.of_state(at));
         }
         let mut base = start;
-        if SLIP {
+        if let Some(drift) = self.drift.as_ref().filter(|_| SLIP) {
+            stiff = stiff.plus(1.0, drift.change(at, start.w + explicit.w));
+        } else if SLIP {
             // The reference holds w after its explicit terms.
             base.w = self.stiff.acceleration.predicted.vector(slip::w(D), at);
         }
@@ -193,9 +193,24 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
     /// How far the first stage's change of matter is continued. A mixed cell may have lost most of a phase already.
     #[inline(always)]
     fn reach<S: Simd>(&self, at: At<S>) -> Pack<S> {
-        match self.transport.outflow() {
+        match self.carrier.transport.outflow() {
             Some(outflow) => outflow.mixed(at).select(at.splat(1.0), at.splat(TO_HALF_TIME)),
             None => at.splat(TO_HALF_TIME),
+        }
+    }
+
+    /// With two temperatures, finds what the phases relax from: at the end of the stage, or else `at_half_time`.
+    #[inline(always)]
+    fn part_phases<S: Simd>(&self, row: Row<S>, line: &mut Line, at_half_time: bool) {
+        if self.model.has_two_temperatures() {
+            passes!(row, |at| {
+                let reach = if at_half_time { self.reach(at) } else { at.splat(1.0) };
+                let mut apart = self.carrier.apart(at, line, reach, Squeeze::of(&self.squeeze, at));
+                if let Some(gains) = &self.diffused {
+                    apart.conducted = reach * gains.heat(at);
+                }
+                line.put(Cell::APART, at, apart);
+            });
         }
     }
 
@@ -208,7 +223,7 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
         new: Conserved<S, D, SLIP>,
     ) -> Conserved<S, D, SLIP> {
         let half = old.plus(TO_HALF_TIME, new.plus(-1.0, old));
-        match self.transport.outflow() {
+        match self.carrier.transport.outflow() {
             Some(outflow) if outflow.mixed(at).any() => {
                 let v = old.velocity() + (new.velocity() - old.velocity()) * TO_HALF_TIME;
                 let energy = new.matter().internal + 0.5 * new.density() * v.squared();
@@ -240,6 +255,7 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
                     conserved::store(q, at, new);
                     line.put(Cell::MATTER, at, new.matter());
                 });
+                self.part_phases(row, line, false);
                 pointwise::relax(row, line.reborrow(), model, delta);
                 passes!(row, |at| {
                     let (matter, fluid) = (line.take(Cell::MATTER, at), geometry.fluid(at));
@@ -293,6 +309,7 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
                     line.put(slot, at, Conserved { alpha: new.alpha, ..half });
                     line.put(Cell::MATTER, at, if is_instantaneous { half } else { new }.matter());
                 });
+                self.part_phases(row, line, true);
                 pointwise::relax(row, line.reborrow(), model, delta);
                 passes!(row, |at| {
                     let (mut half, relaxed) = (line.take(slot, at), line.take(Cell::MATTER, at).alpha);

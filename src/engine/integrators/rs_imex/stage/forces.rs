@@ -18,7 +18,7 @@ pub struct Acceleration<'a> {
 
 impl<'a> Acceleration<'a> {
     pub fn new<S: Simd>(stage: &Stage<'a, S>, reference: &'a Reference) -> Self {
-        let (geometry, gravity) = (stage.geometry, stage.gravity);
+        let (geometry, gravity) = (stage.geometry, reference.felt(stage.gravity));
         Self { geometry, gravity, pull: reference.pull(), predicted: reference.cells.view() }
     }
 
@@ -89,6 +89,7 @@ pub struct Forces<'a, const D: usize> {
     pub push: Push<'a, D>,
     pub levels: Levels,
     pub delta: f64,
+    has_potential: bool,
 }
 
 /// What they do on one face.
@@ -115,6 +116,7 @@ impl<'a, const D: usize> Forces<'a, D> {
             push: Push::new(stage, coupling, solution.unknowns),
             levels: stage.survey.levels,
             delta: stage.clock.delta,
+            has_potential: stage.setup.model.has_potential(),
         }
     }
 
@@ -129,6 +131,13 @@ impl<'a, const D: usize> Forces<'a, D> {
         }
     }
 
+    /// The change of a cell's flow over δ.
+    #[inline(always)]
+    pub fn cell_kick<S: Simd>(&self, at: At<S>, axis: usize) -> Pack<S> {
+        let sum = self.action::<S, false>(at, axis).kick + self.action::<S, false>(at.shift(axis, 1), axis).kick;
+        self.acceleration.geometry.face_weight(at, axis) * sum
+    }
+
     /// P on a face between these `masses`. The lighter side sets it.
     #[inline(always)]
     pub fn pressure<S: Simd>(&self, masses: [Pack<S>; 2], face: At<S>, axis: usize) -> Pack<S> {
@@ -140,7 +149,7 @@ impl<'a, const D: usize> Forces<'a, D> {
     #[inline(always)]
     pub fn power<S: Simd, const SLIP: bool>(&self, masses: [Pack<S>; 2], face: At<S>, axis: usize) -> Pack<S> {
         let mut power = self.flow.get(flow::U + axis, face) * self.pressure(masses, face, axis);
-        if SLIP {
+        if SLIP && self.has_potential {
             let potential = self.levels.potential + self.push.unknowns.face_mean(POTENTIAL, face, axis);
             power += self.flow.get(flow::j(D) + axis, face) * potential;
         }

@@ -2,6 +2,7 @@
 
 use crate::forcing::Interior;
 use crate::grid::{At, Column, Field, Geometry, Read, View};
+use crate::setup::Setup;
 use crate::simd::{Pack, Simd};
 use crate::state::{State, flow, primitive};
 
@@ -19,10 +20,18 @@ pub struct Memory<'a> {
     /// The same two fields.
     fields: [&'a Field; 2],
     pub kept: f64,
+    /// See [`primitive::flowing`].
+    velocity: usize,
 }
 
 impl<'a> Memory<'a> {
-    pub fn new(state: &'a State, primitives: &'a Field, geometry: Geometry<'a>, share_of_stable: f64) -> Self {
+    pub fn new(
+        setup: &Setup,
+        state: &'a State,
+        primitives: &'a Field,
+        geometry: Geometry<'a>,
+        share_of_stable: f64,
+    ) -> Self {
         let kept = if state.has_stepped { (1.0 - share_of_stable).max(0.0) } else { 0.0 };
         Self {
             primitives: primitives.view(),
@@ -30,6 +39,7 @@ impl<'a> Memory<'a> {
             geometry,
             fields: [primitives, &state.flow],
             kept,
+            velocity: primitive::flowing(setup),
         }
     }
 
@@ -46,22 +56,32 @@ impl<'a> Memory<'a> {
             return 0.0;
         }
         let u = flow.at(axis, column.face()) / self.geometry.side_area(column).max(f64::MIN_POSITIVE);
-        self.kept * (u - interior.face_velocity(primitives, primitive::V, column, is_held))
+        self.kept * (u - interior.face_velocity(primitives, self.velocity, column, is_held))
     }
 
     #[inline(always)]
     pub fn mean_flux<S: Simd>(&self, face: At<S>, axis: usize) -> Pack<S> {
-        let masses = self.geometry.halves(self.primitives, primitive::RHO, face, axis);
-        let momentum = face_momentum(masses, self.primitives, primitive::V, face, axis);
-        self.geometry.area_for(masses, face, axis) * momentum / (masses[0] + masses[1])
+        self.weighed_flux(self.geometry.halves(self.primitives, primitive::RHO, face, axis), face, axis)
     }
 
     #[inline(always)]
-    pub fn flux<S: Simd>(&self, face: At<S>, axis: usize) -> Pack<S> {
+    fn weighed_flux<S: Simd>(&self, masses: [Pack<S>; 2], face: At<S>, axis: usize) -> Pack<S> {
+        let momentum = face_momentum(masses, self.primitives, self.velocity, face, axis);
+        self.geometry.area_for(masses, face, axis) * momentum / (masses[0] + masses[1])
+    }
+
+    /// Where the phases drift, the weights of the mean depend on the step. So they are the present `inertias`.
+    #[inline(always)]
+    pub fn flux<S: Simd>(&self, inertias: [Pack<S>; 2], face: At<S>, axis: usize) -> Pack<S> {
         if self.kept == 0.0 {
             return face.zero();
         }
-        self.kept * (self.flow.get(flow::U + axis, face) - self.mean_flux(face, axis))
+        let masses = if self.velocity == primitive::V {
+            self.geometry.halves(self.primitives, primitive::RHO, face, axis)
+        } else {
+            inertias
+        };
+        self.kept * (self.flow.get(flow::U + axis, face) - self.weighed_flux(masses, face, axis))
     }
 
     #[inline(always)]

@@ -6,6 +6,7 @@ pub mod reference;
 pub mod rounds;
 pub mod sides;
 
+use crate::closures::Closures;
 use crate::forcing::{Forcing, Interior, Rates};
 use crate::grid::{Field, Geometry, Moment, Scratch, Sheet, Sweeper};
 use crate::integrators::clock::{ARS, Call, Clock, TO_SECOND_STAGE};
@@ -53,6 +54,9 @@ pub struct Stage<'a, S: Simd> {
     pub squeeze: Option<Squeeze<'a>>,
     /// The mean rates of the sources over the stage.
     pub sources: Option<Rates<'a>>,
+    /// A host's, at the end of the stage and at the time of the transported state.
+    pub closures: Closures<'a>,
+    pub carried_closures: Closures<'a>,
     /// The primitive variables that are transported.
     pub carried: &'a Field,
     pub reconstruction: Reconstruction<'a>,
@@ -112,6 +116,8 @@ impl<'a, S: Simd> Stage<'a, S> {
             gravity: forcing.gravity(setup, clock.share),
             squeeze: Squeeze::new(forcing, [start, between, geometry], times),
             sources,
+            closures: forcing.sources.closures(clock.share),
+            carried_closures: forcing.sources.closures(clock.carried_share),
             carried,
             reconstruction: Reconstruction::new(&setup.settings, fallen, geometry),
             cut,
@@ -137,7 +143,7 @@ impl<'a, S: Simd> Stage<'a, S> {
         Pass {
             interior,
             geometry,
-            gravity,
+            gravity: reference.felt(gravity),
             reference,
             sources,
             delta: clock.delta,

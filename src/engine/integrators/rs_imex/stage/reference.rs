@@ -1,14 +1,17 @@
 //! The reference solution of a stage, about which the stiff terms are linearised.
 
-use crate::grid::{Allocator, At, Field, GHOSTS, OutOfMemory, Read, View};
+use crate::grid::{Allocator, At, Component, Field, GHOSTS, OutOfMemory, Read, View};
 use crate::setup::Setup;
 use crate::simd::{Pack, Simd};
+use crate::state::Gravity;
 
 pub struct Reference {
     /// What faces read of their cells. The components are the constants of this module.
     pub cells: Field,
     /// What each cell's own equations take. See [`response`].
     pub response: Field,
+    /// Where the phases drift. See [`phases`].
+    pub phases: Field,
     /// Where a liquid can cavitate. See [`void`].
     pub voids: Field,
     /// How often the tangents have moved along their curves, away from the predicted state.
@@ -29,7 +32,25 @@ pub const RHO: usize = 0;
 pub const P: usize = 1;
 pub const V: usize = 2;
 
-/// The components that only slip needs.
+/// Where the phases drift, `RHO` is the inertia of the flow of volume, and `V` that flow. This vector follows: all that
+/// accelerates it apart from ∇P.
+pub const fn felt(dims: usize) -> usize {
+    V + dims
+}
+
+/// The components of [`Reference::phases`]: the state after its transport.
+pub mod phases {
+    pub const ALPHA: usize = 0;
+    pub const DENSITIES: usize = 1;
+    /// After those comes ρ.
+    pub const V: usize = 4;
+
+    pub const fn w(dims: usize) -> usize {
+        V + dims
+    }
+}
+
+/// The components that only the paper's slip needs.
 pub mod slip {
     pub const fn w(dims: usize) -> usize {
         super::V + dims
@@ -102,17 +123,30 @@ pub mod matter {
 impl Reference {
     pub fn new(allocator: &mut Allocator, setup: &Setup) -> Result<Self, OutOfMemory> {
         let shape = setup.grid.shape;
-        let [cells, response] = if setup.model.has_slip() {
+        let [cells, response] = if setup.model.has_potential() {
             [slip::a22(shape.dims) + 1, response::SCHUR + 1]
         } else {
-            [V + shape.dims, response::COMPLIANCE + 1]
+            [V + shape.dims * (1 + usize::from(setup.model.drifts())), response::COMPLIANCE + 1]
         };
         let (cells, response) = (Field::new(allocator, shape, cells)?, Field::new(allocator, shape, response)?);
         let voids = setup.model.cavitating_gas().map_or(0, |_| void::COMPONENTS);
         let matter = Field::new(allocator, shape, if setup.model.diffuses() { matter::COMPONENTS } else { 0 })?;
         let pull = Field::new(allocator, shape, 0)?;
         let (voids, tangents) = (Field::new(allocator, shape, voids)?, Field::new(allocator, shape, 0)?);
-        Ok(Self { cells, response, voids, moves: 0, matter, pull, tangents, has_friction: false, stiffest: 0.0 })
+        let phases =
+            Field::new(allocator, shape, if setup.model.drifts() { phases::w(shape.dims) + shape.dims } else { 0 })?;
+        Ok(Self {
+            cells,
+            response,
+            phases,
+            voids,
+            moves: 0,
+            matter,
+            pull,
+            tangents,
+            has_friction: false,
+            stiffest: 0.0,
+        })
     }
 
     pub fn make_room_for_pull(&mut self, allocator: &mut Allocator, setup: &Setup) -> Result<(), OutOfMemory> {
@@ -123,6 +157,12 @@ impl Reference {
             self.pull = Field::new(allocator, setup.grid.shape, setup.grid.shape.dims)?;
         }
         Ok(())
+    }
+
+    /// What accelerates the face flow under that `gravity`.
+    pub fn felt<'a>(&'a self, gravity: Gravity<'a>) -> Gravity<'a> {
+        let felt = Component { field: &self.cells, index: felt(self.cells.shape().dims) };
+        Gravity { felt: (self.phases.components() > 0).then_some(felt), ..gravity }
     }
 
     pub fn drag(&self) -> Option<Drag<'_>> {
@@ -140,7 +180,7 @@ impl Reference {
     }
 
     pub fn fill_ghosts(&mut self, setup: &Setup) {
-        if setup.model.has_slip() {
+        if setup.model.has_potential() {
             setup.grid.halo.fill(&mut self.cells, GHOSTS, &[V, slip::w(setup.grid.shape.dims)]);
         } else {
             setup.grid.halo.fill(&mut self.cells, 1, &[V]);

@@ -44,6 +44,10 @@ impl<'a> Friction<'a> {
         }
     }
 
+    fn density<S: Simd>(&self, at: At<S>) -> Pack<S> {
+        if self.model.drifts() { self.carried.get(primitive::RHO, at) } else { self.predicted.get(reference::RHO, at) }
+    }
+
     /// The rate at which a cell loses its velocity along `axis` is the first of these plus the second times `speed`.
     fn rates<S: Simd>(&self, at: At<S>, axis: usize, speed: Pack<S>) -> [Pack<S>; 2] {
         let local = self.loss.map_or(at.zero(), |loss| 0.5 * loss.get(at) * self.geometry.per_width(at, axis));
@@ -52,7 +56,7 @@ impl<'a> Friction<'a> {
             return [at.zero(), local + wall_friction::with_factor(factor.get(at), diameter)];
         }
         let alpha = self.carried.get(primitive::ALPHA, at);
-        let diffusivity = viscosity::of_cell(self.model, alpha) / self.predicted.get(reference::RHO, at);
+        let diffusivity = viscosity::of_cell(self.model, alpha) / self.density(at);
         let roughness = self.roughness.map_or(at.zero(), |roughness| roughness.get(at));
         let [linear, quadratic] = wall_friction::with_roughness(roughness, diameter, diffusivity, speed);
         [linear, local + quadratic]
@@ -68,6 +72,12 @@ impl<'a> Friction<'a> {
             let (at, normal) = (face.shift(axis, half as isize - 1), through / section);
             let v = self.carried.vector_in_space(primitive::V, at, geometry.grid.shape.dims);
             let (speed, weight) = (v.with(axis, normal).squared().sqrt(), masses[half] * per_mass / section);
+            // The wall brakes all the mass, whatever part of it the flow of volume has to move.
+            let weight = if self.model.drifts() {
+                weight * self.density(at) / self.predicted.get(reference::RHO, at)
+            } else {
+                weight
+            };
             let [linear, quadratic] = self.rates(at, axis, speed);
             sum.secant += weight * (linear + quadratic * speed);
             sum.excess += (weight * quadratic * normal.squared() / speed).only(speed.gt(0.0));

@@ -1,8 +1,10 @@
 //! The physics beyond transport, pressure and gravity. Each term changes the reference solution of a stage.
 
 pub mod constriction;
+pub mod contact;
 pub mod diffusion;
 pub mod dissipation;
+pub mod drift;
 pub mod friction;
 pub mod layering;
 pub mod shock_shear;

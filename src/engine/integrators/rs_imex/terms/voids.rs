@@ -43,7 +43,7 @@ struct Compression<'a> {
 impl<'a> Compression<'a> {
     fn new<S: Simd>(stage: &Stage<'a, S>, flow: &'a Field) -> Self {
         let Stage { geometry, squeeze, setup, clock, .. } = *stage;
-        Self { geometry, squeeze, flow: flow.view(), has_slip: setup.model.has_slip(), delta: clock.delta }
+        Self { geometry, squeeze, flow: flow.view(), has_slip: setup.model.has_potential(), delta: clock.delta }
     }
 
     /// The volume that a cell loses, and the x of its `curve` at which its tangent gives that up. P itself will not
@@ -138,7 +138,7 @@ impl<'a> Voids<'a> {
     pub fn follow<S: Simd>(self, stage: &Stage<S>, reference: &mut Reference, coupling: &Field, flow: &Field) {
         let (compression, has_curves) = (Compression::new(stage, flow), reference.moves > 0);
         let (geometry, coupling, carried) = (stage.geometry, coupling.view(), stage.carried.view());
-        let (dims, has_slip) = (geometry.grid.shape.dims, self.model.has_slip());
+        let (dims, has_slip) = (geometry.grid.shape.dims, self.model.has_potential());
         stage.sweeper.run(
             geometry.grid.shape.interior(),
             (reference.cells.rows(), reference.response.rows(), reference.voids.rows()),

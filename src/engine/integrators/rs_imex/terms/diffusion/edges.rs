@@ -52,13 +52,17 @@ impl Edges {
                 Edge { column, is_wall: given.kind.is_wall(), t: Rule::NO_GRADIENT, v: [Rule::NO_GRADIENT; 3] };
             if given.kind == Kind::NoSlip {
                 for axis in 0..grid.shape.dims {
-                    edge.v[axis] =
-                        Rule::fixed(interior.on_wall(primitive::V + axis, column, values[value::wall_v(axis)]));
+                    edge.v[axis] = Rule::fixed(interior.on_wall(
+                        primitive::flowing(interior.setup) + axis,
+                        column,
+                        values[value::wall_v(axis)],
+                    ));
                 }
             }
             if given.kind == Kind::Inflow {
-                let (face, _) = interior.face(&given, true);
-                (edge.t, edge.v) = (Rule::fixed(face.mix.t), face.v.map(Rule::fixed));
+                let ((face, _), model) = (interior.face(&given, true), &interior.setup.model);
+                edge.t = Rule::fixed(face.mix.primitives(model).1);
+                edge.v = [0, 1, 2].map(|axis| Rule::fixed(face.flowing(model, axis)));
             } else if edge.is_wall && !forcing.is_solid(column.first) {
                 edge.v[normal] = Rule::fixed(values[value::WALL_VELOCITY]);
                 let (t, flux) = (values[value::WALL_T], values[value::WALL_HEAT_FLUX]);

@@ -14,13 +14,13 @@ mod wall_layer;
 
 use super::super::stage::Stage;
 use super::super::stage::reference::{self, Reference, matter, response};
-use crate::closures::{conductivity, viscosity};
+use crate::closures::{Closure, conductivity, viscosity};
 use crate::forcing::SolidHeat;
 use crate::grid::{Allocator, At, Field, Geometry, OutOfMemory, Read, Stream, Tally, View, Write};
 use crate::linear::Helmholtz;
 use crate::model::Conserved;
 use crate::setup::Setup;
-use crate::simd::{Pack, Simd};
+use crate::simd::{Pack, Simd, Vector};
 use crate::state::ledger::{self, Ledger, entry};
 use crate::state::{Counters, Retry, primitive};
 use bodies::Surfaces;
@@ -60,6 +60,16 @@ pub struct Gains<'a>(View<'a>);
 impl Gains<'_> {
     pub fn stream(gains: Option<Self>) -> Stream {
         Stream::of(gains.map(|gains| gains.0))
+    }
+
+    #[inline(always)]
+    pub fn heat<S: Simd>(&self, at: At<S>) -> Pack<S> {
+        self.0.get(gain::HEAT, at)
+    }
+
+    #[inline(always)]
+    pub fn momentum<S: Simd, const D: usize>(&self, at: At<S>) -> Vector<S, D> {
+        self.0.vector(gain::MOMENTUM, at)
     }
 
     /// Without the heat.
@@ -189,7 +199,8 @@ impl Diffusion {
         // A cell that a sharp interface leaves must not keep the coefficients of the heavy phase.
         let fractions = if self.is_stiff || cut.is_some() { properties } else { carried };
         let share = if self.is_stiff { stage.clock.share } else { stage.clock.carried_share };
-        let solid = SolidHeat::new(setup, stage.forcing);
+        let (solid, velocity) = (SolidHeat::new(setup, stage.forcing), primitive::flowing(setup));
+        let given = if self.is_stiff { &stage.closures } else { &stage.carried_closures };
         let reads = || [carried.stream(), properties.stream(), cells.stream().only(reference::RHO..reference::P)];
         let Tally { peaks: [rate], sums: [] } = stage.sweeper.reading(&reads).reduce(
             setup.grid.shape.interior(),
@@ -197,8 +208,11 @@ impl Diffusion {
             #[inline(always)]
             move |at: At<S>, rows| {
                 let (alpha, fluid) = (fractions.get(primitive::ALPHA, at), geometry.fluid(at));
-                let viscosity = viscosity::of_cell(&setup.model, alpha).max(LEAST_COEFFICIENT);
-                let conductivity = conductivity::of_cell(&setup.model, alpha).max(LEAST_COEFFICIENT);
+                let viscosity = (viscosity::of_cell(&setup.model, alpha) + given.added(Closure::Viscosity, at))
+                    .max(LEAST_COEFFICIENT);
+                let conductivity = (conductivity::of_cell(&setup.model, alpha)
+                    + given.added(Closure::Conductivity, at))
+                .max(LEAST_COEFFICIENT);
                 let mut t = carried.get(primitive::T, at);
                 if (!fluid).any() {
                     t = fluid.select(t, solid.value(at, share));
@@ -209,7 +223,7 @@ impl Diffusion {
                     keeps_mass = keeps_mass.only(!(mixed & fluid));
                 }
                 rows.set_all(cell::T, at, [t, viscosity, conductivity, keeps_mass]);
-                rows.set_in_space(cell::V, at, dims, carried.vector_in_space(primitive::V, at, dims));
+                rows.set_in_space(cell::V, at, dims, carried.vector_in_space(velocity, at, dims));
                 let of_momentum = fluxes::NORMAL * viscosity / cells.get(reference::RHO, at);
                 let diffusivity: Pack<S> = of_momentum.max(conductivity / properties.get(matter::CAPACITY, at));
                 Tally { sums: [], peaks: [(diffusivity * exchange_rate(&geometry, at)).only(fluid)] }

@@ -1,6 +1,6 @@
-//! The friction between the phases.
+//! The two laws that the time τ_w sets.
 
-use super::Resistance;
+use super::super::Resistance;
 use crate::model::{FrictionLaw, Matter, Model, Thermo};
 use crate::simd::{Pack, Simd};
 
@@ -17,10 +17,7 @@ const LEAST_SLIPPING_PRESSURE: f64 = 1e-9;
 #[inline(always)]
 pub fn resistance<S: Simd>(model: &Model, c1c2: Pack<S>, dt: f64) -> Resistance<S> {
     let rate = (dt / model.tau_friction).min(1e200);
-    let secant = match model.friction_law {
-        FrictionLaw::Mixture => c1c2 * rate,
-        FrictionLaw::Linear => c1c2.constant(rate),
-    };
+    let secant = if model.friction_law == FrictionLaw::Mixture { c1c2 * rate } else { c1c2.constant(rate) };
     Resistance { secant, excess: c1c2.constant(0.0) }
 }
 

@@ -1,0 +1,174 @@
+//! What the fluxes of a stage bring to a row of cells, in the predictor and in the update alike.
+
+use super::super::stage::Stage;
+use super::pointwise::Cell;
+use crate::closures::{Closures, Mix, heat_transfer};
+use crate::grid::{At, Field, Line, Read, Row, View};
+use crate::model::{Apart, Conserved, Exchange, Model};
+use crate::simd::{Pack, Simd};
+use crate::state::{Purity, primitive};
+use crate::transport::faces::Faces;
+use crate::transport::fluxes::{Flux, Transport};
+use crate::transport::outflow::Outflows;
+use crate::transport::phases::{FirstStage, PhaseFlux};
+use crate::transport::squeeze::Squeezed;
+use std::marker::PhantomData;
+
+/// The faces of a row. Whatever rides on a phase takes its mass fluxes from here.
+pub struct OnFaces<S, const D: usize, const SLIP: bool>(PhantomData<S>);
+
+impl<S: Simd, const D: usize, const SLIP: bool> OnFaces<S, D, SLIP> {
+    /// With two temperatures, p on either side.
+    const PRESSURES: Faces<S, [Pack<S>; 2], D> = Faces::at(Cell::<S>::END);
+    /// A model has one of these two.
+    const FLUXES: Faces<S, Flux<S, D>, D> = Faces::at(Self::PRESSURES.end());
+    const PHASES: Faces<S, PhaseFlux<S, D>, D> = Faces::at(Self::PRESSURES.end());
+    /// A kernel's own slots follow.
+    pub const END: usize = if SLIP { Self::PHASES.end() } else { Self::FLUXES.end() };
+}
+
+#[derive(Clone, Copy)]
+pub struct Carrier<'a, const D: usize, const SLIP: bool> {
+    pub transport: Transport<'a, D, SLIP>,
+    model: &'a Model,
+    drifts: bool,
+    closures: &'a Closures<'a>,
+    /// The primitive variables at the start of the step, and those that are transported.
+    start: View<'a>,
+    carried: View<'a>,
+    first_stage: Option<FirstStage<'a>>,
+    purity: Purity,
+    span: f64,
+}
+
+impl<'a, const D: usize, const SLIP: bool> Carrier<'a, D, SLIP> {
+    /// See [`Stage::transport`].
+    pub fn new<S: Simd>(stage: &'a Stage<'a, S>, solved: Option<&'a Field>, outflows: &'a Outflows) -> Self {
+        let (model, start) = (&stage.setup.model, stage.memory.primitives);
+        Self {
+            transport: stage.transport(solved, outflows),
+            model,
+            drifts: model.drifts(),
+            closures: &stage.carried_closures,
+            start,
+            carried: stage.carried.view(),
+            first_stage: (!stage.clock.is_first())
+                .then_some(FirstStage { start, share: stage.clock.delta / stage.clock.dt }),
+            purity: Purity::new(&stage.setup.settings),
+            span: stage.clock.span(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn drifts(&self) -> bool {
+        SLIP && self.drifts
+    }
+
+    /// Finds what crosses the faces of `row`.
+    #[inline(always)]
+    pub fn cross<S: Simd>(&self, row: Row<S>, line: &mut Line) {
+        if const { SLIP } && self.drifts {
+            OnFaces::<S, D, SLIP>::PHASES.fill(
+                row,
+                line.reborrow(),
+                &self.transport,
+                #[inline(always)]
+                |transport, face, axis| transport.phase_flux(face, axis),
+            );
+        } else {
+            self.transport.find_fluxes(row, line, OnFaces::<S, D, SLIP>::FLUXES);
+        }
+        if self.model.has_two_temperatures() {
+            OnFaces::<S, D, SLIP>::PRESSURES.fill(
+                row,
+                line.reborrow(),
+                &self.transport,
+                #[inline(always)]
+                |transport, face, axis| transport.pressures(face, axis),
+            );
+        }
+    }
+
+    /// The change of `base` by that. w changes only where the phases drift.
+    #[inline(always)]
+    pub fn change<S: Simd>(
+        &self,
+        at: At<S>,
+        line: &Line,
+        base: Conserved<S, D, SLIP>,
+        squeezed: Option<Squeezed<S>>,
+    ) -> Conserved<S, D, SLIP> {
+        if const { SLIP } && self.drifts {
+            let (fluxes, cell) = (OnFaces::<S, D, SLIP>::PHASES, (base, former_size(at, squeezed)));
+            return self.transport.change_by_phase(at, line, fluxes, cell, (&self.first_stage, self.span));
+        }
+        self.transport.change(at, line, OnFaces::<S, D, SLIP>::FLUXES, (base, squeezed))
+    }
+
+    /// The volumes and the masses of the phases on the two faces of an axis.
+    #[inline(always)]
+    fn amounts<S: Simd>(&self, at: At<S>, line: &Line, axis: usize) -> [[[Pack<S>; 2]; 2]; 2] {
+        if const { SLIP } {
+            let (low, high) = OnFaces::<S, D, SLIP>::PHASES.around(line, at, axis);
+            return [[low.volumes, low.masses], [high.volumes, high.masses]];
+        }
+        let (low, high) = OnFaces::<S, D, SLIP>::FLUXES.around(line, at, axis);
+        [
+            [[low.volume * low.alpha, low.volume * (1.0 - low.alpha)], low.masses],
+            [[high.volume * high.alpha, high.volume * (1.0 - high.alpha)], high.masses],
+        ]
+    }
+
+    /// With two temperatures, the phases after `reach` times the transport of the stage.
+    #[inline(always)]
+    pub fn apart<S: Simd>(&self, at: At<S>, line: &Line, reach: Pack<S>, squeezed: Option<Squeezed<S>>) -> Apart<S> {
+        let (model, geometry) = (self.model, self.transport.geometry());
+        let ((old, thermo), ratio) = (primitive::thermodynamics(model, self.start, at), former_size(at, squeezed));
+        let kept = 1.0 + reach * (ratio - 1.0);
+        let mut volumes = [old.alpha * kept, (1.0 - old.alpha) * kept];
+        let (mut masses, mut surplus) = ([old.masses[0] * kept, old.masses[1] * kept], [at.zero(); 2]);
+        for axis in 0..D {
+            let ([low, high], weight) = (self.amounts(at, line, axis), reach * geometry.per_volume(at, axis));
+            let (below, above) = OnFaces::<S, D, SLIP>::PRESSURES.around(line, at, axis);
+            for n in 0..2 {
+                let (inward, outward) = (low[0][n], high[0][n]);
+                volumes[n] += (inward - outward) * weight;
+                masses[n] += (low[1][n] - high[1][n]) * weight;
+                surplus[n] += (inward * (inward.gt(0.0).select(below[0], below[1]) - thermo.p)
+                    - outward * (outward.gt(0.0).select(above[0], above[1]) - thermo.p))
+                    * weight;
+            }
+        }
+        let mut temperatures = model.temperatures(thermo);
+        let (gap, mut pressures) = (temperatures[0] - temperatures[1], temperatures);
+        for n in 0..2 {
+            let phase = &model.phases[n];
+            let [t, p] = phase.state_in(volumes[n], masses[n], thermo.p + surplus[n] / volumes[n]);
+            let is_sound = volumes[n].gt(0.0) & p.gt(0.0) & t.gt(0.0) & t.lt(f64::MAX);
+            (temperatures[n], pressures[n]) =
+                (is_sound.select(t, temperatures[n]), is_sound.select(p, phase.above_vacuum(thermo.p)));
+        }
+        let Exchange { of_old, of_new } = Exchange::over(self.cooling(at) * self.span * reach);
+        // A trace has no temperature of its own.
+        let presence = self.purity.presence(volumes[0].min(volumes[1]));
+        let exchange = Exchange { of_old: of_old * presence, of_new: of_new * presence };
+        Apart { temperatures, pressures, gap, exchange, conducted: at.zero() }
+    }
+
+    /// See [`heat_transfer::rate`].
+    #[inline(always)]
+    fn cooling<S: Simd>(&self, at: At<S>) -> Pack<S> {
+        let [alpha, rho1_t, rho2_t, t] = self.carried.get_all(primitive::ALPHA, at);
+        let speed = if SLIP { self.carried.vector::<S, D>(primitive::w(D), at).squared().sqrt() } else { at.zero() };
+        let mix = Mix { alpha, densities: self.model.densities_of([rho1_t, rho2_t], t), speed };
+        heat_transfer::rate(self.model, self.closures, self.transport.geometry(), at, mix)
+    }
+}
+
+#[inline(always)]
+fn former_size<S: Simd>(at: At<S>, squeezed: Option<Squeezed<S>>) -> Pack<S> {
+    match squeezed {
+        Some(squeezed) => squeezed.ratio,
+        None => at.splat(1.0),
+    }
+}
