@@ -3,6 +3,7 @@
 pub mod conductivity;
 pub mod drag;
 mod given;
+pub mod grain_friction;
 pub mod heat_transfer;
 mod swarm;
 pub mod viscosity;

@@ -89,6 +89,7 @@ impl Model {
 
     pub fn is_viscous(&self) -> bool {
         self.phases.iter().any(|phase| phase.viscosity() > 0.0)
+            || self.mixing.packing.is_some_and(|packing| packing.has_friction())
     }
 
     pub fn conducts(&self) -> bool {

@@ -9,6 +9,10 @@ use crate::model::Conserved;
 use crate::simd::{Pack, Simd, Vector};
 use crate::state::{flow, primitive};
 
+/// A phase that stands still while the other passes would keep any zigzag of its velocity, which the faces cannot see. So
+/// it trades momentum as if it moved at this share of the slip.
+const STIRRING: f64 = 0.25;
+
 /// What crosses a face, per breadth.
 #[derive(Clone, Copy)]
 pub struct PhaseFlux<S: Simd, const D: usize> {
@@ -54,8 +58,11 @@ impl<const D: usize, const SLIP: bool> Transport<'_, D, SLIP> {
     #[inline(always)]
     pub fn phase_flux<S: Simd>(&self, face: At<S>, axis: usize) -> PhaseFlux<S, D> {
         let (flow, slip) = (self.crossings.get(flow::U + axis, face), self.crossings.get(flow::drift(D) + axis, face));
-        let volumes = self.parting(flow, slip, face, axis).volumes;
-        let (one, two) = (self.carry_phase(0, volumes[0], face, axis), self.carry_phase(1, volumes[1], face, axis));
+        let (volumes, (below, above)) =
+            (self.parting(flow, slip, face, axis).volumes, self.carried.across(primitive::ALPHA, face, axis));
+        let stirred = STIRRING * slip.abs();
+        let one = self.carry_phase(0, [volumes[0], stirred * below.min(above)], face, axis);
+        let two = self.carry_phase(1, [volumes[1], stirred * (1.0 - below.max(above))], face, axis);
         let jump = match self.model.interfacial_pressure > 0.0 {
             true => weighed_jump(self.model, self.carried, self.geometry(), face, axis),
             false => face.zero(),
@@ -70,29 +77,31 @@ impl<const D: usize, const SLIP: bool> Transport<'_, D, SLIP> {
         }
     }
 
-    /// The mass, the energy and the momentum in a `volume` of one phase.
+    /// The mass, the energy and the momentum in a `volume` of one phase, and in one that is `stirred` to and fro.
     #[inline(always)]
     fn carry_phase<S: Simd>(
         &self,
         phase: usize,
-        volume: Pack<S>,
+        [volume, stirred]: [Pack<S>; 2],
         face: At<S>,
         axis: usize,
     ) -> (Pack<S>, Pack<S>, Vector<S, D>) {
         let (reconstruction, cells, fluid) = (&self.reconstruction, self.carried, &self.model.phases[phase]);
         let side = reconstruction.upwind(face, axis, volume);
         let t = reconstruction.value(cells, primitive::T, side);
-        let mass = volume * fluid.density_of(reconstruction.value(cells, primitive::RHO_T + phase, side), t);
+        let density = fluid.density_of(reconstruction.value(cells, primitive::RHO_T + phase, side), t);
+        let (mass, first) = (volume * density, primitive::phase_v(D, phase));
         let internal = match self.model.has_two_temperatures() {
             true => fluid.internal_at(volume, mass, reconstruction.value(cells, primitive::P, side)),
             false => fluid.internal_with(volume, mass, t),
         };
-        let v = self.through_duct(
-            side,
-            reconstruction.vector(cells, primitive::phase_v(D, phase), side),
-            primitive::phase_v(D, phase),
-        );
-        (mass, internal + 0.5 * mass * v.squared(), v * mass)
+        let (v, rises) = (reconstruction.vector(cells, first, side), volume.gt(0.0));
+        let downwind = reconstruction.upwind(face, axis, rises.select(face.splat(-1.0), face.splat(1.0)));
+        let (own, other) = (v.along(axis), reconstruction.normal(cells, first, downwind));
+        let (v, traded) =
+            (self.through_duct(side, v, first), stirred * density * rises.select(own - other, other - own));
+        let momentum = (v * mass).with(axis, v.along(axis) * mass + traded);
+        (mass, internal + 0.5 * (mass * v.squared() + traded * (own + other)), momentum)
     }
 
     /// The change of `base` by the fluxes over `span`, in a cell that was `ratio` times as large. It includes that of w.

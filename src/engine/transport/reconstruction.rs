@@ -128,6 +128,12 @@ impl<'a> Reconstruction<'a> {
         self.limited(field, component, side, false)
     }
 
+    /// The part across the face of the vector stored from `first` on.
+    #[inline(always)]
+    pub fn normal<S: Simd>(&self, field: View, first: usize, side: Side<S>) -> Pack<S> {
+        self.limited(field, first + side.axis, side, true)
+    }
+
     /// A mirror image has the same value, which leaves no slope, or if `is_normal` the opposite one.
     #[inline(always)]
     fn limited<S: Simd>(&self, field: View, component: usize, side: Side<S>, is_normal: bool) -> Pack<S> {

@@ -118,6 +118,7 @@ impl Implicit {
                 (None, self.contact.as_ref().and_then(Contact::own_pull)),
                 false,
             );
+            self.contact.iter_mut().for_each(|contact| contact.prepare_friction::<S, D>(stage, drift, &self.reference));
         }
         if self.reference.pull().is_some() {
             stage.setup.grid.halo.fill(
@@ -130,7 +131,8 @@ impl Implicit {
         self.layering.iter_mut().for_each(|layering| layering.pull(stage, &mut self.reference));
         friction::linearise(stage, &mut self.reference, None);
         if let Some(diffusion) = &mut self.diffusion {
-            diffusion.act::<S, D>(stage, &mut self.reference, &mut self.helmholtz, counters)?;
+            let rubbing = self.contact.as_ref().and_then(Contact::rubbing);
+            diffusion.act::<S, D>(stage, (&mut self.reference, rubbing), &mut self.helmholtz, counters)?;
         }
         let (courant, meets_void) = if const { SLIP } && self.drift.is_none() {
             self.newton::<S, D, true>(stage, base, flow, unknowns, counters)?
@@ -222,7 +224,7 @@ impl Implicit {
         drift.spread::<S, D>(stage, flow);
         self.boundary_faces.set_drift(stage.on_sides(reference), flow);
         if let Some(contact) = self.contact.as_mut().filter(|contact| contact.is_on) {
-            let start = (base, &self.outflows);
+            let start = (base, &self.outflows, self.diffusion.as_ref().map(Diffusion::viscosities));
             residual =
                 residual.max(contact.correct::<S, D>(stage, (drift, reference), start, (flow, unknowns), counters)?);
         }

@@ -4,13 +4,15 @@
 //! for P takes the S of the step before as a known force. S is then corrected with the flow of volume held, since only slip
 //! packs grains. That takes one stage: a second would bounce the grains off each other.
 
+mod friction;
 mod solve;
 
 use super::super::stage::Stage;
 use super::super::stage::reference::Reference;
+use super::diffusion::rubbing::{self, Rubbing};
 use super::drift::{Cell, Drift, OwnPull};
 use crate::grid::{Allocator, At, Component, Field, Geometry, OutOfMemory, Read, Tally, View, Write};
-use crate::linear::Helmholtz;
+use crate::linear::{Helmholtz, PRESSURE};
 use crate::model::Packing;
 use crate::setup::Setup;
 use crate::simd::{Pack, Simd, Vector};
@@ -53,6 +55,8 @@ pub struct Contact {
     faces: Field,
     balance: Field,
     change: Field,
+    /// With friction. See [`rubbing`].
+    rubbing: Field,
     pub helmholtz: Helmholtz,
     /// Whether the present stage has contacts at all, and whether any S is positive.
     pub is_on: bool,
@@ -68,13 +72,21 @@ struct Grains<'a> {
 }
 
 impl Grains<'_> {
+    /// What the cell below a face, and the cell above, rest on it.
+    #[inline(always)]
+    fn masses<S: Simd>(&self, face: At<S>, axis: usize) -> [Pack<S>; 2] {
+        let (cells, below) = (&self.cells, face.shift(axis, -1));
+        [
+            cells.get(cell::MASS, below) * cells.get(cell::resting(axis, 1), below),
+            cells.get(cell::MASS, face) * cells.get(cell::resting(axis, 0), face),
+        ]
+    }
+
     /// The acceleration of a face's grains, per fall of S across it.
     #[inline(always)]
     fn lightness<S: Simd>(&self, face: At<S>, axis: usize) -> Pack<S> {
-        let (geometry, cells, below) = (&self.geometry, &self.cells, face.shift(axis, -1));
-        let mass = cells.get(cell::MASS, below) * cells.get(cell::resting(axis, 1), below)
-            + cells.get(cell::MASS, face) * cells.get(cell::resting(axis, 0), face);
-        (geometry.area(face, axis) * geometry.breadth(face, axis) / mass).only(geometry.joining(face, axis))
+        let (geometry, [below, above]) = (&self.geometry, self.masses(face, axis));
+        (geometry.area(face, axis) * geometry.breadth(face, axis) / (below + above)).only(geometry.joining(face, axis))
     }
 
     /// That of a cell's grains, by a `component` of `stresses`.
@@ -111,6 +123,7 @@ impl Contact {
             faces: field(solve::face::COMPONENTS * dims)?,
             balance: field(solve::balance::COMPONENTS)?,
             change: field(1)?,
+            rubbing: field(if packing.has_friction() { rubbing::forecast(dims) + dims } else { 0 })?,
             helmholtz,
             is_on: false,
             touches: false,
@@ -118,7 +131,15 @@ impl Contact {
     }
 
     pub fn own_pull(&self) -> Option<OwnPull<'_>> {
-        self.is_on.then(|| OwnPull { phase: self.packing.phase, acceleration: self.acceleration.view() })
+        self.is_on.then(|| OwnPull {
+            phase: self.packing.phase,
+            acceleration: self.acceleration.view(),
+            rubbing: self.rubbing(),
+        })
+    }
+
+    pub fn rubbing(&self) -> Option<Rubbing<'_>> {
+        (self.is_on && self.packing.has_friction()).then(|| Rubbing { cells: &self.rubbing, packing: self.packing })
     }
 
     /// What adds to the pressure on walls.
@@ -216,6 +237,20 @@ impl Contact {
             },
         );
         largest / (SETTLED * (survey.slip_speed + survey.mixture_speed) + survey.least_speed)
+    }
+
+    /// Once the step is done, takes from the P of `unknowns` what S has come to bear. The next step starts from both.
+    pub fn relieve<S: Simd>(&self, stage: &Stage<S>, unknowns: &mut Field) {
+        let Some(cells) = self.is_on.then(|| self.cells.view()) else { return };
+        stage.sweeper.run(
+            stage.setup.grid.shape.interior(),
+            unknowns.rows(),
+            #[inline(always)]
+            move |at: At<S>, solved| {
+                let borne = solved.get(CONTACT, at) - cells.get(cell::STRESS, at);
+                solved.set(PRESSURE, at, solved.get(PRESSURE, at) - borne);
+            },
+        );
     }
 
     /// Refuses a new state `q` whose grains have come too close.

@@ -2,9 +2,10 @@
 
 use super::super::super::stage::reference::{Reference, phases};
 use super::super::super::stage::{Stage, rounds};
-use super::super::drift::{Drift, weights};
+use super::super::diffusion::withheld_share;
+use super::super::drift::{Drift, slips, weights};
 use super::{Contact, Grains, MARGIN, cell};
-use crate::grid::{At, Field, Read, Tally, View, Write};
+use crate::grid::{At, Component, Field, Read, Tally, View, Write};
 use crate::linear::{self, PRESSURE, Target, mass};
 use crate::model::Conserved;
 use crate::simd::{Pack, Simd};
@@ -53,7 +54,7 @@ impl Contact {
         &mut self,
         stage: &Stage<S>,
         (drift, reference): (&mut Drift, &Reference),
-        (base, outflows): (&Field, &Outflows),
+        (base, outflows, viscosities): (&Field, &Outflows, Option<Component>),
         (flow, unknowns): (&mut Field, &mut Field),
         counters: &mut Counters,
     ) -> Result<f64, Retry> {
@@ -61,7 +62,7 @@ impl Contact {
         let pace = (stage.clock.dt / stage.survey.first_dt.min(stage.survey.stable_dt)).min(1.0);
         let tolerance = TOLERANCE[0] * MARGIN * pace.max(1e-6);
         self.prepare_cells::<S, D>(stage, (drift, reference), base, MENDING * pace);
-        self.prepare_faces::<S, D>(stage, drift, flow);
+        self.prepare_faces::<S, D>(stage, drift, flow, viscosities.filter(|_| self.packing.has_friction()));
         rounds::converge(counters, |round, counters| {
             self.cross::<S, D>(stage, outflows, flow, unknowns);
             let residual = self.weigh::<S, D>(stage, unknowns) / tolerance;
@@ -117,7 +118,13 @@ impl Contact {
     }
 
     /// The slip of a face answers to the jump of S across it, and not to the mean of its cells. That keeps S smooth.
-    fn prepare_faces<S: Simd, const D: usize>(&mut self, stage: &Stage<S>, drift: &Drift, flow: &Field) {
+    fn prepare_faces<S: Simd, const D: usize>(
+        &mut self,
+        stage: &Stage<S>,
+        drift: &Drift,
+        flow: &Field,
+        viscosities: Option<Component>,
+    ) {
         let (Stage { setup, geometry, memory, reconstruction, clock, .. }, slips) = (*stage, drift.slips.view());
         let (grains, known, flow) =
             (Grains { geometry, cells: self.cells.view() }, self.acceleration.view(), flow.view());
@@ -128,10 +135,26 @@ impl Contact {
             #[inline(always)]
             move |face: At<S>, faces| {
                 for axis in 0..D {
-                    let ([lower, upper], area) = (weights(&geometry, slips, face, axis), geometry.area(face, axis));
+                    // Between grains that touch, each side has the say of its mass, as it has in the force.
+                    let (touched, area) =
+                        (grains.cells.face_mean(cell::KNOWN, face, axis).gt(0.0), geometry.area(face, axis));
+                    let ([below, above], loose) = (grains.masses(face, axis), weights(&geometry, slips, face, axis));
+                    let lower = touched.select(below / (below + above), loose[0]);
+                    let (upper, own, w) =
+                        (1.0 - lower, flow.get(flow::drift(D) + axis, face), slips.across(slips::W + axis, face, axis));
+                    let mut change = (area * (lower * w.0 + upper * w.1) - own).only(touched);
                     let (slipping, pulls) =
                         (grains.cells.across(cell::SLIPPING, face, axis), known.across(axis, face, axis));
-                    let mut change = -time * area * (lower * slipping.0 * pulls.0 + upper * slipping.1 * pulls.1);
+                    let yielding =
+                        time * area * (lower * slipping.0 + upper * slipping.1) * grains.lightness(face, axis);
+                    let mut pushed = time * area * (lower * slipping.0 * pulls.0 + upper * slipping.1 * pulls.1);
+                    if let Some(viscosities) = &viscosities {
+                        // Friction takes back the difference, or a heap would leak through its surface.
+                        let mass = geometry.over_volume(below + above, face);
+                        let share = withheld_share(&geometry, *viscosities, (mass, clock.delta), face, axis);
+                        pushed += share * (-yielding * grains.cells.jump(cell::KNOWN, face, axis) - pushed);
+                    }
+                    change -= pushed;
                     if memory.kept > 0.0 {
                         // As for u, a short step keeps what the last one has added to the mean of the cells.
                         let (lasting, w) = (
@@ -144,13 +167,7 @@ impl Contact {
                     }
                     let is_free =
                         geometry.joining(face, axis) & !reconstruction.fallen.touches(Rung::Mixed, face, axis);
-                    let yielding =
-                        time * area * (lower * slipping.0 + upper * slipping.1) * grains.lightness(face, axis);
-                    faces.set_all(
-                        on(axis, face::FREE),
-                        face,
-                        [flow.get(flow::drift(D) + axis, face) + change.only(is_free), yielding.only(is_free)],
-                    );
+                    faces.set_all(on(axis, face::FREE), face, [own + change.only(is_free), yielding.only(is_free)]);
                 }
             },
         );

@@ -1,10 +1,12 @@
 //! The conditions on the sides, as rules for the ghost cells.
 
 use super::cell;
+use super::rubbing::Rubbing;
 use crate::forcing::Interior;
 use crate::grid::{Allocator, Column, Field, OutOfMemory};
 use crate::setup::{Kind, Setup, value};
-use crate::state::primitive;
+use crate::simd::scalar;
+use crate::state::{Purity, primitive};
 
 /// A ghost is `offset` plus its cell's value, or less that value if the face `is_fixed`.
 #[derive(Clone, Copy)]
@@ -43,26 +45,32 @@ impl Edges {
     }
 
     /// Takes the values after `share` of the call.
-    pub fn find(&mut self, interior: Interior, share: f64, cells: &Field) {
+    pub fn find(&mut self, interior: Interior, share: f64, cells: &Field, rubbing: Option<Rubbing>) {
         let (grid, forcing) = (&interior.setup.grid, interior.forcing);
         self.0.clear();
         self.0.extend(forcing.faces(grid.shape.dims, share).map(|given| {
             let (column, values, normal) = (given.column, &given.values, given.column.side.axis);
             let mut edge =
                 Edge { column, is_wall: given.kind.is_wall(), t: Rule::NO_GRADIENT, v: [Rule::NO_GRADIENT; 3] };
+            let grains = rubbing.filter(|rubbing| rubbing.acts(interior.geometry().at(column.first)).in_first_lane());
+            let grains = grains.map(|rubbing| rubbing.packing.phase);
             if given.kind == Kind::NoSlip {
+                let first = grains
+                    .map_or(primitive::flowing(interior.setup), |phase| primitive::phase_v(grid.shape.dims, phase));
                 for axis in 0..grid.shape.dims {
-                    edge.v[axis] = Rule::fixed(interior.on_wall(
-                        primitive::flowing(interior.setup) + axis,
-                        column,
-                        values[value::wall_v(axis)],
-                    ));
+                    edge.v[axis] = Rule::fixed(interior.on_wall(first + axis, column, values[value::wall_v(axis)]));
                 }
             }
             if given.kind == Kind::Inflow {
                 let ((face, _), model) = (interior.face(&given, true), &interior.setup.model);
                 edge.t = Rule::fixed(face.mix.primitives(model).1);
-                edge.v = [0, 1, 2].map(|axis| Rule::fixed(face.flowing(model, axis)));
+                // Grains stand on a side that lets only the fluid in.
+                let presence = |phase: usize| {
+                    Purity::new(&interior.setup.settings).presence(scalar(face.mix.volumes()[phase])).first()
+                };
+                let of_grains = |phase: usize, axis| presence(phase) * face.phase_velocities(axis)[phase];
+                edge.v = [0, 1, 2]
+                    .map(|axis| Rule::fixed(grains.map_or(face.flowing(model, axis), |phase| of_grains(phase, axis))));
             } else if edge.is_wall && !forcing.is_solid(column.first) {
                 edge.v[normal] = Rule::fixed(values[value::WALL_VELOCITY]);
                 let (t, flux) = (values[value::WALL_T], values[value::WALL_HEAT_FLUX]);

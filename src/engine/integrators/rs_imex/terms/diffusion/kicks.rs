@@ -5,9 +5,9 @@
 use super::super::super::stage::Stage;
 use super::super::super::stage::forces::Acceleration;
 use super::super::super::stage::reference::{self, Drag, Reference};
-use super::cell;
 use super::fluxes::harmonic_mean;
-use crate::grid::{Allocator, At, Field, OutOfMemory, Read, View, Write};
+use super::rubbing::Rubbing;
+use crate::grid::{Allocator, At, Component, Field, Geometry, OutOfMemory, Read, Write};
 use crate::integrators::clock::Clock;
 use crate::linear::PRESSURE;
 use crate::setup::{Setup, value};
@@ -31,7 +31,13 @@ impl Kicks {
         Ok(Self { pressure: field(1)?, of_cells: field(shape.dims)?, withheld: field(shape.dims)? })
     }
 
-    pub(super) fn find<S: Simd>(&mut self, stage: &Stage<S>, reference: &Reference, cells: View) {
+    pub(super) fn find<S: Simd>(
+        &mut self,
+        stage: &Stage<S>,
+        reference: &Reference,
+        viscosities: Component,
+        rubbing: Option<Rubbing>,
+    ) {
         self.take_pressure(stage, reference);
         let (Stage { setup, geometry, sweeper, sources, clock: Clock { delta, .. }, .. }, predicted) =
             (*stage, reference.cells.view());
@@ -72,20 +78,14 @@ impl Kicks {
                 for axis in 0..dims {
                     let (masses, (below, above)) =
                         (faces.acceleration.masses(face, axis), of_cells.across(axis, face, axis));
-                    let (rho, mut reach) = (masses[0] + masses[1], face.zero());
+                    let rho = masses[0] + masses[1];
                     let mean = (masses[0] * below + masses[1] * above) / rho;
-                    for other in 0..dims {
-                        let per_length = if other == axis {
-                            geometry.per_distance(face, axis)
-                        } else {
-                            geometry.per_width(face, other)
-                        };
-                        reach += 2.0 * delta * per_length.squared();
-                    }
-                    let (below, above) = cells.across(cell::VISCOSITY, face, axis);
-                    let friction = reach * harmonic_mean(below, above);
                     let braked = faces.drag.map_or(rho, |drag| rho * (1.0 + drag.slope(face, axis)));
-                    let share = friction / (friction + braked);
+                    let mut share = withheld_share(&geometry, viscosities, (braked, delta), face, axis);
+                    if let Some(rubbing) = &rubbing {
+                        // The fluid passes between grains, however firmly they stand.
+                        share = share.only(!(rubbing.acts(face) | rubbing.acts(face.shift(axis, -1))));
+                    }
                     let difference = faces.kick(face, axis) - mean;
                     withheld.set(axis, face, (share * difference).only(geometry.joining(face, axis)));
                 }
@@ -109,6 +109,26 @@ impl Kicks {
                 2.0 * on_face - self.pressure.at(PRESSURE, given.column.first);
         }
     }
+}
+
+/// The share of a kick on one face alone that viscosity takes back from that `inertia` over `delta`.
+#[inline(always)]
+pub fn withheld_share<S: Simd>(
+    geometry: &Geometry,
+    viscosities: Component,
+    (inertia, delta): (Pack<S>, f64),
+    face: At<S>,
+    axis: usize,
+) -> Pack<S> {
+    let mut reach = face.zero();
+    for other in 0..geometry.grid.shape.dims {
+        let per_length =
+            if other == axis { geometry.per_distance(face, axis) } else { geometry.per_width(face, other) };
+        reach += 2.0 * delta * per_length.squared();
+    }
+    let (below, above) = viscosities.field.view().across(viscosities.index, face, axis);
+    let friction = reach * harmonic_mean(below, above);
+    friction / (friction + inertia)
 }
 
 #[derive(Clone, Copy)]

@@ -9,6 +9,7 @@ mod edges;
 mod expansion;
 mod fluxes;
 mod kicks;
+pub mod rubbing;
 mod stiff;
 mod wall_layer;
 
@@ -16,7 +17,7 @@ use super::super::stage::Stage;
 use super::super::stage::reference::{self, Reference, matter, response};
 use crate::closures::{Closure, conductivity, viscosity};
 use crate::forcing::SolidHeat;
-use crate::grid::{Allocator, At, Field, Geometry, OutOfMemory, Read, Stream, Tally, View, Write};
+use crate::grid::{Allocator, At, Component, Field, Geometry, OutOfMemory, Read, Stream, Tally, View, Write};
 use crate::linear::Helmholtz;
 use crate::model::Conserved;
 use crate::setup::Setup;
@@ -27,6 +28,8 @@ use bodies::Surfaces;
 use edges::Edges;
 use fluxes::{Fluxes, Span};
 use kicks::Kicks;
+pub use kicks::withheld_share;
+use rubbing::Rubbing;
 pub use wall_layer::Lack;
 
 /// The explicit fluxes are used while they exchange at most this share of a cell's content in a step.
@@ -136,6 +139,10 @@ impl Diffusion {
         (self.is_stiff && !stage.clock.is_first()).then(|| Gains(self.earlier_gains.view()))
     }
 
+    pub fn viscosities(&self) -> Component<'_> {
+        Component { field: &self.cells, index: cell::VISCOSITY }
+    }
+
     /// See [`Kicks::withheld`].
     pub fn withheld(&self) -> Option<View<'_>> {
         (self.is_stiff && self.kicks.withheld.components() > 0).then(|| self.kicks.withheld.view())
@@ -145,17 +152,17 @@ impl Diffusion {
     pub fn act<S: Simd, const D: usize>(
         &mut self,
         stage: &Stage<S>,
-        reference: &mut Reference,
+        (reference, rubbing): (&mut Reference, Option<Rubbing>),
         helmholtz: &mut Helmholtz,
         counters: &mut Counters,
     ) -> Result<(), Retry> {
         if stage.clock.is_first() {
             self.is_stiff = false;
-            let rate = self.load(stage, reference);
+            let rate = self.load_all::<S, D>(stage, reference, rubbing);
             self.is_stiff = self.rate_with_walls(stage, reference, rate) * stage.clock.dt > EXPLICIT_SHARE;
         }
         if !stage.clock.is_first() || self.is_stiff {
-            self.load(stage, reference);
+            self.load_all::<S, D>(stage, reference, rubbing);
         }
         self.lacks.clear();
         self.is_isobaric = false;
@@ -164,7 +171,7 @@ impl Diffusion {
             wall_layer::find_lacks(surfaces, stage.geometry, &mut self.gradients, &mut self.lacks);
         }
         if self.is_stiff {
-            self.solve::<S, D>(stage, reference, helmholtz, counters)?;
+            self.solve::<S, D>(stage, (reference, rubbing), helmholtz, counters)?;
         } else {
             self.find_gradients::<S, D>(stage);
             self.find_gains::<S, D>(stage);
@@ -177,7 +184,10 @@ impl Diffusion {
             (reference.cells.rows().only(reference::V + D), reference.response.rows().only(1)),
             #[inline(always)]
             move |at: At<S>, (cells, own)| {
-                let (fluid, per_rho) = (geometry.fluid(at), 1.0 / cells.get(reference::RHO, at));
+                let (fluid, mut per_rho) = (geometry.fluid(at), 1.0 / cells.get(reference::RHO, at));
+                if let Some(rubbing) = &rubbing {
+                    per_rho = rubbing.acts(at).select(per_rho * rubbing.get(rubbing::FOLLOWS, at), per_rho);
+                }
                 for axis in 0..D {
                     let kick = (gains.get(gain::MOMENTUM + axis, at) * per_rho).only(fluid);
                     cells.set(reference::V + axis, at, cells.get(reference::V + axis, at) + kick);
@@ -190,9 +200,24 @@ impl Diffusion {
         Ok(())
     }
 
+    /// [`Self::load`], and then the friction of grains, which depends on their shear.
+    fn load_all<S: Simd, const D: usize>(
+        &mut self,
+        stage: &Stage<S>,
+        reference: &Reference,
+        rubbing: Option<Rubbing>,
+    ) -> f64 {
+        let rate = self.load(stage, reference, rubbing);
+        let Some(rubbing) = rubbing else { return rate };
+        self.find_gradients::<S, D>(stage);
+        let of_grains = rubbing.thicken(stage, self.gradients.view(), &mut self.cells);
+        self.edges.fill_cells(stage.setup, &mut self.cells);
+        rate + of_grains
+    }
+
     /// Fills `cells` from the transported state. Returns the largest share of a cell's momentum or heat that
     /// it exchanges with its neighbours per time.
-    fn load<S: Simd>(&mut self, stage: &Stage<S>, reference: &Reference) -> f64 {
+    fn load<S: Simd>(&mut self, stage: &Stage<S>, reference: &Reference, rubbing: Option<Rubbing>) -> f64 {
         let (Stage { setup, geometry, cut, .. }, carried) = (*stage, stage.carried.view());
         let dims = setup.grid.shape.dims;
         let (cells, properties) = (reference.cells.view(), reference.matter.view());
@@ -223,13 +248,17 @@ impl Diffusion {
                     keeps_mass = keeps_mass.only(!(mixed & fluid));
                 }
                 rows.set_all(cell::T, at, [t, viscosity, conductivity, keeps_mass]);
-                rows.set_in_space(cell::V, at, dims, carried.vector_in_space(velocity, at, dims));
+                let mut v = carried.vector_in_space(velocity, at, dims);
+                if let Some(rubbing) = &rubbing {
+                    v = rubbing.cells.view().vector_in_space(rubbing::V, at, dims).or(rubbing.acts(at), v);
+                }
+                rows.set_in_space(cell::V, at, dims, v);
                 let of_momentum = fluxes::NORMAL * viscosity / cells.get(reference::RHO, at);
                 let diffusivity: Pack<S> = of_momentum.max(conductivity / properties.get(matter::CAPACITY, at));
                 Tally { sums: [], peaks: [(diffusivity * exchange_rate(&geometry, at)).only(fluid)] }
             },
         );
-        self.edges.find(stage.on_sides(reference).interior, share, &self.cells);
+        self.edges.find(stage.on_sides(reference).interior, share, &self.cells, rubbing);
         self.edges.fill_cells(setup, &mut self.cells);
         rate
     }

@@ -8,9 +8,10 @@ use super::super::super::stage::reference::{self, Reference, matter};
 use super::super::super::stage::rounds;
 use super::expansion::capacity;
 use super::fluxes::{NORMAL, harmonic_mean, hoop_rate, narrowness};
+use super::rubbing::{self, Rubbing};
 use super::{Diffusion, cell, gain};
 use crate::forcing::SolidHeat;
-use crate::grid::{At, Read, Tally, Write};
+use crate::grid::{At, Component, Read, Tally, Write};
 use crate::linear::{Helmholtz, PRESSURE, SOLID_SHARE, System, Target, mass};
 use crate::simd::Simd;
 use crate::state::{Counters, Retry, flow};
@@ -46,12 +47,12 @@ impl Diffusion {
     pub(super) fn solve<S: Simd, const D: usize>(
         &mut self,
         stage: &Stage<S>,
-        reference: &Reference,
+        (reference, rubbing): (&Reference, Option<Rubbing>),
         helmholtz: &mut Helmholtz,
         counters: &mut Counters,
     ) -> Result<(), Retry> {
         if stage.setup.model.is_viscous() {
-            self.kicks.find(stage, reference, self.cells.view());
+            self.kicks.find(stage, reference, Component { field: &self.cells, index: cell::VISCOSITY }, rubbing);
             let (is_coupled, mut first) = (D + stage.setup.grid.shell().bends() > 1, None);
             rounds::converge(counters, |_, counters| {
                 self.find_gradients::<S, D>(stage);
@@ -60,7 +61,7 @@ impl Diffusion {
                 for axis in 0..D {
                     change = change.max(self.correct::<S, D>(
                         stage,
-                        reference,
+                        (reference, rubbing),
                         Unknown::Velocity(axis),
                         helmholtz,
                         counters,
@@ -83,7 +84,7 @@ impl Diffusion {
         helmholtz: &mut Helmholtz,
         counters: &mut Counters,
     ) -> Result<(), Retry> {
-        self.correct::<S, D>(stage, reference, Unknown::Temperature, helmholtz, counters)?;
+        self.correct::<S, D>(stage, (reference, None), Unknown::Temperature, helmholtz, counters)?;
         self.edges.fill_cells(stage.setup, &mut self.cells);
         self.find_gains::<S, D>(stage);
         Ok(())
@@ -93,7 +94,7 @@ impl Diffusion {
     fn correct<S: Simd, const D: usize>(
         &mut self,
         stage: &Stage<S>,
-        reference: &Reference,
+        reference: (&Reference, Option<Rubbing>),
         unknown: Unknown,
         helmholtz: &mut Helmholtz,
         counters: &mut Counters,
@@ -107,7 +108,13 @@ impl Diffusion {
     }
 
     /// Fills `system` for the correction of an unknown. Returns the residual at which its solve may stop.
-    fn assemble<S: Simd>(&self, stage: &Stage<S>, reference: &Reference, unknown: Unknown, system: &mut System) -> f64 {
+    fn assemble<S: Simd>(
+        &self,
+        stage: &Stage<S>,
+        (reference, rubbing): (&Reference, Option<Rubbing>),
+        unknown: Unknown,
+        system: &mut System,
+    ) -> f64 {
         let (Stage { setup, geometry, sweeper, .. }, span) = (*stage, self.span(stage));
         let (grid, dims, [own, coefficient]) = (&setup.grid, setup.grid.shape.dims, unknown.components());
         let (cells, gains, predicted, properties) =
@@ -139,7 +146,7 @@ impl Diffusion {
             (system.mass.rows().only(1), system.rhs.rows().only(1)),
             #[inline(always)]
             move |at: At<S>, (masses, rhs)| {
-                let (inertia, forecast, gained) = match unknown {
+                let (mut inertia, mut forecast, gained) = match unknown {
                     Unknown::Temperature => (
                         capacity(properties, response, is_isobaric, at),
                         properties.get(matter::T, at),
@@ -151,6 +158,12 @@ impl Diffusion {
                         gains.get(gain::MOMENTUM + axis, at),
                     ),
                 };
+                if let (Some(rubbing), Unknown::Velocity(axis)) = (&rubbing, unknown) {
+                    let of_grains = rubbing.get(rubbing::forecast(dims) + axis, at)
+                        + rubbing.get(rubbing::FOLLOWS, at) * kicks.get(axis, at);
+                    inertia = rubbing.acts(at).select(rubbing.get(rubbing::INERTIA, at), inertia);
+                    forecast = rubbing.acts(at).select(of_grains, forecast);
+                }
                 let (x, k, fluid) = (cells.get(own, at), cells.get(coefficient, at), geometry.fluid(at));
                 let (mut residual, mut diagonal, mut stiffest) =
                     (inertia * (forecast - x) + gained, inertia, at.zero());

@@ -12,6 +12,7 @@ use super::super::stage::Stage;
 use super::super::stage::forces::Forces;
 use super::super::stage::reference::{self, Reference, phases};
 use super::diffusion::Gains;
+use super::diffusion::rubbing::Rubbing;
 use crate::closures::{Closures, Mix, Resistance, drag};
 use crate::grid::{Allocator, At, Field, GHOSTS, OutOfMemory, Read, Record, Stream, Tally, View, Write, record};
 use crate::model::{Conserved, Model, buoyant_share};
@@ -97,6 +98,8 @@ impl<S: Simd> Cell<S> {
 pub struct OwnPull<'a> {
     pub phase: usize,
     pub acceleration: View<'a>,
+    /// Where that phase takes the viscous force alone.
+    pub rubbing: Option<Rubbing<'a>>,
 }
 
 /// How a cell answers to such an acceleration.
@@ -107,6 +110,15 @@ pub struct Yielding<S: Simd> {
     pub borne: Pack<S>,
     /// The share of w that outlasts the stage.
     pub lasting: Pack<S>,
+}
+
+/// How the velocity of one phase comes about.
+pub struct Answer<S: Simd, const D: usize> {
+    /// Over u, without ∇P.
+    pub lead: Vector<S, D>,
+    /// Its change per impulse on both phases by their volume, and per impulse on itself.
+    pub to_pressure: Pack<S>,
+    pub to_own: Pack<S>,
 }
 
 /// Work space. Nothing in it outlives a step.
@@ -171,18 +183,21 @@ impl<'a, const D: usize> Inputs<'a, D> {
     /// What an acceleration of one phase does over δ to the momentum, and to the push on w.
     #[inline(always)]
     fn own_pushes<S: Simd>(&self, at: At<S>, cell: Cell<S>) -> [Vector<S, D>; 2] {
-        let Some(OwnPull { phase, acceleration }) = self.own_pull else { return [Vector::zero(at.simd); 2] };
+        let Some(OwnPull { phase, acceleration, .. }) = self.own_pull else { return [Vector::zero(at.simd); 2] };
         let kick = acceleration.vector(0, at) * self.delta;
         if phase == 0 { [kick * cell.masses[0], kick] } else { [kick * cell.masses[1], kick * -1.0] }
     }
 
-    /// Viscosity acts on the phases by their volume, as ∇P does.
+    /// The same for viscosity. It acts on the phases by their volume, as ∇P does, unless grains rub.
     #[inline(always)]
-    fn viscous<S: Simd>(&self, at: At<S>) -> Vector<S, D> {
-        match &self.diffused {
-            Some(gains) => gains.momentum(at),
-            None => Vector::zero(at.simd),
+    fn viscous_pushes<S: Simd>(&self, at: At<S>, cell: Cell<S>) -> [Vector<S, D>; 2] {
+        let Some(gains) = &self.diffused else { return [Vector::zero(at.simd); 2] };
+        let (impulse, mut parting) = (gains.momentum(at), cell.buoyancy);
+        if let Some(OwnPull { phase, rubbing: Some(rubbing), .. }) = &self.own_pull {
+            parting =
+                rubbing.acts(at).select(1.0 / if *phase == 0 { cell.masses[0] } else { -cell.masses[1] }, parting);
         }
+        [impulse, impulse * parting]
     }
 }
 
@@ -226,7 +241,8 @@ impl Drift {
                 let per_rho = 1.0 / cell.rho;
                 let mobility = per_rho + braking.theta * cell.kappa * cell.buoyancy;
                 cells.set(reference::RHO, at, 1.0 / mobility);
-                cells.set_all(reference::V, at, (v + w * cell.kappa + inputs.viscous(at) * mobility).0);
+                let [viscous, parting] = inputs.viscous_pushes(at, cell);
+                cells.set_all(reference::V, at, (v + viscous * per_rho + (w + parting * braking.theta) * cell.kappa).0);
                 let felt = inputs.gravity(at) + (braked * cell.kappa + impulse * per_rho) * per_delta;
                 cells.set_all(reference::felt(D), at, felt.0);
                 braking.store(tangents, 0, at);
@@ -268,18 +284,18 @@ impl Drift {
             move |at: At<S>, (slips, rest)| {
                 let (cell, inertia) = (Cell::load(inputs.phases, at), cells.get(reference::RHO, at));
                 let weight = cells.vector::<S, D>(reference::felt(D), at) * (delta * inertia);
-                let (mut pushed, mut u) = (inputs.viscous(at) - weight, weight);
+                let (mut pushed, mut u) = (weight * -1.0, weight);
                 for axis in 0..D {
                     pushed[axis] += inertia * forces.cell_kick(at, axis);
                     let mean = forces.flow.face_mean(flow::U + axis, at.shift(axis, 1), axis);
                     u[axis] = mean * geometry.width(at, axis) * geometry.per_volume(at, axis);
                 }
                 let (mut braking, [impulse, push]) = (Braking::load(&tangents, 0, at), inputs.own_pushes(at, cell));
-                let on_tangent = tangents.vector(UNPUSHED, at) + pushed * (braking.theta * cell.buoyancy);
+                let parting = pushed * cell.buoyancy + inputs.viscous_pushes(at, cell)[1];
+                let on_tangent = tangents.vector(UNPUSHED, at) + parting * braking.theta;
                 let (mut w, fluid) = (on_tangent, geometry.fluid(at));
                 if !is_linear {
-                    let drive =
-                        inputs.phases.vector(phases::w(D), at) * braking.inertia + pushed * cell.buoyancy + push;
+                    let drive = inputs.phases.vector(phases::w(D), at) * braking.inertia + parting + push;
                     let (size, mut active) =
                         (drive.squared().sqrt(), purity.coexistence(cell.mix.alpha).gt(0.0) & at.inside);
                     let mut share = braking.share_of(size);
@@ -390,6 +406,18 @@ impl Outcome<'_> {
             momentum: self.rest.vector(IMPULSE, at),
             w: new - w,
             ..Conserved::zero(at.simd)
+        }
+    }
+
+    #[inline(always)]
+    pub fn answer<S: Simd, const D: usize>(&self, at: At<S>, phase: usize) -> Answer<S, D> {
+        let (cell, theta) = (Cell::load(self.phases, at), Braking::load(&self.tangents, 0, at).theta);
+        let ([m1, m2], alpha, per_rho) = (cell.masses, cell.mix.alpha, 1.0 / cell.rho);
+        let (own, other, lead) = if phase == 0 { (m1, m2, 1.0 - alpha) } else { (-m2, -m1, -alpha) };
+        Answer {
+            lead: self.tangents.vector(UNPUSHED, at) * lead,
+            to_pressure: (1.0 + theta * other * cell.buoyancy) * per_rho,
+            to_own: (1.0 + theta * other / own) * per_rho,
         }
     }
 

@@ -1,0 +1,64 @@
+//! What the viscous solve must know of the cells in which grains rub on each other.
+
+use super::super::super::stage::Stage;
+use super::super::super::stage::reference::{self, Reference, phases};
+use super::super::diffusion::rubbing;
+use super::super::drift::{Cell, Drift};
+use super::{Contact, cell, grain_fraction};
+use crate::grid::{At, Read, Write};
+use crate::simd::Simd;
+use crate::state::{Purity, primitive};
+
+impl Contact {
+    /// Follows [`Drift::linearise`].
+    pub fn prepare_friction<S: Simd, const D: usize>(
+        &mut self,
+        stage: &Stage<S>,
+        drift: &Drift,
+        reference: &Reference,
+    ) {
+        if self.rubbing().is_none() {
+            return;
+        }
+        let (Stage { setup, geometry, gravity, clock, .. }, packing) = (*stage, self.packing);
+        let (cells, known, carried) = (self.cells.view(), self.acceleration.view(), stage.carried.view());
+        let (outcome, single, purity) =
+            (drift.outcome(reference), reference.cells.view(), Purity::new(&setup.settings));
+        stage.sweeper.run(
+            setup.grid.shape.interior(),
+            self.rubbing.rows(),
+            #[inline(always)]
+            move |at: At<S>, rows| {
+                let [m1, m2] = Cell::load(outcome.phases, at).masses;
+                let fraction = grain_fraction(&packing, outcome.phases.get(phases::ALPHA, at));
+                let [own, other] = [packing.phase, 1 - packing.phase];
+                let [own, other] = [
+                    outcome.phases.get(phases::DENSITIES + own, at),
+                    outcome.phases.get(phases::DENSITIES + other, at),
+                ];
+                // Loose grains on top of a bed, or on a wall, press on it with their own weight.
+                let (mass, mut pressure) = (if packing.phase == 0 { m1 } else { m2 }, cells.get(cell::KNOWN, at));
+                for axis in 0..D {
+                    let weight = fraction * (own - other) * gravity.in_cell(at, axis);
+                    let is_held = (weight.lt(0.0) & !geometry.joining(at, axis))
+                        | (weight.gt(0.0) & !geometry.joining(at.shift(axis, 1), axis));
+                    let borne = (mass * known.get(axis, at)).abs().max(weight.abs().only(is_held));
+                    pressure = pressure.max(0.5 * borne * geometry.width(at, axis));
+                }
+                let answer = outcome.answer::<S, D>(at, packing.phase);
+                let inertia = single.get(reference::RHO, at);
+                let felt = single.vector::<S, D>(reference::felt(D), at) * clock.delta;
+                let unpushed = single.vector::<S, D>(reference::V, at) + felt + answer.lead;
+                let follows = inertia * answer.to_pressure;
+                rows.set_all(
+                    rubbing::PRESSURE,
+                    at,
+                    [pressure * purity.presence(fraction), own, 1.0 / answer.to_own, follows],
+                );
+                rows.set_all(rubbing::V, at, carried.vector::<S, D>(primitive::phase_v(D, packing.phase), at).0);
+                rows.set_all(rubbing::forecast(D), at, (unpushed - felt * follows).0);
+            },
+        );
+        setup.grid.halo.fill(&mut self.rubbing, 1, &[]);
+    }
+}
