@@ -48,6 +48,10 @@ pub const COOL_GAS: Material = (1.01, 28_700.0, 0.0);
 
 /// A `gas` at `p` in water at 1 bar, which is at rest and has the pressure of an incompressible fluid.
 pub fn bubble(n: usize, dims: usize, gas: Material, p: f64) -> Solver {
+    bubble_with(n, dims, (gas, p), "")
+}
+
+fn bubble_with(n: usize, dims: usize, (gas, p): (Material, f64), options: &str) -> Solver {
     let edges = bubble_edges(n, if dims == 1 { 1.05 } else { 1.15 });
     let case =
         Case::new(&vec![edges.len() - 1; dims], [gas, WATER]).with([SPHERICAL, AXISYMMETRIC][dims - 1]).with(SHARP);
@@ -57,7 +61,9 @@ pub fn bubble(n: usize, dims: usize, gas: Material, p: f64) -> Solver {
             .with(&format!("boundary.{name}_low = 'wall'\nboundary.{name}_high = {{ kind = 'outlet', p = 1e5 }}"))
     });
     let case = case.with(&format!("grid.upper = {:?}", vec![edges[edges.len() - 1]; dims]));
-    start_ball(&case, RADIUS, |share, r| [share, if share > 0.0 { p } else { 1e5 + (p - 1e5) * RADIUS / r }, 300.0])
+    start_ball(&case.with(options), RADIUS, |share, r| {
+        [share, if share > 0.0 { p } else { 1e5 + (p - 1e5) * RADIUS / r }, 300.0]
+    })
 }
 
 /// That of a ball with the volume of the air, over the first. Traces in the water do not count.
@@ -100,7 +106,11 @@ fn thin(gas: Material) -> f64 {
 
 /// G2: the history of such a bubble.
 pub fn collapse(n: usize, dims: usize, gas: Material) -> Vec<[f64; 2]> {
-    history(&mut bubble(n, dims, gas, thin(gas)), COLLAPSE_END, COLLAPSE_CALLS)
+    collapse_with(n, dims, gas, "")
+}
+
+pub fn collapse_with(n: usize, dims: usize, gas: Material, options: &str) -> Vec<[f64; 2]> {
+    history(&mut bubble_with(n, dims, (gas, thin(gas)), options), COLLAPSE_END, COLLAPSE_CALLS)
 }
 
 /// The same by the equation of Keller and Miksis (1980).

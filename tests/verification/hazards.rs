@@ -80,17 +80,25 @@ pub fn plane_shocks(report: &mut Report) {
 }
 
 pub fn combinations(report: &mut Report) {
-    const SEEDS: u64 = 2000;
+    combine(report, 0..2000);
+}
+
+pub fn combinations_with_mixtures(report: &mut Report) {
+    combine(report, combinations::FIRST_MIXTURE..combinations::FIRST_MIXTURE + 1000);
+}
+
+fn combine(report: &mut Report, seeds: std::ops::Range<u64>) {
+    let count = seeds.end - seeds.start;
     let mut breaches = BTreeMap::<_, Vec<String>>::new();
-    for (seed, (invariant, how)) in (0..SEEDS).filter_map(|seed| Some((seed, combinations::check(seed).err()?))) {
+    for (seed, (invariant, how)) in seeds.filter_map(|seed| Some((seed, combinations::check(seed).err()?))) {
         eprintln!("{invariant}: {how}");
         breaches.entry(invariant).or_default().push(seed.to_string());
     }
     let failed = breaches.values().flatten().count() as u64;
     report.row("Outcome | Problems | Seeds");
-    report.row(format!("All invariants hold | {} | ", SEEDS - failed));
+    report.row(format!("All invariants hold | {} | ", count - failed));
     breaches.iter().for_each(|(invariant, seeds)| {
         report.row(format!("Broken: {invariant} | {} | {}", seeds.len(), seeds.join(", ")))
     });
-    report.needs("99 % of the seeds", 100 * failed <= SEEDS);
+    report.needs("99 % of the seeds", 100 * failed <= count);
 }

@@ -10,6 +10,7 @@ mod cases;
 mod fluids;
 mod geometry;
 mod hazards;
+mod mixtures;
 mod paper;
 mod report;
 mod sharp;
@@ -31,7 +32,7 @@ const KNOWN_MISSES: [(&str, &str); 5] = [
 type Section = (&'static str, fn(&mut Report));
 
 fn main() -> ExitCode {
-    let sections: [Section; 35] = [
+    let sections: [Section; 42] = [
         ("P1", paper::vortex),
         ("P2", paper::riemann_problems),
         ("P3", paper::bubbles),
@@ -67,6 +68,13 @@ fn main() -> ExitCode {
         ("B2", bodies::cylinder),
         ("B5", bodies::swing),
         ("B6", bodies::floating_box),
+        ("D1", mixtures::bubbles_and_sand),
+        ("D3", mixtures::dusty_shock),
+        ("D4", mixtures::beds),
+        ("D6", mixtures::columns),
+        ("D9", mixtures::limits),
+        ("D11", mixtures::random_problems),
+        ("D12", hazards::combinations_with_mixtures),
     ];
     let mut arguments = std::env::args().skip(1);
     let folder = std::path::PathBuf::from(arguments.next().expect("usage: verify DATA_FOLDER [CASE...]"));

@@ -205,11 +205,7 @@ impl Interior<'_> {
         if enters {
             face = outside;
             face.v[side.axis] = own.v[side.axis];
-            if setup.model.drifts() {
-                let [v1, v2] = own.phase_velocities(side.axis);
-                face.w[side.axis] = v1 - v2;
-                face.v[side.axis] = v2 + (v1 - v2) * face.mix.masses()[0] / face.mix.density();
-            }
+            self.let_drift_in(&own, &mut face, side);
         } else if let Condition::Opening(Opening { p, is_radiating: false, .. }) = condition {
             face.mix.shift_pressure_to(&setup.model, p);
         }
@@ -248,7 +244,24 @@ impl Interior<'_> {
         let slip = Some(SlipDrive { head: 0.0, potential: 0.0, supply });
         let opening = Opening { p, anchor, resistance: share * impedance, is_radiating: true, slip };
         outside.v[side.axis] = implied.v[side.axis];
+        self.let_drift_in(&own, &mut outside, side);
         (if enters { outside } else { implied }, self.unless_sonic(side, &own, &inside, opening))
+    }
+
+    /// Where the phases drift, those of the `outside` come in as fast as those of the `own` cell move. One that comes in
+    /// against the other finds no more room than that leaves.
+    fn let_drift_in(&self, own: &Face, outside: &mut Face, side: Side) {
+        if !self.setup.model.drifts() {
+            return;
+        }
+        match entering_speeds(own, side).map(|speed| speed > 0.0) {
+            [true, false] => outside.mix.alpha = outside.mix.alpha.min(own.mix.alpha),
+            [false, true] => outside.mix.alpha = outside.mix.alpha.max(own.mix.alpha),
+            _ => {}
+        }
+        let [v1, v2] = own.phase_velocities(side.axis);
+        outside.w[side.axis] = v1 - v2;
+        outside.v[side.axis] = v2 + (v1 - v2) * outside.mix.masses()[0] / outside.mix.density();
     }
 
     fn unless_sonic(&self, side: Side, own: &Face, inside: &Medium, opening: Opening) -> Condition {

@@ -8,8 +8,10 @@ use crate::grid::record;
 use crate::simd::{Pack, Simd};
 
 const MAX_NEWTON_STEPS: usize = 30;
-/// Newton's method squares this relative error in the step that is already taken.
-const NEWTON_TOLERANCE: f64 = 1e-4;
+/// Newton's method squares this relative error in the step that is already taken. It adds up over the steps in a state that
+/// is kept, but not in one that a stage only passes through.
+const KEPT: f64 = 1e-6;
+const PASSING: f64 = 1e-2;
 /// Heat that is missing takes no phase below this share of the temperature that it would have had.
 const COLDEST: f64 = 0.1;
 
@@ -114,7 +116,7 @@ impl Model {
     /// Each follows its isentrope. What the energy holds beyond that is the heat of shocks and friction. It goes by mass
     /// times volume, so neither dust nor bubbles take more than a sliver of it.
     #[inline(always)]
-    pub fn settle<S: Simd>(&self, matter: Matter<S>, apart: Apart<S>) -> Matter<S> {
+    pub fn settle<S: Simd>(&self, matter: Matter<S>, apart: Apart<S>, is_kept: bool) -> Matter<S> {
         let soft = usize::from(self.phases[1].p_inf < self.phases[0].p_inf);
         let offsets = [self.phases[0].p_inf + self.least_pressure(), self.phases[1].p_inf + self.least_pressure()];
         let (amounts, [b1, b2]) = (self.gas_amounts(matter.masses), self.covolumes(matter.masses));
@@ -138,7 +140,7 @@ impl Model {
                 temperatures[n] = active.select(t[n], temperatures[n]);
             }
             // A lane stops on its own, so that its result does not depend on its neighbours.
-            (x, active) = (next, active & (next - x).abs().gt(NEWTON_TOLERANCE * next));
+            (x, active) = (next, active & (next - x).abs().gt(if is_kept { KEPT } else { PASSING } * next));
             if !active.any() {
                 break;
             }

@@ -18,6 +18,11 @@ pub struct Crossings<'a> {
 }
 
 impl Crossings<'_> {
+    #[inline(always)]
+    pub fn time(&self) -> f64 {
+        self.first.time + self.then.map_or(0.0, |then| then.time)
+    }
+
     /// The integral over time of one component of the face flow.
     #[inline(always)]
     pub fn get<S: Simd>(&self, component: usize, face: At<S>) -> Pack<S> {

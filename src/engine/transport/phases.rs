@@ -10,7 +10,7 @@ use crate::simd::{Pack, Simd, Vector};
 use crate::state::{flow, primitive};
 
 /// A phase that stands still while the other passes would keep any zigzag of its velocity, which the faces cannot see. So
-/// it trades momentum as if it moved at this share of the slip.
+/// it trades momentum as if it moved at this share of the slip and of the zigzag itself.
 const STIRRING: f64 = 0.25;
 
 /// What crosses a face, per breadth.
@@ -60,9 +60,11 @@ impl<const D: usize, const SLIP: bool> Transport<'_, D, SLIP> {
         let (flow, slip) = (self.crossings.get(flow::U + axis, face), self.crossings.get(flow::drift(D) + axis, face));
         let (volumes, (below, above)) =
             (self.parting(flow, slip, face, axis).volumes, self.carried.across(primitive::ALPHA, face, axis));
-        let stirred = STIRRING * slip.abs();
-        let one = self.carry_phase(0, [volumes[0], stirred * below.min(above)], face, axis);
-        let two = self.carry_phase(1, [volumes[1], stirred * (1.0 - below.max(above))], face, axis);
+        let joining = self.geometry().joining(face, axis);
+        let stirred =
+            [slip.abs().only(joining), (self.geometry().area(face, axis) * self.crossings.time()).only(joining)];
+        let one = self.carry_phase(0, [volumes[0], below.min(above)], stirred, face, axis);
+        let two = self.carry_phase(1, [volumes[1], 1.0 - below.max(above)], stirred, face, axis);
         let jump = match self.model.interfacial_pressure > 0.0 {
             true => weighed_jump(self.model, self.carried, self.geometry(), face, axis),
             false => face.zero(),
@@ -77,12 +79,13 @@ impl<const D: usize, const SLIP: bool> Transport<'_, D, SLIP> {
         }
     }
 
-    /// The mass, the energy and the momentum in a `volume` of one phase, and in one that is `stirred` to and fro.
+    /// The mass, the energy and the momentum in a `volume` of one phase. Both cells hold the `shared` fraction of it.
     #[inline(always)]
     fn carry_phase<S: Simd>(
         &self,
         phase: usize,
-        [volume, stirred]: [Pack<S>; 2],
+        [volume, shared]: [Pack<S>; 2],
+        [slip, per_speed]: [Pack<S>; 2],
         face: At<S>,
         axis: usize,
     ) -> (Pack<S>, Pack<S>, Vector<S, D>) {
@@ -98,6 +101,7 @@ impl<const D: usize, const SLIP: bool> Transport<'_, D, SLIP> {
         let (v, rises) = (reconstruction.vector(cells, first, side), volume.gt(0.0));
         let downwind = reconstruction.upwind(face, axis, rises.select(face.splat(-1.0), face.splat(1.0)));
         let (own, other) = (v.along(axis), reconstruction.normal(cells, first, downwind));
+        let stirred = STIRRING * shared * (slip + (own - other).abs() * per_speed);
         let (v, traded) =
             (self.through_duct(side, v, first), stirred * density * rises.select(own - other, other - own));
         let momentum = (v * mass).with(axis, v.along(axis) * mass + traded);

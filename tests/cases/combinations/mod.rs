@@ -7,6 +7,7 @@ use super::capillary::top_speed;
 use super::coupled::{bytes_of, imbalance};
 use super::*;
 use fastrand::Rng;
+pub use problem::FIRST_MIXTURE;
 use problem::{COLD, Flow, Interface, PRESSURE, Problem, View};
 
 /// The lengths of the calls, in first stable steps.

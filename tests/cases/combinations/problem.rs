@@ -8,6 +8,9 @@ use fastrand::Rng;
 use rsimex::{Distances, When};
 use std::f64::consts::{PI, TAU};
 
+/// Seeds from this one on give the phases their own momentum, their own temperature, or both.
+pub const FIRST_MIXTURE: u64 = 1_000_000;
+const PACKING: f64 = 0.6;
 pub const COLD: f64 = 300.0;
 pub const PRESSURE: f64 = 1e5;
 
@@ -26,8 +29,17 @@ pub enum Flow {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Interface {
     Diffuse,
-    Slip { tau: f64 },
-    Sharp { tension: f64 },
+    Slip {
+        tau: f64,
+    },
+    /// Drag by diameter. Water may stand in for grains that pack.
+    Drift {
+        diameter: f64,
+        friction_angle: Option<f64>,
+    },
+    Sharp {
+        tension: f64,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -68,6 +80,7 @@ pub struct Problem {
     /// The section of a duct beyond the middle of the first axis.
     pub section: Option<f64>,
     pub order: u8,
+    pub tau_temperature: f64,
 }
 
 /// How a problem lies on the grid.
@@ -180,7 +193,11 @@ impl Problem {
             // A body that moves into another section would change the volume of the fluid.
             section: (!moves && !is_curved && random.u8(..5) == 0).then(|| 0.4 + random.f64()),
             order: random.u8(1..=5).min(2),
+            tau_temperature: 0.0,
         };
+        if seed >= FIRST_MIXTURE {
+            problem.part_phases(random);
+        }
         // Only then is α exact in the cells that a body cuts, and do phases that slip have nowhere to go.
         let axis = up.unwrap_or(0);
         if flow == Flow::Rest
@@ -191,6 +208,19 @@ impl Problem {
         problem
     }
 
+    fn part_phases(&mut self, random: &mut Rng) {
+        self.tau_temperature = random.choice([1e-3, 1.0, f64::INFINITY]).unwrap();
+        if matches!(self.interface, Interface::Sharp { .. }) || self.interface == Interface::Diffuse && random.bool() {
+            return;
+        }
+        let packs = self.fluids[0] == "air" && self.flow != Flow::Rest && random.bool();
+        let friction_angle = packs.then(|| random.choice([0.0, 25.0]).unwrap());
+        self.interface = Interface::Drift { diameter: 10f64.powf(-5.0 + 2.0 * random.f64()), friction_angle };
+        self.alphas = self.alphas.map(|alpha| if packs { 1.0 - 0.999 * PACKING * (1.0 - alpha) } else { alpha });
+        self.diffusion = self.diffusion.filter(|&[viscosity, _]| viscosity > 0.0);
+        self.tau_temperature = random.choice([0.0, self.tau_temperature]).unwrap();
+    }
+
     pub fn dims(&self) -> usize {
         self.cells.len()
     }
@@ -198,7 +228,11 @@ impl Problem {
     /// The speed of a ball that falls, and the slip that weight, the swirl and the warm spot may drive in air and water.
     pub fn drift(&self) -> f64 {
         let fall = if self.is_ball && self.up.is_some() { (GRAVITY * self.size).sqrt() } else { 0.0 };
-        let Interface::Slip { tau } = self.interface else { return fall };
+        let tau = match self.interface {
+            Interface::Slip { tau } => tau,
+            Interface::Drift { diameter, .. } => return fall + self.up.map_or(0.0, |_| 4e3 * diameter),
+            _ => return fall,
+        };
         let is_mixed = self.alphas[0] != self.alphas[1] || self.alphas[0].fract() > 0.0;
         let acceleration = self.up.map_or(0.0, |_| GRAVITY) + self.speed.powi(2) / self.size;
         fall + f64::from(is_mixed)
@@ -252,8 +286,15 @@ impl Problem {
                 .with(&viscous::both("viscosity", [viscosity; 2]))
                 .with(&viscous::both("conductivity", [conductivity; 2]));
         }
+        case = case.with(&format!("relaxation.tau_temperature = {:?}", self.tau_temperature));
         match self.interface {
             Interface::Diffuse => case,
+            Interface::Drift { diameter, friction_angle } => case
+                .with(&viscous::both("diameter", [diameter; 2]))
+                .with("relaxation.friction_law = 'schiller-naumann'\nphysics.virtual_mass = 0.5")
+                .with(&friction_angle.map_or(String::new(), |angle| {
+                    format!("phase2.max_packing = {PACKING:?}\nphase2.friction_angle = {angle:?}")
+                })),
             Interface::Slip { tau } => case
                 .relaxing(0.0, tau)
                 .with("relaxation.friction_law = 'linear'\nphysics.reference_p = 1e5\nphysics.reference_T = 300"),

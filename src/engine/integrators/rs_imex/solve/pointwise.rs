@@ -25,13 +25,17 @@ impl<S: Simd> Cell<S> {
 
 /// Relaxes `MATTER` over `delta`, or with two temperatures from `APART`.
 #[inline(never)]
-pub fn relax<S: Simd>(row: Row<S>, mut line: Line, model: &Model, delta: f64) {
+pub fn relax<S: Simd>(row: Row<S>, mut line: Line, model: &Model, delta: f64, is_kept: bool) {
     row.simd.vectorize(
         #[inline(always)]
         move || {
             if model.has_two_temperatures() {
                 return passes!(row, |at| {
-                    line.put(Cell::MATTER, at, model.settle(line.take(Cell::MATTER, at), line.take(Cell::APART, at)));
+                    line.put(
+                        Cell::MATTER,
+                        at,
+                        model.settle(line.take(Cell::MATTER, at), line.take(Cell::APART, at), is_kept),
+                    );
                 });
             }
             passes!(row, |at| {

@@ -85,7 +85,7 @@ pub fn predict<S: Simd, const D: usize, const SLIP: bool>(
                     line.put(Cell::APART, at, apart);
                 });
             }
-            pointwise::relax(row, line.reborrow(), predictor.model, predictor.delta);
+            pointwise::relax(row, line.reborrow(), predictor.model, predictor.delta, false);
             passes!(row, |at| { predictor.settle(at, line, cells, phases) });
             if SLIP && has_potential {
                 pointwise::linearise::<S, true>(row, line.reborrow(), model, predictor.delta);

@@ -256,7 +256,7 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
                     line.put(Cell::MATTER, at, new.matter());
                 });
                 self.part_phases(row, line, false);
-                pointwise::relax(row, line.reborrow(), model, delta);
+                pointwise::relax(row, line.reborrow(), model, delta, true);
                 passes!(row, |at| {
                     let (matter, fluid) = (line.take(Cell::MATTER, at), geometry.fluid(at));
                     q.set(conserved::ALPHA, at, fluid.select(matter.alpha, q.get(conserved::ALPHA, at)));
@@ -310,7 +310,7 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
                     line.put(Cell::MATTER, at, if is_instantaneous { half } else { new }.matter());
                 });
                 self.part_phases(row, line, true);
-                pointwise::relax(row, line.reborrow(), model, delta);
+                pointwise::relax(row, line.reborrow(), model, delta, false);
                 passes!(row, |at| {
                     let (mut half, relaxed) = (line.take(slot, at), line.take(Cell::MATTER, at).alpha);
                     if is_instantaneous {

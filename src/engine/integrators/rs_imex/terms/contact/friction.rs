@@ -9,6 +9,10 @@ use crate::grid::{At, Read, Write};
 use crate::simd::Simd;
 use crate::state::{Purity, primitive};
 
+/// A face takes the harmonic mean of its cells, which falls short where the pressure rises steeply, as under a surface.
+/// This share of the squared rise makes up for that to within 3 %.
+const SHORTFALL: f64 = 1.0 / 3.0;
+
 impl Contact {
     /// Follows [`Drift::linearise`].
     pub fn prepare_friction<S: Simd, const D: usize>(
@@ -38,24 +42,27 @@ impl Contact {
                 ];
                 // Loose grains on top of a bed, or on a wall, press on it with their own weight.
                 let (mass, mut pressure) = (if packing.phase == 0 { m1 } else { m2 }, cells.get(cell::KNOWN, at));
+                let (mut rise, mut v) = (at.zero(), carried.vector::<S, D>(primitive::phase_v(D, packing.phase), at));
                 for axis in 0..D {
                     let weight = fraction * (own - other) * gravity.in_cell(at, axis);
                     let is_held = (weight.lt(0.0) & !geometry.joining(at, axis))
                         | (weight.gt(0.0) & !geometry.joining(at.shift(axis, 1), axis));
+                    let is_held = is_held & weight.constant(setup.grid.whole.cells[axis] as f64).gt(1.0);
                     let borne = (mass * known.get(axis, at)).abs().max(weight.abs().only(is_held));
-                    pressure = pressure.max(0.5 * borne * geometry.width(at, axis));
+                    // They have landed, so their fall is no shear.
+                    v[axis] = v[axis].only(!is_held);
+                    rise = rise.max(borne * geometry.width(at, axis));
                 }
+                pressure = (pressure.max(0.5 * rise).squared() + SHORTFALL * rise.squared()).sqrt()
+                    * purity.presence(fraction);
+
                 let answer = outcome.answer::<S, D>(at, packing.phase);
                 let inertia = single.get(reference::RHO, at);
                 let felt = single.vector::<S, D>(reference::felt(D), at) * clock.delta;
                 let unpushed = single.vector::<S, D>(reference::V, at) + felt + answer.lead;
                 let follows = inertia * answer.to_pressure;
-                rows.set_all(
-                    rubbing::PRESSURE,
-                    at,
-                    [pressure * purity.presence(fraction), own, 1.0 / answer.to_own, follows],
-                );
-                rows.set_all(rubbing::V, at, carried.vector::<S, D>(primitive::phase_v(D, packing.phase), at).0);
+                rows.set_all(rubbing::PRESSURE, at, [pressure, own, 1.0 / answer.to_own, follows]);
+                rows.set_all(rubbing::V, at, v.0);
                 rows.set_all(rubbing::forecast(D), at, (unpushed - felt * follows).0);
             },
         );

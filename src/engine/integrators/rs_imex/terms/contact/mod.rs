@@ -8,15 +8,16 @@ mod friction;
 mod solve;
 
 use super::super::stage::Stage;
-use super::super::stage::reference::Reference;
+use super::super::stage::reference::{Reference, response};
 use super::diffusion::rubbing::{self, Rubbing};
-use super::drift::{Cell, Drift, OwnPull};
+use super::drift::{Cell, Drift, OwnPull, Yielding};
 use crate::grid::{Allocator, At, Component, Field, Geometry, OutOfMemory, Read, Tally, View, Write};
 use crate::linear::{Helmholtz, PRESSURE};
 use crate::model::Packing;
 use crate::setup::Setup;
 use crate::simd::{Pack, Simd, Vector};
 use crate::state::{CONTACT, Retry, conserved, primitive};
+use crate::transport::fallen::Rung;
 
 /// Grains touch at this share below their limit, which leaves room for errors and for their own expansion.
 const MARGIN: f64 = 5e-4;
@@ -35,9 +36,10 @@ mod cell {
     /// The part of the new S that ∇P does not take up. It moves the mixture, and walls feel it.
     pub const STRESS: usize = 1;
     /// See [`super::super::drift::Yielding`].
-    pub const SLIPPING: usize = 2;
-    pub const LASTING: usize = 3;
-    pub const MASS: usize = 4;
+    pub const BORNE: usize = 2;
+    pub const SLIPPING: usize = 3;
+    pub const LASTING: usize = 4;
+    pub const MASS: usize = 5;
 
     /// The share of that mass which rests on one face.
     pub const fn resting(axis: usize, end: usize) -> usize {
@@ -55,7 +57,7 @@ pub struct Contact {
     faces: Field,
     balance: Field,
     change: Field,
-    /// With friction. See [`rubbing`].
+    /// See [`rubbing`].
     rubbing: Field,
     pub helmholtz: Helmholtz,
     /// Whether the present stage has contacts at all, and whether any S is positive.
@@ -139,7 +141,7 @@ impl Contact {
     }
 
     pub fn rubbing(&self) -> Option<Rubbing<'_>> {
-        (self.is_on && self.packing.has_friction()).then(|| Rubbing { cells: &self.rubbing, packing: self.packing })
+        (self.is_on && self.packing.has_friction()).then_some(Rubbing { cells: &self.rubbing, packing: self.packing })
     }
 
     /// What adds to the pressure on walls.
@@ -210,17 +212,24 @@ impl Contact {
         stage: &Stage<S>,
         drift: &mut Drift,
         reference: &Reference,
-        unknowns: &Field,
+        unknowns: &mut Field,
     ) -> f64 {
         let (Stage { setup, geometry, survey, clock, .. }, packing) = (*stage, self.packing);
-        let (outcome, solved) = (drift.outcome(reference), unknowns.view());
-        stage.sweeper.run(
+        let (outcome, solved, own) = (drift.outcome(reference), unknowns.view(), reference.response.view());
+        let longest = setup.grid.axes[..D].iter().map(|axis| axis.ends[1] - axis.ends[0]).fold(0.0, f64::max);
+        let slowest_wave = (clock.delta / longest).powi(2);
+        let Tally { peaks: [overshoot], sums: [] } = stage.sweeper.reduce(
             setup.grid.shape.interior(),
             self.cells.rows(),
             #[inline(always)]
             move |at: At<S>, cells| {
-                let (known, borne) = (cells.get(cell::KNOWN, at), outcome.yielding(at, packing.phase).borne);
-                cells.set(cell::STRESS, at, known + (1.0 - borne) * (solved.get(CONTACT, at) - known));
+                let (known, new) = (cells.get(cell::KNOWN, at), solved.get(CONTACT, at));
+                let Yielding { borne, mobility, surplus, .. } = outcome.yielding(at, packing.phase);
+                cells.set_all(cell::STRESS, at, [known + (1.0 - borne) * (new - known), borne]);
+                let compliance = own.get(response::COMPLIANCE, at);
+                let overshoot = surplus * compliance / (compliance + mobility * slowest_wave);
+                let counts = (known + new).gt(0.0) & !stage.reconstruction.fallen.reaches(Rung::Locked, at);
+                Tally { sums: [], peaks: [overshoot.only(counts)] }
             },
         );
         setup.grid.halo.fill(&mut self.cells, 1, &[]);
@@ -236,19 +245,58 @@ impl Contact {
                 [slip, (grains.acceleration(cells, cell::STRESS, at) - known) * (mass * clock.delta)]
             },
         );
+        self.temper(stage, unknowns, 1.0 / (1.0 + overshoot));
         largest / (SETTLED * (survey.slip_speed + survey.mixture_speed) + survey.least_speed)
     }
 
-    /// Once the step is done, takes from the P of `unknowns` what S has come to bear. The next step starts from both.
-    pub fn relieve<S: Simd>(&self, stage: &Stage<S>, unknowns: &mut Field) {
-        let Some(cells) = self.is_on.then(|| self.cells.view()) else { return };
+    /// Keeps only that `share` of the correction in the S of `unknowns`. Long waves in a gas change u rather than P, so
+    /// with u held the correction has come out too large. In full it would rock the bed from step to step.
+    fn temper<S: Simd>(&self, stage: &Stage<S>, unknowns: &mut Field, share: f64) {
+        let (cells, balance) = (self.cells.view(), self.balance.view());
         stage.sweeper.run(
             stage.setup.grid.shape.interior(),
             unknowns.rows(),
             #[inline(always)]
             move |at: At<S>, solved| {
-                let borne = solved.get(CONTACT, at) - cells.get(cell::STRESS, at);
-                solved.set(PRESSURE, at, solved.get(PRESSURE, at) - borne);
+                let (known, new) = (cells.get(cell::KNOWN, at), solved.get(CONTACT, at));
+                let is_packed = new.gt(0.0)
+                    | balance.get(solve::balance::BEFORE, at).max(balance.get(solve::balance::EXCESS, at)).gt(-MARGIN);
+                solved.set(CONTACT, at, (known + share * (new - known)).only(is_packed));
+            },
+        );
+        stage.setup.grid.halo.wrap(unknowns, 1);
+    }
+
+    /// Once the step is done, takes from the P of `unknowns` what S has come to bear. The next step starts from both, and
+    /// a stiff viscosity would long remember a force between them that is not balanced.
+    pub fn relieve<S: Simd>(&mut self, stage: &Stage<S>, unknowns: &mut Field) {
+        if !self.is_on {
+            return;
+        }
+        let (geometry, grid) = (stage.geometry, &stage.setup.grid);
+        for row in grid.shape.interior().rows() {
+            let length = grid.shape.cells[0];
+            self.change.line_mut(0, row, length).copy_from_slice(unknowns.line(CONTACT, row, length));
+        }
+        grid.halo.fill(&mut self.change, 1, &[]);
+        let (grains, new) = (Grains { geometry, cells: self.cells.view() }, self.change.view());
+        stage.sweeper.run(
+            grid.shape.interior(),
+            unknowns.rows(),
+            #[inline(always)]
+            move |at: At<S>, solved| {
+                // A cell feels the S of its faces, so it is their mean that P gives way to.
+                let mut gained = new.get(0, at) - grains.cells.get(cell::KNOWN, at);
+                for axis in 0..grid.shape.dims {
+                    for end in 0..2 {
+                        let face = at.shift(axis, end);
+                        let [below, above] = grains.masses(face, axis);
+                        let rise = new.jump(0, face, axis) - grains.cells.jump(cell::KNOWN, face, axis);
+                        let own = if end == 0 { -above } else { below };
+                        gained += (0.5 * rise * own / (below + above)).only(geometry.joining(face, axis));
+                    }
+                }
+                solved.set(PRESSURE, at, solved.get(PRESSURE, at) - grains.cells.get(cell::BORNE, at) * gained);
             },
         );
     }

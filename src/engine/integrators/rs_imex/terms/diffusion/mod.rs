@@ -37,6 +37,9 @@ const EXPLICIT_SHARE: f64 = 0.5;
 /// Stands in for a coefficient of zero, so that means stay defined.
 const LEAST_COEFFICIENT: f64 = 1e-100;
 
+/// Any time would do that makes a viscosity of a contact pressure far above the fluid's.
+const RUBBING_TIME: f64 = 1e30;
+
 /// The components of [`Diffusion::cells`].
 mod cell {
     /// In a solid cell, what is given there.
@@ -251,6 +254,8 @@ impl Diffusion {
                 let mut v = carried.vector_in_space(velocity, at, dims);
                 if let Some(rubbing) = &rubbing {
                     v = rubbing.cells.view().vector_in_space(rubbing::V, at, dims).or(rubbing.acts(at), v);
+                    // For now this only weighs the gradients, so that they are those among the grains.
+                    rows.set(cell::VISCOSITY, at, viscosity + rubbing.get(rubbing::PRESSURE, at) * RUBBING_TIME);
                 }
                 rows.set_in_space(cell::V, at, dims, v);
                 let of_momentum = fluxes::NORMAL * viscosity / cells.get(reference::RHO, at);

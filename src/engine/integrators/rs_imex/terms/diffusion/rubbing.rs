@@ -5,10 +5,11 @@
 
 use super::super::super::stage::Stage;
 use super::cell;
-use crate::closures::{Closure, grain_friction};
+use crate::closures::{Closure, grain_friction, viscosity};
 use crate::grid::{At, Field, Read, Tally, View, Write};
 use crate::model::Packing;
 use crate::simd::{Mask, Pack, Simd};
+use crate::state::primitive;
 
 /// What presses the grains together. They rub where it is positive.
 pub const PRESSURE: usize = 0;
@@ -43,7 +44,7 @@ impl Rubbing<'_> {
         self.cells.view().get(component, at)
     }
 
-    /// Adds the grains' viscosity at these `gradients` to `cells`. Returns the largest share of their momentum that
+    /// Gives the `cells` in which grains rub their viscosity at these `gradients`. Returns the largest share of their momentum that
     /// they exchange per time.
     pub(super) fn thicken<S: Simd>(self, stage: &Stage<S>, gradients: View, cells: &mut Field) -> f64 {
         let (geometry, dims, phase) = (stage.geometry, stage.setup.grid.shape.dims, self.packing.phase);
@@ -74,7 +75,9 @@ impl Rubbing<'_> {
                 let viscosity =
                     grain_friction::viscosity(&self.packing, grains, squared.sqrt(), geometry.least_width(at));
                 let viscosity = viscosity.only(self.acts(at) & geometry.fluid(at));
-                cells.set(cell::VISCOSITY, at, cells.get(cell::VISCOSITY, at) + viscosity);
+                let of_fluid = viscosity::of_cell(&stage.setup.model, stage.carried.view().get(primitive::ALPHA, at));
+                let total = (of_fluid + viscosity).max(super::LEAST_COEFFICIENT);
+                cells.set(cell::VISCOSITY, at, self.acts(at).select(total, cells.get(cell::VISCOSITY, at)));
                 let rate =
                     super::fluxes::NORMAL * viscosity * super::exchange_rate(&geometry, at) / self.get(INERTIA, at);
                 Tally { sums: [], peaks: [rate] }

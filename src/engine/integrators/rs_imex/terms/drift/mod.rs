@@ -110,6 +110,10 @@ pub struct Yielding<S: Simd> {
     pub borne: Pack<S>,
     /// The share of w that outlasts the stage.
     pub lasting: Pack<S>,
+    /// That of u.
+    pub mobility: Pack<S>,
+    /// By how much more the phase would give way if P were held in place of u.
+    pub surplus: Pack<S>,
 }
 
 /// How the velocity of one phase comes about.
@@ -425,12 +429,21 @@ impl Outcome<'_> {
     pub fn yielding<S: Simd>(&self, at: At<S>, phase: usize) -> Yielding<S> {
         let (cell, Braking { inertia, theta, .. }) =
             (Cell::load(self.phases, at), Braking::load(&self.tangents, 0, at));
-        let (mass, sign) = if phase == 0 { (cell.masses[0], 1.0) } else { (cell.masses[1], -1.0) };
-        let per_mobility = 1.0 / (1.0 + cell.rho * theta * cell.kappa * cell.buoyancy);
+        let (mass, room, sign) = if phase == 0 {
+            (cell.masses[0], 1.0 - cell.mix.alpha, 1.0)
+        } else {
+            (cell.masses[1], cell.mix.alpha, -1.0)
+        };
+        let mobility = 1.0 / cell.rho + theta * cell.kappa * cell.buoyancy;
+        let per_mobility = 1.0 / (cell.rho * mobility);
+        let slipping = theta * (1.0 - sign * mass * cell.buoyancy) * per_mobility;
+        let borne = (1.0 + sign * theta * cell.kappa * cell.rho / mass) * per_mobility;
         Yielding {
-            slipping: theta * (1.0 - sign * mass * cell.buoyancy) * per_mobility,
-            borne: (1.0 + sign * theta * cell.kappa * cell.rho / mass) * per_mobility,
+            slipping,
+            borne,
             lasting: inertia * theta,
+            mobility,
+            surplus: borne.squared() * mobility * mass / (room * slipping),
         }
     }
 }
