@@ -1,5 +1,6 @@
 //! R10 to R15.
 
+use crate::cases::combinations::problem::FIRST_MIXTURE;
 use crate::cases::open::*;
 use crate::cases::random::*;
 use crate::cases::shocks::*;
@@ -84,7 +85,7 @@ pub fn combinations(report: &mut Report) {
 }
 
 pub fn combinations_with_mixtures(report: &mut Report) {
-    combine(report, combinations::FIRST_MIXTURE..combinations::FIRST_MIXTURE + 1000);
+    combine(report, FIRST_MIXTURE..FIRST_MIXTURE + 1000);
 }
 
 fn combine(report: &mut Report, seeds: std::ops::Range<u64>) {

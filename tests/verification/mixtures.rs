@@ -106,10 +106,10 @@ pub fn limits(report: &mut Report) {
         report.near(&format!("D9 G2, {cells} cells | Least radius"), least, adiabatic, 5.0);
     }
     let gap = |times, limit| l1(&after_wave(times, 100, "v_x"), &after_wave(limit, 100, "v_x"));
-    report.below("D10 Both times 1e-9 s | L1 of v against 0, m/s", gap([1e-9; 2], [0.0; 2]), 2e-3);
-    report.below("D10 Both times 1e3 s | L1 of v against `inf`, m/s", gap([1e3; 2], [f64::INFINITY; 2]), 1e-5);
+    report.below("D10 Both times 1e-9 s | L1 of v against 0, m/s", gap([1e-9; 2], [0.0; 2]), 1e-3);
+    report.below("D10 Both times 1e6 s | L1 of v against `inf`, m/s", gap([1e6; 2], [f64::INFINITY; 2]), 1e-5);
     for name in ["p", "w_x", "T2"] {
-        report.above(&format!("D10 Both times 1 ms | Order in time of `{name}`"), order_in_time(name), 1.8);
+        report.above(&format!("D10 Both times 1 ms | Order of `{name}`"), order(name), 1.8);
     }
     for time in [1e-6, 1e-3, 0.1] {
         report.above(

@@ -36,15 +36,18 @@ pub struct Packing {
 }
 
 impl Packing {
+    /// Grains that a host gives right at their limit may swell by this much, as the heat of an impact makes them.
+    pub const SLACK: f64 = 1e-6;
+
     /// Turns a slip into the velocity of the grains through the fluid.
     #[inline(always)]
     pub fn sign(&self) -> f64 {
         if self.phase == 0 { 1.0 } else { -1.0 }
     }
 
-    /// Whether that α₁ is beyond the limit, by more than the round-off of 1 − α₁.
+    /// Whether that α₁ is beyond the limit.
     pub fn is_exceeded(&self, alpha: f64) -> bool {
-        [alpha, 1.0 - alpha][self.phase] > self.limit + 2.0 * f64::EPSILON
+        [alpha, 1.0 - alpha][self.phase] > self.limit + Self::SLACK
     }
 
     pub fn has_friction(&self) -> bool {

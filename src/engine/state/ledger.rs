@@ -49,6 +49,14 @@ pub struct Ledger {
     pub bodies: Vec<f64>,
 }
 
+/// What packed grains add to the pressure on walls.
+#[derive(Clone, Copy)]
+pub struct Stress<'a> {
+    pub of_cells: Component<'a>,
+    /// 1 on the faces of the sides that do not feel it.
+    pub openings: &'a Field,
+}
+
 /// Where the pressure and the density of the cells are found.
 #[derive(Clone, Copy)]
 pub struct Load<'a> {
@@ -59,8 +67,7 @@ pub struct Load<'a> {
     /// The force per volume that sources add.
     pub force: Option<Component<'a>>,
     pub gravity: Gravity<'a>,
-    /// What packed grains add to the pressure.
-    pub contact: Option<Component<'a>>,
+    pub contact: Option<Stress<'a>>,
 }
 
 impl Load<'_> {
@@ -81,7 +88,7 @@ impl Load<'_> {
     #[inline(always)]
     pub fn contact<S: Simd>(&self, at: At<S>) -> Pack<S> {
         match &self.contact {
-            Some(stress) => stress.field.view().get(stress.index, at),
+            Some(Stress { of_cells, .. }) => of_cells.field.view().get(of_cells.index, at),
             None => at.zero(),
         }
     }

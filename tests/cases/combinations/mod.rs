@@ -1,13 +1,12 @@
 //! R15: what must hold in any combination of features.
 
-mod problem;
+pub mod problem;
 
 use super::bodies::OneBody;
 use super::capillary::top_speed;
 use super::coupled::{bytes_of, imbalance};
 use super::*;
 use fastrand::Rng;
-pub use problem::FIRST_MIXTURE;
 use problem::{COLD, Flow, Interface, PRESSURE, Problem, View};
 
 /// The lengths of the calls, in first stable steps.

@@ -108,34 +108,35 @@ pub fn edge_of_the_cloud(cells: usize) -> [f64; 2] {
 }
 
 /// D10: a strong, smooth wave in dusty air under the linear law, whose slip and T₁ − T₂ decay in those `times`.
-pub fn wave([of_slip, of_heat]: [f64; 2], steps: usize) -> Solver {
-    let case = dusty(&[64], &[1.0], "linear").with(&format!(
+pub fn wave([of_slip, of_heat]: [f64; 2], cells: usize) -> Solver {
+    let case = dusty(&[cells], &[1.0], "linear").with(&format!(
         "relaxation.tau_friction = {of_slip:?}\nrelaxation.tau_temperature = {of_heat:?}\nphysics.slip = 'momentum'
          phase1.viscosity = 0\nscheme.limiter = 'none'\nscheme.max_dt = {:?}",
-        WAVE_TIME / steps as f64
+        0.5 * WAVE_TIME / cells as f64
     ));
     case.start(["alpha1", "p", "T", "v_x"], |[x, ..]| {
-        [1.0 - 5e-4 * (1.0 + 0.3 * (TAU * x).cos()), 1e5, ROOM, 1.0 + 2.0 * (TAU * x).sin()]
+        [1.0 - 5e-4 * (1.0 + 0.3 * (TAU * x).cos()), 1e5, ROOM, 10.0 + 20.0 * (TAU * x).sin()]
     })
 }
 
 pub const WAVE_TIME: f64 = 3e-3;
 
-pub fn after_wave(times: [f64; 2], steps: usize, name: &str) -> Vec<f64> {
-    let mut solver = wave(times, steps);
+pub fn after_wave(times: [f64; 2], cells: usize, name: &str) -> Vec<f64> {
+    let mut solver = wave(times, cells);
     solver.step(WAVE_TIME).unwrap();
     solver.field(name)
 }
 
-/// D10: the order in time of a field.
-pub fn order_in_time(name: &str) -> f64 {
-    let [coarse, middle, fine] = [100, 200, 400].map(|steps| after_wave([1e-3, 1e-3], steps, name));
-    (l1(&coarse, &middle) / l1(&middle, &fine)).log2()
+/// D10: the order of a field, as cells and steps shrink together.
+pub fn order(name: &str) -> f64 {
+    let [coarse, middle, fine] = [128, 256, 512].map(|cells| after_wave([1e-3, 1e-3], cells, name));
+    let halved = |values: &[f64]| values.chunks(2).map(mean).collect::<Vec<_>>();
+    (l1(&coarse, &halved(&middle)) / l1(&middle, &halved(&fine))).log2()
 }
 
 /// D10: the least gain of entropy in one of many steps, over the gain of the whole run.
 pub fn least_gain_of_entropy(times: [f64; 2]) -> f64 {
-    let mut solver = wave(times, 100);
+    let mut solver = wave(times, 50);
     let totals: Vec<_> = (0..100)
         .map(|_| {
             solver.step(WAVE_TIME / 100.0).unwrap();

@@ -154,7 +154,7 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
             update.finish(&stage, (!starts_from_draft).then_some(&from.q), q)?;
             implicit.contact.iter().try_for_each(|contact| contact.check(&stage, q))?;
             loads::record(&stage, forces, (&implicit.reference, contact), (q, end), ledger);
-            implicit.contact.iter_mut().for_each(|contact| contact.relieve(&stage, unknowns));
+            implicit.end_step(&stage, unknowns);
         }
     }
     if is_first_order {

@@ -9,7 +9,7 @@ use crate::linear::PRESSURE;
 use crate::setup::Setup;
 use crate::simd::{Simd, baseline};
 use crate::state::Gravity;
-use crate::state::ledger::{Ledger, Load, entry};
+use crate::state::ledger::{Ledger, Load, Stress, entry};
 use crate::transport::fluxes::Transport;
 
 /// Enters what the `forces` of a stage do over the step. They come from its `reference` and its solved `unknowns`.
@@ -17,7 +17,7 @@ pub fn record_forces<S: Simd, const D: usize, const SLIP: bool>(
     stage: &Stage<S>,
     forces: Forces<D>,
     (reference, unknowns): (&Reference, &Field),
-    contact: Option<Component>,
+    contact: Option<Stress>,
     ledger: &mut Ledger,
 ) {
     let Stage { sweeper, geometry, clock, sources, .. } = *stage;
@@ -163,7 +163,9 @@ fn record_on_sides<const D: usize, const SLIP: bool>(
                 let masses = forces.acceleration.masses(face, axis);
                 sheet.component_mut(entry::ENERGY)[n] +=
                     span * breadth * forces.power::<_, SLIP>(masses, face, axis).first();
-                (forces.pressure(masses, face, axis) + load.contact(geometry.at(column.first))).first()
+                let is_open = load.contact.is_some_and(|stress| stress.openings.at(axis, column.face()) > 0.0);
+                forces.pressure(masses, face, axis).first()
+                    + if is_open { 0.0 } else { load.contact(geometry.at(column.first)).first() }
             };
             let area = breadth * geometry.side_area(column);
             sheet.component_mut(entry::FORCE)[n] += share * area * p;

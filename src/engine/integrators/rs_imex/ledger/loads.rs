@@ -8,7 +8,7 @@ use crate::grid::{At, Component, Field, Geometry, Read, Sweeper, Tally, View};
 use crate::linear::PRESSURE;
 use crate::simd::{Simd, baseline};
 use crate::state::conserved;
-use crate::state::ledger::Ledger;
+use crate::state::ledger::{Ledger, Stress};
 use crate::transport::squeeze::Squeeze;
 
 /// Enters what the `forces` of a stage do over the step. `q` is the state that has had them, with the geometry that
@@ -16,7 +16,7 @@ use crate::transport::squeeze::Squeeze;
 pub fn record<S: Simd, const D: usize>(
     stage: &Stage<S>,
     forces: Forces<D>,
-    (reference, contact): (&Reference, Option<Component>),
+    (reference, contact): (&Reference, Option<Stress>),
     (q, counted): (&mut Field, Geometry),
     ledger: &mut Ledger,
 ) {
@@ -45,7 +45,7 @@ pub fn record<S: Simd, const D: usize>(
         let swept = Squeeze::of(&squeeze, at).map_or(0.0, |cell| cell.swept.first()) * geometry.cell_volume(wall.cell);
         *q.at_mut(conserved::ENERGY, wall.cell) -= span * velocity.dot(inertia) / counted.cell_volume(wall.cell);
         lifted[0] += span * velocity.dot(weight);
-        let of_grains = contact.map_or(0.0, |stress| stress.field.at(stress.index, wall.cell));
+        let of_grains = contact.map_or(0.0, |Stress { of_cells, .. }| of_cells.field.at(of_cells.index, wall.cell));
         let load = Load { pressure: Some(p + of_grains), force: inertia + weight, ..Load::default() };
         keeper.enter(wall, load, span, -span * (p * swept / delta + velocity.dot(load.force)));
     }

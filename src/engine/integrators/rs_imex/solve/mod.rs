@@ -231,6 +231,13 @@ impl Implicit {
         Ok((residual, drift.rate::<S, D>(stage, flow)))
     }
 
+    /// Makes the `unknowns` of the last stage the best start for the next step.
+    pub fn end_step<S: Simd>(&mut self, stage: &Stage<S>, unknowns: &mut Field) {
+        let given = (&self.helmholtz.system.coupling, self.contact.as_ref().and_then(Contact::rubbing));
+        self.diffusion.iter_mut().for_each(|diffusion| diffusion.end_step(stage, given, unknowns));
+        self.contact.iter_mut().for_each(|contact| contact.relieve(stage, unknowns));
+    }
+
     /// Those of a `solution` that [`Self::solve`] has found.
     pub fn forces<'a, S: Simd, const D: usize>(
         &'a self,

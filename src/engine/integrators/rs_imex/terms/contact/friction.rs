@@ -4,7 +4,8 @@ use super::super::super::stage::Stage;
 use super::super::super::stage::reference::{self, Reference, phases};
 use super::super::diffusion::rubbing;
 use super::super::drift::{Cell, Drift};
-use super::{Contact, cell, grain_fraction};
+use super::grains::{Openings, cell};
+use super::{Contact, grain_fraction};
 use crate::grid::{At, Read, Write};
 use crate::simd::Simd;
 use crate::state::{Purity, primitive};
@@ -28,6 +29,8 @@ impl Contact {
         let (cells, known, carried) = (self.cells.view(), self.acceleration.view(), stage.carried.view());
         let (outcome, single, purity) =
             (drift.outcome(reference), reference.cells.view(), Purity::new(&setup.settings));
+        let viscosity = clock.delta * setup.model.phases[1 - packing.phase].viscosity();
+        let openings = Openings(self.openings.view());
         stage.sweeper.run(
             setup.grid.shape.interior(),
             self.rubbing.rows(),
@@ -45,8 +48,8 @@ impl Contact {
                 let (mut rise, mut v) = (at.zero(), carried.vector::<S, D>(primitive::phase_v(D, packing.phase), at));
                 for axis in 0..D {
                     let weight = fraction * (own - other) * gravity.in_cell(at, axis);
-                    let is_held = (weight.lt(0.0) & !geometry.joining(at, axis))
-                        | (weight.gt(0.0) & !geometry.joining(at.shift(axis, 1), axis));
+                    let is_held = (weight.lt(0.0) & !openings.pass(&geometry, at, axis))
+                        | (weight.gt(0.0) & !openings.pass(&geometry, at.shift(axis, 1), axis));
                     let is_held = is_held & weight.constant(setup.grid.whole.cells[axis] as f64).gt(1.0);
                     let borne = (mass * known.get(axis, at)).abs().max(weight.abs().only(is_held));
                     // They have landed, so their fall is no shear.
@@ -57,6 +60,9 @@ impl Contact {
                     * purity.presence(fraction);
 
                 let answer = outcome.answer::<S, D>(at, packing.phase);
+                // Among few grains the fluid keeps its own stress.
+                let holds_fluid = (answer.drag * geometry.least_width(at).squared()).gt(viscosity);
+                pressure = pressure.only(holds_fluid | cells.get(cell::KNOWN, at).gt(0.0));
                 let inertia = single.get(reference::RHO, at);
                 let felt = single.vector::<S, D>(reference::felt(D), at) * clock.delta;
                 let unpushed = single.vector::<S, D>(reference::V, at) + felt + answer.lead;

@@ -5,19 +5,23 @@
 //! packs grains. That takes one stage: a second would bounce the grains off each other.
 
 mod friction;
+mod grains;
 mod solve;
 
 use super::super::stage::Stage;
 use super::super::stage::reference::{Reference, response};
 use super::diffusion::rubbing::{self, Rubbing};
 use super::drift::{Cell, Drift, OwnPull, Yielding};
-use crate::grid::{Allocator, At, Component, Field, Geometry, OutOfMemory, Read, Tally, View, Write};
+use crate::forcing::Condition;
+use crate::grid::{Allocator, At, Column, Component, Field, OutOfMemory, Read, Tally, Write};
 use crate::linear::{Helmholtz, PRESSURE};
 use crate::model::Packing;
-use crate::setup::Setup;
-use crate::simd::{Pack, Simd, Vector};
+use crate::setup::{Kind, Setup};
+use crate::simd::{Pack, Simd};
+use crate::state::ledger::Stress;
 use crate::state::{CONTACT, Retry, conserved, primitive};
 use crate::transport::fallen::Rung;
+use grains::{Grains, Openings, cell};
 
 /// Grains touch at this share below their limit, which leaves room for errors and for their own expansion.
 const MARGIN: f64 = 5e-4;
@@ -29,28 +33,12 @@ const SETTLED: f64 = 0.25;
 /// Of α.
 const ROUND_OFF: f64 = 1e-13;
 
-/// The components of [`Contact::cells`].
-mod cell {
-    /// The S that the solve for P has known.
-    pub const KNOWN: usize = 0;
-    /// The part of the new S that ∇P does not take up. It moves the mixture, and walls feel it.
-    pub const STRESS: usize = 1;
-    /// See [`super::super::drift::Yielding`].
-    pub const BORNE: usize = 2;
-    pub const SLIPPING: usize = 3;
-    pub const LASTING: usize = 4;
-    pub const MASS: usize = 5;
-
-    /// The share of that mass which rests on one face.
-    pub const fn resting(axis: usize, end: usize) -> usize {
-        MASS + 1 + 2 * axis + end
-    }
-}
-
 /// Work space. Nothing in it outlives a step.
 pub struct Contact {
     packing: Packing,
+    /// See [`Grains`].
     cells: Field,
+    openings: Field,
     /// Of the grains, by the known S.
     acceleration: Field,
     /// See [`solve`].
@@ -63,48 +51,6 @@ pub struct Contact {
     /// Whether the present stage has contacts at all, and whether any S is positive.
     pub is_on: bool,
     pub touches: bool,
-}
-
-/// The grains as faces bear them. A cell's grains lie towards its fuller neighbour, so those of a half-filled cell on top
-/// of a bed come to rest as well.
-#[derive(Clone, Copy)]
-struct Grains<'a> {
-    geometry: Geometry<'a>,
-    cells: View<'a>,
-}
-
-impl Grains<'_> {
-    /// What the cell below a face, and the cell above, rest on it.
-    #[inline(always)]
-    fn masses<S: Simd>(&self, face: At<S>, axis: usize) -> [Pack<S>; 2] {
-        let (cells, below) = (&self.cells, face.shift(axis, -1));
-        [
-            cells.get(cell::MASS, below) * cells.get(cell::resting(axis, 1), below),
-            cells.get(cell::MASS, face) * cells.get(cell::resting(axis, 0), face),
-        ]
-    }
-
-    /// The acceleration of a face's grains, per fall of S across it.
-    #[inline(always)]
-    fn lightness<S: Simd>(&self, face: At<S>, axis: usize) -> Pack<S> {
-        let (geometry, [below, above]) = (&self.geometry, self.masses(face, axis));
-        (geometry.area(face, axis) * geometry.breadth(face, axis) / (below + above)).only(geometry.joining(face, axis))
-    }
-
-    /// That of a cell's grains, by a `component` of `stresses`.
-    #[inline(always)]
-    fn acceleration<S: Simd, const D: usize>(&self, stresses: View, component: usize, at: At<S>) -> Vector<S, D> {
-        let mut sum = Vector::zero(at.simd);
-        for axis in 0..D {
-            for end in 0..2 {
-                let face = at.shift(axis, end as isize);
-                sum[axis] -= self.cells.get(cell::resting(axis, end), at)
-                    * self.lightness(face, axis)
-                    * stresses.jump(component, face, axis);
-            }
-        }
-        sum
-    }
 }
 
 #[inline(always)]
@@ -121,6 +67,7 @@ impl Contact {
         Ok(Some(Self {
             packing,
             cells: field(cell::resting(dims, 0))?,
+            openings: field(dims)?,
             acceleration: field(dims)?,
             faces: field(solve::face::COMPONENTS * dims)?,
             balance: field(solve::balance::COMPONENTS)?,
@@ -145,8 +92,11 @@ impl Contact {
     }
 
     /// What adds to the pressure on walls.
-    pub fn stress(&self) -> Option<Component<'_>> {
-        self.is_on.then_some(Component { field: &self.cells, index: cell::STRESS })
+    pub fn stress(&self) -> Option<Stress<'_>> {
+        self.is_on.then_some(Stress {
+            of_cells: Component { field: &self.cells, index: cell::STRESS },
+            openings: &self.openings,
+        })
     }
 
     /// Starts the S of `unknowns` from the step before.
@@ -165,7 +115,15 @@ impl Contact {
             return;
         }
         grid.halo.wrap(unknowns, 1);
-        let (carried, phases) = (stage.carried.view(), reference.phases.view());
+        let interior = stage.on_sides(reference).interior;
+        for given in stage.forcing.faces(D, stage.clock.share) {
+            let (Column { side, .. }, face) = (given.column, given.column.face());
+            let is_open = matches!(given.kind, Kind::Outlet | Kind::Open)
+                && !matches!(interior.face(&given, false).1, Condition::Flow { .. });
+            *self.openings.at_mut(side.axis, face) = f64::from(is_open);
+        }
+        let (carried, phases, openings) =
+            (stage.carried.view(), reference.phases.view(), Openings(self.openings.view()));
         stage.sweeper.run(
             grid.shape.interior(),
             self.cells.rows(),
@@ -178,7 +136,8 @@ impl Contact {
                     for end in 0..2 {
                         let (face, neighbour) = (at.shift(axis, end as isize), at.shift(axis, 2 * end as isize - 1));
                         let fullness = grain_fraction(&packing, carried.get(primitive::ALPHA, neighbour)) + EMPTY;
-                        draws[end] = (fullness * geometry.aperture(face, axis)).only(geometry.joining(face, axis));
+                        draws[end] =
+                            (fullness * geometry.aperture(face, axis)).only(openings.pass(&geometry, face, axis));
                     }
                     let per_sum = 1.0 / (draws[0] + draws[1]).max(f64::MIN_POSITIVE);
                     cells.set_all(cell::resting(axis, 0), at, [draws[0] * per_sum, draws[1] * per_sum]);
@@ -196,7 +155,7 @@ impl Contact {
             self.cells.line_mut(cell::KNOWN, row, length).copy_from_slice(unknowns.line(CONTACT, row, length));
         }
         grid.halo.fill(&mut self.cells, 1, &[]);
-        let grains = Grains { geometry: stage.geometry, cells: self.cells.view() };
+        let grains = Grains::new(stage.geometry, &self.cells, &self.openings);
         stage.sweeper.run(
             grid.shape.interior(),
             self.acceleration.rows(),
@@ -233,7 +192,7 @@ impl Contact {
             },
         );
         setup.grid.halo.fill(&mut self.cells, 1, &[]);
-        let (grains, known) = (Grains { geometry, cells: self.cells.view() }, self.acceleration.view());
+        let (grains, known) = (Grains::new(stage.geometry, &self.cells, &self.openings), self.acceleration.view());
         let largest = drift.amend::<S, D>(
             stage,
             #[inline(always)]
@@ -246,7 +205,7 @@ impl Contact {
             },
         );
         self.temper(stage, unknowns, 1.0 / (1.0 + overshoot));
-        largest / (SETTLED * (survey.slip_speed + survey.mixture_speed) + survey.least_speed)
+        largest / (1.0 + overshoot) / (SETTLED * (survey.slip_speed + survey.mixture_speed) + survey.least_speed)
     }
 
     /// Keeps only that `share` of the correction in the S of `unknowns`. Long waves in a gas change u rather than P, so
@@ -273,13 +232,13 @@ impl Contact {
         if !self.is_on {
             return;
         }
-        let (geometry, grid) = (stage.geometry, &stage.setup.grid);
+        let grid = &stage.setup.grid;
         for row in grid.shape.interior().rows() {
             let length = grid.shape.cells[0];
             self.change.line_mut(0, row, length).copy_from_slice(unknowns.line(CONTACT, row, length));
         }
         grid.halo.fill(&mut self.change, 1, &[]);
-        let (grains, new) = (Grains { geometry, cells: self.cells.view() }, self.change.view());
+        let (grains, new) = (Grains::new(stage.geometry, &self.cells, &self.openings), self.change.view());
         stage.sweeper.run(
             grid.shape.interior(),
             unknowns.rows(),
@@ -291,9 +250,10 @@ impl Contact {
                     for end in 0..2 {
                         let face = at.shift(axis, end);
                         let [below, above] = grains.masses(face, axis);
-                        let rise = new.jump(0, face, axis) - grains.cells.jump(cell::KNOWN, face, axis);
+                        let rise =
+                            grains.jump((new, 0), face, axis) - grains.jump((grains.cells, cell::KNOWN), face, axis);
                         let own = if end == 0 { -above } else { below };
-                        gained += (0.5 * rise * own / (below + above)).only(geometry.joining(face, axis));
+                        gained += (0.5 * rise * own / (below + above)).only(grains.pass(face, axis));
                     }
                 }
                 solved.set(PRESSURE, at, solved.get(PRESSURE, at) - grains.cells.get(cell::BORNE, at) * gained);
@@ -304,7 +264,7 @@ impl Contact {
     /// Refuses a new state `q` whose grains have come too close.
     pub fn check<S: Simd>(&self, stage: &Stage<S>, q: &Field) -> Result<(), Retry> {
         let (packing, geometry, old, new) = (self.packing, stage.geometry, stage.memory.primitives, q.view());
-        let bound = packing.limit * if self.is_on { 1.0 } else { 1.0 - MARGIN };
+        let bound = if self.is_on { packing.limit + Packing::SLACK } else { packing.limit * (1.0 - MARGIN) };
         let Tally { peaks: [excess], sums: [] } = stage.sweeper.reduce(
             geometry.grid.shape.interior(),
             (),

@@ -4,7 +4,8 @@ use super::super::super::stage::reference::{Reference, phases};
 use super::super::super::stage::{Stage, rounds};
 use super::super::diffusion::withheld_share;
 use super::super::drift::{Drift, slips, weights};
-use super::{Contact, Grains, MARGIN, cell};
+use super::grains::{Grains, Openings, cell};
+use super::{Contact, MARGIN};
 use crate::grid::{At, Component, Field, Read, Tally, View, Write};
 use crate::linear::{self, PRESSURE, Target, mass};
 use crate::model::Conserved;
@@ -19,9 +20,11 @@ const MENDING: f64 = 0.2;
 /// A cell may miss its packing by this share of the margin, and a linear solve by this share of that.
 const TOLERANCE: [f64; 2] = [2e-2, 1e-2];
 /// Keeps a face that no grains cross at present in the system, as a share of one between two packed cells.
-const LEAST_SLOPE: f64 = 1e-3;
-/// Keeps the system definite where grains fill a closed space, as a share of a cell's couplings.
-const GIVE: f64 = 1e-9;
+const LEAST_SLOPE: f64 = 0.03;
+/// A coupling keeps this share of its value in the round before. Else faces would turn their flow to and fro without end.
+const RECALL: f64 = 0.5;
+/// Keeps the system definite where grains fill a closed space, as a share of the stiffness of the longest wave.
+const GIVE: f64 = 1e-3;
 
 /// What [`Contact::faces`] holds for each axis.
 pub mod face {
@@ -64,8 +67,12 @@ impl Contact {
         self.prepare_cells::<S, D>(stage, (drift, reference), base, MENDING * pace);
         self.prepare_faces::<S, D>(stage, drift, flow, viscosities.filter(|_| self.packing.has_friction()));
         rounds::converge(counters, |round, counters| {
-            self.cross::<S, D>(stage, outflows, flow, unknowns);
+            self.cross::<S, D>(stage, outflows, (flow, unknowns), round > 0);
             let residual = self.weigh::<S, D>(stage, unknowns) / tolerance;
+            #[allow(clippy::print_stderr)]
+            if std::env::var("DBG").is_ok() {
+                eprint!("{}{residual:.1e} ", if round == 0 { "\n" } else { "" });
+            } // TEMP
             if !self.touches && residual == 0.0 || round > 0 && residual <= 1.0 {
                 return Ok(0.0);
             }
@@ -127,8 +134,8 @@ impl Contact {
     ) {
         let (Stage { setup, geometry, memory, reconstruction, clock, .. }, slips) = (*stage, drift.slips.view());
         let (grains, known, flow) =
-            (Grains { geometry, cells: self.cells.view() }, self.acceleration.view(), flow.view());
-        let (time, old) = (self.packing.sign() * clock.delta, stage.earlier.unknowns.view());
+            (Grains::new(stage.geometry, &self.cells, &self.openings), self.acceleration.view(), flow.view());
+        let time = self.packing.sign() * clock.delta;
         stage.sweeper.run(
             setup.grid.shape.all_faces(),
             self.faces.rows(),
@@ -152,7 +159,7 @@ impl Contact {
                         // Friction takes back the difference, or a heap would leak through its surface.
                         let mass = geometry.over_volume(below + above, face);
                         let share = withheld_share(&geometry, *viscosities, (mass, clock.delta), face, axis);
-                        pushed += share * (-yielding * grains.cells.jump(cell::KNOWN, face, axis) - pushed);
+                        pushed += share * (-yielding * grains.jump((grains.cells, cell::KNOWN), face, axis) - pushed);
                     }
                     change -= pushed;
                     if memory.kept > 0.0 {
@@ -162,11 +169,10 @@ impl Contact {
                             memory.primitives.across(primitive::w(D) + axis, face, axis),
                         );
                         let added = memory.flow.get(flow::drift(D) + axis, face) - area * (lower * w.0 + upper * w.1);
-                        let (below, above) = old.across(CONTACT, face, axis);
+                        let (below, above) = grains.cells.across(cell::KNOWN, face, axis);
                         change += (memory.kept * lasting.0.min(lasting.1) * added).only(below.min(above).gt(0.0));
                     }
-                    let is_free =
-                        geometry.joining(face, axis) & !reconstruction.fallen.touches(Rung::Mixed, face, axis);
+                    let is_free = grains.pass(face, axis) & !reconstruction.fallen.touches(Rung::Mixed, face, axis);
                     faces.set_all(on(axis, face::FREE), face, [own + change.only(is_free), yielding.only(is_free)]);
                 }
             },
@@ -178,10 +184,11 @@ impl Contact {
         &mut self,
         stage: &Stage<S>,
         outflows: &Outflows,
-        flow: &mut Field,
-        unknowns: &Field,
+        (flow, unknowns): (&mut Field, &Field),
+        recalls: bool,
     ) {
         let (Stage { setup, geometry, clock, .. }, packing, solved) = (*stage, self.packing, unknowns.view());
+        let openings = Openings(self.openings.view());
         let (transport, least_slope) =
             (stage.transport::<D, true>(None, outflows), LEAST_SLOPE * packing.limit * (1.0 - packing.limit));
         stage.sweeper.run(
@@ -191,16 +198,20 @@ impl Contact {
             move |face: At<S>, (faces, flow)| {
                 for axis in 0..D {
                     let [free, yielding] = faces.get_all(on(axis, face::FREE), face);
-                    let w = free - yielding * solved.jump(CONTACT, face, axis);
+                    let w = free - yielding * openings.jump(&geometry, (solved, CONTACT), face, axis);
                     flow.set(flow::drift(D) + axis, face, w);
                     let parting = transport.parting(flow.get(flow::U + axis, face), w, face, axis);
                     let grains = if packing.phase == 0 { parting.volumes[0] } else { parting.volumes[1] };
-                    let coupling = parting.slope.max(least_slope) * yielding.abs() * geometry.breadth(face, axis);
+                    let mut coupling =
+                        parting.slope.max(least_slope) * yielding.abs() * geometry.breadth(face, axis) * clock.delta;
+                    if recalls {
+                        coupling = coupling.max(RECALL * faces.get(on(axis, face::COUPLING), face));
+                    }
                     let exists = setup.grid.has_face(face, axis);
                     faces.set_all(
                         on(axis, face::GRAINS),
                         face,
-                        [(grains * clock.delta).only(exists), (coupling * clock.delta).only(exists)],
+                        [(grains * clock.delta).only(exists), coupling.only(exists)],
                     );
                 }
             },
@@ -236,7 +247,8 @@ impl Contact {
     fn assemble<S: Simd, const D: usize>(&mut self, stage: &Stage<S>, unknowns: &Field) {
         let (geometry, faces, balance, solved) =
             (stage.geometry, self.faces.view(), self.balance.view(), unknowns.view());
-        let system = &mut self.helmholtz.system;
+        let (system, openings) = (&mut self.helmholtz.system, Openings(self.openings.view()));
+        let give = GIVE / geometry.grid.whole.cells.iter().map(|&count| (count as f64).powi(2)).sum::<f64>();
         let Tally { peaks: [strongest], sums: [] } = stage.sweeper.reduce(
             geometry.grid.shape.all_faces(),
             system.coupling.rows(),
@@ -246,27 +258,33 @@ impl Contact {
                 for axis in 0..D {
                     let ((below, above), k) =
                         (balance.across(balance::TOUCHES, face, axis), faces.get(on(axis, face::COUPLING), face));
-                    coupling.set(linear::coupling(PRESSURE, D, axis), face, k.only((below * above).gt(0.0)));
+                    coupling.set(
+                        linear::coupling(PRESSURE, D, axis),
+                        face,
+                        k.only((below * above).gt(0.0) & geometry.joining(face, axis)),
+                    );
                     strongest = strongest.max(k.only((below + above).gt(0.0)));
                 }
                 Tally { sums: [], peaks: [strongest] }
             },
         );
-        let idle = if strongest > 0.0 { GIVE * strongest } else { 1.0 };
+        let idle = if strongest > 0.0 { give * strongest } else { 1.0 };
         stage.sweeper.run(
             geometry.grid.shape.interior(),
             (system.mass.rows(), system.rhs.rows()),
             #[inline(always)]
             move |at: At<S>, (masses, rhs)| {
                 let (mut tied, mut load) =
-                    (GIVE * couplings::<S, D>(faces, at), balance.get(balance::EXCESS, at) * geometry.volume(at));
+                    (give * couplings::<S, D>(faces, at), balance.get(balance::EXCESS, at) * geometry.volume(at));
                 for axis in 0..D {
                     for end in 0..2 {
                         let (face, neighbour) = (at.shift(axis, end), at.shift(axis, 2 * end - 1));
-                        let k = faces
-                            .get(on(axis, face::COUPLING), face)
-                            .only(!balance.get(balance::TOUCHES, neighbour).gt(0.0));
-                        (tied, load) = (tied + k, load - k * solved.get(CONTACT, neighbour));
+                        let (k, is_loose) = (
+                            faces.get(on(axis, face::COUPLING), face),
+                            !balance.get(balance::TOUCHES, neighbour).gt(0.0),
+                        );
+                        tied += k.only(is_loose | openings.are(face, axis));
+                        load -= (k * solved.get(CONTACT, neighbour)).only(is_loose);
                     }
                 }
                 let touches = balance.get(balance::TOUCHES, at).gt(0.0);

@@ -7,12 +7,13 @@ use super::super::super::stage::forces::Acceleration;
 use super::super::super::stage::reference::{self, Drag, Reference};
 use super::fluxes::harmonic_mean;
 use super::rubbing::Rubbing;
+use crate::closures::viscosity;
 use crate::grid::{Allocator, At, Component, Field, Geometry, OutOfMemory, Read, Write};
 use crate::integrators::clock::Clock;
 use crate::linear::PRESSURE;
 use crate::setup::{Setup, value};
 use crate::simd::{Pack, Simd};
-use crate::state::flow;
+use crate::state::{flow, primitive};
 
 pub struct Kicks {
     pressure: Field,
@@ -89,6 +90,51 @@ impl Kicks {
                     let difference = faces.kick(face, axis) - mean;
                     withheld.set(axis, face, (share * difference).only(geometry.joining(face, axis)));
                 }
+            },
+        );
+    }
+
+    /// Adds to the solved P of `unknowns` what a stiff viscosity would have taken to let its change act (Timmermans, Minev
+    /// and Van de Vosse 1996). Without that, the kicks of the next steps would long keep the error of this one's.
+    pub fn anticipate<S: Simd>(
+        &mut self,
+        stage: &Stage<S>,
+        (coupling, rubbing): (&Field, Option<Rubbing>),
+        unknowns: &mut Field,
+    ) {
+        let (Stage { setup, geometry, sweeper, clock, .. }, solved) = (*stage, unknowns.view());
+        let (grid, dims, carried) = (&setup.grid, setup.grid.shape.dims, stage.carried.view());
+        sweeper.run(
+            grid.shape.interior(),
+            self.pressure.rows(),
+            #[inline(always)]
+            move |at: At<S>, rows| rows.set(PRESSURE, at, solved.get(PRESSURE, at) - rows.get(PRESSURE, at)),
+        );
+        grid.halo.fill(&mut self.pressure, 1, &[]);
+        let (change, coupling) = (self.pressure.view(), coupling.view());
+        sweeper.run(
+            grid.shape.interior(),
+            unknowns.rows(),
+            #[inline(always)]
+            move |at: At<S>, solved| {
+                let (mut outflow, mut least) = (at.zero(), at.splat(f64::MAX));
+                for axis in 0..dims {
+                    for (face, sign) in [(at, 1.0), (at.shift(axis, 1), -1.0)] {
+                        outflow += sign * coupling.get(axis, face) * change.jump(PRESSURE, face, axis);
+                        least = least.min(viscosity::least_times(
+                            &setup.model,
+                            carried.across(primitive::ALPHA, face, axis),
+                            1.0,
+                        ));
+                        // The fluid's viscosity holds nothing back at an opening, or among grains that rub.
+                        least = least.only(geometry.joining(face, axis) | !geometry.passable(face, axis));
+                        if let Some(rubbing) = &rubbing {
+                            least = least.only(!(rubbing.acts(face) | rubbing.acts(face.shift(axis, -1))));
+                        }
+                    }
+                }
+                let stress = least * geometry.over_volume(outflow, at) * clock.delta.recip();
+                solved.set(PRESSURE, at, solved.get(PRESSURE, at) + stress.only(geometry.fluid(at)));
             },
         );
     }

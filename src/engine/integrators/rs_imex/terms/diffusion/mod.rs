@@ -327,6 +327,14 @@ impl Diffusion {
         }
     }
 
+    /// See [`Kicks::anticipate`]. It matters where the phases drift: their weight shifts in every step, and the steps
+    /// are far longer than viscosity takes to cross a cell.
+    pub fn end_step<S: Simd>(&mut self, stage: &Stage<S>, given: (&Field, Option<Rubbing>), unknowns: &mut Field) {
+        if self.is_stiff && stage.setup.model.is_viscous() && stage.setup.model.drifts() {
+            self.kicks.anticipate(stage, given, unknowns);
+        }
+    }
+
     /// Enters what the stage that ends a step gives to the sides, the solids and the bodies.
     pub fn record<S: Simd, const D: usize>(&self, stage: &Stage<S>, ledger: &mut Ledger) {
         let fluxes = Fluxes::<D>::new(stage, &self.cells, &self.gradients, self.span(stage));

@@ -78,8 +78,8 @@ impl Rubbing<'_> {
                 let of_fluid = viscosity::of_cell(&stage.setup.model, stage.carried.view().get(primitive::ALPHA, at));
                 let total = (of_fluid + viscosity).max(super::LEAST_COEFFICIENT);
                 cells.set(cell::VISCOSITY, at, self.acts(at).select(total, cells.get(cell::VISCOSITY, at)));
-                let rate =
-                    super::fluxes::NORMAL * viscosity * super::exchange_rate(&geometry, at) / self.get(INERTIA, at);
+                let rate = super::fluxes::NORMAL * total.only(self.acts(at)) * super::exchange_rate(&geometry, at)
+                    / self.get(INERTIA, at);
                 Tally { sums: [], peaks: [rate] }
             },
         );

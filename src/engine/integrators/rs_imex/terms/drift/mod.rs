@@ -123,6 +123,8 @@ pub struct Answer<S: Simd, const D: usize> {
     /// Its change per impulse on both phases by their volume, and per impulse on itself.
     pub to_pressure: Pack<S>,
     pub to_own: Pack<S>,
+    /// δK.
+    pub drag: Pack<S>,
 }
 
 /// Work space. Nothing in it outlives a step.
@@ -415,13 +417,15 @@ impl Outcome<'_> {
 
     #[inline(always)]
     pub fn answer<S: Simd, const D: usize>(&self, at: At<S>, phase: usize) -> Answer<S, D> {
-        let (cell, theta) = (Cell::load(self.phases, at), Braking::load(&self.tangents, 0, at).theta);
+        let (cell, Braking { inertia, theta, .. }) =
+            (Cell::load(self.phases, at), Braking::load(&self.tangents, 0, at));
         let ([m1, m2], alpha, per_rho) = (cell.masses, cell.mix.alpha, 1.0 / cell.rho);
         let (own, other, lead) = if phase == 0 { (m1, m2, 1.0 - alpha) } else { (-m2, -m1, -alpha) };
         Answer {
             lead: self.tangents.vector(UNPUSHED, at) * lead,
             to_pressure: (1.0 + theta * other * cell.buoyancy) * per_rho,
             to_own: (1.0 + theta * other / own) * per_rho,
+            drag: (1.0 / theta - inertia) * (m1 * m2 * per_rho),
         }
     }
 
