@@ -57,7 +57,7 @@ lint:
 	rustfmt --edition 2024 --check tests/fuzz/readers.rs
 	python3 -m venv "$(TARGET)/lint" && "$(TARGET)/lint/bin/pip" install --quiet ruff==0.17.8 mypy==2.5.0 numpy hatchling
 	"$(TARGET)/lint/bin/ruff" check --no-cache .
-	"$(TARGET)/lint/bin/mypy" --cache-dir "$(TARGET)/lint/cache" bindings/python examples/python benches/peers/interfoam.py
+	"$(TARGET)/lint/bin/mypy" --cache-dir "$(TARGET)/lint/cache" bindings/python examples/python $(wildcard benches/peers/*foam.py) benches/peers/twophase.py
 
 header:
 	RSIMEX_WRITE_HEADER=1 $(CARGO) test --release --locked --test suite header

@@ -49,6 +49,8 @@ fn stepping_does_not_allocate() {
     let solvers = [
         stirred,
         duct,
+        cases::mixtures::beds::heap(6, [0.05]).1,
+        cases::mixtures::dust::tube(50, 1.0),
         fluids::bubble_column(&[50]),
         coupled::busy(&[12, 9], ""),
         fluids::dam(&[150, 101], ""),

@@ -108,6 +108,7 @@ fortran() {
         prints_the_same ./program &&
         $FC $strict $traps $2 "$root/examples/fortran/piston.f90" rsimex*.o -o program "${link[@]}" && ./program &&
         $FC $strict $traps $2 "$root/examples/fortran/heated_wall.f90" rsimex*.o -o program "${link[@]}" && ./program &&
+        $FC $strict $traps $2 "$root/examples/fortran/own_drag.f90" rsimex*.o -o program "${link[@]}" && ./program &&
         $FC -std=legacy -Wall -Wno-conversion -Werror $traps $2 "$root/examples/fortran/shock_tube_77.f" rsimex*.o \
             -o program "${link[@]}" && prints_the_same ./program
 }

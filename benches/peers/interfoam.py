@@ -4,15 +4,16 @@ Usage: interfoam.py dam END_TIME CELLS... | interfoam.py bubble CELLS_PER_UNIT
 Prints its seconds, its steps, the share of mixed cells, and the height of the gas's centroid.
 """
 
+import functools
 import itertools
 import math
-import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+
+import foam
 
 SCHEMES = """
 ddtSchemes { default Euler; }
@@ -80,26 +81,17 @@ def bubble(n: int) -> Problem:
 
 
 def write_case(folder: Path, problem: Problem, counts: list[int], water: list[float]) -> None:
-    def write(name: str, text: str, kind: str = "dictionary") -> None:
-        (folder / name).parent.mkdir(exist_ok=True)
-        header = f"FoamFile {{ version 2.0; format ascii; class {kind}; object {Path(name).name}; }}\n"
-        (folder / name).write_text(header + text + "\n")
+    write = functools.partial(foam.write, folder)
 
     def field(name: str, kind: str, dimensions: str, inside: str, walls: str, sides: str) -> None:
         faces = f"ends {{ type {walls}; }} sides {{ type {sides}; }} faces {{ type {'empty' if is_flat else walls}; }}"
         text = f"dimensions [{dimensions} 0 0 0 0]; internalField {inside}; boundaryField {{ {faces} }}"
         write(f"0/{name}", text, kind)
 
-    is_flat, (x, y, z) = len(problem.cells) == 2, (count * problem.spacing for count in counts)
-    corners = " ".join(f"({a} {b} {c})" for c in (0, z) for a, b in ((0, 0), (x, 0), (x, y), (0, y)))
-    write(
-        "system/blockMeshDict",
-        f"""vertices ({corners}); blocks (hex (0 1 2 3 4 5 6 7) ({" ".join(map(str, counts))}) simpleGrading (1 1 1));
-        boundary (
-            ends {{ type wall; faces ((0 1 5 4) (3 7 6 2)); }} sides {{ type wall; faces ((0 4 7 3) (1 2 6 5)); }}
-            faces {{ type {"empty" if is_flat else "wall"}; faces ((0 3 2 1) (4 5 6 7)); }}
-        );""",
-    )
+    is_flat = len(problem.cells) == 2
+    patches = f"""ends {{ type wall; faces ((0 1 5 4) (3 7 6 2)); }} sides {{ type wall; faces ((0 4 7 3) (1 2 6 5)); }}
+        faces {{ type {"empty" if is_flat else "wall"}; faces ((0 3 2 1) (4 5 6 7)); }}"""
+    foam.write_box(folder, counts, problem.spacing, patches, problem.gravity)
     write(
         "system/controlDict",
         f"""application interFoam; startFrom startTime; startTime 0; stopAt endTime; endTime {problem.end};
@@ -114,10 +106,7 @@ def write_case(folder: Path, problem: Problem, counts: list[int], water: list[fl
     )
     write("constant/transportProperties", f"phases (water air); {' '.join(phases)} sigma {problem.tension};")
     write("constant/turbulenceProperties", "simulationType laminar;")
-    gravity = f"dimensions [0 1 -2 0 0 0 0]; value (0 {-problem.gravity} 0);"
-    write("constant/g", gravity, "uniformDimensionedVectorField")
-    values = f"nonuniform List<scalar> {len(water)} ({' '.join(map(str, water))})"
-    field("alpha.water", "volScalarField", "0 0 0", values, "zeroGradient", "zeroGradient")
+    field("alpha.water", "volScalarField", "0 0 0", foam.listed(water), "zeroGradient", "zeroGradient")
     field("U", "volVectorField", "0 1 -1", "uniform (0 0 0)", "noSlip", problem.side_walls)
     field("p_rgh", "volScalarField", "1 -1 -2", "uniform 0", *["fixedFluxPressure; value uniform 0"] * 2)
 
@@ -127,15 +116,10 @@ def run(problem: Problem, folder: Path) -> tuple[float, int, float, float]:
     axes = [[(n + 0.5) * problem.spacing for n in range(count)] for count in reversed(counts)]
     centres = [(x, y, z) for z, y, x in itertools.product(*axes)]
     write_case(folder, problem, counts, [problem.water(*centre) for centre in centres])
-    subprocess.run(["blockMesh"], cwd=folder, check=True, stdout=subprocess.DEVNULL)
-    start = time.perf_counter()
-    log = subprocess.run(["interFoam"], cwd=folder, check=True, stdout=subprocess.PIPE, text=True).stdout
-    seconds = time.perf_counter() - start
-    last = max((path for path in folder.iterdir() if path.name[0].isdigit()), key=lambda path: float(path.name))
-    listed = (last / "alpha.water").read_text().split("internalField")[1].split("(")[1].split(")")[0]
-    air = [1 - float(value) for value in listed.split()]
+    seconds, steps = foam.solve(folder, "interFoam")
+    air = [1 - value for value in foam.history(folder, "alpha.water")[-1]]
     centroid = sum(share * y for share, (_, y, _) in zip(air, centres, strict=True)) / sum(air)
-    return seconds, log.count("\nTime = "), sum(0.01 < share < 0.99 for share in air) / len(air), centroid
+    return seconds, steps, sum(0.01 < share < 0.99 for share in air) / len(air), centroid
 
 
 if __name__ == "__main__":

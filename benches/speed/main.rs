@@ -8,6 +8,7 @@ mod cases;
 mod answers;
 mod helmholtz;
 mod measure;
+mod mixtures;
 mod ranks;
 mod steps;
 mod transfers;
@@ -25,7 +26,7 @@ fn main() {
             _ => {}
         }
     }
-    let sections: [(&str, fn()); 17] = [
+    let sections: [(&str, fn()); 19] = [
         ("dam", answers::dam_breaks),
         ("bubble", answers::bubble),
         ("tenfold", answers::ten_times_the_cells),
@@ -33,6 +34,8 @@ fn main() {
         ("step", steps::against_pyclaw),
         ("sharp", steps::sharp_against_diffuse),
         ("physics", steps::physics),
+        ("mixtures", mixtures::steps),
+        ("twophase", mixtures::against_two_phase_euler_foam),
         ("grids", steps::uneven_grids),
         ("bodies", steps::bodies),
         ("explicit", steps::against_explicit),

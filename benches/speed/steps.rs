@@ -50,7 +50,7 @@ fn time_steps(solver: &mut Solver, steps: usize) -> f64 {
     time / (solver.count("inner_steps") - before) / solver.geometry().cells.iter().product::<usize>() as f64
 }
 
-fn compare<const N: usize>(solvers: &mut [Solver; N], rounds: usize) -> [f64; N] {
+pub fn compare<const N: usize>(solvers: &mut [Solver; N], rounds: usize) -> [f64; N] {
     side_by_side(rounds, |n| {
         let cells: usize = solvers[n].geometry().cells.iter().product();
         time_steps(&mut solvers[n], (2_000_000 / cells).max(1))

@@ -2,9 +2,10 @@
 
 use super::{LogLevel, Solver};
 use crate::bodies::{Body, Flaw};
-use crate::grid::{AXIS_NAMES, Side};
+use crate::grid::{AXIS_NAMES, Read, Side};
 use crate::setup::value;
 use crate::simd::scalar;
+use crate::state::{Purity, primitive};
 
 /// What is suspect about a solver that has a state. It needs no other process.
 pub fn warnings(solver: &Solver) -> Vec<String> {
@@ -22,7 +23,11 @@ pub fn warnings(solver: &Solver) -> Vec<String> {
     let is_radial = grid.shape.dims == 2 && grid.shell().bends() > 0 && solver.stepper.setup().model.gravity[1] != 0.0;
     let radial_gravity = is_radial
         .then(|| "gravity acts along y, which is the radius; in an upright cylinder it acts along the axis, x".into());
-    let others = radial_gravity.into_iter().chain(unmatched_entropies(solver)).chain(rigid_trace(solver));
+    let others = radial_gravity
+        .into_iter()
+        .chain(unmatched_entropies(solver))
+        .chain(thermal_drift(solver))
+        .chain(rigid_trace(solver));
     let threads = grid.team().and_then(|team| team.objection(solver.config.threads().unwrap_or(1)));
     let of_bodies = solver.stepper.forcing().bodies.list.iter().flat_map(|body| flaws(solver, body));
     endless_falls.chain(others).chain(of_bodies).chain(solver.misfits.clone()).chain(threads).collect()
@@ -69,6 +74,36 @@ fn unmatched_entropies(solver: &Solver) -> Option<String> {
         format!(
             "the entropies of the phases differ by {gap:.3e}, so temperature gradients drive slip; set \
              physics.reference_p = {p:.3e} and physics.reference_T = {t:.3e}, or set phase2.s0 if that is meant"
+        )
+    })
+}
+
+/// The paper's slip feels the force (s₁ − s₂)∇T, which grains and bubbles in nature do not.
+fn thermal_drift(solver: &Solver) -> Option<String> {
+    let (setup, geometry, cells) =
+        (solver.stepper.setup(), solver.stepper.geometry(), solver.stepper.interior().primitives);
+    let (model, purity) = (&setup.model, Purity::new(&setup.settings));
+    let gravity =
+        model.gravity.iter().map(|g| g * g).sum::<f64>().sqrt().max(solver.stepper.forcing().duct.strongest_gravity());
+    if !model.has_potential() || gravity == 0.0 {
+        return None;
+    }
+    let over_buoyancy = |cell: [usize; 3]| {
+        let at = geometry.at(cell.map(|index| index as isize));
+        let [alpha, rho1_t, rho2_t, t, rho, p] = cells.view().get_all(primitive::ALPHA, at);
+        let slope = |axis| {
+            cells.view().jump(primitive::T, at, axis).only(geometry.joining(at, axis)) * geometry.per_distance(at, axis)
+        };
+        let steepest = (0..setup.grid.shape.dims).map(|axis| slope(axis).first().abs()).fold(0.0, f64::max);
+        let [one, two] = model.densities_of([rho1_t, rho2_t], t);
+        let ratio = model.entropy_gap(p, t) * steepest / (gravity * rho * (1.0 / one - 1.0 / two));
+        (ratio.abs() * purity.coexistence(alpha)).first()
+    };
+    let ratio = setup.grid.shape.interior().indices().map(over_buoyancy).fold(0.0, f64::max);
+    (ratio > 1.0).then(|| {
+        format!(
+            "the gradient of T drives the slip {ratio:.1e} times as hard as gravity does; for grains, drops or bubbles set \
+             physics.slip = \"momentum\", which has no such force"
         )
     })
 }

@@ -40,6 +40,7 @@ int main(void) {
     SAME(RSIMEX_BOUNDARY_INFLOW, 3);
     SAME(RSIMEX_BOUNDARY_OUTLET, 4);
     SAME(RSIMEX_BOUNDARY_NO_SLIP, 5);
+    SAME(RSIMEX_BOUNDARY_DEGASSING, 6);
 
     SAME(sizeof(rsimex_layout), 32);
     SAME(offsetof(rsimex_layout, stride), 8);
@@ -81,6 +82,7 @@ int main(void) {
     CALL(int32_t, rsimex_set_boundary, (solver *, const char *, int32_t, const rsimex_input *, int64_t));
     CALL(int32_t, rsimex_get_boundary, (const solver *, const char *, const char *, double *, int64_t, const rsimex_layout *));
     CALL(int32_t, rsimex_set_sources, (solver *, int32_t, const rsimex_input *, int64_t));
+    CALL(int32_t, rsimex_set_closures, (solver *, int32_t, const rsimex_input *, int64_t));
     CALL(int32_t, rsimex_set_duct, (solver *, int32_t, const rsimex_input *, int64_t));
     CALL(int32_t, rsimex_set_body_distance,
          (solver *, const char *, int32_t, const double *, int64_t, const int64_t *, const double *, const double *));

@@ -37,6 +37,8 @@ int main(void) {
     REFUSED(rsimex_set_sources(solver, RSIMEX_NOW, &too_long, 1), ARGUMENT, "no buffer can have");
     const rsimex_input closed = {"section", cells, CELLS, NULL};
     REFUSED(rsimex_set_duct(solver, RSIMEX_NOW, &closed, 1), RSIMEX_ERROR_INADMISSIBLE, "must be positive");
+    const rsimex_input drag = {"drag", cells, CELLS, NULL};
+    REFUSED(rsimex_set_closures(solver, RSIMEX_NOW, &drag, 1), ARGUMENT, "relaxation.friction_law");
     const double corners[6] = {0.2, 0.2, 0.8, 0.2, 0.5, 0.8};
     const int64_t two_sides[4] = {0, 1, 1, 2};
     REFUSED(rsimex_set_body_surface(solver, "a", corners, 6, two_sides, 4), ARGUMENT, "not closed");

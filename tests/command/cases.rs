@@ -217,3 +217,46 @@ fn the_cylinder_starts_with_the_force_of_its_added_mass() {
     let added = force[force.len() - 1] / (displaced * amplitude * pace * pace) - 1.0;
     assert!((added / (8.0 / 0.005 * (1e-6 * 0.05 / std::f64::consts::PI).sqrt()) - 1.0).abs() < 0.5, "{added}");
 }
+
+/// The volume of phase 2, in cells.
+fn amount(solver: &rsimex::Solver) -> f64 {
+    field(solver, "alpha1").iter().map(|alpha| 1.0 - alpha).sum()
+}
+
+#[test]
+fn the_beads_settle_into_a_packed_bed() {
+    let alpha = field(&Desk::new().run(&example("sedimentation"), &["grid.cells = [40]"]), "alpha1");
+    assert!(alpha[..30].iter().all(|alpha| (0.599..0.6).contains(alpha)) && alpha[31] < 1e-6, "{alpha:?}");
+}
+
+#[test]
+fn the_air_lifts_the_bed_and_leaves_it_there() {
+    let ends = both_ends("fluidised_bed", &["grid.cells = [7, 25]", "run.end_time = 1"]);
+    assert!((amount(&ends[1]) / amount(&ends[0]) - 1.0).abs() < 1e-4);
+    assert!(field(&ends[1], "alpha1")[70..77].iter().all(|&alpha| alpha < 0.9));
+}
+
+#[test]
+fn the_bubbles_reach_the_surface_and_the_water_stays() {
+    let ends = both_ends("aerated_column", &["grid.cells = [5, 26]", "run.end_time = 4"]);
+    assert!((amount(&ends[1]) / amount(&ends[0]) - 1.0).abs() < 1e-4);
+    assert!(field(&ends[1], "alpha1")[90..95].iter().sum::<f64>() > 0.05);
+}
+
+#[test]
+fn the_dusty_shock_reaches_its_equilibrium() {
+    let p = field(&Desk::new().run(&example("dusty_shock"), &["grid.cells = [300]"]), "p");
+    assert!((p[220] / 101325.0 / 3.3535 - 1.0).abs() < 0.01, "{}", p[220]);
+}
+
+#[test]
+fn the_column_of_beads_ends_as_a_heap() {
+    let alpha = field(&Desk::new().run(&example("granular_collapse"), &["grid.cells = [40, 16]"]), "alpha1");
+    let height =
+        |column: usize| alpha.iter().skip(column).step_by(40).map(|alpha| (1.0 - alpha) / 0.6 * 0.0125).sum::<f64>();
+    assert!(
+        (0.06..0.11).contains(&height(0)) && height(14) > 0.01 && height(39) < 0.01,
+        "{:?}",
+        [0, 14, 39].map(height)
+    );
+}

@@ -66,6 +66,7 @@ int main() {
     duct.set_boundary("z_low", rsimex::when::now, {{"alpha1", one, uniform}, {"T", one, uniform}, {"v_z", std::vector<double>(12, 0.1)}});
     duct.set_sources(rsimex::when::end_of_step, {{"energy", one, uniform}});
     duct.set_duct(rsimex::when::end_of_step, {{"section", std::vector<double>(24, 0.9)}});
+    assert(refused(RSIMEX_ERROR_ARGUMENT, "friction_law", [&] { duct.set_closures(rsimex::when::now, {{"drag", one, uniform}}); }));
     duct.set_host_data("own", 3);
     rsimex::snapshot saved = duct.save();
     const std::vector<char> bytes = duct.checkpoint_to_buffer();

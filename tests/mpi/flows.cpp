@@ -156,6 +156,30 @@ static void compare_sharp(const std::vector<std::int64_t> &cells, const std::str
     }
 }
 
+// Warm grains that pack and rub, with diameters from the host, across the cuts between the boxes.
+static void compare_grains(const std::vector<std::int64_t> &cells, std::size_t axis) {
+    auto config = two_gases(cells, "relaxation = { friction_law = 'gidaspow', heat_law = 'ranz-marshall' }\n"
+                                   "boundary.y_low = 'no_slip'\nboundary.y_high = { kind = 'outlet', p = 1e5 }");
+    config.set("phase2.gamma", 3.0).set("phase2.cv", 700.0).set("phase2.p_inf", 1e9).set("phase2.diameter", 2e-3);
+    config.set("phase2.max_packing", 0.6).set("phase2.friction_angle", 25.0).set("phase1.viscosity", 2e-5).set("phase1.conductivity", 0.03);
+    config.set_reals("physics.gravity", cells.size() == 2 ? doubles{1, -9} : doubles{1, -9, 2});
+    rsimex::solver alone(config), shared(config, world(), slabs(alone.grid().cells, axis, 3));
+    for (rsimex::solver *solver : {&shared, &alone}) {
+        const doubles shape = wave(*solver, [&](const std::string &name) { return solver->field(name); });
+        doubles alpha;
+        for (const double value : shape) alpha.push_back(std::fmin(1, std::fmax(0.4003, 0.3 + value)));
+        solver->set_state({{"alpha1", alpha}, {"p", scaled(shape, 0, 1e5)}, {"T1", scaled(shape, 0, 300)}, {"T2", scaled(shape, 5, 320)}});
+        solver->set_closures(rsimex::when::now, {{"diameter2", scaled(shape, 5e-4, 2e-3)}});
+        solver->step(0.05);
+    }
+    shared.checkpoint("grains.ckpt");
+    shared = rsimex::solver::restart("grains.ckpt", world());
+    for (rsimex::solver *solver : {&shared, &alone}) solver->step(0.02);
+    // The solves for the contact pressure and the friction stop far earlier than that for p.
+    for (const char *name : {"alpha1", "T2", "v_y", "contact_pressure"}) assert(gap(shared, alone, name) < 1e-2);
+    assert(shared.statistic("inner_steps") == alone.statistic("inner_steps"));
+}
+
 int main(int argc, char **argv) {
     int provided;
     MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);
@@ -175,6 +199,12 @@ int main(int argc, char **argv) {
     for (std::size_t axis = 0; axis < 3; axis++) compare({roomy, world(), slabs({19, 18, 21}, axis, 3)}, rsimex::solver(roomy), false);
     compare({two_gases({4999}, slip), world()}, rsimex::solver(two_gases({4999}, slip)), false);
     compare({two_gases({41}, channel + slip), world()}, rsimex::solver(two_gases({41}, channel + slip)), true);
+
+    const auto drift = two_gases({13, 14, 17}, channel + "physics = { slip = 'momentum', virtual_mass = 0.5, gravity = [1, -9, 2] }\n"
+                                                         "relaxation = { tau_friction = 1e-2, friction_law = 'linear', tau_temperature = 0.1 }\n");
+    for (std::size_t axis = 0; axis < 3; axis++) compare({drift, world(), slabs({13, 14, 17}, axis, 3)}, rsimex::solver(drift), true);
+    for (std::size_t axis = 0; axis < 2; axis++) compare_grains({19, 22}, axis);
+    compare_grains({11, 14, 13}, 2);
 
     compare_hazards();
     compare_sharp({23, 20}, "");

@@ -135,6 +135,14 @@ def test_a_stretched_cylinder_is_squeezed():
         assert solver.get_field("rho") == pytest.approx(5)
 
 
+def test_a_host_gives_its_own_drag():
+    with rsimex.Solver(rsimex.Config(KEYS | GASES | {"relaxation.friction_law": "host", "scheme.max_dt": 0.01})) as solver:
+        solver.set_state(alpha1=0.5, p=1, T=1, w_x=1e-3)
+        solver.set_closures(rsimex.When.NOW, drag=solver.get_field("m1") * solver.get_field("m2") / solver.get_field("rho"))
+        solver.step(1)
+        assert solver.get_field("w_x") == pytest.approx(1e-3 / np.e, rel=1e-3)
+
+
 def test_bodies_have_shapes_motions_and_loads():
     with rsimex.Solver(rsimex.Config({"grid.cells": [20, 10], "grid.upper": [2, 1]} | GASES)) as solver:
         x, y = np.meshgrid(np.linspace(0, 2, 41), np.linspace(0, 1, 21), indexing="ij")

@@ -79,10 +79,6 @@ impl Stepper {
 
     fn remedy(&mut self, retry: Retry, remedies: &mut Remedies) {
         remedies.retries += 1;
-        #[allow(clippy::print_stderr)]
-        if std::env::var("DBG").is_ok() {
-            eprintln!("{retry:?}");
-        } // TEMP
         match retry {
             Retry::Inadmissible if remedies.fallback_rounds < FALLBACK_ROUNDS => {
                 (remedies.fallen_cells, remedies.mixed) = with_simd!(self.setup.instructions, simd => {

@@ -117,11 +117,15 @@ impl Model {
     /// times volume, so neither dust nor bubbles take more than a sliver of it.
     #[inline(always)]
     pub fn settle<S: Simd>(&self, matter: Matter<S>, apart: Apart<S>, is_kept: bool) -> Matter<S> {
+        let differ = apart.exchange.of_new.gt(0.0);
+        if !differ.any() {
+            return Matter { alpha: self.alpha_at_ratio(matter, matter.alpha.constant(1.0)), ..matter };
+        }
         let soft = usize::from(self.phases[1].p_inf < self.phases[0].p_inf);
         let offsets = [self.phases[0].p_inf + self.least_pressure(), self.phases[1].p_inf + self.least_pressure()];
         let (amounts, [b1, b2]) = (self.gas_amounts(matter.masses), self.covolumes(matter.masses));
         let (free, mut x) = (1.0 - (b1 + b2), if soft == 0 { apart.pressures[0] } else { apart.pressures[1] });
-        let (mut temperatures, mut active) = (apart.temperatures, x.gt(0.0));
+        let (mut temperatures, mut active) = (apart.temperatures, differ & x.gt(0.0));
         for _ in 0..MAX_NEWTON_STEPS {
             // With straight lines for T, the volumes m R T/(p + p∞) fill the cell at the root of a quadratic.
             let [mut t, mut slopes] = self.temperatures_at(matter, apart, x + self.least_pressure());
@@ -145,7 +149,8 @@ impl Model {
                 break;
             }
         }
-        Matter { alpha: self.alpha_at_ratio(matter, temperatures[0] / temperatures[1]), ..matter }
+        let ratio = differ.select(temperatures[0] / temperatures[1], x.constant(1.0));
+        Matter { alpha: self.alpha_at_ratio(matter, ratio), ..matter }
     }
 
     /// T₁ and T₂ if the pressure turns out as `p`, and their slopes.

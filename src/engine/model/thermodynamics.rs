@@ -138,10 +138,13 @@ impl Model {
         self.densities(Thermo { t, p: t, free_densities: (Vector(rho_t) * (1.0 / t)).0 })
     }
 
-    /// Two numbers in the ratio of those, which may spare a division.
+    /// Two numbers in the ratio of those, which spares the divisions.
     #[inline(always)]
     pub fn density_ratio<S: Simd>(&self, rho_t: [Pack<S>; 2], t: Pack<S>) -> [Pack<S>; 2] {
-        if self.has_covolume() { self.densities_of(rho_t, t) } else { rho_t }
+        if !self.has_covolume() {
+            return rho_t;
+        }
+        [rho_t[0] * (t + self.phases[1].covolume * rho_t[1]), rho_t[1] * (t + self.phases[0].covolume * rho_t[0])]
     }
 
     /// p₁ or p₂.

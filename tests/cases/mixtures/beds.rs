@@ -11,6 +11,9 @@ pub fn suspension(cells: usize) -> Solver {
     case.start(["alpha1", "p", "T"], |[x, ..]| [if x < 0.054 { 0.5 } else { 0.0 }, 1e5, ROOM])
 }
 
+/// When the top meets the bed by Kynch's theory: it has 9 mm to fall.
+pub const MEETING: f64 = 9e-3 / 6.455e-6;
+
 pub struct Sediment {
     /// Of the top of the suspension.
     pub speed: f64,

@@ -65,9 +65,13 @@ pub fn rise_under_a_host() -> f64 {
 
 /// D6: a metre of water under a metre of air, with gas blown in at `speed`.
 pub fn column(cells: &[usize], speed: f64) -> Solver {
+    column_with(cells, speed, "")
+}
+
+pub fn column_with(cells: &[usize], speed: f64, options: &str) -> Solver {
     let dims = cells.len();
     let case = bubbly(cells, &[0.25, 2.0][2 - dims..], 4e-3).with("phase2.diameter = 1e-3\nphysics.virtual_mass = 0.5");
-    let case = case.aerated(dims, speed).bounded(&"x"[..dims - 1], "no_slip");
+    let case = case.aerated(dims, speed).bounded(&"x"[..dims - 1], "no_slip").with(options);
     case.start(["alpha1", "p", "T"], |at| {
         let depth = 1.0 - at[dims - 1];
         [f64::from(depth < 0.0), 1e5 + 998.0 * GRAVITY * depth.max(0.0), ROOM]

@@ -122,17 +122,26 @@ impl<'a, const D: usize, const SLIP: bool> Carrier<'a, D, SLIP> {
     /// With two temperatures, the phases after `reach` times the transport of the stage.
     #[inline(always)]
     pub fn apart<S: Simd>(&self, at: At<S>, line: &Line, reach: Pack<S>, squeezed: Option<Squeezed<S>>) -> Apart<S> {
-        let (model, geometry) = (self.model, self.transport.geometry());
-        let ((old, thermo), ratio) = (primitive::thermodynamics(model, self.start, at), former_size(at, squeezed));
-        let kept = 1.0 + reach * (ratio - 1.0);
-        let mut volumes = [old.alpha * kept, (1.0 - old.alpha) * kept];
-        let (mut masses, mut surplus) = ([old.masses[0] * kept, old.masses[1] * kept], [at.zero(); 2]);
+        let (model, geometry, alpha) = (self.model, self.transport.geometry(), self.start.get(primitive::ALPHA, at));
+        let kept = 1.0 + reach * (former_size(at, squeezed) - 1.0);
+        let mut volumes = [alpha * kept, (1.0 - alpha) * kept];
+        for axis in 0..D {
+            let ([low, high], weight) = (self.amounts(at, line, axis), reach * geometry.per_volume(at, axis));
+            volumes = [volumes[0] + (low[0][0] - high[0][0]) * weight, volumes[1] + (low[0][1] - high[0][1]) * weight];
+        }
+        // A trace has no temperature of its own.
+        let (presence, zero) = (self.purity.presence(volumes[0].min(volumes[1])), at.zero());
+        if !presence.gt(0.0).any() {
+            let exchange = Exchange { of_old: zero, of_new: zero };
+            return Apart { temperatures: [zero; 2], pressures: [zero; 2], gap: zero, exchange, conducted: zero };
+        }
+        let (old, thermo) = primitive::thermodynamics(model, self.start, at);
+        let (mut masses, mut surplus) = ([old.masses[0] * kept, old.masses[1] * kept], [zero; 2]);
         for axis in 0..D {
             let ([low, high], weight) = (self.amounts(at, line, axis), reach * geometry.per_volume(at, axis));
             let (below, above) = OnFaces::<S, D, SLIP>::PRESSURES.around(line, at, axis);
             for n in 0..2 {
                 let (inward, outward) = (low[0][n], high[0][n]);
-                volumes[n] += (inward - outward) * weight;
                 masses[n] += (low[1][n] - high[1][n]) * weight;
                 surplus[n] += (inward * (inward.gt(0.0).select(below[0], below[1]) - thermo.p)
                     - outward * (outward.gt(0.0).select(above[0], above[1]) - thermo.p))
@@ -149,10 +158,8 @@ impl<'a, const D: usize, const SLIP: bool> Carrier<'a, D, SLIP> {
                 (is_sound.select(t, temperatures[n]), is_sound.select(p, phase.above_vacuum(thermo.p)));
         }
         let Exchange { of_old, of_new } = Exchange::over(self.cooling(at) * self.span * reach);
-        // A trace has no temperature of its own.
-        let presence = self.purity.presence(volumes[0].min(volumes[1]));
         let exchange = Exchange { of_old: of_old * presence, of_new: of_new * presence };
-        Apart { temperatures, pressures, gap, exchange, conducted: at.zero() }
+        Apart { temperatures, pressures, gap, exchange, conducted: zero }
     }
 
     /// See [`heat_transfer::rate`].

@@ -5,7 +5,7 @@ use super::super::super::stage::reference::{self, Reference, phases};
 use super::super::diffusion::rubbing;
 use super::super::drift::{Cell, Drift};
 use super::grains::{Openings, cell};
-use super::{Contact, grain_fraction};
+use super::{Contact, grain_fraction, of_grains};
 use crate::grid::{At, Read, Write};
 use crate::simd::Simd;
 use crate::state::{Purity, primitive};
@@ -36,7 +36,6 @@ impl Contact {
             self.rubbing.rows(),
             #[inline(always)]
             move |at: At<S>, rows| {
-                let [m1, m2] = Cell::load(outcome.phases, at).masses;
                 let fraction = grain_fraction(&packing, outcome.phases.get(phases::ALPHA, at));
                 let [own, other] = [packing.phase, 1 - packing.phase];
                 let [own, other] = [
@@ -44,7 +43,8 @@ impl Contact {
                     outcome.phases.get(phases::DENSITIES + other, at),
                 ];
                 // Loose grains on top of a bed, or on a wall, press on it with their own weight.
-                let (mass, mut pressure) = (if packing.phase == 0 { m1 } else { m2 }, cells.get(cell::KNOWN, at));
+                let (mass, mut pressure) =
+                    (of_grains(&packing, Cell::load(outcome.phases, at).masses), cells.get(cell::KNOWN, at));
                 let (mut rise, mut v) = (at.zero(), carried.vector::<S, D>(primitive::phase_v(D, packing.phase), at));
                 for axis in 0..D {
                     let weight = fraction * (own - other) * gravity.in_cell(at, axis);

@@ -55,7 +55,12 @@ pub struct Contact {
 
 #[inline(always)]
 fn grain_fraction<S: Simd>(packing: &Packing, alpha: Pack<S>) -> Pack<S> {
-    if packing.phase == 0 { alpha } else { 1.0 - alpha }
+    of_grains(packing, [alpha, 1.0 - alpha])
+}
+
+#[inline(always)]
+fn of_grains<S: Simd>(packing: &Packing, [one, two]: [Pack<S>; 2]) -> Pack<S> {
+    if packing.phase == 0 { one } else { two }
 }
 
 impl Contact {
@@ -129,8 +134,7 @@ impl Contact {
             self.cells.rows(),
             #[inline(always)]
             move |at: At<S>, cells| {
-                let [m1, m2] = Cell::load(phases, at).masses;
-                cells.set(cell::MASS, at, if packing.phase == 0 { m1 } else { m2 } * geometry.volume(at));
+                cells.set(cell::MASS, at, of_grains(&packing, Cell::load(phases, at).masses) * geometry.volume(at));
                 for axis in 0..D {
                     let mut draws = [at.zero(); 2];
                     for end in 0..2 {

@@ -3,17 +3,15 @@
 use super::super::super::stage::reference::{Reference, phases};
 use super::super::super::stage::{Stage, rounds};
 use super::super::diffusion::withheld_share;
-use super::super::drift::{Drift, slips, weights};
+use super::super::drift::{Cell, Drift, Outcome, slips, weights};
 use super::grains::{Grains, Openings, cell};
-use super::{Contact, MARGIN};
+use super::{Contact, MARGIN, grain_fraction, of_grains};
 use crate::grid::{At, Component, Field, Read, Tally, View, Write};
 use crate::linear::{self, PRESSURE, Target, mass};
-use crate::model::Conserved;
 use crate::simd::{Pack, Simd};
 use crate::state::{CONTACT, Counters, Retry, conserved, flow, primitive};
 use crate::transport::fallen::Rung;
 use crate::transport::outflow::Outflows;
-use crate::transport::squeeze::Squeeze;
 
 /// A cell that is off its packing makes up this share of that in a step. At once it would jolt the whole bed.
 const MENDING: f64 = 0.2;
@@ -64,15 +62,11 @@ impl Contact {
         // A very short step must not undo what a long one has left.
         let pace = (stage.clock.dt / stage.survey.first_dt.min(stage.survey.stable_dt)).min(1.0);
         let tolerance = TOLERANCE[0] * MARGIN * pace.max(1e-6);
-        self.prepare_cells::<S, D>(stage, (drift, reference), base, MENDING * pace);
+        self.prepare_cells::<S, D>(stage, drift.outcome(reference), (base, outflows), MENDING * pace);
         self.prepare_faces::<S, D>(stage, drift, flow, viscosities.filter(|_| self.packing.has_friction()));
         rounds::converge(counters, |round, counters| {
             self.cross::<S, D>(stage, outflows, (flow, unknowns), round > 0);
             let residual = self.weigh::<S, D>(stage, unknowns) / tolerance;
-            #[allow(clippy::print_stderr)]
-            if std::env::var("DBG").is_ok() {
-                eprint!("{}{residual:.1e} ", if round == 0 { "\n" } else { "" });
-            } // TEMP
             if !self.touches && residual == 0.0 || round > 0 && residual <= 1.0 {
                 return Ok(0.0);
             }
@@ -93,12 +87,13 @@ impl Contact {
     fn prepare_cells<S: Simd, const D: usize>(
         &mut self,
         stage: &Stage<S>,
-        (drift, reference): (&Drift, &Reference),
-        base: &Field,
+        outcome: Outcome,
+        (base, outflows): (&Field, &Outflows),
         mending: f64,
     ) {
-        let (Stage { setup, squeeze, sources, clock, .. }, packing) = (*stage, self.packing);
-        let (outcome, base, old) = (drift.outcome(reference), base.view(), stage.earlier.unknowns.view());
+        let (Stage { setup, geometry, clock, .. }, packing) = (*stage, self.packing);
+        let (base, old, earlier) = (base.view(), stage.earlier.unknowns.view(), stage.earlier.flow.view());
+        let transport = stage.transport::<D, true>(None, outflows);
         stage.sweeper.run(
             setup.grid.shape.interior(),
             (self.cells.rows(), self.balance.rows()),
@@ -106,19 +101,24 @@ impl Contact {
             move |at: At<S>, (cells, balance)| {
                 let yielding = outcome.yielding(at, packing.phase);
                 cells.set_all(cell::SLIPPING, at, [yielding.slipping, yielding.lasting]);
-                let per_density = 1.0 / outcome.phases.get(phases::DENSITIES + packing.phase, at);
-                let held = base.get(conserved::MASSES + packing.phase, at) * per_density;
-                let excess = held - packing.limit * (1.0 - MARGIN);
-                let mut before = (excess.gt(0.0) | old.get(CONTACT, at).gt(0.0) & excess.gt(-MARGIN))
-                    .select(excess * mending, excess);
-                if let Some(squeezed) = Squeeze::of(&squeeze, at) {
-                    before += held * (squeezed.ratio - 1.0);
+                // What the predictor has found, without its fluxes: the grains after sources, walls and heat.
+                let mut held = of_grains(&packing, Cell::load(outcome.phases, at).masses)
+                    / outcome.phases.get(phases::DENSITIES + packing.phase, at);
+                for axis in 0..D {
+                    for (face, sign) in [(at, -clock.delta), (at.shift(axis, 1), clock.delta)] {
+                        let parting = transport.parting(
+                            earlier.get(flow::U + axis, face),
+                            earlier.get(flow::drift(D) + axis, face),
+                            face,
+                            axis,
+                        );
+                        held += sign * of_grains(&packing, parting.volumes) * geometry.per_volume(at, axis);
+                    }
                 }
-                if let Some(sources) = &sources {
-                    let Conserved::<S, D, true> { masses: [one, two], .. } = sources.of_state(at);
-                    before += if packing.phase == 0 { one } else { two } * per_density * clock.delta;
-                }
-                balance.set(balance::BEFORE, at, before);
+                let start = grain_fraction(&packing, base.get(conserved::ALPHA, at));
+                let excess = start - packing.limit * (1.0 - MARGIN);
+                let is_packed = excess.gt(0.0) | old.get(CONTACT, at).gt(0.0) & excess.gt(-MARGIN);
+                balance.set(balance::BEFORE, at, held - start + is_packed.select(excess * mending, excess));
             },
         );
         setup.grid.halo.fill(&mut self.cells, 1, &[]);
@@ -201,7 +201,7 @@ impl Contact {
                     let w = free - yielding * openings.jump(&geometry, (solved, CONTACT), face, axis);
                     flow.set(flow::drift(D) + axis, face, w);
                     let parting = transport.parting(flow.get(flow::U + axis, face), w, face, axis);
-                    let grains = if packing.phase == 0 { parting.volumes[0] } else { parting.volumes[1] };
+                    let grains = of_grains(&packing, parting.volumes);
                     let mut coupling =
                         parting.slope.max(least_slope) * yielding.abs() * geometry.breadth(face, axis) * clock.delta;
                     if recalls {
