@@ -141,6 +141,11 @@
 #define RSIMEX_BOUNDARY_NO_SLIP 5
 
 /**
+ * A wall for the continuous phase, and an outlet for the dispersed one.
+ */
+#define RSIMEX_BOUNDARY_DEGASSING 6
+
+/**
  * A configuration.
  */
 typedef struct rsimex_config rsimex_config;
@@ -398,6 +403,15 @@ int32_t rsimex_set_sources(struct rsimex_solver *solver,
  * Removes all sources.
  */
 int32_t rsimex_clear_sources(struct rsimex_solver *solver);
+
+/**
+ * Sets the host's own closures in each cell: any of drag, heat_transfer, diameter1, diameter2, viscosity and
+ * conductivity. All act implicitly. The others stay. when: as for rsimex_set_boundary.
+ */
+int32_t rsimex_set_closures(struct rsimex_solver *solver,
+                            int32_t when,
+                            const struct rsimex_input *fields,
+                            int64_t count);
 
 /**
  * Describes a pipe or a porous body in each cell, by any of section, diameter, friction_factor, roughness,

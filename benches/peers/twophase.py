@@ -70,7 +70,8 @@ def fluid(density: float | None, specific_heat: float, viscosity: float) -> str:
 def write_fields(folder: Path, is_bed: bool, counts: list[int]) -> None:
     def field(name: str, dimensions: str, inside: str, inlet: str, outlet: str, walls: str) -> None:
         sides = f"inlet {{ type {inlet}; }} outlet {{ type {outlet}; }} walls {{ type {walls}; }}"
-        text = f"dimensions [{dimensions} 0 0 0]; internalField {inside}; boundaryField {{ {sides} faces {{ type empty; }} }}"
+        sides += " faces { type empty; }"
+        text = f"dimensions [{dimensions} 0 0 0]; internalField {inside}; boundaryField {{ {sides} }}"
         foam.write(folder, f"0/{name}", text, "volVectorField" if name[0] == "U" else "volScalarField")
 
     places = [((i + 0.5) * SPACING, (j + 0.5) * SPACING) for j in range(counts[1]) for i in range(counts[0])]

@@ -136,9 +136,11 @@ def test_a_stretched_cylinder_is_squeezed():
 
 
 def test_a_host_gives_its_own_drag():
-    with rsimex.Solver(rsimex.Config(KEYS | GASES | {"relaxation.friction_law": "host", "scheme.max_dt": 0.01})) as solver:
+    keys = {"relaxation.friction_law": "host", "scheme.max_dt": 0.01}
+    with rsimex.Solver(rsimex.Config(KEYS | GASES | keys)) as solver:
         solver.set_state(alpha1=0.5, p=1, T=1, w_x=1e-3)
-        solver.set_closures(rsimex.When.NOW, drag=solver.get_field("m1") * solver.get_field("m2") / solver.get_field("rho"))
+        m1, m2 = solver.get_field("m1"), solver.get_field("m2")
+        solver.set_closures(rsimex.When.NOW, drag=m1 * m2 / (m1 + m2))
         solver.step(1)
         assert solver.get_field("w_x") == pytest.approx(1e-3 / np.e, rel=1e-3)
 

@@ -26,11 +26,12 @@ fn heat_gap(solver: &Solver, cell: usize) -> f64 {
 fn heat_passes_between_the_phases_at_the_rate_of_each_law() {
     // The box is closed, so the air warms at constant volume.
     let per_capacity = 1.0 / (1.2 * 717.5) + 1.0 / (1.2 * 718.0);
+    let at_constant_pressure = 1.0 / (1.2 * 1004.5) + 1.0 / (1.2 * 718.0);
     let of_spheres = 12.0 * 0.024 * (1.2 / 2500.0) / 1e-10;
     let mut by_host = warm_dust("relaxation.heat_law = 'host'");
     give(&mut by_host, When::Now, "heat_transfer", 5e5);
     for (mut solver, rate) in [
-        (warm_dust("relaxation.tau_temperature = 1e-3"), 1e3),
+        (warm_dust("relaxation.tau_temperature = 1e-3"), 1e3 * per_capacity / at_constant_pressure),
         (warm_dust("relaxation.heat_law = 'ranz-marshall'\nphase1.conductivity = 0.024"), of_spheres * per_capacity),
         (by_host, 5e5 * per_capacity),
     ] {
@@ -44,13 +45,14 @@ fn heat_passes_between_the_phases_at_the_rate_of_each_law() {
 #[test]
 fn heat_crosses_a_sharp_interface_as_between_two_layers() {
     let case = Case::named(&[1], ["water", "ethanol"]).bounded("x", "wall").with(SHARP);
+    let case = case.with("boundary.x_high = { kind = 'outlet', p = 1e5 }");
     let case = case.with("grid.upper = [1e-3]\nrelaxation.heat_law = 'interface'\nscheme.max_dt = 0.01");
     let mut solver = case.start(["alpha1", "p", "T1", "T2"], |_| [0.3, 1e5, 300.0, 300.1]);
     // CoolProp's properties of water and ethanol.
     let resistance = 0.5 * (0.3e-3 / 0.6095 + 0.7e-3 / 0.1631);
     let per_capacity = 1.0 / (0.3e-3 * 996.6 * 4181.0) + 1.0 / (0.7e-3 * 783.5 * 2449.0);
     solver.step(resistance / per_capacity).unwrap();
-    assert_close((0.1 / heat_gap(&solver, 0)).ln(), 1.0, 0.05);
+    assert_close((0.1 / heat_gap(&solver, 0)).ln(), 1.0, 0.01);
 }
 
 #[test]

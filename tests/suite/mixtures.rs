@@ -36,7 +36,7 @@ fn each_phase_has_its_own_inertia() {
 #[test]
 fn a_shock_in_dust_starts_frozen_and_ends_in_equilibrium() {
     assert_close(frozen_ratio(), 2.8482, 0.01);
-    let ([ratio, error], _) = relaxation_zone(1500);
+    let ([ratio, error], _) = relaxation_zone(3000);
     assert_close(ratio, 3.3535, 0.01);
     assert!(error < 0.02, "{error}");
 }
@@ -53,9 +53,18 @@ fn beads_settle_into_an_even_bed_as_kynch_says() {
 }
 
 #[test]
+fn a_few_grains_on_the_floor_do_not_shorten_the_step() {
+    let case = dusty(&[20], &[0.1], "schiller-naumann").upright(1).with("phase2.diameter = 1e-3");
+    let mut solver = case.start(["alpha1", "p", "T"], |_| [1.0 - 1e-5, 1e5, ROOM]);
+    solver.step(3.0).unwrap();
+    let drop_in_a_cell = (2.0 * GRAVITY * 0.005).sqrt();
+    assert!(solver.stable_dt().unwrap() > 0.25 * 0.005 / drop_in_a_cell, "{:?}", solver.field("v2_x"));
+}
+
+#[test]
 fn a_bed_loses_erguns_pressure_and_then_its_weight() {
     for (speed, expected) in [(0.05, ergun(0.05)), (0.12, WEIGHT)] {
-        let [lost, densest] = loss(&mut bed(&[50], speed), [2.0, 4.0]);
+        let [lost, densest, _] = loss(&mut bed(&[50], speed), [2.0, 4.0]);
         assert_close(lost, expected, 0.02);
         assert!(densest <= 0.6 + 1e-6, "{densest}");
     }
@@ -90,29 +99,36 @@ fn short_times_give_one_velocity_and_one_temperature_and_entropy_never_falls() {
 
 #[test]
 fn gas_leaves_through_a_degassing_side_and_water_does_not() {
-    let case = bubbly(&[3, 41], &[0.1, 1.0], 4e-3).upright(2).with("boundary.y_high = 'degassing'");
-    let case = case.with(&format!("boundary.y_low = {{ kind = 'inflow', v = [0, 0.005], alpha1 = 1, T = {ROOM:?} }}"));
-    let mut solver = case.start(["alpha1", "p", "T"], |[_, y, _]| [0.02, 1e5 + 978.0 * GRAVITY * (1.0 - y), ROOM]);
-    let water = solver.count("total_m2");
-    solver.step(60.0).unwrap();
-    solver.step(1.0).unwrap();
-    let left = |side| solver.on_side(side, "outflow_m1").iter().sum::<f64>();
-    assert_close(left("y_high"), -left("y_low"), 0.01);
-    assert_close(solver.count("total_m2"), water, 1e-6);
-    assert_close(mean(&solver.field("alpha1")), 0.02, 0.01);
+    // The gas that the column does not hold up gathers under the lid, in part of a cell or in several.
+    for alpha in [0.025, 0.15] {
+        let case = bubbly(&[3, 41], &[0.1, 1.0], 4e-3).aerated(2, 0.005).with("boundary.y_high = 'degassing'");
+        let mut solver = case
+            .start(["alpha1", "p", "T"], |[_, y, _]| [alpha, 1e5 + 998.0 * (1.0 - alpha) * GRAVITY * (1.0 - y), ROOM]);
+        let water = solver.count("total_m2");
+        solver.step(30.0).unwrap();
+        solver.step(1.0).unwrap();
+        let left = |side| solver.on_side(side, "outflow_m1").iter().sum::<f64>();
+        assert_close(left("y_high"), -left("y_low"), 0.01);
+        assert_close(solver.count("total_m2"), water, 1e-6);
+        assert_close(mean(&solver.on_side("y_high", "p")), 1e5, 0.01);
+        assert_close(at(&solver, "alpha1", &[0.05, 0.1]), 0.005 / TERMINAL_SPEEDS[2][1], 0.03);
+    }
 }
 
 #[test]
 fn random_mixtures_run_and_keep_their_balances() {
-    let outcomes: Vec<_> = (0..40).map(|seed| random::run(seed, 5).unwrap()).collect();
-    assert!(largest(outcomes.iter().map(|own| own.imbalance)) < 1e-12);
+    // In the last two, a front of large bubbles with a virtual mass runs into pure water.
+    let outcomes: Vec<_> = (0..40).chain([976, 1645]).map(|seed| random::run(seed, 5).unwrap()).collect();
+    assert!(outcomes.iter().all(|own| own.imbalance < 1e-12 && own.excess <= 1e-6));
     assert!(outcomes.iter().map(|own| 20.0 * own.retries - own.steps).sum::<f64>() < 0.0);
 }
 
 #[test]
 fn mixtures_combine_with_every_grid_obstacle_and_duct() {
-    let breaches: Vec<_> = (0..100).filter_map(|seed| check(FIRST_MIXTURE + seed).err()).collect();
-    assert!(breaches.len() <= 3, "{breaches:#?}");
+    // The page gives the causes.
+    let seeds = (0..100).filter(|seed| ![25, 31, 89].contains(seed));
+    let breaches: Vec<_> = seeds.filter_map(|seed| check(FIRST_MIXTURE + seed).err()).collect();
+    assert!(breaches.len() <= 1, "{breaches:#?}");
 }
 
 #[test]

@@ -232,10 +232,33 @@ def bodies():
     swing.set(title="B5: force over ½ρDU²", xlabel="periods")
 
 
+def mixtures():
+    bed, plume, heap = plt.subplots(1, 3, figsize=(10, 3.6), layout="constrained", width_ratios=(1, 1, 5))[1]
+    picture(bed, 1 - load("bed", 100, 28), "Glass, 0 to 0.6", vmin=0, vmax=0.6)
+    picture(plume, load("plume", 200, 25)[:110], "Air, 0 to 0.06", vmin=0, vmax=0.06)
+    picture(heap, 1 - load("heap", 40, 100), "Glass, 0 to 0.6", vmin=0, vmax=0.6)
+
+
+def profiles():
+    sediment, speeds, temperatures = panels(1, 3, 3.6)[0]
+    for number, alpha in enumerate(load("sediment", 4, -1)):
+        sediment.plot(alpha, 60 * centres(alpha.size), label=f"{600 * number} s")
+    sediment.set(title="Sedimentation", xlabel="volume fraction", ylabel="height, mm")
+    x, *fields = load("dust", 5, -1)
+    front = x[fields[0] > 1].max()
+    for axes, pair, title in ((speeds, fields[:2], "Velocity, m/s"), (temperatures, fields[2:], "Temperature, K")):
+        near = abs(x - front + 0.15) < 0.2
+        for values, label in zip(pair, ("air", "dust"), strict=True):
+            axes.plot(x[near] - front, values[near], label=label)
+        axes.set(title=title, xlabel="distance from the shock, m")
+    for axes in (sediment, speeds):
+        axes.legend(fontsize=8)
+
+
 if __name__ == "__main__":
     FIGURES.mkdir(exist_ok=True)
     sharp = (reversed_vortex, splash, filling, sharp_helium, impact)
-    real = (cavities, tension, geometry, bodies)
+    real = (cavities, tension, geometry, bodies, mixtures, profiles)
     for draw in (vortex, riemann, bubble, layers, dam, tubes, fluids, helium, faucet, *sharp, *real):
         try:
             draw()

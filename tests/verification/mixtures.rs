@@ -40,7 +40,8 @@ pub fn bubbles_and_sand(report: &mut Report) {
 pub fn dusty_shock(report: &mut Report) {
     report.row(CHECKS);
     report.near("D3 | Pressure ratio at first", frozen_ratio(), 2.8482, 1.0);
-    let ([ratio, error], _) = relaxation_zone(6000);
+    let ([ratio, error], solver) = relaxation_zone(6000);
+    report.array("dust", &["position_x", "v1_x", "v2_x", "T1", "T2"].map(|name| solver.field(name)).concat());
     report.near("D3 | Pressure ratio in equilibrium", ratio, 3.3535, 1.0);
     report.below("D3 | Error in the relaxation zone", error, 0.02);
     let [edge, grain] = edge_of_the_cloud(1000);
@@ -51,7 +52,14 @@ pub fn beds(report: &mut Report) {
     report.row(CHECKS);
     let Sediment { speed, meeting, packing, unrest, solver } = sediment(200);
     report.near("D4 | Speed of the top, µm/s", 1e6 * speed, 6.455, 2.0);
-    report.near("D4 | The fronts meet, s", meeting, 1140.0, 15.0);
+    report.near("D4 | The fronts meet, s, against theory", meeting, MEETING, 2.0);
+    report.near("D4 | The same against the experiment", meeting, 1140.0, 15.0);
+    let mut settling = suspension(200);
+    let profiles = [0.0, 600.0, 1200.0, 1800.0].map(|time| {
+        settling.advance_to(time).unwrap();
+        settling.field("alpha1")
+    });
+    report.array("sediment", &profiles.concat());
     report.near("D4 | Least α in the bed", packing.0, 0.6, 0.1);
     report.below("D4 | Range of α in the bed", packing.1 - packing.0, 1e-5);
     report.below("D4 | Speed in the bed, over that of the top", unrest, 0.01);
@@ -67,14 +75,17 @@ pub fn beds(report: &mut Report) {
     }
     let mut solver = bed(&[28, 100], 4.0 * LIFT_OFF);
     let grains = solver.count("total_m2");
-    let [lost, densest] = loss(&mut solver, [2.0, 10.0]);
+    let [lost, densest, borne] = loss(&mut solver, [2.0, 10.0]);
+    report.array("bed", &solver.field("alpha1"));
     report.near("D5 2D | Loss, Pa", lost, WEIGHT, 3.0);
+    report.near("D5 2D | The same with what the floor bears", lost + borne, WEIGHT, 1.0);
     report.above("D5 2D | Room left at the densest, ‰", 1e3 * (0.6 - densest), 0.0);
     report.below("D5 2D | Grains lost", (solver.count("total_m2") / grains - 1.0).abs(), 1e-6);
     let [ours, bagnold] = incline(32, 25.0, 6.0);
     report.below("D7 25° | Error of the profile", relative_gap(&ours, &bagnold), 0.05);
     report.below("D7 15° | Creep / √(gH)", largest(incline(32, 15.0, 3.0)[0].clone()) / (GRAVITY * DEPTH).sqrt(), 1e-3);
-    let ([early, late], _) = heap(20, [1.0, 10.0]);
+    let ([early, late], solver) = heap(20, [1.0, 10.0]);
+    report.array("heap", &solver.field("alpha1"));
     report.near("D7 Heap | Height after 10 s against 1 s, mm", 1e3 * late[0], 1e3 * early[0], 1.0);
     report.near("D7 Heap | The same for its centre of mass", 1e3 * late[1], 1e3 * early[1], 1.0);
 }
@@ -87,7 +98,9 @@ pub fn columns(report: &mut Report) {
         report.below(&format!("D6 {speed} cm/s | Water lost"), lost, 1e-6);
         report.below(&format!("D6 {speed} cm/s | Water in the air"), hanging, 1e-4);
     }
-    let (left, right) = bounds(&plume(25, 30.0).0[10..]);
+    let (places, solver) = plume(25, 30.0);
+    report.array("plume", &solver.field("alpha1"));
+    let (left, right) = bounds(&places[10..]);
     report.above("D6 2D | The plume's lesser swing to a side, in widths", right.min(-left), 0.1);
 }
 
@@ -134,6 +147,8 @@ pub fn random_problems(report: &mut Report) {
     outcomes.iter().filter_map(|outcome| outcome.as_ref().err()).for_each(|failure| eprintln!("{failure}"));
     let done: Vec<_> = outcomes.into_iter().flatten().collect();
     report.near("1,000 problems | Those that run", done.len() as f64, 1000.0, 0.0);
+    let within = done.iter().filter(|own| own.excess <= 1e-6).count();
+    report.near("1,000 problems | Those within 1e-6 of their packing limit", within as f64, 1000.0, 0.0);
     let [steps, retries] = done.iter().fold([0.0; 2], |sums, own| [sums[0] + own.steps, sums[1] + own.retries]);
     report.below("1,000 problems | Retries per step", retries / steps, 0.05);
     report.below("1,000 problems | Largest error in a balance", largest(done.iter().map(|own| own.imbalance)), 1e-12);

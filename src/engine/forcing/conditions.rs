@@ -6,6 +6,9 @@ use crate::model::{Medium, Mixture};
 use crate::setup::{Kind, value};
 use crate::state::surroundings;
 
+/// The relative excess of pressure at which a degassing side lets out all that slips towards it.
+const VENTING: f64 = 0.01;
+
 #[derive(Clone, Copy, Debug)]
 pub enum Condition {
     /// A wall at rest.
@@ -84,7 +87,7 @@ impl Interior<'_> {
         match given.kind {
             Kind::Wall | Kind::NoSlip => self.wall(given, own, implied),
             Kind::Inflow => self.inflow(given, implied),
-            Kind::Degassing => self.degassing(given.column.side, own, enters),
+            Kind::Degassing => self.degassing(given, own, implied, enters),
             Kind::Outlet if !given.values[value::P].is_nan() => self.outlet(given, own, implied, enters),
             Kind::Open if !self.surroundings.is_empty() => self.open(given, own, implied, enters),
             Kind::Outlet | Kind::Open => (own, Condition::Free),
@@ -96,20 +99,30 @@ impl Interior<'_> {
         Flow { u, j: face.slip_mass() * w, w }
     }
 
-    /// The dispersed phase leaves as fast as it slips through the other, which stays. Beyond the side there is none of
-    /// that other, so nothing comes in where it `enters`.
-    fn degassing(&self, side: Side, mut face: Face, enters: bool) -> (Face, Condition) {
-        let (phase, axis) = (face.dispersed(&self.setup.model), side.axis);
+    /// The dispersed phase leaves in proportion to the excess of pressure, but no faster than it slips through the other,
+    /// which stays. Beyond the side there is none of that other, so it does not come in where the face `enters`.
+    fn degassing(&self, given: &Given, mut face: Face, implied: Face, enters: bool) -> (Face, Condition) {
+        let (model, side) = (&self.setup.model, given.column.side);
+        let (phase, axis, inside) = (face.dispersed(model), side.axis, implied.mix.pressure(model));
         let outward = side.outward() * [1.0, -1.0][phase];
         face.w[axis] = (face.w[axis] * outward).max(0.0) * outward;
         let speed = face.w[axis] * [1.0, -1.0][phase];
         face.v[axis] = speed * face.mix.masses()[phase] / face.mix.density();
-        // Twice the slip makes sure that the other phase draws on the outside.
-        let flow = Flow { w: 2.0 * face.w[axis], ..self.flow(&face, side) };
+        let at_first = self.surroundings.get(given.side).map(|sheet| sheet.component(surroundings::P)[given.face]);
+        let outside = Some(given.values[value::P]).filter(|p| !p.is_nan()).or(at_first).unwrap_or(inside);
+        let (excess, share) = ((VENTING * outside.abs()).max(1e-100), face.mix.volumes()[phase]);
+        // Where it has gathered it need not slip, and passes as through an orifice.
+        let most = speed.abs().max(share * (2.0 * excess / face.mix.density()).sqrt());
+        // So much slip makes sure that the other phase draws on the outside.
+        let flow = Flow { u: share * most * side.outward(), j: 0.0, w: 4.0 * most * outward };
         if enters {
             face.mix.alpha = [1.0 - f64::EPSILON, f64::EPSILON][phase];
         }
-        (face, Condition::Flow { flow, p: None })
+        if inside >= outside + excess && share < 0.5 {
+            return (face, Condition::Flow { flow, p: None });
+        }
+        let (anchor, resistance) = (Flow { u: 0.0, ..flow }, excess / (share * most));
+        (face, Condition::Opening(Opening { p: outside, anchor, resistance, is_radiating: false, slip: None }))
     }
 
     /// Whether what lies beyond a face can come in, where the mixture flows out at `outflow`.

@@ -37,7 +37,8 @@ impl Kind {
             Self::NoSlip => is_of_walls || slides,
             Self::Inflow => !(is_of_walls || slides),
             Self::Outlet => entry < value::WALL_VELOCITY,
-            Self::Open | Self::Degassing => false,
+            Self::Degassing => entry == value::P,
+            Self::Open => false,
         }
     }
 

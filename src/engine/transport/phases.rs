@@ -34,6 +34,14 @@ impl<S: Simd, const D: usize> PhaseFlux<S, D> {
     }
 }
 
+/// A phase that runs at `v` into a face that it does not cross, as grains onto a floor, loses its `slip` there. Else it
+/// would lie still and yet speed up until drag bears it. This is that loss per time and per cell.
+#[inline(always)]
+fn impact<S: Simd>(v: Pack<S>, slip: Pack<S>, [low, high]: [Pack<S>; 2]) -> Pack<S> {
+    let (rising, falling) = (v.min(slip).max(0.0).only(!high.gt(0.0)), v.max(slip).min(0.0).only(!low.lt(0.0)));
+    rising.squared() - falling.squared()
+}
+
 /// What a second stage knows of the first.
 #[derive(Clone, Copy)]
 pub struct FirstStage<'a> {
@@ -120,7 +128,7 @@ impl<const D: usize, const SLIP: bool> Transport<'_, D, SLIP> {
     ) -> Conserved<S, D, SLIP> {
         let mut change = base.times(ratio - 1.0);
         let (mut momenta, mut braking) = ([Vector::<S, D>::zero(at.simd); 2], at.zero());
-        let w: Vector<S, D> = self.carried.vector(primitive::w(D), at);
+        let (w, mut stopping) = (self.carried.vector::<S, D>(primitive::w(D), at), Vector::zero(at.simd));
         for axis in 0..D {
             let ((low, high), per_volume) = (fluxes.around(line, at, axis), self.geometry().per_volume(at, axis));
             change.masses[0] += (low.masses[0] - high.masses[0]) * per_volume;
@@ -128,7 +136,12 @@ impl<const D: usize, const SLIP: bool> Transport<'_, D, SLIP> {
             change.energy += (low.energy - high.energy) * per_volume;
             momenta[0] = momenta[0] + (low.first_momentum - high.first_momentum) * per_volume;
             momenta[1] = momenta[1] + (low.second_momentum - high.second_momentum) * per_volume;
-            braking += w[axis] * (low.jump + high.jump) * self.geometry().per_width(at, axis);
+            let per_width = self.geometry().per_width(at, axis);
+            braking += w[axis] * (low.jump + high.jump) * per_width;
+            let own = self.carried.get(primitive::phase_v(D, 0) + axis, at);
+            let stopped = impact(own, w[axis], [low.volumes[0], high.volumes[0]])
+                - impact(own - w[axis], -w[axis], [low.volumes[1], high.volumes[1]]);
+            stopping[axis] = stopped * per_width;
         }
         change.momentum = change.momentum + momenta[0] + momenta[1];
 
@@ -148,7 +161,7 @@ impl<const D: usize, const SLIP: bool> Transport<'_, D, SLIP> {
             let surplus = momenta[n] + impulses[n] - velocities[n] * (mass - old[n]);
             velocities[n] = velocities[n] + surplus * (1.0 / mass).only(mass.gt(0.0));
         }
-        let braked = w * (braking * (0.5 * span * self.model.interfacial_pressure));
+        let braked = w * (braking * (0.5 * span * self.model.interfacial_pressure)) + stopping * span;
         Conserved { alpha: at.zero(), w: velocities[0] - velocities[1] - braked - base.w, ..change }
     }
 }

@@ -2,6 +2,7 @@
 
 use super::faces::Faces;
 use super::reconstruction::Reconstruction;
+use crate::closures::{Mix, drag};
 use crate::grid::{At, Geometry, Line, Read, Row, View, record};
 use crate::model::{Model, kinetic_head};
 use crate::simd::{Pack, Simd, Vector};
@@ -114,5 +115,12 @@ pub fn weighed_jump<S: Simd>(model: &Model, cells: View, geometry: &Geometry, fa
     let rho_t = [cells.face_mean(primitive::RHO_T, face, axis), cells.face_mean(primitive::RHO_T + 1, face, axis)];
     let [rho1, rho2] = model.density_ratio(rho_t, cells.face_mean(primitive::T, face, axis));
     let jump = cells.jump(primitive::ALPHA, face, axis).only(geometry.unblocked(face, axis));
-    jump * (alpha * rho1 + (1.0 - alpha) * rho2) / (alpha * rho2 + (1.0 - alpha) * rho1)
+    let rho = alpha * rho1 + (1.0 - alpha) * rho2;
+    if model.mixing.virtual_mass == 0.0 {
+        return jump * rho / (alpha * rho2 + (1.0 - alpha) * rho1);
+    }
+    // Both phases are as inert as if they were heavier. Weighed as without that, a front of bubbles would run away.
+    let added = drag::added_density(model, Mix { alpha, densities: [rho1, rho2], speed: face.zero() });
+    let [one, two] = [rho1 + added, rho2 + added];
+    jump * rho * (one * two) / ((alpha * two + (1.0 - alpha) * one) * (rho1 * rho2 + added * rho))
 }

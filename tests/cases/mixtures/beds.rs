@@ -63,15 +63,19 @@ pub fn ergun(speed: f64) -> f64 {
     )
 }
 
-/// The mean loss of pressure from `start` to `end`, and the densest packing on the way.
-pub fn loss(solver: &mut Solver, [start, end]: [f64; 2]) -> [f64; 2] {
+/// The mean loss of pressure from `start` to `end`, the densest packing on the way, and the mean contact pressure on the floor.
+pub fn loss(solver: &mut Solver, [start, end]: [f64; 2]) -> [f64; 3] {
+    let mut contacts = Vec::new();
     let (side, mut losses, mut densest) = (format!("{}_low", AXES[solver.geometry().dims - 1]), Vec::new(), 0f64);
     while solver.time() < end {
         solver.step(0.02).unwrap();
         densest = densest.max(1.0 - bounds(&solver.field("alpha1")).0);
-        losses.extend((solver.time() > start).then(|| mean(&solver.on_side(&side, "p")) - 1e5 - 1.2 * GRAVITY));
+        if solver.time() > start {
+            losses.push(mean(&solver.on_side(&side, "p")) - 1e5 - 1.2 * GRAVITY);
+            contacts.push(mean(&solver.on_side(&side, "contact_pressure")));
+        }
     }
-    [mean(&losses), densest]
+    [mean(&losses), densest, mean(&contacts)]
 }
 
 /// D7: glass of 1 mm with friction, on a rough floor.

@@ -9,6 +9,8 @@ pub struct Outcome {
     pub retries: f64,
     /// The largest relative error in a balance.
     pub imbalance: f64,
+    /// By how much the grains were beyond their limit, at most.
+    pub excess: f64,
 }
 
 fn between(random: &mut Rng, low: f64, high: f64) -> f64 {
@@ -99,15 +101,12 @@ pub fn start(seed: u64) -> (Solver, Case, f64) {
 /// Runs so many `calls` of very different lengths.
 pub fn run(seed: u64, calls: usize) -> Result<Outcome, String> {
     let (mut solver, case, limit) = start(seed);
-    let (describe, mut worst) = (|what: String| format!("{what} in seed {seed}: {case:?}"), 0f64);
+    let (describe, mut worst, mut excess) = (|what: String| format!("{what} in seed {seed}: {case:?}"), 0f64, 0f64);
     for call in [4.0, 10.0, 1e-4, 1.0, 15.0].into_iter().cycle().take(calls) {
         let dt = call * solver.stable_dt().unwrap().min(0.05);
         let (error, _) = imbalance(&mut solver, dt, [0.0; 6]).map_err(|error| describe(error.to_string()))?;
-        let densest = 1.0 - bounds(&solver.field("alpha1")).0;
-        if densest > limit + 1e-6 {
-            return Err(describe(format!("a packing of {densest}")));
-        }
+        excess = excess.max(1.0 - bounds(&solver.field("alpha1")).0 - limit);
         worst = worst.max(error);
     }
-    Ok(Outcome { steps: solver.count("inner_steps"), retries: solver.count("retries"), imbalance: worst })
+    Ok(Outcome { steps: solver.count("inner_steps"), retries: solver.count("retries"), imbalance: worst, excess })
 }

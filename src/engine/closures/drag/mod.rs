@@ -61,6 +61,13 @@ pub fn added_mass<S: Simd>(model: &Model, mix: Mix<S>) -> Pack<S> {
     if model.mixing.virtual_mass == 0.0 {
         return mix.alpha.constant(0.0);
     }
-    let (first, [m1, m2], [rho1, rho2]) = (mix.first_dispersed(model), mix.masses(), mix.densities);
-    model.mixing.virtual_mass * (m1 + m2) * (first * rho2 + (1.0 - first) * rho1) / (rho1 * rho2)
+    let [m1, m2] = mix.masses();
+    added_density(model, mix) * (m1 + m2) / (mix.densities[0] * mix.densities[1])
+}
+
+/// The mass of that fluid, over α₁α₂.
+#[inline(always)]
+pub fn added_density<S: Simd>(model: &Model, mix: Mix<S>) -> Pack<S> {
+    let first = mix.first_dispersed(model);
+    model.mixing.virtual_mass * (first * mix.densities[1] + (1.0 - first) * mix.densities[0])
 }

@@ -265,18 +265,24 @@ impl Contact {
         );
     }
 
-    /// Refuses a new state `q` whose grains have come too close.
+    /// Refuses a new state `q` whose grains have come too close. Grains that touch may swell where they are, since a
+    /// shorter step would not keep them from it. The next steps make room for that.
     pub fn check<S: Simd>(&self, stage: &Stage<S>, q: &Field) -> Result<(), Retry> {
         let (packing, geometry, old, new) = (self.packing, stage.geometry, stage.memory.primitives, q.view());
         let bound = if self.is_on { packing.limit + Packing::SLACK } else { packing.limit * (1.0 - MARGIN) };
+        let (may_swell, mass_share) = (self.is_on, primitive::c1(geometry.grid.shape.dims));
         let Tally { peaks: [excess], sums: [] } = stage.sweeper.reduce(
             geometry.grid.shape.interior(),
             (),
             #[inline(always)]
             move |at: At<S>, _| {
-                let [old, new] = [old.get(primitive::ALPHA, at), new.get(conserved::ALPHA, at)];
-                let excess = grain_fraction(&packing, new) - grain_fraction(&packing, old).max(bound);
-                Tally { sums: [], peaks: [excess.only(geometry.fluid(at))] }
+                let before = grain_fraction(&packing, old.get(primitive::ALPHA, at));
+                let mut after = grain_fraction(&packing, new.get(conserved::ALPHA, at));
+                if may_swell {
+                    let mass = old.get(primitive::RHO, at) * grain_fraction(&packing, old.get(mass_share, at));
+                    after = after.min(before * new.get(conserved::MASSES + packing.phase, at) / mass);
+                }
+                Tally { sums: [], peaks: [(after - before.max(bound)).only(geometry.fluid(at))] }
             },
         );
         match (excess > ROUND_OFF, self.is_on) {
