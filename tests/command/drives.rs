@@ -49,6 +49,16 @@ fn a_source_adds_the_integral_of_its_formula() {
 }
 
 #[test]
+fn a_closure_follows_its_formula() {
+    let (desk, periodic) = (Desk::new(), PIPE.split("boundary").next().unwrap());
+    std::fs::write(desk.path("case.toml"), periodic).unwrap();
+    let keys = ["relaxation.friction_law = 'host'", "initial.alpha1 = 0.5", "initial.w_x = 1", "scheme.max_dt = 1e-3"];
+    let solver = desk.run("case.toml", &[&keys[..], &["closure.drag = '100 * t'"]].concat());
+    let [m1, m2, w] = ["m1", "m2", "w_x"].map(|name| field(&solver, name)[0]);
+    assert!((w.ln() + 0.5 * (1.0 / m1 + 1.0 / m2)).abs() < 1e-3, "{w}");
+}
+
+#[test]
 fn mistakes_are_named() {
     for (keys, words) in [
         ("boundary.x_low = { kind = 'wall', v = ['t', 0] }", "no face of x_low"),
@@ -61,6 +71,7 @@ fn mistakes_are_named() {
         ("boundary.x_low = { kind = 'outlet', p = { file = 'none.csv', column = 'p' } }", "none.csv"),
         ("boundary.x_low = { kind = 'outlet', p = { file = 'huge.csv', column = 'p' } }", "at most 16 MiB"),
         ("boundary.x_low = 'wall'\nsource.enrgy = 1", "source.energy"),
+        ("boundary.x_low = 'wall'\nclosure.viscosity = 'x - 0.5'", "0 or more"),
     ] {
         let desk = desk_with(keys);
         std::fs::File::create(desk.path("huge.csv")).unwrap().set_len(1 << 30).unwrap();

@@ -220,7 +220,7 @@ contains
     call rsxedg(gases//new_line('a')//"relaxation.friction_law = 'host'", 5_i8, edges, 0_i8, edges, 0_i8, edges, handle, ierr(1))
     call rsxput(handle, 'closure', 'drag', 1_i8, sections, 4_i8, ierr(2))
     call rsxput(handle, 'closure', 'drag', 1_i8, -sections, 4_i8, ierr(3))
-    call expect(all(ierr == [0, 0, RSIMEX_ERROR_INADMISSIBLE]), 'a legacy closure')
+    call expect(all(ierr(:2) == 0) .and. ierr(3) == RSIMEX_ERROR_INADMISSIBLE, 'a legacy closure')
     call rsxput(handle, 'duct', 'section', 1_i8, sections, 4_i8, ierr(2))
     call rsxget(handle, 'volume', again, 4_i8, 1_i8, [1_i8, 0_i8, 0_i8], ierr(3))
     call rsxdel(handle)
