@@ -14,8 +14,8 @@ import foam
 
 SPACING = 0.01
 ROOM = 290.36
-# The quickest of four settings whose answer is within 5 % of that of the most careful one.
-BEST = {"column": (1, 1, 1e-5), "bed": (1, 2, 1e-5)}
+# The quickest of the settings that were tried and give a sound answer. With fewer rounds, the bed loses its grains.
+BEST = {"column": (1, 1, 1e-5), "bed": (1, 3, 1e-6)}
 
 SCHEMES = r"""
 ddtSchemes { default Euler; }

@@ -132,6 +132,23 @@ fn mixtures_combine_with_every_grid_obstacle_and_duct() {
 }
 
 #[test]
+fn every_instruction_set_pushes_packed_grains_alike_on_rows_of_any_length() {
+    for cells in 3..20 {
+        let [widest, baseline] = ["auto", "baseline"].map(|simd| {
+            let case = dusty(&[cells, 4], &[0.5, 0.5], "gidaspow").bounded("y", "no_slip").with(&format!(
+                "parallel.simd = {simd:?}\nphase2.diameter = 1e-3\nphase2.max_packing = 0.6\nphase2.friction_angle = 25
+                 boundary.x_low = {{ kind = 'inflow', v = [0.2, 0], alpha1 = 1, T = 300 }}
+                 boundary.x_high = {{ kind = 'outlet', p = 1e5 }}\nphysics.gravity = [-9, -1]"
+            ));
+            let mut solver = case.start(["alpha1", "p", "T"], |_| [0.4003, 1e5, ROOM]);
+            solver.step(0.02).unwrap();
+            solver.field("v_x")
+        });
+        assert!(l1(&widest, &baseline) < 1e-5, "{cells}: {widest:?} {baseline:?}");
+    }
+}
+
+#[test]
 fn threads_snapshots_and_restarts_give_the_same_bits() {
     let options = "relaxation.heat_law = 'ranz-marshall'\nphase1.conductivity = 0.03\nphase2.max_packing = 0.6
                    phase2.friction_angle = 25";

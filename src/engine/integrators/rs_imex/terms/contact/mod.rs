@@ -214,20 +214,30 @@ impl Contact {
 
     /// Keeps only that `share` of the correction in the S of `unknowns`. Long waves in a gas change u rather than P, so
     /// with u held the correction has come out too large. In full it would rock the bed from step to step.
-    fn temper<S: Simd>(&self, stage: &Stage<S>, unknowns: &mut Field, share: f64) {
-        let (cells, balance) = (self.cells.view(), self.balance.view());
+    fn temper<S: Simd>(&mut self, stage: &Stage<S>, unknowns: &mut Field, share: f64) {
+        let (cells, balance, solved) = (self.cells.view(), self.balance.view(), unknowns.view());
         stage.sweeper.run(
             stage.setup.grid.shape.interior(),
-            unknowns.rows(),
+            self.change.rows(),
             #[inline(always)]
-            move |at: At<S>, solved| {
+            move |at: At<S>, change| {
                 let (known, new) = (cells.get(cell::KNOWN, at), solved.get(CONTACT, at));
                 let is_packed = new.gt(0.0)
                     | balance.get(solve::balance::BEFORE, at).max(balance.get(solve::balance::EXCESS, at)).gt(-MARGIN);
-                solved.set(CONTACT, at, (known + share * (new - known)).only(is_packed));
+                change.set(0, at, (known + share * (new - known)).only(is_packed));
             },
         );
-        stage.setup.grid.halo.wrap(unknowns, 1);
+        self.put_change(stage, unknowns);
+    }
+
+    /// Makes [`Self::change`] the S of `unknowns`. A sweep would write beyond the end of a row, into the ghosts of P that hold
+    /// the pressures on the sides.
+    fn put_change<S: Simd>(&self, stage: &Stage<S>, unknowns: &mut Field) {
+        let (grid, length) = (&stage.setup.grid, stage.setup.grid.shape.cells[0]);
+        for row in grid.shape.interior().rows() {
+            unknowns.line_mut(CONTACT, row, length).copy_from_slice(self.change.line(0, row, length));
+        }
+        grid.halo.wrap(unknowns, 1);
     }
 
     /// Once the step is done, takes from the P of `unknowns` what S has come to bear. The next step starts from both, and

@@ -295,19 +295,18 @@ impl Contact {
     }
 
     /// Adds the solved change to S, and keeps that above `least`.
-    fn add_change<S: Simd>(&self, stage: &Stage<S>, unknowns: &mut Field, least: f64) {
-        let (balance, change) = (self.balance.view(), self.change.view());
-        // Only S must change here. The ghosts of P hold the pressures on the sides.
+    fn add_change<S: Simd>(&mut self, stage: &Stage<S>, unknowns: &mut Field, least: f64) {
+        let (balance, solved) = (self.balance.view(), unknowns.view());
         stage.sweeper.run(
             stage.setup.grid.shape.interior(),
-            unknowns.rows(),
+            self.change.rows(),
             #[inline(always)]
-            move |at: At<S>, solved| {
+            move |at: At<S>, change| {
                 let new = (solved.get(CONTACT, at) + change.get(0, at)).max(least);
-                solved.set(CONTACT, at, new.only(balance.get(balance::TOUCHES, at).gt(0.0)));
+                change.set(0, at, new.only(balance.get(balance::TOUCHES, at).gt(0.0)));
             },
         );
-        stage.setup.grid.halo.wrap(unknowns, 1);
+        self.put_change(stage, unknowns);
     }
 }
 

@@ -370,6 +370,7 @@ impl Drift {
                 Tally { sums: [], peaks: [slip.squared() * purity.coexistence(slips.get(slips::ALPHA, at))] }
             },
         );
+        stage.setup.grid.halo.fill(&mut self.slips, 1, &[]);
         tally.peaks[0].sqrt()
     }
 }
