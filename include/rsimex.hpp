@@ -85,6 +85,21 @@ class config {
     config &set_reals(const std::string &key, const std::vector<double> &list) {
         return checked(rsimex_config_set_reals(get(), key.c_str(), list.data(), detail::length(list)));
     }
+    /// The columns of a fluid's table, by their names. `phase` is 1 or 2.
+    config &set_table(int phase, const std::vector<std::pair<std::string, std::vector<double>>> &columns) {
+        std::string names;
+        std::vector<double> values;
+        const std::size_t entries = columns.empty() ? 0 : columns.front().second.size();
+        for (const auto &[name, column] : columns) {
+            if (column.size() != entries) {
+                throw error(RSIMEX_ERROR_ARGUMENT, ("the column " + name + " has another length than the first").c_str());
+            }
+            names += name + ",";
+            values.insert(values.end(), column.begin(), column.end());
+        }
+        return checked(rsimex_config_set_table(get(), phase, names.c_str(), values.data(),
+                                               static_cast<std::int64_t>(entries), detail::length(columns)));
+    }
 
     rsimex_config *get() const noexcept { return handle_.get(); }
 

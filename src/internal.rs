@@ -1,13 +1,13 @@
 //! What the command and the preCICE adapter share with the library. It is not a public interface.
 
 use crate::bodies::Outline;
-use crate::simd::scalar;
+
 use crate::solver::Share;
 use crate::{Error, Input, Solver, When, mpi};
 use std::path::Path;
 use std::sync::Arc;
 
-pub use crate::config::decode_text;
+pub use crate::config::{decode_text, sheet};
 pub use crate::control::count_steps;
 pub use crate::error::unknown_name;
 pub use crate::grid::{Block, Team};
@@ -42,9 +42,14 @@ pub fn block(solver: &Solver) -> Block {
     solver.block()
 }
 
+/// Lets the tables that `config` names be found from `folder`.
+pub fn find_tables_from(config: &mut crate::Config, folder: &Path) -> Result<(), Error> {
+    config.find_tables_from(folder)
+}
+
 /// Those of the two phases.
 pub fn densities(solver: &Solver, p: f64, t: f64) -> [f64; 2] {
-    solver.model().phases.each_ref().map(|phase| phase.density(scalar(p), scalar(t)).first())
+    [0, 1].map(|phase| solver.model().density(phase, p, t))
 }
 
 /// As [`Solver::set_boundary`], but a NaN leaves its face as it is.

@@ -106,11 +106,11 @@ fortran() {
         $FC $strict $traps $2 "$root/tests/fortran/bindings.f90" rsimex*.o -o program "${link[@]}" && silently ./program &&
         $FC $strict $traps $2 "$root/examples/fortran/shock_tube.f90" rsimex*.o -o program "${link[@]}" &&
         prints_the_same ./program &&
-        $FC $strict $traps $2 "$root/examples/fortran/piston.f90" rsimex*.o -o program "${link[@]}" && ./program &&
-        $FC $strict $traps $2 "$root/examples/fortran/heated_wall.f90" rsimex*.o -o program "${link[@]}" && ./program &&
-        $FC $strict $traps $2 "$root/examples/fortran/own_drag.f90" rsimex*.o -o program "${link[@]}" && ./program &&
         $FC -std=legacy -Wall -Wno-conversion -Werror $traps $2 "$root/examples/fortran/shock_tube_77.f" rsimex*.o \
-            -o program "${link[@]}" && prints_the_same ./program
+            -o program "${link[@]}" && prints_the_same ./program || return
+    for example in piston heated_wall own_drag break_model; do
+        $FC $strict $traps $2 "$root/examples/fortran/$example.f90" rsimex*.o -o program "${link[@]}" && ./program || return
+    done
 }
 
 python_package() {
@@ -119,7 +119,7 @@ python_package() {
         RSIMEX_MPI=0 CARGO_TARGET_DIR=$target "$target/python/bin/pip" wheel --quiet --no-deps "$root" &&
         "$target/python/bin/pip" install --quiet --force-reinstall --no-deps rsimex-*-py3-none-*.whl &&
         "$target/python/bin/python" -c 'import rsimex; assert not rsimex.HAS_MPI' &&
-        "$target/python/bin/pip" install --quiet --no-deps vtk &&
+        "$target/python/bin/pip" install --quiet --no-deps vtk CoolProp &&
         "$target/python/bin/pytest" -q -p no:cacheprovider "$root/tests/python" &&
         prints_the_same "$target/python/bin/python" "$root/examples/python/shock_tube.py" &&
         "$target/python/bin/python" "$root/examples/python/obstacle.py" &&

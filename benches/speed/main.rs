@@ -10,6 +10,7 @@ mod helmholtz;
 mod measure;
 mod mixtures;
 mod ranks;
+mod steam;
 mod steps;
 mod transfers;
 
@@ -26,7 +27,7 @@ fn main() {
             _ => {}
         }
     }
-    let sections: [(&str, fn()); 19] = [
+    let sections: [(&str, fn()); 20] = [
         ("dam", answers::dam_breaks),
         ("bubble", answers::bubble),
         ("tenfold", answers::ten_times_the_cells),
@@ -36,6 +37,7 @@ fn main() {
         ("physics", steps::physics),
         ("mixtures", mixtures::steps),
         ("twophase", mixtures::against_two_phase_euler_foam),
+        ("steam", steam::steps),
         ("grids", steps::uneven_grids),
         ("bodies", steps::bodies),
         ("explicit", steps::against_explicit),

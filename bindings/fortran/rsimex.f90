@@ -28,7 +28,7 @@ module rsimex
 
   type, public, extends(handle_owner) :: rsimex_config
   contains
-    procedure :: parse, load
+    procedure :: parse, load, set_table
     procedure :: destroy => destroy_config
     procedure, private :: set_scalar, set_list
     generic :: set => set_scalar, set_list
@@ -161,6 +161,10 @@ contains
       call finish(self, rsimex_config_set_real(self%handle, rsimex_to_c(key), value), stat)
     type is (character(*))
       call finish(self, rsimex_config_set_string(self%handle, rsimex_to_c(key), rsimex_to_c(value)), stat)
+    type is (logical(4))
+      call finish(self, rsimex_config_set_integer(self%handle, rsimex_to_c(key), merge(1_i8, 0_i8, value)), stat)
+    type is (logical(8))
+      call finish(self, rsimex_config_set_integer(self%handle, rsimex_to_c(key), merge(1_i8, 0_i8, value)), stat)
     class default
       call finish(self, RSIMEX_ERROR_ARGUMENT, stat, trim(key)//' needs an integer, a 64-bit real or a string')
     end select
@@ -184,6 +188,26 @@ contains
         call finish(self, RSIMEX_ERROR_ARGUMENT, stat, trim(key)//' needs integers or 64-bit reals')
       end select
     end associate
+  end subroutine
+
+  ! Gives phase 1 or 2 the fluid of a table. NAMES lists the columns of VALUES(entry, column), as in 'p T rho h s'.
+  subroutine set_table(self, phase, names, values, stat)
+    class(rsimex_config), intent(inout) :: self
+    class(*), intent(in) :: phase
+    character(*), intent(in) :: names
+    real(dp), intent(in) :: values(:, :)
+    class(*), intent(inout), optional :: stat
+    integer(c_int32_t) :: number
+    number = 0
+    select type (phase)
+    type is (integer(c_int32_t))
+      number = phase
+    type is (integer(i8))
+      number = int(max(0_i8, min(phase, 3_i8)), c_int32_t)
+    end select
+    call ensure_created(self)
+    call finish(self, rsimex_config_set_table(self%handle, number, rsimex_to_c(names), values, &
+                                              size(values, 1, i8), size(values, 2, i8)), stat)
   end subroutine
 
   subroutine destroy_config(self)

@@ -120,6 +120,15 @@ module rsimex_c
       integer(c_int64_t), value :: count
     end function
 
+    integer(c_int32_t) function rsimex_config_set_table(config, phase, names, values, entries, columns) bind(c)
+      import
+      type(c_ptr), value :: config
+      integer(c_int32_t), value :: phase
+      character(kind=c_char), intent(in) :: names(*)
+      real(c_double), intent(in) :: values(*)
+      integer(c_int64_t), value :: entries, columns
+    end function
+
     subroutine rsimex_config_destroy(config) bind(c)
       import
       type(c_ptr), value :: config

@@ -61,6 +61,27 @@ subroutine rsxedg(toml, nx, x, ny, y, nz, z, handle, ierr)
   end if
 end subroutine
 
+! As RSXNEW, with a table for each phase: A1(N1, M1) has the M1 columns that NAMES1 lists. A phase whose N is 0 has none.
+subroutine rsxtab(toml, names1, n1, m1, a1, names2, n2, m2, a2, handle, ierr)
+  use rsimex_f77_internal
+  implicit none
+  character(*), intent(in) :: toml, names1, names2
+  integer(c_int64_t), intent(in) :: n1, m1, n2, m2
+  real(c_double), intent(in) :: a1(*), a2(*)
+  integer(c_int64_t), intent(inout) :: handle
+  integer(c_int64_t), intent(out) :: ierr
+  type(c_ptr) :: config
+  ierr = rsimex_config_parse(rsimex_to_c(toml), config)
+  if (ierr /= RSIMEX_OK) return
+  if (n1 /= 0) ierr = rsimex_config_set_table(config, 1_c_int32_t, rsimex_to_c(names1), a1, n1, m1)
+  if (ierr == RSIMEX_OK .and. n2 /= 0) ierr = rsimex_config_set_table(config, 2_c_int32_t, rsimex_to_c(names2), a2, n2, m2)
+  if (ierr == RSIMEX_OK) then
+    ierr = create_and_free(config, handle)
+  else
+    call rsimex_config_destroy(config)
+  end if
+end subroutine
+
 ! Creates a solver from a checkpoint.
 subroutine rsxrst(path, handle, ierr)
   use rsimex_c

@@ -188,6 +188,7 @@ impl Case {
     pub fn start(&self, folder: &Path) -> Result<Solver> {
         let mut config = self.config.clone();
         grid::apply(&mut config, self.table("grid")?, folder)?;
+        rsimex::internal::find_tables_from(&mut config, folder)?;
         let mut solver = Solver::new(&config)?;
         let definitions = &self.definitions_in(&solver, folder)?;
         definitions.check()?;

@@ -9,7 +9,7 @@ use crate::setup::{Kind, Method, Preset, Solid, value};
 /// The keys of a side's table that each kind reads.
 fn keys_of(kind: &str) -> &'static [&'static str] {
     match kind {
-        "inflow" => &["v", "v1", "v2", "alpha1", "T", "T1", "T2", "p", "averaging_time"],
+        "inflow" => &["v", "v1", "v2", "alpha1", "T", "T1", "T2", "p", "mass_flux", "averaging_time"],
         "outlet" => &["p", "alpha1", "T", "T1", "T2", "averaging_time"],
         "wall" | "no_slip" => &["wall_velocity", "wall_v", "wall_T", "wall_heat_flux", "contact_angle"],
         _ => &[],
@@ -77,6 +77,13 @@ impl Config {
                     return Err(Error::argument(format!("{key}.{name} must be {demand}")));
                 }
                 (0..3).for_each(|axis| values[value::stored(value::v(axis) + n, side.axis)] = vector[axis]);
+            }
+            let has_speed = |n: usize| values[value::v(side.axis) + n].abs() > 0.0;
+            if let Some(n) = (0..3).find(|&n| has_speed(n) && !values[value::MASS_FLUX].is_nan()) {
+                return Err(Error::argument(format!(
+                    "{key}.mass_flux and {key}.{} both set the flow through the side, but it takes one",
+                    value::VELOCITIES[n]
+                )));
             }
             self.check_wall(&key, model)?;
             *averaging_time = self.real(&format!("{key}.averaging_time")).unwrap_or(0.0);

@@ -1,12 +1,14 @@
 //! Fluids by name, and the constants that match a fluid's properties at a working point.
 
-use super::{Config, Value};
+use super::{Config, Value, iapws};
 use crate::Error;
 
-pub const NAMES: [&str; 7] = ["air", "water", "helium", "nitrogen", "hydrogen", "dodecane", "ethanol"];
-/// The [`PROPERTIES`] of each, then its viscosity and conductivity, at [`STANDARD`] and in SI units.
+/// The last two come from tables.
+pub const NAMES: [&str; 9] =
+    ["air", "water", "helium", "nitrogen", "hydrogen", "dodecane", "ethanol", iapws::NAMES[0], iapws::NAMES[1]];
+/// The [`PROPERTIES`] of the others, then its viscosity and conductivity, at [`STANDARD`] and in SI units.
 /// They are from CoolProp 8.1 (Bell et al. 2014), whose water is that of IAPWS.
-const TABLE: [[f64; 6]; NAMES.len()] = [
+const TABLE: [[f64; 6]; NAMES.len() - iapws::NAMES.len()] = [
     [1.1616, 347.319, 1006.35, 3.3421e-3, 1.85372e-5, 0.026384],
     [996.556, 1501.52, 4180.64, 2.74804e-4, 8.53743e-4, 0.609499],
     [0.160391, 1019.58, 5193.2, 3.33159e-3, 1.99297e-5, 0.155973],
@@ -72,6 +74,9 @@ pub(super) struct Material {
 
 impl Config {
     pub(super) fn material(&self, phase: &str) -> Result<Material, Error> {
+        if self.has_table(usize::from(phase == PHASES[1])) {
+            return Ok(Material::default());
+        }
         let given = |key: &str| self.real(&format!("{phase}.{key}")).ok();
         let first_of = |keys: &[&'static str]| keys.iter().copied().find(|key| given(key).is_some());
         let name = self.choice(&format!("{phase}.fluid")).ok();
@@ -129,7 +134,8 @@ impl Config {
     pub(crate) fn working_point(&self, phase: usize) -> Option<[f64; 2]> {
         let [name, p, t] = ["fluid", WORKING_POINT[0], WORKING_POINT[1]].map(|key| format!("{}.{key}", PHASES[phase]));
         let is_fitted = [&name, &p, &t].iter().any(|key| self.get(key).is_some());
-        is_fitted.then(|| [self.real(&p).unwrap_or(STANDARD[0]), self.real(&t).unwrap_or(STANDARD[1])])
+        (is_fitted && !self.has_table(phase))
+            .then(|| [self.real(&p).unwrap_or(STANDARD[0]), self.real(&t).unwrap_or(STANDARD[1])])
     }
 
     /// Puts constants in the place of a phase's properties. Returns the phases that have none, for `resolve` to refuse.

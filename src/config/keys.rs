@@ -16,6 +16,9 @@ enum Kind {
     Choice(&'static [&'static str]),
     /// A choice without a default.
     Name(&'static [&'static str]),
+    /// On or off, without a default. It is kept as the text `true` or `false`.
+    Flag,
+    Path,
     /// Cells per axis.
     Counts,
     /// A finite number per axis.
@@ -60,6 +63,7 @@ macro_rules! side_keys {
             key(concat!("boundary.", $side, ".T"), Kind::Real(POSITIVE, None)),
             key(concat!("boundary.", $side, ".T1"), Kind::Real(POSITIVE, None)),
             key(concat!("boundary.", $side, ".T2"), Kind::Real(POSITIVE, None)),
+            key(concat!("boundary.", $side, ".mass_flux"), Kind::Real(FINITE, None)),
             key(concat!("boundary.", $side, ".p"), Kind::Real(FINITE, None)),
             key(concat!("boundary.", $side, ".wall_velocity"), Kind::Real(FINITE, None)),
             key(concat!("boundary.", $side, ".wall_v"), Kind::Coordinates),
@@ -79,6 +83,9 @@ macro_rules! phase_keys {
             key(concat!($phase, ".p_inf"), Kind::Real(NOT_NEGATIVE, Some(0.0))),
             key(concat!($phase, ".covolume"), Kind::Real(NOT_NEGATIVE, Some(0.0))),
             key(concat!($phase, ".s0"), Kind::Real(FINITE, Some(0.0))),
+            key(concat!($phase, ".q"), Kind::Real(FINITE, None)),
+            key(concat!($phase, ".entropy_convention"), Kind::Name(&["paper", "literature"])),
+            key(concat!($phase, ".table"), Kind::Path),
             key(concat!($phase, ".viscosity"), Kind::Real(NOT_NEGATIVE, Some(0.0))),
             key(concat!($phase, ".conductivity"), Kind::Real(NOT_NEGATIVE, Some(0.0))),
             key(concat!($phase, ".diameter"), Kind::Real(POSITIVE, None)),
@@ -118,6 +125,7 @@ const OTHER_KEYS: &[Key] = &[
     key("relaxation.tau_temperature", Kind::Real(TIME, None)),
     key("relaxation.heat_law", Kind::Name(&["constant", "ranz-marshall", "interface", "host"])),
     key("physics.slip", Kind::Name(&["potential", "momentum"])),
+    key("physics.phase_change", Kind::Flag),
     key("physics.virtual_mass", Kind::Real(NOT_NEGATIVE, None)),
     key("physics.interface_tension", Kind::Real(NOT_NEGATIVE, None)),
     key("physics.gravity", Kind::Coordinates),
@@ -164,7 +172,7 @@ impl Key {
             Kind::Integer(_, _, default) => Some(Value::Integer(default)),
             Kind::Real(_, default) => default.map(Value::Real),
             Kind::Choice(choices) => Some(choices[0].into()),
-            Kind::Name(_) | Kind::Counts | Kind::Coordinates | Kind::Edges => None,
+            Kind::Name(_) | Kind::Flag | Kind::Path | Kind::Counts | Kind::Coordinates | Kind::Edges => None,
         }
     }
 
@@ -190,6 +198,9 @@ impl Key {
             (Kind::Choice(choices) | Kind::Name(choices), Value::Text(text)) => {
                 choices.iter().find(|choice| choice.eq_ignore_ascii_case(text)).map(|&choice| choice.into())
             }
+            (Kind::Flag, &Value::Integer(n @ (0 | 1))) => Some((n == 1).into()),
+            (Kind::Flag, Value::Text(text)) => text.to_ascii_lowercase().parse::<bool>().ok().map(Value::from),
+            (Kind::Path, Value::Text(text)) if !text.is_empty() => Some(value.clone()),
             (Kind::Integer(least, most, _), Value::Integer(n)) if (least..=most).contains(&n) => Some(value.clone()),
             (Kind::Real(range, _), &Value::Real(x)) if (range.allows)(x) => Some(value.clone()),
             (Kind::Counts, Value::Integers(list)) => (per_axis(list.len())
@@ -218,6 +229,8 @@ impl Key {
             Kind::Integer(least, most, _) => format!("an integer from {least} to {most}"),
             Kind::Real(range, _) => range.words.into(),
             Kind::Choice(choices) | Kind::Name(choices) => format!("one of {choices:?}"),
+            Kind::Flag => "true or false".into(),
+            Kind::Path => "the name of a file".into(),
             Kind::Counts => "a list of 1 to 3 positive integers, each at most 2^60".into(),
             Kind::Coordinates => "a list of 1 to 3 finite numbers".into(),
             Kind::Edges => format!("a list of 2 to {MAX_EDGES} rising numbers"),

@@ -39,7 +39,8 @@ impl Config {
             }
             [one, two] => one.or(two),
         };
-        let is_beyond_the_paper = heat_law.is_some() || packing.is_some() || !self.friction_law().has_time();
+        let is_beyond_the_paper =
+            heat_law.is_some() || packing.is_some() || !self.friction_law().has_time() || self.what_is_real().is_some();
         Ok(Mixing {
             has_own_momenta: self.choice("physics.slip").map_or(is_beyond_the_paper, |slip| slip == "momentum"),
             diameters: ["phase1.diameter", "phase2.diameter"].map(|key| self.real(key).ok()),

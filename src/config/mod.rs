@@ -3,9 +3,13 @@
 mod boundary;
 mod fluids;
 mod grid;
+mod iapws;
 mod keys;
 mod mixing;
+mod phases;
 mod resolve;
+pub mod sheet;
+pub(crate) mod tables;
 mod text;
 
 use crate::Error;
@@ -56,12 +60,20 @@ macro_rules! value_from {
         }
     )*};
 }
-value_from!(i64 => Integer, f64 => Real, &str => Text, &[i64] => Integers, &[f64] => Reals);
+value_from!(i64 => Integer, f64 => Real, &str => Text,  &[i64] => Integers, &[f64] => Reals);
+
+impl From<bool> for Value {
+    fn from(value: bool) -> Self {
+        Self::Text(value.to_string())
+    }
+}
 
 /// The keys of docs/configuration.md. Whether they fit together is checked by [`crate::Solver::new`].
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Config {
     values: BTreeMap<&'static str, Value>,
+    /// The entries of each phase's table, once they are given or read.
+    pub(crate) tables: [Option<std::sync::Arc<Vec<crate::model::real::Entry>>>; 2],
 }
 
 impl Config {
@@ -88,10 +100,12 @@ impl Config {
         Ok(config)
     }
 
-    /// Reads a TOML file in UTF-8 or UTF-16. Comments may be in a legacy code page.
+    /// Reads a TOML file in UTF-8 or UTF-16. Comments may be in a legacy code page. The files that it names are found
+    /// from its folder.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
         let text = Self::read_text(&path)?;
-        Self::parse(&text).map_err(|error| error.within(path.as_ref().display()))
+        let mut config = Self::parse(&text).map_err(|error| error.within(path.as_ref().display()))?;
+        config.find_tables_from(path.as_ref().parent().unwrap_or(Path::new(""))).map(|()| config)
     }
 
     /// The text of a file as [`Self::load`] decodes it, without a byte-order mark and with plain line ends.
@@ -114,6 +128,9 @@ impl Config {
     pub fn set(&mut self, key: &str, value: impl Into<Value>) -> Result<&mut Self, Error> {
         let key = Key::find(key)?;
         self.values.insert(key.name, key.check(value.into())?);
+        if let Some(phase) = tables::KEYS.iter().position(|&name| name == key.name) {
+            self.tables[phase] = None;
+        }
         Ok(self)
     }
 
@@ -139,10 +156,11 @@ impl Config {
         let defaults = defaults.chain(tolerance.map(|given| ("scheme.low_mach_tolerance", given.clone())));
         let defaults = defaults.chain(self.implied_by_grid());
         let mut given = self.clone();
-        let faulty = given.write_out_materials();
-        // Their defaults would hide what is wrong with them.
-        let defaults = defaults.filter(|(key, _)| !faulty.iter().any(|phase| key.starts_with(phase)));
-        Self { values: defaults.chain(given.values).collect() }
+        let mut bare = given.write_out_materials();
+        bare.extend((0..2).filter(|&phase| self.has_table(phase)).map(|phase| ["phase1", "phase2"][phase]));
+        // Defaults would hide what is wrong with a phase, and take the place of a table.
+        let defaults = defaults.filter(|(key, _)| !bare.iter().any(|phase| key.starts_with(phase)));
+        Self { values: defaults.chain(given.values).collect(), tables: given.tables }
     }
 
     /// The value of a key, if it is set.

@@ -2,7 +2,7 @@
 
 use super::{Config, Value};
 use crate::Error;
-use crate::model::{Model, Phase};
+use crate::model::Model;
 use crate::setup::{Limiter, Method, Settings, Setup};
 use crate::simd::{self, Level};
 
@@ -46,6 +46,7 @@ impl Config {
             ));
         }
         let model = self.model(grid.shape.dims)?;
+        self.check_real_fluids(&model, &settings)?;
         self.check_mixing(&model, &settings)?;
         if settings.method == Method::RsImexEnergy {
             let beyond_the_paper = [
@@ -93,16 +94,10 @@ impl Config {
     }
 
     fn model(&self, dims: usize) -> Result<Model, Error> {
-        let phase = |table: &str| {
-            let real = |key| self.real(&format!("{table}.{key}"));
-            self.material(table)?;
-            let phase = Phase::new(real("gamma")?, real("cv")?, real("p_inf")?, real("s0")?);
-            Ok::<_, Error>(
-                phase.with_covolume(real("covolume")?).with_diffusion(real("viscosity")?, real("conductivity")?),
-            )
-        };
+        let (phases, real) = self.phases()?;
         let mut model = Model {
-            phases: [phase("phase1")?, phase("phase2")?],
+            phases,
+            real,
             tau_pressure: self.real("relaxation.tau_pressure")?,
             tau_friction: self.real("relaxation.tau_friction")?,
             friction_law: self.friction_law(),
@@ -114,7 +109,7 @@ impl Config {
         let [p, t] = ["physics.reference_p", "physics.reference_T"].map(|key| self.real(key));
         if p.is_ok() || t.is_ok() {
             let (p, t) = (p?, t?);
-            if self.real("phase2.s0")? != 0.0 {
+            if self.real("phase2.s0").is_ok_and(|s0| s0 != 0.0) {
                 return Err(Error::argument(
                     "phase2.s0 follows from physics.reference_p and physics.reference_T, so it cannot be set too",
                 ));

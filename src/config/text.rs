@@ -65,6 +65,7 @@ fn convert(value: &toml::Value) -> Option<Value> {
     match value {
         toml::Value::Integer(n) => Some(Value::Integer(*n)),
         toml::Value::Float(x) => Some(Value::Real(*x)),
+        toml::Value::Boolean(flag) => Some((*flag).into()),
         toml::Value::String(text) => Some(Value::Text(text.clone())),
         toml::Value::Array(list) => {
             let real = |item: &toml::Value| item.as_float().or(item.as_integer().map(|n| n as f64));

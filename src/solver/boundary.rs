@@ -35,6 +35,11 @@ const HEAT: [usize; 2] = [value::WALL_T, value::WALL_HEAT_FLUX];
 const FORCES: [&str; 3] = ["force_x", "force_y", "force_z"];
 const END_FORCES: [&str; 3] = ["end_force_x", "end_force_y", "end_force_z"];
 
+/// Giving one of these removes a mass flux.
+fn is_normal_velocity(side: Side, entry: usize) -> bool {
+    (value::v(side.axis)..value::wall_v(side.axis)).contains(&entry)
+}
+
 /// Where a face is, for messages.
 fn describe(grid: &Grid, column: Column) -> String {
     format!("on the face of {} at cell {:?}", column.side.name(), grid.global(column.first.map(|index| index as usize)))
@@ -120,6 +125,9 @@ impl Solver {
                 for (n, value) in values.filter(|(_, value)| !value.is_nan()) {
                     for sheet in border.values.iter_mut().filter(|_| HEAT.contains(&component)) {
                         sheet.component_mut(HEAT[usize::from(component == HEAT[0])])[n] = f64::NAN;
+                    }
+                    for sheet in border.values.iter_mut().filter(|_| is_normal_velocity(side, component)) {
+                        sheet.component_mut(value::MASS_FLUX)[n] = f64::NAN;
                     }
                     when.ends().for_each(|end| border.values[end].component_mut(component)[n] = value);
                 }
@@ -220,7 +228,11 @@ impl Solver {
                 }
             });
         }
-        if !fields::list(3).map(|info| info.name).chain(["T1", "T2", "contact_pressure"]).any(|known| known == name) {
+        if !fields::list(3)
+            .map(|info| info.name)
+            .chain(["T1", "T2", "contact_pressure", "T_saturation", "quality"])
+            .any(|known| known == name)
+        {
             let known = fields::list(dims).map(|info| info.name).chain(entries.iter().copied());
             let known = known
                 .chain([FORCES, END_FORCES].into_iter().flat_map(|names| names.into_iter().take(dims)))
@@ -239,6 +251,7 @@ impl Solver {
             }
             _ => {
                 let (quantity, stepper) = (fields::find_quantity(name, dims)?, self.stepper()?);
+                fields::check(setup, Content::Of(quantity))?;
                 let (state, interior) = (stepper.state(), stepper.interior());
                 fill(&|n, column| {
                     let u = if state.has_stepped {
@@ -250,11 +263,14 @@ impl Solver {
                     let (mut face, condition) = interior.face(&given(n, column), enters);
                     if let Some([t, _]) = interior.wall_heat(&given(n, column)).filter(|_| setup.model.conducts()) {
                         face.mix.set_temperatures([t; 2]);
+                        if setup.model.is_real() {
+                            face.mix.set_pressure(&setup.model, face.mix.pressure(&setup.model));
+                        }
                     }
                     if let Condition::Free | Condition::Opening(_) = condition {
                         face.v[normal] = u - (face.flowing(&setup.model, normal) - face.v[normal]);
                     }
-                    quantity.evaluate(&setup.model, face.conserved(&setup.model)).first()
+                    quantity.on_face(setup, &face)
                 })
             }
         }

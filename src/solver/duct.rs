@@ -84,7 +84,14 @@ impl Solver {
     /// Refuses a step while the duct's friction lacks something.
     pub(super) fn check_duct(&self) -> Result<(), Error> {
         let (duct, is_viscous) = (&self.stepper.forcing().duct, self.stepper.setup().model.is_viscous());
-        if let Some(given) = RIVALS.into_iter().find(|&given| duct.has(given) && !duct.has(Property::Diameter)) {
+        if duct.has(Property::Compliance) && self.stepper.forcing().cuts.is_some() {
+            return Err(Error::argument("the duct has a compliance, which does not go together with bodies"));
+        }
+        if let Some(given) = RIVALS
+            .into_iter()
+            .chain([Property::WallHeatFlux])
+            .find(|&given| duct.has(given) && !duct.has(Property::Diameter))
+        {
             return Err(Error::argument(format!("the duct has a {}, but no diameter", given.name())));
         }
         if duct.has(Property::Diameter) && !duct.has(Property::FrictionFactor) && !is_viscous {

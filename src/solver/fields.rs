@@ -1,13 +1,15 @@
 //! The fields that a host can read.
 
 use super::layout::Placement;
+pub use super::quantities::Quantity;
 use crate::Error;
 use crate::control::Stepper;
+use crate::forcing::Property;
 use crate::grid::{At, Field};
 use crate::interface::Surface;
-use crate::model::{Conserved, Model};
-use crate::simd::{Pack, Simd, with_simd};
-use crate::state::{CONTACT, conserved, ledger};
+use crate::setup::Setup;
+use crate::simd::{Simd, with_simd};
+use crate::state::{CONTACT, ledger};
 
 /// A field's name, its SI unit and what it is. Any other consistent units work too.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,28 +23,6 @@ pub struct FieldInfo {
     pub description: &'static str,
 }
 
-/// Phases count from 0, and so do axes.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Quantity {
-    Alpha,
-    Density(usize),
-    MixtureDensity,
-    Mass(usize),
-    Temperature,
-    PhaseTemperature(usize),
-    MixturePressure,
-    Pressure(usize),
-    Potential,
-    Entropy,
-    Energy,
-    SoundSpeed,
-    MixtureMach,
-    Mach(usize),
-    MixtureVelocity { axis: usize },
-    Velocity { phase: usize, axis: usize },
-    Slip { axis: usize },
-    Momentum { axis: usize },
-}
 use Quantity::*;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -65,6 +45,8 @@ pub enum Content {
     SolidHeat,
     /// Only with a packing limit.
     ContactPressure,
+    /// Only with phase change.
+    Evaporation,
     /// Only with a sharp interface.
     OfInterface(Shape),
 }
@@ -130,6 +112,9 @@ const ENTRIES: &[Entry] = entries! {
     "T1" Of(PhaseTemperature(0)), "K", "temperature of phase 1";
     "T2" Of(PhaseTemperature(1)), "K", "temperature of phase 2";
     "contact_pressure" ContactPressure, "Pa", "pressure that packed grains bear";
+    "T_saturation" Of(BoilingPoint), "K", "boiling point at the cell's pressure";
+    "evaporation" Evaporation, "kg/(m^3 s)", "mass that evaporated per volume and time in the latest step";
+    "quality" Of(Quality), "1", "share of phase 1 in the mass";
     "volume" Volume, "m^3", "volume that is open to the fluid";
     "section" Section, "1", "cross-section of a pipe, or open share of the cell";
     vectors:
@@ -159,11 +144,13 @@ pub fn list(dims: usize) -> impl Iterator<Item = FieldInfo> {
 pub fn list_with(dims: usize, stepper: Option<&Stepper>) -> impl Iterator<Item = FieldInfo> + use<> {
     let setup = stepper.map(Stepper::setup);
     let is_uneven = setup.is_some_and(|setup| !setup.grid.is_even());
-    let has_sections = stepper.is_some_and(|stepper| stepper.geometry().has_open_shares());
+    let has_sections = stepper.is_some_and(|stepper| stepper.geometry().has_open_shares() || bulge(stepper).is_some());
     let (is_sharp, conducts) = setup.map_or((false, false), |setup| (setup.settings.is_sharp, setup.model.conducts()));
     let has_two_temperatures = setup.is_some_and(|setup| setup.model.has_two_temperatures());
     let packs = setup.is_some_and(|setup| setup.model.mixing.packing.is_some());
+    let changes_phase = setup.is_some_and(|setup| setup.model.changes_phase());
     let exists = move |entry: &&Entry| match entry.content {
+        Of(BoilingPoint | Quality) | Evaporation => changes_phase,
         OfInterface(_) => is_sharp && entry.dims <= dims,
         SolidHeat => conducts,
         Of(PhaseTemperature(_)) => has_two_temperatures,
@@ -179,6 +166,19 @@ pub fn list_with(dims: usize, stepper: Option<&Stepper>) -> impl Iterator<Item =
 /// The interface, for a host that asks for `name`.
 pub fn surface<'a>(stepper: &'a Stepper, name: &str) -> Result<Surface<'a>, Error> {
     stepper.surface().ok_or_else(|| Error::argument(format!("\"{name}\" needs scheme.interface \"sharp\"")))
+}
+
+/// Refuses what has no meaning for these fluids.
+pub fn check(setup: &Setup, content: Content) -> Result<(), Error> {
+    if content == Of(BoilingPoint) && !setup.model.real.as_ref().is_some_and(|real| real.has_boiling_curve()) {
+        return Err(Error::argument("\"T_saturation\" needs two phases that have a boiling curve"));
+    }
+    Ok(())
+}
+
+/// The growth of the sections, while the duct is compliant.
+pub fn bulge(stepper: &Stepper) -> Option<&Field> {
+    (stepper.has_state() && stepper.forcing().duct.has(Property::Compliance)).then(|| &stepper.state().bulge)
 }
 
 pub fn find(name: &str, dims: usize) -> Result<Content, Error> {
@@ -199,48 +199,6 @@ pub fn find_quantity(name: &str, dims: usize) -> Result<Quantity, Error> {
 
 pub fn name(quantity: Quantity) -> &'static str {
     ENTRIES.iter().find(|entry| entry.content == Of(quantity)).map_or("", |entry| entry.info().name)
-}
-
-impl Quantity {
-    /// The component of the state that holds it, if one does.
-    pub fn stored(self, dims: usize) -> Option<usize> {
-        match self {
-            Alpha => Some(conserved::ALPHA),
-            Mass(phase) => Some(conserved::MASSES + phase),
-            Energy => Some(conserved::ENERGY),
-            Momentum { axis } => Some(conserved::MOMENTUM + axis),
-            Slip { axis } => Some(conserved::w(dims) + axis),
-            _ => None,
-        }
-    }
-
-    #[inline(always)]
-    pub fn evaluate<S: Simd>(self, model: &Model, state: Conserved<S, 3, true>) -> Pack<S> {
-        let thermo = model.thermo(state.matter());
-        match self {
-            Alpha => state.alpha,
-            Density(phase) => model.densities(thermo)[phase],
-            MixtureDensity => state.density(),
-            Mass(phase) => state.masses[phase],
-            Temperature => thermo.t,
-            PhaseTemperature(phase) => model.temperatures(thermo)[phase],
-            MixturePressure => thermo.p,
-            Pressure(phase) => model.phase_pressure(thermo, phase),
-            Potential => model.potential(thermo, model.entropies(thermo)),
-            Entropy => {
-                let [s1, s2] = model.entropies(thermo);
-                state.masses[0] * s1 + state.masses[1] * s2
-            }
-            Energy => state.energy,
-            SoundSpeed => model.fastest_sound::<S, false>(state.matter(), thermo),
-            MixtureMach => state.velocity().squared().sqrt() / model.fastest_sound::<S, false>(state.matter(), thermo),
-            Mach(phase) => state.phase_velocities()[phase].squared().sqrt() / model.phase_sound_speed(thermo, phase),
-            MixtureVelocity { axis } => state.velocity()[axis],
-            Velocity { phase, axis } => state.phase_velocities()[phase][axis],
-            Slip { axis } => state.w[axis],
-            Momentum { axis } => state.momentum[axis],
-        }
-    }
 }
 
 impl Shape {
@@ -270,6 +228,24 @@ pub fn contact_pressure(stepper: &Stepper, cell: [usize; 3]) -> f64 {
     if packs && state.has_stepped { state.solved[1].value(CONTACT, cell) } else { 0.0 }
 }
 
+fn swelling(stepper: &Stepper, cell: [usize; 3]) -> f64 {
+    1.0 + bulge(stepper).map_or(0.0, |bulge| bulge.value(0, cell))
+}
+
+fn volume(stepper: &Stepper, cell: [usize; 3]) -> f64 {
+    stepper.forcing().holding(stepper.setup()).cell_volume(cell.map(|index| index as isize)) * swelling(stepper, cell)
+}
+
+/// As a mean over the latest call.
+pub fn evaporation(stepper: &Stepper, cell: [usize; 3]) -> f64 {
+    let volume = volume(stepper, cell);
+    if stepper.setup().model.changes_phase() && volume > 0.0 {
+        stepper.state().ledger.evaporation.value(0, cell) / volume
+    } else {
+        0.0
+    }
+}
+
 pub fn write(stepper: &Stepper, content: Content, data: &mut [f64], placement: Placement) {
     let (grid, mask) = (&stepper.setup().grid, stepper.forcing().all_solid());
     let (force, surface) = (solid_force(stepper), stepper.surface());
@@ -278,12 +254,16 @@ pub fn write(stepper: &Stepper, content: Content, data: &mut [f64], placement: P
     let mut fill = |value: &dyn Fn([usize; 3]) -> f64| {
         grid.shape.interior().indices().for_each(|cell| data[placement.position(cell)] = value(cell));
     };
+
     match content {
+        Evaporation => fill(&|cell| evaporation(stepper, cell)),
         Of(quantity) => write_quantity(stepper, quantity, data, placement),
         Position { axis } => fill(&|cell| grid.centre(axis, cell[axis])),
         Width { axis } => fill(&|cell| geometry.width(at(cell), axis).first()),
-        Volume => fill(&|cell| stepper.forcing().holding(stepper.setup()).cell_volume(at(cell).index)),
-        Section => fill(&|cell| stepper.forcing().holding(stepper.setup()).open_share(at(cell)).first()),
+        Volume => fill(&|cell| volume(stepper, cell)),
+        Section => fill(&|cell| {
+            stepper.forcing().holding(stepper.setup()).open_share(at(cell)).first() * swelling(stepper, cell)
+        }),
         Solid => fill(&|cell| mask.map_or(0.0, |mask| mask.value(0, cell))),
         SolidForce { axis } => fill(&|cell| force.map_or(0.0, |force| force.value(axis, cell))),
         SolidHeat => {
@@ -302,12 +282,12 @@ fn write_quantity(stepper: &Stepper, quantity: Quantity, data: &mut [f64], place
         return region.rows().for_each(|(j, k)| placement.scatter(q.line(component, (j, k), nx), [0, j, k], data));
     }
     with_simd!(setup.instructions, simd => simd.vectorize(#[inline(always)] || {
-        let cells = q.view();
+
         for (j, k) in region.rows() {
             let mut i = 0;
             while i < nx {
                 let at = At::new(simd, &region, [i as isize, j as isize, k as isize]);
-                let values = quantity.evaluate(&setup.model, conserved::load_in_space(&cells, at, dims));
+                let values = quantity.in_cell(setup, stepper.state(), at);
                 let count = values.lanes().len().min(nx - i);
                 placement.scatter(&values.lanes()[..count], [i, j, k], data);
                 i += count;

@@ -2,15 +2,17 @@
 
 use super::fields::{self, Quantity, Quantity::*};
 use super::layout::{Layout, Placement};
+use super::real_state::{self, Known};
 use crate::control::Stepper;
 use crate::error::agree;
 use crate::forcing::Forcing;
-use crate::grid::{At, Field, Geometry, Read, Sweeper, Tally};
+use crate::grid::{At, Field, Geometry, Read, Record, Sweeper, Tally};
+use crate::model::real::{Point, RealFluids};
 use crate::model::{Conserved, Model};
 use crate::setup::Setup;
-use crate::simd::{Pack, Simd, Vector, with_simd};
+use crate::simd::{Mask, Pack, Simd, Vector, with_simd};
 use crate::state::layout::{Extra, Extras};
-use crate::state::{Failure, conserved};
+use crate::state::{Failure, State, conserved};
 use crate::{Error, ErrorKind};
 
 /// One field of a state, of a side or of the sources.
@@ -68,6 +70,12 @@ impl Set {
         Self { scalars, by_phase: scalars != Scalars::Conserved && any(|quantity| matches!(quantity, Velocity { .. })) }
     }
 
+    /// v and w, from the two vectors that are given.
+    #[inline(always)]
+    fn motion<S: Simd>(self, [first, second]: [Vector<S, 3>; 2], [m1, m2]: [Pack<S>; 2]) -> [Vector<S, 3>; 2] {
+        if self.by_phase { [second + (first - second) * (m1 / (m1 + m2)), first - second] } else { [first, second] }
+    }
+
     /// The field that goes into `component`.
     fn member(self, component: usize, dims: usize) -> Option<Quantity> {
         let Some(index) = component.checked_sub(conserved::MOMENTUM) else {
@@ -105,11 +113,14 @@ pub fn set_state(stepper: &mut Stepper, inputs: &[Input]) -> Result<(), Error> {
     let inadmissible =
         |failure: Failure| Error::new(ErrorKind::Inadmissible, format!("the state is not admissible: {failure}"));
     if setup.grid.anywhere(!is_final)
-        && !with_simd!(setup.instructions, simd => convert(setup.sweeper(simd), setup, set, forcing.geometry(setup), &mut draft.q))
+        && !with_simd!(setup.instructions, simd => convert(setup.sweeper(simd), setup, set, forcing.geometry(setup), draft))
     {
         return Err(inadmissible(stepper.inadmissible_draft()));
     }
-    stepper.adopt_afresh().map(|()| stepper.take_surroundings()).map_err(inadmissible)
+    stepper.adopt_afresh().map_err(inadmissible)?;
+    stepper.take_surroundings();
+    stepper.relax_wall();
+    Ok(())
 }
 
 /// A host may give a slip to a model that has none. It can be read back until a step removes it.
@@ -151,7 +162,7 @@ fn gather(setup: &Setup, forcing: &Forcing, inputs: &[Input], q: &mut Field) -> 
     }
 
     // Conserved values stand as they are, unless a cell is pure or the survey would overlook w.
-    let mut is_final = set.scalars == Scalars::Conserved;
+    let mut is_final = set.scalars == Scalars::Conserved && !setup.model.is_real();
     for (j, k) in shape.interior().rows() {
         for (component, source) in sources.iter().enumerate() {
             let line = q.line_mut(component, (j, k), shape.cells[0]);
@@ -236,8 +247,23 @@ impl Cells<'_> {
 }
 
 /// Turns the given values into conserved ones, in place. Returns whether all are admissible.
-fn convert<S: Simd>(sweeper: Sweeper<S>, setup: &Setup, set: Set, geometry: Geometry, q: &mut Field) -> bool {
+fn convert<S: Simd>(sweeper: Sweeper<S>, setup: &Setup, set: Set, geometry: Geometry, draft: &mut State) -> bool {
     let (model, dims, trace) = (&setup.model, setup.grid.shape.dims, setup.settings.trace);
+    let State { q, points, .. } = draft;
+    if let Some(real) = &model.real {
+        let tally = sweeper.reduce(
+            setup.grid.shape.interior(),
+            (q.rows(), points.rows()),
+            #[inline(always)]
+            move |at: At<S>, (q, points)| {
+                let (state, point) = interpret_real((setup, real), set, Given::load(q, at, dims), at.inside);
+                conserved::store_in_space(q, at, dims, state);
+                point.store(points, 0, at);
+                Tally { sums: [at.splat(1.0).only(!real.admits(point) & geometry.fluid(at))], peaks: [] }
+            },
+        );
+        return tally.sums[0] == 0.0;
+    }
     let tally = sweeper.reduce(
         setup.grid.shape.interior(),
         q.rows(),
@@ -283,7 +309,7 @@ impl<S: Simd> Given<S> {
 fn interpret<S: Simd>(model: &Model, set: Set, given: Given<S>, trace: f64) -> Conserved<S, 3, true> {
     let [one, two] = &model.phases;
     let (has_one, has_two) = (given.alpha.gt(0.0), given.alpha.lt(1.0));
-    let (mut t, [mut v, mut w]) = (given.heat, given.motion);
+    let (mut t, [mut v, w]) = (given.heat, given.motion);
     let alpha = has_one.select(has_two.select(given.alpha, t.constant(1.0 - trace)), t.constant(trace));
     let mut densities: [Pack<S>; 2] = [given.amounts[0].only(has_one), given.amounts[1].only(has_two)];
     match set.scalars {
@@ -310,10 +336,41 @@ fn interpret<S: Simd>(model: &Model, set: Set, given: Given<S>, trace: f64) -> C
         ];
     }
     let masses = [alpha * densities[0], (1.0 - alpha) * densities[1]];
-    if set.by_phase {
-        let (v1, v2) = (v, w);
-        w = v1 - v2;
-        v = v2 + w * (masses[0] / (masses[0] + masses[1]));
-    }
+    let [v, w] = set.motion([v, w], masses);
     model.assemble(alpha, masses, t, v, w)
+}
+
+/// The same for real fluids in those `lanes`, with their point.
+#[inline(always)]
+fn interpret_real<S: Simd>(
+    (setup, real): (&Setup, &RealFluids),
+    set: Set,
+    given: Given<S>,
+    lanes: Mask<S>,
+) -> (Conserved<S, 3, true>, Point<S>) {
+    let Given { alpha, amounts, heat, motion: [mut v, w] } = given;
+    let (present, mixed) =
+        ([amounts[0].only(alpha.gt(0.0)), amounts[1].only(alpha.lt(1.0))], alpha.gt(0.0) & alpha.lt(1.0));
+    let as_given = Conserved { alpha, masses: present, energy: heat, momentum: v, w };
+    let known = match set.scalars {
+        Scalars::Equilibrium => Known::Point(Point { p: amounts[0], temperatures: [heat; 2] }),
+        Scalars::Apart => Known::Point(Point { p: amounts[0], temperatures: [amounts[1], heat] }),
+        Scalars::Primitive => Known::Temperature { masses: [alpha * present[0], (1.0 - alpha) * present[1]], t: heat },
+        Scalars::Conserved => {
+            v = as_given.velocity();
+            Known::Energy(as_given.matter())
+        }
+    };
+    let (matter, point) = real_state::complete((setup, real), alpha, known, lanes);
+    let [v, w] = set.motion([v, w], matter.masses);
+    let state =
+        setup.model.assemble(matter.alpha, matter.masses, point.temperatures[0], v, w).with_internal(matter.internal);
+    (
+        if set.scalars == Scalars::Conserved {
+            Conserved { alpha: matter.alpha, ..as_given }.or(mixed, state)
+        } else {
+            state
+        },
+        point,
+    )
 }

@@ -9,7 +9,9 @@ mod forcing;
 mod initial;
 mod layout;
 mod observers;
+mod quantities;
 mod ranges;
+mod real_state;
 mod sampling;
 mod sharing;
 mod snapshot;
@@ -83,8 +85,8 @@ impl Solver {
 
     pub(crate) fn create(config: &Config, share: Option<&Share>) -> Result<Self, Error> {
         let has_chosen_entropies = ["phase1.s0", "phase2.s0"].iter().any(|key| config.get(key).is_some());
-        let (misfits, config) = (config.misfits(), config.with_defaults());
-        let mut setup = sharing::resolve(&config, share)?;
+        let (misfits, mut config) = (config.misfits(), config.with_defaults());
+        let mut setup = sharing::resolve(&mut config, share)?;
         let team = setup.grid.halo.team.clone();
         if let Some(team) = &team {
             // No process builds tables of the whole grid if another cannot even hold its state.
@@ -136,6 +138,7 @@ impl Solver {
         self.observers
             .log(LogLevel::Info, format_args!("state set; the stable step is {:.3e}", self.stepper.stable_dt()));
         self.warn_once();
+        self.warn_of_tables(self.time);
         Ok(())
     }
 
@@ -196,6 +199,7 @@ impl Solver {
         if let fields::Content::OfInterface(_) = field {
             fields::surface(&self.stepper, name)?;
         }
+        fields::check(self.stepper.setup(), field)?;
         if !fields::is_geometric(field) {
             self.stepper()?;
         }

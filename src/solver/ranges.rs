@@ -1,9 +1,11 @@
-//! The ranges of p and T in which fluids that were given by name or by their properties hold.
+//! The ranges of p and T in which fluids hold that were given by name, by their properties or by a table.
 
 use super::{LogLevel, Solver};
 use crate::Config;
+use crate::grid::Read;
 use crate::model::Model;
-use crate::state::primitive;
+use crate::simd::every_lane;
+use crate::state::{points, primitive};
 
 /// One phase's range, until the run has left it.
 #[derive(Clone, Copy)]
@@ -15,6 +17,8 @@ pub struct Range {
 #[derive(Default)]
 pub struct Ranges {
     awaited: [Option<Range>; 2],
+    /// Whether each phase has been warned of for leaving its table.
+    pub has_left_table: [bool; 2],
     /// The warnings that the command has yet to show.
     pub news: Vec<String>,
 }
@@ -25,7 +29,7 @@ impl Ranges {
             let (highest_p, t) = model.phases[phase].range_of_fit(config.working_point(phase)?);
             Some(Range { highest_p, t })
         };
-        Self { awaited: [0, 1].map(range), news: Vec::new() }
+        Self { awaited: [0, 1].map(range), ..Self::default() }
     }
 }
 
@@ -56,6 +60,41 @@ impl Solver {
                 self.ranges.news.push(warning);
                 self.ranges.awaited[phase] = None;
             }
+        }
+    }
+
+    /// The same when a phase is beyond its table in a cell of this process.
+    pub(super) fn warn_of_tables(&mut self, time: f64) {
+        let (setup, cells, geometry) =
+            (self.stepper.setup(), self.stepper.interior().primitives.view(), self.stepper.geometry());
+        let Some(real) = &setup.model.real else { return };
+        for phase in (0..2).filter(|&phase| self.stepper.survey().cells_beyond[phase] > 0) {
+            let point_beyond = |cell: [usize; 3]| {
+                let at = geometry.at(cell.map(|n| n as isize));
+                let (point, counts) = (
+                    primitive::point(cells, at),
+                    geometry.fluid(at) & points::matters(cells.get(primitive::ALPHA, at), phase),
+                );
+                (counts & !real.describe(point, every_lane()).is_known[phase]).in_first_lane().then_some((cell, point))
+            };
+            let mut unwarned = setup.grid.shape.interior().indices().take_while(|_| !self.ranges.has_left_table[phase]);
+            let (Some((cell, point)), Some([[low, high], [cold, hot]])) =
+                (unwarned.find_map(point_beyond), real.fluids[phase].extent())
+            else {
+                continue;
+            };
+            let warning = format!(
+                "at time {time:.3e}, phase{} has p = {:.4e} and T = {:.2} in cell {:?}, which is beyond its table, so its properties there \
+             are only a guess. The table spans p = {low:.2e} to {high:.2e} and T = {cold:.1} to {hot:.1}, without the states that are \
+             far past the boiling curve or near the critical point",
+                phase + 1,
+                point.p.first(),
+                point.temperatures[phase].first(),
+                setup.grid.global(cell)
+            );
+            self.observers.log(LogLevel::Warning, format_args!("{warning}"));
+            self.ranges.news.push(warning);
+            self.ranges.has_left_table[phase] = true;
         }
     }
 

@@ -6,7 +6,6 @@ use crate::control::Stepper;
 use crate::forcing::Face;
 use crate::grid::{AXIS_NAMES, At, Grid};
 use crate::simd::Fallback;
-use crate::state::conserved;
 
 /// A point may lie outside by this share of a cell, so that round-off in a host's edge does no harm.
 const MARGIN: f64 = 1e-6;
@@ -15,9 +14,10 @@ impl Solver {
     /// Interpolates a field linearly between cell centres. `points` holds one coordinate per axis for each value.
     pub fn sample(&self, name: &str, points: &[f64], values: &mut [f64]) -> Result<(), Error> {
         let (stepper, dims) = (self.stepper()?, self.geometry().dims);
-        let is_contact = fields::find(name, dims)? == fields::Content::ContactPressure;
-        let (quantity, grid) =
-            ((!is_contact).then(|| fields::find_quantity(name, dims)).transpose()?, &stepper.setup().grid);
+        let (content, grid) = (fields::find(name, dims)?, &stepper.setup().grid);
+        fields::check(stepper.setup(), content)?;
+        let is_of_step = matches!(content, fields::Content::ContactPressure | fields::Content::Evaporation);
+        let quantity = (!is_of_step).then(|| fields::find_quantity(name, dims)).transpose()?;
         if points.len() != dims * values.len() {
             let (count, given) = (values.len(), points.len());
             return Err(Error::argument(format!(
@@ -38,6 +38,7 @@ impl Solver {
         for (value, point) in values.iter_mut().zip(points.chunks_exact(dims)) {
             *value = match quantity {
                 Some(quantity) => interpolate(stepper, quantity, point),
+                None if content == fields::Content::Evaporation => fields::evaporation(stepper, nearest(grid, point)),
                 None => fields::contact_pressure(stepper, nearest(grid, point)),
             };
         }
@@ -82,15 +83,15 @@ fn interpolate(stepper: &Stepper, quantity: fields::Quantity, point: &[f64]) -> 
         if weight <= 0.0 {
             continue;
         }
-        let state = if (0..3).all(|axis| (0..grid.shape.cells[axis] as isize).contains(&cell[axis])) {
+        let value = if (0..3).all(|axis| (0..grid.shape.cells[axis] as isize).contains(&cell[axis])) {
             let at = At::new(Fallback::new(), &grid.shape.interior(), cell);
-            conserved::load_in_space(&stepper.state().q.view(), at, point.len())
+            quantity.in_cell(setup, stepper.state(), at).first()
         } else {
             // Only the primitive variables keep their ghosts.
-            Face::of_cell(setup, stepper.interior().primitives, cell).conserved(&setup.model)
+            quantity.on_face(setup, &Face::of_cell(setup, stepper.interior().primitives, cell))
         };
         let [sum, total] = &mut sums[usize::from(stepper.forcing().is_solid(cell))];
-        (*sum, *total) = (*sum + weight * quantity.evaluate(&setup.model, state).first(), *total + weight);
+        (*sum, *total) = (*sum + weight * value, *total + weight);
     }
     let [sum, total] = sums[usize::from(sums[0][1] == 0.0)];
     sum / total

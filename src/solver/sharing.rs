@@ -13,12 +13,17 @@ pub struct Share {
     pub block: Option<Block>,
 }
 
-/// The set-up of this process. `config` must have its defaults.
-pub fn resolve(config: &Config, share: Option<&Share>) -> Result<Setup, Error> {
-    let Some(Share { team, block }) = share else { return config.resolve() };
-    let mut setup = agree(Some(team), config.resolve())?;
+/// The set-up of this process. `config` must have its defaults, and gets the entries of its tables.
+pub fn resolve(config: &mut Config, share: Option<&Share>) -> Result<Setup, Error> {
+    let resolved = config.read_tables().and_then(|()| config.resolve());
+    let Some(Share { team, block }) = share else { return resolved };
+    let mut setup = agree(Some(team), resolved)?;
     let keys: Vec<_> = config.entries().filter(|(key, _)| *key != "parallel.threads").collect();
-    agree_on(Some(team), "the configuration", keys)?;
+    let sums = config
+        .tables
+        .each_ref()
+        .map(|table| table.as_ref().map(|entries| crc32fast::hash(bytemuck::cast_slice(entries))));
+    agree_on(Some(team), "the configuration", (keys, sums))?;
     agree_on(Some(team), "whether a box is given", block.is_some())?;
     let blocks = match block {
         Some(Block { first: [i, j, k], cells: [nx, ny, nz] }) => {

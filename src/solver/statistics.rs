@@ -4,9 +4,9 @@ use super::fields::{self, Quantity, Shape};
 use crate::Error;
 use crate::bodies::loads;
 use crate::control::Stepper;
-use crate::grid::{At, Sweeper, Tally, Team, Traffic};
+use crate::grid::{At, Read, Sweeper, Tally, Team, Traffic};
 use crate::simd::{Simd, with_simd};
-use crate::state::conserved;
+
 use crate::state::ledger::Ledger;
 
 const TOTALS: [(&str, Quantity); 8] = [
@@ -34,12 +34,17 @@ pub fn read(stepper: &Stepper, name: &str) -> Result<f64, Error> {
     ];
     let added = added.into_iter().flat_map(|(names, sums)| names.into_iter().zip(sums).take(1 + dims));
     let added = added.chain([("body_energy", stepper.forcing().bodies.total(&state.ledger.bodies, loads::ENERGY))]);
+    let added = added.chain([("cells_beyond_tables", stepper.survey().cells_beyond.iter().sum::<u64>() as f64)]);
     let added = added.map(|(name, sum)| (name, if setup.grid.rank() == 0 { sum } else { 0.0 }));
     let mut ready = counts.map(|(name, count)| (name, count as f64)).chain(added);
     let totals = &TOTALS[..TOTALS.len() - 3 + dims];
     let known = ready.clone().map(|(known, _)| known).chain(totals.iter().map(|(known, _)| *known));
     if Ledger::GRAVITY_NAMES.contains(&name) {
         super::needs_default_method(setup, name)?;
+    }
+    if name == "total_evaporation" {
+        let (rates, cells) = (&state.ledger.evaporation, setup.grid.shape.interior().indices());
+        return Ok(cells.take_while(|_| setup.model.changes_phase()).fold(0.0, |sum, cell| sum + rates.value(0, cell)));
     }
     if name == "interface_area" {
         let surface = fields::surface(stepper, name)?;
@@ -55,16 +60,16 @@ pub fn read(stepper: &Stepper, name: &str) -> Result<f64, Error> {
 }
 
 fn total<S: Simd>(sweeper: Sweeper<S>, stepper: &Stepper, quantity: Quantity) -> f64 {
-    let (setup, cells) = (stepper.setup(), stepper.state().q.view());
+    let (setup, bulge) = (stepper.setup(), fields::bulge(stepper));
     let geometry = stepper.forcing().holding(setup);
     let tally = sweeper.reduce(
         setup.grid.shape.interior(),
         (),
         #[inline(always)]
         move |at: At<S>, _| {
-            let state = conserved::load_in_space(&cells, at, setup.grid.shape.dims);
+            let volume = geometry.volume(at) * (1.0 + bulge.map_or(at.zero(), |bulge| bulge.view().get(0, at)));
             Tally {
-                sums: [(quantity.evaluate(&setup.model, state) * geometry.volume(at)).only(geometry.fluid(at))],
+                sums: [(quantity.in_cell(setup, stepper.state(), at) * volume).only(geometry.fluid(at))],
                 peaks: [],
             }
         },

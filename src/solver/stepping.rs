@@ -65,6 +65,7 @@ impl Solver {
         let after = self.stepper.state().counters;
         self.observers.log_inner_step(self.time + (length - left), remaining - left, before, after);
         self.warn_of_ranges(self.time + (length - left));
+        self.warn_of_tables(self.time + (length - left));
         Ok(left)
     }
 }

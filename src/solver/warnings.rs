@@ -163,6 +163,7 @@ impl Solver {
     /// Tells a log callback that has not heard them yet.
     pub(super) fn warn_once(&mut self) {
         if std::mem::take(&mut self.observers.awaits_warnings) {
+            self.ranges.has_left_table = [false; 2];
             warnings(self).iter().for_each(|warning| self.observers.log(LogLevel::Warning, format_args!("{warning}")));
         }
     }

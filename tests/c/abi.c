@@ -60,6 +60,7 @@ int main(void) {
     CALL(int32_t, rsimex_config_set_string, (config *, const char *, const char *));
     CALL(int32_t, rsimex_config_set_integers, (config *, const char *, const int64_t *, int64_t));
     CALL(int32_t, rsimex_config_set_reals, (config *, const char *, const double *, int64_t));
+    CALL(int32_t, rsimex_config_set_table, (config *, int32_t, const char *, const double *, int64_t, int64_t));
     CALL(void, rsimex_config_destroy, (config *));
     CALL(int32_t, rsimex_create, (const config *, solver **));
     CALL(int32_t, rsimex_set_state, (solver *, const rsimex_input *, int64_t));

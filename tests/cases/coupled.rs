@@ -140,10 +140,14 @@ pub fn imbalance(solver: &mut Solver, dt: f64, sources: [f64; 6]) -> Result<(f64
     solver.step(dt)?;
     let is_curved = solver.config().get("grid.geometry") != Some(&"cartesian".into());
     // The pressure's impulse on one side is the largest term of the momentum.
-    let impulse = 1e5 * dt * solver.field("volume").iter().sum::<f64>() / solver.geometry().upper[0].min(1.0);
+    let (changes_phase, mass) =
+        (solver.config().get("physics.phase_change") == Some(&true.into()), before[0] + before[1]);
+    let pressure = if changes_phase { bounds(&solver.field("p")).1.max(1e5) } else { 1e5 };
+    let impulse = pressure * dt * solver.field("volume").iter().sum::<f64>() / solver.geometry().upper[0].min(1.0);
     let errors =
         names.iter().zip(before).enumerate().take(names.len() - usize::from(is_curved)).map(|(n, (&name, before))| {
             let mut gain = sources[n] - solver.outflow(name);
+            gain += [dt, -dt, 0.0][n.min(2)] * solver.count("total_evaporation");
             if n >= 2 {
                 gain +=
                     ["gravity", "tension", "duct"].map(|by| solver.count(&format!("{by}_{name}"))).iter().sum::<f64>();
@@ -160,7 +164,8 @@ pub fn imbalance(solver: &mut Solver, dt: f64, sources: [f64; 6]) -> Result<(f64
                 .boundary_size("x_low")
                 .map_or(0.0, |_| solver.on_side("x_low", &format!("outflow_{name}")).iter().sum());
             let error = solver.count(&format!("total_{name}")) - before - gain;
-            (error.abs() / (before.abs() + if n < 3 { passed.abs() } else { impulse }), name)
+            let scale = if changes_phase && n < 2 { mass } else { before.abs() };
+            (error.abs() / (scale + if n < 3 { passed.abs() } else { impulse }), name)
         });
     Ok(errors.max_by(|one, other| one.0.total_cmp(&other.0)).unwrap())
 }

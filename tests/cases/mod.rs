@@ -19,6 +19,7 @@ pub mod riemann;
 pub mod sharp;
 pub mod shocks;
 pub mod slip;
+pub mod steam;
 pub mod viscous;
 pub mod voids;
 

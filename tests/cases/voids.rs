@@ -18,12 +18,16 @@ pub struct Cavity {
 /// Water past a block on the floor of a channel of 3 m × 1 m, for 25 m of the stream.
 /// The inflow reaches `speed` after the share `ramp` of that time.
 pub fn cavity(ny: usize, speed: f64, ramp: f64, options: &str) -> Result<Cavity, Error> {
-    let case = Case::new(&[3 * ny, ny], [AIR, WATER]).bounded("y", "wall").with(
+    cavity_in(Case::new(&[3 * ny, ny], [AIR, WATER]).with(options), speed, ramp)
+}
+
+pub fn cavity_in(fluids: Case, speed: f64, ramp: f64) -> Result<Cavity, Error> {
+    let case = fluids.bounded("y", "wall").with(
         "grid.upper = [3, 1]
          boundary.x_low = { kind = 'inflow', alpha1 = 0, T = 300 }
          boundary.x_high = { kind = 'outlet', p = 1e5, alpha1 = 0, T = 300 }",
     );
-    let (mut solver, end) = (case.with(options).start(["alpha1", "p", "T"], |_| [0.0, 1e5, 300.0]), 25.0 / speed);
+    let (mut solver, end) = (case.start(["alpha1", "p", "T"], |_| [0.0, 1e5, 300.0]), 25.0 / speed);
     solver.mask(|[x, y, _]| (x - 0.875).abs() < 0.125 && y < 0.125);
     solver.hold("x_low", When::Now, &[("v_x", if ramp > 0.0 { 0.0 } else { speed })]);
     let (mut highest, mut void) = (0f64, 0f64);

@@ -260,3 +260,49 @@ fn the_column_of_beads_ends_as_a_heap() {
         [0, 14, 39].map(height)
     );
 }
+
+#[test]
+fn edwards_pipe_holds_its_boiling_pressure() {
+    let p = field(&Desk::new().run(&example("edwards_pipe"), &["grid.cells = [64]", "run.end_time = 0.05"]), "p");
+    assert!((p[61] / 2.47e6 - 1.0).abs() < 0.15, "{p:?}");
+}
+
+#[test]
+fn the_separated_column_slams_back() {
+    let desk = Desk::new();
+    desk.run(&example("column_separation"), &["grid.cells = [100]"]);
+    let peak = desk.column("out/probes.csv", "p[1]").into_iter().fold(0.0, f64::max);
+    assert!((peak / 1075e3 - 1.0).abs() < 0.1, "{peak}");
+}
+
+#[test]
+fn the_channel_boils_as_its_heat_demands() {
+    let solver = Desk::new().run(&example("boiling_channel"), &["grid.cells = [30]"]);
+    let [vapour, liquid] = ["outflow_m1", "outflow_m2"].map(|name| {
+        let mut mass = [0.0];
+        solver.get_boundary("x_high", name, &mut mass, None).unwrap();
+        mass[0]
+    });
+    assert!(
+        (vapour / (vapour + liquid) / 0.171 - 1.0).abs() < 0.01 && field(&solver, "w_x")[15] > 0.01,
+        "{vapour} {liquid}"
+    );
+}
+
+#[test]
+fn the_orifice_cavitates_and_contracts_its_jet() {
+    let solver = Desk::new().run(&example("cavitating_orifice"), &["grid.cells = [72, 24]", "run.end_time = 6e-4"]);
+    let [flux, volume] = ["momentum_x", "volume"].map(|name| field(&solver, name));
+    let flow: f64 = (0..24).map(|row| flux[72 * row + 10] * volume[72 * row + 10] * 72.0 / 0.012).sum();
+    let share = flow / (std::f64::consts::PI * 1e-6 * (2.0 * 998.0 * 1e6f64).sqrt());
+    assert!((share / 0.61 - 1.0).abs() < 0.1 && field(&solver, "alpha1")[5 * 72 + 30] > 0.1, "{share}");
+}
+
+#[test]
+fn the_bubble_of_steam_doubles_its_radius() {
+    let ends = both_ends("vapour_bubble", &["grid.cells = [40, 40]"]);
+    let [before, after] = ends.map(|solver| {
+        field(&solver, "alpha1").iter().zip(field(&solver, "volume")).map(|(alpha, volume)| alpha * volume).sum::<f64>()
+    });
+    assert!(((after / before).cbrt() / 2.0 - 1.0).abs() < 0.1, "{}", (after / before).cbrt());
+}

@@ -1,6 +1,7 @@
 // Ownership, exceptions, layouts and callbacks of the C++ wrapper.
 #undef NDEBUG
 #include <cassert>
+#include <cmath>
 #include <cstring>
 #include <rsimex.hpp>
 
@@ -82,5 +83,19 @@ int main() {
     assert(duct.checkpoint_to_buffer() == bytes && duct.field("solid")[5] == 1);
     const auto again = rsimex::solver::restart_from_buffer(bytes.data(), static_cast<std::int64_t>(bytes.size()));
     assert(again.host_data() == std::vector<char>({'o', 'w', 'n'}) && again.sample("v_z", {0.5, 0.5, 0.5}).at(0) == 0);
+
+    // An ideal gas with R = 287 and c_p = 1000, from a table.
+    std::vector<double> ps, ts, densities, enthalpies, entropies;
+    for (const double p : {1e4, 1e5, 2e5, 1e6}) {
+        for (const double t : {200.0, 300.0, 400.0}) {
+            ps.push_back(p), ts.push_back(t), densities.push_back(p / (287 * t)), enthalpies.push_back(1e3 * t);
+            entropies.push_back(1e3 * std::log(t) - 287 * std::log(p));
+        }
+    }
+    auto tabled = rsimex::config::parse("phase2.fluid = 'water'\ngrid = { cells = [2], upper = [1] }");
+    assert(refused(RSIMEX_ERROR_ARGUMENT, "lacks", [&] { tabled.set_table(1, {{"p", ps}, {"T", ts}}); }));
+    rsimex::solver gas(tabled.set_table(1, {{"p", ps}, {"T", ts}, {"rho", densities}, {"h", enthalpies}, {"s", entropies}}));
+    gas.set_state({{"alpha1", one, uniform}, {"p", std::vector<double>(2, 287e3)}, {"T", std::vector<double>(2, 250)}});
+    assert(std::abs(gas.field("rho1")[1] - 4) < 1e-9);
     assert(!rsimex::has_mpi() && refused(RSIMEX_ERROR_ARGUMENT, "without MPI", [&] { rsimex::solver(config, 0); }));
 }

@@ -29,6 +29,7 @@ program bindings
   call legacy_coupling()
   call ducts()
   call bodies()
+  call tables()
 contains
   subroutine expect(condition, what)
     logical, intent(in) :: condition
@@ -273,5 +274,36 @@ contains
     call rsxsrf(handle, 'wedge', 2_i8, 0_i8, corners, 0_i8, sides, ierr(6))
     call rsxdel(handle)
     call expect(all(ierr == 0) .and. all(nint(force) == [1, 2]), 'a legacy body')
+  end subroutine
+
+  ! An ideal gas with R = 287 and c_p = 1000, from a table.
+  subroutine tables()
+    external :: rsxtab, rsxdel
+    character(*), parameter :: keys = "phase2.fluid = 'water'"//new_line('a')//"grid = { cells = [2], upper = [1] }"
+    type(rsimex_config) :: config
+    type(rsimex_solver) :: solver
+    type(rsimex_state) :: state
+    real(dp) :: table(9, 5), density(2)
+    integer(i8) :: handle, ierr(2)
+    table(:, 1) = [1e4_dp, 1e5_dp, 1e6_dp, 1e4_dp, 1e5_dp, 1e6_dp, 1e4_dp, 1e5_dp, 1e6_dp]
+    table(:, 2) = [200, 200, 200, 300, 300, 300, 400, 400, 400]
+    table(:, 3) = table(:, 1)/(287*table(:, 2))
+    table(:, 4) = 1000*table(:, 2)
+    table(:, 5) = 1000*log(table(:, 2)) - 287*log(table(:, 1))
+    call config%parse(keys)
+    call config%set_table(1, 'p T rho h s', table)
+    call solver%create(config)
+    call config%destroy()
+    call state%add('alpha1', [1.0_dp, 1.0_dp])
+    call state%add('p', [287e3_dp, 287e3_dp])
+    call state%add('T', [250.0_dp, 250.0_dp])
+    call solver%set_state(state)
+    call solver%get_field('rho1', density)
+    call expect(solver%error_code == RSIMEX_OK .and. all(abs(density - 4) < 1e-9_dp), 'a table')
+    call solver%destroy()
+    call rsxtab(keys, 'p T rho h', 9_i8, 4_i8, table, ' ', 0_i8, 0_i8, table, handle, ierr(1))
+    call rsxtab(keys, 'p T rho h s', 9_i8, 5_i8, table, ' ', 0_i8, 0_i8, table, handle, ierr(2))
+    call rsxdel(handle)
+    call expect(ierr(1) == RSIMEX_ERROR_ARGUMENT .and. ierr(2) == RSIMEX_OK, 'a legacy table')
   end subroutine
 end program

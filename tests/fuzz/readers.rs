@@ -1,6 +1,6 @@
 //! Coverage-guided fuzzing of everything that reads a user's file. `make fuzz` runs it.
 //!
-//! An input is a checkpoint, an array, an STL file, a CSV file or a case, by its first bytes.
+//! An input is a checkpoint, an array, an STL file, a series, a table or a case, by its first bytes.
 
 #![no_main]
 
@@ -20,12 +20,20 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             rsimex_case::formula::series::Series::read(&String::from_utf8_lossy(bytes), "p")
                 .map(|series| series.at(0.5)),
         );
+    } else if bytes.starts_with(b"p,") {
+        table(bytes);
     } else {
         let small = ["grid.cells = [3, 2]".into(), "parallel.threads = 1".into()];
         let case = Case::parse(String::from_utf8_lossy(bytes).into(), &small, "case");
         drop(case.and_then(|case| case.start("absent".as_ref())));
     }
 });
+
+fn table(bytes: &[u8]) {
+    std::fs::write("table.csv", bytes).unwrap();
+    let keys = "grid = { cells = [2], upper = [1] }\nphase1.fluid = 'air'\nphase2.table = 'table.csv'";
+    drop(Solver::new(&rsimex::Config::parse(keys).unwrap()));
+}
 
 /// Makes the checksums right, so that the fuzzer gets past them.
 fn checkpoint(mut bytes: Vec<u8>) {

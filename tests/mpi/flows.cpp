@@ -180,6 +180,28 @@ static void compare_grains(const std::vector<std::int64_t> &cells, std::size_t a
     assert(shared.statistic("inner_steps") == alone.statistic("inner_steps"));
 }
 
+// Water flashes around a pocket of steam that lies across the cuts between the boxes.
+static void compare_steam(const std::string &extra, std::size_t axis) {
+    const auto config = rsimex::config::parse(
+        "phase1 = { fluid = 'iapws-steam', diameter = 1e-4 }\nphase2.fluid = 'iapws-water'\nphysics.phase_change = true\n"
+        "grid = { cells = [19, 22], upper = [0.01, 0.01] }\nboundary.x_high = { kind = 'outlet', p = 0.9e5 }\n"
+        "boundary.x_low = { kind = 'inflow', mass_flux = 100, alpha1 = 0, T = 370 }\n" + extra);
+    rsimex::solver alone(config), shared(config, world(), slabs(alone.grid().cells, axis, 3));
+    for (rsimex::solver *solver : {&shared, &alone}) {
+        const doubles x = solver->field("position_x"), y = solver->field("position_y");
+        doubles alpha;
+        for (std::size_t n = 0; n < x.size(); n++) alpha.push_back(x[n] + 1.3 * y[n] < 0.006);
+        solver->set_state({{"alpha1", alpha}, {"p", scaled(x, 0, 1e5)}, {"T", scaled(x, 50, 372.76)}, {"v_x", scaled(x, 0, 0.1)}});
+        solver->set_duct(rsimex::when::now, {{"compliance", scaled(x, 1e-8, 1e-10)}});
+        solver->step(2e-4);
+    }
+    shared.checkpoint("steam.ckpt");
+    shared = rsimex::solver::restart("steam.ckpt", world());
+    for (rsimex::solver *solver : {&shared, &alone}) solver->step(1e-4);
+    for (const char *name : {"alpha1", "p", "T", "v_x", "evaporation"}) assert(gap(shared, alone, name) < 1e-4);
+    assert(std::abs(over_ranks(shared.statistic("total_evaporation"), MPI_SUM) / alone.statistic("total_evaporation") - 1) < 1e-4);
+}
+
 int main(int argc, char **argv) {
     int provided;
     MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);
@@ -205,6 +227,10 @@ int main(int argc, char **argv) {
     for (std::size_t axis = 0; axis < 3; axis++) compare({drift, world(), slabs({13, 14, 17}, axis, 3)}, rsimex::solver(drift), true);
     for (std::size_t axis = 0; axis < 2; axis++) compare_grains({19, 22}, axis);
     compare_grains({11, 14, 13}, 2);
+
+    compare_steam("", 0);
+    compare_steam("relaxation = { heat_law = 'ranz-marshall', friction_law = 'stokes' }", 1);
+    for (std::size_t axis = 0; axis < 2; axis++) compare_steam("scheme.interface = 'sharp'\nrelaxation.heat_law = 'interface'", axis);
 
     compare_hazards();
     compare_sharp({23, 20}, "");

@@ -255,10 +255,26 @@ def profiles():
         axes.legend(fontsize=8)
 
 
+def steam():
+    tube, pipe, valve = panels(1, 3, 3.8, 3.0)[0]
+    pressure = load("torn", 2, -1)[0]
+    tube.plot(centres(pressure.size), pressure / 1e3)
+    tube.axhline(46.973, **EXACT)
+    tube.set(title="W2: p, kPa", xlabel="x, m")
+    pressure = load("edwards")
+    pipe.plot(5e-3 * np.arange(1, pressure.size + 1), pressure / 1e6)
+    pipe.plot([0.02, 0.06, 0.2, 0.3], [2.42, 2.53, 1.99, 1.31], "ko", markersize=4, label="measured")
+    pipe.set(title="W5: p near the break, MPa", xlabel="t, s")
+    pipe.legend(fontsize=8)
+    pressure = load("separation")
+    valve.plot(0.5 * np.arange(1, pressure.size + 1), pressure / 1e3)
+    valve.set(title="W6: p at the valve, kPa", xlabel="t, ms")
+
+
 if __name__ == "__main__":
     FIGURES.mkdir(exist_ok=True)
     sharp = (reversed_vortex, splash, filling, sharp_helium, impact)
-    real = (cavities, tension, geometry, bodies, mixtures, profiles)
+    real = (cavities, tension, geometry, bodies, mixtures, profiles, steam)
     for draw in (vortex, riemann, bubble, layers, dam, tubes, fluids, helium, faucet, *sharp, *real):
         try:
             draw()

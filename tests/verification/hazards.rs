@@ -1,6 +1,6 @@
 //! R10 to R15.
 
-use crate::cases::combinations::problem::FIRST_MIXTURE;
+use crate::cases::combinations::problem::{FIRST_MIXTURE, FIRST_REAL};
 use crate::cases::open::*;
 use crate::cases::random::*;
 use crate::cases::shocks::*;
@@ -86,6 +86,10 @@ pub fn combinations(report: &mut Report) {
 
 pub fn combinations_with_mixtures(report: &mut Report) {
     combine(report, FIRST_MIXTURE..FIRST_MIXTURE + 1000);
+}
+
+pub fn combinations_with_real_water(report: &mut Report) {
+    combine(report, FIRST_REAL..FIRST_REAL + 500);
 }
 
 fn combine(report: &mut Report, seeds: std::ops::Range<u64>) {

@@ -14,6 +14,7 @@ mod mixtures;
 mod paper;
 mod report;
 mod sharp;
+mod steam;
 mod viscous;
 
 use report::Report;
@@ -38,7 +39,7 @@ const KNOWN_MISSES: [(&str, &str); 11] = [
 type Section = (&'static str, fn(&mut Report));
 
 fn main() -> ExitCode {
-    let sections: [Section; 42] = [
+    let sections: [Section; 48] = [
         ("P1", paper::vortex),
         ("P2", paper::riemann_problems),
         ("P3", paper::bubbles),
@@ -81,6 +82,12 @@ fn main() -> ExitCode {
         ("D9", mixtures::limits),
         ("D11", mixtures::random_problems),
         ("D12", hazards::combinations_with_mixtures),
+        ("W1", steam::properties),
+        ("W2", steam::pipes),
+        ("W7", steam::fronts),
+        ("W9", steam::cavities),
+        ("W10", steam::random_starts),
+        ("W11", hazards::combinations_with_real_water),
     ];
     let mut arguments = std::env::args().skip(1);
     let folder = std::path::PathBuf::from(arguments.next().expect("usage: verify DATA_FOLDER [CASE...]"));

@@ -5,6 +5,7 @@ from ._c import Boundary, Code, Error, LogLevel, When
 from ._case import load_case
 from ._config import Config
 from ._solver import Box, FieldInfo, Grid, Snapshot, Solver
+from ._tables import coolprop_table, write_table
 
 __all__ = [
     "HAS_MPI",
@@ -19,7 +20,9 @@ __all__ = [
     "Snapshot",
     "Solver",
     "When",
+    "coolprop_table",
     "load_case",
+    "write_table",
 ]
 __version__: str = _c.library.rsimex_version().decode()
 HAS_MPI: bool = bool(_c.library.rsimex_has_mpi())

@@ -90,6 +90,7 @@ _SIGNATURES: dict[str, list[Any]] = {
     "rsimex_config_set_string": [_HANDLE, c_char_p, c_char_p],
     "rsimex_config_set_integers": [_HANDLE, c_char_p, _INTEGERS, c_int64],
     "rsimex_config_set_reals": [_HANDLE, c_char_p, _REALS, c_int64],
+    "rsimex_config_set_table": [_HANDLE, c_int32, c_char_p, c_void_p, c_int64, c_int64],
     "rsimex_create": [_HANDLE, _NEW],
     "rsimex_set_state": [_HANDLE, POINTER(Input), c_int64],
     "rsimex_step": [_HANDLE, c_double],

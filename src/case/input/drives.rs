@@ -7,8 +7,8 @@ use crate::{AXES, Context, Result, places};
 use rsimex::internal::{is_read, set_on_some_faces};
 use rsimex::{BoundaryKind, Input, Solver, Value, When};
 
-const SCALARS: [&str; 9] =
-    ["alpha1", "T", "T1", "T2", "p", "wall_velocity", "wall_T", "wall_heat_flux", "contact_angle"];
+const SCALARS: [&str; 10] =
+    ["alpha1", "T", "T1", "T2", "p", "mass_flux", "wall_velocity", "wall_T", "wall_heat_flux", "contact_angle"];
 const VECTORS: [&str; 4] = ["v", "v1", "v2", "wall_v"];
 const SOURCES: [&str; 5] = ["m1", "m2", "energy", "solid_T", "solid_heat_flux"];
 const FORCES: [&str; 3] = ["momentum", "momentum1", "momentum2"];

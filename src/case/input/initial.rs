@@ -9,7 +9,8 @@ use std::collections::BTreeMap;
 
 const SCALARS: [&str; 11] = ["alpha1", "p", "T", "T1", "T2", "rho1", "rho2", "m1", "m2", "energy", "solid"];
 const VECTORS: [&str; 5] = ["v", "w", "v1", "v2", "momentum"];
-const DUCT: [&str; 6] = ["section", "diameter", "friction_factor", "roughness", "loss", "gravity_x"];
+const DUCT: [&str; 8] =
+    ["section", "diameter", "friction_factor", "roughness", "loss", "gravity_x", "compliance", "wall_heat_flux"];
 
 /// The cells, as the tables give them values.
 struct Canvas<'a> {

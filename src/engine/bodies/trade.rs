@@ -122,8 +122,12 @@ impl Cutter {
         grid.halo.wrap(q, 1);
         let density = |cell| q.at(conserved::MASSES, cell) + q.at(conserved::MASSES + 1, cell);
         let share = |cell| {
-            let diffusivity =
-                viscosity::of_cell(&setup.model, scalar(q.at(conserved::ALPHA, cell))).first() / density(cell);
+            let diffusivity = viscosity::of_cell(
+                setup.model.phases.map(|phase| scalar(phase.viscosity())),
+                scalar(q.at(conserved::ALPHA, cell)),
+            )
+            .first()
+                / density(cell);
             (STIRRING * interval.dt * per_length * (interval.speed - HELD_BY_VISCOSITY * diffusivity * per_length))
                 .clamp(0.0, 1.0)
         };

@@ -45,7 +45,7 @@ pub struct Swarm<S: Simd> {
     pub diameter: Pack<S>,
     pub carrier_volume: Pack<S>,
     /// That of the carrier.
-    pub viscosity: f64,
+    pub viscosity: Pack<S>,
     pub density_gap: Pack<S>,
     /// α_c ρ_c |w| d/η_c.
     pub reynolds: Pack<S>,
@@ -54,7 +54,13 @@ pub struct Swarm<S: Simd> {
 impl<S: Simd> Swarm<S> {
     /// None if that `phase` is dispersed in no lane.
     #[inline(always)]
-    pub fn of(model: &Model, given: &Closures, at: At<S>, mix: Mix<S>, phase: usize) -> Option<Self> {
+    pub fn of(
+        model: &Model,
+        given: &Closures,
+        at: At<S>,
+        (mix, viscosities): (Mix<S>, [Pack<S>; 2]),
+        phase: usize,
+    ) -> Option<Self> {
         let (usual, first) = (model.mixing.diameters[phase]?, mix.first_dispersed(model));
         let (share, carrier_volume, carrier_density) = if phase == 0 {
             (first, 1.0 - mix.alpha, mix.densities[1])
@@ -69,8 +75,8 @@ impl<S: Simd> Swarm<S> {
             None => at.splat(usual),
         };
         let (viscosity, density_gap) =
-            (model.phases[1 - phase].viscosity(), (mix.densities[0] - mix.densities[1]).abs());
-        let reynolds = carrier_volume * carrier_density * mix.speed * diameter * viscosity.recip();
+            (if phase == 0 { viscosities[1] } else { viscosities[0] }, (mix.densities[0] - mix.densities[1]).abs());
+        let reynolds = carrier_volume * carrier_density * mix.speed * diameter * (1.0 / viscosity);
         Some(Self { share, diameter, carrier_volume, viscosity, density_gap, reynolds })
     }
 }

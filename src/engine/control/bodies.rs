@@ -7,7 +7,8 @@ use crate::forcing::Forcing;
 use crate::grid::{Allocator, Component, OutOfMemory, Shape, Side};
 use crate::integrators::clock::GAMMA;
 use crate::setup::specialised;
-use crate::state::{Failure, primitive};
+use crate::simd::with_simd;
+use crate::state::{Failure, State, points, primitive};
 
 /// What a stepper needs once it has had a body.
 pub struct Workshop {
@@ -65,6 +66,12 @@ impl Stepper {
             Err(Failure::NoFluid)
         } else if self.has_state {
             self.next.q.copy_from(&self.current.q);
+            self.next.points.copy_from(&self.current.points);
+            self.next.bulge.copy_from(&self.current.bulge);
+            with_simd!(self.setup.instructions, simd => {
+                let fields = [&mut self.next.q, &mut self.next.points];
+                points::renew(self.setup.sweeper(simd), &self.setup, self.forcing.geometry(&self.setup), fields)
+            });
             self.next.extras = self.current.extras;
             self.adopt_afresh()
         } else {
@@ -175,7 +182,11 @@ impl Stepper {
         let space = duct.geometry(&self.setup.grid).after(shares[0]);
         workshop.cutter.advance((&self.setup, space, solid.as_ref()), is_walled, bodies, interval, cuts, states);
         cuts.are_current = !outlasts;
-        let (geometry, q) = (self.forcing.geometry(&self.setup), &self.current.q);
+        let (geometry, State { q, points, .. }) = (self.forcing.geometry(&self.setup), &mut self.current);
+        with_simd!(self.setup.instructions, simd => {
+            points::renew(self.setup.sweeper(simd), &self.setup, geometry, [q, points]);
+            points::describe(self.setup.sweeper(simd), &self.setup, geometry, [q, points], &mut self.primitives)
+        });
         specialised!(self.setup, primitive::renew_near_bodies(geometry, q, &mut self.primitives));
         self.cut_planes();
     }

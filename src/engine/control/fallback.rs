@@ -49,11 +49,11 @@ pub fn mix<S: Simd>(
         to.rows(),
         #[inline(always)]
         move |at: At<S>, to| {
-            let own = setup.model.conserved(primitive::load_in_space(setup, cells, at));
+            let own = primitive::conserved_in_space(setup, cells, at);
             let mut gain = Conserved::zero(at.simd);
             for Side { axis, end } in Side::all(dims) {
                 let (face, neighbour) = (at.shift(axis, end as isize), at.shift(axis, 2 * end as isize - 1));
-                let other = setup.model.conserved(primitive::load_in_space(setup, cells, neighbour));
+                let other = primitive::conserved_in_space(setup, cells, neighbour);
                 let trades = fallen.touches(Rung::Mixed, face, axis) & geometry.joining(face, axis);
                 let share = (geometry.volume(neighbour) / geometry.volume(at)).min(1.0).only(trades);
                 gain = gain.plus(share, other.plus(-1.0, own).or(trades, Conserved::zero(at.simd)));

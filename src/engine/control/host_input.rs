@@ -30,7 +30,7 @@ impl Stepper {
     pub fn adopt_afresh(&mut self) -> Result<(), Failure> {
         if self.forcing.all_solid().is_some() {
             with_simd!(self.setup.instructions, simd => {
-                solid::settle(self.setup.sweeper(simd), &self.setup, self.forcing.geometry(&self.setup), &mut self.next.q)
+                solid::settle(self.setup.sweeper(simd), &self.setup, self.forcing.geometry(&self.setup), [&mut self.next.q, &mut self.next.points])
             });
         }
         self.next.forget_steps();
@@ -88,6 +88,11 @@ impl Stepper {
 
     /// The same for a `property` of a duct.
     pub fn make_room_for_duct(&mut self, property: Property) -> Result<(), OutOfMemory> {
+        if property == Property::Compliance {
+            let states = [&mut self.current, &mut self.next, &mut self.backup];
+            states.into_iter().try_for_each(|state| state.make_room_for_bulge(&mut Allocator::new()))?;
+        }
+        self.make_room(false, property == Property::WallHeatFlux)?;
         self.integrator.make_room_for(&mut Allocator::new(), &self.setup, property)
     }
 
@@ -102,7 +107,11 @@ impl Stepper {
 
     /// Changes the duct. If its present sections are `replaced`, the cells keep their states.
     pub fn change_duct(&mut self, replaced: bool, change: impl FnOnce(&mut Duct)) -> Result<(), Failure> {
+        let was_rigid = !self.forcing.duct.has(Property::Compliance);
         change(&mut self.forcing.duct);
+        if was_rigid && self.forcing.duct.has(Property::Compliance) {
+            self.relax_wall();
+        }
         self.forcing.duct.review(&self.setup);
         if replaced && self.forcing.cuts.is_some() {
             // What cut cells borrow depends on the sections.
@@ -112,8 +121,25 @@ impl Stepper {
             self.current.forget_steps();
             self.open_ledger();
         }
-        self.follow_change(Self::limit_by_borders);
+        self.follow_change(if self.forcing.duct.has(Property::WallHeatFlux) {
+            Self::find_limit
+        } else {
+            Self::limit_by_borders
+        });
         Ok(())
+    }
+
+    /// Lets a compliant wall have its given section at the present pressure.
+    pub fn relax_wall(&mut self) {
+        let (bulge, shape) = (&mut self.current.bulge, self.setup.grid.shape);
+        bulge.fill(0.0);
+        for row in shape.interior().rows().filter(|_| self.forcing.duct.has(Property::Compliance)) {
+            bulge.line_mut(1, row, shape.cells[0]).copy_from_slice(self.primitives.line(
+                primitive::P,
+                row,
+                shape.cells[0],
+            ));
+        }
     }
 
     /// Changes the boundary data or the sources. A mask may be set here only while there is no state.

@@ -172,11 +172,11 @@ impl Stepper {
     }
 
     fn survey_draft(&mut self) -> Survey {
-        specialised!(self.setup, state::survey(self.forcing.geometry(&self.setup), &self.next.q, &mut self.spare))
+        specialised!(self.setup, state::survey(self.forcing.geometry(&self.setup), &self.next, &mut self.spare))
     }
 
     pub fn inadmissible_draft(&self) -> Failure {
-        Failure::inadmissible(&self.setup, self.geometry(), &self.next.q)
+        Failure::inadmissible(&self.setup, self.geometry(), [&self.next.q, &self.next.points])
     }
 
     fn accept(&mut self, survey: Survey) {
@@ -199,9 +199,12 @@ impl Stepper {
         let (sources, geometry) = (&self.forcing.sources, self.forcing.geometry(&self.setup));
         self.source_rate = 0.0;
         if let Some(rates) = self.source_rates.as_mut().filter(|_| self.forcing.has_rates()) {
-            for share in [0.0, 1.0].into_iter().take(1 + usize::from(sources.is_ramping())) {
+            for share in
+                [0.0, 1.0].into_iter().take(1 + usize::from(sources.is_ramping() || self.forcing.duct.is_ramping()))
+            {
+                let cells = (&self.primitives, self.forcing.duct.heating(share));
                 self.source_rate = self.source_rate.max(with_simd!(self.setup.instructions, simd => {
-                    sources.evaluate(self.setup.sweeper(simd), &self.setup, geometry, &self.primitives, share, rates)
+                    sources.evaluate(self.setup.sweeper(simd), &self.setup, geometry, cells, share, rates)
                 }));
             }
         }

@@ -79,6 +79,7 @@ impl Stepper {
 
     fn remedy(&mut self, retry: Retry, remedies: &mut Remedies) {
         remedies.retries += 1;
+
         match retry {
             Retry::Inadmissible if remedies.fallback_rounds < FALLBACK_ROUNDS => {
                 (remedies.fallen_cells, remedies.mixed) = with_simd!(self.setup.instructions, simd => {

@@ -36,6 +36,9 @@ impl Snapshot {
 
     pub fn room_to_save(&mut self, stepper: &Stepper) -> Result<Room, OutOfMemory> {
         self.state.widen(&mut Allocator::new(), stepper.current.q.components())?;
+        if stepper.current.bulge.components() > 0 {
+            self.state.make_room_for_bulge(&mut Allocator::new())?;
+        }
         if stepper.forcing.solid.is_some() {
             self.state.ledger.make_room_for_solids(&mut Allocator::new(), &stepper.setup)?;
         }
@@ -52,6 +55,9 @@ impl Snapshot {
 
     pub fn room_to_restore(&self, stepper: &mut Stepper) -> Result<Room, OutOfMemory> {
         stepper.make_room_for(&self.forcing)?;
+        if self.state.bulge.components() > 0 {
+            stepper.make_room_for_duct(crate::forcing::Property::Compliance)?;
+        }
         stepper.make_room_for_components(self.state.q.components())?;
         stepper.forcing.room_for(&self.forcing, &stepper.setup).map(Room)
     }

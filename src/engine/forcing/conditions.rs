@@ -137,7 +137,7 @@ impl Interior<'_> {
         let u = if is_solid { 0.0 } else { given.values[value::WALL_VELOCITY] };
         // An extrapolated state would keep feeding its own gradient.
         let mut face = if u * side.outward() < 0.0 { own } else { implied };
-        face.mix.rho_t = implied.mix.rho_t;
+        face.mix.take_pressures_of(&self.setup.model, &implied.mix);
         (face.v[side.axis], face.w[side.axis]) = (u, 0.0);
         (face, if u == 0.0 { Condition::Closed } else { Condition::Flow { flow: self.flow(&face, side), p: None } })
     }
@@ -146,7 +146,7 @@ impl Interior<'_> {
         let (setup, values, side) = (self.setup, &given.values, given.column.side);
         let filled = |mut face: Face, p| {
             face.fill(setup, values, p);
-            face.set_velocities(setup, values);
+            face.set_velocities(setup, values, side);
             face
         };
         if let Some(p) = Some(values[value::P]).filter(|p| !p.is_nan()) {
@@ -155,17 +155,17 @@ impl Interior<'_> {
                 return (face, Condition::Flow { flow: self.flow(&face, side), p: Some(p) });
             }
         }
-        let (inside, entering) = (face.medium(setup), filled(face, face.mix.pressure(&setup.model)));
+        let (inside, entering) = (face, filled(face, face.mix.pressure(&setup.model)));
         let drifts_in = setup.model.drifts() && entering_speeds(&entering, side) != [0.0; 2];
         if entering.v[side.axis] * side.outward() <= 0.0 || drifts_in {
             face = entering;
         } else {
-            face.set_velocities(setup, values);
+            face.set_velocities(setup, values, side);
         }
         let flow = self.flow(&face, side);
         let Some(lag) = self.lag(side) else { return (face, Condition::Flow { flow, p: None }) };
         let p = self.surroundings[given.side].component(surroundings::P)[given.face];
-        let resistance = inside.jump(0.0).1 / lag;
+        let resistance = inside.medium(setup).jump(0.0).1 / lag;
         (face, Condition::Opening(Opening { p, anchor: flow, resistance, is_radiating: true, slip: None }))
     }
 
@@ -191,7 +191,7 @@ impl Interior<'_> {
         if inward > 0.0 {
             if [value::T, value::PHASE_T].iter().all(|&n| given.values[n].is_nan()) {
                 // The temperature inside is no longer that at rest.
-                outside.mix.t += kinetic / outside.mix.specific_heat(&setup.model);
+                outside.mix.warm(&setup.model, kinetic);
             }
             let nozzle = Nozzle::new(outside.medium(setup), kinetic);
             (outside.mix, head) = (nozzle.state, head - (m1 + m2) * kinetic + nozzle.fall);
@@ -281,12 +281,20 @@ impl Interior<'_> {
         let (speed, sound) = (own.v[side.axis] * side.outward(), inside.sound_speed());
         let (p, rho) = (inside.state.pressure(&self.setup.model), inside.state.density());
         // Only a shock can carry the pressure upstream against supersonic flow.
-        if speed >= sound && opening.p - p <= rho * (speed * speed - sound * sound) {
+        let is_swept_out = || match self.setup.model.is_real() {
+            true => opening.p <= p || inside.jump(opening.p - p).1 <= rho * speed,
+            false => opening.p - p <= rho * (speed * speed - sound * sound),
+        };
+        if speed >= sound && is_swept_out() {
             return Condition::Free;
         }
         // A lower pressure than makes the face sonic has no effect: the flow is choked.
-        let headroom = (sound - speed).max(0.0);
-        let sonic = p - rho * sound * headroom;
+        // A liquid first falls to its boiling pressure, where its sound slows down at once.
+        let (end, gained) = inside.until_boiling(p - opening.p).unwrap_or((*inside, 0.0));
+        let sound = end.sound_speed();
+        let lacking = (sound - speed - gained).max(0.0);
+        let (headroom, sonic) =
+            (gained + lacking, end.state.pressure(&self.setup.model) - end.state.density() * sound * lacking);
         if opening.p + opening.resistance * headroom < sonic {
             return Condition::Opening(Opening { p: sonic, resistance: 0.0, is_radiating: false, ..opening });
         }

@@ -3,7 +3,7 @@
 use super::minmod;
 use crate::grid::{Allocator, At, Field, GHOSTS, Geometry, Grid, OutOfMemory, Ramp, Sweeper, Tally};
 use crate::setup::Setup;
-use crate::simd::{Simd, baseline};
+use crate::simd::{Pack, Simd, baseline};
 
 /// What may be given in each cell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -17,12 +17,25 @@ pub enum Property {
     Loss,
     /// Along x.
     Gravity,
+    /// The relative growth of the section per pressure.
+    Compliance,
+    /// Into the fluid, per area of the wall.
+    WallHeatFlux,
 }
 
 impl Property {
-    pub const ALL: [Self; 6] =
-        [Self::Section, Self::Diameter, Self::FrictionFactor, Self::Roughness, Self::Loss, Self::Gravity];
-    pub const NAMES: [&str; 6] = ["section", "diameter", "friction_factor", "roughness", "loss", "gravity_x"];
+    pub const ALL: [Self; 8] = [
+        Self::Section,
+        Self::Diameter,
+        Self::FrictionFactor,
+        Self::Roughness,
+        Self::Loss,
+        Self::Gravity,
+        Self::Compliance,
+        Self::WallHeatFlux,
+    ];
+    pub const NAMES: [&str; 8] =
+        ["section", "diameter", "friction_factor", "roughness", "loss", "gravity_x", "compliance", "wall_heat_flux"];
 
     pub fn name(self) -> &'static str {
         Self::NAMES[self as usize]
@@ -37,7 +50,7 @@ impl Property {
         match self {
             Self::Section => Some(1.0),
             Self::Diameter | Self::FrictionFactor => None,
-            Self::Roughness | Self::Loss => Some(0.0),
+            Self::Roughness | Self::Loss | Self::Compliance | Self::WallHeatFlux => Some(0.0),
             Self::Gravity => Some(setup.model.gravity[0]),
         }
     }
@@ -46,8 +59,10 @@ impl Property {
     pub fn demand(self, given: f64) -> Option<&'static str> {
         let (is_met, words) = match self {
             Self::Section | Self::Diameter => ((1e-100..=1e100).contains(&given), "positive, from 1e-100 to 1e100"),
-            Self::FrictionFactor | Self::Roughness | Self::Loss => ((0.0..=1e100).contains(&given), "from 0 to 1e100"),
-            Self::Gravity => (given.is_finite(), "finite"),
+            Self::FrictionFactor | Self::Roughness | Self::Loss | Self::Compliance => {
+                ((0.0..=1e100).contains(&given), "from 0 to 1e100")
+            }
+            Self::Gravity | Self::WallHeatFlux => (given.is_finite(), "finite"),
         };
         (!is_met).then_some(words)
     }
@@ -60,6 +75,17 @@ pub struct Duct {
     /// Whether the sections have changed in the latest call.
     pub has_moved: bool,
     summary: Summary,
+}
+
+#[derive(Clone, Copy)]
+pub struct Heating<'a>([Ramp<'a>; 2]);
+
+impl Heating<'_> {
+    /// The power per volume.
+    #[inline(always)]
+    pub fn get<S: Simd>(&self, at: At<S>) -> Pack<S> {
+        4.0 * self.0[0].get(at) / self.0[1].get(at)
+    }
 }
 
 /// What all processes know of the values.
@@ -100,6 +126,11 @@ impl Duct {
         }
     }
 
+    /// The heat flux of the wall and the diameter, after `share` of the call.
+    pub fn heating(&self, share: f64) -> Option<Heating<'_>> {
+        Some(Heating([self.get(Property::WallHeatFlux, share)?, self.get(Property::Diameter, share)?]))
+    }
+
     pub fn has_friction(&self) -> bool {
         self.given().any(Property::makes_friction)
     }
@@ -114,7 +145,7 @@ impl Duct {
     }
 
     /// Whether the end of the next call changes anything here.
-    pub(super) fn is_ramping(&self) -> bool {
+    pub fn is_ramping(&self) -> bool {
         self.summary.is_ramping || self.has_moved
     }
 

@@ -1,7 +1,7 @@
 //! The state on one boundary face.
 
 use crate::closures::drag;
-use crate::grid::{Field, Sheet};
+use crate::grid::{Field, Sheet, Side};
 use crate::model::{Conserved, Medium, Mixture, Model, Primitive};
 use crate::setup::{Setup, Values, value};
 use crate::simd::{Fallback, Vector, scalar};
@@ -17,18 +17,28 @@ pub struct Face {
 impl Face {
     /// The state of a cell, which may be a ghost.
     pub fn of_cell(setup: &Setup, primitives: &Field, cell: [isize; 3]) -> Self {
-        Self::gather(setup, |component| primitives.at(component, cell))
+        Self::gather(setup, primitives.components(), |component| primitives.at(component, cell))
     }
 
     /// From the components of the primitive variables.
-    pub(super) fn gather(setup: &Setup, read: impl Fn(usize) -> f64) -> Self {
-        use primitive::{ALPHA, P, RHO_T, T, V, w};
-        Self::read(setup, [ALPHA, RHO_T, T, P, V, w(setup.grid.shape.dims)], read)
+    pub(super) fn gather(setup: &Setup, components: usize, read: impl Fn(usize) -> f64) -> Self {
+        use primitive::{ALPHA, P, Pair, RHO_T, T, V, w};
+        let (model, pair) = (&setup.model, |first: usize| [read(first), read(first + 1)]);
+        let mix = if model.is_real() {
+            let [temperatures, energies] = [Pair::Temperatures, Pair::Energies].map(|own| pair(own.place(components)));
+            let (t, rho_t) = (read(T), pair(RHO_T));
+            let temperatures = if model.has_two_temperatures() { temperatures } else { [t; 2] };
+            Mixture::of_real_primitives(model, [read(ALPHA), t, read(P)], [rho_t, temperatures, energies])
+        } else {
+            let p = if model.has_two_temperatures() { read(P) } else { f64::NAN };
+            Mixture::of_primitives(model, read(ALPHA), pair(RHO_T), read(T), p)
+        };
+        Self::moving(setup, mix, [V, w(setup.grid.shape.dims)], read)
     }
 
     /// The state beyond face `n` of a sheet of [`surroundings`].
     pub(super) fn beyond(setup: &Setup, sheet: &Sheet, n: usize) -> Self {
-        use surroundings::{ALPHA, P, RHO_T, T, V, w};
+        use surroundings::{ALPHA, RHO_T, T, V, w};
         let stored = |component: usize| sheet.component(component)[n];
         // The stored p is that on the face. The fluid's own follows from the rest.
         let own_p = || {
@@ -37,31 +47,31 @@ impl Face {
             let state = setup.model.conserved(Primitive::<_, 1, false> { alpha, rho_t, t, v: none, w: none });
             setup.model.thermo(state.matter()).p.first()
         };
-        Self::read(
-            setup,
-            [ALPHA, RHO_T, T, P, V, w(setup.grid.shape.dims)],
-            |n| if n == P { own_p() } else { stored(n) },
-        )
+        let mix = if setup.model.is_real() {
+            let [p, t1, t2] = [0, 1, 2].map(|n| stored(surroundings::point(setup) + n));
+            Mixture::at(&setup.model, stored(ALPHA), p, [t1, t2])
+        } else {
+            let p = if setup.model.has_two_temperatures() { own_p() } else { f64::NAN };
+            Mixture::of_primitives(&setup.model, stored(ALPHA), [stored(RHO_T), stored(RHO_T + 1)], stored(T), p)
+        };
+        Self::moving(setup, mix, [V, w(setup.grid.shape.dims)], stored)
     }
 
     #[inline]
-    fn read(setup: &Setup, [alpha, rho_t, t, p, v, w]: [usize; 6], read: impl Fn(usize) -> f64) -> Self {
+    fn moving(setup: &Setup, mix: Mixture, [v, w]: [usize; 2], read: impl Fn(usize) -> f64) -> Self {
         let dims = setup.grid.shape.dims;
         let vector =
             |first: usize, axes| std::array::from_fn(|axis| if axis < axes { read(first + axis) } else { 0.0 });
-        let p = if setup.model.has_two_temperatures() { read(p) } else { f64::NAN };
-        Self {
-            mix: Mixture::of_primitives(&setup.model, read(alpha), [read(rho_t), read(rho_t + 1)], read(t), p),
-            v: vector(v, dims),
-            w: vector(w, if setup.model.has_slip() { dims } else { 0 }),
-        }
+        Self { mix, v: vector(v, dims), w: vector(w, if setup.model.has_slip() { dims } else { 0 }) }
     }
 
     /// The state in every lane of a pack.
     pub fn conserved(&self, model: &Model) -> Conserved<Fallback, 3, true> {
         let [v, w] = [self.v, self.w].map(|vector| Vector(vector.map(scalar)));
         let (rho_t, t) = self.mix.primitives(model);
-        model.conserved(Primitive { alpha: scalar(self.mix.alpha), rho_t: rho_t.map(scalar), t: scalar(t), v, w })
+        let state =
+            model.conserved(Primitive { alpha: scalar(self.mix.alpha), rho_t: rho_t.map(scalar), t: scalar(t), v, w });
+        if model.is_real() { state.with_internal(scalar(self.mix.internal())) } else { state }
     }
 
     /// The velocity along `axis` that the face flow stands for.
@@ -101,11 +111,11 @@ impl Face {
         self.mix.alpha = alpha + trace * (f64::from(alpha == 0.0) - f64::from(alpha == 1.0));
         let own = self.mix.temperatures();
         self.mix.set_temperatures([0, 1].map(|phase| given(value::PHASE_T + phase, given(value::T, own[phase]))));
-        self.mix.set_pressures(&setup.model, [p; 2]);
+        self.mix.set_pressure(&setup.model, p);
     }
 
-    /// Takes the given velocities. A phase without one of its own has that of the mixture, and an absent one that of the other.
-    pub(super) fn set_velocities(&mut self, setup: &Setup, values: &Values) {
+    /// Takes the given velocities, of which a mass flux through the `side` sets the normal one. A phase without one of its own has that of the mixture, and an absent one that of the other.
+    pub(super) fn set_velocities(&mut self, setup: &Setup, values: &Values, side: Side) {
         let c1 = self.mix.masses()[0] / self.mix.density();
         let presence = Purity::new(&setup.settings).coexistence(scalar(self.mix.alpha)).first();
         for axis in 0..setup.grid.shape.dims {
@@ -113,11 +123,15 @@ impl Face {
             let [v1, v2] = [0, 1].map(|phase| own(phase).unwrap_or(values[value::v(axis)]));
             (self.v[axis], self.w[axis]) = (v2 + c1 * (v1 - v2), presence * (v1 - v2));
         }
+        if !values[value::MASS_FLUX].is_nan() {
+            self.v[side.axis] = -side.outward() * values[value::MASS_FLUX] / self.mix.density();
+            self.w[side.axis] = 0.0;
+        }
     }
 
     /// This state as sound meets it.
     pub(super) fn medium<'a>(&self, setup: &'a Setup) -> Medium<'a> {
-        self.mix.medium(&setup.model, setup.grid.finest_spacing())
+        Medium::new(&setup.model, self.mix, setup.grid.finest_spacing())
     }
 
     /// The same motion in what a wave has made of it.

@@ -90,13 +90,16 @@ impl<'a> Interior<'a> {
 
     /// The state that the cells imply for the face.
     pub fn implied(&self, column: Column) -> Face {
-        Face::gather(self.setup, |component| {
+        let temperatures =
+            self.setup.model.is_real().then(|| primitive::Pair::Temperatures.place(self.primitives.components()));
+        Face::gather(self.setup, self.primitives.components(), |component| {
             let (own, value) =
                 (self.primitives.at(component, column.first), self.extrapolate(self.primitives, component, column));
             match component {
                 primitive::ALPHA => value.max(0.5 * own).min(0.5 + 0.5 * own).min(own.max(1.0 - f64::EPSILON)),
                 primitive::RHO_T..=primitive::T => value.max(0.5 * own),
                 primitive::P => value.max(0.5 * (own + self.setup.model.least_pressure())),
+                _ if temperatures.is_some_and(|first| component >= first) => value.max(0.5 * own),
                 _ => value,
             }
         })
@@ -112,6 +115,7 @@ pub fn take_surroundings(
     n: usize,
     column: Column,
 ) {
+    let point = setup.model.is_real().then(|| surroundings::point(setup));
     let (own, dims, geometry) =
         (Face::of_cell(setup, primitives, column.first), setup.grid.shape.dims, forcing.geometry(setup));
     let weight = 0.5
@@ -129,5 +133,9 @@ pub fn take_surroundings(
     take(surroundings::V, &own.v[..dims]);
     if setup.model.has_slip() {
         take(surroundings::w(dims), &own.w[..dims]);
+    }
+    if let Some(point) = point {
+        take(point, &[own.mix.pressure(&setup.model)]);
+        take(point + 1, &own.mix.temperatures());
     }
 }

@@ -15,7 +15,7 @@ mod sources;
 mod walls;
 
 pub use conditions::{Condition, Flow, Opening};
-pub use duct::{Duct, Property};
+pub use duct::{Duct, Heating, Property};
 pub use face::Face;
 pub use interior::{Given, Interior, minmod, take_surroundings};
 pub use limit::boundary_rate;
@@ -108,7 +108,7 @@ impl Forcing {
 
     /// Whether a step needs [`Rates`].
     pub fn has_rates(&self) -> bool {
-        !self.sources.names().all(Source::is_closure)
+        !self.sources.names().all(Source::is_closure) || self.duct.heating(0.0).is_some()
     }
 
     /// 1 in the cells that the mask or a body closes.

@@ -1,12 +1,12 @@
 //! What a host gives in each cell: volume sources, and closures.
 
-use super::{Rates, between};
+use super::{Heating, Rates, between};
 use crate::closures::{Closure, Closures};
 use crate::grid::{AXIS_NAMES, Allocator, At, Field, Geometry, OutOfMemory, Ramp, Read, Shape, Sweeper, Tally};
 use crate::model::{Conserved, Primitive};
 use crate::setup::Setup;
-use crate::simd::Simd;
-use crate::state::primitive;
+use crate::simd::{Simd, Vector};
+use crate::state::primitive::{self, Pair};
 
 /// Phases count from 0, and so do axes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -131,14 +131,14 @@ impl Sources {
         }
     }
 
-    /// Fills `rates` with the rate of change of q after `share` of the call. Returns the inverse of the
+    /// Fills `rates` with the rate of change of q after `share` of the call, with the `heating` by a duct. Returns the inverse of the
     /// step in which the sources change a volume, or move fluid at rest, by `cfl` cells in this process.
     pub fn evaluate<S: Simd>(
         &self,
         sweeper: Sweeper<S>,
         setup: &Setup,
         geometry: Geometry,
-        primitives: &Field,
+        (primitives, heating): (&Field, Option<Heating>),
         share: f64,
         rates: &mut Field,
     ) -> f64 {
@@ -169,8 +169,20 @@ impl Sources {
                         }
                     }
                 }
+                if let Some(heating) = &heating {
+                    rate.energy += heating.get(at).only(geometry.fluid(at));
+                }
                 let internal = rate.energy - v.dot(rate.momentum) + 0.5 * v.squared() * rate.density();
-                let [volume, expansion] = model.added_volumes((matter, thermo), rate.masses, internal);
+                let [volume, expansion] = if model.is_real() {
+                    // A step finds the true volume by itself. For its limit, the fluids expand as a gas does.
+                    let volumes = Vector(model.densities(thermo).map(|density| 1.0 / density));
+                    let enthalpies = Vector(Pair::Energies.get(&cells, at)) + volumes * thermo.p;
+                    let capacity = Vector(matter.masses).dot(Vector(Pair::SpecificHeats.get(&cells, at)));
+                    let volume = Vector(rate.masses).dot(volumes);
+                    [volume, volume + (internal - Vector(rate.masses).dot(enthalpies)) / (capacity * thermo.t)]
+                } else {
+                    model.added_volumes((matter, thermo), rate.masses, internal)
+                };
                 Rates::store(rates, at, dims, expansion, rate);
                 let acceleration = (rate.momentum - v * rate.density()) * per_rho;
                 let squared_rate = acceleration.squared() / geometry.least_width(at).squared();

@@ -6,8 +6,8 @@ use crate::closures::{Closure, conductivity, viscosity};
 use crate::grid::{At, Column, Field, Geometry, Read, Side};
 use crate::interface::{Fractions, Shore, Surface, shifted};
 use crate::setup::{Kind, Setup, value};
-use crate::simd::{Pack, Simd, scalar};
-use crate::state::primitive;
+use crate::simd::{Fallback, Pack, Simd, scalar};
+use crate::state::primitive::{self, Pair};
 
 /// The temperature of the solids, or else their heat flux into the fluid.
 #[derive(Clone, Copy)]
@@ -53,6 +53,10 @@ impl Interior<'_> {
         given + near * near * minmod(bends[0], bends[1])
     }
 
+    fn of_fluids(&self, pair: Pair, column: Column) -> [Pack<Fallback>; 2] {
+        pair.of(&self.setup.model, self.primitives.view(), self.geometry().at(column.first))
+    }
+
     /// What the host adds in the cell behind a face.
     fn added(&self, closure: Closure, column: Column) -> f64 {
         self.forcing.sources.closures(0.0).added(closure, self.geometry().at(column.first)).first()
@@ -64,8 +68,8 @@ impl Interior<'_> {
         let along = primitive::flowing(self.setup) + axis;
         let [alpha, own] = [primitive::ALPHA, along].map(|n| self.primitives.at(n, column.first));
         let on_wall = self.on_wall(along, column, given.values[value::wall_v(axis)]);
-        let viscosity =
-            viscosity::of_cell(&self.setup.model, scalar(alpha)).first() + self.added(Closure::Viscosity, column);
+        let viscosity = viscosity::of_cell(self.of_fluids(Pair::Viscosities, column), scalar(alpha)).first()
+            + self.added(Closure::Viscosity, column);
         let viscosity = if given.kind == Kind::NoSlip { viscosity } else { 0.0 };
         2.0 * viscosity * (own - on_wall) / self.geometry().side_width(column, 0)
     }
@@ -74,7 +78,8 @@ impl Interior<'_> {
     pub fn wall_heat(&self, given: &Given) -> Option<[f64; 2]> {
         let cell = given.column.first;
         let [alpha, own] = [primitive::ALPHA, primitive::T].map(|component| self.primitives.at(component, cell));
-        let conductivity = conductivity::of_cell(&self.setup.model, scalar(alpha)).first()
+        let conductivity = conductivity::of_cell(self.of_fluids(Pair::Conductivities, given.column), scalar(alpha))
+            .first()
             + self.added(Closure::Conductivity, given.column);
         let conductance = 2.0 * conductivity / self.geometry().side_width(given.column, 0);
         let (t, flux) = (given.values[value::WALL_T], given.values[value::WALL_HEAT_FLUX]);

@@ -3,9 +3,11 @@
 //! Only this folder knows what law a fluid follows. The rest asks for properties, and takes `rho_t` for a measure of a
 //! phase's pressure that may be interpolated. docs/method.md gives the equations in the same names.
 
+mod medium;
 mod mixing;
 mod mixture;
 mod phase;
+pub mod real;
 mod relaxation;
 mod response;
 mod state;
@@ -15,8 +17,9 @@ mod tests;
 mod thermodynamics;
 mod volume;
 
+pub use medium::Medium;
 pub use mixing::{HeatLaw, Mixing, Packing};
-pub use mixture::{Medium, Mixture};
+pub use mixture::Mixture;
 pub use phase::Phase;
 pub use response::{Heating, Response};
 pub use state::{Conserved, Primitive, buoyant_share, kinetic_head};
@@ -56,9 +59,12 @@ impl FrictionLaw {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Model {
+    /// Where there are `real` fluids, these give only scales, and whether a property is there at all.
     pub phases: [Phase; 2],
+    /// Where a fluid comes from a table, has an energy constant, or changes its phase.
+    pub real: Option<std::sync::Arc<real::RealFluids>>,
     /// 0 and ∞ are exact limits.
     pub tau_pressure: f64,
     pub tau_friction: f64,
@@ -80,6 +86,33 @@ impl Model {
     /// See [`Phase::squared_sound_scale`].
     pub fn sound_scales(&self, t: f64) -> [f64; 2] {
         self.phases.map(|phase| phase.squared_sound_scale(crate::simd::scalar(t)).first().sqrt())
+    }
+
+    /// The true density of a phase.
+    pub fn density(&self, phase: usize, p: f64, t: f64) -> f64 {
+        let (p, t) = (crate::simd::scalar(p), crate::simd::scalar(t));
+        match &self.real {
+            Some(real) => {
+                real.describe(real::Point { p, temperatures: [t; 2] }, crate::simd::every_lane()).densities[phase]
+            }
+            None => self.phases[phase].density(p, t),
+        }
+        .first()
+    }
+
+    #[inline]
+    pub fn is_real(&self) -> bool {
+        self.real.is_some()
+    }
+
+    #[inline]
+    pub fn changes_phase(&self) -> bool {
+        self.real.as_ref().is_some_and(|real| real.changes_phase)
+    }
+
+    /// Whether the phase changes at a sharp interface, and nowhere else.
+    pub fn boils_only_at_planes(&self) -> bool {
+        self.changes_phase() && self.mixing.heat_law == Some(HeatLaw::Interface)
     }
 
     #[inline(always)]

@@ -20,6 +20,11 @@ pub struct Phase {
 }
 
 impl Phase {
+    /// The s⁰ that stands for the q′ of s = c_v ln(T^γ/(p + p∞)^(γ−1)) + q′.
+    pub fn s0_from_literature(gamma: f64, cv: f64, q_prime: f64) -> f64 {
+        q_prime - gamma * cv * scalar((gamma - 1.0) * cv).ln().first()
+    }
+
     /// Without covolume, viscosity and conductivity.
     pub fn new(gamma: f64, cv: f64, p_inf: f64, s0: f64) -> Self {
         let gas_constant = (gamma - 1.0) * cv;
@@ -70,7 +75,7 @@ impl Phase {
     /// The pressure at which it has this true `density`.
     #[inline(always)]
     pub fn pressure_at<S: Simd>(&self, density: Pack<S>, t: Pack<S>) -> Pack<S> {
-        self.pressure(density / (1.0 - self.covolume * density), t)
+        self.pressure(self.freed(density), t)
     }
 
     #[inline(always)]
@@ -95,6 +100,12 @@ impl Phase {
     #[inline(always)]
     pub fn internal_with<S: Simd>(&self, volume: Pack<S>, mass: Pack<S>, t: Pack<S>) -> Pack<S> {
         mass * self.cv * t + (volume - self.covolume * mass) * self.p_inf
+    }
+
+    /// ρ̃, from the true `density`.
+    #[inline(always)]
+    pub(super) fn freed<S: Simd>(&self, density: Pack<S>) -> Pack<S> {
+        if self.covolume > 0.0 { density / (1.0 - self.covolume * density) } else { density }
     }
 
     /// The true density, from the primitive variables.

@@ -5,9 +5,10 @@
 //! Gram matrix, and letting α relax projects out the direction in which α changes. Cross products
 //! give that projection without the cancellation that a trace phase would cause.
 
+use super::real::{Lag, Parcel, Point, RealFluids};
 use super::{Matter, Model, Thermo};
 use crate::grid::record;
-use crate::simd::{Pack, Simd, Vector};
+use crate::simd::{Mask, Pack, Simd, Vector};
 
 /// The matrix A in factored form.
 #[derive(Clone, Copy)]
@@ -100,6 +101,28 @@ impl Model {
             (response.beta, response.schur) = (a12 * per_a11, thermo.t * determinant * per_a11);
         }
         response
+    }
+
+    /// ρa² of real fluids at their `point`, with any finite exchange frozen. They boil only if they hold more than four times the
+    /// `trace` of each phase.
+    pub fn stiffness_at<S: Simd>(
+        &self,
+        real: &RealFluids,
+        matter: Matter<S>,
+        (point, lanes): (Point<S>, Mask<S>),
+        trace: f64,
+    ) -> Pack<S> {
+        let own = real.describe(point, lanes);
+        let parcel = Parcel::new(matter.masses, Vector(matter.masses).dot(Vector(own.energies)));
+        if self.has_two_temperatures() {
+            return 1.0
+                / real
+                    .tangent(&parcel, Some(&Lag::insulated(point.p, &own, point.p.constant(1.0))), point, lanes)
+                    .compliance;
+        }
+        let has_both = matter.alpha.min(1.0 - matter.alpha).gt(4.0 * trace);
+        let parcel = if real.changes_phase { parcel.boiling([has_both; 2], trace, own.densities) } else { parcel };
+        1.0 / real.tangent(&parcel, None, point, lanes).compliance
     }
 
     /// The speed of the fastest wave relative to the fluid, with any finite relaxation frozen.

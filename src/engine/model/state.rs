@@ -91,6 +91,16 @@ impl<S: Simd, const D: usize, const SLIP: bool> Conserved<S, D, SLIP> {
         if SLIP { [v + self.w * c2, v - self.w * c1] } else { [v; 2] }
     }
 
+    /// The acceleration of the volume per gradient of the pressure, if the phases move `freely` through each other or not.
+    #[inline(always)]
+    pub fn mobility(&self, freely: bool) -> Pack<S> {
+        if freely {
+            self.alpha.squared() / self.masses[0] + (1.0 - self.alpha).squared() / self.masses[1]
+        } else {
+            1.0 / self.density()
+        }
+    }
+
     /// α₁v₁ + α₂v₂.
     #[inline(always)]
     pub fn volume_velocity(&self) -> Vector<S, D> {
@@ -111,6 +121,12 @@ impl<S: Simd, const D: usize, const SLIP: bool> Conserved<S, D, SLIP> {
         Matter { alpha: self.alpha, masses: self.masses, internal: self.energy - self.kinetic_energy() }
     }
 
+    /// The same motion with that `internal` energy.
+    #[inline(always)]
+    pub fn with_internal(self, internal: Pack<S>) -> Self {
+        Self { energy: internal + self.kinetic_energy(), ..self }
+    }
+
     /// The same with the α and the masses of `matter`, whose energy must be its own.
     #[inline(always)]
     pub fn holding(self, matter: Matter<S>) -> Self {
@@ -119,8 +135,7 @@ impl<S: Simd, const D: usize, const SLIP: bool> Conserved<S, D, SLIP> {
 
     #[inline(always)]
     pub fn primitive(&self, thermo: Thermo<S>) -> Primitive<S, D, SLIP> {
-        let Thermo { t, free_densities: free, .. } = thermo;
-        Primitive { alpha: self.alpha, rho_t: [free[0] * t, free[1] * t], t, v: self.velocity(), w: self.w }
+        Primitive { alpha: self.alpha, rho_t: thermo.rho_t(), t: thermo.t, v: self.velocity(), w: self.w }
     }
 }
 

@@ -5,6 +5,7 @@ use crate::simd::{Fallback, scalar};
 
 fn model(phases: [Phase; 2], tau_pressure: f64) -> Model {
     Model {
+        real: None,
         phases,
         tau_pressure,
         tau_friction: 1.0,

@@ -1,6 +1,7 @@
 //! The equation of state of the mixture.
 
 use super::Model;
+use super::real::Point;
 use crate::grid::record;
 use crate::simd::{Mask, Pack, Simd, Vector, scalar};
 
@@ -125,6 +126,20 @@ impl Model {
         (Matter { alpha, masses, internal: self.internal_energy(alpha, masses, t) }, thermo)
     }
 
+    /// The state of real fluids that have these `masses`, and these true `densities` at that `point`.
+    #[inline(always)]
+    pub fn thermo_at<S: Simd>(&self, point: Point<S>, masses: [Pack<S>; 2], densities: [Pack<S>; 2]) -> Thermo<S> {
+        let t = match self.has_two_temperatures() {
+            true => self.mean_temperature(masses, point.temperatures),
+            false => point.temperatures[0],
+        };
+        Thermo {
+            t,
+            p: point.p,
+            free_densities: [self.phases[0].freed(densities[0]), self.phases[1].freed(densities[1])],
+        }
+    }
+
     /// ρ₁ and ρ₂.
     #[inline(always)]
     pub fn densities<S: Simd>(&self, thermo: Thermo<S>) -> [Pack<S>; 2] {
@@ -206,10 +221,10 @@ impl Model {
     }
 
     /// The values of [`Self::POSITIVES`].
-    pub fn positives<S: Simd>(&self, matter: Matter<S>) -> [Pack<S>; Self::POSITIVES.len()] {
+    pub fn positives<S: Simd>(&self, matter: Matter<S>, t: Pack<S>) -> [Pack<S>; Self::POSITIVES.len()] {
         let ([m1, m2], [a1, a2]) = (matter.masses, [matter.alpha, 1.0 - matter.alpha]);
         let [b1, b2] = self.covolumes(matter.masses);
-        [m1, m2, a1, a2, m1 / a1, m2 / a2, self.thermo(matter).t, (a1 - b1) / a1, (a2 - b2) / a2]
+        [m1, m2, a1, a2, m1 / a1, m2 / a2, t, (a1 - b1) / a1, (a2 - b2) / a2]
     }
 
     /// The same state, with the pressure of phase 2 as near to that of phase 1 as the round-off of 1 − α allows.
@@ -263,6 +278,12 @@ impl<S: Simd> Matter<S> {
 }
 
 impl<S: Simd> Thermo<S> {
+    /// The primitive variables ρ̃_l T.
+    #[inline(always)]
+    pub fn rho_t(&self) -> [Pack<S>; 2] {
+        [self.free_densities[0] * self.t, self.free_densities[1] * self.t]
+    }
+
     /// These values where `keep` holds, and `other` elsewhere.
     #[inline(always)]
     pub fn or(self, keep: Mask<S>, other: Self) -> Self {

@@ -21,6 +21,12 @@ pub struct VolumeCurve<S: Simd> {
 record!(VolumeCurve { alpha, gas_pressure, vacuum, liquid_compliance });
 
 impl<S: Simd> VolumeCurve<S> {
+    /// The one whose compliance at `x` is `soft` for the gas and `firm` for the rest.
+    #[inline(always)]
+    pub(super) fn through(x: Pack<S>, soft: Pack<S>, firm: Pack<S>) -> Self {
+        Self { alpha: soft * x, gas_pressure: x, vacuum: x.constant(0.0), liquid_compliance: firm }
+    }
+
     #[inline(always)]
     pub fn compression(&self, x: Pack<S>) -> Pack<S> {
         (self.alpha / x + self.liquid_compliance) * (x - self.gas_pressure)

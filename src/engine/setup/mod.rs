@@ -54,6 +54,11 @@ pub struct Setup {
 }
 
 impl Setup {
+    /// Whether heat is conducted to a sharp interface at which the phase changes.
+    pub fn has_front(&self) -> bool {
+        self.settings.is_sharp && self.model.changes_phase() && self.model.conducts()
+    }
+
     pub fn sweeper<S: Simd>(&self, simd: S) -> Sweeper<'_, S> {
         Sweeper::new(simd, self.workers.as_ref().and_then(|workers| workers.pool()), self.grid.team())
     }

@@ -36,7 +36,7 @@ impl Kind {
             Self::Wall => is_of_walls,
             Self::NoSlip => is_of_walls || slides,
             Self::Inflow => !(is_of_walls || slides),
-            Self::Outlet => entry < value::WALL_VELOCITY,
+            Self::Outlet => entry < value::MASS_FLUX,
             Self::Degassing => entry == value::P,
             Self::Open => false,
         }
@@ -59,15 +59,17 @@ pub mod value {
     pub const P: usize = 2;
     /// T₁ and T₂, where they differ from T.
     pub const PHASE_T: usize = 3;
+    /// Of an inflow, into the fluid. It takes the place of the velocity along the side's axis.
+    pub const MASS_FLUX: usize = 5;
     /// Of a wall, along the side's axis.
-    pub const WALL_VELOCITY: usize = 5;
+    pub const WALL_VELOCITY: usize = 6;
     /// At most one of these two is given. The flux counts into the fluid.
-    pub const WALL_T: usize = 6;
-    pub const WALL_HEAT_FLUX: usize = 7;
+    pub const WALL_T: usize = 7;
+    pub const WALL_HEAT_FLUX: usize = 8;
     /// In degrees, through phase 2.
-    pub const CONTACT_ANGLE: usize = 8;
+    pub const CONTACT_ANGLE: usize = 9;
     /// The first of the [`VELOCITIES`], which follow axis by axis.
-    pub const V: usize = 9;
+    pub const V: usize = 10;
     pub const VELOCITIES: [&str; 4] = ["v", "v1", "v2", "wall_v"];
 
     pub const fn v(axis: usize) -> usize {
@@ -114,7 +116,7 @@ pub mod value {
 
     #[rustfmt::skip]
     pub const NAMES: [&str; count(3)] = [
-        "alpha1", "T", "p", "T1", "T2", "wall_velocity", "wall_T", "wall_heat_flux", "contact_angle",
+        "alpha1", "T", "p", "T1", "T2", "mass_flux", "wall_velocity", "wall_T", "wall_heat_flux", "contact_angle",
         "v_x", "v1_x", "v2_x", "wall_v_x", "v_y", "v1_y", "v2_y", "wall_v_y", "v_z", "v1_z", "v2_z", "wall_v_z",
     ];
     /// NaN stands for a value that was never given.
@@ -136,7 +138,7 @@ pub mod value {
             _ if is_phase_t(entry) && !model.has_two_temperatures() => {
                 (false, "left out while relaxation.tau_temperature is 0, which gives both phases one temperature")
             }
-            T..=WALL_T if entry != P && entry != WALL_VELOCITY => (given > 0.0, "positive and finite"),
+            T..=WALL_T if ![P, MASS_FLUX, WALL_VELOCITY].contains(&entry) => (given > 0.0, "positive and finite"),
             CONTACT_ANGLE => ((0.0..=180.0).contains(&given), "from 0 to 180 degrees"),
             P => (given > model.least_pressure(), "finite and above -p_inf of both phases"),
             _ if is_of_one_phase(entry) && !model.has_slip() => {

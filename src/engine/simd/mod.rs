@@ -17,6 +17,12 @@ pub fn scalar(value: f64) -> Pack<Fallback> {
     Pack::splat(Fallback::new(), value)
 }
 
+/// The mask that goes with [`scalar`].
+#[inline]
+pub fn every_lane() -> Mask<Fallback> {
+    scalar(1.0).gt(0.0)
+}
+
 /// The instruction set of every processor that the library runs on, for kernels whose speed matters little.
 #[cfg(target_arch = "x86_64")]
 pub fn baseline() -> impl Simd {

@@ -1,10 +1,11 @@
 //! Why a step, or a state, is refused.
 
 use super::{Retry, conserved};
-use crate::grid::{At, Field, Geometry};
+use crate::grid::{At, Field, Geometry, Record};
 use crate::model::Model;
+use crate::model::real::Point;
 use crate::setup::Setup;
-use crate::simd::Fallback;
+use crate::simd::{Fallback, scalar};
 use std::fmt;
 
 #[derive(Clone, Copy, Debug)]
@@ -28,12 +29,18 @@ pub enum Failure {
 
 impl Failure {
     /// The first fluid cell of the whole grid that is not admissible, and what is wrong with it.
-    pub fn inadmissible(setup: &Setup, geometry: Geometry, q: &Field) -> Self {
+    pub fn inadmissible(setup: &Setup, geometry: Geometry, [q, points]: [&Field; 2]) -> Self {
         let (shape, model, first) = (setup.grid.shape, &setup.model, setup.grid.block().first);
         let found = shape.interior().indices().find_map(|cell| {
             let at = At::new(Fallback::new(), &shape.interior(), cell.map(|index| index as isize));
             let state = conserved::load_in_space(&q.view(), at, shape.dims);
-            let positives = model.positives(state.matter());
+            let t = match &model.real {
+                Some(real) => {
+                    scalar(1.0).only(real.admits(Point::load(&points.view(), 0, at))) + 0.0 * state.matter().internal
+                }
+                None => model.thermo(state.matter()).t,
+            };
+            let positives = model.positives(state.matter(), t);
             let wrong = positives.iter().position(|value| !(value.first() > 0.0 && value.first().is_finite()))?;
             let [i, j, k] = [0, 1, 2].map(|axis| (first[axis] + cell[axis]) as u64);
             (!geometry.is_solid(at.index)).then_some([k, j, i, wrong as u64, positives[wrong].first().to_bits()])

@@ -14,6 +14,8 @@ pub enum Extra {
     Potential,
     Drift,
     Contact,
+    /// See [`Model::real`].
+    Real,
 }
 
 impl Extra {
@@ -34,6 +36,7 @@ impl Extras {
             .with(Extra::Potential, model.has_potential())
             .with(Extra::Drift, model.drifts())
             .with(Extra::Contact, model.mixing.packing.is_some())
+            .with(Extra::Real, model.is_real())
     }
 
     /// These, and that one too if it `is_on`.

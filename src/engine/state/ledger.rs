@@ -39,11 +39,13 @@ pub struct Ledger {
     pub sides: Vec<Sheet>,
     /// The mean force on each solid cell, once there is a mask.
     pub solid_force: Option<Field>,
+    /// With phase change, the mean mass per time that has evaporated in each cell.
+    pub evaporation: Field,
     /// The energy and the momentum that gravity has added to the whole grid.
     pub gravity: [f64; 4],
     /// The same for surface tension.
     pub tension: [f64; 4],
-    /// The same for the walls of a duct, by their pressure and friction.
+    /// The same for the walls of a duct, by their pressure, friction and heat.
     pub duct: [f64; 4],
     /// The loads on the bodies. Within a call they are those of this process's cells.
     pub bodies: Vec<f64>,
@@ -111,7 +113,16 @@ impl Ledger {
         let entries = entry::MOMENTUM + dims + if setup.model.diffuses() { dims - 1 } else { 0 };
         let sides = grid.bounded_sides().map(|side| Sheet::new(allocator, grid, side, entries));
         let sides = sides.collect::<Result<_, _>>()?;
-        Ok(Self { sides, solid_force: None, gravity: [0.0; 4], tension: [0.0; 4], duct: [0.0; 4], bodies: Vec::new() })
+        let evaporation = Field::new(allocator, grid.shape, setup.model.changes_phase().into())?;
+        Ok(Self {
+            sides,
+            evaporation,
+            solid_force: None,
+            gravity: [0.0; 4],
+            tension: [0.0; 4],
+            duct: [0.0; 4],
+            bodies: Vec::new(),
+        })
     }
 
     pub fn make_room_for_solids(&mut self, allocator: &mut Allocator, setup: &Setup) -> Result<(), OutOfMemory> {
@@ -127,6 +138,7 @@ impl Ledger {
         self.solid_force.iter_mut().for_each(|field| field.fill(0.0));
         [self.gravity, self.tension, self.duct] = [[0.0; 4]; 3];
         self.bodies.fill(0.0);
+        self.evaporation.fill(0.0);
     }
 
     pub fn copy_from(&mut self, other: &Self) {
@@ -134,6 +146,7 @@ impl Ledger {
         self.solid_force.iter_mut().zip(&other.solid_force).for_each(|(own, other)| own.copy_from(other));
         (self.gravity, self.tension, self.duct) = (other.gravity, other.tension, other.duct);
         self.bodies.clone_from(&other.bodies);
+        self.evaporation.copy_from(&other.evaporation);
     }
 
     /// The ledger of a state that no step has produced: nothing has crossed, and the forces are the present ones.

@@ -6,6 +6,7 @@ pub mod flow;
 mod gravity;
 pub mod layout;
 pub mod ledger;
+pub mod points;
 pub mod primitive;
 mod purity;
 mod retry;
@@ -28,6 +29,9 @@ pub const UNKNOWNS: Layout =
     Layout(&[scalar("P"), scalar("M").only_with(Extra::Potential), scalar("S").only_with(Extra::Contact)]);
 /// The place of the contact pressure among them. It never meets M.
 pub const CONTACT: usize = 1;
+
+/// The components of [`State::bulge`]: by what share the section has grown, and the pressure at which it has.
+pub const BULGE: [&str; 2] = ["growth", "p"];
 
 /// Steps stay of first order for this long after a [`Retry::Jolt`] that lasts, which spares most of them a retry.
 pub const CAUTIOUS_STEPS: u64 = 8;
@@ -64,6 +68,10 @@ impl Counters {
 pub struct State {
     /// See [`conserved`].
     pub q: Field,
+    /// See [`points`].
+    pub points: Field,
+    /// See [`BULGE`]. It has its components once a duct has had a compliance, and counts only while it has one.
+    pub bulge: Field,
     /// Those of the model. Until the next step, `q` also holds what a host has given of others.
     pub extras: Extras,
     /// See [`flow`].
@@ -92,6 +100,8 @@ impl State {
         let unknowns = if remembers { UNKNOWNS.count(shape.dims, extras) } else { 0 };
         Ok(Self {
             q: conserved::allocate(allocator, setup)?,
+            points: points::LAYOUT.allocate(allocator, shape, extras)?,
+            bulge: Field::new(allocator, shape, 0)?,
             extras,
             flow: if remembers { flow::allocate(allocator, setup)? } else { Field::new(allocator, shape, 0)? },
             solved: [Field::new(allocator, shape, unknowns)?, Field::new(allocator, shape, unknowns)?],
@@ -115,19 +125,26 @@ impl State {
         Ok(())
     }
 
-    pub fn fields(&self) -> [&Field; 4] {
-        [&self.q, &self.flow, &self.solved[0], &self.solved[1]]
+    pub fn make_room_for_bulge(&mut self, allocator: &mut Allocator) -> Result<(), OutOfMemory> {
+        if self.bulge.components() == 0 {
+            self.bulge = Field::new(allocator, self.q.shape(), BULGE.len())?;
+        }
+        Ok(())
     }
 
-    pub fn fields_mut(&mut self) -> [&mut Field; 4] {
+    pub fn fields(&self) -> [&Field; 6] {
+        [&self.q, &self.flow, &self.solved[0], &self.solved[1], &self.points, &self.bulge]
+    }
+
+    pub fn fields_mut(&mut self) -> [&mut Field; 6] {
         let [first, second] = &mut self.solved;
-        [&mut self.q, &mut self.flow, first, second]
+        [&mut self.q, &mut self.flow, first, second, &mut self.points, &mut self.bulge]
     }
 
-    /// Those that lie in the cells.
-    pub fn of_cells_mut(&mut self) -> [&mut Field; 3] {
-        let [q, _, first, second] = self.fields_mut();
-        [q, first, second]
+    /// Those that go along with the fluid.
+    pub fn of_cells_mut(&mut self) -> [&mut Field; 4] {
+        let [q, _, first, second, points, _] = self.fields_mut();
+        [q, first, second, points]
     }
 
     pub fn copy_from(&mut self, other: &Self) {

@@ -15,7 +15,15 @@ pub const LAYOUT: Layout = Layout(&[
     scalar("p"),
     vector("v"),
     vector("w").only_with(Extra::Slip),
+    scalar("own_p").only_with(Extra::Real),
+    scalar("T1").only_with(Extra::Real),
+    scalar("T2").only_with(Extra::Real),
 ]);
+
+/// Where the point of real fluids starts.
+pub fn point(setup: &Setup) -> usize {
+    LAYOUT.count(setup.grid.shape.dims, Extras::of(&setup.model)) - 3
+}
 
 pub const ALPHA: usize = LAYOUT.place("alpha1").fixed();
 pub const RHO_T: usize = LAYOUT.place("rho1_T").fixed();

@@ -1,11 +1,13 @@
 //! What is read off a state before a step: its primitive variables, its scales and its stable step.
 
-use super::{Purity, conserved, primitive};
+use super::primitive::Pair;
+use super::{Purity, State, conserved, points, primitive};
 use crate::closures::{drag, viscosity};
-use crate::grid::{At, Field, Geometry, Sweeper, Tally};
+use crate::grid::{At, Field, Geometry, Record, Sweeper, Tally};
+use crate::model::real::Point;
 use crate::model::{FrictionLaw, Model};
 use crate::setup::{Method, Setup};
-use crate::simd::{Simd, scalar};
+use crate::simd::Simd;
 
 /// Round-off in the pressure drives speeds of about this share of the sound speed. Counting it as
 /// the least speed makes the step finite at rest.
@@ -33,6 +35,8 @@ pub struct Levels {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Survey {
     pub inadmissible_cells: u64,
+    /// The cells in which each phase is beyond its table.
+    pub cells_beyond: [u64; 2],
     pub levels: Levels,
     pub lowest_pressure: f64,
     pub pressure_range: f64,
@@ -59,14 +63,16 @@ impl Survey {
     }
 }
 
-/// Fills `primitives` from `q`, ghosts included.
+/// Fills `primitives` from a `state`, ghosts included.
 pub fn survey<S: Simd, const D: usize, const SLIP: bool>(
     sweeper: Sweeper<S>,
     setup: &Setup,
     geometry: Geometry,
-    q: &Field,
+    state: &State,
     primitives: &mut Field,
 ) -> Survey {
+    let (q, cells_beyond) =
+        (&state.q, points::describe(sweeper, setup, geometry, [&state.q, &state.points], primitives));
     let (model, grid, settings, cells) = (&setup.model, &setup.grid, &setup.settings, q.view());
     let sweeper = sweeper.within(geometry);
     let purity = (!SLIP && settings.is_sharp).then(|| Purity::new(settings));
@@ -79,7 +85,7 @@ pub fn survey<S: Simd, const D: usize, const SLIP: bool>(
         #[inline(always)]
         move |at: At<S>, primitives| {
             let state = conserved::load::<S, D, SLIP>(&cells, at);
-            let thermo = model.thermo(state.matter());
+            let thermo = primitive::thermo_of(model, primitives, at, state);
             primitive::store(primitives, at, state, thermo);
             let [v1, v2] = state.phase_velocities();
             let (mut rate, mut total_rate) = (at.zero(), at.zero());
@@ -157,7 +163,7 @@ pub fn survey<S: Simd, const D: usize, const SLIP: bool>(
         waves.recip(),
         capillary_step(setup, total_p / count, hottest),
         if acoustic_cfl.is_finite() {
-            acoustic_cfl / acoustic_rate::<S, SLIP>(sweeper, setup, geometry, q)
+            acoustic_cfl / acoustic_rate::<S, SLIP>(sweeper, setup, geometry, state)
         } else {
             f64::INFINITY
         },
@@ -174,6 +180,7 @@ pub fn survey<S: Simd, const D: usize, const SLIP: bool>(
         slip_speed: squared_slip.sqrt(),
         slip_limit: f64::INFINITY,
         inadmissible_cells: 0,
+        cells_beyond,
         levels: Levels { pressure: total_p / count, potential: total_mu / count },
         lowest_pressure: -lowest_p,
         pressure_range: highest_p + lowest_p,
@@ -236,7 +243,11 @@ fn acceleration_rate<S: Simd, const D: usize>(
                 );
                 if is_held {
                     let alphas = cells.across(primitive::ALPHA, at, axis);
-                    let held = viscosity::least_times(&setup.model, alphas, VISCOUS_JUMP * speed);
+                    let held = viscosity::least_times(
+                        Pair::Viscosities.of(&setup.model, cells, at),
+                        alphas,
+                        VISCOUS_JUMP * speed,
+                    );
                     pushed = (pushed - held / geometry.least_width(at)).max(0.0);
                 }
                 let limited = (pushed * stiffness).gt(capped);
@@ -287,20 +298,36 @@ fn capillary_step(setup: &Setup, p: f64, t: f64) -> f64 {
     if !model.has_tension() || setup.grid.shape.dims + setup.grid.shell().bends() == 1 {
         return f64::INFINITY;
     }
-    let both: f64 = model.phases.iter().map(|phase| phase.density(scalar(p), scalar(t)).first().max(0.0)).sum();
+    let both: f64 = (0..2).map(|phase| model.density(phase, p, t).max(0.0)).sum();
     (both * length.powi(3) / (4.0 * std::f64::consts::PI * model.surface_tension)).sqrt()
 }
 
 /// The largest signal speed over cell size.
-fn acoustic_rate<S: Simd, const SLIP: bool>(sweeper: Sweeper<S>, setup: &Setup, geometry: Geometry, q: &Field) -> f64 {
-    let (model, grid, cells) = (&setup.model, &setup.grid, q.view());
+fn acoustic_rate<S: Simd, const SLIP: bool>(
+    sweeper: Sweeper<S>,
+    setup: &Setup,
+    geometry: Geometry,
+    state: &State,
+) -> f64 {
+    let (model, grid, cells, points) = (&setup.model, &setup.grid, state.q.view(), state.points.view());
     let tally = sweeper.reduce(
         grid.shape.interior(),
         (),
         #[inline(always)]
         move |at: At<S>, _| {
             let state = conserved::load_in_space(&cells, at, grid.shape.dims);
-            let sound = model.fastest_sound::<S, SLIP>(state.matter(), model.thermo(state.matter()));
+            let sound = match &model.real {
+                Some(real) => {
+                    let stiffness = model.stiffness_at(
+                        real,
+                        state.matter(),
+                        (Point::load(&points, 0, at), at.inside),
+                        setup.settings.trace,
+                    );
+                    (stiffness * state.mobility(SLIP)).sqrt()
+                }
+                None => model.fastest_sound::<S, SLIP>(state.matter(), model.thermo(state.matter())),
+            };
             let [v1, v2] = state.phase_velocities();
             let mut rate = at.zero();
             for axis in 0..3 {

@@ -11,6 +11,7 @@ use crate::grid::{At, Geometry, Line, Read, Row, Stream, View, record};
 use crate::model::{Conserved, Model, Primitive, kinetic_head};
 use crate::setup::Setup;
 use crate::simd::{Mask, Pack, Simd, Vector};
+use crate::state::primitive::Pair;
 use crate::state::{Survey, flow, primitive};
 
 /// A phase with less than this share of the mass stays behind. In a void it could otherwise drain until it underflows.
@@ -85,11 +86,12 @@ impl<'a, const D: usize, const SLIP: bool> Transport<'a, D, SLIP> {
     pub fn streams(&self) -> [Stream; 6] {
         // Of the planes that a limiter reaches, the near ones are still in the cache.
         let carried = self.carried.stream().planes(&[-2, -1, 0, 1, 2]);
+        let count = self.carried.components();
         let faces = |crossing: Crossing| crossing.flow.stream().only(flow::fluxes(D, SLIP)).on_faces();
         [
             carried
                 .only(primitive::ALPHA..if self.model.has_two_temperatures() { primitive::V } else { primitive::RHO }),
-            carried.only(primitive::V..self.carried.components()),
+            carried.only(primitive::V..if self.model.is_real() { Pair::Temperatures.place(count) } else { count }),
             faces(self.crossings.first),
             self.crossings.then.map(faces).unwrap_or_default(),
             self.outflow.as_ref().map(Outflow::stream).unwrap_or_default(),
@@ -163,21 +165,39 @@ impl<'a, const D: usize, const SLIP: bool> Transport<'a, D, SLIP> {
         reconstructed.with(axis, (below & above).select(normal, reconstructed.along(axis)))
     }
 
-    /// The pressure of what leaves `side`, with two temperatures.
+    /// A `component` of the primitive variables in what leaves `side`.
     #[inline(always)]
-    pub fn pressure_leaving<S: Simd>(&self, side: Side<S>) -> Pack<S> {
-        let reconstructed = self.reconstruction.value(self.carried, primitive::P, side);
+    fn leaving<S: Simd>(&self, component: usize, side: Side<S>) -> Pack<S> {
+        let reconstructed = self.reconstruction.value(self.carried, component, side);
         match self.outflow() {
-            Some(outflow) => outflow.pressure_leaving(self.reconstruction.geometry, side, reconstructed),
+            Some(outflow) => outflow.value_leaving(self.reconstruction.geometry, (component, side), reconstructed),
             None => reconstructed,
         }
     }
 
-    /// The same for the cell below a face, and for the cell above.
+    /// The internal energy per mass of a real `phase` in it.
+    #[inline(always)]
+    pub fn energy_leaving<S: Simd>(&self, phase: usize, side: Side<S>) -> Pack<S> {
+        self.leaving(Pair::Energies.place(self.carried.components()) + phase, side)
+    }
+
+    /// Those of both phases for the cell below a face, and then for the cell above.
+    #[inline(always)]
+    pub fn energies<S: Simd>(&self, face: At<S>, axis: usize) -> [Pack<S>; 4] {
+        let [below, above] = self.reconstruction.both(face, axis);
+        [
+            self.energy_leaving(0, below),
+            self.energy_leaving(1, below),
+            self.energy_leaving(0, above),
+            self.energy_leaving(1, above),
+        ]
+    }
+
+    /// The pressure of what leaves the cell below a face, and the cell above.
     #[inline(always)]
     pub fn pressures<S: Simd>(&self, face: At<S>, axis: usize) -> [Pack<S>; 2] {
         let [below, above] = self.reconstruction.both(face, axis);
-        [self.pressure_leaving(below), self.pressure_leaving(above)]
+        [self.leaving(primitive::P, below), self.leaving(primitive::P, above)]
     }
 
     /// The velocity on a face next to a body, where the `reconstructed` one has no slope to go by. Upwinding would
@@ -190,7 +210,8 @@ impl<'a, const D: usize, const SLIP: bool> Transport<'a, D, SLIP> {
             return reconstructed;
         }
         let (alpha, mean) = (side.cell(self.carried, primitive::ALPHA), self.mean_vector(primitive::V, face, axis));
-        let viscous = viscosity::of_cell(self.model, alpha) * self.geometry().per_distance(face, axis);
+        let viscous = viscosity::of_cell(Pair::Viscosities.of(self.model, self.carried, face), alpha)
+            * self.geometry().per_distance(face, axis);
         let inertial = side.cell(self.carried, primitive::RHO) * mean[axis].abs();
         let share = (SMOOTH_REYNOLDS * viscous / (inertial + f64::MIN_POSITIVE)).min(1.0);
         reconstructed + (mean - reconstructed) * share.only(is_cut)
@@ -216,8 +237,11 @@ impl<'a, const D: usize, const SLIP: bool> Transport<'a, D, SLIP> {
         volume: Pack<S>,
     ) -> Flux<S, D> {
         let mut content = self.model.conserved(upwind);
-        if self.model.has_two_temperatures() {
-            let (volumes, p) = ([upwind.alpha, 1.0 - upwind.alpha], self.pressure_leaving(side));
+        if self.model.is_real() {
+            let [m1, m2] = content.masses;
+            content = content.with_internal(m1 * self.energy_leaving(0, side) + m2 * self.energy_leaving(1, side));
+        } else if self.model.has_two_temperatures() {
+            let (volumes, p) = ([upwind.alpha, 1.0 - upwind.alpha], self.leaving(primitive::P, side));
             content.energy = self.model.internal_at(volumes, content.masses, p) + content.kinetic_energy();
         }
         let Conserved { mut masses, mut energy, mut momentum, .. } = content.times(volume);

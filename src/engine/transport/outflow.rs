@@ -43,9 +43,16 @@ impl Outflows {
             .map(Self)
     }
 
-    /// Finds what the `crossings` take from each mixed cell of `base`.
-    pub fn find<const D: usize>(&mut self, cut: Cut, crossings: Crossings, base: &Field, fallen: Fallen) {
-        let donors = Donors::<D> { cut, crossings, base: base.view(), fallen };
+    /// Finds what the `crossings` take from each mixed cell of `base`. Where liquid evaporates, they leave enough of it for that, as far as the
+    /// α that is `expected` holds it.
+    pub fn find<const D: usize>(
+        &mut self,
+        cut: Cut,
+        crossings: Crossings,
+        (base, expected): (&Field, Option<View>),
+        fallen: Fallen,
+    ) {
+        let donors = Donors::<D> { cut, crossings, base: base.view(), expected, fallen };
         cut.fractions.fill_mixed(&mut self.0, |cell, entry| donors.give(cell, entry));
         cut.fractions.geometry.grid.halo.wrap(&mut self.0, 1);
     }
@@ -59,6 +66,7 @@ struct Donors<'a, const D: usize> {
     cut: Cut<'a>,
     crossings: Crossings<'a>,
     base: View<'a>,
+    expected: Option<View<'a>>,
     fallen: Fallen<'a>,
 }
 
@@ -99,7 +107,11 @@ impl<const D: usize> Donors<'_, D> {
         let densities = setup.model.densities_of(rho_t, value(primitive::T)).map(Pack::first);
         let masses = [self.base.at(conserved::MASSES, cell), self.base.at(conserved::MASSES + 1, cell)];
         let (phase, volume) = if excess > 0.0 { (0, own) } else { (1, 1.0 - own) };
-        let spare = masses[phase] / densities[phase] - leaving * volume - (1.0 - leaving) * purity.trace;
+        let mut spare = masses[phase] / densities[phase] - leaving * volume - (1.0 - leaving) * purity.trace;
+        if let Some(expected) = self.expected.filter(|_| phase == 1) {
+            // The heat that a stage has conducted makes at most a cell of vapour.
+            spare -= (1.0 - expected.at(primitive::ALPHA, cell)).min(densities[0] / densities[1]);
+        }
         let scale = if excess.abs() > spare.max(0.0) { spare.max(0.0) / excess.abs() } else { 1.0 };
         for axis in 0..D {
             (0..2).for_each(|end| entry[alpha(D, axis, end)] = own + scale * extras[axis][end]);
@@ -130,11 +142,16 @@ impl Outflow<'_> {
         self.start.get(primitive::ALPHA, at)
     }
 
-    /// As [`Self::leaving`], for p.
+    /// As [`Self::leaving`], for one component of the primitive variables.
     #[inline(always)]
-    pub fn pressure_leaving<S: Simd>(&self, geometry: Geometry, side: Side<S>, reconstructed: Pack<S>) -> Pack<S> {
+    pub fn value_leaving<S: Simd>(
+        &self,
+        geometry: Geometry,
+        (component, side): (usize, Side<S>),
+        reconstructed: Pack<S>,
+    ) -> Pack<S> {
         let mixed = self.purity.mixed(side.cell(self.start, primitive::ALPHA)) & side.is_inside(geometry);
-        mixed.select(side.cell(self.start, primitive::P), reconstructed)
+        mixed.select(side.cell(self.start, component), reconstructed)
     }
 
     /// The state that leaves `side`, in place of the `reconstructed` one.

@@ -103,6 +103,7 @@ impl<const D: usize, const SLIP: bool> Transport<'_, D, SLIP> {
         let density = fluid.density_of(reconstruction.value(cells, primitive::RHO_T + phase, side), t);
         let (mass, first) = (volume * density, primitive::phase_v(D, phase));
         let internal = match self.model.has_two_temperatures() {
+            _ if self.model.is_real() => mass * self.energy_leaving(phase, side),
             true => fluid.internal_at(volume, mass, reconstruction.value(cells, primitive::P, side)),
             false => fluid.internal_with(volume, mass, t),
         };

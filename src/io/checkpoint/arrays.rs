@@ -7,7 +7,7 @@ use crate::io::together::row_start;
 use crate::setup::{Setup, value};
 use crate::state::layout::{Extra, Extras};
 use crate::state::ledger::{self, entry};
-use crate::state::{State, UNKNOWNS, conserved, flow, surroundings};
+use crate::state::{BULGE, State, UNKNOWNS, conserved, flow, points, surroundings};
 
 /// Pairs of values count from 0, for the start of a step. Sides count as in [`Grid::bounded_sides`].
 #[derive(Clone, Copy)]
@@ -15,6 +15,7 @@ pub enum Place {
     /// One of [`State::fields`].
     State(usize),
     SolidForce,
+    Evaporation,
     Ledger {
         side: usize,
     },
@@ -67,6 +68,17 @@ pub fn list(version: u64, setup: &Setup, stored: &Description) -> Vec<Array> {
         for (component, (name, _)) in conserved::LAYOUT.components(dims, extras(setup, stored)).enumerate() {
             add(name, Place::State(0), component, Support::Cells);
         }
+        for (component, (name, _)) in points::LAYOUT.components(dims, of_model).enumerate() {
+            add(name, Place::State(4), component, Support::Cells);
+        }
+        for (component, name) in
+            BULGE.into_iter().enumerate().filter(|_| properties(stored).any(|own| own == Property::Compliance))
+        {
+            add(format!("bulge.{name}"), Place::State(5), component, Support::Cells);
+        }
+        if setup.model.changes_phase() {
+            add("evaporation".into(), Place::Evaporation, 0, Support::Cells);
+        }
     }
     if stored.progress.as_ref().is_some_and(|progress| progress.has_stepped) {
         for (component, (name, axis)) in flow::LAYOUT.components(dims, of_model).enumerate() {
@@ -97,7 +109,9 @@ pub fn list(version: u64, setup: &Setup, stored: &Description) -> Vec<Array> {
         if names(&stored.sides, side.name()) {
             add("kind", Place::Kinds { side: number }, 0);
             let entries = (0..value::count(dims)).filter(|&n| version >= 3 || !value::is_of_one_phase(n));
-            let entries = entries.filter(|&n| value::has_effect(&setup.model, n));
+            let entries = entries.filter(|&n| {
+                value::has_effect(&setup.model, n) && (n != value::MASS_FLUX || stored.mass_flux.is_some())
+            });
             for (n, (end, suffix)) in entries.flat_map(|n| ends().map(move |end| (n, end))) {
                 add(&format!("{}.{suffix}", value::NAMES[n]), Place::Values { side: number, end }, n);
             }
@@ -202,6 +216,7 @@ impl Array {
             Place::Values { side, end } => return on_side(&forcing.borders[side].values[end]),
             Place::State(field) => Some(state.fields()[field]),
             Place::SolidForce => state.ledger.solid_force.as_ref(),
+            Place::Evaporation => Some(&state.ledger.evaporation),
             Place::Mask => forcing.solid.as_ref(),
             Place::Held => forcing.cuts.as_ref().map(|cuts| &cuts.openings.held),
             Place::Apertures => forcing.cuts.as_ref().map(|cuts| &cuts.openings.apertures),
@@ -221,6 +236,7 @@ impl Array {
             Place::Values { side, end } => return on_side(&mut forcing.borders[side].values[end]),
             Place::State(field) => state.fields_mut().into_iter().nth(field),
             Place::SolidForce => state.ledger.solid_force.as_mut(),
+            Place::Evaporation => Some(&mut state.ledger.evaporation),
             Place::Mask => forcing.solid.as_mut(),
             Place::Held => forcing.cuts.as_mut().map(|cuts| &mut cuts.openings.held),
             Place::Apertures => forcing.cuts.as_mut().map(|cuts| &mut cuts.openings.apertures),

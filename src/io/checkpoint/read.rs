@@ -72,6 +72,8 @@ fn describe<'a>(mut source: Box<dyn Source + 'a>, version: u64, lengths: Lengths
     for (key, setting) in settings {
         config.set(&key, load_value(setting)).map_err(|cause| unreadable("a setting", cause.to_string()))?;
     }
+    config.tables =
+        stored.tables.take().unwrap_or_default().map(|entries| (!entries.is_empty()).then(|| entries.into()));
     if let Some(unknown) = stored.extras.iter().flatten().find(|name| Extra::ALL.iter().all(|(_, known)| known != name))
     {
         return Err(unreadable("a part of the state", format!("{unknown:.80?}")));
@@ -131,7 +133,7 @@ fn load_block([first, cells]: [[u64; 3]; 2], whole: Shape) -> Option<Block> {
 /// Whether a value is one that a host could have given. The state is left to the survey.
 fn is_sound(array: &Array, model: &Model, given: f64) -> bool {
     match array.place {
-        Place::State(_) | Place::SolidForce | Place::Ledger { .. } => true,
+        Place::State(_) | Place::Evaporation | Place::SolidForce | Place::Ledger { .. } => true,
         Place::Mask => given == 0.0 || given == 1.0,
         Place::Apertures => (0.0..=1.0).contains(&given),
         Place::Held => (0.0..=1e100).contains(&given),
@@ -170,7 +172,10 @@ impl Opened<'_> {
         let components = conserved::LAYOUT.count(grid.shape.dims, extras);
         let room = stepper
             .make_room(self.stored.mask.is_some(), false)
-            .and_then(|()| stepper.make_room_for_components(components));
+            .and_then(|()| stepper.make_room_for_components(components))
+            .and_then(|()| {
+                arrays::properties(&self.stored).try_for_each(|property| stepper.make_room_for_duct(property))
+            });
         let (mut forcing, host_data) =
             agree(grid.team(), room.map_err(Error::from).and_then(|()| self.load(&setup, stepper.draft().2)))?;
         forcing.duct.review(&setup);

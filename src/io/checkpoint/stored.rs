@@ -13,7 +13,7 @@ pub fn limited() -> impl Config {
     standard().with_little_endian().with_fixed_int_encoding().with_limit::<MAX_DESCRIPTION_BYTES>()
 }
 
-/// For the bodies, which may be larger. They hold no `String`, so nothing is allocated ahead of its bytes.
+/// For the bodies and the tables, which may be larger. They hold no `String`, so nothing is allocated ahead of its bytes.
 pub fn unlimited() -> impl Config {
     standard().with_little_endian().with_fixed_int_encoding()
 }
@@ -46,6 +46,8 @@ macro_rules! sections {
 
 sections! {
     settings: Vec<(String, Setting)> = limited,
+    /// For each phase, the entries of its table. There are none unless a host or a file has given it.
+    tables: [Vec<[f64; 7]>; 2] = unlimited,
     time: f64 = limited,
     arrays: Vec<Array> = limited,
     /// Once a state is set.
@@ -60,6 +62,8 @@ sections! {
     tension: [f64; 4] = limited,
     /// The sides whose data the host has changed.
     sides: Vec<String> = limited,
+    /// Whether those sides store a mass flux.
+    mass_flux: () = limited,
     sources: Vec<String> = limited,
     mask: () = limited,
     duct: Duct = limited,

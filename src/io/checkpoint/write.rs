@@ -120,6 +120,10 @@ impl Contents<'_> {
             settings: Some(
                 self.config.entries().map(|(key, value)| (key.into(), store_value(value.clone()))).collect(),
             ),
+            tables: unless_empty(
+                self.config.tables.each_ref().map(|table| table.as_deref().cloned().unwrap_or_default()),
+            ),
+            mass_flux: given.clone().next().map(drop),
             time: Some(self.time),
             progress: state.map(|state| Progress {
                 has_stepped: state.has_stepped,

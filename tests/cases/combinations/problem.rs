@@ -10,6 +10,8 @@ use std::f64::consts::{PI, TAU};
 
 /// Seeds from this one on give the phases their own momentum, their own temperature, or both.
 pub const FIRST_MIXTURE: u64 = 1_000_000;
+/// From this one on the water is that of IAPWS. Half of those are mixtures too.
+pub const FIRST_REAL: u64 = 2_000_000;
 const PACKING: f64 = 0.6;
 pub const COLD: f64 = 300.0;
 pub const PRESSURE: f64 = 1e5;
@@ -195,7 +197,12 @@ impl Problem {
             order: random.u8(1..=5).min(2),
             tau_temperature: 0.0,
         };
-        if seed >= FIRST_MIXTURE {
+        if seed >= FIRST_REAL {
+            problem.fluids = problem.fluids.map(|name| if name == "water" { "iapws-water" } else { name });
+        }
+        // The paper's slip is for fluids with constants.
+        if seed >= FIRST_MIXTURE && (seed < FIRST_REAL || matches!(interface, Interface::Slip { .. }) || random.bool())
+        {
             problem.part_phases(random);
         }
         // Only then is α exact in the cells that a body cuts, and do phases that slip have nowhere to go.

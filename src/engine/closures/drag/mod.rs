@@ -21,7 +21,7 @@ pub fn of_cell<S: Simd>(
     model: &Model,
     given: &Closures,
     at: At<S>,
-    mix: Mix<S>,
+    (mix, viscosities): (Mix<S>, [Pack<S>; 2]),
     gravity: Pack<S>,
     dt: f64,
 ) -> Resistance<S> {
@@ -34,7 +34,7 @@ pub fn of_cell<S: Simd>(
         return Resistance { secant: (dt * drag.get(at) * (m1 + m2) / (m1 * m2)).min(LOCKED), ..sum };
     }
     for phase in 0..2 {
-        let Some(swarm) = Swarm::of(model, given, at, mix, phase) else { continue };
+        let Some(swarm) = Swarm::of(model, given, at, (mix, viscosities), phase) else { continue };
         let law = over_stokes(model, &swarm, gravity);
         let stokes = (18.0 * dt * swarm.viscosity) * swarm.share * (m1 + m2)
             / (swarm.diameter.squared() * swarm.carrier_volume * (rho1 * rho2));

@@ -23,6 +23,7 @@ use solve::update::{self, Update};
 use solve::{Implicit, face_flow, ghosts};
 use stage::memory::Memory;
 use stage::{Solution, Stage, Step};
+use terms::bulge::Bulge;
 use terms::contact::Contact;
 use terms::layering::Layering;
 use terms::shock_shear;
@@ -90,7 +91,17 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
     let RsImex { flow: first_flow, implicit, sheared, scratch } = work;
     (to.has_stepped, to.solved_levels) = (true, Some(survey.levels));
 
-    let State { q, flow: last_flow, solved: [first_unknowns, last_unknowns], surroundings, counters, ledger, .. } = to;
+    let State {
+        q,
+        flow: last_flow,
+        solved: [first_unknowns, last_unknowns],
+        points,
+        bulge,
+        surroundings,
+        counters,
+        ledger,
+        ..
+    } = to;
     let geometry = forcing.geometry_at(setup, Moment::Start, call.share());
     implicit.helmholtz.find_pockets(geometry);
     implicit.contact.iter_mut().for_each(|contact| contact.helmholtz.find_pockets(geometry));
@@ -134,7 +145,9 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
         }
 
         let solution = Solution { flow, unknowns };
-        let (update, forces) = (Update::<D, SLIP>::new(&stage, implicit, solution), implicit.forces(&stage, solution));
+        let of_wall = Bulge::new(&stage).map_or(0.0, |wall| wall.follow(&stage, &implicit.reference, flow, bulge));
+        let (update, forces) =
+            (Update::<D, SLIP>::new(&stage, implicit, solution, bulge), implicit.forces(&stage, solution));
         let contact = implicit.contact.as_ref().and_then(Contact::stress);
         balances::record_forces::<S, D, SLIP>(&stage, forces, (&implicit.reference, unknowns), contact, ledger);
         match &implicit.drift {
@@ -151,7 +164,8 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
             balances::record_transport(setup, &stage.transport::<D, SLIP>(Some(flow), &implicit.outflows), ledger);
             implicit.diffusion.iter().for_each(|diffusion| diffusion.record::<S, D>(&stage, ledger));
             implicit.boundary_faces.follow(stage.on_sides(&implicit.reference), flow, unknowns, surroundings);
-            update.finish(&stage, (!starts_from_draft).then_some(&from.q), q)?;
+            ledger.duct[0] += of_wall + balances::heat_of_duct(&stage);
+            update.finish(&stage, (!starts_from_draft).then_some(&from.q), [q, points, &mut ledger.evaporation])?;
             implicit.contact.iter().try_for_each(|contact| contact.check(&stage, q))?;
             loads::record(&stage, forces, (&implicit.reference, contact), (q, end), ledger);
             implicit.end_step(&stage, unknowns);

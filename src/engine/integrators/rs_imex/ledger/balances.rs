@@ -3,8 +3,8 @@
 use super::super::stage::Stage;
 use super::super::stage::forces::{Acceleration, Forces, cell_work};
 use super::super::stage::reference::{self, Reference};
-use crate::forcing::Property;
-use crate::grid::{At, Boundary, Component, Field, Read, Side, Stream, Sweeper, Tally, View};
+use crate::forcing::{Heating, Property};
+use crate::grid::{At, Boundary, Component, Field, Geometry, Read, Side, Stream, Sweeper, Tally, View};
 use crate::linear::PRESSURE;
 use crate::setup::Setup;
 use crate::simd::{Simd, baseline};
@@ -57,6 +57,19 @@ pub fn record_pulls<S: Simd, const D: usize>(
         add(stage, &mut ledger.gravity, rates);
         add(stage, &mut ledger.tension, rates.map(|rate| -rate));
     }
+}
+
+/// What the wall of a duct has given to the fluid over a step, from its last `stage`.
+pub fn heat_of_duct<S: Simd>(stage: &Stage<S>) -> f64 {
+    fn total<S: Simd>(sweeper: Sweeper<S>, geometry: Geometry, heating: Heating) -> f64 {
+        let power = move |at: At<S>, _: &mut ()| Tally {
+            sums: [(heating.get(at) * geometry.volume(at)).only(geometry.fluid(at))],
+            peaks: [],
+        };
+        sweeper.reduce(geometry.grid.shape.interior(), (), power).sums[0] * geometry.grid.unit_volume()
+    }
+    let heating = stage.forcing.duct.heating(stage.clock.sources_share);
+    heating.map_or(0.0, |heating| stage.clock.dt * total(stage.sweeper.on(baseline()), stage.geometry, heating))
 }
 
 /// Enters `rates` per unit of volume.

@@ -1,17 +1,20 @@
 //! What the fluxes of a stage bring to a row of cells, in the predictor and in the update alike.
 
 use super::super::stage::Stage;
-use super::pointwise::Cell;
-use crate::closures::{Closures, Mix, heat_transfer};
-use crate::grid::{At, Field, Line, Read, Row, View};
+use super::super::terms::diffusion::Gains;
+use super::contact::contact;
+use super::pointwise::{Brought, Cell};
+use crate::closures::{Closures, heat_transfer};
+use crate::grid::{At, Field, Line, Read, Row, View, passes};
 use crate::model::{Apart, Conserved, Exchange, Model};
 use crate::simd::{Pack, Simd};
+use crate::state::primitive::Pair;
 use crate::state::{Purity, primitive};
 use crate::transport::faces::Faces;
 use crate::transport::fluxes::{Flux, Transport};
 use crate::transport::outflow::Outflows;
 use crate::transport::phases::{FirstStage, PhaseFlux};
-use crate::transport::squeeze::Squeezed;
+use crate::transport::squeeze::{Squeeze, Squeezed};
 use std::marker::PhantomData;
 
 /// The faces of a row. Whatever rides on a phase takes its mass fluxes from here.
@@ -20,9 +23,11 @@ pub struct OnFaces<S, const D: usize, const SLIP: bool>(PhantomData<S>);
 impl<S: Simd, const D: usize, const SLIP: bool> OnFaces<S, D, SLIP> {
     /// With two temperatures, p on either side.
     const PRESSURES: Faces<S, [Pack<S>; 2], D> = Faces::at(Cell::<S>::END);
+    /// Or for real fluids, the energy of each phase on either side.
+    const ENERGIES: Faces<S, [Pack<S>; 4], D> = Faces::at(Cell::<S>::END);
     /// A model has one of these two.
-    const FLUXES: Faces<S, Flux<S, D>, D> = Faces::at(Self::PRESSURES.end());
-    const PHASES: Faces<S, PhaseFlux<S, D>, D> = Faces::at(Self::PRESSURES.end());
+    const FLUXES: Faces<S, Flux<S, D>, D> = Faces::at(Self::ENERGIES.end());
+    const PHASES: Faces<S, PhaseFlux<S, D>, D> = Faces::at(Self::ENERGIES.end());
     /// A kernel's own slots follow.
     pub const END: usize = if SLIP { Self::PHASES.end() } else { Self::FLUXES.end() };
 }
@@ -78,7 +83,15 @@ impl<'a, const D: usize, const SLIP: bool> Carrier<'a, D, SLIP> {
         } else {
             self.transport.find_fluxes(row, line, OnFaces::<S, D, SLIP>::FLUXES);
         }
-        if self.model.has_two_temperatures() {
+        if self.model.has_two_temperatures() && self.model.is_real() {
+            OnFaces::<S, D, SLIP>::ENERGIES.fill(
+                row,
+                line.reborrow(),
+                &self.transport,
+                #[inline(always)]
+                |transport, face, axis| transport.energies(face, axis),
+            );
+        } else if self.model.has_two_temperatures() {
             OnFaces::<S, D, SLIP>::PRESSURES.fill(
                 row,
                 line.reborrow(),
@@ -119,9 +132,56 @@ impl<'a, const D: usize, const SLIP: bool> Carrier<'a, D, SLIP> {
         ]
     }
 
-    /// With two temperatures, the phases after `reach` times the transport of the stage.
+    /// With two temperatures, finds what the phases of a `row` relax from, after `reach` times the transport and the heat of the stage.
     #[inline(always)]
-    pub fn apart<S: Simd>(&self, at: At<S>, line: &Line, reach: Pack<S>, squeezed: Option<Squeezed<S>>) -> Apart<S> {
+    pub fn part_phases<S: Simd>(
+        &self,
+        row: Row<S>,
+        line: &mut Line,
+        (squeeze, gains): (&Option<Squeeze>, Option<&Gains>),
+        reach: impl Fn(At<S>) -> Pack<S>,
+    ) {
+        if self.model.has_two_temperatures() && self.model.is_real() {
+            passes!(row, |at| {
+                line.put(Cell::BROUGHT, at, self.brought(at, line, reach(at), Squeeze::of(squeeze, at)))
+            });
+        } else if self.model.has_two_temperatures() {
+            passes!(row, |at| {
+                let mut apart = self.apart(at, line, reach(at), Squeeze::of(squeeze, at));
+                if let Some(gains) = gains {
+                    apart.conducted = reach(at) * gains.heat(at);
+                }
+                line.put(Cell::APART, at, apart);
+            });
+        }
+    }
+
+    #[inline(always)]
+    fn brought<S: Simd>(&self, at: At<S>, line: &Line, reach: Pack<S>, squeezed: Option<Squeezed<S>>) -> Brought<S> {
+        let ((old, _), own) =
+            (primitive::thermodynamics(self.model, self.start, at), Pair::Energies.get(&self.start, at));
+        let kept = 1.0 + reach * (former_size(at, squeezed) - 1.0);
+        let (mut volumes, mut masses) =
+            ([old.alpha * kept, (1.0 - old.alpha) * kept], [old.masses[0] * kept, old.masses[1] * kept]);
+        let mut energies = [masses[0] * own[0], masses[1] * own[1]];
+        for axis in 0..D {
+            let ([low, high], weight) =
+                (self.amounts(at, line, axis), reach * self.transport.geometry().per_volume(at, axis));
+            let (below, above) = OnFaces::<S, D, SLIP>::ENERGIES.around(line, at, axis);
+            for n in 0..2 {
+                let (inward, outward) = (low[1][n], high[1][n]);
+                volumes[n] += (low[0][n] - high[0][n]) * weight;
+                masses[n] += (inward - outward) * weight;
+                energies[n] += (inward * inward.gt(0.0).select(below[n], below[2 + n])
+                    - outward * outward.gt(0.0).select(above[n], above[2 + n]))
+                    * weight;
+            }
+        }
+        Brought { volumes, masses, energies, reach }
+    }
+
+    #[inline(always)]
+    fn apart<S: Simd>(&self, at: At<S>, line: &Line, reach: Pack<S>, squeezed: Option<Squeezed<S>>) -> Apart<S> {
         let (model, geometry, alpha) = (self.model, self.transport.geometry(), self.start.get(primitive::ALPHA, at));
         let kept = 1.0 + reach * (former_size(at, squeezed) - 1.0);
         let mut volumes = [alpha * kept, (1.0 - alpha) * kept];
@@ -165,15 +225,18 @@ impl<'a, const D: usize, const SLIP: bool> Carrier<'a, D, SLIP> {
     /// See [`heat_transfer::rate`].
     #[inline(always)]
     fn cooling<S: Simd>(&self, at: At<S>) -> Pack<S> {
-        let [alpha, rho1_t, rho2_t, t] = self.carried.get_all(primitive::ALPHA, at);
-        let speed = if SLIP { self.carried.vector::<S, D>(primitive::w(D), at).squared().sqrt() } else { at.zero() };
-        let mix = Mix { alpha, densities: self.model.densities_of([rho1_t, rho2_t], t), speed };
-        heat_transfer::rate(self.model, self.closures, self.transport.geometry(), at, mix)
+        heat_transfer::rate(
+            self.model,
+            self.closures,
+            at,
+            #[inline(always)]
+            || contact(self.model, self.transport.geometry(), self.carried, at),
+        )
     }
 }
 
 #[inline(always)]
-fn former_size<S: Simd>(at: At<S>, squeezed: Option<Squeezed<S>>) -> Pack<S> {
+pub fn former_size<S: Simd>(at: At<S>, squeezed: Option<Squeezed<S>>) -> Pack<S> {
     match squeezed {
         Some(squeezed) => squeezed.ratio,
         None => at.splat(1.0),

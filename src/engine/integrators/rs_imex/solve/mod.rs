@@ -2,17 +2,21 @@
 
 mod boundary_faces;
 mod carrier;
+mod contact;
 pub mod face_flow;
 pub mod ghosts;
 mod pointwise;
 pub mod predictor;
+mod settling;
 mod system;
 pub mod update;
 
 use super::stage::forces::Forces;
 use super::stage::reference::{Drag, Reference};
 use super::stage::{Solution, Stage, rounds};
+use super::terms::bulge::Bulge;
 use super::terms::contact::Contact;
+use super::terms::curves::Curves;
 use super::terms::diffusion::Diffusion;
 use super::terms::dissipation::Dissipation;
 use super::terms::drift::Drift;
@@ -108,6 +112,7 @@ impl Implicit {
         stage.sweep_planes::<D>(None, base, &mut self.outflows);
         let diffused = self.diffusion.as_ref().and_then(|diffusion| diffusion.earlier_gains(stage));
         predictor::predict::<S, D, SLIP>(stage, base, &self.outflows, diffused, start, &mut self.reference, unknowns);
+        Bulge::new(stage).into_iter().for_each(|bulge| bulge.soften(stage, &mut self.reference));
         if const { SLIP }
             && let Some(drift) = &mut self.drift
         {
@@ -139,17 +144,19 @@ impl Implicit {
         } else {
             self.newton::<S, D, false>(stage, base, flow, unknowns, counters)?
         };
+        let boiled = self.diffusion.as_ref().map_or(0.0, |diffusion| diffusion.boiled(stage, &self.reference));
+        let courant = if boiled > courant { boiled } else { courant };
         if courant > stage.most_courant() || courant.is_nan() {
             return Err(Retry::TooFast { courant });
         }
         if !stage.clock.is_last() && friction::overshoots(stage, &self.reference, flow) {
             return Err(Retry::Jolt { lasts: true });
         }
-        stage.sweep_planes::<D>(Some(flow), base, &mut self.outflows);
+        stage.sweep_planes::<D>(Some((flow, &self.reference)), base, &mut self.outflows);
         Ok(meets_void || self.contact.as_ref().is_some_and(|contact| contact.touches))
     }
 
-    /// Newton's method for all that is not linear in the solved flow: drag, the limit of the slip, voids and a duct's
+    /// Newton's method for all that is not linear in the solved flow: drag, the limit of the slip, voids, phase change and a duct's
     /// friction. Implicit conduction and contacts, which are solved for apart, join its rounds. `SLIP` is the paper's here.
     /// Returns the cells that the faster phase crosses in the step, and the same as [`Self::solve`].
     fn newton<S: Simd, const D: usize, const SLIP: bool>(
@@ -165,12 +172,16 @@ impl Implicit {
         if is_held && slip_limit::may_be_reached(survey) {
             slip_limit::hold(stage, &mut self.reference, stage.earlier.unknowns);
         }
-        let (voids, mut is_bent, mut courant) = (Voids::new(stage), false, 0.0);
+        let (voids, curves, mut is_bent, mut courant) = (Voids::new(stage), Curves::new(stage), false, 0.0);
         let is_sudden = survey.outruns_sound(setup, clock.dt);
         rounds::converge(counters, |round, counters| {
             if round > 0 {
                 if let Some(voids) = voids.filter(|_| is_bent) {
                     voids.follow(stage, &mut self.reference, &self.helmholtz.system.coupling, flow);
+                }
+                if let Some(curves) = curves.filter(|_| is_bent) {
+                    let solved = (&*flow, self.diffusion.as_ref().map(Diffusion::gains));
+                    curves.follow(stage, &mut self.reference, &self.helmholtz.system.coupling, solved);
                 }
                 if const { !SLIP }
                     && let Some(drift) = &mut self.drift
@@ -195,7 +206,17 @@ impl Implicit {
                 (of_slip, rate) = self.part_phases::<S, D>(stage, base, (flow, unknowns), counters)?;
                 courant = courant.max(clock.dt * setup.grid.peak(rate));
             }
-            let of_voids = voids.map_or(0.0, |voids| voids.residual(stage, &self.reference, flow, unknowns));
+            let of_voids = match (voids, curves) {
+                (Some(voids), _) => voids.residual(stage, &self.reference, flow, unknowns),
+                // A flow that is far too fast will not come to fit the curves.
+                (_, Some(_)) if round > 1 && courant > 4.0 * stage.most_courant() => {
+                    return Err(Retry::TooFast { courant });
+                }
+                (_, Some(curves)) => {
+                    curves.residual(stage, &self.reference, (flow, self.diffusion.as_ref().map(Diffusion::gains)))
+                }
+                (None, None) => 0.0,
+            };
             is_bent |= of_voids > 1.0;
             // ARS(2,2,2) would bounce off the bend.
             if is_bent && is_sudden && !(clock.is_first() && clock.is_last()) {

@@ -1,10 +1,20 @@
 //! The passes that look at each cell's matter alone. They are compiled once for all dimensions.
 
 use super::super::stage::reference::matter;
-use crate::grid::{Line, Row, Rows, Slot, Write, passes};
+use crate::grid::{Line, Row, Rows, Slot, Write, passes, record};
 use crate::model::{Apart, Matter, Model, Response, Thermo};
 use crate::simd::{Pack, Simd};
 use std::marker::PhantomData;
+
+/// What `reach` times the transport of a stage leaves of each phase in a cell.
+#[derive(Clone, Copy)]
+pub struct Brought<S: Simd> {
+    pub volumes: [Pack<S>; 2],
+    pub masses: [Pack<S>; 2],
+    pub energies: [Pack<S>; 2],
+    pub reach: Pack<S>,
+}
+record!(Brought { volumes, masses, energies, reach });
 
 /// The start of every line.
 pub struct Cell<S>(PhantomData<S>);
@@ -20,6 +30,8 @@ impl<S: Simd> Cell<S> {
     pub const RESTORE: Slot<S, Pack<S>> = Slot::at(Self::ENTROPY_GAP.end());
     /// With two temperatures.
     pub const APART: Slot<S, Apart<S>> = Slot::at(Self::RESTORE.end());
+    /// Or in its place, for real fluids.
+    pub const BROUGHT: Slot<S, Brought<S>> = Slot::at(Self::RESTORE.end());
     pub const END: usize = Self::APART.end();
 }
 

@@ -6,6 +6,7 @@ use super::super::terms::diffusion::Gains;
 use super::super::terms::voids::Voids;
 use super::carrier::{Carrier, OnFaces};
 use super::pointwise::{self, Cell};
+use super::settling::Settling;
 use crate::closures::drag;
 use crate::forcing::Rates;
 use crate::grid::{At, Field, Line, Read, Rows, Slot, Stream, Tally, View, Write, passes};
@@ -59,6 +60,7 @@ pub fn predict<S: Simd, const D: usize, const SLIP: bool>(
         let own = [base, pressure.only(PRESSURE..POTENTIAL), Rates::stream(stage.sources), Gains::stream(diffused)];
         (predictor.carrier.transport.streams(), (own, start.streams()))
     };
+    let settling = &Settling::new(stage);
     let (geometry, describes) = (stage.geometry, reference.matter.components() > 0);
     let (model, has_potential) = (predictor.model, SLIP && predictor.model.has_potential());
     let Tally { peaks: [stiffest], sums: [] } = stage.sweeper.reading(&reads).reduce_in_passes(
@@ -68,31 +70,41 @@ pub fn predict<S: Simd, const D: usize, const SLIP: bool>(
             (
                 predictor.voids.map(|_| reference.voids.rows().only(void::GAS.end)),
                 describes.then(|| reference.matter.rows()),
+                settling.map(|_| reference.curves.rows()),
             ),
             (guess.rows(), model.drifts().then(|| reference.phases.rows())),
         ),
         stage.scratch,
         #[inline(always)]
-        move |row, line, ((cells, response), (voids, matter), (guess, phases)), tally| {
+        move |row, line, ((cells, response), (voids, matter, curves), (guess, phases)), tally| {
             predictor.carrier.cross(row, line);
             if SLIP && has_potential {
                 predictor.slip.find_faces(row, line, Slots::<S, D, SLIP>::SLIPS);
             }
             passes!(row, fitted to geometry, |at| { predictor.advance(at, line, response) });
-            if model.has_two_temperatures() {
-                passes!(row, |at| {
-                    let apart = predictor.carrier.apart(at, line, at.splat(1.0), Squeeze::of(&predictor.squeeze, at));
-                    line.put(Cell::APART, at, apart);
-                });
+            predictor.carrier.part_phases(
+                row,
+                line,
+                (&predictor.squeeze, None),
+                #[inline(always)]
+                |at| at.splat(1.0),
+            );
+            match (settling, curves) {
+                (Some(settling), Some(curves)) => settling.linearise(
+                    row,
+                    line.reborrow(),
+                    [response.reborrow(), curves.reborrow()],
+                    matter.as_mut().map(Rows::reborrow),
+                ),
+                _ => pointwise::relax(row, line.reborrow(), predictor.model, predictor.delta, false),
             }
-            pointwise::relax(row, line.reborrow(), predictor.model, predictor.delta, false);
             passes!(row, |at| { predictor.settle(at, line, cells, phases) });
             if SLIP && has_potential {
                 pointwise::linearise::<S, true>(row, line.reborrow(), model, predictor.delta);
-            } else {
+            } else if settling.is_none() {
                 pointwise::linearise::<S, false>(row, line.reborrow(), model, predictor.delta);
             }
-            if let Some(matter) = matter {
+            if let Some(matter) = matter.as_mut().filter(|_| settling.is_none()) {
                 pointwise::describe(row, line.reborrow(), predictor.model, predictor.delta, matter.reborrow());
             }
             passes!(row, |at| {
@@ -252,7 +264,8 @@ impl<'a, const D: usize, const SLIP: bool> Predictor<'a, D, SLIP> {
     fn settle<S: Simd>(&self, at: At<S>, line: &mut Line, cells: &mut Rows, phases: &mut Option<Rows>) {
         let model = self.model;
         let mut matter = line.take(Cell::MATTER, at);
-        let (mut q, mut thermo) = (line.take(Slots::<S, D, SLIP>::TRANSPORTED, at), model.thermo(matter));
+        let mut q = line.take(Slots::<S, D, SLIP>::TRANSPORTED, at);
+        let mut thermo = if model.is_real() { line.take(Cell::THERMO, at) } else { model.thermo(matter) };
         // The reference is only a point to linearise about, so any admissible state may stand in.
         let usable = thermo.is_admissible(matter.alpha) & line.take(Cell::RESTORE, at).gt(0.0);
         if (!usable & at.inside).any() {

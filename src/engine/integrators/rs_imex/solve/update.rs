@@ -3,14 +3,17 @@
 use super::super::stage::forces::{Acceleration, Action, Forces, cell_work};
 use super::super::stage::reference::{self, slip};
 use super::super::stage::{Solution, Stage};
+use super::super::terms::bulge::Bulge;
+use super::super::terms::diffusion::exhaust::{self, Exhaust};
 use super::super::terms::diffusion::{Diffusion, Gains};
 use super::super::terms::drift::Outcome;
 use super::super::terms::voids::Overfilling;
 use super::Implicit;
-use super::carrier::{Carrier, OnFaces};
+use super::carrier::{Carrier, OnFaces, former_size};
 use super::pointwise::{self, Cell};
+use super::settling::{Settling, Solved};
 use crate::forcing::Rates;
-use crate::grid::{At, Field, Line, Read, Row, Slot, Stream, Streams, Tally, Write, passes};
+use crate::grid::{At, Field, Line, Read, Row, Slot, Stream, Streams, Tally, View, Write, passes};
 use crate::integrators::clock::{TO_HALF_TIME, TO_SECOND_STAGE};
 use crate::linear::{POTENTIAL, PRESSURE};
 use crate::model::{Conserved, Model};
@@ -40,7 +43,11 @@ pub struct Update<'a, const D: usize, const SLIP: bool> {
     stiff: Forces<'a, D>,
     sources: Option<Rates<'a>>,
     diffused: Option<Gains<'a>>,
+    exhaust: Option<View<'a>>,
     squeeze: Option<Squeeze<'a>>,
+    /// With a compliant wall, and what that has come to.
+    bulge: Option<(Bulge<'a>, View<'a>)>,
+    solved: Solved<'a>,
     /// The length of the stage.
     span: f64,
     purity: Purity,
@@ -94,7 +101,12 @@ struct Advanced<S: Simd, const D: usize, const SLIP: bool> {
 }
 
 impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
-    pub fn new<S: Simd>(stage: &'a Stage<'a, S>, implicit: &'a Implicit, solution: Solution<'a>) -> Self {
+    pub fn new<S: Simd>(
+        stage: &'a Stage<'a, S>,
+        implicit: &'a Implicit,
+        solution: Solution<'a>,
+        bulge: &'a Field,
+    ) -> Self {
         let stiff = implicit.forces(stage, solution);
         let carrier = Carrier::new(stage, Some(solution.flow), &implicit.outflows);
         let diffused = implicit.diffusion.as_ref().map(Diffusion::gains);
@@ -105,7 +117,10 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
             stiff,
             sources: stage.sources,
             diffused,
+            exhaust: implicit.diffusion.as_ref().and_then(|diffusion| diffusion.exhaust.as_ref()).map(Exhaust::gains),
             squeeze: stage.squeeze,
+            bulge: Bulge::new(stage).map(|wall| (wall, bulge.view())),
+            solved: Solved::new(&implicit.reference, diffused),
             span: stage.clock.span(),
             purity: Purity::new(&stage.setup.settings),
             present_slip: stage.survey.slip_speed,
@@ -175,6 +190,9 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
         }
         if let Some(gains) = &self.diffused {
             explicit = explicit.plus(1.0, gains.of_state(at));
+            if let (Some(exhaust), false) = (self.exhaust, SLIP) {
+                explicit = explicit.plus(1.0, exhaust::change(exhaust, at));
+            }
         }
         let mut base = start;
         if let Some(drift) = self.drift.as_ref().filter(|_| SLIP) {
@@ -183,7 +201,10 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
             // The reference holds w after its explicit terms.
             base.w = self.stiff.acceleration.predicted.vector(slip::w(D), at);
         }
-        let (new, solid) = (base.plus(1.0, stiff.plus(1.0, explicit)), geometry.solid(at));
+        let (mut new, solid) = (base.plus(1.0, stiff.plus(1.0, explicit)), geometry.solid(at));
+        if let (Some((wall, bulge)), false) = (&self.bulge, at.is_plain) {
+            new = wall.share(*bulge, at, (new, former_size(at, squeezed)));
+        }
         if solid.any() {
             return Advanced { new: start.or(solid, new), stiff: Conserved::zero(at.simd).or(solid, stiff) };
         }
@@ -202,16 +223,13 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
     /// With two temperatures, finds what the phases relax from: at the end of the stage, or else `at_half_time`.
     #[inline(always)]
     fn part_phases<S: Simd>(&self, row: Row<S>, line: &mut Line, at_half_time: bool) {
-        if self.model.has_two_temperatures() {
-            passes!(row, |at| {
-                let reach = if at_half_time { self.reach(at) } else { at.splat(1.0) };
-                let mut apart = self.carrier.apart(at, line, reach, Squeeze::of(&self.squeeze, at));
-                if let Some(gains) = &self.diffused {
-                    apart.conducted = reach * gains.heat(at);
-                }
-                line.put(Cell::APART, at, apart);
-            });
-        }
+        self.carrier.part_phases(
+            row,
+            line,
+            (&self.squeeze, self.diffused.as_ref()),
+            #[inline(always)]
+            |at| if at_half_time { self.reach(at) } else { at.splat(1.0) },
+        );
     }
 
     /// The state at half time, from those at the start and at the end of the first stage.
@@ -234,17 +252,23 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
     }
 
     /// Ends the step. Without a `base`, the stage starts from what `q` holds.
-    pub fn finish<S: Simd>(self, stage: &Stage<S>, base: Option<&Field>, q: &mut Field) -> Result<(), Retry> {
+    pub fn finish<S: Simd>(
+        self,
+        stage: &Stage<S>,
+        base: Option<&Field>,
+        [q, points, evaporation]: [&mut Field; 3],
+    ) -> Result<(), Retry> {
+        let (settling, weight) = (&Settling::new(stage), stage.setup.grid.unit_volume() / stage.clock.call);
         let (reads, base) = (|| self.streams(base), base.map(Field::view));
         let (model, delta, geometry) = (self.model, self.stiff.delta, stage.geometry);
         let (predicted, solved, overfilling) =
             (self.stiff.acceleration.predicted, self.stiff.push.unknowns, Overfilling::new(stage));
         let Tally { peaks: [excess], sums: [] } = stage.sweeper.reading(&reads).reduce_in_passes(
             geometry.grid.shape.interior(),
-            q.rows(),
+            (q.rows(), settling.map(|_| points.rows()), model.changes_phase().then(|| evaporation.rows())),
             stage.scratch,
             #[inline(always)]
-            move |row, line, q, tally| {
+            move |row, line, (q, points, evaporation), tally| {
                 self.cross_faces(row, line);
                 passes!(row, fitted to geometry, |at| {
                     let base = match &base {
@@ -256,13 +280,27 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
                     line.put(Cell::MATTER, at, new.matter());
                 });
                 self.part_phases(row, line, false);
-                pointwise::relax(row, line.reborrow(), model, delta, true);
+                match (settling, points) {
+                    (Some(settling), Some(points)) => {
+                        settling.finish(row, line.reborrow(), &self.solved, [q.reborrow(), points.reborrow()])
+                    }
+                    _ => pointwise::relax(row, line.reborrow(), model, delta, true),
+                }
+                if let Some(evaporation) = evaporation {
+                    passes!(row, |at| {
+                        let size = match &self.bulge {
+                            Some((_, bulge)) => geometry.volume(at) * (1.0 + bulge.get(0, at)),
+                            None => geometry.volume(at),
+                        };
+                        evaporation.set(0, at, evaporation.get(0, at) + line.take(Cell::RESTORE, at) * size * weight);
+                    });
+                }
                 passes!(row, |at| {
                     let (matter, fluid) = (line.take(Cell::MATTER, at), geometry.fluid(at));
                     q.set(conserved::ALPHA, at, fluid.select(matter.alpha, q.get(conserved::ALPHA, at)));
                     if let Some(overfilling) = &overfilling {
                         let excess = overfilling.excess(
-                            model.thermo(matter).p,
+                            if model.is_real() { line.take(Cell::THERMO, at) } else { model.thermo(matter) }.p,
                             predicted.get(reference::P, at),
                             solved.get(PRESSURE, at),
                         );
@@ -287,6 +325,7 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
         base: &mut Field,
         half_time: &mut Field,
     ) {
+        let settling = &Settling::new(stage);
         let (reads, start, fallen) = (|| self.streams(Some(start)), start.view(), stage.reconstruction.fallen);
         let (model, delta, geometry) = (self.model, self.stiff.delta, stage.geometry);
         stage.sweeper.reading(&reads).reduce_in_passes::<_, 0, 0>(
@@ -310,6 +349,14 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
                     line.put(Cell::MATTER, at, if is_instantaneous { half } else { new }.matter());
                 });
                 self.part_phases(row, line, true);
+                if let Some(settling) = settling {
+                    settling.pass_through(row, line.reborrow(), &self.solved, half_time.reborrow());
+                    return passes!(row, |at| {
+                        let half = line.take(slot, at).holding(line.take(Cell::MATTER, at));
+                        let half = half.or(line.take(Cell::RESTORE, at).gt(0.0), conserved::load(&start, at));
+                        primitive::store(half_time, at, half, primitive::thermo_of(model, half_time, at, half));
+                    });
+                }
                 pointwise::relax(row, line.reborrow(), model, delta, false);
                 passes!(row, |at| {
                     let (mut half, relaxed) = (line.take(slot, at), line.take(Cell::MATTER, at).alpha);

@@ -8,7 +8,7 @@ pub mod sides;
 
 use crate::closures::Closures;
 use crate::forcing::{Forcing, Interior, Rates};
-use crate::grid::{Field, Geometry, Moment, Scratch, Sheet, Sweeper};
+use crate::grid::{Field, Geometry, Moment, Scratch, Sweeper};
 use crate::integrators::clock::{ARS, Call, Clock, TO_SECOND_STAGE};
 use crate::setup::Setup;
 use crate::simd::Simd;
@@ -44,7 +44,7 @@ pub struct Stage<'a, S: Simd> {
     pub setup: &'a Setup,
     pub scratch: &'a Scratch,
     pub forcing: &'a Forcing,
-    surroundings: &'a [Sheet],
+    pub from: &'a State,
     pub survey: Survey,
     pub clock: Clock,
     /// At the end of the stage, as is gravity.
@@ -97,7 +97,8 @@ impl<'a, S: Simd> Stage<'a, S> {
             (forcing.geometry_at(setup, Moment::FirstStage, Clock::new(ARS[0], call, clock.dt).share), TO_SECOND_STAGE)
         };
         let sources = rates.map(|rates| {
-            forcing.sources.evaluate(sweeper, setup, geometry, carried, clock.sources_share, rates);
+            let cells = (carried, forcing.duct.heating(clock.sources_share));
+            forcing.sources.evaluate(sweeper, setup, geometry, cells, clock.sources_share, rates);
             // The force on a solid cell reads its neighbours'.
             if geometry.has_solids() {
                 setup.grid.halo.fill(rates, 1, &[]);
@@ -109,7 +110,7 @@ impl<'a, S: Simd> Stage<'a, S> {
             setup,
             scratch,
             forcing,
-            surroundings: &from.surroundings,
+            from,
             survey,
             clock,
             geometry,
@@ -138,8 +139,14 @@ impl<'a, S: Simd> Stage<'a, S> {
     }
 
     pub fn on_sides(&self, reference: &'a Reference) -> Pass<'a> {
-        let Self { setup, geometry, gravity, forcing, surroundings, sources, clock, guessed_levels, .. } = *self;
-        let interior = Interior { setup, forcing, primitives: self.carried, surroundings, elapsed: clock.span() };
+        let Self { setup, geometry, gravity, forcing, from, sources, clock, guessed_levels, .. } = *self;
+        let interior = Interior {
+            setup,
+            forcing,
+            primitives: self.carried,
+            surroundings: &from.surroundings,
+            elapsed: clock.span(),
+        };
         Pass {
             interior,
             geometry,
@@ -160,9 +167,20 @@ impl<'a, S: Simd> Stage<'a, S> {
     }
 
     /// Finds what that flow takes from the mixed cells of `base`, if the interface is sharp.
-    pub fn sweep_planes<const D: usize>(&self, solved: Option<&'a Field>, base: &Field, outflows: &mut Outflows) {
+    pub fn sweep_planes<const D: usize>(
+        &self,
+        solved: Option<(&'a Field, &Reference)>,
+        base: &Field,
+        outflows: &mut Outflows,
+    ) {
         if let Some(cut) = self.cut {
-            outflows.find::<D>(cut, self.crossings(solved), base, self.reconstruction.fallen);
+            let expected = solved.filter(|_| self.setup.has_front()).map(|(_, reference)| reference.matter.view());
+            outflows.find::<D>(
+                cut,
+                self.crossings(solved.map(|(flow, _)| flow)),
+                (base, expected),
+                self.reconstruction.fallen,
+            );
         }
     }
 

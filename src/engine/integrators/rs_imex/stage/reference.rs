@@ -14,6 +14,8 @@ pub struct Reference {
     pub phases: Field,
     /// Where a liquid can cavitate. See [`void`].
     pub voids: Field,
+    /// With real fluids. See [`curve`].
+    pub curves: Field,
     /// How often the tangents have moved along their curves, away from the predicted state.
     pub moves: u32,
     /// With diffusion or a pull. See [`matter`].
@@ -97,12 +99,28 @@ pub mod void {
     use crate::model::VolumeCurve;
     use crate::simd::Fallback;
 
+    /// That of the tangent after its first move, which sets the bulk viscosity. Real fluids have no more than this.
+    pub const COMPLIANCE: usize = 0;
     /// Once the tangents have moved. Until then, all that is stored is the volume and the pressure of the gas.
-    pub const CURVE: usize = 0;
-    pub const GAS: std::ops::Range<usize> = 0..2;
-    /// That of the tangent after its first move, which sets the bulk viscosity.
-    pub const COMPLIANCE: usize = CURVE + VolumeCurve::<Fallback>::COMPONENTS;
-    pub const COMPONENTS: usize = COMPLIANCE + 1;
+    pub const CURVE: usize = 1;
+    pub const GAS: std::ops::Range<usize> = 1..3;
+    pub const COMPONENTS: usize = CURVE + VolumeCurve::<Fallback>::COMPONENTS;
+}
+
+/// The components of [`Reference::curves`].
+pub mod curve {
+    use crate::grid::Record;
+    use crate::model::real::{Lag, Parcel, Point};
+    use crate::simd::Fallback;
+
+    /// With the conducted heat that the tangent has taken in.
+    pub const PARCEL: usize = 0;
+    /// Where the tangent touches, and by how much the pressure and that heat may change while it surely holds.
+    pub const POINT: usize = PARCEL + Parcel::<Fallback>::COMPONENTS;
+    pub const LEEWAY: usize = POINT + Point::<Fallback>::COMPONENTS;
+    /// With two temperatures.
+    pub const LAG: usize = LEEWAY + 2;
+    pub const COMPONENTS: usize = LAG + Lag::<Fallback>::COMPONENTS;
 }
 
 /// The components of [`Reference::matter`]. All but the first exist only with diffusion.
@@ -117,7 +135,20 @@ pub mod matter {
     pub const EXPANSIVITY: usize = 3;
     /// T before that compression.
     pub const UNCOMPRESSED_T: usize = 4;
-    pub const COMPONENTS: usize = 5;
+    /// With a front: the mass that evaporates there without conduction, and that per conducted heat. Then what the new vapour is
+    /// like: its volume and its enthalpy per mass.
+    pub const EVAPORATION: usize = 5;
+    pub const VAPOUR: usize = 7;
+
+    pub fn components(setup: &crate::setup::Setup) -> usize {
+        if setup.has_front() {
+            VAPOUR + 2
+        } else if setup.model.diffuses() {
+            EVAPORATION
+        } else {
+            0
+        }
+    }
 }
 
 impl Reference {
@@ -129,8 +160,11 @@ impl Reference {
             [V + shape.dims * (1 + usize::from(setup.model.drifts())), response::COMPLIANCE + 1]
         };
         let (cells, response) = (Field::new(allocator, shape, cells)?, Field::new(allocator, shape, response)?);
-        let voids = setup.model.cavitating_gas().map_or(0, |_| void::COMPONENTS);
-        let matter = Field::new(allocator, shape, if setup.model.diffuses() { matter::COMPONENTS } else { 0 })?;
+        let (voids, curves) = match (setup.model.is_real(), setup.model.has_two_temperatures()) {
+            (true, has_lag) => (void::COMPLIANCE + 1, if has_lag { curve::COMPONENTS } else { curve::LAG }),
+            (false, _) => (setup.model.cavitating_gas().map_or(0, |_| void::COMPONENTS), 0),
+        };
+        let matter = Field::new(allocator, shape, matter::components(setup))?;
         let pull = Field::new(allocator, shape, 0)?;
         let (voids, tangents) = (Field::new(allocator, shape, voids)?, Field::new(allocator, shape, 0)?);
         let phases =
@@ -140,6 +174,7 @@ impl Reference {
             response,
             phases,
             voids,
+            curves: Field::new(allocator, shape, curves)?,
             moves: 0,
             matter,
             pull,

@@ -10,6 +10,7 @@ use crate::grid::{At, Field, Geometry, Ramp, Read, Sweeper, Tally, View, Write};
 use crate::integrators::clock::TO_SECOND_STAGE;
 use crate::model::Model;
 use crate::simd::{Pack, Simd, baseline};
+use crate::state::primitive::Pair;
 use crate::state::{flow, primitive};
 
 /// A solved flow stands if the tangent has moved it by less than these shares of itself and of the highest speed.
@@ -56,7 +57,8 @@ impl<'a> Friction<'a> {
             return [at.zero(), local + wall_friction::with_factor(factor.get(at), diameter)];
         }
         let alpha = self.carried.get(primitive::ALPHA, at);
-        let diffusivity = viscosity::of_cell(self.model, alpha) / self.density(at);
+        let diffusivity =
+            viscosity::of_cell(Pair::Viscosities.of(self.model, self.carried, at), alpha) / self.density(at);
         let roughness = self.roughness.map_or(at.zero(), |roughness| roughness.get(at));
         let [linear, quadratic] = wall_friction::with_roughness(roughness, diameter, diffusivity, speed);
         [linear, local + quadratic]

@@ -1,7 +1,10 @@
 //! The physics beyond transport, pressure and gravity. Each term changes the reference solution of a stage.
 
+pub mod bulge;
+mod compression;
 pub mod constriction;
 pub mod contact;
+pub mod curves;
 pub mod diffusion;
 pub mod dissipation;
 pub mod drift;

@@ -7,19 +7,24 @@
 
 use super::super::stage::Stage;
 use super::super::stage::reference::{self, Reference, response, slip, void};
-use crate::grid::{At, Field, Geometry, Read, Record, Rows, Tally, View, Write};
-use crate::linear::{self, POTENTIAL, PRESSURE};
+use super::compression::Compression;
+use crate::grid::{At, Field, Read, Record, Rows, Tally, View, Write};
+use crate::linear::PRESSURE;
 use crate::model::{Matter, Model, Thermo, VolumeCurve};
 use crate::simd::{Pack, Simd, scalar};
-use crate::state::{flow, primitive};
-use crate::transport::squeeze::Squeeze;
+use crate::state::primitive;
 
 /// A tangent may miss the pressure of the gas by that pressure itself, and this share of the range of pressure.
-const TOLERANCE: f64 = 1e-2;
+pub const TOLERANCE: f64 = 1e-2;
 /// A cell may end with twice its solved pressure, and this share of a water hammer's.
 const TOLERATED_HAMMER: f64 = 0.25;
 /// Gas counts as having at least this share of the highest pressure, so that a void's compliance stays finite.
 const LEAST_GAS_PRESSURE: f64 = 1e-8;
+
+pub fn least_gas_pressure<S: Simd>(stage: &Stage<S>) -> f64 {
+    LEAST_GAS_PRESSURE
+        * (stage.survey.pressure_range - (stage.setup.model.least_pressure() - stage.survey.levels.pressure))
+}
 
 #[derive(Clone, Copy)]
 pub struct Voids<'a> {
@@ -30,48 +35,25 @@ pub struct Voids<'a> {
     least_gas_pressure: f64,
 }
 
-/// What the solved flow does to the cells.
-#[derive(Clone, Copy)]
-struct Compression<'a> {
-    geometry: Geometry<'a>,
-    squeeze: Option<Squeeze<'a>>,
-    flow: View<'a>,
-    has_slip: bool,
-    delta: f64,
-}
-
-impl<'a> Compression<'a> {
-    fn new<S: Simd>(stage: &Stage<'a, S>, flow: &'a Field) -> Self {
-        let Stage { geometry, squeeze, setup, clock, .. } = *stage;
-        Self { geometry, squeeze, flow: flow.view(), has_slip: setup.model.has_potential(), delta: clock.delta }
-    }
-
-    /// The volume that a cell loses, and the x of its `curve` at which its tangent gives that up. P itself will not
-    /// do for x, since it also holds the viscous stress.
-    #[inline(always)]
-    fn on<S: Simd>(&self, curve: VolumeCurve<S>, cells: &impl Read, own: &impl Read, at: At<S>) -> [Pack<S>; 2] {
-        let (dims, mut lost) = (self.geometry.grid.shape.dims, -own.get(response::PAST_VOLUME, at));
-        if let Some(squeezed) = Squeeze::of(&self.squeeze, at) {
-            lost -= squeezed.yielded;
-        }
-        for axis in 0..dims {
-            let above = at.shift(axis, 1);
-            let mut outflow = self.flow.jump(flow::U + axis, above, axis);
-            if self.has_slip {
-                outflow += own.get(response::BETA, at) * self.flow.jump(flow::j(dims) + axis, above, axis);
-            }
-            lost -= outflow * (self.delta * self.geometry.per_volume(at, axis));
-        }
-        [lost, cells.get(reference::P, at) - curve.vacuum + lost / own.get(response::COMPLIANCE, at)]
-    }
+/// The volume that a cell loses, and the x of its `curve` at which its tangent gives that up.
+#[inline(always)]
+fn on_curve<S: Simd>(
+    compression: &Compression,
+    curve: VolumeCurve<S>,
+    cells: &impl Read,
+    own: &impl Read,
+    at: At<S>,
+) -> [Pack<S>; 2] {
+    let lost = compression.lost(own, at);
+    [lost, cells.get(reference::P, at) - curve.vacuum + lost / own.get(response::COMPLIANCE, at)]
 }
 
 impl<'a> Voids<'a> {
-    /// None where no liquid can cavitate.
+    /// None where no liquid can cavitate, and for real fluids, which have curves of their own.
     pub fn new<S: Simd>(stage: &Stage<'a, S>) -> Option<Self> {
         let (model, level) = (&stage.setup.model, stage.survey.levels.pressure);
-        let least_gas_pressure = LEAST_GAS_PRESSURE * (stage.survey.pressure_range - (model.least_pressure() - level));
-        Some(Self { gas: model.cavitating_gas()?, model, level, least_gas_pressure })
+        let gas = model.cavitating_gas().filter(|_| !model.is_real())?;
+        Some(Self { gas, model, level, least_gas_pressure: least_gas_pressure(stage) })
     }
 
     /// Gives a drained void some gas, in a state that is only linearised about.
@@ -126,7 +108,7 @@ impl<'a> Voids<'a> {
                 } else {
                     self.first_curve(&stored, &cells, &own, carried, at)
                 };
-                let [lost, x] = compression.on(curve, &cells, &own, at);
+                let [lost, x] = on_curve(&compression, curve, &cells, &own, at);
                 let error = (curve.meet(at.zero(), lost) - x) / (x.max(0.0) + least);
                 Tally { sums: [], peaks: [error.only(compression.geometry.fluid(at))] }
             },
@@ -149,15 +131,9 @@ impl<'a> Voids<'a> {
                 } else {
                     self.first_curve(stored, cells, own, carried, at)
                 };
-                let (beta, mut k) = (if has_slip { own.get(response::BETA, at) } else { at.zero() }, at.zero());
-                for axis in 0..dims {
-                    let above = at.shift(axis, 1);
-                    k += coupling.face_mean(linear::coupling(PRESSURE, dims, axis), above, axis);
-                    if has_slip {
-                        k += beta.squared() * coupling.face_mean(linear::coupling(POTENTIAL, dims, axis), above, axis);
-                    }
-                }
-                let (k, [lost, x]) = (geometry.over_volume(2.0 * k, at), compression.on(curve, cells, own, at));
+                let beta = if has_slip { own.get(response::BETA, at) } else { at.zero() };
+                let (k, [lost, x]) =
+                    (compression.offered(coupling, beta, at), on_curve(&compression, curve, cells, own, at));
                 let new = curve.meet(k, lost + k * x);
                 let compliance = curve.compliance(new, lost.abs(), self.least_gas_pressure);
                 let p = curve.vacuum + new - curve.compression(new) / compliance;

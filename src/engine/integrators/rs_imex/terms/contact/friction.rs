@@ -29,13 +29,15 @@ impl Contact {
         let (cells, known, carried) = (self.cells.view(), self.acceleration.view(), stage.carried.view());
         let (outcome, single, purity) =
             (drift.outcome(reference), reference.cells.view(), Purity::new(&setup.settings));
-        let viscosity = clock.delta * setup.model.phases[1 - packing.phase].viscosity();
+
         let openings = Openings(self.openings.view());
         stage.sweeper.run(
             setup.grid.shape.interior(),
             self.rubbing.rows(),
             #[inline(always)]
             move |at: At<S>, rows| {
+                let viscosity =
+                    clock.delta * primitive::Pair::Viscosities.of(&setup.model, carried, at)[1 - packing.phase];
                 let fraction = grain_fraction(&packing, outcome.phases.get(phases::ALPHA, at));
                 let [own, other] = [packing.phase, 1 - packing.phase];
                 let [own, other] = [

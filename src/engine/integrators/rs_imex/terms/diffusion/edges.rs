@@ -88,7 +88,7 @@ impl Edges {
     pub fn fill_cells(&self, setup: &Setup, cells: &mut Field) {
         setup.grid.halo.fill(cells, 1, &[]);
         for edge in &self.0 {
-            for component in [cell::T].into_iter().chain(cell::V..cells.components()) {
+            for component in [cell::T].into_iter().chain(cell::V..cell::V + setup.grid.shape.dims) {
                 let (Rule { is_fixed, offset }, own) = (edge.rule(component), cells.at(component, edge.column.first));
                 *cells.at_mut(component, edge.column.cell(-1)) = offset + if is_fixed { -own } else { own };
             }

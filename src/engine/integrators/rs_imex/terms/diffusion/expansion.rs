@@ -25,7 +25,8 @@ pub fn capacity<S: Simd>(properties: View, own: View, is_isobaric: bool, at: At<
         return isochoric;
     }
     let (t, expansivity) = (properties.get(matter::UNCOMPRESSED_T, at), properties.get(matter::EXPANSIVITY, at));
-    isochoric / (1.0 - isochoric * t * expansivity.squared() / own.get(response::COMPLIANCE, at))
+    // Matter that boils takes any heat.
+    isochoric / (1.0 - isochoric * t * expansivity.squared() / own.get(response::COMPLIANCE, at)).max(1e-6)
 }
 
 impl Diffusion {
@@ -61,7 +62,14 @@ impl Diffusion {
                 ends.set(0, at, end);
                 let (t, inertia) = (cells.get(cell::T, at), properties.get(matter::CAPACITY, at));
                 let exchange = span * cells.get(cell::CONDUCTIVITY, at) * exchange_rate(&geometry, at);
-                let first = if is_second { earlier.get(gain::HEAT, at) } else { at.zero() };
+                let mut first = if is_second { earlier.get(gain::HEAT, at) } else { at.zero() };
+                for axis in 0..geometry.grid.shape.dims {
+                    // The first stage has left out the faces of mixed cells, so heat that only passes through would seem to return.
+                    first = first
+                        * cells
+                            .get(cell::KEEPS_MASS, at.shift(axis, -1))
+                            .min(cells.get(cell::KEEPS_MASS, at.shift(axis, 1)));
+                }
                 let rebound = (heat - first).abs().min(first.abs()).only((first * (heat - first)).lt(0.0)) / inertia;
                 let (fluid, none) = (geometry.fluid(at), at.splat(f64::MIN));
                 let peaks = [
@@ -116,6 +124,25 @@ impl Diffusion {
         self.conduct::<S, D>(stage, reference, helmholtz, counters)?;
         self.make_volume(stage, reference, 1.0);
         Ok(())
+    }
+
+    /// With phase change, half of the largest share of a cell that conduction has made or taken over a step. More than a whole
+    /// cell would use a phase up unawares.
+    pub fn boiled<S: Simd>(&self, stage: &Stage<S>, reference: &Reference) -> f64 {
+        if !(stage.setup.model.changes_phase() && stage.setup.model.conducts()) {
+            return 0.0;
+        }
+        let (geometry, gains, properties) = (stage.geometry, self.gains(), reference.matter.view());
+        let tally = stage.sweeper.reduce(
+            geometry.grid.shape.interior(),
+            (),
+            #[inline(always)]
+            move |at: At<S>, _| Tally {
+                sums: [],
+                peaks: [(gains.heat(at) * properties.get(matter::EXPANSIVITY, at)).abs().only(geometry.fluid(at))],
+            },
+        );
+        0.5 * tally.peaks[0] * stage.clock.dt / stage.clock.span()
     }
 
     /// Enters the volume that the heat makes, `times` over.

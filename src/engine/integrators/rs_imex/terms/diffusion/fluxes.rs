@@ -4,6 +4,7 @@
 //! velocity and its derivatives along itself are weighted by η, so they are those of the more viscous side.
 
 use super::super::super::stage::Stage;
+use super::front::Front;
 use super::{cell, gain};
 use crate::forcing::SolidHeat;
 use crate::grid::{At, Field, Geometry, Read, Stream, Sweeper, View, Write};
@@ -68,6 +69,7 @@ pub struct Cells<'a, const D: usize> {
     bends: f64,
     solid_sticks: bool,
     solid_has_temperature: bool,
+    front: Option<Front>,
 }
 
 impl<'a, const D: usize> Cells<'a, D> {
@@ -77,6 +79,7 @@ impl<'a, const D: usize> Cells<'a, D> {
             values: values.view(),
             bends: stage.setup.grid.shell().bends() as f64,
             solid_sticks: stage.setup.solid.sticks,
+            front: Front::new(stage),
             solid_has_temperature: SolidHeat::new(stage.setup, stage.forcing).is_temperature,
         }
     }
@@ -113,6 +116,9 @@ impl<'a, const D: usize> Cells<'a, D> {
     #[inline(always)]
     pub fn across<S: Simd>(&self, face: At<S>, axis: usize) -> (Cell<S, D>, Cell<S, D>) {
         let (mut below, mut above) = (self.load(face.shift(axis, -1)), self.load(face));
+        if let Some(front) = self.front {
+            (below.conductivity, above.conductivity) = front.across(self.values, &self.geometry, face, axis);
+        }
         if !face.is_plain && self.geometry.grid.axes[axis].edges.is_some() {
             let [lower, upper] = narrowness(&self.geometry, face, axis);
             (below.viscosity, below.conductivity) = (below.viscosity * lower, below.conductivity * lower);

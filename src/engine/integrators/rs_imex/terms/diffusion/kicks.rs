@@ -122,7 +122,7 @@ impl Kicks {
                     for (face, sign) in [(at, 1.0), (at.shift(axis, 1), -1.0)] {
                         outflow += sign * coupling.get(axis, face) * change.jump(PRESSURE, face, axis);
                         least = least.min(viscosity::least_times(
-                            &setup.model,
+                            primitive::Pair::Viscosities.of(&setup.model, carried, at),
                             carried.across(primitive::ALPHA, face, axis),
                             1.0,
                         ));

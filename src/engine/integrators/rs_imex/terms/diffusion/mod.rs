@@ -6,8 +6,10 @@
 
 mod bodies;
 mod edges;
+pub mod exhaust;
 mod expansion;
 mod fluxes;
+mod front;
 mod kicks;
 pub mod rubbing;
 mod stiff;
@@ -23,10 +25,13 @@ use crate::model::Conserved;
 use crate::setup::Setup;
 use crate::simd::{Pack, Simd, Vector};
 use crate::state::ledger::{self, Ledger, entry};
+use crate::state::primitive::Pair;
 use crate::state::{Counters, Retry, primitive};
 use bodies::Surfaces;
 use edges::Edges;
+use exhaust::Exhaust;
 use fluxes::{Fluxes, Span};
+use front::Front;
 use kicks::Kicks;
 pub use kicks::withheld_share;
 use rubbing::Rubbing;
@@ -110,6 +115,7 @@ pub struct Diffusion {
     /// Whether T is solved for at constant pressure. See [`expansion`].
     is_isobaric: bool,
     pub lacks: Vec<Lack>,
+    pub exhaust: Option<Exhaust>,
 }
 
 impl Diffusion {
@@ -119,9 +125,10 @@ impl Diffusion {
             return Ok(None);
         }
         let (edges, kicks, shape) = (Edges::new(allocator, setup)?, Kicks::new(allocator, setup)?, setup.grid.shape);
+        let exhaust = Exhaust::new(allocator, setup)?;
         let (mut field, viscous) = (|count| Field::new(allocator, shape, count), usize::from(setup.model.is_viscous()));
         Ok(Some(Self {
-            cells: field(cell::V + shape.dims)?,
+            cells: field(cell::V + shape.dims + usize::from(setup.has_front()) * front::COMPONENTS)?,
             gradients: field(viscous * (fluxes::hoop(shape.dims) + setup.grid.shell().bends().min(1)))?,
             edges,
             gains: field(gain::MOMENTUM + shape.dims)?,
@@ -131,6 +138,7 @@ impl Diffusion {
             is_stiff: false,
             is_isobaric: false,
             lacks: Vec::new(),
+            exhaust,
         }))
     }
 
@@ -168,7 +176,7 @@ impl Diffusion {
             self.load_all::<S, D>(stage, reference, rubbing);
         }
         self.lacks.clear();
-        self.is_isobaric = false;
+        self.is_isobaric = self.exhaust.is_some();
         if D > 1 && stage.setup.model.is_viscous() && stage.geometry.has_bodies() {
             let surfaces = Surfaces::new(stage, &self.cells, false);
             wall_layer::find_lacks(surfaces, stage.geometry, &mut self.gradients, &mut self.lacks);
@@ -199,6 +207,7 @@ impl Diffusion {
                 own.set(response::PAST_VOLUME, at, own.get(response::PAST_VOLUME, at) - made);
             },
         );
+        self.exhaust.iter_mut().for_each(|exhaust| exhaust.act(stage, Gains(gains), reference));
         reference.fill_ghosts(stage.setup);
         Ok(())
     }
@@ -236,9 +245,10 @@ impl Diffusion {
             #[inline(always)]
             move |at: At<S>, rows| {
                 let (alpha, fluid) = (fractions.get(primitive::ALPHA, at), geometry.fluid(at));
-                let viscosity = (viscosity::of_cell(&setup.model, alpha) + given.added(Closure::Viscosity, at))
-                    .max(LEAST_COEFFICIENT);
-                let conductivity = (conductivity::of_cell(&setup.model, alpha)
+                let viscosity = (viscosity::of_cell(Pair::Viscosities.of(&setup.model, carried, at), alpha)
+                    + given.added(Closure::Viscosity, at))
+                .max(LEAST_COEFFICIENT);
+                let conductivity = (conductivity::of_cell(Pair::Conductivities.of(&setup.model, carried, at), alpha)
                     + given.added(Closure::Conductivity, at))
                 .max(LEAST_COEFFICIENT);
                 let mut t = carried.get(primitive::T, at);
@@ -263,6 +273,7 @@ impl Diffusion {
                 Tally { sums: [], peaks: [(diffusivity * exchange_rate(&geometry, at)).only(fluid)] }
             },
         );
+        let rate = Front::new(stage).map_or(rate, |front| rate.max(front.load(stage, properties, &mut self.cells)));
         self.edges.find(stage.on_sides(reference).interior, share, &self.cells, rubbing);
         self.edges.fill_cells(setup, &mut self.cells);
         rate

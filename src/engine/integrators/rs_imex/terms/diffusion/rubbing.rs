@@ -75,7 +75,8 @@ impl Rubbing<'_> {
                 let viscosity =
                     grain_friction::viscosity(&self.packing, grains, squared.sqrt(), geometry.least_width(at));
                 let viscosity = viscosity.only(self.acts(at) & geometry.fluid(at));
-                let of_fluid = viscosity::of_cell(&stage.setup.model, stage.carried.view().get(primitive::ALPHA, at));
+                let of_phases = primitive::Pair::Viscosities.of(&stage.setup.model, stage.carried.view(), at);
+                let of_fluid = viscosity::of_cell(of_phases, stage.carried.view().get(primitive::ALPHA, at));
                 let total = (of_fluid + viscosity).max(super::LEAST_COEFFICIENT);
                 cells.set(cell::VISCOSITY, at, self.acts(at).select(total, cells.get(cell::VISCOSITY, at)));
                 let rate = super::fluxes::NORMAL * total.only(self.acts(at)) * super::exchange_rate(&geometry, at)

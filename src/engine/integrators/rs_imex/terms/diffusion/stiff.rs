@@ -8,6 +8,7 @@ use super::super::super::stage::reference::{self, Reference, matter};
 use super::super::super::stage::rounds;
 use super::expansion::capacity;
 use super::fluxes::{NORMAL, harmonic_mean, hoop_rate, narrowness};
+use super::front::Front;
 use super::rubbing::{self, Rubbing};
 use super::{Diffusion, cell, gain};
 use crate::forcing::SolidHeat;
@@ -120,14 +121,18 @@ impl Diffusion {
         let (cells, gains, predicted, properties) =
             (self.cells.view(), self.gains.view(), reference.cells.view(), reference.matter.view());
         let factors = [0, 1, 2].map(|axis| unknown.factor(axis));
+        let front = Front::new(stage).filter(|_| unknown == Unknown::Temperature);
         sweeper.run(
             grid.shape.all_faces(),
             system.coupling.rows().only(dims),
             #[inline(always)]
             move |face: At<S>, coupling| {
                 for axis in 0..dims {
-                    let ((below, above), [lower, upper]) =
-                        (cells.across(coefficient, face, axis), narrowness(&geometry, face, axis));
+                    let (below, above) = match front {
+                        Some(front) => front.across(cells, &geometry, face, axis),
+                        None => cells.across(coefficient, face, axis),
+                    };
+                    let [lower, upper] = narrowness(&geometry, face, axis);
                     let reach = factors[axis] * geometry.conductance(face, axis);
                     let k = harmonic_mean(below * lower, above * upper) * span.on(cells, face, axis) * reach;
                     coupling.set(axis, face, k.only(geometry.joining(face, axis) & grid.has_face(face, axis)));

@@ -144,6 +144,7 @@ struct Inputs<'a, const D: usize> {
     model: &'a Model,
     closures: &'a Closures<'a>,
     phases: View<'a>,
+    carried: View<'a>,
     gravity: Gravity<'a>,
     fallen: Fallen<'a>,
     diffused: Option<Gains<'a>>,
@@ -161,6 +162,7 @@ impl<'a, const D: usize> Inputs<'a, D> {
         Self {
             model: &stage.setup.model,
             closures: &stage.closures,
+            carried: stage.carried.view(),
             phases: phases.view(),
             gravity: stage.gravity,
             fallen: stage.reconstruction.fallen,
@@ -182,7 +184,8 @@ impl<'a, const D: usize> Inputs<'a, D> {
     #[inline(always)]
     fn drag<S: Simd>(&self, at: At<S>, cell: Cell<S>, speed: Pack<S>) -> Resistance<S> {
         let (mix, gravity) = (Mix { speed, ..cell.mix }, self.gravity(at).squared().sqrt());
-        let own = drag::of_cell(self.model, self.closures, at, mix, gravity, self.delta);
+        let viscosities = crate::state::primitive::Pair::Viscosities.of(self.model, self.carried, at);
+        let own = drag::of_cell(self.model, self.closures, at, (mix, viscosities), gravity, self.delta);
         Resistance { secant: self.fallen.reaches(Rung::Locked, at).select(at.splat(drag::LOCKED), own.secant), ..own }
     }
 
