@@ -313,7 +313,7 @@ int32_t rsimex_config_parse(const char *toml, struct rsimex_config **out);
 int32_t rsimex_config_load(const char *path, struct rsimex_config **out);
 
 /**
- * Sets a key that takes a count or a number, such as "scheme.order".
+ * Sets a key that takes a count or a number, such as "scheme.order". One that is on or off takes 1 or 0.
  */
 int32_t rsimex_config_set_integer(struct rsimex_config *config, const char *key, int64_t value);
 
@@ -342,6 +342,18 @@ int32_t rsimex_config_set_reals(struct rsimex_config *config,
                                 const char *key,
                                 const double *list,
                                 int64_t count);
+
+/**
+ * Gives a phase, which is 1 or 2, the fluid of a table. names: so many columns, among "p", "T", "rho", "h" and "s", which it
+ * needs, and "viscosity" and "conductivity". Commas or spaces part them. values: the columns one after another, each with so many
+ * entries. They are copied.
+ */
+int32_t rsimex_config_set_table(struct rsimex_config *config,
+                                int32_t phase,
+                                const char *names,
+                                const double *values,
+                                int64_t entries,
+                                int64_t columns);
 
 /**
  * Frees a configuration. Solvers made from it live on. NULL is allowed.

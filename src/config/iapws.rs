@@ -125,15 +125,16 @@ fn critical_conductivity(region: i32, [p, t, rho, viscosity]: [f64; 4]) -> f64 {
     let polynomial = BACKGROUND.iter().find(|(most, _)| density <= *most).map_or([1.0; 6], |(_, own)| *own);
     let background = polynomial.iter().rev().fold(0.0, |sum, coefficient| sum * density + coefficient);
     // The crate's own compressibility is wrong for steam.
-let swelling = (property(region, p + 100.0, t, OD) - rho) / 100.0;
-let softness = swelling * CRITICAL[0] / CRITICAL[2];
+    let swelling = (property(region, p + 100.0, t, OD) - rho) / 100.0;
+    let softness = swelling * CRITICAL[0] / CRITICAL[2];
     let susceptibility = density * (softness - 1.5 / (warmth * background));
     // The correlation length, over the cutoff of 0.4 nm.
     let length = 0.13 / 0.4 * (susceptibility.max(0.0) / 0.06).powf(0.63 / 1.239);
     if length < 1.2e-7 {
         return 0.0;
     }
-    let cp = 1e3 * property(region, p, t, OCP); let cv = cp / (swelling * property(region, p, t, OW).powi(2));
+    let cp = 1e3 * property(region, p, t, OCP);
+    let cv = cp / (swelling * property(region, p, t, OW).powi(2));
     let damping = 1.0 - (-1.0 / (length.recip() + (length / density).powi(2) / 3.0)).exp();
     let crossover =
         std::f64::consts::FRAC_2_PI / length * ((1.0 - cv / cp) * length.atan() + length * cv / cp - damping);

@@ -10,14 +10,20 @@ use std::sync::Arc;
 pub const KEYS: [&str; 2] = ["phase1.table", "phase2.table"];
 const MAX_MIB: u64 = 64;
 
-/// The place of each column among the `titles`, unless it is left out. Empty titles do not count.
+/// The place of each column among the `titles`, unless it is left out. Other titles are refused if one of them
+/// may have been meant for that.
 fn places(titles: &[&str]) -> Result<[Option<usize>; column::NAMES.len()], String> {
-    let mut places = [None; _];
+    let (mut places, mut stranger) = ([None; _], None);
     for (place, title) in titles.iter().enumerate().filter(|(_, title)| !title.is_empty()) {
         let found = column::NAMES.iter().position(|name| name.eq_ignore_ascii_case(title));
-        if places[found.ok_or_else(|| unknown_name("column", title, column::NAMES))?].replace(place).is_some() {
-            return Err(format!("it has two columns {title:?}"));
+        match found {
+            Some(n) if places[n].replace(place).is_some() => return Err(format!("it has two columns {title:?}")),
+            Some(_) => {}
+            None => stranger = stranger.or(Some(title)),
         }
+    }
+    if let Some(title) = stranger.filter(|_| places.contains(&None)) {
+        return Err(unknown_name("column", title, column::NAMES));
     }
     match (0..column::VISCOSITY).find(|&n| places[n].is_none()) {
         Some(n) => {

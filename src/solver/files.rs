@@ -100,7 +100,8 @@ impl Solver {
             ("w", setup.model.has_slip()),
             ("T1", setup.model.has_two_temperatures()),
             ("T2", setup.model.has_two_temperatures()),
-            ("contact_pressure", setup.model.mixing.packing.is_some()), ("quality", setup.model.changes_phase()),
+            ("contact_pressure", setup.model.mixing.packing.is_some()),
+            ("quality", setup.model.changes_phase()),
             ("solid", self.stepper.forcing().all_solid().is_some()),
         ];
         let usual = USUAL_OUTPUT.into_iter().chain(extras.into_iter().filter(|extra| extra.1).map(|extra| extra.0));

@@ -164,7 +164,14 @@ pub fn imbalance(solver: &mut Solver, dt: f64, sources: [f64; 6]) -> Result<(f64
                 .boundary_size("x_low")
                 .map_or(0.0, |_| solver.on_side("x_low", &format!("outflow_{name}")).iter().sum());
             let error = solver.count(&format!("total_{name}")) - before - gain;
-            let scale = if changes_phase && n < 2 { mass } else { before.abs() };
+            let scale = match n {
+                0 | 1 if changes_phase => mass,
+                // Streams against each other cancel in the total, but not in its round-off.
+                3.. if changes_phase => {
+                    dot(&solver.field(name).iter().map(|own| own.abs()).collect::<Vec<_>>(), &solver.field("volume"))
+                }
+                _ => before.abs(),
+            };
             (error.abs() / (scale + if n < 3 { passed.abs() } else { impulse }), name)
         });
     Ok(errors.max_by(|one, other| one.0.total_cmp(&other.0)).unwrap())

@@ -11,8 +11,9 @@ use std::path::{Path, PathBuf};
 /// version 2 has `coupled::busy` with slip, host data and a ramp that is still to come. Version 3 adds an
 /// averaging outlet and an inflow with a velocity per phase, and in a second file viscosity, conduction and tension.
 /// A third has a duct that moves, on stretched, axisymmetric cells, and a fourth has two bodies that move.
-/// Version 4 has a body in a duct, with viscosity, conduction and tension, and a second file with slip.
-const SAMPLES: [(&str, [usize; 3], f64); 11] = [
+/// Version 4 has a body in a duct, with viscosity, conduction and tension, and a second file with slip. A third has tables of R134a that
+/// boils, with two temperatures, a mass flux and a compliant, heated duct.
+const SAMPLES: [(&str, [usize; 3], f64); 12] = [
     ("checkpoint-v1-slip-2d.ckpt", [4, 6, 1], 0.25),
     ("checkpoint-v1-dam-3d.ckpt", [4, 4, 2], 0.125),
     ("checkpoint-v1-unstepped-1d.ckpt", [8, 1, 1], 0.0),
@@ -24,6 +25,7 @@ const SAMPLES: [(&str, [usize; 3], f64); 11] = [
     ("checkpoint-v3-bodies-2d.ckpt", [12, 10, 1], 0.01),
     ("checkpoint-v4-body-in-duct-2d.ckpt", [11, 9, 1], 0.01),
     ("checkpoint-v4-slip-3d.ckpt", [4, 3, 2], 0.01),
+    ("checkpoint-v4-tables-2d.ckpt", [5, 3, 1], 0.01),
 ];
 
 fn sample(name: &str) -> PathBuf {
@@ -205,7 +207,7 @@ fn samples_of_every_version_open_whole_and_go_on() {
 
         let water = solver.count("total_m2");
         solver.step(0.1).unwrap();
-        let lost = if is_coupled { solver.outflow("m2") } else { 0.0 };
+        let lost = if is_coupled { solver.outflow("m2") + 0.1 * solver.count("total_evaporation") } else { 0.0 };
         assert_close(solver.count("total_m2") + lost, water, 1e-12);
     }
 }
@@ -234,7 +236,7 @@ fn an_unknown_or_a_doubled_section_is_named() {
 
 #[test]
 fn forged_contents_with_right_checksums_never_crash() {
-    let samples = [0, 3, 5, 7, 8, 9, 10].map(|n| std::fs::read(sample(SAMPLES[n].0)).unwrap());
+    let samples = [0, 3, 5, 7, 8, 9, 10, 11].map(|n| std::fs::read(sample(SAMPLES[n].0)).unwrap());
     let (mut random, mut refusals) = (fastrand::Rng::with_seed(3), 0);
     for intact in samples.iter().cycle().take(10_000) {
         let mut bytes = intact.clone();

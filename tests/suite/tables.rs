@@ -36,6 +36,7 @@ fn arrays_in_any_order_are_as_good_as_a_file_and_a_checkpoint_needs_neither() {
     let mut solver = stirred(Solver::new(&Config::load(path).unwrap()).unwrap());
     drop(folder);
     liquid.reverse();
+    liquid.push(("remarks".into(), liquid[0].1.clone()));
     liquid.iter_mut().for_each(|(_, values)| values.reverse());
     assert_eq!(stirred(from_arrays([&gas, &liquid]).unwrap()).fingerprint(), solver.fingerprint());
     let mut restarted = Solver::restart_from_buffer(&bytes_of(&solver)).unwrap();

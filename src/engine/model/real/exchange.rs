@@ -224,8 +224,12 @@ impl RealFluids {
 
         // Where a phase is used up, its trace has no temperature of its own.
         let is_closed = !least.lt(most);
+        let is_barred = !is_closed & !most.gt(0.0) & !wanted.lt(most) & kept[0].min(kept[1]).gt(0.0);
         let (kept, offset) = (kept[0].only(is_closed), offsets[0].only(is_closed));
-        let (gap, gap_slopes) = (kept * (alone[0] - alone[1]) + offset, (alone_slopes[0] - alone_slopes[1]) * kept);
+        // Where both are there but only condensation is allowed, the gap must not jump as that ends.
+        let gap = is_barred.select(boiling[0] - boiling[1], kept * (alone[0] - alone[1]) + offset);
+        let gap_slopes =
+            (boiling_slopes[0] - boiling_slopes[1]).or(is_barred, (alone_slopes[0] - alone_slopes[1]) * kept);
         let per_capacity = 1.0 / (c1 + c2);
         let first = old[0] + (local.surplus - evaporated * (h1 - h2) + c2 * (gap - (old[0] - old[1]))) * per_capacity;
         let first_slopes = (supply + gap_slopes * c2) * per_capacity;

@@ -140,12 +140,12 @@ impl<'a> Settling<'a> {
             (presences[0], stayed[0]) = (presences[0].min(presences[1]), stayed[0].min(stayed[1]));
         }
         // A cell that keeps failing comes to equilibrium, where its state is unique.
-let mut has_no_lag = self.fallen.reaches(Rung::Mixed, at);
-if self.model.boils_only_at_planes() {
- has_no_lag = has_no_lag | gaps[1].gt(MOST_SUPERHEAT * t2);
-}
-*may_boil = [may_boil[0] | has_no_lag, may_boil[1] | has_no_lag];
-for n in 0..2 {
+        let mut has_no_lag = self.fallen.reaches(Rung::Mixed, at);
+        if self.model.boils_only_at_planes() {
+            has_no_lag = has_no_lag | gaps[1].gt(MOST_SUPERHEAT * t2);
+        }
+        *may_boil = [may_boil[0] | has_no_lag, may_boil[1] | has_no_lag];
+        for n in 0..2 {
             let (Exchange { of_old, of_new }, presence) =
                 (Exchange::over(rates[n] * time), presences[n].only(may_boil[0] & !has_no_lag));
             (lag.kept[n], lag.offsets[n]) = (of_new * presence, (of_old - of_new) * presence * stayed[n] * gaps[n]);
