@@ -78,3 +78,8 @@ pub fn with_one_cut<T>(solver: &mut Solver, changes: impl FnOnce(&mut Solver) ->
     solver.cut_now();
     outcome
 }
+
+/// The scalars of a solver, with k and ω if it has them.
+pub fn scalar_names(solver: &Solver) -> impl Iterator<Item = &'static str> {
+    solver.setup().scalars.iter().map(|scalar| scalar.name)
+}

@@ -15,8 +15,19 @@ use rsimex::{Config, Solver};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-const LIBRARY_TABLES: [&str; 9] =
-    ["grid", "phase1", "phase2", "relaxation", "physics", "boundary", "solid", "scheme", "parallel"];
+const LIBRARY_TABLES: [&str; 11] = [
+    "turbulence",
+    "scalar",
+    "grid",
+    "phase1",
+    "phase2",
+    "relaxation",
+    "physics",
+    "boundary",
+    "solid",
+    "scheme",
+    "parallel",
+];
 const OWN_TABLES: [&str; 9] = ["define", "body", "source", "closure", "duct", "initial", "run", "output", "precice"];
 /// Starts the host's data of a checkpoint that holds a case. The texts follow, each after a NUL.
 const MARK: &str = "rsimex case 1";
@@ -87,6 +98,7 @@ impl Case {
     pub fn parse(text: String, settings: &[String], source: &str) -> Result<Self> {
         let texts: Vec<_> = [text].into_iter().chain(settings.iter().cloned()).collect();
         let (mut config, mut merged) = (Config::new(), toml::Table::new());
+        let mut scalars = vec!["k".to_owned(), "omega".to_owned()];
         for (n, text) in texts.iter().enumerate() {
             let source = if n == 0 { source.into() } else { format!("--set {text}") };
             let table = text.parse::<toml::Table>();
@@ -100,7 +112,8 @@ impl Case {
                     .within(&source)?;
                 top.finish().within(&source)?;
             }
-            let driven = table.as_ref().map(drives::keys).unwrap_or_default();
+            scalars.extend(table.iter().flat_map(drives::declared_scalars));
+            let driven = table.as_ref().map(|table| drives::keys(table, &scalars)).unwrap_or_default();
             let ours: Vec<_> =
                 OWN_TABLES.into_iter().chain(edges::KEYS).chain(driven.iter().map(String::as_str)).collect();
             for (key, value) in Config::parse_except(text, &ours).within(&source)?.entries() {

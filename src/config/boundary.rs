@@ -1,17 +1,18 @@
 //! The kinds of the sides, and their constant values.
 
 use super::Config;
+use super::keys::side_scalar_of;
 use crate::Error;
 use crate::grid::{AXIS_NAMES, Boundary, Grid, Side};
 use crate::model::Model;
-use crate::setup::{Kind, Method, Preset, Solid, value};
+use crate::setup::{Kind, Method, Preset, Scalar, Solid, value};
 
 /// The keys of a side's table that each kind reads.
 fn keys_of(kind: &str) -> &'static [&'static str] {
     match kind {
-        "inflow" => &["v", "v1", "v2", "alpha1", "T", "T1", "T2", "p", "mass_flux", "averaging_time"],
-        "outlet" => &["p", "alpha1", "T", "T1", "T2", "averaging_time"],
-        "wall" | "no_slip" => &["wall_velocity", "wall_v", "wall_T", "wall_heat_flux", "contact_angle"],
+        "inflow" => &["v", "v1", "v2", "alpha1", "T", "T1", "T2", "p", "mass_flux", "averaging_time", "k", "omega"],
+        "outlet" => &["p", "alpha1", "T", "T1", "T2", "averaging_time", "k", "omega"],
+        "wall" | "no_slip" => &["wall_velocity", "wall_v", "wall_T", "wall_heat_flux", "contact_angle", "roughness"],
         _ => &[],
     }
 }
@@ -26,8 +27,11 @@ impl Config {
         for side @ Side { axis, end } in Side::all(3) {
             let (key, name) = (key_of(side), AXIS_NAMES[axis]);
             let kind = self.choice(&key)?;
+            let is_read = |name: &str| {
+                keys_of(kind).contains(if side_scalar_of(&format!("{key}.{name}")).is_some() { &"k" } else { &name })
+            };
             let mut given = self.values.keys().filter_map(|name| name.strip_prefix(&key)?.strip_prefix('.'));
-            if let Some(unused) = given.find(|name| !keys_of(kind).contains(name)) {
+            if let Some(unused) = given.find(|name| !is_read(name)) {
                 let takes = if keys_of(kind).is_empty() { "no values".into() } else { keys_of(kind).join(", ") };
                 return Err(Error::argument(format!(
                     "{key}.{unused} is set, but the side's kind is {kind:?}, which takes {takes}"
@@ -50,10 +54,22 @@ impl Config {
         Ok(edges)
     }
 
-    pub(super) fn presets(&self, grid: &Grid, model: &Model, method: Method) -> Result<[[Preset; 2]; 3], Error> {
-        let mut presets = [[Preset { kind: Kind::Wall, values: value::UNSET, averaging_time: 0.0 }; 2]; 3];
+    pub(super) fn presets(
+        &self,
+        grid: &Grid,
+        (model, known): (&Model, &[Scalar]),
+        method: Method,
+    ) -> Result<[[Preset; 2]; 3], Error> {
+        let mut presets = [[Preset {
+            kind: Kind::Wall,
+            values: value::UNSET,
+            averaging_time: 0.0,
+            scalars: [f64::NAN; _],
+            roughness: 0.0,
+        }; 2]; 3];
         for side in grid.bounded_sides() {
-            let (key, Preset { kind, values, averaging_time }) = (key_of(side), &mut presets[side.axis][side.end]);
+            let (key, Preset { kind, values, averaging_time, scalars, roughness }) =
+                (key_of(side), &mut presets[side.axis][side.end]);
             *kind = match self.choice(&key)? {
                 "wall" => Kind::Wall,
                 "no_slip" => Kind::NoSlip,
@@ -86,6 +102,15 @@ impl Config {
                 )));
             }
             self.check_wall(&key, model)?;
+            *roughness = self.real(&format!("{key}.roughness")).unwrap_or(0.0);
+            for (value, scalar) in scalars.iter_mut().zip(known) {
+                *value = self.real(&format!("{key}.{}", scalar.name.to_ascii_lowercase())).unwrap_or(f64::NAN);
+            }
+            let is_stray =
+                |name: &&str| self.real(&format!("{key}.{name}")).is_ok() && known.iter().all(|own| own.name != *name);
+            if let Some(name) = ["k", "omega"].into_iter().find(is_stray) {
+                return Err(Error::argument(format!("{key}.{name} needs turbulence.model \"k-omega-sst\"")));
+            }
             *averaging_time = self.real(&format!("{key}.averaging_time")).unwrap_or(0.0);
             if values[value::P] <= model.least_pressure() {
                 return Err(Error::argument(format!(
@@ -105,6 +130,7 @@ impl Config {
         Ok(Solid {
             sticks: self.choice("solid.kind")? == "no_slip",
             t: self.real("solid.wall_T").ok(),
+            roughness: self.real("solid.roughness").unwrap_or(0.0),
             heat_flux: self.real("solid.wall_heat_flux").unwrap_or(0.0),
             contact_angle: self.real("solid.contact_angle").unwrap_or(value::UNSET[value::CONTACT_ANGLE]),
         })

@@ -2,12 +2,16 @@
 
 use super::Value;
 use crate::Error;
+use std::collections::BTreeSet;
+use std::sync::{Mutex, PoisonError};
 
+#[derive(Clone, Copy)]
 pub struct Key {
     pub name: &'static str,
     kind: Kind,
 }
 
+#[derive(Clone, Copy)]
 enum Kind {
     /// The range, both ends included, and the default.
     Integer(i64, i64, i64),
@@ -19,6 +23,8 @@ enum Kind {
     /// On or off, without a default. It is kept as the text `true` or `false`.
     Flag,
     Path,
+    /// 1, 2 or both.
+    Phases,
     /// Cells per axis.
     Counts,
     /// A finite number per axis.
@@ -27,6 +33,7 @@ enum Kind {
     Edges,
 }
 
+#[derive(Clone, Copy)]
 struct Range {
     allows: fn(f64) -> bool,
     words: &'static str,
@@ -70,6 +77,9 @@ macro_rules! side_keys {
             key(concat!("boundary.", $side, ".wall_T"), Kind::Real(POSITIVE, None)),
             key(concat!("boundary.", $side, ".wall_heat_flux"), Kind::Real(FINITE, None)),
             key(concat!("boundary.", $side, ".contact_angle"), Kind::Real(ANGLE, None)),
+            key(concat!("boundary.", $side, ".roughness"), Kind::Real(NOT_NEGATIVE, None)),
+            key(concat!("boundary.", $side, ".k"), Kind::Real(NOT_NEGATIVE, None)),
+            key(concat!("boundary.", $side, ".omega"), Kind::Real(POSITIVE, None)),
         )*]
     };
 }
@@ -118,6 +128,12 @@ const OTHER_KEYS: &[Key] = &[
     key("solid.wall_T", Kind::Real(POSITIVE, None)),
     key("solid.wall_heat_flux", Kind::Real(FINITE, None)),
     key("solid.contact_angle", Kind::Real(ANGLE, None)),
+    key("solid.roughness", Kind::Real(NOT_NEGATIVE, None)),
+    key("turbulence.model", Kind::Name(&["none", "k-omega-sst", "wale"])),
+    key("turbulence.prandtl", Kind::Real(POSITIVE, None)),
+    key("turbulence.schmidt", Kind::Real(POSITIVE, None)),
+    key("turbulence.intensity", Kind::Real(NOT_NEGATIVE, None)),
+    key("turbulence.length", Kind::Real(POSITIVE, None)),
     key("relaxation.tau_pressure", Kind::Real(TIME, Some(0.0))),
     key("relaxation.tau_friction", Kind::Real(TIME, Some(0.0))),
     key("relaxation.friction_law", Kind::Choice(&super::mixing::FRICTION_LAWS)),
@@ -149,6 +165,44 @@ const OTHER_KEYS: &[Key] = &[
 ];
 
 /// Far beyond any memory, and small enough that no index computation overflows.
+/// Each follows `scalar.` and a name.
+const SCALAR_KEYS: [Key; 4] = [
+    key("phase", Kind::Phases),
+    key("diffusivity", Kind::Real(NOT_NEGATIVE, None)),
+    key("decay", Kind::Real(NOT_NEGATIVE, None)),
+    key("expansion", Kind::Real(FINITE, None)),
+];
+const LONGEST_NAME: usize = 32;
+
+/// A copy of `text` that lasts as long as the library is loaded, and that a NUL follows. Equal texts share one.
+pub fn lasting(text: &str) -> &'static str {
+    static KEPT: Mutex<BTreeSet<&str>> = Mutex::new(BTreeSet::new());
+    let mut kept = KEPT.lock().unwrap_or_else(PoisonError::into_inner);
+    let copy = kept.get(text).copied().unwrap_or_else(|| &format!("{text}\0").leak()[..text.len()]);
+    kept.insert(copy);
+    copy
+}
+
+fn is_name(text: &str) -> bool {
+    text.len() <= LONGEST_NAME
+        && text.starts_with(|first: char| first.is_ascii_alphabetic())
+        && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+}
+
+/// The scalar that a key declares.
+pub fn scalar_of(key: &str) -> Option<&str> {
+    Some(key.strip_prefix("scalar.")?.split_once('.')?.0)
+}
+
+/// The name in a key of a side that is not among the fixed ones.
+pub fn side_scalar_of(key: &str) -> Option<&str> {
+    Some(key.strip_prefix("boundary.")?.split_once('.')?.1).filter(|_| SIDE_KEYS.iter().all(|own| own.name != key))
+}
+
+pub fn unknown(name: &str) -> Error {
+    Error::unknown("key", name, Key::all().map(|key| key.name))
+}
+
 const MAX_CELLS_PER_AXIS: i64 = 1 << 60;
 /// Every process holds all edges, and so does the description of a checkpoint.
 const MAX_EDGES: usize = (1 << 22) + 1;
@@ -158,13 +212,38 @@ impl Key {
         OTHER_KEYS.iter().chain(PHASE_KEYS).chain(SIDE_KEYS)
     }
 
-    pub fn find(name: &str) -> Result<&'static Key, Error> {
+    pub fn find(name: &str) -> Result<Key, Error> {
         // In a side's table, `kind` holds what is otherwise the side's own value.
         let lower = name.to_ascii_lowercase();
         let wanted =
             lower.strip_suffix(".kind").filter(|side| side.starts_with("boundary.") && side.ends_with(['w', 'h']));
         let found = Self::all().find(|key| key.name.eq_ignore_ascii_case(wanted.unwrap_or(name)));
-        found.ok_or_else(|| Error::unknown("key", name, Self::all().map(|key| key.name)))
+        if let Some(key) = found {
+            return Ok(*key);
+        }
+        let [table, middle, last] = name.split('.').collect::<Vec<_>>()[..] else { return Err(unknown(name)) };
+        let side = format!("{table}.{middle}").to_ascii_lowercase();
+        if is_name(last) && SIDE_KEYS.iter().any(|own| own.name == side) {
+            return Ok(key(lasting(&format!("{side}.{}", last.to_ascii_lowercase())), Kind::Real(FINITE, None)));
+        }
+        if !table.eq_ignore_ascii_case("scalar") {
+            return Err(unknown(name));
+        }
+        if !is_name(middle) {
+            return Err(Error::argument(format!(
+                "the name of a scalar is a letter and then letters, digits or _, {LONGEST_NAME} at most, and not {middle:.80?}"
+            )));
+        }
+        let found = SCALAR_KEYS.iter().find(|own| own.name.eq_ignore_ascii_case(last));
+        let found = found.ok_or_else(|| {
+            Error::unknown(&format!("key of scalar.{middle}"), last, SCALAR_KEYS.iter().map(|own| own.name))
+        })?;
+        Ok(key(lasting(&format!("scalar.{middle}.{}", found.name)), found.kind))
+    }
+
+    /// Whether TOML's `true` and `false` are among its values.
+    pub fn is_flag(&self) -> bool {
+        matches!(self.kind, Kind::Flag)
     }
 
     pub fn default(&self) -> Option<Value> {
@@ -172,7 +251,9 @@ impl Key {
             Kind::Integer(_, _, default) => Some(Value::Integer(default)),
             Kind::Real(_, default) => default.map(Value::Real),
             Kind::Choice(choices) => Some(choices[0].into()),
-            Kind::Name(_) | Kind::Flag | Kind::Path | Kind::Counts | Kind::Coordinates | Kind::Edges => None,
+            Kind::Phases | Kind::Name(_) | Kind::Flag | Kind::Path | Kind::Counts | Kind::Coordinates | Kind::Edges => {
+                None
+            }
         }
     }
 
@@ -200,6 +281,8 @@ impl Key {
             }
             (Kind::Flag, &Value::Integer(n @ (0 | 1))) => Some((n == 1).into()),
             (Kind::Flag, Value::Text(text)) => text.to_ascii_lowercase().parse::<bool>().ok().map(Value::from),
+            (Kind::Phases, Value::Integer(1 | 2)) => Some(value.clone()),
+            (Kind::Phases, Value::Text(text)) if text.eq_ignore_ascii_case("both") => Some("both".into()),
             (Kind::Path, Value::Text(text)) if !text.is_empty() => Some(value.clone()),
             (Kind::Integer(least, most, _), Value::Integer(n)) if (least..=most).contains(&n) => Some(value.clone()),
             (Kind::Real(range, _), &Value::Real(x)) if (range.allows)(x) => Some(value.clone()),
@@ -225,12 +308,17 @@ impl Key {
     }
 
     pub fn refuse(&self, given: &str) -> Error {
+        // A misspelt key of a side is taken for a scalar at first.
+        if side_scalar_of(self.name).is_some() && !matches!(given, "NaN" | "inf" | "-inf") {
+            return unknown(self.name);
+        }
         let wanted = match &self.kind {
             Kind::Integer(least, most, _) => format!("an integer from {least} to {most}"),
             Kind::Real(range, _) => range.words.into(),
             Kind::Choice(choices) | Kind::Name(choices) => format!("one of {choices:?}"),
             Kind::Flag => "true or false".into(),
             Kind::Path => "the name of a file".into(),
+            Kind::Phases => "1, 2 or \"both\"".into(),
             Kind::Counts => "a list of 1 to 3 positive integers, each at most 2^60".into(),
             Kind::Coordinates => "a list of 1 to 3 finite numbers".into(),
             Kind::Edges => format!("a list of 2 to {MAX_EDGES} rising numbers"),

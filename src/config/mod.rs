@@ -8,6 +8,7 @@ mod keys;
 mod mixing;
 mod phases;
 mod resolve;
+mod scalars;
 pub mod sheet;
 pub(crate) mod tables;
 mod text;
@@ -84,7 +85,7 @@ impl Config {
 
     /// Reads TOML text.
     pub fn parse(toml: &str) -> Result<Self, Error> {
-        Self::parse_except(toml, &[])
+        Self::parse_except(toml, &[]).and_then(|config| config.check_side_keys().map(|()| config))
     }
 
     /// Reads TOML text that also holds a host's own `tables` or dotted keys, and passes over those.
@@ -92,7 +93,9 @@ impl Config {
         let mut config = Self::new();
         for (name, value) in text::entries(toml, tables)? {
             let key = Key::find(&name)?;
-            let value = value.ok_or_else(|| key.refuse("a value of another type"))?;
+            let value = value
+                .filter(|value| key.is_flag() || ![true, false].map(Value::from).contains(value))
+                .ok_or_else(|| key.refuse("a value of another type"))?;
             if config.values.insert(key.name, key.check(value)?).is_some() {
                 return Err(Error::argument(format!("{} is given twice", key.name)));
             }

@@ -13,6 +13,7 @@ pub(super) fn missing(key: &str) -> Error {
 impl Config {
     /// Needs [`Config::with_defaults`].
     pub(crate) fn resolve(&self) -> Result<Setup, Error> {
+        self.check_side_keys()?;
         let grid = self.grid()?;
         let settings = Settings {
             method: match self.choice("scheme.method")? {
@@ -85,8 +86,20 @@ impl Config {
                  other within a cell, which a sharp interface rules out",
             ));
         }
-        let presets = self.presets(&grid, &model, settings.method)?;
-        Ok(Setup { grid, presets, solid: self.solid(&model)?, model, settings, instructions, workers: None })
+        let turbulence = self.turbulence(&grid, &model)?;
+        let scalars = self.scalars(turbulence, settings.method)?;
+        let presets = self.presets(&grid, (&model, &scalars), settings.method)?;
+        Ok(Setup {
+            grid,
+            presets,
+            solid: self.solid(&model)?,
+            model,
+            scalars,
+            turbulence,
+            settings,
+            instructions,
+            workers: None,
+        })
     }
 
     pub(crate) fn threads(&self) -> Result<usize, Error> {

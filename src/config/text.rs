@@ -53,6 +53,12 @@ pub fn entries(text: &str, skipped: &[&str]) -> Result<Vec<(String, Option<Value
 /// The parser limits how deeply tables nest.
 fn flatten(table: &toml::Table) -> Vec<(String, Option<Value>)> {
     let expand = |(name, content): (&String, &toml::Value)| match content {
+        // A scalar needs no key of its own.
+        toml::Value::Table(keys) if name.eq_ignore_ascii_case("scalar") => {
+            let bare = keys.iter().filter(|(_, own)| own.as_table().is_some_and(toml::Table::is_empty));
+            let bare = bare.map(|(own, _)| (format!("{own}.phase"), Some("both".into())));
+            flatten(keys).into_iter().chain(bare).map(|(key, value)| (format!("{name}.{key}"), value)).collect()
+        }
         toml::Value::Table(keys) => {
             flatten(keys).into_iter().map(|(key, value)| (format!("{name}.{key}"), value)).collect()
         }

@@ -25,6 +25,10 @@ pub mod forcing;
 
 mod transport;
 
+pub mod turbulence;
+
+mod scalars;
+
 mod integrators;
 
 pub mod control;

@@ -145,7 +145,10 @@ impl Solver {
     ) -> Result<(Side, Vec<(usize, Placement)>), Error> {
         let ((border, shape), setup) = (self.border_to_change(name)?, self.stepper.setup());
         let (side, grid) = (border.side(), &setup.grid);
-        let components = identify("boundary value", fields, &value::NAMES[..value::count(grid.shape.dims)])?;
+        let components =
+            identify("boundary value", fields, &setup.side_values().map(|(_, name)| name).collect::<Vec<_>>())?;
+        let components: Vec<_> =
+            components.into_iter().filter_map(|place| Some(setup.side_values().nth(place)?.0)).collect();
         for rivals in [HEAT, [value::WALL_VELOCITY, value::wall_v(side.axis)]] {
             if rivals.iter().all(|rival| components.contains(rival)) {
                 let [one, other] = rivals.map(|rival| value::NAMES[rival]);
@@ -155,7 +158,7 @@ impl Solver {
         let Some(shape) = shape else { return Ok((side, Vec::new())) };
         let checked = fields.iter().zip(components).map(|(input, component)| {
             let refuse = |face, given: f64| {
-                let demand = value::demand(&setup.model, component, given).filter(|_| !(has_gaps && given.is_nan()))?;
+                let demand = setup.side_demand(component, given).filter(|_| !(has_gaps && given.is_nan()))?;
                 Some(format!("{}, but must be {demand}", describe(grid, side.column(grid.shape, face))))
             };
             Ok((value::stored(component, side.axis), check(input, shape, refuse)?))
@@ -196,6 +199,17 @@ impl Solver {
             let amounts = self.ledger_entry(border.side(), component, name)?;
             return fill(&|n, _| amounts[n]);
         }
+        if let Some(number) = name.strip_prefix("outflow_").and_then(|own| fields::scalar_named(setup, own)) {
+            let amounts = self.ledger_entry(border.side(), entry::SCALARS + number, name)?;
+            return fill(&|n, _| amounts[n]);
+        }
+        if name == "y_plus" {
+            let eddies =
+                self.stepper()?.eddies().ok_or_else(|| Error::argument("\"y_plus\" needs a turbulence.model"))?;
+            let mut heights = vec![0.0; border.kinds.faces()];
+            eddies.heights(border.side()).for_each(|(n, height)| heights[n] = height);
+            return fill(&|n, _| heights[n]);
+        }
         if let Some(axis) = FORCES[..dims].iter().position(|&force| force == name) {
             let forces = self.face_forces(border.side(), axis)?;
             return fill(&|n, _| forces.map_or(0.0, |forces| forces[n]));
@@ -230,7 +244,8 @@ impl Solver {
         }
         if !fields::list(3)
             .map(|info| info.name)
-            .chain(["T1", "T2", "contact_pressure", "T_saturation", "quality"])
+            .chain(["T1", "T2", "contact_pressure", "T_saturation", "quality", "eddy_viscosity"])
+            .chain(setup.scalars.iter().map(|scalar| scalar.name))
             .any(|known| known == name)
         {
             let known = fields::list(dims).map(|info| info.name).chain(entries.iter().copied());
@@ -241,13 +256,23 @@ impl Solver {
             return Err(Error::unknown("boundary field", name, known));
         }
         let Side { axis: normal, end } = border.side();
-        match fields::find(name, dims)? {
+        match fields::find_in(setup, name)? {
             Content::Position { axis } if axis == normal => fill(&|_, _| grid.axes[axis].ends[end]),
             Content::Position { axis } => fill(&|_, column| grid.centre(axis, column.first[axis] as usize)),
             Content::Solid => fill(&|_, column| f64::from(self.stepper.forcing().is_solid(column.first))),
-            Content::ContactPressure => {
-                let stepper = self.stepper()?;
-                fill(&|_, column| fields::contact_pressure(stepper, column.first.map(|index| index as usize)))
+            content @ (Content::ContactPressure | Content::Scalar(_) | Content::EddyViscosity) => {
+                let stepper = self.stepper().and_then(|stepper| fields::check(setup, content).map(|()| stepper))?;
+                fill(&|n, column| {
+                    let of_inflow = match content {
+                        Content::Scalar(number) if border.kind(n) == Kind::Inflow => {
+                            border.value(value::SCALARS + number, n, 0.0)
+                        }
+                        _ => f64::NAN,
+                    };
+                    let behind =
+                        || fields::in_cell(stepper, content, column.first.map(|index| index as usize)).unwrap_or(0.0);
+                    if of_inflow.is_nan() { behind() } else { of_inflow }
+                })
             }
             _ => {
                 let (quantity, stepper) = (fields::find_quantity(name, dims)?, self.stepper()?);

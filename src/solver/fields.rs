@@ -3,13 +3,14 @@
 use super::layout::Placement;
 pub use super::quantities::Quantity;
 use crate::Error;
+use crate::closures::eddy;
 use crate::control::Stepper;
 use crate::forcing::Property;
 use crate::grid::{At, Field};
 use crate::interface::Surface;
-use crate::setup::Setup;
+use crate::setup::{K, OMEGA, Phases, Setup};
 use crate::simd::{Simd, with_simd};
-use crate::state::{CONTACT, ledger};
+use crate::state::{CONTACT, conserved, ledger};
 
 /// A field's name, its SI unit and what it is. Any other consistent units work too.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,6 +50,11 @@ pub enum Content {
     Evaporation,
     /// Only with a sharp interface.
     OfInterface(Shape),
+    /// By its place among those of the set-up.
+    Scalar(usize),
+    /// Only with turbulence.
+    EddyViscosity,
+    WallDistance,
 }
 use Content::*;
 
@@ -115,6 +121,8 @@ const ENTRIES: &[Entry] = entries! {
     "T_saturation" Of(BoilingPoint), "K", "boiling point at the cell's pressure";
     "evaporation" Evaporation, "kg/(m^3 s)", "mass that evaporated per volume and time in the latest step";
     "quality" Of(Quality), "1", "share of phase 1 in the mass";
+    "eddy_viscosity" EddyViscosity, "Pa s", "dynamic viscosity that turbulence adds";
+    "wall_distance" WallDistance, "m", "distance from the nearest wall that the fluid sticks to";
     "volume" Volume, "m^3", "volume that is open to the fluid";
     "section" Section, "1", "cross-section of a pipe, or open share of the cell";
     vectors:
@@ -148,11 +156,15 @@ pub fn list_with(dims: usize, stepper: Option<&Stepper>) -> impl Iterator<Item =
     let (is_sharp, conducts) = setup.map_or((false, false), |setup| (setup.settings.is_sharp, setup.model.conducts()));
     let has_two_temperatures = setup.is_some_and(|setup| setup.model.has_two_temperatures());
     let packs = setup.is_some_and(|setup| setup.model.mixing.packing.is_some());
+    let is_turbulent = setup.is_some_and(|setup| setup.turbulence.is_some());
+    let scalars: Vec<_> =
+        setup.into_iter().flat_map(|setup| (0..setup.scalars.len()).map(|n| scalar_info(setup, n))).collect();
     let changes_phase = setup.is_some_and(|setup| setup.model.changes_phase());
     let exists = move |entry: &&Entry| match entry.content {
         Of(BoilingPoint | Quality) | Evaporation => changes_phase,
         OfInterface(_) => is_sharp && entry.dims <= dims,
         SolidHeat => conducts,
+        EddyViscosity | WallDistance => is_turbulent,
         Of(PhaseTemperature(_)) => has_two_temperatures,
         ContactPressure => packs,
         Width { .. } => is_uneven && entry.dims <= dims,
@@ -160,7 +172,59 @@ pub fn list_with(dims: usize, stepper: Option<&Stepper>) -> impl Iterator<Item =
         Section => has_sections,
         _ => entry.dims <= dims,
     };
-    ENTRIES.iter().filter(exists).map(Entry::info)
+    ENTRIES.iter().filter(exists).map(Entry::info).chain(scalars)
+}
+
+fn scalar_info(setup: &Setup, number: usize) -> FieldInfo {
+    let [unit, description] = match number {
+        K if setup.has_k_omega() => ["m^2/s^2\0", "kinetic energy of the turbulence per mass\0"],
+        OMEGA if setup.has_k_omega() => ["1/s\0", "specific rate of dissipation of the turbulence\0"],
+        _ => ["1\0", "amount per mass of the phases that carry it\0"],
+    }
+    .map(|text| text.trim_end_matches('\0'));
+    FieldInfo { name: setup.scalars[number].name, unit, description }
+}
+
+/// Those of any solver, without its scalars.
+pub fn all_names() -> impl Iterator<Item = &'static str> {
+    ENTRIES.iter().map(|entry| entry.info().name)
+}
+
+pub fn scalar_named(setup: &Setup, name: &str) -> Option<usize> {
+    setup.scalars.iter().position(|scalar| scalar.name == name)
+}
+
+/// As [`find`], with the scalars.
+pub fn find_in(setup: &Setup, name: &str) -> Result<Content, Error> {
+    match scalar_named(setup, name) {
+        Some(number) => Ok(Scalar(number)),
+        None if all_names().any(|known| known == name) => find(name, setup.grid.shape.dims),
+        None if ["k", "omega"].contains(&name) => {
+            Err(Error::argument(format!("\"{name}\" needs turbulence.model \"k-omega-sst\"")))
+        }
+        None => {
+            let known = list(setup.grid.shape.dims).map(|info| info.name);
+            Err(Error::unknown("field", name, known.chain(setup.scalars.iter().map(|scalar| scalar.name))))
+        }
+    }
+}
+
+/// A field that is known in this process's cells alone, and does not follow from their primitive variables.
+pub fn in_cell(stepper: &Stepper, content: Content, cell: [usize; 3]) -> Option<f64> {
+    let (state, eddies) = (stepper.state(), stepper.eddies());
+    let masses = || [0, 1].map(|phase| state.q.value(conserved::MASSES + phase, cell));
+    match content {
+        ContactPressure => Some(contact_pressure(stepper, cell)),
+        Evaporation => Some(evaporation(stepper, cell)),
+        Scalar(number) => Some(state.scalars.value(number, cell) / stepper.setup().scalars[number].phases.of(masses())),
+        EddyViscosity => {
+            eddies.map(|eddies| eddies.eddy().cells.value(eddy::MOMENTUM, cell) * Phases::Both.of(masses()))
+        }
+        WallDistance => eddies.map(|eddies| {
+            if stepper.forcing().is_solid(cell.map(|n| n as isize)) { 0.0 } else { eddies.distances().value(0, cell) }
+        }),
+        _ => None,
+    }
 }
 
 /// The interface, for a host that asks for `name`.
@@ -172,6 +236,9 @@ pub fn surface<'a>(stepper: &'a Stepper, name: &str) -> Result<Surface<'a>, Erro
 pub fn check(setup: &Setup, content: Content) -> Result<(), Error> {
     if content == Of(BoilingPoint) && !setup.model.real.as_ref().is_some_and(|real| real.has_boiling_curve()) {
         return Err(Error::argument("\"T_saturation\" needs two phases that have a boiling curve"));
+    }
+    if matches!(content, EddyViscosity | WallDistance) && setup.turbulence.is_none() {
+        return Err(Error::argument("\"eddy_viscosity\" and \"wall_distance\" need a turbulence.model"));
     }
     Ok(())
 }
@@ -223,7 +290,7 @@ pub fn solid_force(stepper: &Stepper) -> Option<&Field> {
 }
 
 /// That of the latest step.
-pub fn contact_pressure(stepper: &Stepper, cell: [usize; 3]) -> f64 {
+fn contact_pressure(stepper: &Stepper, cell: [usize; 3]) -> f64 {
     let (state, packs) = (stepper.state(), stepper.setup().model.mixing.packing.is_some());
     if packs && state.has_stepped { state.solved[1].value(CONTACT, cell) } else { 0.0 }
 }
@@ -232,12 +299,12 @@ fn swelling(stepper: &Stepper, cell: [usize; 3]) -> f64 {
     1.0 + bulge(stepper).map_or(0.0, |bulge| bulge.value(0, cell))
 }
 
-fn volume(stepper: &Stepper, cell: [usize; 3]) -> f64 {
+pub fn volume(stepper: &Stepper, cell: [usize; 3]) -> f64 {
     stepper.forcing().holding(stepper.setup()).cell_volume(cell.map(|index| index as isize)) * swelling(stepper, cell)
 }
 
 /// As a mean over the latest call.
-pub fn evaporation(stepper: &Stepper, cell: [usize; 3]) -> f64 {
+fn evaporation(stepper: &Stepper, cell: [usize; 3]) -> f64 {
     let volume = volume(stepper, cell);
     if stepper.setup().model.changes_phase() && volume > 0.0 {
         stepper.state().ledger.evaporation.value(0, cell) / volume
@@ -256,7 +323,9 @@ pub fn write(stepper: &Stepper, content: Content, data: &mut [f64], placement: P
     };
 
     match content {
-        Evaporation => fill(&|cell| evaporation(stepper, cell)),
+        ContactPressure | Evaporation | Scalar(_) | EddyViscosity | WallDistance => {
+            fill(&|cell| in_cell(stepper, content, cell).unwrap_or(0.0))
+        }
         Of(quantity) => write_quantity(stepper, quantity, data, placement),
         Position { axis } => fill(&|cell| grid.centre(axis, cell[axis])),
         Width { axis } => fill(&|cell| geometry.width(at(cell), axis).first()),
@@ -270,7 +339,7 @@ pub fn write(stepper: &Stepper, content: Content, data: &mut [f64], placement: P
             let heat = force.filter(|_| stepper.setup().model.conducts());
             fill(&|cell| heat.map_or(0.0, |heat| heat.value(ledger::solid_heat(grid.shape.dims), cell)));
         }
-        ContactPressure => fill(&|cell| contact_pressure(stepper, cell)),
+
         OfInterface(shape) => fill(&|cell| surface.map_or(0.0, |surface| shape.of(stepper, surface, cell))),
     }
 }

@@ -102,16 +102,18 @@ impl Solver {
             ("T2", setup.model.has_two_temperatures()),
             ("contact_pressure", setup.model.mixing.packing.is_some()),
             ("quality", setup.model.changes_phase()),
+            ("eddy_viscosity", setup.turbulence.is_some()),
             ("solid", self.stepper.forcing().all_solid().is_some()),
         ];
         let usual = USUAL_OUTPUT.into_iter().chain(extras.into_iter().filter(|extra| extra.1).map(|extra| extra.0));
+        let usual = usual.chain(setup.scalars.iter().map(|scalar| scalar.name));
         let names: Vec<_> = if names.is_empty() { usual.collect() } else { names.to_vec() };
         let dims = setup.grid.shape.dims;
         let describe = |(n, &name): (usize, &&str)| {
             let mut components: Vec<_> = AXIS_NAMES[..dims].iter().map(|axis| format!("{name}_{axis}")).collect();
             let is_vector = fields::find(&components[0], dims).is_ok();
             if !is_vector {
-                components = vec![fields::find(name, dims).map(|_| name.into())?];
+                components = vec![fields::find_in(setup, name).map(|_| name.into())?];
             }
             if names[..n].contains(&name) {
                 return Err(Error::argument(format!("field \"{name}\" is given twice")));

@@ -121,8 +121,9 @@ impl Solver {
         needs_default_method(self.stepper.setup(), &format!("a {what}"))?;
         let (grid, allocator) = (&self.stepper.setup().grid, &mut Allocator::new());
         let model = &self.stepper.setup().model;
-        let known: Vec<_> = Source::all(grid.shape.dims).filter(|source| source.is_closure() == are_closures).collect();
-        let names: Vec<_> = known.iter().map(|source| source.name()).collect();
+        let known: Vec<_> =
+            Source::all(self.stepper.setup()).filter(|source| source.is_closure() == are_closures).collect();
+        let names: Vec<_> = known.iter().map(|source| source.name(self.stepper.setup())).collect();
         let (mut given, mut new) = (Vec::new(), Vec::new());
         for (input, place) in fields.iter().zip(identify(what, fields, &names)?) {
             if let Source::Closure(closure) = known[place]
@@ -147,7 +148,7 @@ impl Solver {
         if given.iter().filter(|(source, _)| source.is_of_solids()).count() > 1 {
             return Err(Error::argument("solid_T and solid_heat_flux are both given, but solids take one"));
         }
-        self.stepper.make_room(false, !(given.is_empty() || are_closures))?;
+        self.stepper.make_room(false, given.iter().any(|(source, _)| source.acts_on_flow()))?;
         Ok((given, new))
     }
 

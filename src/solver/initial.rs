@@ -1,8 +1,10 @@
 //! From a host's fields to a state: which set they form, whether their values are sound, and the conversion.
 
 use super::fields::{self, Quantity, Quantity::*};
-use super::layout::{Layout, Placement};
+use super::input::Input;
+use super::layout::Placement;
 use super::real_state::{self, Known};
+use super::scalars;
 use crate::control::Stepper;
 use crate::error::agree;
 use crate::forcing::Forcing;
@@ -14,26 +16,6 @@ use crate::simd::{Mask, Pack, Simd, Vector, with_simd};
 use crate::state::layout::{Extra, Extras};
 use crate::state::{Failure, State, conserved};
 use crate::{Error, ErrorKind};
-
-/// One field of a state, of a side or of the sources.
-#[derive(Clone, Copy, Debug)]
-pub struct Input<'a> {
-    pub(super) name: &'a str,
-    pub(super) data: &'a [f64],
-    pub(super) layout: Option<Layout>,
-}
-
-impl<'a> Input<'a> {
-    /// Values packed with x fastest.
-    pub fn new(name: &'a str, data: &'a [f64]) -> Self {
-        Self { name, data, layout: None }
-    }
-
-    /// Values that lie as `layout` says.
-    pub fn with_layout(name: &'a str, data: &'a [f64], layout: Layout) -> Self {
-        Self { name, data, layout: Some(layout) }
-    }
-}
 
 #[derive(Clone, Copy, PartialEq)]
 enum Scalars {
@@ -102,13 +84,17 @@ impl Set {
 }
 
 pub fn set_state(stepper: &mut Stepper, inputs: &[Input]) -> Result<(), Error> {
-    let extras = needed_extras(stepper.setup(), inputs);
+    let setup = stepper.setup();
+    let scalars = scalars::Given::check(setup, stepper.geometry(), inputs);
+    let inputs: &Vec<_> =
+        &inputs.iter().copied().filter(|input| fields::scalar_named(setup, input.name).is_none()).collect();
+    let extras = needed_extras(setup, inputs);
     let room = stepper.make_room_for_components(conserved::LAYOUT.count(stepper.setup().grid.shape.dims, extras));
     let (setup, forcing, draft) = stepper.draft();
     draft.extras = extras;
-    let (set, is_final) = agree(
+    let (scalars, (set, is_final)) = agree(
         setup.grid.team(),
-        room.map_err(Error::from).and_then(|()| gather(setup, forcing, inputs, &mut draft.q)),
+        room.map_err(Error::from).and_then(|()| Ok((scalars?, gather(setup, forcing, inputs, &mut draft.q)?))),
     )?;
     let inadmissible =
         |failure: Failure| Error::new(ErrorKind::Inadmissible, format!("the state is not admissible: {failure}"));
@@ -117,7 +103,7 @@ pub fn set_state(stepper: &mut Stepper, inputs: &[Input]) -> Result<(), Error> {
     {
         return Err(inadmissible(stepper.inadmissible_draft()));
     }
-    stepper.adopt_afresh().map_err(inadmissible)?;
+    stepper.adopt_afresh(|setup, draft, primitives| scalars.store(setup, draft, primitives)).map_err(inadmissible)?;
     stepper.take_surroundings();
     stepper.relax_wall();
     Ok(())
@@ -134,8 +120,10 @@ fn needed_extras(setup: &Setup, inputs: &[Input]) -> Extras {
 /// Copies and checks the values. Returns their set, and whether they need no conversion.
 fn gather(setup: &Setup, forcing: &Forcing, inputs: &[Input], q: &mut Field) -> Result<(Set, bool), Error> {
     let shape = setup.grid.shape;
-    let given =
-        inputs.iter().map(|input| fields::find_quantity(input.name, shape.dims)).collect::<Result<Vec<_>, _>>()?;
+    let given = inputs
+        .iter()
+        .map(|input| fields::find_in(setup, input.name).and_then(|_| fields::find_quantity(input.name, shape.dims)))
+        .collect::<Result<Vec<_>, _>>()?;
     let set = Set::of(&given);
     if set.scalars == Scalars::Apart && !setup.model.has_two_temperatures() {
         return Err(Error::argument(

@@ -7,12 +7,14 @@ mod fields;
 mod files;
 mod forcing;
 mod initial;
+mod input;
 mod layout;
 mod observers;
 mod quantities;
 mod ranges;
 mod real_state;
 mod sampling;
+mod scalars;
 mod sharing;
 mod snapshot;
 mod statistics;
@@ -22,7 +24,7 @@ mod warnings;
 pub use boundary::BoundaryKind;
 pub use fields::FieldInfo;
 pub use forcing::When;
-pub use initial::Input;
+pub use input::Input;
 pub use layout::Layout;
 pub use observers::{LogCallback, LogLevel, ProgressCallback};
 pub use sharing::Share;
@@ -175,6 +177,11 @@ impl Solver {
         &self.stepper.setup().model
     }
 
+    #[cfg(not(test))]
+    pub(crate) fn setup(&self) -> &Setup {
+        self.stepper.setup()
+    }
+
     /// The cells of this process.
     pub(crate) fn block(&self) -> Block {
         self.stepper.setup().grid.block()
@@ -193,7 +200,7 @@ impl Solver {
     /// Writes a field into `data`, packed with x fastest unless a `layout` is given.
     pub fn get_field(&self, name: &str, data: &mut [f64], layout: Option<Layout>) -> Result<(), Error> {
         let shape = self.stepper.setup().grid.shape;
-        let field = fields::find(name, shape.dims)?;
+        let field = fields::find_in(self.stepper.setup(), name)?;
         let placement =
             layout::Placement::for_writing(layout, shape, data.len()).map_err(|error| error.within(name))?;
         if let fields::Content::OfInterface(_) = field {

@@ -19,6 +19,8 @@ pub struct Ranges {
     awaited: [Option<Range>; 2],
     /// Whether each phase has been warned of for leaving its table.
     pub has_left_table: [bool; 2],
+    /// The same for a cell that the law of the wall cannot serve.
+    pub has_misfit_wall: bool,
     /// The warnings that the command has yet to show.
     pub news: Vec<String>,
 }
@@ -61,6 +63,23 @@ impl Solver {
                 self.ranges.awaited[phase] = None;
             }
         }
+    }
+
+    /// The same for a wall of this process whose cell is too wide, or lies within its roughness.
+    pub(super) fn warn_of_walls(&mut self, time: f64) {
+        let eddies = self.stepper.eddies().filter(|_| !self.ranges.has_misfit_wall);
+        let Some((cell, [height, roughness])) = eddies.and_then(|eddies| eddies.misfit()) else { return };
+        let advice = if roughness > height {
+            "so deep within the roughness that friction and heat transfer are uncertain; make the cells at the wall at least half as wide as the roughness"
+        } else {
+            "beyond the logarithmic layer of usual flows; refine the grid at the wall until y_plus is below 300"
+        };
+        let cell = self.stepper.setup().grid.global(cell.map(|n| n as usize));
+        let warning =
+            format!("at time {time:.3e}, the centre of cell {cell:?} has y+ = {height:.1}, which is {advice}");
+        self.observers.log(LogLevel::Warning, format_args!("{warning}"));
+        self.ranges.news.push(warning);
+        self.ranges.has_misfit_wall = true;
     }
 
     /// The same when a phase is beyond its table in a cell of this process.

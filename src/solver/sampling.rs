@@ -6,6 +6,7 @@ use crate::control::Stepper;
 use crate::forcing::Face;
 use crate::grid::{AXIS_NAMES, At, Grid};
 use crate::simd::Fallback;
+use crate::state::primitive;
 
 /// A point may lie outside by this share of a cell, so that round-off in a host's edge does no harm.
 const MARGIN: f64 = 1e-6;
@@ -14,10 +15,12 @@ impl Solver {
     /// Interpolates a field linearly between cell centres. `points` holds one coordinate per axis for each value.
     pub fn sample(&self, name: &str, points: &[f64], values: &mut [f64]) -> Result<(), Error> {
         let (stepper, dims) = (self.stepper()?, self.geometry().dims);
-        let (content, grid) = (fields::find(name, dims)?, &stepper.setup().grid);
+        let (content, grid) = (fields::find_in(stepper.setup(), name)?, &stepper.setup().grid);
         fields::check(stepper.setup(), content)?;
         let is_of_step = matches!(content, fields::Content::ContactPressure | fields::Content::Evaporation);
-        let quantity = (!is_of_step).then(|| fields::find_quantity(name, dims)).transpose()?;
+        if fields::in_cell(stepper, content, [0; 3]).is_none() {
+            fields::find_quantity(name, dims)?;
+        }
         if points.len() != dims * values.len() {
             let (count, given) = (values.len(), points.len());
             return Err(Error::argument(format!(
@@ -36,11 +39,8 @@ impl Solver {
             }
         }
         for (value, point) in values.iter_mut().zip(points.chunks_exact(dims)) {
-            *value = match quantity {
-                Some(quantity) => interpolate(stepper, quantity, point),
-                None if content == fields::Content::Evaporation => fields::evaporation(stepper, nearest(grid, point)),
-                None => fields::contact_pressure(stepper, nearest(grid, point)),
-            };
+            let of_cell = is_of_step.then(|| fields::in_cell(stepper, content, nearest(grid, point))).flatten();
+            *value = of_cell.unwrap_or_else(|| interpolate(stepper, content, point));
         }
         Ok(())
     }
@@ -71,7 +71,7 @@ fn nearest(grid: &Grid, point: &[f64]) -> [usize; 3] {
 }
 
 /// Solid cells are left out, unless there are no others.
-fn interpolate(stepper: &Stepper, quantity: fields::Quantity, point: &[f64]) -> f64 {
+fn interpolate(stepper: &Stepper, content: fields::Content, point: &[f64]) -> f64 {
     let (setup, grid) = (stepper.setup(), &stepper.setup().grid);
     let position: [f64; 3] =
         std::array::from_fn(|axis| point.get(axis).and_then(|&x| locate(grid, axis, x)).unwrap_or(0.0));
@@ -83,12 +83,24 @@ fn interpolate(stepper: &Stepper, quantity: fields::Quantity, point: &[f64]) -> 
         if weight <= 0.0 {
             continue;
         }
-        let value = if (0..3).all(|axis| (0..grid.shape.cells[axis] as isize).contains(&cell[axis])) {
-            let at = At::new(Fallback::new(), &grid.shape.interior(), cell);
-            quantity.in_cell(setup, stepper.state(), at).first()
-        } else {
-            // Only the primitive variables keep their ghosts.
-            quantity.on_face(setup, &Face::of_cell(setup, stepper.interior().primitives, cell))
+        let own = [0, 1, 2].map(|axis| cell[axis].clamp(0, grid.shape.cells[axis] as isize - 1));
+        let value = match content {
+            fields::Content::Of(quantity) if own == cell => {
+                quantity.in_cell(setup, stepper.state(), At::new(Fallback::new(), &grid.shape.interior(), cell)).first()
+            }
+            // Only the primitive variables and the scalars keep their ghosts.
+            fields::Content::Of(quantity) => {
+                quantity.on_face(setup, &Face::of_cell(setup, stepper.interior().primitives, cell))
+            }
+            fields::Content::Scalar(number) if own != cell => {
+                let (matter, _) = primitive::thermodynamics(
+                    &setup.model,
+                    stepper.interior().primitives.view(),
+                    stepper.geometry().at(cell),
+                );
+                stepper.state().scalars.at(number, cell) / setup.scalars[number].phases.of(matter.masses).first()
+            }
+            _ => fields::in_cell(stepper, content, own.map(|n| n as usize)).unwrap_or(0.0),
         };
         let [sum, total] = &mut sums[usize::from(stepper.forcing().is_solid(cell))];
         (*sum, *total) = (*sum + weight * value, *total + weight);

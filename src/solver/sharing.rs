@@ -15,7 +15,10 @@ pub struct Share {
 
 /// The set-up of this process. `config` must have its defaults, and gets the entries of its tables.
 pub fn resolve(config: &mut Config, share: Option<&Share>) -> Result<Setup, Error> {
-    let resolved = config.read_tables().and_then(|()| config.resolve());
+    let resolved = config
+        .read_tables()
+        .and_then(|()| config.resolve())
+        .and_then(|setup| super::scalars::check_names(&setup).map(|()| setup));
     let Some(Share { team, block }) = share else { return resolved };
     let mut setup = agree(Some(team), resolved)?;
     let keys: Vec<_> = config.entries().filter(|(key, _)| *key != "parallel.threads").collect();

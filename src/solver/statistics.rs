@@ -46,6 +46,9 @@ pub fn read(stepper: &Stepper, name: &str) -> Result<f64, Error> {
         let (rates, cells) = (&state.ledger.evaporation, setup.grid.shape.interior().indices());
         return Ok(cells.take_while(|_| setup.model.changes_phase()).fold(0.0, |sum, cell| sum + rates.value(0, cell)));
     }
+    if let Some(number) = name.strip_prefix("total_").and_then(|own| fields::scalar_named(setup, own)) {
+        return Ok(super::scalars::total(stepper, number));
+    }
     if name == "interface_area" {
         let surface = fields::surface(stepper, name)?;
         return Ok(setup.grid.shape.interior().indices().map(|cell| Shape::Area.of(stepper, surface, cell)).sum());

@@ -41,6 +41,7 @@ impl Solver {
                 call.taken += 1;
             }
             self.stepper.end_call(dt);
+            self.warn_of_walls(end);
         }
         self.time = end;
         self.observers.log(LogLevel::Info, format_args!("reached time {end:?} in {} inner steps", call.taken));

@@ -3,7 +3,7 @@
 use super::{LogLevel, Solver};
 use crate::bodies::{Body, Flaw};
 use crate::grid::{AXIS_NAMES, Read, Side};
-use crate::setup::value;
+
 use crate::simd::scalar;
 use crate::state::{Purity, primitive};
 
@@ -111,10 +111,11 @@ fn thermal_drift(solver: &Solver) -> Option<String> {
 /// Whether any face of a side takes notice of the boundary value `name`. All processes must ask.
 #[cfg(not(test))]
 pub fn is_read(solver: &Solver, side: &str, name: &str) -> Result<bool, crate::Error> {
-    let (side, names) = (solver.border(side)?.0.side(), &value::NAMES[..value::count(solver.geometry().dims)]);
-    let entry = names.iter().position(|&known| known == name);
-    let entry = entry.ok_or_else(|| crate::Error::unknown("boundary value", name, names.iter().copied()))?;
-    Ok(solver.in_any_process([solver.values_read(side)])[0] >> value::stored(entry, side.axis) & 1 == 1)
+    let (side, values) = (solver.border(side)?.0.side(), solver.stepper.setup().side_values());
+    let found = values.clone().find(|&(_, known)| known == name);
+    let (entry, _) =
+        found.ok_or_else(|| crate::Error::unknown("boundary value", name, values.map(|(_, known)| known)))?;
+    Ok(solver.in_any_process([solver.values_read(side)])[0] >> crate::setup::value::stored(entry, side.axis) & 1 == 1)
 }
 
 impl Solver {
@@ -122,7 +123,7 @@ impl Solver {
     fn values_read(&self, side: Side) -> u64 {
         let Some(border) = self.stepper.forcing().border(side) else { return 0 };
         let is_read = |&entry: &usize| (0..border.kinds.faces()).any(|face| border.kind(face).reads(entry));
-        (0..value::NAMES.len()).filter(is_read).map(|entry| 1 << entry).sum()
+        self.stepper.setup().side_values().map(|(entry, _)| entry).filter(is_read).map(|entry| 1 << entry).sum()
     }
 
     fn in_any_process<const N: usize>(&self, own: [u64; N]) -> [u64; N] {
@@ -140,9 +141,7 @@ impl Solver {
             let new = given[2 * axis + end]
                 & !std::mem::replace(&mut self.observers.examined[axis][end], given[2 * axis + end]);
             let unread = if new == 0 { 0 } else { new & !self.in_any_process([self.values_read(side)])[0] };
-            for name in
-                (0..value::NAMES.len()).filter(|entry| unread >> entry & 1 == 1).map(|entry| value::NAMES[entry])
-            {
+            for (_, name) in self.stepper.setup().side_values().filter(|(entry, _)| unread >> entry & 1 == 1) {
                 let side = side.name();
                 self.observers.log(
                     LogLevel::Warning,
@@ -164,6 +163,7 @@ impl Solver {
     pub(super) fn warn_once(&mut self) {
         if std::mem::take(&mut self.observers.awaits_warnings) {
             self.ranges.has_left_table = [false; 2];
+            self.ranges.has_misfit_wall = false;
             warnings(self).iter().for_each(|warning| self.observers.log(LogLevel::Warning, format_args!("{warning}")));
         }
     }

@@ -4,7 +4,7 @@ use crate::formula::{Definitions, Function};
 use crate::ranks::Ranks;
 use crate::table::Table;
 use crate::{AXES, Context, Result, places};
-use rsimex::internal::{is_read, set_on_some_faces};
+use rsimex::internal::{is_read, scalar_names, set_on_some_faces};
 use rsimex::{BoundaryKind, Input, Solver, Value, When};
 
 const SCALARS: [&str; 10] =
@@ -33,24 +33,35 @@ const SAMPLES: usize = 256;
 pub(crate) const LOOKS: [f64; 4] = [0.137, 0.382, 0.707, 1.0];
 
 /// Whether the library's configuration cannot hold the `value` of a side's `key`.
-fn is_ours(key: &str, value: &toml::Value) -> bool {
+fn is_ours(key: &str, value: &toml::Value, scalars: &[String]) -> bool {
     let is_number = |value: &toml::Value| value.is_float() || value.is_integer();
     let is_plain = value.as_array().map_or(is_number(value), |list| list.iter().all(is_number));
-    let is_value = SCALARS.iter().chain(&VECTORS).any(|name| name.eq_ignore_ascii_case(key));
+    let is_value = SCALARS
+        .into_iter()
+        .chain(VECTORS)
+        .chain(scalars.iter().map(String::as_str))
+        .any(|name| name.eq_ignore_ascii_case(key));
     key.eq_ignore_ascii_case("patch") || is_value && !is_plain
 }
 
+fn tables(table: &toml::Table) -> impl Iterator<Item = (&String, &toml::Table)> {
+    table.iter().filter_map(|(name, value)| Some((name, value.as_table()?)))
+}
+
+pub fn declared_scalars(case: &toml::Table) -> impl Iterator<Item = String> {
+    tables(case)
+        .filter(|(name, _)| name.eq_ignore_ascii_case("scalar"))
+        .flat_map(|(_, scalars)| scalars.keys().cloned())
+}
+
 /// The dotted names of such keys in a case.
-pub fn keys(case: &toml::Table) -> Vec<String> {
-    fn tables(table: &toml::Table) -> impl Iterator<Item = (&String, &toml::Table)> {
-        table.iter().filter_map(|(name, value)| Some((name, value.as_table()?)))
-    }
+pub fn keys(case: &toml::Table, scalars: &[String]) -> Vec<String> {
     let sides =
         tables(case).filter(|(name, _)| name.eq_ignore_ascii_case("boundary")).flat_map(|(_, sides)| tables(sides));
     let own = |(side, table): (&String, &toml::Table)| -> Vec<_> {
         table
             .iter()
-            .filter(|(key, value)| is_ours(key, value))
+            .filter(|(key, value)| is_ours(key, value, scalars))
             .map(|(key, _)| format!("boundary.{side}.{key}"))
             .collect()
     };
@@ -92,15 +103,17 @@ impl Target {
     fn add(
         &mut self,
         table: &mut Table,
-        (definitions, dims): (&Definitions, usize),
+        (definitions, solver): (&Definitions, &Solver),
         chosen: &[usize],
-        wanted: fn(&str, &toml::Value) -> bool,
+        wanted: impl Fn(&str, &toml::Value) -> bool,
     ) -> Result<()> {
         let (scalars, vectors) = match self.side {
             Some(_) => (&SCALARS[..], &VECTORS[..]),
             None if self.has_closures => (&CLOSURES[..], &[][..]),
             None => (&SOURCES[..], &FORCES[..]),
         };
+        let (dims, named) = (solver.geometry().dims, scalar_names(solver).filter(|_| !self.has_closures));
+        let scalars: Vec<_> = scalars.iter().copied().chain(named).collect();
         for &key in scalars.iter().chain(vectors) {
             let Some(value) = table.take(key)?.filter(|value| wanted(key, value)) else { continue };
             let parts: Vec<_> = match value.as_array() {
@@ -133,7 +146,7 @@ impl Target {
         };
         let kinds = self.kinds.get_or_insert(vec![usual.unwrap_or(BoundaryKind::Wall); self.places.len()]);
         chosen.iter().for_each(|&n| kinds[n] = own.unwrap_or(kinds[n]));
-        self.add(&mut table, (definitions, solver.geometry().dims), &chosen, |_, _| true)?;
+        self.add(&mut table, (definitions, solver), &chosen, |_, _| true)?;
         table.finish()
     }
 
@@ -183,7 +196,9 @@ impl Drives {
         [mut sides, sources, closures]: [Table; 3],
         definitions: &Definitions,
     ) -> Result<Self> {
-        let (mut targets, scope) = (Vec::new(), (definitions, solver.geometry().dims));
+        let (mut targets, scope) = (Vec::new(), (definitions, solver));
+        let scalars: Vec<_> = scalar_names(solver).map(String::from).collect();
+        let is_ours = |key: &str, value: &toml::Value| is_ours(key, value, &scalars);
         for side in sides.keys() {
             let Some(toml::Value::Table(keys)) = sides.take(&side)? else { continue };
             if keys.iter().any(|(key, value)| is_ours(key, value)) {

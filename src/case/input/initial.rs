@@ -23,6 +23,7 @@ struct Canvas<'a> {
     radial_power: i32,
     /// Whether a shape gives `alpha1` the share of each cell that it fills, and not its value at the centre.
     takes_shares: bool,
+    scalars: Vec<&'static str>,
 }
 
 /// From one value for all cells, or one for each.
@@ -50,6 +51,7 @@ impl<'a> Canvas<'a> {
             radial_power: 1
                 + i32::from(is("grid.geometry", "axisymmetric"))
                 + 2 * i32::from(is("grid.geometry", "spherical")),
+            scalars: rsimex::internal::scalar_names(solver).collect(),
             takes_shares: takes_shares.unwrap_or(is("scheme.interface", "sharp")),
         })
     }
@@ -90,9 +92,9 @@ impl<'a> Canvas<'a> {
         let components = VECTORS
             .iter()
             .flat_map(|vector| AXES[..self.cells.len()].iter().map(move |axis| format!("{vector}_{axis}")));
-        for name in SCALARS.into_iter().map(String::from).chain(components) {
+        for name in SCALARS.into_iter().chain(self.scalars.iter().copied()).map(String::from).chain(components) {
             let Some(mut function) = self.definitions.take(&mut table, &name)? else { continue };
-            if region.is_some() && !fields.contains_key(&name) && SCALARS[..8].contains(&&*name) {
+            if region.is_some() && !fields.contains_key(&name) && (SCALARS[..8].contains(&&*name) || name == "omega") {
                 return Err(
                     format!("{} is set, but initial.{name} is not, for the cells outside", table.name(&name)).into()
                 );

@@ -239,6 +239,11 @@ impl Body {
         if self.holds_fluid { -1.0 } else { 1.0 }
     }
 
+    /// From its surface where it is now. It is negative inside.
+    pub fn distance(&mut self, grid: &Grid, point: DVec3) -> f64 {
+        self.sight(grid, point).distance
+    }
+
     pub(super) fn sight(&mut self, grid: &Grid, point: DVec3) -> Sight {
         self.rough_sight(grid, point, 0.0)
     }

@@ -28,7 +28,7 @@ pub use lattice::Lattice;
 pub use mesh::Mesh;
 pub use path::Path;
 pub use pieces::find_gap;
-pub use tree::Facet;
+pub use tree::{Facet, Query, Tree};
 pub use walls::{Cuts, Wall};
 
 use crate::setup::Setup;

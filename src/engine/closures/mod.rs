@@ -2,12 +2,15 @@
 
 pub mod conductivity;
 pub mod drag;
+pub mod eddy;
 mod given;
 pub mod grain_friction;
 pub mod heat_transfer;
+pub mod sato;
 mod swarm;
 pub mod viscosity;
 pub mod wall_friction;
+pub mod wall_law;
 
 pub use given::{Closure, Closures};
 pub use swarm::Mix;

@@ -46,7 +46,13 @@ impl Stepper {
 
     /// Changes the bodies in a way that leaves them where they are.
     pub fn change_bodies(&mut self, change: impl FnOnce(&mut Bodies)) {
+        let sticks = |bodies: &Bodies| bodies.list.iter().filter(|body| body.sticks).count();
+        let before = sticks(&self.forcing.bodies);
         change(&mut self.forcing.bodies);
+        if sticks(&self.forcing.bodies) != before {
+            self.has_new_walls = true;
+            self.renew_eddies(1.0);
+        }
         if self.has_state {
             self.limit_by_borders();
         }
@@ -73,7 +79,8 @@ impl Stepper {
                 points::renew(self.setup.sweeper(simd), &self.setup, self.forcing.geometry(&self.setup), fields)
             });
             self.next.extras = self.current.extras;
-            self.adopt_afresh()
+            self.next.scalars.copy_from(&self.current.scalars);
+            self.adopt_afresh(|_, _, _| {})
         } else {
             Ok(())
         };
@@ -189,6 +196,8 @@ impl Stepper {
         });
         specialised!(self.setup, primitive::renew_near_bodies(geometry, q, &mut self.primitives));
         self.cut_planes();
+        self.eddies.iter_mut().for_each(|eddies| eddies.follow_bodies(&self.setup, &mut self.forcing));
+        self.renew_eddies(0.0);
     }
 
     /// Fluid that bodies have trapped in a closed cell keeps its volume, while the duct moves between two `shares` of the call.

@@ -10,6 +10,9 @@ use crate::simd::Simd;
 use crate::state::{conserved, primitive};
 use crate::transport::fallen::{Fallen, Rung};
 
+/// The share of their difference that two cells trade, times the dimension.
+const MIXED: f64 = 0.125;
+
 /// Moves the inadmissible cells of `primitives`, and their neighbours, one rung down. Returns how
 /// many cells have fallen so far, and whether any is to be mixed.
 pub fn mark<S: Simd>(sweeper: Sweeper<S>, setup: &Setup, primitives: &Field, rungs: &mut Field) -> (u64, bool) {
@@ -58,8 +61,38 @@ pub fn mix<S: Simd>(
                 let share = (geometry.volume(neighbour) / geometry.volume(at)).min(1.0).only(trades);
                 gain = gain.plus(share, other.plus(-1.0, own).or(trades, Conserved::zero(at.simd)));
             }
-            let mixed = conserved::load_in_space(&from, at, dims).plus(0.125 / dims as f64, gain);
+            let mixed = conserved::load_in_space(&from, at, dims).plus(MIXED / dims as f64, gain);
             conserved::store_in_space(to, at, dims, mixed);
         },
     );
+}
+
+/// Adds the mass that [`mix`] has moved to the `fluxes` of the scalars.
+pub fn add_mixed_mass<S: Simd>(
+    sweeper: Sweeper<S>,
+    setup: &Setup,
+    geometry: Geometry,
+    fallen: Fallen,
+    primitives: &Field,
+    fluxes: &mut Field,
+) {
+    let (dims, cells) = (setup.grid.shape.dims, primitives.view());
+    for (n, phases) in setup.carriers().enumerate() {
+        sweeper.run(
+            setup.grid.shape.all_faces(),
+            fluxes.rows(),
+            #[inline(always)]
+            move |face: At<S>, fluxes| {
+                for axis in 0..dims {
+                    let below = face.shift(axis, -1);
+                    let low = phases.of(primitive::thermodynamics(&setup.model, cells, below).0.masses);
+                    let high = phases.of(primitive::thermodynamics(&setup.model, cells, face).0.masses);
+                    let volume = geometry.volume(below).min(geometry.volume(face)) * geometry.per_breadth(face, axis);
+                    let trades = fallen.touches(Rung::Mixed, face, axis) & geometry.joining(face, axis);
+                    let moved = (MIXED / dims as f64 * volume * (low - high)).only(trades);
+                    fluxes.set(n * dims + axis, face, fluxes.get(n * dims + axis, face) + moved);
+                }
+            },
+        );
+    }
 }

@@ -18,16 +18,24 @@ impl Stepper {
 
     /// Makes the draft the current state as it stands, if it is admissible.
     pub fn adopt(&mut self) -> Result<(), Failure> {
+        self.adopt_with(|_, _, _| {})
+    }
+
+    /// `complete` gets the draft and its primitive variables, once they are known to be admissible.
+    fn adopt_with(&mut self, complete: impl FnOnce(&Setup, &mut State, &Field)) -> Result<(), Failure> {
         let survey = self.survey_draft();
         if survey.inadmissible_cells > 0 {
             return Err(self.inadmissible_draft());
         }
+        complete(&self.setup, &mut self.next, &self.spare);
+        self.has_new_walls = true;
         self.accept(survey);
         Ok(())
     }
 
     /// As [`Self::adopt`], for a draft that has nothing but its conserved variables.
-    pub fn adopt_afresh(&mut self) -> Result<(), Failure> {
+    /// Then `complete` gives it its scalars.
+    pub fn adopt_afresh(&mut self, complete: impl FnOnce(&Setup, &mut State, &Field)) -> Result<(), Failure> {
         if self.forcing.all_solid().is_some() {
             with_simd!(self.setup.instructions, simd => {
                 solid::settle(self.setup.sweeper(simd), &self.setup, self.forcing.geometry(&self.setup), [&mut self.next.q, &mut self.next.points])
@@ -36,7 +44,7 @@ impl Stepper {
         self.next.forget_steps();
         self.next.counters = self.current.counters;
         self.next.copy_surroundings(&self.current);
-        self.adopt().map(|()| self.open_ledger())
+        self.adopt_with(complete).map(|()| self.open_ledger())
     }
 
     /// Takes the present fluid behind each face for what lies beyond it.
@@ -46,6 +54,7 @@ impl Stepper {
                 take_surroundings(&self.setup, &self.forcing, &self.primitives, sheet, n, column)
             });
         }
+        self.take_scalars_beyond(|_, _| true);
         self.limit_by_borders();
     }
 
@@ -57,6 +66,10 @@ impl Stepper {
                 take_surroundings(&self.setup, &self.forcing, &self.primitives, sheet, n, column);
             }
         }
+        let has_changed: Vec<_> =
+            (0..before.kinds.faces()).map(|n| self.has_state && before.kind(n) != kind(n)).collect();
+        self.take_scalars_beyond(|own, n| own == side && has_changed[n]);
+        self.has_new_walls = true;
         self.change_border(side, |border| {
             border.kinds.component_mut(0).iter_mut().enumerate().for_each(|(n, number)| *number = kind(n).number());
         });
@@ -162,6 +175,7 @@ impl Stepper {
             primitive::refill_ghosts(&self.setup, &mut self.primitives);
         }
         if self.has_state {
+            self.renew_eddies(1.0);
             find_limit(self);
         }
     }

@@ -6,6 +6,7 @@ mod fallback;
 mod host_input;
 mod jolts;
 mod remedies;
+mod scalars;
 mod snapshot;
 
 pub use crate::integrators::clock::Call;
@@ -18,6 +19,7 @@ use crate::interface::{Fractions, Interface, Surface};
 use crate::setup::{Method, Setup, specialised};
 use crate::simd::with_simd;
 use crate::state::{self, Failure, State, Survey, primitive};
+use crate::turbulence::Eddies;
 use std::mem::swap;
 
 /// A step may exceed the stable one by this much, so that round-off adds no inner step.
@@ -30,6 +32,11 @@ pub struct Stepper {
     primitives: Field,
     /// The planes of the current state, if the interface is sharp.
     interface: Option<Interface>,
+    /// Its turbulence, and whether that has yet to follow a change of the mask, the bodies or the kinds of a side.
+    eddies: Option<Eddies>,
+    has_new_walls: bool,
+    /// How much of a call is done at the time of the current state.
+    share: f64,
     survey: Survey,
     forcing: Forcing,
     /// The stable step of the survey, or a shorter one that the forcing calls for.
@@ -59,6 +66,9 @@ impl Stepper {
             current,
             primitives: primitive::allocate(allocator, &setup)?,
             interface: Interface::new(allocator, &setup)?,
+            eddies: Eddies::new(allocator, &setup)?,
+            has_new_walls: true,
+            share: 0.0,
             survey: Survey::default(),
             forcing: Forcing::new(allocator, &setup)?,
             limit: 0.0,
@@ -104,7 +114,14 @@ impl Stepper {
 
     pub fn interior(&self) -> Interior<'_> {
         let Self { setup, forcing, primitives, current, .. } = self;
-        Interior { setup, forcing, primitives, surroundings: &current.surroundings, elapsed: 0.0 }
+        Interior {
+            setup,
+            forcing,
+            primitives,
+            surroundings: &current.surroundings,
+            elapsed: 0.0,
+            eddy: self.eddies().map(Eddies::eddy),
+        }
     }
 
     /// None where the interface is diffuse.
@@ -153,6 +170,7 @@ impl Stepper {
         if self.forcing.duct.is_moving() {
             self.spare_trapped_fluid([call.share(), Call { remaining: remaining - dt, ..call }.share()]);
         }
+        self.share = if dt < remaining { Call { remaining: remaining - dt, ..call }.share() } else { 0.0 };
         self.accept(survey);
         if taken == 0 && dt < remaining && !self.is_backed_up {
             swap(&mut self.next, &mut self.backup);
@@ -161,8 +179,10 @@ impl Stepper {
     }
 
     pub fn roll_back(&mut self, taken: u64) {
+        self.share = 0.0;
         if std::mem::take(&mut self.is_backed_up) {
             self.restore_cuts();
+            self.has_new_walls = true;
         } else if taken == 0 {
             return;
         }
@@ -185,6 +205,7 @@ impl Stepper {
         swap(&mut self.primitives, &mut self.spare);
         (self.survey, self.has_state) = (survey, true);
         self.cut_planes();
+        self.renew_eddies(1.0);
         self.find_limit();
     }
 
@@ -217,7 +238,8 @@ impl Stepper {
         let fall = self.setup.settings.cfl * self.setup.grid.finest_spacing();
         let rate = self.setup.grid.peak(self.source_rate.max(on_sides));
         let rate = rate.max((self.forcing.duct.strongest_gravity() / fall).sqrt());
-        let rate = rate.max(self.forcing.bodies.present_rate(&self.setup));
+        let rate =
+            rate.max(self.forcing.bodies.present_rate(&self.setup)).max(self.eddies().map_or(0.0, |own| own.rate));
         self.limit = self.survey.stable_dt.min(rate.recip()).max(f64::MIN_POSITIVE);
     }
 }

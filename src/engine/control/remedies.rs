@@ -6,6 +6,7 @@ use crate::simd::with_simd;
 use crate::state::layout::Extras;
 use crate::state::{CAUTIOUS_STEPS, Failure, Retry, Survey};
 use crate::transport::fallen::Fallen;
+use crate::turbulence::Eddies;
 
 /// Further attempts at one inner step before the call fails.
 const MAX_RETRIES: u64 = 40;
@@ -129,6 +130,7 @@ impl Stepper {
             from,
             primitives: &mut self.primitives,
             interface: self.interface.as_ref(),
+            eddy: self.eddies.as_ref().map(Eddies::eddy),
             forcing: &self.forcing,
             source_rates: self.source_rates.as_mut().filter(|_| self.forcing.has_rates()),
             call,
@@ -141,6 +143,8 @@ impl Stepper {
             is_first_order,
         };
         self.integrator.step(&self.setup, attempt)?;
-        Some(self.survey_draft()).filter(|survey| survey.inadmissible_cells == 0).ok_or(Retry::Inadmissible)
+        let survey =
+            Some(self.survey_draft()).filter(|survey| survey.inadmissible_cells == 0).ok_or(Retry::Inadmissible)?;
+        self.carry_scalars(call, dt, remedies.mixed).map(|()| survey)
     }
 }

@@ -70,6 +70,8 @@ impl Snapshot {
         (stepper.has_state, stepper.survey) = (self.has_state, self.survey);
         (stepper.limit, stepper.source_rate) = (self.limit, self.source_rate);
         stepper.cut_planes();
+        stepper.has_new_walls = true;
+        stepper.renew_eddies(1.0);
     }
 }
 

@@ -1,6 +1,7 @@
 //! The cells behind the boundary faces, and what they imply for those faces.
 
 use super::{Border, Face, Forcing};
+use crate::closures::eddy::Eddy;
 use crate::grid::{Column, Field, Geometry, Sheet};
 use crate::setup::{Kind, Setup, Values};
 use crate::state::{primitive, surroundings};
@@ -19,6 +20,7 @@ pub struct Interior<'a> {
     pub surroundings: &'a [Sheet],
     /// The time since those were brought up to date.
     pub elapsed: f64,
+    pub eddy: Option<Eddy<'a>>,
 }
 
 /// One boundary face, with what the host has given for it.

@@ -108,7 +108,7 @@ impl Forcing {
 
     /// Whether a step needs [`Rates`].
     pub fn has_rates(&self) -> bool {
-        !self.sources.names().all(Source::is_closure) || self.duct.heating(0.0).is_some()
+        self.sources.names().any(Source::acts_on_flow) || self.duct.heating(0.0).is_some()
     }
 
     /// 1 in the cells that the mask or a body closes.

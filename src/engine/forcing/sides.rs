@@ -27,14 +27,17 @@ pub struct Border {
 
 impl Border {
     pub fn new(allocator: &mut Allocator, setup: &Setup, side: Side) -> Result<Self, OutOfMemory> {
-        let (Preset { kind, values, .. }, count) =
-            (setup.presets[side.axis][side.end], value::count(setup.grid.shape.dims));
+        let Preset { kind, values, scalars, .. } = setup.presets[side.axis][side.end];
+        let values = match setup.scalars.len() {
+            0 => values[..value::count(setup.grid.shape.dims)].to_vec(),
+            count => [&values[..], &scalars[..count]].concat(),
+        };
         let mut sheet = |contents: &[f64]| {
             let mut sheet = Sheet::new(allocator, &setup.grid, side, contents.len())?;
             contents.iter().enumerate().for_each(|(component, &value)| sheet.component_mut(component).fill(value));
             Ok(sheet)
         };
-        let (kinds, values) = (sheet(&[kind.number()])?, [sheet(&values[..count])?, sheet(&values[..count])?]);
+        let (kinds, values) = (sheet(&[kind.number()])?, [sheet(&values)?, sheet(&values)?]);
         let mut border = Self { kinds, values, is_given: false, is_ramping: false, is_plain: false, lack: None };
         border.classify();
         Ok(border)
@@ -52,10 +55,15 @@ impl Border {
     pub fn values(&self, face: usize, dims: usize, share: f64) -> Values {
         let mut values = value::UNSET;
         for n in 0..value::count(dims) {
-            let (start, end) = (self.values[0].component(n)[face], self.values[1].component(n)[face]);
-            values[n] = if start.is_nan() { end } else { between(start, end, share) };
+            values[n] = self.value(n, face, share);
         }
         values
+    }
+
+    #[inline]
+    pub fn value(&self, entry: usize, face: usize, share: f64) -> f64 {
+        let (start, end) = (self.values[0].component(entry)[face], self.values[1].component(entry)[face]);
+        if start.is_nan() { end } else { between(start, end, share) }
     }
 
     /// Whether its faces need [`super::Interior::face`].

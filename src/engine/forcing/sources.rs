@@ -25,10 +25,13 @@ pub enum Source {
     SolidT,
     SolidHeatFlux,
     Closure(Closure),
+    /// By its place among those of the set-up.
+    Scalar(usize),
 }
 
 impl Source {
-    pub fn all(dims: usize) -> impl Iterator<Item = Self> + Clone {
+    pub fn all(setup: &Setup) -> impl Iterator<Item = Self> + Clone + use<> {
+        let dims = setup.grid.shape.dims;
         let of_phase = move |phase| (0..dims).map(move |axis| Self::PhaseMomentum { phase, axis });
         [Self::Mass(0), Self::Mass(1), Self::Energy]
             .into_iter()
@@ -36,6 +39,7 @@ impl Source {
             .chain((0..2).flat_map(of_phase))
             .chain([Self::SolidT, Self::SolidHeatFlux])
             .chain(Closure::ALL.map(Self::Closure))
+            .chain((0..setup.scalars.len()).map(Self::Scalar))
     }
 
     pub fn is_closure(self) -> bool {
@@ -46,7 +50,11 @@ impl Source {
         matches!(self, Self::SolidT | Self::SolidHeatFlux)
     }
 
-    pub fn name(self) -> String {
+    pub fn acts_on_flow(self) -> bool {
+        !matches!(self, Self::Closure(_) | Self::Scalar(_))
+    }
+
+    pub fn name(self, setup: &Setup) -> String {
         match self {
             Self::Mass(phase) => format!("m{}", phase + 1),
             Self::Energy => "energy".into(),
@@ -55,6 +63,7 @@ impl Source {
             Self::SolidT => "solid_T".into(),
             Self::SolidHeatFlux => "solid_heat_flux".into(),
             Self::Closure(closure) => closure.name().into(),
+            Self::Scalar(number) => setup.scalars[number].name.into(),
         }
     }
 }
@@ -106,10 +115,13 @@ impl Sources {
 
     /// After `share` of the call.
     pub fn closures(&self, share: f64) -> Closures<'_> {
-        Closures(Closure::ALL.map(|closure| {
-            let term = self.0.iter().find(|term| term.source == Source::Closure(closure))?;
-            Some(Ramp { ends: term.values.each_ref(), share: if term.is_ramping { share } else { 0.0 } })
-        }))
+        Closures(Closure::ALL.map(|closure| self.ramp(Source::Closure(closure), share)))
+    }
+
+    /// One of them at that time, if it is given.
+    pub fn ramp(&self, source: Source, share: f64) -> Option<Ramp<'_>> {
+        let term = self.0.iter().find(|term| term.source == source)?;
+        Some(Ramp { ends: term.values.each_ref(), share: if term.is_ramping { share } else { 0.0 } })
     }
 
     pub fn is_ramping(&self) -> bool {
@@ -158,7 +170,7 @@ impl Sources {
                     match term.source {
                         Source::Mass(phase) => rate.masses[phase] = value,
                         Source::Energy => rate.energy = value,
-                        Source::SolidT | Source::SolidHeatFlux | Source::Closure(_) => {}
+                        Source::SolidT | Source::SolidHeatFlux | Source::Closure(_) | Source::Scalar(_) => {}
                         Source::Momentum { axis } => rate.momentum[axis] = value,
                         Source::PhaseMomentum { phase, axis } => {
                             // The phase's new mass takes its share of the momentum.

@@ -2,6 +2,7 @@
 
 use super::{Forcing, Given, Interior, Source, between, minmod};
 use crate::bodies::DVec3;
+use crate::closures::eddy::{self, Eddy};
 use crate::closures::{Closure, conductivity, viscosity};
 use crate::grid::{At, Column, Field, Geometry, Read, Side};
 use crate::interface::{Fractions, Shore, Surface, shifted};
@@ -42,7 +43,7 @@ impl Interior<'_> {
     /// The value whose difference from the first cell, over half a cell, is the gradient on a wall that holds a
     /// primitive variable at `given`. It differs by Δx²/8 times the second derivative, limited against the next one.
     pub fn on_wall(&self, component: usize, column: Column, given: f64) -> f64 {
-        if self.setup.settings.order == 1 || !self.is_deep(column) {
+        if self.setup.settings.order == 1 || self.eddy.is_some() || !self.is_deep(column) {
             return given;
         }
         let [first, second, third] = [0, 1, 2].map(|depth| self.primitives.at(component, column.cell(depth)));
@@ -62,6 +63,14 @@ impl Interior<'_> {
         self.forcing.sources.closures(0.0).added(closure, self.geometry().at(column.first)).first()
     }
 
+    /// The coefficient between a face and its cell, whose own is given, for `what` diffuses.
+    fn with_eddies(&self, what: usize, column: Column, own: f64) -> f64 {
+        let of_eddies = self
+            .eddy
+            .map_or(0.0, |eddy| eddy.cells.at(what, column.first) * self.primitives.at(primitive::RHO, column.first));
+        (own + of_eddies) * Eddy::factor(self.eddy, what, column.side.axis, column.first)
+    }
+
     /// The present viscous stress on a face along `axis`, which lies in the face.
     pub fn wall_shear(&self, given: &Given, axis: usize) -> f64 {
         let column = given.column;
@@ -70,7 +79,8 @@ impl Interior<'_> {
         let on_wall = self.on_wall(along, column, given.values[value::wall_v(axis)]);
         let viscosity = viscosity::of_cell(self.of_fluids(Pair::Viscosities, column), scalar(alpha)).first()
             + self.added(Closure::Viscosity, column);
-        let viscosity = if given.kind == Kind::NoSlip { viscosity } else { 0.0 };
+        let viscosity =
+            if given.kind == Kind::NoSlip { self.with_eddies(eddy::MOMENTUM, column, viscosity) } else { 0.0 };
         2.0 * viscosity * (own - on_wall) / self.geometry().side_width(column, 0)
     }
 
@@ -81,7 +91,8 @@ impl Interior<'_> {
         let conductivity = conductivity::of_cell(self.of_fluids(Pair::Conductivities, given.column), scalar(alpha))
             .first()
             + self.added(Closure::Conductivity, given.column);
-        let conductance = 2.0 * conductivity / self.geometry().side_width(given.column, 0);
+        let conductance = 2.0 * self.with_eddies(eddy::HEAT, given.column, conductivity)
+            / self.geometry().side_width(given.column, 0);
         let (t, flux) = (given.values[value::WALL_T], given.values[value::WALL_HEAT_FLUX]);
         given.kind.is_wall().then(|| match (t.is_nan(), flux.is_nan()) {
             _ if self.forcing.is_solid(cell) => [own, 0.0],

@@ -185,6 +185,12 @@ impl View<'_> {
         0.5 * (below + above)
     }
 
+    /// With the [`super::Geometry::slope_weights`] of that `axis`.
+    #[inline(always)]
+    pub fn slope<S: Simd>(&self, component: usize, at: At<S>, axis: usize, [low, high]: [Pack<S>; 2]) -> Pack<S> {
+        low * self.jump(component, at, axis) + high * self.jump(component, at.shift(axis, 1), axis)
+    }
+
     /// The cell above the face `at`, less the cell below.
     #[inline(always)]
     pub fn jump<S: Simd>(&self, component: usize, at: At<S>, axis: usize) -> Pack<S> {

@@ -250,6 +250,37 @@ impl Geometry<'_> {
         self.area(face, axis) * self.per_distance(face, axis) * self.breadth(face, axis)
     }
 
+    /// The share of its content that a cell exchanges with its neighbours per time, over the diffusivity.
+    #[inline(always)]
+    pub fn exchange_rate<S: Simd>(&self, at: At<S>) -> Pack<S> {
+        let (grid, mut rate) = (self.grid, at.zero());
+        if self.is_plain(at) {
+            return at.splat(
+                grid.inverse_spacing[..grid.shape.dims].iter().map(|per_length| 2.0 * per_length.powi(2)).sum(),
+            );
+        }
+        for axis in 0..grid.shape.dims {
+            for face in [at, at.shift(axis, 1)] {
+                rate += self.area(face, axis) * self.per_distance(face, axis) * self.per_volume(at, axis);
+            }
+        }
+        rate
+    }
+
+    /// What turns the rises across a cell's two faces into its slope. Only those count that lead to other cells of the fluid.
+    #[inline(always)]
+    pub fn slope_weights<S: Simd>(&self, at: At<S>, axis: usize) -> [Pack<S>; 2] {
+        let above = at.shift(axis, 1);
+        let joins = [self.joining(at, axis), self.joining(above, axis)];
+        let [mut low, mut high] = [at.splat(1.0).only(joins[0]), at.splat(1.0).only(joins[1])];
+        let mut per_sum = (joins[0] & joins[1]).select(at.splat(0.5), at.splat(1.0));
+        if self.may_meet_bodies(at) {
+            (low, high) = (low * self.aperture(at, axis), high * self.aperture(above, axis));
+            per_sum = 1.0 / (low + high).max(1e-200);
+        }
+        [low * per_sum * self.per_distance(at, axis), high * per_sum * self.per_distance(above, axis)]
+    }
+
     /// The true volume of one cell.
     #[inline]
     pub fn cell_volume(&self, cell: [isize; 3]) -> f64 {

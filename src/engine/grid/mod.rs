@@ -66,6 +66,8 @@ pub struct Grid {
     pub spacing: [f64; 3],
     pub inverse_spacing: [f64; 3],
     finest_spacing: f64,
+    /// The volume of a cell of an even grid in 3D, to the power ⅔.
+    pub squared_mean_width: f64,
     /// The inverse of each axis's unit, and the product of the units.
     per_units: [f64; 3],
     unit_volume: f64,
@@ -88,6 +90,7 @@ impl Grid {
             spacing,
             inverse_spacing: spacing.map(f64::recip),
             finest_spacing: divided.map(Axis::least_width).reduce(f64::min).unwrap_or(spacing[0]),
+            squared_mean_width: crate::simd::scalar(spacing.iter().product()).powf(2.0 / 3.0).first(),
             per_units: units.map(f64::recip),
             unit_volume: units.iter().product(),
             sizes: None,

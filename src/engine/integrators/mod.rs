@@ -5,9 +5,11 @@ mod energy;
 mod explicit;
 mod rs_imex;
 
+use crate::closures::eddy::Eddy;
 use crate::forcing::{Forcing, Property};
 use crate::grid::{Allocator, Field, OutOfMemory};
 use crate::interface::Interface;
+use crate::scalars::Workspace;
 use crate::setup::{Method, Setup, specialised};
 use crate::simd::baseline;
 use crate::state::{Retry, State, Survey};
@@ -24,6 +26,7 @@ pub struct Attempt<'a> {
     pub primitives: &'a mut Field,
     /// The planes of `from`, if the interface is sharp.
     pub interface: Option<&'a Interface>,
+    pub eddy: Option<Eddy<'a>>,
     pub forcing: &'a Forcing,
     /// Space for the rates of the sources, if there are any.
     pub source_rates: Option<&'a mut Field>,
@@ -67,6 +70,11 @@ impl Integrator {
         property: Property,
     ) -> Result<(), OutOfMemory> {
         if let Self::RsImex(work) = self { work.make_room_for(allocator, setup, property) } else { Ok(()) }
+    }
+
+    /// What scalars need after a step. Only the default method has them.
+    pub fn lend(&mut self) -> Option<Workspace<'_>> {
+        if let Self::RsImex(work) = self { Some(work.lend()) } else { None }
     }
 
     /// Fills `attempt.to`. Whether that is admissible is for the caller to find out.

@@ -1,7 +1,9 @@
 //! Everything about a solver that steps do not change.
 
+mod scalars;
 mod sides;
 
+pub use scalars::{EddyModel, K, MAX_NAMED, MAX_SCALARS, OMEGA, Phases, Scalar, Turbulence};
 pub use sides::{Kind, Preset, Solid, Values, value};
 
 use crate::grid::{Grid, Sweeper, Workers};
@@ -48,6 +50,8 @@ pub struct Setup {
     pub presets: [[Preset; 2]; 3],
     pub solid: Solid,
     pub model: Model,
+    pub scalars: Vec<Scalar>,
+    pub turbulence: Option<Turbulence>,
     pub settings: Settings,
     pub instructions: Level,
     pub workers: Option<Arc<Workers>>,
@@ -57,6 +61,46 @@ impl Setup {
     /// Whether heat is conducted to a sharp interface at which the phase changes.
     pub fn has_front(&self) -> bool {
         self.settings.is_sharp && self.model.changes_phase() && self.model.conducts()
+    }
+
+    /// Whether the first two scalars are k and ω.
+    pub fn has_k_omega(&self) -> bool {
+        self.turbulence.is_some_and(|own| own.model == EddyModel::KOmegaSst)
+    }
+
+    /// Whether eddies spread a phase that slips.
+    pub fn disperses(&self) -> bool {
+        self.turbulence.is_some() && self.model.drifts() && !self.model.friction_law.has_time()
+    }
+
+    /// Each set of phases that carries a scalar.
+    pub fn carriers(&self) -> impl Iterator<Item = Phases> {
+        let is_used = |phases: &Phases| self.scalars.iter().any(|scalar| scalar.phases == *phases);
+        [Phases::Both, Phases::First, Phases::Second].into_iter().filter(is_used)
+    }
+
+    /// What a value of a scalar must be, unless `given` is that.
+    pub fn scalar_demand(&self, number: usize, given: f64) -> Option<&'static str> {
+        let (is_met, words) = match number {
+            K if self.has_k_omega() => (given >= 0.0, "finite, and 0 or more"),
+            OMEGA if self.has_k_omega() => (given > 0.0, "positive and finite"),
+            _ => (true, "finite"),
+        };
+        (!(is_met && given.abs() < 1e100)).then_some(words)
+    }
+
+    /// The same for any entry of the values of a side.
+    pub fn side_demand(&self, entry: usize, given: f64) -> Option<&'static str> {
+        match entry.checked_sub(value::SCALARS) {
+            Some(number) => self.scalar_demand(number, given),
+            None => value::demand(&self.model, entry, given),
+        }
+    }
+
+    /// Those entries, with their names.
+    pub fn side_values(&self) -> impl Iterator<Item = (usize, &'static str)> + Clone {
+        let scalars = (value::SCALARS..).zip(self.scalars.iter().map(|scalar| scalar.name));
+        value::NAMES.into_iter().enumerate().take(value::count(self.grid.shape.dims)).chain(scalars)
     }
 
     pub fn sweeper<S: Simd>(&self, simd: S) -> Sweeper<'_, S> {
@@ -86,3 +130,15 @@ macro_rules! specialised {
     }};
 }
 pub(crate) use specialised;
+
+/// The same for `$function::<S, D>(sweeper, ...)`, which does not depend on the model.
+macro_rules! by_dimension {
+    ($setup:expr, $($function:ident)::+($($argument:expr),*)) => {
+        $crate::simd::with_simd!($setup.instructions, simd => match $setup.grid.shape.dims {
+            1 => $($function)::+::<_, 1>($setup.sweeper(simd), $($argument),*),
+            2 => $($function)::+::<_, 2>($setup.sweeper(simd), $($argument),*),
+            _ => $($function)::+::<_, 3>($setup.sweeper(simd), $($argument),*),
+        })
+    };
+}
+pub(crate) use by_dimension;

@@ -36,7 +36,7 @@ impl Kind {
             Self::Wall => is_of_walls,
             Self::NoSlip => is_of_walls || slides,
             Self::Inflow => !(is_of_walls || slides),
-            Self::Outlet => entry < value::MASS_FLUX,
+            Self::Outlet => !(value::MASS_FLUX..value::SCALARS).contains(&entry),
             Self::Degassing => entry == value::P,
             Self::Open => false,
         }
@@ -119,6 +119,8 @@ pub mod value {
         "alpha1", "T", "p", "T1", "T2", "mass_flux", "wall_velocity", "wall_T", "wall_heat_flux", "contact_angle",
         "v_x", "v1_x", "v2_x", "wall_v_x", "v_y", "v1_y", "v2_y", "wall_v_y", "v_z", "v1_z", "v2_z", "wall_v_z",
     ];
+    /// The scalars follow these in the sheets of a side, whatever its dimension.
+    pub const SCALARS: usize = NAMES.len();
     /// NaN stands for a value that was never given.
     pub const UNSET: super::Values = {
         let mut values = [f64::NAN; NAMES.len()];
@@ -159,6 +161,9 @@ pub struct Preset {
     pub values: Values,
     /// The time over which an inflow or outlet holds its value as a mean. With 0 it reflects sound.
     pub averaging_time: f64,
+    /// NaN stands for one that is not given.
+    pub scalars: [f64; super::scalars::MAX_SCALARS],
+    pub roughness: f64,
 }
 
 /// What the configuration says of the faces of solid cells.
@@ -169,4 +174,5 @@ pub struct Solid {
     /// Into the fluid, unless there is a temperature.
     pub heat_flux: f64,
     pub contact_angle: f64,
+    pub roughness: f64,
 }

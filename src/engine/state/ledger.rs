@@ -12,6 +12,8 @@ pub mod entry {
     /// On a face, along the side's axis, as a mean over the call.
     pub const FORCE: usize = 3;
     pub const MOMENTUM: usize = 4;
+    /// They lie beyond all the rest, whatever the dimension.
+    pub const SCALARS: usize = MOMENTUM + 5;
 
     pub const NAMES: [&str; 7] = [
         "outflow_m1",
@@ -111,6 +113,7 @@ impl Ledger {
     pub fn new(allocator: &mut Allocator, setup: &Setup) -> Result<Self, OutOfMemory> {
         let (grid, dims) = (&setup.grid, setup.grid.shape.dims);
         let entries = entry::MOMENTUM + dims + if setup.model.diffuses() { dims - 1 } else { 0 };
+        let entries = if setup.scalars.is_empty() { entries } else { entry::SCALARS + setup.scalars.len() };
         let sides = grid.bounded_sides().map(|side| Sheet::new(allocator, grid, side, entries));
         let sides = sides.collect::<Result<_, _>>()?;
         let evaporation = Field::new(allocator, grid.shape, setup.model.changes_phase().into())?;

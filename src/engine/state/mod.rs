@@ -10,6 +10,7 @@ pub mod points;
 pub mod primitive;
 mod purity;
 mod retry;
+pub mod scalars;
 pub mod surroundings;
 mod survey;
 
@@ -70,6 +71,8 @@ pub struct State {
     pub q: Field,
     /// See [`points`].
     pub points: Field,
+    /// See [`scalars`].
+    pub scalars: Field,
     /// See [`BULGE`]. It has its components once a duct has had a compliance, and counts only while it has one.
     pub bulge: Field,
     /// Those of the model. Until the next step, `q` also holds what a host has given of others.
@@ -94,6 +97,9 @@ pub struct State {
 }
 
 impl State {
+    /// The place of the scalars among its [`Self::fields`].
+    pub const SCALARS: usize = 6;
+
     pub fn new(allocator: &mut Allocator, setup: &Setup) -> Result<Self, OutOfMemory> {
         let (shape, remembers) = (setup.grid.shape, setup.settings.method == Method::RsImex);
         let extras = Extras::of(&setup.model);
@@ -102,6 +108,7 @@ impl State {
             q: conserved::allocate(allocator, setup)?,
             points: points::LAYOUT.allocate(allocator, shape, extras)?,
             bulge: Field::new(allocator, shape, 0)?,
+            scalars: Field::new(allocator, shape, setup.scalars.len())?,
             extras,
             flow: if remembers { flow::allocate(allocator, setup)? } else { Field::new(allocator, shape, 0)? },
             solved: [Field::new(allocator, shape, unknowns)?, Field::new(allocator, shape, unknowns)?],
@@ -132,19 +139,19 @@ impl State {
         Ok(())
     }
 
-    pub fn fields(&self) -> [&Field; 6] {
-        [&self.q, &self.flow, &self.solved[0], &self.solved[1], &self.points, &self.bulge]
+    pub fn fields(&self) -> [&Field; 7] {
+        [&self.q, &self.flow, &self.solved[0], &self.solved[1], &self.points, &self.bulge, &self.scalars]
     }
 
-    pub fn fields_mut(&mut self) -> [&mut Field; 6] {
+    pub fn fields_mut(&mut self) -> [&mut Field; 7] {
         let [first, second] = &mut self.solved;
-        [&mut self.q, &mut self.flow, first, second, &mut self.points, &mut self.bulge]
+        [&mut self.q, &mut self.flow, first, second, &mut self.points, &mut self.bulge, &mut self.scalars]
     }
 
     /// Those that go along with the fluid.
-    pub fn of_cells_mut(&mut self) -> [&mut Field; 4] {
-        let [q, _, first, second, points, _] = self.fields_mut();
-        [q, first, second, points]
+    pub fn of_cells_mut(&mut self) -> [&mut Field; 5] {
+        let [q, _, first, second, points, _, scalars] = self.fields_mut();
+        [q, first, second, points, scalars]
     }
 
     pub fn copy_from(&mut self, other: &Self) {

@@ -22,7 +22,12 @@ pub const LAYOUT: Layout = Layout(&[
 
 /// Where the point of real fluids starts.
 pub fn point(setup: &Setup) -> usize {
-    LAYOUT.count(setup.grid.shape.dims, Extras::of(&setup.model)) - 3
+    scalars(setup) - 3
+}
+
+/// Where the scalars start, per mass.
+pub fn scalars(setup: &Setup) -> usize {
+    LAYOUT.count(setup.grid.shape.dims, Extras::of(&setup.model))
 }
 
 pub const ALPHA: usize = LAYOUT.place("alpha1").fixed();
@@ -39,7 +44,7 @@ pub const fn w(dims: usize) -> usize {
 
 /// One sheet for each of `Grid::bounded_sides`, if the method reads them.
 pub fn allocate(allocator: &mut Allocator, setup: &Setup) -> Result<Vec<Sheet>, OutOfMemory> {
-    let (grid, dims) = (&setup.grid, setup.grid.shape.dims);
+    let grid = &setup.grid;
     let sides = grid.bounded_sides().filter(|_| setup.settings.method == Method::RsImex);
-    sides.map(|side| Sheet::new(allocator, grid, side, LAYOUT.count(dims, Extras::of(&setup.model)))).collect()
+    sides.map(|side| Sheet::new(allocator, grid, side, scalars(setup) + setup.scalars.len())).collect()
 }

@@ -76,6 +76,9 @@ pub fn list(version: u64, setup: &Setup, stored: &Description) -> Vec<Array> {
         {
             add(format!("bulge.{name}"), Place::State(5), component, Support::Cells);
         }
+        for (number, scalar) in setup.scalars.iter().enumerate() {
+            add(format!("scalar.{}", scalar.name), Place::State(State::SCALARS), number, Support::Cells);
+        }
         if setup.model.changes_phase() {
             add("evaporation".into(), Place::Evaporation, 0, Support::Cells);
         }
@@ -106,20 +109,33 @@ pub fn list(version: u64, setup: &Setup, stored: &Description) -> Vec<Array> {
                 add(&format!("beyond.{name}"), Place::Surroundings { side: number }, n);
             }
         }
+        for (number_of_scalar, scalar) in setup.scalars.iter().enumerate().filter(|_| has_ledger) {
+            add(&format!("outflow_{}", scalar.name), Place::Ledger { side: number }, entry::SCALARS + number_of_scalar);
+            add(
+                &format!("beyond.{}", scalar.name),
+                Place::Surroundings { side: number },
+                surroundings::scalars(setup) + number_of_scalar,
+            );
+        }
         if names(&stored.sides, side.name()) {
             add("kind", Place::Kinds { side: number }, 0);
-            let entries = (0..value::count(dims)).filter(|&n| version >= 3 || !value::is_of_one_phase(n));
-            let entries = entries.filter(|&n| {
+            let entries = setup.side_values().filter(|&(n, _)| version >= 3 || !value::is_of_one_phase(n));
+            let entries = entries.filter(|&(n, _)| {
                 value::has_effect(&setup.model, n) && (n != value::MASS_FLUX || stored.mass_flux.is_some())
             });
-            for (n, (end, suffix)) in entries.flat_map(|n| ends().map(move |end| (n, end))) {
-                add(&format!("{}.{suffix}", value::NAMES[n]), Place::Values { side: number, end }, n);
+            for ((n, name), (end, suffix)) in entries.flat_map(|n| ends().map(move |end| (n, end))) {
+                add(&format!("{name}.{suffix}"), Place::Values { side: number, end }, n);
             }
         }
     }
-    for (term, source) in sources(dims, stored).enumerate() {
+    for (term, source) in sources(setup, stored).enumerate() {
         for (end, suffix) in ends() {
-            add(format!("source.{}.{suffix}", source.name()), Place::Source { source, term, end }, 0, Support::Cells);
+            add(
+                format!("source.{}.{suffix}", source.name(setup)),
+                Place::Source { source, term, end },
+                0,
+                Support::Cells,
+            );
         }
     }
     if stored.mask.is_some() {
@@ -162,8 +178,8 @@ pub fn properties(stored: &Description) -> impl Iterator<Item = Property> {
     Property::ALL.into_iter().filter(move |property| listed().any(|name| name == property.name()))
 }
 
-pub fn sources(dims: usize, stored: &Description) -> impl Iterator<Item = Source> {
-    Source::all(dims).filter(|source| names(&stored.sources, &source.name()))
+pub fn sources(setup: &Setup, stored: &Description) -> impl Iterator<Item = Source> {
+    Source::all(setup).filter(move |source| names(&stored.sources, &source.name(setup)))
 }
 
 pub fn bytes(arrays: &[Array], whole: Shape, covered: Block) -> u64 {

@@ -12,7 +12,7 @@ use crate::forcing::{Duct, Forcing, Term};
 use crate::grid::{Allocator, Block, Field, GHOSTS, Shape, Side, Team};
 use crate::io::io_error;
 use crate::io::together::BUFFER_BYTES;
-use crate::model::Model;
+
 use crate::setup::{Kind, Method, Setup, value};
 use crate::state::layout::Extra;
 use crate::state::{Levels, State, conserved};
@@ -103,7 +103,7 @@ fn check(setup: &Setup, stored: &Description) -> Result<(), &'static str> {
         || stored.sources.is_some()
         || stored.duct.is_some()
         || stored.bodies.is_some();
-    if arrays::sources(dims, stored).filter(|source| source.is_of_solids()).count() > 1 {
+    if arrays::sources(setup, stored).filter(|source| source.is_of_solids()).count() > 1 {
         Err("its solids have both a temperature and a heat flux")
     } else if Closure::ALL
         .iter()
@@ -131,8 +131,10 @@ fn load_block([first, cells]: [[u64; 3]; 2], whole: Shape) -> Option<Block> {
 }
 
 /// Whether a value is one that a host could have given. The state is left to the survey.
-fn is_sound(array: &Array, model: &Model, given: f64) -> bool {
+fn is_sound(array: &Array, setup: &Setup, given: f64) -> bool {
+    let model = &setup.model;
     match array.place {
+        Place::State(State::SCALARS) => given.is_finite(),
         Place::State(_) | Place::Evaporation | Place::SolidForce | Place::Ledger { .. } => true,
         Place::Mask => given == 0.0 || given == 1.0,
         Place::Apertures => (0.0..=1.0).contains(&given),
@@ -141,8 +143,8 @@ fn is_sound(array: &Array, model: &Model, given: f64) -> bool {
         Place::Source { .. } | Place::Surroundings { .. } | Place::Leaps => given.is_finite(),
         Place::Duct { property, .. } => property.demand(given).is_none(),
         Place::Kinds { .. } => Kind::from_number(given).is_some_and(|kind| kind != Kind::Degassing || model.drifts()),
-        Place::Values { .. } if given.is_nan() => value::UNSET[array.component].is_nan(),
-        Place::Values { .. } => value::demand(model, array.component, given).is_none(),
+        Place::Values { .. } if given.is_nan() => value::UNSET.get(array.component).is_none_or(|unset| unset.is_nan()),
+        Place::Values { .. } => setup.side_demand(array.component, given).is_none(),
     }
 }
 
@@ -220,7 +222,7 @@ impl Opened<'_> {
         let (grid, allocator) = (&setup.grid, &mut Allocator::new());
         let mut forcing = Forcing::new(allocator, setup)?;
         forcing.solid = self.stored.mask.map(|()| Field::new(allocator, grid.shape, 1)).transpose()?;
-        for source in arrays::sources(grid.shape.dims, &self.stored) {
+        for source in arrays::sources(setup, &self.stored) {
             forcing.sources.insert(Term { is_ramping: true, ..Term::new(allocator, grid.shape, source)? });
         }
         for property in arrays::properties(&self.stored) {
@@ -243,8 +245,8 @@ impl Opened<'_> {
                 let line = array.line_mut(state, &mut forcing, row);
                 read(start + offset, bytemuck::cast_slice_mut(line))?;
                 line.iter_mut().for_each(|value| *value = f64::from_bits(u64::from_le(value.to_bits())));
-                if !matches!(array.place, Place::State(_))
-                    && let Some(wrong) = line.iter().find(|&&given| !is_sound(array, &setup.model, given))
+                if !matches!(array.place, Place::State(0..State::SCALARS))
+                    && let Some(wrong) = line.iter().find(|&&given| !is_sound(array, setup, given))
                 {
                     return Err(malformed(format!("{} holds {wrong:?}", array.name)));
                 }

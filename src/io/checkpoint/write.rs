@@ -136,7 +136,7 @@ impl Contents<'_> {
             gravity: state.filter(|_| setup.settings.method == Method::RsImex).map(|state| state.ledger.gravity),
             tension: state.filter(|_| setup.model.has_tension()).map(|state| state.ledger.tension),
             sides: unless_empty(given.map(|border| border.side().name().into()).collect()),
-            sources: unless_empty(forcing.sources.names().map(|source| source.name()).collect()),
+            sources: unless_empty(forcing.sources.names().map(|source| source.name(self.stepper.setup())).collect()),
             mask: forcing.solid.is_some().then_some(()),
             duct: unless_empty(stored::Duct {
                 properties: forcing.duct.given().map(|property| property.name().into()).collect(),

@@ -13,6 +13,7 @@ use super::clock::{ARS, Clock, EULER};
 use crate::forcing::Property;
 use crate::grid::{Allocator, Field, Moment, OutOfMemory, Scratch, Sweeper};
 use crate::interface::Fractions;
+use crate::scalars::{self, Workspace};
 use crate::setup::{Setup, specialised};
 use crate::simd::Simd;
 use crate::state::{CAUTIOUS_STEPS, Retry, State, flow, primitive};
@@ -27,6 +28,7 @@ use terms::bulge::Bulge;
 use terms::contact::Contact;
 use terms::layering::Layering;
 use terms::shock_shear;
+use terms::weight::Weight;
 
 /// Work space. Nothing in it outlives a step.
 pub struct RsImex {
@@ -36,6 +38,8 @@ pub struct RsImex {
     /// One component of the velocity, after the viscosity along shocks.
     sheared: Field,
     scratch: Scratch,
+    /// See [`Workspace::fluxes`].
+    fluxes: Field,
 }
 
 impl RsImex {
@@ -46,7 +50,15 @@ impl RsImex {
             scratch: Scratch::new(allocator, setup.grid.shape, specialised!(setup, line_components()), threads)?,
             sheared: Field::new(allocator, setup.grid.shape, 1)?,
             implicit: Implicit::new(allocator, setup)?,
+            fluxes: scalars::allocate_fluxes(allocator, setup)?,
         })
+    }
+
+    /// A step that has ended needs none of this.
+    pub fn lend(&mut self) -> Workspace<'_> {
+        let Implicit { reference, helmholtz, .. } = &mut self.implicit;
+        let (values, slopes) = (&mut reference.response, &mut reference.cells);
+        Workspace { fluxes: &mut self.fluxes, values, slopes, spare: &mut self.sheared, helmholtz }
     }
 
     pub fn make_room_for_bodies(&mut self, allocator: &mut Allocator, setup: &Setup) -> Result<(), OutOfMemory> {
@@ -77,6 +89,7 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
         from,
         primitives,
         interface,
+        eddy,
         forcing,
         mut source_rates,
         call,
@@ -88,7 +101,7 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
         dt,
         is_first_order,
     } = attempt;
-    let RsImex { flow: first_flow, implicit, sheared, scratch } = work;
+    let RsImex { flow: first_flow, implicit, sheared, scratch, fluxes } = work;
     (to.has_stepped, to.solved_levels) = (true, Some(survey.levels));
 
     let State {
@@ -113,7 +126,7 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
     let (sweeper, memory) =
         (sweeper.within(geometry), Memory::new(setup, from, primitives, geometry, dt / memory_time));
     let cut = interface.map(|interface| Cut { interface, fractions: Fractions::new(setup, geometry, primitives) });
-    let step = Step { sweeper, setup, scratch, forcing, from, survey, fallen, cut, memory, call };
+    let step = Step { sweeper, setup, scratch, forcing, from, survey, fallen, cut, eddy, memory, call };
     let tableau = if is_first_order { EULER } else { ARS };
     let end = forcing.geometry_at(setup, Moment::End, Clock::new(EULER[0], call, dt).share);
 
@@ -150,12 +163,9 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
             (Update::<D, SLIP>::new(&stage, implicit, solution, bulge), implicit.forces(&stage, solution));
         let contact = implicit.contact.as_ref().and_then(Contact::stress);
         balances::record_forces::<S, D, SLIP>(&stage, forces, (&implicit.reference, unknowns), contact, ledger);
-        match &implicit.drift {
-            Some(drift) => balances::add(&stage, &mut ledger.gravity, drift.weight),
-            None => {
-                balances::record_pulls(&stage, forces, implicit.layering.as_ref().and_then(Layering::own_pull), ledger)
-            }
-        }
+        let of_gravity =
+            [implicit.layering.as_ref().and_then(Layering::own_pull), implicit.weight.as_ref().map(Weight::own_pull)];
+        balances::record_pulls(&stage, forces, (implicit.drift.as_ref().map(|drift| drift.weight), of_gravity), ledger);
         if let Some(half_time) = half_time.filter(|_| !clock.is_last()) {
             update.prepare_second_stage(&stage, &from.q, q, half_time);
             loads::record(&stage, forces, (&implicit.reference, None), (q, geometry), ledger);
@@ -165,7 +175,12 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
             implicit.diffusion.iter().for_each(|diffusion| diffusion.record::<S, D>(&stage, ledger));
             implicit.boundary_faces.follow(stage.on_sides(&implicit.reference), flow, unknowns, surroundings);
             ledger.duct[0] += of_wall + balances::heat_of_duct(&stage);
-            update.finish(&stage, (!starts_from_draft).then_some(&from.q), [q, points, &mut ledger.evaporation])?;
+            update.finish(
+                &stage,
+                (!starts_from_draft).then_some(&from.q),
+                [q, points, &mut ledger.evaporation, fluxes],
+            )?;
+            balances::complete_fluxes(setup, &stage.transport::<D, SLIP>(Some(flow), &implicit.outflows), fluxes);
             implicit.contact.iter().try_for_each(|contact| contact.check(&stage, q))?;
             loads::record(&stage, forces, (&implicit.reference, contact), (q, end), ledger);
             implicit.end_step(&stage, unknowns);

@@ -7,10 +7,10 @@ use crate::forcing::{Heating, Property};
 use crate::grid::{At, Boundary, Component, Field, Geometry, Read, Side, Stream, Sweeper, Tally, View};
 use crate::linear::PRESSURE;
 use crate::setup::Setup;
-use crate::simd::{Simd, baseline};
+use crate::simd::{Fallback, Simd, baseline};
 use crate::state::Gravity;
 use crate::state::ledger::{Ledger, Load, Stress, entry};
-use crate::transport::fluxes::Transport;
+use crate::transport::fluxes::{Flux, Transport};
 
 /// Enters what the `forces` of a stage do over the step. They come from its `reference` and its solved `unknowns`.
 pub fn record_forces<S: Simd, const D: usize, const SLIP: bool>(
@@ -37,23 +37,25 @@ pub fn record_forces<S: Simd, const D: usize, const SLIP: bool>(
     }
 }
 
-/// Enters what gravity and surface tension do. `layering` is gravity's part of the pull, if both have one.
+/// Enters what gravity and surface tension do. Phases that drift know the rates of their weight. `parts` are gravity's in the pull.
 pub fn record_pulls<S: Simd, const D: usize>(
     stage: &Stage<S>,
     forces: Forces<D>,
-    layering: Option<View>,
+    (of_drift, parts): (Option<[f64; 4]>, [Option<View>; 2]),
     ledger: &mut Ledger,
 ) {
     let (all, weightless) = (forces.acceleration, Gravity { uniform: &[0.0; 3], along_x: None, felt: None });
     let of_pull =
         |pull| body_force(stage.sweeper, forces, Acceleration { gravity: weightless, pull: Some(pull), ..all });
-    if stage.gravity.acts() {
+    if let Some(rates) = of_drift {
+        add(stage, &mut ledger.gravity, rates);
+    } else if stage.gravity.acts() {
         add(stage, &mut ledger.gravity, body_force(stage.sweeper, forces, Acceleration { pull: None, ..all }));
     }
     if let Some(rates) = all.pull.map(of_pull) {
         add(stage, if stage.setup.model.has_tension() { &mut ledger.tension } else { &mut ledger.gravity }, rates);
     }
-    if let Some(rates) = layering.map(of_pull) {
+    for rates in parts.into_iter().flatten().filter(|_| stage.setup.model.has_tension()).map(of_pull) {
         add(stage, &mut ledger.gravity, rates);
         add(stage, &mut ledger.tension, rates.map(|rate| -rate));
     }
@@ -199,16 +201,48 @@ pub fn record_transport<const D: usize, const SLIP: bool>(
     {
         for (n, column) in sheet.columns() {
             let (face, axis, breadth) = (geometry.at(column.face()), sheet.side.axis, geometry.outward_breadth(column));
-            let flux = if SLIP && setup.model.drifts() {
-                transport.phase_flux(face, axis).joined()
-            } else {
-                transport.flux(face, axis)
-            };
+            let flux = joined_flux(setup, transport, face, axis);
             let scalars =
                 [(entry::MASSES, flux.masses[0]), (entry::MASSES + 1, flux.masses[1]), (entry::ENERGY, flux.energy)];
             for (component, amount) in scalars.into_iter().chain((entry::MOMENTUM..).zip(flux.momentum.0)) {
                 sheet.component_mut(component)[n] += breadth * amount.first();
             }
+        }
+    }
+}
+
+fn joined_flux<const D: usize, const SLIP: bool>(
+    setup: &Setup,
+    transport: &Transport<D, SLIP>,
+    face: At<Fallback>,
+    axis: usize,
+) -> Flux<Fallback, D> {
+    if SLIP && setup.model.drifts() { transport.phase_flux(face, axis).joined() } else { transport.flux(face, axis) }
+}
+
+/// The update has stored the mass on the low faces of each cell, for the scalars. This adds the faces beyond the last cells.
+pub fn complete_fluxes<const D: usize, const SLIP: bool>(
+    setup: &Setup,
+    transport: &Transport<D, SLIP>,
+    fluxes: &mut Field,
+) {
+    let grid = &setup.grid;
+    if setup.scalars.is_empty() {
+        return;
+    }
+    grid.halo.wrap(fluxes, 1);
+    for side in grid.bounded_sides().filter(|&side| side.end == 1 && grid.touches(side)) {
+        for face in side.columns(grid.shape).map(|column| column.face()) {
+            let masses = match grid.halo.sides[side.axis][side.end] {
+                Boundary::Wall => [0.0; 2],
+                _ => joined_flux(setup, transport, transport.geometry().at(face), side.axis)
+                    .masses
+                    .map(|mass| mass.first()),
+            };
+            setup
+                .carriers()
+                .enumerate()
+                .for_each(|(n, phases)| *fluxes.at_mut(n * D + side.axis, face) = phases.of(masses));
         }
     }
 }

@@ -120,8 +120,8 @@ impl<'a, const D: usize, const SLIP: bool> Carrier<'a, D, SLIP> {
 
     /// The volumes and the masses of the phases on the two faces of an axis.
     #[inline(always)]
-    fn amounts<S: Simd>(&self, at: At<S>, line: &Line, axis: usize) -> [[[Pack<S>; 2]; 2]; 2] {
-        if const { SLIP } {
+    pub fn amounts<S: Simd>(&self, at: At<S>, line: &Line, axis: usize) -> [[[Pack<S>; 2]; 2]; 2] {
+        if const { SLIP } && self.drifts {
             let (low, high) = OnFaces::<S, D, SLIP>::PHASES.around(line, at, axis);
             return [[low.volumes, low.masses], [high.volumes, high.masses]];
         }

@@ -17,7 +17,8 @@ pub fn fill(setup: &Setup, forcing: &Forcing, from: &State, share: f64, flow: Op
         let (column, axis) = (given.column, given.column.side.axis);
         let own = primitives.at(primitive::V + axis, column.first);
         let u = flow.map_or(own, |flow| flow.at(flow::U + axis, column.face()));
-        let interior = Interior { setup, forcing, primitives, surroundings: &from.surroundings, elapsed: 0.0 };
+        let interior =
+            Interior { setup, forcing, primitives, surroundings: &from.surroundings, elapsed: 0.0, eddy: None };
         let (face, condition) = interior.face(&given, interior.admits(&given, u * column.side.outward()));
         let second = isize::from(interior.is_deep(column));
         for component in 0..primitives.components() {

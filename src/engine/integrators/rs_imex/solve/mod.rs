@@ -23,6 +23,7 @@ use super::terms::drift::Drift;
 use super::terms::layering::Layering;
 use super::terms::tension::Tension;
 use super::terms::voids::Voids;
+use super::terms::weight::Weight;
 use super::terms::{friction, slip_limit};
 use crate::forcing::Property;
 use crate::grid::{Allocator, Field, GHOSTS, OutOfMemory};
@@ -49,6 +50,7 @@ pub struct Implicit {
     pub diffusion: Option<Diffusion>,
     tension: Option<Tension>,
     pub layering: Option<Layering>,
+    pub weight: Option<Weight>,
     pub drift: Option<Drift>,
     pub contact: Option<Contact>,
 }
@@ -65,10 +67,11 @@ impl Implicit {
             diffusion: Diffusion::new(allocator, setup)?,
             tension: Tension::new(allocator, setup)?,
             layering: None,
+            weight: Weight::new(allocator, setup)?,
             drift: Drift::new(allocator, setup)?,
             contact: Contact::new(allocator, setup)?,
         };
-        if this.tension.is_some() {
+        if this.tension.is_some() || this.weight.is_some() {
             this.reference.make_room_for_pull(allocator, setup)?;
         }
         if setup.model.gravity != [0.0; 3] {
@@ -134,6 +137,8 @@ impl Implicit {
         }
         self.tension.iter_mut().for_each(|tension| tension.pull(stage, &mut self.reference));
         self.layering.iter_mut().for_each(|layering| layering.pull(stage, &mut self.reference));
+        let has_others = self.tension.is_some() || self.layering.is_some();
+        self.weight.iter_mut().for_each(|weight| weight.pull(stage, &mut self.reference, has_others));
         friction::linearise(stage, &mut self.reference, None);
         if let Some(diffusion) = &mut self.diffusion {
             let rubbing = self.contact.as_ref().and_then(Contact::rubbing);

@@ -256,20 +256,35 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
         self,
         stage: &Stage<S>,
         base: Option<&Field>,
-        [q, points, evaporation]: [&mut Field; 3],
+        [q, points, evaporation, fluxes]: [&mut Field; 4],
     ) -> Result<(), Retry> {
         let (settling, weight) = (&Settling::new(stage), stage.setup.grid.unit_volume() / stage.clock.call);
+        let (mut carriers, mut used) = ([None; 3], stage.setup.carriers());
+        carriers.fill_with(|| used.next());
         let (reads, base) = (|| self.streams(base), base.map(Field::view));
         let (model, delta, geometry) = (self.model, self.stiff.delta, stage.geometry);
         let (predicted, solved, overfilling) =
             (self.stiff.acceleration.predicted, self.stiff.push.unknowns, Overfilling::new(stage));
         let Tally { peaks: [excess], sums: [] } = stage.sweeper.reading(&reads).reduce_in_passes(
             geometry.grid.shape.interior(),
-            (q.rows(), settling.map(|_| points.rows()), model.changes_phase().then(|| evaporation.rows())),
+            (
+                q.rows(),
+                settling.map(|_| points.rows()),
+                (model.changes_phase().then(|| evaporation.rows()), carriers[0].map(|_| fluxes.rows())),
+            ),
             stage.scratch,
             #[inline(always)]
-            move |row, line, (q, points, evaporation), tally| {
+            move |row, line, (q, points, (evaporation, fluxes)), tally| {
                 self.cross_faces(row, line);
+                if let Some(fluxes) = fluxes {
+                    for (n, phases) in carriers.into_iter().flatten().enumerate() {
+                        passes!(row, |at| {
+                            for axis in 0..D {
+                                fluxes.set(n * D + axis, at, phases.of(self.carrier.amounts(at, line, axis)[0][1]));
+                            }
+                        });
+                    }
+                }
                 passes!(row, fitted to geometry, |at| {
                     let base = match &base {
                         Some(base) => conserved::load(base, at),

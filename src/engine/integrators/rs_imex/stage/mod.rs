@@ -7,6 +7,7 @@ pub mod rounds;
 pub mod sides;
 
 use crate::closures::Closures;
+use crate::closures::eddy::Eddy;
 use crate::forcing::{Forcing, Interior, Rates};
 use crate::grid::{Field, Geometry, Moment, Scratch, Sweeper};
 use crate::integrators::clock::{ARS, Call, Clock, TO_SECOND_STAGE};
@@ -34,6 +35,7 @@ pub struct Step<'a, S: Simd> {
     pub survey: Survey,
     pub fallen: Fallen<'a>,
     pub cut: Option<Cut<'a>>,
+    pub eddy: Option<Eddy<'a>>,
     pub memory: Memory<'a>,
     pub call: Call,
 }
@@ -62,6 +64,7 @@ pub struct Stage<'a, S: Simd> {
     pub reconstruction: Reconstruction<'a>,
     /// With a sharp interface.
     pub cut: Option<Cut<'a>>,
+    pub eddy: Option<Eddy<'a>>,
     /// The latest face flow, P and M. That flow predicts the transport, and has itself acted over `past`.
     pub earlier: Solution<'a>,
     /// Whether that P comes from a solve.
@@ -88,7 +91,7 @@ impl<'a, S: Simd> Stage<'a, S> {
         earlier: Solution<'a>,
         rates: Option<&'a mut Field>,
     ) -> Self {
-        let Step { sweeper, setup, scratch, forcing, from, survey, fallen, cut, memory, call } = *step;
+        let Step { sweeper, setup, scratch, forcing, from, survey, fallen, cut, eddy, memory, call } = *step;
         let moment = if clock.is_last() { Moment::End } else { Moment::FirstStage };
         let (start, geometry) = (memory.geometry, forcing.geometry_at(setup, moment, clock.share));
         let (between, times) = if clock.is_first() {
@@ -122,6 +125,7 @@ impl<'a, S: Simd> Stage<'a, S> {
             carried,
             reconstruction: Reconstruction::new(&setup.settings, fallen, geometry),
             cut,
+            eddy,
             earlier,
             has_solved: from.has_stepped || !clock.is_first(),
             guessed_levels: from.solved_levels.filter(|_| clock.is_first()).unwrap_or(survey.levels),
@@ -146,6 +150,7 @@ impl<'a, S: Simd> Stage<'a, S> {
             primitives: self.carried,
             surroundings: &from.surroundings,
             elapsed: clock.span(),
+            eddy: self.eddy,
         };
         Pass {
             interior,

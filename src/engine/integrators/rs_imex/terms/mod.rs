@@ -14,3 +14,4 @@ pub mod shock_shear;
 pub mod slip_limit;
 pub mod tension;
 pub mod voids;
+pub mod weight;

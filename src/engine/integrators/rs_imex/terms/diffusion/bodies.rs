@@ -8,6 +8,7 @@ use super::fluxes::{Cells, NORMAL, Span};
 use super::{cell, gain};
 use crate::bodies::loads::{Bookkeeper, Load};
 use crate::bodies::{Bodies, Body, DVec3, Wall};
+use crate::closures::eddy::{self, Eddy};
 use crate::grid::{Field, Geometry};
 use crate::simd::Simd;
 use crate::state::ledger::Ledger;
@@ -18,6 +19,7 @@ pub struct Surfaces<'a> {
     bodies: &'a Bodies,
     geometry: Geometry<'a>,
     cells: &'a Field,
+    eddy: Option<Eddy<'a>>,
     /// How much of the step, and of the call, is done at the time of `cells`.
     part: f64,
     share: f64,
@@ -37,6 +39,7 @@ impl<'a> Surfaces<'a> {
             bodies: &stage.forcing.bodies,
             geometry: stage.geometry,
             cells,
+            eddy: stage.eddy,
             part,
             share,
             call: stage.clock.call,
@@ -78,7 +81,15 @@ impl<'a> Surfaces<'a> {
             None => (cell::CONDUCTIVITY, self.body(wall).has_temperature, 0.0),
         };
         let area = if holds { wall.area.length() + wall.skews.element_sum() + skew } else { 0.0 };
-        self.cells.at(coefficient, wall.cell) * area.max(0.0) / wall.depth * self.section(wall)
+        self.cells.at(coefficient, wall.cell) * area.max(0.0) / wall.depth
+            * self.section(wall)
+            * self.factor(wall, component)
+    }
+
+    /// What the law of the wall makes of a tie.
+    fn factor(&self, wall: &Wall, component: usize) -> f64 {
+        let what = if component == cell::T { eddy::HEAT } else { eddy::MOMENTUM };
+        Eddy::factor(self.eddy, what, self.geometry.grid.shape.dims, wall.cell)
     }
 
     pub fn time(&self, wall: &Wall, span: Span) -> f64 {
@@ -130,7 +141,11 @@ impl<'a> Surfaces<'a> {
     /// Finds the gradients near the bodies again, from the open faces alone.
     pub fn correct<const D: usize>(&self, cells: Cells<D>, gradients: &mut Field) {
         for wall in self.walls() {
-            let shear = if self.body(wall).sticks { self.lead(wall, wall.cell) / wall.depth } else { DVec3::ZERO };
+            let shear = if self.body(wall).sticks {
+                self.lead(wall, wall.cell) / wall.depth * self.factor(wall, cell::V)
+            } else {
+                DVec3::ZERO
+            };
             let (mut sums, mut weights) = ([DVec3::ZERO; 3], [0.0; 3]);
             for (side, face, _) in wall.around(D) {
                 let (face, axis) = (self.geometry.at(face), side.axis);

@@ -2,6 +2,7 @@
 
 use super::cell;
 use super::rubbing::Rubbing;
+use crate::closures::eddy::{self, Eddy};
 use crate::forcing::Interior;
 use crate::grid::{Allocator, Column, Field, OutOfMemory};
 use crate::setup::{Kind, Setup, value};
@@ -77,8 +78,9 @@ impl Edges {
                 if !t.is_nan() {
                     edge.t = Rule::fixed(interior.on_wall(primitive::T, column, t));
                 } else if !flux.is_nan() {
-                    edge.t.offset =
-                        flux * interior.geometry().side_width(column, 0) / cells.at(cell::CONDUCTIVITY, column.first);
+                    let factor = Eddy::factor(interior.eddy, eddy::HEAT, normal, column.first);
+                    edge.t.offset = flux * interior.geometry().side_width(column, 0)
+                        / (factor * cells.at(cell::CONDUCTIVITY, column.first));
                 }
             }
             edge

@@ -6,6 +6,7 @@
 use super::super::super::stage::Stage;
 use super::front::Front;
 use super::{cell, gain};
+use crate::closures::eddy::{self, Eddy};
 use crate::forcing::SolidHeat;
 use crate::grid::{At, Field, Geometry, Read, Stream, Sweeper, View, Write};
 use crate::simd::{Mask, Pack, Simd, Vector};
@@ -70,6 +71,7 @@ pub struct Cells<'a, const D: usize> {
     solid_sticks: bool,
     solid_has_temperature: bool,
     front: Option<Front>,
+    eddy: Option<Eddy<'a>>,
 }
 
 impl<'a, const D: usize> Cells<'a, D> {
@@ -80,6 +82,7 @@ impl<'a, const D: usize> Cells<'a, D> {
             bends: stage.setup.grid.shell().bends() as f64,
             solid_sticks: stage.setup.solid.sticks,
             front: Front::new(stage),
+            eddy: stage.eddy,
             solid_has_temperature: SolidHeat::new(stage.setup, stage.forcing).is_temperature,
         }
     }
@@ -123,6 +126,16 @@ impl<'a, const D: usize> Cells<'a, D> {
             let [lower, upper] = narrowness(&self.geometry, face, axis);
             (below.viscosity, below.conductivity) = (below.viscosity * lower, below.conductivity * lower);
             (above.viscosity, above.conductivity) = (above.viscosity * upper, above.conductivity * upper);
+        }
+        if let Some(eddy) = &self.eddy
+            && (self.geometry.may_meet_solids(face) || self.geometry.may_be_on_side(face, axis))
+        {
+            let [momentum, heat] = [
+                eddy.on_face(eddy::MOMENTUM, &self.geometry, face, axis),
+                eddy.on_face(eddy::HEAT, &self.geometry, face, axis),
+            ];
+            (below.viscosity, below.conductivity) = (below.viscosity * momentum, below.conductivity * heat);
+            (above.viscosity, above.conductivity) = (above.viscosity * momentum, above.conductivity * heat);
         }
         let solid = [self.geometry.solid(face.shift(axis, -1)), self.geometry.solid(face)];
         if self.geometry.may_meet_solids(face) && (solid[0] | solid[1]).any() {

@@ -17,7 +17,7 @@ mod wall_layer;
 
 use super::super::stage::Stage;
 use super::super::stage::reference::{self, Reference, matter, response};
-use crate::closures::{Closure, conductivity, viscosity};
+use crate::closures::{Closure, conductivity, eddy, viscosity};
 use crate::forcing::SolidHeat;
 use crate::grid::{Allocator, At, Component, Field, Geometry, OutOfMemory, Read, Stream, Tally, View, Write};
 use crate::linear::Helmholtz;
@@ -230,7 +230,7 @@ impl Diffusion {
     /// Fills `cells` from the transported state. Returns the largest share of a cell's momentum or heat that
     /// it exchanges with its neighbours per time.
     fn load<S: Simd>(&mut self, stage: &Stage<S>, reference: &Reference, rubbing: Option<Rubbing>) -> f64 {
-        let (Stage { setup, geometry, cut, .. }, carried) = (*stage, stage.carried.view());
+        let (Stage { setup, geometry, cut, eddy, .. }, carried) = (*stage, stage.carried.view());
         let dims = setup.grid.shape.dims;
         let (cells, properties) = (reference.cells.view(), reference.matter.view());
         // A cell that a sharp interface leaves must not keep the coefficients of the heavy phase.
@@ -245,12 +245,23 @@ impl Diffusion {
             #[inline(always)]
             move |at: At<S>, rows| {
                 let (alpha, fluid) = (fractions.get(primitive::ALPHA, at), geometry.fluid(at));
-                let viscosity = (viscosity::of_cell(Pair::Viscosities.of(&setup.model, carried, at), alpha)
+                let mut viscosity = (viscosity::of_cell(Pair::Viscosities.of(&setup.model, carried, at), alpha)
                     + given.added(Closure::Viscosity, at))
                 .max(LEAST_COEFFICIENT);
-                let conductivity = (conductivity::of_cell(Pair::Conductivities.of(&setup.model, carried, at), alpha)
-                    + given.added(Closure::Conductivity, at))
-                .max(LEAST_COEFFICIENT);
+                let mut conductivity =
+                    (conductivity::of_cell(Pair::Conductivities.of(&setup.model, carried, at), alpha)
+                        + given.added(Closure::Conductivity, at))
+                    .max(LEAST_COEFFICIENT);
+                let mut stiffer = at.splat(1.0);
+                if let Some(eddy) = &eddy {
+                    let rho =
+                        if cut.is_some() { cells.get(reference::RHO, at) } else { carried.get(primitive::RHO, at) };
+                    viscosity += rho * eddy.get(eddy::MOMENTUM, at);
+                    if setup.model.conducts() {
+                        conductivity += rho * eddy.get(eddy::HEAT, at);
+                    }
+                    stiffer = eddy.get(eddy::STIFFER, at);
+                }
                 let mut t = carried.get(primitive::T, at);
                 if (!fluid).any() {
                     t = fluid.select(t, solid.value(at, share));
@@ -270,7 +281,7 @@ impl Diffusion {
                 rows.set_in_space(cell::V, at, dims, v);
                 let of_momentum = fluxes::NORMAL * viscosity / cells.get(reference::RHO, at);
                 let diffusivity: Pack<S> = of_momentum.max(conductivity / properties.get(matter::CAPACITY, at));
-                Tally { sums: [], peaks: [(diffusivity * exchange_rate(&geometry, at)).only(fluid)] }
+                Tally { sums: [], peaks: [(diffusivity * stiffer * exchange_rate(&geometry, at)).only(fluid)] }
             },
         );
         let rate = Front::new(stage).map_or(rate, |front| rate.max(front.load(stage, properties, &mut self.cells)));
@@ -388,16 +399,9 @@ impl Diffusion {
 /// The share of its content that a cell exchanges per time, over the diffusivity.
 #[inline(always)]
 fn exchange_rate<S: Simd>(geometry: &Geometry, at: At<S>) -> Pack<S> {
-    let (grid, mut rate) = (geometry.grid, at.zero());
     if geometry.is_plain(at) {
-        return at
-            .splat(grid.inverse_spacing[..grid.shape.dims].iter().map(|per_length| 2.0 * per_length.powi(2)).sum());
-    }
-    for axis in 0..grid.shape.dims {
-        for face in [at, at.shift(axis, 1)] {
-            rate += geometry.area(face, axis) * geometry.per_distance(face, axis) * geometry.per_volume(at, axis);
-        }
+        return geometry.exchange_rate(at);
     }
     // A loss to nothing counts half as much as an exchange.
-    rate + 0.5 * fluxes::hoop_rate(geometry, at)
+    geometry.exchange_rate(at) + 0.5 * fluxes::hoop_rate(geometry, at)
 }

@@ -11,6 +11,7 @@ use super::fluxes::{NORMAL, harmonic_mean, hoop_rate, narrowness};
 use super::front::Front;
 use super::rubbing::{self, Rubbing};
 use super::{Diffusion, cell, gain};
+use crate::closures::eddy::{self, Eddy};
 use crate::forcing::SolidHeat;
 use crate::grid::{At, Component, Read, Tally, Write};
 use crate::linear::{Helmholtz, PRESSURE, SOLID_SHARE, System, Target, mass};
@@ -144,6 +145,7 @@ impl Diffusion {
             Unknown::Velocity(along) => setup.solid.sticks || along == axis,
         });
         let (kicks, latest, drag) = (self.kicks.of_cells.view(), stage.earlier.flow.view(), reference.drag());
+        let (eddy, what) = (stage.eddy, if unknown == Unknown::Temperature { eddy::HEAT } else { eddy::MOMENTUM });
         let (response, is_isobaric) = (reference.response.view(), self.is_isobaric);
         let is_radial = grid.shell().bends() > 0 && unknown == Unknown::Velocity(dims - 1);
         let Tally { peaks: [lightest, highest, lowest], sums: [] } = sweeper.reduce(
@@ -191,13 +193,16 @@ impl Diffusion {
                     stiffest += 4.0 * factors[axis] * span.everywhere * geometry.per_width(at, axis).squared();
                     if geometry.has_solids() && is_fixed_on_solids[axis] {
                         for face in [at, at.shift(axis, 1)] {
-                            let tie = 2.0
+                            let mut tie = 2.0
                                 * factors[axis]
                                 * geometry.area(face, axis)
                                 * geometry.per_width(at, axis)
                                 * geometry.per_volume(at, axis)
                                 * k
                                 * span.on(cells, face, axis);
+                            if let Some(eddy) = &eddy {
+                                tie = tie * eddy.on_face(what, &geometry, face, axis);
+                            }
                             diagonal += tie.only(!geometry.unblocked(face, axis));
                         }
                     }
@@ -213,6 +218,7 @@ impl Diffusion {
         for column in self.edges.fixing(own) {
             let [k, keeps_mass] =
                 [coefficient, cell::KEEPS_MASS].map(|component| self.cells.at(component, column.first));
+            let k = k * Eddy::factor(eddy, what, column.side.axis, column.first);
             let time = span.everywhere + span.keeping_mass * keeps_mass;
             let conductance = geometry.conductance(geometry.at(column.face()), column.side.axis).first();
             system.tie_pressure(column.first, 2.0 * factors[column.side.axis] * conductance * k * time, 0.0);

@@ -2,6 +2,7 @@
 
 use super::super::super::stage::Stage;
 use super::{Drift, slips};
+use crate::closures::eddy::{self, Eddy};
 use crate::grid::{At, Field, Geometry, Read, Tally, View, Write};
 use crate::simd::{Pack, Simd};
 use crate::state::{Purity, flow};
@@ -39,10 +40,28 @@ fn easing<S: Simd>(
     (1.0 + change.min(most).max(-most)).min(MOST_EASING)
 }
 
+/// The slip by which eddies spread the phases, against the drag that would part them (Burns et al. 2004).
+#[inline(always)]
+fn dispersed<S: Simd>(
+    geometry: &Geometry,
+    (eddy, schmidt): (&Eddy, f64),
+    slips: View,
+    face: At<S>,
+    axis: usize,
+) -> Pack<S> {
+    let (alpha, (below, above)) =
+        (geometry.mean(slips, slips::ALPHA, face, axis), eddy.cells.view().across(eddy::MOMENTUM, face, axis));
+    let slope = slips.jump(slips::ALPHA, face, axis) * geometry.per_distance(face, axis);
+    // The step allows for twice the lesser viscosity.
+    let viscosity = (0.5 * (below + above)).min(2.0 * below.min(above));
+    (-viscosity * slope / (schmidt * alpha * (1.0 - alpha))).only(geometry.joining(face, axis))
+}
+
 impl Drift {
     /// Sets the slip of the `flow` from that of the cells.
     pub fn spread<S: Simd, const D: usize>(&self, stage: &Stage<S>, flow: &mut Field) {
         let (Stage { setup, geometry, reconstruction, .. }, slips) = (*stage, self.slips.view());
+        let dispersion = stage.eddy.zip(setup.turbulence.map(|own| own.schmidt)).filter(|_| setup.disperses());
         let depends_on_alpha = setup.model.friction_law.needs_diameter();
         stage.sweeper.reading(&|| [slips.stream().with_neighbours()]).fitted_to(geometry).run(
             setup.grid.shape.all_faces(),
@@ -55,6 +74,9 @@ impl Drift {
                     let mut w = weights[0] * below + weights[1] * above;
                     if depends_on_alpha {
                         w = w * easing(&reconstruction, slips, (w, weights), face, axis);
+                    }
+                    if let Some((eddy, schmidt)) = &dispersion {
+                        w += dispersed(&geometry, (eddy, *schmidt), slips, face, axis);
                     }
                     let is_free =
                         geometry.passable(face, axis) & !reconstruction.fallen.touches(Rung::Locked, face, axis);
