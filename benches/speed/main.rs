@@ -13,21 +13,23 @@ mod ranks;
 mod steam;
 mod steps;
 mod transfers;
+mod turbulence;
 
 fn main() {
     let arguments: Vec<_> = std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
     if let [first, cells @ ..] = &arguments[..] {
         let cells = || cells.iter().map(|n| n.parse().unwrap()).collect::<Vec<_>>();
         match first.as_str() {
-            "memory-plain" => return transfers::print_peak_memory(&cells(), false),
-            "memory-all" => return transfers::print_peak_memory(&cells(), true),
+            "memory-plain" => return transfers::print_peak_memory(&cells(), false, ""),
+            "memory-scalar" => return transfers::print_peak_memory(&cells(), false, "scalar.dye = {}"),
+            "memory-all" => return transfers::print_peak_memory(&cells(), true, ""),
             "profile-scalar" => return steps::run_for_profiler(&cells(), 0.0),
             "profile-block" => return steps::run_for_profiler(&cells(), f64::INFINITY),
             "profile-helmholtz" => return helmholtz::run_for_profiler(&cells()),
             _ => {}
         }
     }
-    let sections: [(&str, fn()); 20] = [
+    let sections: [(&str, fn()); 22] = [
         ("dam", answers::dam_breaks),
         ("bubble", answers::bubble),
         ("tenfold", answers::ten_times_the_cells),
@@ -38,6 +40,8 @@ fn main() {
         ("mixtures", mixtures::steps),
         ("twophase", mixtures::against_two_phase_euler_foam),
         ("steam", steam::steps),
+        ("turbulence", turbulence::steps),
+        ("simplefoam", turbulence::against_simple_foam),
         ("grids", steps::uneven_grids),
         ("bodies", steps::bodies),
         ("explicit", steps::against_explicit),

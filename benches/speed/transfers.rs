@@ -63,7 +63,7 @@ pub fn against_copies() {
 }
 
 /// Runs in a process of its own, with inputs that take next to no memory.
-pub fn print_peak_memory(cells: &[usize], has_all_physics: bool) {
+pub fn print_peak_memory(cells: &[usize], has_all_physics: bool, options: &str) {
     let peak = || {
         let status = std::fs::read_to_string("/proc/self/status").unwrap();
         status
@@ -82,7 +82,8 @@ pub fn print_peak_memory(cells: &[usize], has_all_physics: bool) {
         both("viscosity", [1.85e-5, 8.5e-4]),
         both("conductivity", [0.026, 0.61])
     );
-    let mut solver = Case::new(cells, [AIR, WATER]).with(if has_all_physics { &physics } else { "" }).create().unwrap();
+    let mut solver =
+        Case::new(cells, [AIR, WATER]).with(if has_all_physics { &physics } else { options }).create().unwrap();
     let along = |name, values, stride| Input::with_layout(name, values, Layout { offset: 0, stride });
     solver
         .set_state(&[

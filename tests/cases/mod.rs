@@ -20,6 +20,7 @@ pub mod sharp;
 pub mod shocks;
 pub mod slip;
 pub mod steam;
+pub mod turbulence;
 pub mod viscous;
 pub mod voids;
 
@@ -149,7 +150,14 @@ impl Probe for Solver {
     fn fingerprint(&self) -> Vec<u64> {
         let scalars =
             [self.time(), self.stable_dt().unwrap(), self.count("inner_steps"), self.count("linear_iterations")];
-        self.conserved().into_iter().flat_map(|(_, values)| values).chain(scalars).map(f64::to_bits).collect()
+        let carried = rsimex::internal::scalar_names(self).flat_map(|name| self.field(name));
+        self.conserved()
+            .into_iter()
+            .flat_map(|(_, values)| values)
+            .chain(carried)
+            .chain(scalars)
+            .map(f64::to_bits)
+            .collect()
     }
 }
 

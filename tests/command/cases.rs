@@ -306,3 +306,29 @@ fn the_bubble_of_steam_doubles_its_radius() {
     });
     assert!(((after / before).cbrt() / 2.0 - 1.0).abs() < 0.1, "{}", (after / before).cbrt());
 }
+
+#[test]
+fn the_turbulent_pipe_flows_as_colebrook_says() {
+    let solver = Desk::new().run(&example("turbulent_pipe"), &["grid.cells = [2, 15]"]);
+    let speed = solver.statistic("total_momentum_x").unwrap() / solver.statistic("total_mass").unwrap();
+    assert!((speed / 0.857 - 1.0).abs() < 0.03 && field(&solver, "T")[0] < 299.0, "{speed}");
+}
+
+#[test]
+fn the_flow_over_the_step_meets_the_floor_again() {
+    let v = field(&Desk::new().run(&example("backward_step"), &["grid.cells = [68, 45]", "run.end_time = 2"]), "v_x");
+    assert!(v[8 + 6] < 0.0 && v[8 + 16] > 0.0, "{:?}", &v[..68]);
+}
+
+#[test]
+fn the_stream_holds_its_sand_up() {
+    let alpha = field(&Desk::new().run(&example("suspended_sand"), &["grid.cells = [2, 15]"]), "alpha1");
+    assert!((5.0..20.0).contains(&(alpha[2] / alpha[14])), "{alpha:?}");
+}
+
+#[test]
+fn the_plume_lifts_the_dye_and_loses_none() {
+    let ends = both_ends("dyed_column", &["grid.cells = [5, 26]"]);
+    let [before, after] = ends.each_ref().map(|solver| solver.statistic("total_dye").unwrap());
+    assert!((after / before - 1.0).abs() < 1e-6 && field(&ends[1], "dye")[52] > 0.01, "{:?}", field(&ends[1], "dye"));
+}

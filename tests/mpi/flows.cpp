@@ -202,6 +202,30 @@ static void compare_steam(const std::string &extra, std::size_t axis) {
     assert(std::abs(over_ranks(shared.statistic("total_evaporation"), MPI_SUM) / alone.statistic("total_evaporation") - 1) < 1e-4);
 }
 
+// Turbulence along a side, a mask and a body that moves, with a dye that is heavy.
+static void compare_eddies(const std::vector<std::int64_t> &cells, const char *model, std::size_t axis) {
+    auto config = two_gases(cells, channel + "boundary.y_low = 'no_slip'\nboundary.y_high = 'wall'\nsolid = { wall_T = 310, roughness = 1e-3 }\n"
+                                             "scalar.dye = { phase = 1, expansion = 0.1, diffusivity = 30 }\n");
+    diffuse(config, 1e-4).set("turbulence.model", model).set("boundary.x_low.dye", 1.0);
+    config.set_reals("physics.gravity", cells.size() == 2 ? doubles{1, -9} : doubles{1, -9, 2});
+    rsimex::solver alone(config), shared(config, world(), slabs(alone.grid().cells, axis, 3));
+    for (rsimex::solver *solver : {&shared, &alone}) {
+        drive(*solver);
+        if (cells.size() == 2) {
+            solver->set_body_surface("wedge", {0.31, 0.22, 0.58, 0.31, 0.42, 0.53});
+            solver->set_body("wedge", rsimex::when::end_of_step, {{"translation", doubles{0.02, 0.01}}});
+        }
+        solver->step(0.02);
+    }
+    shared.checkpoint("eddies.ckpt");
+    shared = rsimex::solver::restart("eddies.ckpt", world());
+    for (rsimex::solver *solver : {&shared, &alone}) solver->step(0.01);
+    assert(gap(shared, alone, "wall_distance") < 1e-14);
+    for (const char *name : {"dye", "T", "v_x", "eddy_viscosity"}) assert(gap(shared, alone, name) < 1e-4);
+    assert(std::abs(over_ranks(shared.statistic("total_dye"), MPI_SUM) / alone.statistic("total_dye") - 1) < 1e-6);
+    assert(std::abs(over_ranks(shared.force("solid")[0], MPI_SUM) / alone.force("solid")[0] - 1) < 1e-6);
+}
+
 int main(int argc, char **argv) {
     int provided;
     MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);
@@ -231,6 +255,9 @@ int main(int argc, char **argv) {
     compare_steam("", 0);
     compare_steam("relaxation = { heat_law = 'ranz-marshall', friction_law = 'stokes' }", 1);
     for (std::size_t axis = 0; axis < 2; axis++) compare_steam("scheme.interface = 'sharp'\nrelaxation.heat_law = 'interface'", axis);
+
+    for (std::size_t axis = 0; axis < 2; axis++) compare_eddies({23, 21}, "k-omega-sst", axis);
+    compare_eddies({11, 14, 13}, "wale", 2);
 
     compare_hazards();
     compare_sharp({23, 20}, "");

@@ -27,15 +27,16 @@ static void take_surface(const Mesh *mesh, const char *data, double time, const 
     if (strstr(data, "Force")) assert(values[1] == 0 && (time < 1.1 * WINDOW || fabs(-sum(mesh, values, 2) - 1e5 - 1053) < 5));
 }
 
-/* A gas is heated. Its pressure rises by the heat so far, times gamma - 1. */
+/* A gas is heated. Its pressure rises by the heat so far, times gamma - 1. It is fed a dye at the same rate. */
 static void give_volume(const Mesh *mesh, const char *data, const double *place, double time, double *values) {
-    assert(is(data, "Heat") && mesh->count == 8 && place[2] > 0 && mesh->places[1][0] == 0.75);
+    assert((is(data, "Heat") || is(data, "Feed")) && mesh->count == 8 && place[2] > 0 && mesh->places[1][0] == 0.75);
     assert(mesh->elements[4] == 6 && fabs(mesh->extent - 0.125) < 1e-12);
     values[0] = 1e6 * warped(time);
 }
 
 static void take_volume(const Mesh *mesh, const char *data, double time, const double *values) {
-    assert(is(data, "Pressure") && (will_be_repeated || fabs(sum(mesh, values, 1) / 8 - 1e5 - 0.2e6 * time * time) < 1e-3));
+    const double mean = sum(mesh, values, 1) / 8, rise = is(data, "Dye") ? 0.4 * mean * 1e5 / (287 * 300) : mean - 1e5;
+    assert((is(data, "Pressure") || is(data, "Dye")) && (will_be_repeated || fabs(rise - 0.2e6 * time * time) < 1e-3));
 }
 
 /* A piston swings on a column of gas that lies along -y, by the trapezoidal rule. It must keep its energy. */

@@ -215,3 +215,13 @@ def test_bodies_that_share_one_cut_are_seen_by_every_reader():
     with pytest.raises(rsimex.Error, match="no fluid|no cell"):
         solver.set_body_surface("all", [[-1, -1], [2, -1], [2, 2], [-1, 2]])
     assert 0.9 < solver.get_field("volume").sum() < 1
+
+
+def test_a_scalar_is_a_field_like_any_other():
+    keys = {"scalar.Dye.phase": 2, "turbulence.model": "k-omega-sst", "phase1.viscosity": 1e-3}
+    solver = rsimex.Solver(pickle.loads(pickle.dumps(rsimex.Config(KEYS | GASES | keys))))
+    solver.set_state(alpha1=0.5, p=1, T=1, v_x=1.0, Dye=ALPHA)
+    total = solver.statistic("total_Dye")
+    solver.step(0.1)
+    assert {"Dye", "k", "omega", "eddy_viscosity"} <= {field.name for field in solver.fields}
+    assert solver.statistic("total_Dye") == pytest.approx(total) and 0.1 < solver.get_field("Dye").min() < 0.2

@@ -15,6 +15,7 @@ mod paper;
 mod report;
 mod sharp;
 mod steam;
+mod turbulence;
 mod viscous;
 
 use report::Report;
@@ -39,7 +40,7 @@ const KNOWN_MISSES: [(&str, &str); 11] = [
 type Section = (&'static str, fn(&mut Report));
 
 fn main() -> ExitCode {
-    let sections: [Section; 48] = [
+    let sections: [Section; 53] = [
         ("P1", paper::vortex),
         ("P2", paper::riemann_problems),
         ("P3", paper::bubbles),
@@ -88,6 +89,11 @@ fn main() -> ExitCode {
         ("W9", steam::cavities),
         ("W10", steam::random_starts),
         ("W11", hazards::combinations_with_real_water),
+        ("U1", turbulence::channels_and_pipes),
+        ("U3", turbulence::step_and_sand),
+        ("U4", turbulence::waves_and_eddies),
+        ("U7", turbulence::scalars),
+        ("U8", hazards::combinations_with_eddies),
     ];
     let mut arguments = std::env::args().skip(1);
     let folder = std::path::PathBuf::from(arguments.next().expect("usage: verify DATA_FOLDER [CASE...]"));

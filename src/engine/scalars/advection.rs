@@ -5,8 +5,8 @@
 
 use super::passage::{Passage, Workspace};
 use super::sides;
-use crate::forcing::Source;
-use crate::grid::{At, Boundary, Geometry, Ramp, Read, Sweeper, View, Write};
+use crate::forcing::{Border, Source};
+use crate::grid::{At, Boundary, Column, Field, Geometry, Ramp, Read, Sparse, Sweeper, Tally, View, Write};
 use crate::setup::{Limiter, Settings};
 use crate::simd::{Pack, Simd, scalar};
 use crate::state::ledger::entry;
@@ -20,6 +20,8 @@ const CENTRE: usize = 0;
 const RISES: usize = 1;
 /// A neighbour with less than this share of a cell's mass has no say in its slope.
 const ABSENT: f64 = 1e-5;
+/// So many cells in a row may give more than they had.
+const RELAYS: usize = 3;
 
 /// The source and the decay over half a step.
 #[derive(Clone, Copy)]
@@ -84,26 +86,25 @@ pub fn carry<S: Simd, const D: usize>(
     );
     setup.grid.halo.fill(work.values, 1, &[]);
     let (values, masses) = (work.values.view(), work.fluxes.view());
-    sweeper.fitted_to(end).run(
+    let Tally { peaks: [overdrawn], sums: [] } = sweeper.fitted_to(end).reduce(
         interior,
         work.slopes.rows().only(RISES + D),
         #[inline(always)]
         move |at: At<S>, slopes| {
-            let (centre, rises) = reconstruct::<S, D>((&setup.settings, &end), values, (masses, first), at);
+            let (centre, rises, stays) = reconstruct::<S, D>((&setup.settings, &end), values, (masses, first), at);
             slopes.set(CENTRE, at, centre);
             slopes.set_all(RISES, at, rises);
+            Tally { sums: [], peaks: [(-stays).only(end.fluid(at))] }
         },
     );
-    setup.grid.halo.fill(work.slopes, 1, &[]);
-
-    let open = forcing.borders.iter().enumerate().filter(|(_, border)| border.boundary() != Boundary::Wall);
-    for (side, border, (face, column)) in
-        open.flat_map(|(side, border)| border.kinds.columns().map(move |face| (side, border, face)))
-    {
+    fill_ghosts(&passage, number, work.slopes, &to.flow);
+    for _ in 0..if overdrawn > 0.0 { RELAYS } else { 0 } {
+        relay::<S, D>(sweeper, end, first, work);
+        fill_ghosts(&passage, number, work.slopes, &to.flow);
+    }
+    let masses = work.fluxes.view();
+    for (side, _, (face, column)) in open_faces(&passage) {
         let (axis, at) = (column.side.axis, end.at(column.face()));
-        let value = sides::entering(&passage, number, (side, border), (face, column), &to.flow);
-        *work.slopes.at_mut(CENTRE, column.cell(-1)) = value.unwrap_or(values.at(VALUE, column.first));
-        *work.slopes.at_mut(RISES + axis, column.cell(-1)) = 0.0;
         to.ledger.sides[side].component_mut(entry::SCALARS + number)[face] +=
             end.outward_breadth(column) * flux(work.slopes.view(), masses.get(first + axis, at), at, axis).first();
     }
@@ -111,7 +112,7 @@ pub fn carry<S: Simd, const D: usize>(
     let (slopes, amounts, swelling) = (work.slopes.view(), work.spare.view(), passage.swelling(&to.bulge));
     sweeper.fitted_to(end).run(
         interior,
-        crate::grid::Sparse(to.scalars.rows()),
+        Sparse(to.scalars.rows()),
         #[inline(always)]
         move |at: At<S>, new| {
             let mut amount = amounts.get(0, at);
@@ -129,20 +130,70 @@ pub fn carry<S: Simd, const D: usize>(
     );
 }
 
+fn open_faces<'a>(passage: &Passage<'a>) -> impl Iterator<Item = (usize, &'a Border, (usize, Column))> {
+    let open = passage.forcing.borders.iter().enumerate().filter(|(_, border)| border.boundary() != Boundary::Wall);
+    open.flat_map(|(side, border)| border.kinds.columns().map(move |face| (side, border, face)))
+}
+
+fn fill_ghosts(passage: &Passage, number: usize, slopes: &mut Field, solved: &Field) {
+    passage.setup.grid.halo.fill(slopes, 1, &[]);
+    for (side, border, (face, column)) in open_faces(passage) {
+        let value = sides::entering(passage, number, (side, border), (face, column), solved);
+        *slopes.at_mut(CENTRE, column.cell(-1)) = value.unwrap_or(slopes.at(CENTRE, column.first));
+        *slopes.at_mut(RISES + column.side.axis, column.cell(-1)) = 0.0;
+    }
+}
+
+/// A cell that gives more mass than it had hands on a part of what it gets.
+fn relay<S: Simd, const D: usize>(sweeper: Sweeper<S>, geometry: Geometry, first: usize, work: &mut Workspace) {
+    let (interior, slopes, masses, amounts) =
+        (geometry.grid.shape.interior(), work.slopes.view(), work.fluxes.view(), work.spare.view());
+    sweeper.run(
+        interior,
+        work.values.rows().only(2),
+        #[inline(always)]
+        move |at: At<S>, values| {
+            let [mut given, mut gained, mut brought] = [at.zero(); 3];
+            for axis in 0..D {
+                for (face, inward) in [(at, 1.0), (at.shift(axis, 1), -1.0)] {
+                    let (crossing, weight) = (masses.get(first + axis, face), inward * geometry.per_volume(at, axis));
+                    let mass = crossing * weight;
+                    (given, gained) = (given - mass.min(0.0), gained + mass.max(0.0));
+                    brought += (flux(slopes, crossing, face, axis) * weight).only(mass.gt(0.0));
+                }
+            }
+            let lack = given - values.get(MASS, at);
+            let relayed = (amounts.get(0, at) + lack * brought / gained) / given;
+            values.set(VALUE, at, (lack.gt(0.0) & gained.gt(0.0)).select(relayed, slopes.get(CENTRE, at)));
+        },
+    );
+    let values = work.values.view();
+    sweeper.run(
+        interior,
+        work.slopes.rows().only(1),
+        #[inline(always)]
+        move |at: At<S>, slopes| slopes.set(CENTRE, at, values.get(VALUE, at)),
+    );
+}
+
+/// Returns the components of [`Workspace::slopes`], and the share of the cell's mass that stays.
 #[inline(always)]
 fn reconstruct<S: Simd, const D: usize>(
     (settings, geometry): (&Settings, &Geometry),
     values: View,
     (masses, first): (View, usize),
     at: At<S>,
-) -> (Pack<S>, [Pack<S>; D]) {
+) -> (Pack<S>, [Pack<S>; D], Pack<S>) {
     let ([own, mass], zero) = (values.get_all(VALUE, at), at.zero());
     let (mut rises, mut outflows, per_mass) = ([zero; D], [[zero; 2]; D], 1.0 / mass);
-    if settings.order == 1 {
-        return (own, rises);
-    }
+
     let (mut drift, mut room) = (zero, [zero; 2]);
-    let steepness = if settings.limiter == Limiter::Minmod { 1.0 } else { 2.0 };
+    let steepness = match settings.limiter {
+        _ if settings.order == 1 => 0.0,
+        Limiter::Minmod => 1.0,
+        _ => 2.0,
+    };
+    let is_free = settings.limiter == Limiter::Unlimited && settings.order > 1;
     for axis in 0..D {
         let (below, above) = (at.shift(axis, -1), at.shift(axis, 1));
         let back = (own - values.get(VALUE, below))
@@ -150,7 +201,7 @@ fn reconstruct<S: Simd, const D: usize>(
         let forth = (values.get(VALUE, above) - own)
             .only(geometry.joining(above, axis) & values.get(MASS, above).gt(ABSENT * mass));
         let mut slope = 0.5 * (back + forth);
-        if settings.limiter != Limiter::Unlimited {
+        if !is_free {
             slope = slope.min((steepness * back.min(forth)).max(0.0)).max((steepness * back.max(forth)).min(0.0));
         }
         let share = geometry.per_volume(at, axis) * per_mass;
@@ -159,8 +210,8 @@ fn reconstruct<S: Simd, const D: usize>(
         drift -= (0.5 * (low + high)).min(1.0).max(-1.0) * rises[axis];
         room = [room[0].max(back).max(-forth), room[1].max(forth).max(-back)];
     }
-    if settings.limiter == Limiter::Unlimited {
-        return (own + drift, rises);
+    if is_free {
+        return (own + drift, rises, zero);
     }
     let (mut stays, mut taken, mut wanted) = (zero + 1.0, zero, [zero; 2]);
     for axis in 0..D {
@@ -171,12 +222,12 @@ fn reconstruct<S: Simd, const D: usize>(
         }
     }
     // All is times the share that stays, which may be 0.
-    let stays = stays.max(0.0);
+
     let [down, up] = [(wanted[0] * stays).max(taken), (wanted[1] * stays).max(-taken)];
     let kept = ((room[0] * stays + 1e-300) / (down + 1e-300)).min((room[1] * stays + 1e-300) / (up + 1e-300)).min(1.0);
     let kept = kept.only(stays.gt(0.0));
     for rise in &mut rises {
         *rise = *rise * kept;
     }
-    (own + drift * kept, rises)
+    (own + drift * kept, rises, stays)
 }

@@ -38,6 +38,8 @@ struct Contact {
     /// See [`Eddy::place`].
     axis: usize,
     face: Option<Face>,
+    /// Whether the wall lies in the cell, and not in the next one.
+    is_close: bool,
     layer: Layer,
     /// The kinematic viscosity and the conductivity over ρ: the fluid's own, towards the wall, and away from it.
     own: [f64; 2],
@@ -108,7 +110,7 @@ impl Walls {
         for group in self.contacts.chunk_by(|one, other| one.cell == other.cell) {
             let (Contact { cell, own, .. }, most) =
                 (group[0], |of: &dyn Fn(&Contact) -> f64| group.iter().map(of).fold(0.0, f64::max));
-            if setup.has_k_omega() {
+            if setup.has_k_omega() && group.iter().any(|contact| contact.is_close) {
                 (0..2).for_each(|what| *cells.at_mut(what, cell) = most(&|contact| contact.far[what]) - own[what]);
                 let k = (flow.scalars.at(K, cell) / flow.primitives.at(primitive::RHO, cell)).max(sst::LEAST);
                 let terms = [k, group.iter().map(|contact| contact.production).sum(), most(&|contact| contact.omega)];
@@ -145,7 +147,10 @@ impl Walls {
             walls.filter(|wall| !wall.is_aloof && forcing.bodies.list.get(wall.body).is_some_and(|body| body.sticks))
         {
             let motion = [wall.normal, wall.velocity.at(flow.part)];
-            self.contacts.push(law.contact(wall.cell, motion, [wall.depth, setup.solid.roughness]));
+            let is_close =
+                wall.around(dims).any(|(side, face, _)| geometry.aperture(geometry.at(face), side.axis).first() < 1.0);
+            self.contacts
+                .push(Contact { is_close, ..law.contact(wall.cell, motion, [wall.depth, setup.solid.roughness]) });
         }
         let order =
             |own: &Contact| (own.cell[2], own.cell[1], own.cell[0], own.axis, own.face.map(|face| face.side.end));
@@ -188,6 +193,7 @@ impl Law<'_> {
             cell,
             axis: setup.grid.shape.dims,
             face: None,
+            is_close: true,
             layer,
             own,
             near,

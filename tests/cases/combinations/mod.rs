@@ -4,7 +4,7 @@ pub mod problem;
 
 use super::bodies::OneBody;
 use super::capillary::top_speed;
-use super::coupled::{bytes_of, imbalance};
+use super::coupled::{Sides, bytes_of, imbalance};
 use super::*;
 use fastrand::Rng;
 use problem::{COLD, Flow, Interface, PRESSURE, Problem, View};
@@ -69,13 +69,31 @@ fn check_problem(problem: &Problem, random: &mut Rng) -> Result<(), Breach> {
         if n == 3 {
             restarted = Some(Solver::restart_from_buffer(&bytes_of(&solver)).map_err(failure)?);
         }
+        let dye = solver.statistic("total_dye");
         let (error, total) = imbalance(&mut solver, call * step, [0.0; 6]).map_err(failure)?;
+        if let Ok(before) = dye {
+            let lost = before - solver.count("total_dye") - solver.outflow("dye");
+            below(
+                "the balance of a scalar",
+                lost.abs() / (solver.count("total_even") + before + solver.count("total_dye")),
+                1e-11,
+            )?;
+        }
         below("balances", error, 1e-11).map_err(|(invariant, how)| (invariant, format!("{total}: {how}")))?;
         restarted.iter_mut().try_for_each(|twin| twin.step(call * step)).map_err(failure)?;
         pressures.extend(solver.wet("p"));
     }
     below("the same bits after a restart", f64::from(restarted.unwrap().fingerprint() != solver.fingerprint()), 0.0)?;
     below("no crawl", solver.count("inner_steps") + solver.count("retries"), 10.0 * CALLS.iter().sum::<f64>())?;
+
+    if !problem.stirring.is_empty() {
+        below("an even scalar", bodies::spread(&solver.wet("even"), 1.0), 1e-6)?;
+        below("bounds on a scalar", bodies::spread(&solver.wet("dye"), 0.5) - 0.5, 1e-6)?;
+    }
+    if problem.stirring.contains("sst") {
+        let is_sound = ["k", "omega"].iter().flat_map(|name| solver.wet(name)).all(|own| own > 0.0 && own.is_finite());
+        below("positive k and ω", f64::from(!is_sound), 0.0)?;
+    }
 
     let ((least, most), (coldest, hottest)) = (bounds(&solver.wet("alpha1")), bounds(&solver.wet("T")));
     below("bounds on α", f64::from(!(least > 0.0 && most < 1.0)), 0.0)?;

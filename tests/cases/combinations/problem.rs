@@ -12,6 +12,8 @@ use std::f64::consts::{PI, TAU};
 pub const FIRST_MIXTURE: u64 = 1_000_000;
 /// From this one on the water is that of IAPWS. Half of those are mixtures too.
 pub const FIRST_REAL: u64 = 2_000_000;
+/// From this one on, problems of all three kinds carry scalars, and most of the viscous ones are turbulent.
+pub const FIRST_STIRRED: u64 = 3_000_000;
 const PACKING: f64 = 0.6;
 pub const COLD: f64 = 300.0;
 pub const PRESSURE: f64 = 1e5;
@@ -83,6 +85,8 @@ pub struct Problem {
     pub section: Option<f64>,
     pub order: u8,
     pub tau_temperature: f64,
+    /// The keys of its scalars and its turbulence.
+    pub stirring: String,
 }
 
 /// How a problem lies on the grid.
@@ -196,7 +200,10 @@ impl Problem {
             section: (!moves && !is_curved && random.u8(..5) == 0).then(|| 0.4 + random.f64()),
             order: random.u8(1..=5).min(2),
             tau_temperature: 0.0,
+            stirring: String::new(),
         };
+        let (is_stirred, seed) =
+            (seed >= FIRST_STIRRED, if seed < FIRST_STIRRED { seed } else { seed % 3 * FIRST_MIXTURE });
         if seed >= FIRST_REAL {
             problem.fluids = problem.fluids.map(|name| if name == "water" { "iapws-water" } else { name });
         }
@@ -204,6 +211,9 @@ impl Problem {
         if seed >= FIRST_MIXTURE && (seed < FIRST_REAL || matches!(interface, Interface::Slip { .. }) || random.bool())
         {
             problem.part_phases(random);
+        }
+        if is_stirred {
+            problem.stir(random);
         }
         // Only then is α exact in the cells that a body cuts, and do phases that slip have nowhere to go.
         let axis = up.unwrap_or(0);
@@ -226,6 +236,22 @@ impl Problem {
         self.alphas = self.alphas.map(|alpha| if packs { 1.0 - 0.999 * PACKING * (1.0 - alpha) } else { alpha });
         self.diffusion = self.diffusion.filter(|&[viscosity, _]| viscosity > 0.0);
         self.tau_temperature = random.choice([0.0, self.tau_temperature]).unwrap();
+    }
+
+    fn stir(&mut self, random: &mut Rng) {
+        let is_viscous = self.diffusion.is_none_or(|[viscosity, _]| viscosity > 0.0);
+        let rubs = matches!(self.interface, Interface::Drift { friction_angle: Some(1.0..), .. });
+        let model = if is_viscous && !rubs {
+            random.choice(["none", "wale", "k-omega-sst", "k-omega-sst"]).unwrap()
+        } else {
+            "none"
+        };
+        let diffusivity = random.choice([0.0, 0.01, 100.0]).unwrap() * self.speed * self.size;
+        let (phase, even) =
+            (random.choice(["1", "2", "'both'"]).unwrap(), random.choice(["1", "2", "'both'"]).unwrap());
+        self.stirring = format!(
+            "turbulence.model = {model:?}\nscalar.dye = {{ phase = {phase}, diffusivity = {diffusivity:?} }}\nscalar.even.phase = {even}"
+        );
     }
 
     pub fn dims(&self) -> usize {
@@ -268,10 +294,11 @@ impl Problem {
             case = if self.stretches[axis] > 0.0 { case.with_edges(view.axes[axis], &edges) } else { case };
             case = match (self.sides[axis], if view.sign(axis) > 0.0 { ["low", "high"] } else { ["high", "low"] }) {
                 ("inflow", [first, last]) => case.with(&format!(
-                    "boundary.{name}_{first} = {{ kind = 'inflow', v = {:?}, alpha1 = {:?}, T = {COLD:?} }}
+                    "boundary.{name}_{first} = {{ kind = 'inflow', v = {:?}, alpha1 = {:?}, T = {COLD:?}{} }}
                      boundary.{name}_{last} = {{ kind = 'outlet', p = {PRESSURE:?} }}",
                     &view.vector([self.speed, 0.0, 0.0])[..dims],
                     self.alphas[usize::from(self.is_ball)],
+                    if self.stirring.is_empty() { "" } else { ", dye = 1, even = 1" }
                 )),
                 (kind, _) if self.is_curved && axis + 1 == dims => {
                     case.with(&format!("boundary.{name}_high = {kind:?}"))
@@ -293,7 +320,7 @@ impl Problem {
                 .with(&viscous::both("viscosity", [viscosity; 2]))
                 .with(&viscous::both("conductivity", [conductivity; 2]));
         }
-        case = case.with(&format!("relaxation.tau_temperature = {:?}", self.tau_temperature));
+        case = case.with(&format!("relaxation.tau_temperature = {:?}", self.tau_temperature)).with(&self.stirring);
         match self.interface {
             Interface::Diffuse => case,
             Interface::Drift { diameter, friction_angle } => case
@@ -402,6 +429,10 @@ impl Problem {
         fields.push(("T", states.iter().map(|state| state.1).collect()));
         for (axis, name) in ["v_x", "v_y", "v_z"].into_iter().enumerate().take(self.dims()) {
             fields.push((name, states.iter().map(|state| view.vector(state.2)[axis]).collect()));
+        }
+        if !self.stirring.is_empty() {
+            fields.push(("dye", places.iter().map(|place| f64::from(place[0] + place[1] < 0.77)).collect()));
+            fields.push(("even", vec![1.0; places.len()]));
         }
         for _ in 0..4 {
             solver.load(&fields);

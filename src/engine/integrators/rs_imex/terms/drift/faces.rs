@@ -54,7 +54,10 @@ fn dispersed<S: Simd>(
     let slope = slips.jump(slips::ALPHA, face, axis) * geometry.per_distance(face, axis);
     // The step allows for twice the lesser viscosity.
     let viscosity = (0.5 * (below + above)).min(2.0 * below.min(above));
-    (-viscosity * slope / (schmidt * alpha * (1.0 - alpha))).only(geometry.joining(face, axis))
+    // Two pure cells have a surface between them, and nothing that is dispersed.
+    let ((low, high), mean) = (slips.across(slips::ALPHA, face, axis), alpha * (1.0 - alpha));
+    let mixed = (low * (1.0 - low)).max(high * (1.0 - high)).min(mean);
+    (-viscosity * slope * mixed / (schmidt * mean.squared())).only(geometry.joining(face, axis))
 }
 
 impl Drift {
