@@ -271,10 +271,35 @@ def steam():
     valve.set(title="W6: p at the valve, kPa", xlabel="t, ms")
 
 
+def turbulence():
+    (channel, step), (sand, vortex_) = panels(2, 2, 5.0, 2.8)
+    friction = 392.24 * 1e-3 / 998 / 0.01
+    for height in (1, 10, 40):
+        y, speed = load(f"channel-{height}-side", 2, -1)
+        channel.semilogx(39224 * y, speed / friction, ".-", label=f"y⁺ = {height}")
+    channel.semilogx([20, 400], np.log([20, 400]) / 0.41 + 5.2, **EXACT)
+    channel.set(title="U1: u⁺", xlabel="y⁺")
+    channel.legend(fontsize=8)
+    x, y, speed, solid = load("step-20", 4, -1)
+    x, y, speed, solid = (values.reshape(-1, np.unique(x).size) for values in (x / 0.036, y / 0.036, speed, solid))
+    step.pcolormesh(x, y, np.ma.masked_where(solid > 0, speed), cmap="cividis")
+    step.contour(x, y, np.ma.masked_where(solid > 0, speed), [0], colors="white", linewidths=0.8)
+    step.set(title="U3: v along x, and where it is 0", xlim=(-2, 10), ylim=(0, 4), aspect="equal", xlabel="x/H")
+    ours, rouse = load("rouse", 2, -1)
+    sand.semilogx(ours, centres(40)[2:], ".")
+    sand.semilogx(rouse, centres(40)[2:], **EXACT)
+    sand.set(title="U5: sand, against Rouse's integral", ylabel="height over depth", xlim=(1e-3, 1.2))
+    for rates, label in zip(load("taylor-green", 2, -1), ("WALE", "no model"), strict=True):
+        vortex_.plot(14 * centres(rates.size), rates, label=label)
+    vortex_.plot(9, 0.0128, "ko", markersize=4)
+    vortex_.set(title="U6: dissipation", xlabel="t")
+    vortex_.legend(fontsize=8)
+
+
 if __name__ == "__main__":
     FIGURES.mkdir(exist_ok=True)
     sharp = (reversed_vortex, splash, filling, sharp_helium, impact)
-    real = (cavities, tension, geometry, bodies, mixtures, profiles, steam)
+    real = (cavities, tension, geometry, bodies, mixtures, profiles, steam, turbulence)
     for draw in (vortex, riemann, bubble, layers, dam, tubes, fluids, helium, faucet, *sharp, *real):
         try:
             draw()

@@ -6,7 +6,7 @@ use crate::simd::scalar;
 
 const KARMAN: f64 = 0.41;
 /// u⁺ = ln(E y⁺)/κ on a smooth wall.
-const E: f64 = 8.6;
+const E: f64 = 8.9;
 /// Roughness divides y⁺ in that law by 1 plus this times its own height, as in Colebrook's law.
 const ROUGHENING: f64 = 0.3;
 /// The eddies start at this share of the roughness below the wall, once it is well above the second height.
@@ -74,7 +74,7 @@ impl Layer {
 
     /// ω joins 6/(β y²) to 1/(√β* κ y). The first is moved off its pole, since the next cell would take too much from there.
     pub fn omega(&self) -> f64 {
-        let viscous = 80.0 / (self.y + 0.6 + 0.5 * self.roughness).powi(2);
+        let viscous = 80.0 / (self.y + 0.5 + 0.5 * self.roughness).powi(2);
         let logarithmic = 1.0 / (0.3 * KARMAN * (self.y + ORIGIN * self.roughness + 1e-2));
         scalar(viscous * viscous.sqrt() + logarithmic * logarithmic.sqrt()).powf(2.0 / 3.0).first()
     }
