@@ -15,7 +15,7 @@ import foam
 
 REYNOLDS = 36000
 # The quickest of the settings that were tried and give the converged length within 1 %.
-BEST = (0.95, 1e-4)
+BEST = (0.9, 3e-3)
 SCHEMES = """
 ddtSchemes { default steadyState; }
 gradSchemes { default Gauss linear; }

@@ -47,7 +47,7 @@ fn sand_follows_rouse() {
 #[test]
 fn turbulence_does_not_grow_under_waves() {
     // k/ω starts at ten times the viscosity of the water.
-let found = wave(3, SST);
+    let found = wave(3, SST);
     assert!(found[2][1] < 0.1 && found[2][0] > 0.047, "{found:?}");
 }
 

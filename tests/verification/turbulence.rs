@@ -66,7 +66,7 @@ pub fn waves_and_eddies(report: &mut Report) {
     report.row(CHECKS);
     let [with, without] = [SST, ""].map(|options| wave(30, options));
     let [early, late] = [&with[..10], &with[20..]].map(|part| mean(&part.iter().map(|own| own[1]).collect::<Vec<_>>()));
-report.below("U4 | Eddy viscosity in the last ten periods, over that in the first ten", late / early, 1.0);
+    report.below("U4 | Eddy viscosity in the last ten periods, over that in the first ten", late / early, 1.0);
     report.near(
         "U4 | Amplitude after 30 periods, mm, against that without a model",
         1e3 * with[29][0],

@@ -22,7 +22,8 @@ use report::Report;
 use std::process::ExitCode;
 
 /// Sections and their checks. docs/verification.md gives the cause of each.
-const KNOWN_MISSES: [(&str, &str); 12] = [ ("U1", "U2 Re = 1e4, roughness 0, body | Nu over Gnielinski's"),
+const KNOWN_MISSES: [(&str, &str); 12] = [
+    ("U1", "U2 Re = 1e4, roughness 0, body | Nu over Gnielinski's"),
     ("S2", "128² | Water in cells over 99 % pure"),
     ("G2", "G2 Spherical, 50 cells | Least radius"),
     ("G2", "G2 Spherical, 100 cells | Least radius"),
