@@ -435,6 +435,19 @@ int32_t rsimex_set_duct(struct rsimex_solver *solver,
                         int64_t count);
 
 /**
+ * Lets the grid accelerate and turn. Each of `fields` is packed, and what is not named stays.
+ * when: as for rsimex_set_boundary. Vectors are along the axes that are fixed in space, as gravity is.
+ *
+ *   acceleration                   one value per axis
+ *   rotation, angular_velocity     one value in 1D and 2D, and a vector along the axis in 3D
+ *   centre                         the point of the grid that it turns about, for now only
+ */
+int32_t rsimex_set_frame(struct rsimex_solver *solver,
+                         int32_t when,
+                         const struct rsimex_input *fields,
+                         int64_t count);
+
+/**
  * Makes the cells solid where mask is not 0, and all others fluid. layout may be NULL.
  * A NULL mask of length 0 makes every cell fluid.
  */

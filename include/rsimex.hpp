@@ -238,6 +238,9 @@ class solver {
     void set_duct(when moment, const std::vector<input> &fields) {
         detail::check(rsimex_set_duct(get(), static_cast<std::int32_t>(moment), raw(fields).data(), detail::length(fields)));
     }
+    void set_frame(when moment, const std::vector<input> &fields) {
+        detail::check(rsimex_set_frame(get(), static_cast<std::int32_t>(moment), raw(fields).data(), detail::length(fields)));
+    }
     /// An empty mask makes every cell fluid.
     void set_solid(const std::vector<std::int32_t> &mask, std::optional<layout> where = {}) {
         detail::check(rsimex_set_solid(get(), mask.empty() ? nullptr : mask.data(), detail::length(mask), where ? &*where : nullptr));

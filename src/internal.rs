@@ -83,3 +83,15 @@ pub fn with_one_cut<T>(solver: &mut Solver, changes: impl FnOnce(&mut Solver) ->
 pub fn scalar_names(solver: &Solver) -> impl Iterator<Item = &'static str> {
     solver.setup().scalars.iter().map(|scalar| scalar.name)
 }
+
+/// Those of the whole grid along an axis.
+pub fn edges(solver: &Solver, axis: usize) -> Vec<f64> {
+    let axis = &solver.setup().grid.axes[axis];
+    (0..=axis.cells).map(|face| axis.edge(face)).collect()
+}
+
+/// The gravity along an axis in each cell, if the grid moves.
+pub fn gravity_in_frame(solver: &Solver, axis: usize) -> Option<Vec<f64>> {
+    let felt = solver.frame()?.gravity(crate::grid::Moment::Start);
+    Some(solver.setup().grid.shape.interior().indices().map(|cell| felt.field.value(felt.index + axis, cell)).collect())
+}

@@ -42,7 +42,7 @@ mod io;
 mod mpi;
 mod solver;
 
-use rsimex_engine::{bodies, closures, control, forcing, grid, interface, model, setup, simd, state};
+use rsimex_engine::{bodies, closures, control, forcing, grid, interface, model, setup, simd, state, waves};
 
 pub use body::shapes::Distances;
 pub use config::{Config, Value};

@@ -46,8 +46,13 @@ fn stepping_does_not_allocate() {
     // The lists of cut cells grow until they have their room.
     (0..3).for_each(|_| stirred.step(0.01).unwrap());
     cases::bodies::OneBody::put(&mut stirred, rsimex::When::Now, &[("velocity", &[-2.0, 1.0])]);
+    let sea = cases::marine::tank::tank(2.0, [0.1; 2], ["height = 0.1, period = 1.5, zone = 1.0", "zone = 0"]);
+    let mut spinning = fluids::dam(&[12, 11], "");
+    cases::marine::frames::give(&mut spinning, rsimex::When::EndOfStep, &[("angular_velocity", &[0.1])]);
     let solvers = [
         stirred,
+        spinning,
+        cases::marine::flooded(&sea, 0.0, |_, _| 1.0),
         duct,
         cases::mixtures::beds::heap(6, [0.05]).1,
         cases::mixtures::dust::tube(50, 1.0),

@@ -62,6 +62,7 @@ module rsimex
     procedure, private :: get1, get2, get3
     generic :: get_field => get1, get2, get3
     procedure :: advance_to, boundary_size, set_boundary, set_sources, clear_sources, set_closures, set_duct, get_force, sample
+    procedure :: set_frame
     procedure :: save => save_snapshot, restore => restore_snapshot
     procedure :: checkpoint_to_buffer, restart_from_buffer, set_host_data, get_host_data, write_vtk, get_box
     procedure, private :: side1, side2, kinds1, kinds2, solid1, solid2, solid3
@@ -641,6 +642,17 @@ contains
     character(300) :: problem
     call as_inputs(self, properties, inputs, problem)
     call conclude(self, rsimex_set_duct(self%handle, when, inputs, size(inputs, kind=i8)), problem, stat)
+  end subroutine
+
+  subroutine set_frame(self, when, values, stat)
+    class(rsimex_solver), intent(inout) :: self
+    integer(c_int32_t), intent(in) :: when
+    type(rsimex_state), intent(in), target :: values
+    class(*), intent(inout), optional :: stat
+    type(rsimex_input), allocatable :: inputs(:)
+    character(300) :: problem
+    call as_inputs(self, values, inputs, problem, of_body=.true.)
+    call finish(self, rsimex_set_frame(self%handle, when, inputs, size(inputs, kind=i8)), stat)
   end subroutine
 
   ! `values` lie on an even lattice from `lower` to `upper`. The library refuses lists that lack an axis.

@@ -297,6 +297,14 @@ module rsimex_c
       integer(c_int64_t), value :: count
     end function
 
+    integer(c_int32_t) function rsimex_set_frame(solver, when, fields, count) bind(c)
+      import
+      type(c_ptr), value :: solver
+      integer(c_int32_t), value :: when
+      type(rsimex_input), intent(in) :: fields(*)
+      integer(c_int64_t), value :: count
+    end function
+
     integer(c_int32_t) function rsimex_set_solid(solver, mask, length, layout) bind(c)
       import
       type(c_ptr), value :: solver, layout

@@ -208,8 +208,8 @@ subroutine rsxadv(handle, time, ierr)
 end subroutine
 
 ! Sets one value on the LENGTH faces of SIDE or, if SIDE is blank, one source in the LENGTH cells. With
-! SIDE = 'duct' it is one property of the duct, and with 'closure' one closure. WHEN is 1 for now, and
-! 2 for the end of the next step.
+! SIDE = 'duct' it is one property of the duct, with 'closure' one closure, and with 'frame' one vector
+! of the frame. WHEN is 1 for now, and 2 for the end of the next step.
 subroutine rsxput(handle, side, name, when, q, length, ierr)
   use rsimex_c
   implicit none
@@ -225,6 +225,8 @@ subroutine rsxput(handle, side, name, when, q, length, ierr)
     ierr = rsimex_set_sources(transfer(handle, c_null_ptr), int(when, c_int32_t), inputs, 1_c_int64_t)
   else if (side == 'closure') then
     ierr = rsimex_set_closures(transfer(handle, c_null_ptr), int(when, c_int32_t), inputs, 1_c_int64_t)
+  else if (side == 'frame') then
+    ierr = rsimex_set_frame(transfer(handle, c_null_ptr), int(when, c_int32_t), inputs, 1_c_int64_t)
   else if (side == 'duct') then
     ierr = rsimex_set_duct(transfer(handle, c_null_ptr), int(when, c_int32_t), inputs, 1_c_int64_t)
   else

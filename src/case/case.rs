@@ -5,6 +5,7 @@ use crate::formula::{Arrays, Definitions};
 use crate::input::bodies::Bodies;
 use crate::input::course::Course;
 use crate::input::drives::{self, Drives};
+use crate::input::frame::Frame;
 use crate::input::{grid, initial};
 use crate::output::CHECKPOINT;
 use crate::ranks::Ranks;
@@ -28,7 +29,8 @@ const LIBRARY_TABLES: [&str; 11] = [
     "scheme",
     "parallel",
 ];
-const OWN_TABLES: [&str; 9] = ["define", "body", "source", "closure", "duct", "initial", "run", "output", "precice"];
+const OWN_TABLES: [&str; 10] =
+    ["define", "frame", "body", "source", "closure", "duct", "initial", "run", "output", "precice"];
 /// Starts the host's data of a checkpoint that holds a case. The texts follow, each after a NUL.
 const MARK: &str = "rsimex case 1";
 /// Starts a text that is the name of a CSV file, after which that file follows. No TOML starts so.
@@ -53,7 +55,7 @@ impl Case {
     pub fn load(path: &Path, settings: &[String]) -> Result<Self> {
         let mut case = Self::parse(Config::read_text(path)?, settings, &path.display().to_string())?;
         case.folder = path.parent().unwrap_or(path).into();
-        for name in ["define", "body", "boundary", "source", "closure", "duct", "initial"] {
+        for name in ["define", "frame", "body", "boundary", "source", "closure", "duct", "initial"] {
             let Some(value) = case.tables.clone().take(name)?.filter(|value| name != "define" || value.is_table())
             else {
                 continue;
@@ -136,6 +138,7 @@ impl Case {
         let definitions = self.definitions(solver)?;
         self.bodies(solver, &definitions)?;
         self.drives(solver, &definitions)?;
+        Frame::read(solver, self.table("frame")?, &definitions)?;
         let files: String = self.files.0.iter().map(|(name, text)| format!("\0{ATTACHED}{name}\0{text}")).collect();
         let mut bytes = format!("{MARK}\0{}{files}", self.texts.join("\0")).into_bytes();
         for (name, values) in definitions.into_arrays() {
@@ -178,6 +181,7 @@ impl Case {
         Ok(Course {
             motions: self.bodies(solver, definitions)?.motions(solver)?,
             drives: self.drives(solver, definitions)?.changing(),
+            frame: Frame::read(solver, self.table("frame")?, definitions)?.changing(),
         })
     }
 
@@ -206,6 +210,7 @@ impl Case {
         let definitions = &self.definitions_in(&solver, folder)?;
         definitions.check()?;
         self.bodies(&solver, definitions)?.make(&mut solver, folder)?;
+        Frame::read(&solver, self.table("frame")?, definitions)?.start(&mut solver)?;
         initial::apply(&mut solver, [self.table("duct")?, self.table("initial")?], definitions)?;
         self.drives(&solver, definitions)?.start(&mut solver)?;
         for warning in warnings(&solver) {

@@ -11,7 +11,10 @@ use crate::setup::{Kind, Method, Preset, Scalar, Solid, value};
 fn keys_of(kind: &str) -> &'static [&'static str] {
     match kind {
         "inflow" => &["v", "v1", "v2", "alpha1", "T", "T1", "T2", "p", "mass_flux", "averaging_time", "k", "omega"],
-        "outlet" => &["p", "alpha1", "T", "T1", "T2", "averaging_time", "k", "omega"],
+        "outlet" => &["p", "alpha1", "T", "T1", "T2", "averaging_time", "level", "k", "omega"],
+        "waves" => &[
+            "level", "height", "period", "current", "spectrum", "seed", "zone", "depth", "ramp", "p", "T", "k", "omega",
+        ],
         "wall" | "no_slip" => &["wall_velocity", "wall_v", "wall_T", "wall_heat_flux", "contact_angle", "roughness"],
         _ => &[],
     }

@@ -50,9 +50,12 @@ const SHARE: Range = Range { allows: |x| (0.0..=1.0).contains(&x), words: "a num
 const ANGLE: Range = Range { allows: |x| (0.0..=180.0).contains(&x), words: "an angle from 0 to 180 degrees" };
 const SLOPE: Range =
     Range { allows: |x| (0.0..90.0).contains(&x), words: "an angle of 0 or more, and below 90 degrees" };
+const SEED: Range =
+    Range { allows: |x| (0.0..1e15).contains(&x) && x.fract() == 0.0, words: "a whole number from 0, below 1e15" };
 const TRACE: Range = Range { allows: |x| (1e-12..=1e-2).contains(&x), words: "a number from 1e-12 to 1e-2" };
 
-const BOUNDARIES: Kind = Kind::Choice(&["periodic", "wall", "open", "inflow", "outlet", "no_slip", "degassing"]);
+const BOUNDARIES: Kind =
+    Kind::Choice(&["periodic", "wall", "open", "inflow", "outlet", "no_slip", "degassing", "waves"]);
 
 const fn key(name: &'static str, kind: Kind) -> Key {
     Key { name, kind }
@@ -78,6 +81,15 @@ macro_rules! side_keys {
             key(concat!("boundary.", $side, ".wall_heat_flux"), Kind::Real(FINITE, None)),
             key(concat!("boundary.", $side, ".contact_angle"), Kind::Real(ANGLE, None)),
             key(concat!("boundary.", $side, ".roughness"), Kind::Real(NOT_NEGATIVE, None)),
+            key(concat!("boundary.", $side, ".level"), Kind::Real(FINITE, None)),
+            key(concat!("boundary.", $side, ".height"), Kind::Real(NOT_NEGATIVE, None)),
+            key(concat!("boundary.", $side, ".period"), Kind::Real(POSITIVE, None)),
+            key(concat!("boundary.", $side, ".current"), Kind::Real(FINITE, None)),
+            key(concat!("boundary.", $side, ".spectrum"), Kind::Name(&["none", "jonswap"])),
+            key(concat!("boundary.", $side, ".seed"), Kind::Real(SEED, None)),
+            key(concat!("boundary.", $side, ".zone"), Kind::Real(NOT_NEGATIVE, None)),
+            key(concat!("boundary.", $side, ".depth"), Kind::Real(POSITIVE, None)),
+            key(concat!("boundary.", $side, ".ramp"), Kind::Real(NOT_NEGATIVE, None)),
             key(concat!("boundary.", $side, ".k"), Kind::Real(NOT_NEGATIVE, None)),
             key(concat!("boundary.", $side, ".omega"), Kind::Real(POSITIVE, None)),
         )*]

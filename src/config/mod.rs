@@ -9,6 +9,7 @@ mod mixing;
 mod phases;
 mod resolve;
 mod scalars;
+mod seas;
 pub mod sheet;
 pub(crate) mod tables;
 mod text;

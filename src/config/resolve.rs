@@ -90,6 +90,7 @@ impl Config {
         let scalars = self.scalars(turbulence, settings.method)?;
         let presets = self.presets(&grid, (&model, &scalars), settings.method)?;
         Ok(Setup {
+            seas: self.seas(&grid, &model)?,
             grid,
             presets,
             solid: self.solid(&model)?,

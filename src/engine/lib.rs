@@ -13,6 +13,8 @@ pub mod model;
 pub mod closures;
 
 pub mod linear;
+pub mod waves;
+
 pub mod setup;
 
 pub mod state;

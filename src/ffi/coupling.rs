@@ -151,6 +151,24 @@ pub unsafe extern "C" fn rsimex_set_duct(
     guard(|| change(solver, given(), |solver, (when, fields)| solver.set_duct(when, &fields)))
 }
 
+/// Lets the grid accelerate and turn. Each of `fields` is packed, and what is not named stays.
+/// when: as for rsimex_set_boundary. Vectors are along the axes that are fixed in space, as gravity is.
+///
+///   acceleration                   one value per axis
+///   rotation, angular_velocity     one value in 1D and 2D, and a vector along the axis in 3D
+///   centre                         the point of the grid that it turns about, for now only
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn rsimex_set_frame(
+    solver: *mut rsimex_solver,
+    when: i32,
+    fields: *const rsimex_input,
+    count: i64,
+) -> i32 {
+    // SAFETY: the header's conventions.
+    let given = || unsafe { Ok((moment(when)?, inputs(fields, count)?)) };
+    guard(|| change(solver, given(), |solver, (when, fields)| solver.set_frame(when, &fields)))
+}
+
 /// Makes the cells solid where mask is not 0, and all others fluid. layout may be NULL.
 /// A NULL mask of length 0 makes every cell fluid.
 #[unsafe(no_mangle)]

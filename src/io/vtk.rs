@@ -11,6 +11,8 @@ use std::path::Path;
 const INDEX_HEAD: &str = "<?xml version=\"1.0\"?>\n<!-- A time series by rsimex -->\n<VTKFile type=\"Collection\" version=\"1.0\">\n<Collection>\n";
 const INDEX_TAIL: &str = "</Collection>\n</VTKFile>\n";
 const IMAGE_TAIL: &str = "\n</AppendedData>\n</VTKFile>\n";
+/// The flag of a cell that ParaView does not show.
+const HIDDEN: u8 = 32;
 const MAX_INDEX_BYTES: u64 = 1 << 28;
 
 pub struct Array {
@@ -27,6 +29,8 @@ pub struct Image<'a> {
     pub grid: &'a Grid,
     pub time: f64,
     pub arrays: &'a [Array],
+    /// Those cells are then hidden.
+    pub has_solids: bool,
     /// Gives this process's values of a field.
     pub read: Reader<'a>,
 }
@@ -132,6 +136,9 @@ fn header(image: &Image, is_rectilinear: bool) -> String {
         );
         offset += 8 + array.bytes(grid);
     }
+    if image.has_solids {
+        text += &format!("<DataArray type=\"UInt8\" Name=\"vtkGhostType\" format=\"appended\" offset=\"{offset}\"/>\n");
+    }
     text + &format!("</CellData>\n{coordinates}</Piece>\n</{kind}>\n<AppendedData encoding=\"raw\">\n_")
 }
 
@@ -146,7 +153,8 @@ fn coordinates(grid: &Grid) -> String {
 
 fn write_image(path: &Path, image: &Image, is_rectilinear: bool) -> Result<(), Error> {
     let (grid, header) = (image.grid, header(image, is_rectilinear));
-    let end = header.len() as u64 + image.arrays.iter().map(|array| 8 + array.bytes(grid)).sum::<u64>();
+    let flags = if image.has_solids { 8 + grid.whole.count() as u64 } else { 0 };
+    let end = header.len() as u64 + flags + image.arrays.iter().map(|array| 8 + array.bytes(grid)).sum::<u64>();
     let body = |out: &mut together::Pieces| {
         let mut write = |offset, bytes: &[u8]| out.write_at(offset, bytes).map_err(io_error);
         let (count, nx, leads) = (grid.shape.count(), grid.shape.cells[0], grid.rank() == 0);
@@ -174,6 +182,16 @@ fn write_image(path: &Path, image: &Image, is_rectilinear: bool) -> Result<(), E
                 write(start + 8 * (1 + before), bytemuck::cast_slice(&line))?;
             }
             start += 8 + array.bytes(grid);
+        }
+        if image.has_solids {
+            if leads {
+                write(start, &(flags - 8).to_ne_bytes())?;
+            }
+            (image.read)("solid", &mut values[..count])?;
+            for (row, solids) in grid.shape.interior().rows().zip(values.chunks(nx)) {
+                let line: Vec<_> = solids.iter().map(|&solid| HIDDEN * u8::from(solid > 0.0)).collect();
+                write(start + 8 + together::row_start(grid.whole.cells, grid.block(), row), &line)?;
+            }
         }
         if leads { write(end, IMAGE_TAIL.as_bytes()) } else { Ok(()) }
     };

@@ -87,6 +87,13 @@ impl Solver {
         if duct.has(Property::Compliance) && self.stepper.forcing().cuts.is_some() {
             return Err(Error::argument("the duct has a compliance, which does not go together with bodies"));
         }
+        if duct.has(Property::Gravity)
+            && (self.stepper.forcing().frame.is_some() || !self.stepper.setup().seas.is_empty())
+        {
+            return Err(Error::argument(
+                "the duct has a gravity_x, which does not go together with a frame or a side's level",
+            ));
+        }
         if let Some(given) = RIVALS
             .into_iter()
             .chain([Property::WallHeatFlux])

@@ -71,6 +71,7 @@ impl Solver {
         let share = share.map(|share| Share { block: opened.part.or(share.block), ..share.clone() });
         let mut solver = Self::create(&opened.config, share.as_ref())?;
         solver.time = opened.time;
+        solver.stepper.start_at(opened.time);
         solver.host_data = Arc::new(opened.restore(&mut solver.stepper)?);
         Ok(solver)
     }
@@ -125,7 +126,8 @@ impl Solver {
         )?;
         agree_on(self.team(), "the path and the fields", (path, &names))?;
         let read = |name: &str, values: &mut [f64]| self.get_field(name, values, None);
-        vtk::write(path, &vtk::Image { grid: &setup.grid, time: self.time, arrays: &arrays, read: &read })
+        let has_solids = self.stepper.forcing().all_solid().is_some();
+        vtk::write(path, &vtk::Image { has_solids, grid: &setup.grid, time: self.time, arrays: &arrays, read: &read })
             .map_err(|error| error.within(format_args!("cannot write {}", path.display())))
     }
 }

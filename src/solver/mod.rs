@@ -6,6 +6,7 @@ mod duct;
 mod fields;
 mod files;
 mod forcing;
+mod frame;
 mod initial;
 mod input;
 mod layout;

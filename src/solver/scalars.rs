@@ -14,9 +14,9 @@ use crate::{Error, ErrorKind};
 
 /// Names that mean something on a side, in a statistic or in a case file, beyond the fields, values and sources.
 #[rustfmt::skip]
-const RESERVED: [&str; 16] = [
+const RESERVED: [&str; 25] = [
     "k", "omega", "y_plus", "roughness", "averaging_time", "wall_v", "area", "force", "end_force", "mass", "kind", "patch", "where",
-    "region", "hydrostatic", "cell_fractions",
+    "region", "hydrostatic", "cell_fractions", "level", "height", "period", "current", "spectrum", "seed", "zone", "depth", "ramp",
 ];
 
 pub fn check_names(setup: &Setup) -> Result<(), Error> {

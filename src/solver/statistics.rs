@@ -31,6 +31,7 @@ pub fn read(stepper: &Stepper, name: &str) -> Result<f64, Error> {
         (Ledger::GRAVITY_NAMES, state.ledger.gravity),
         (Ledger::TENSION_NAMES, state.ledger.tension),
         (Ledger::DUCT_NAMES, state.ledger.duct),
+        (Ledger::ZONE_NAMES, state.ledger.zone),
     ];
     let added = added.into_iter().flat_map(|(names, sums)| names.into_iter().zip(sums).take(1 + dims));
     let added = added.chain([("body_energy", stepper.forcing().bodies.total(&state.ledger.bodies, loads::ENERGY))]);

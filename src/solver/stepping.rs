@@ -40,7 +40,7 @@ impl Solver {
                 call.remaining = self.inner_step(call).inspect_err(|_| self.stepper.roll_back(call.taken))?;
                 call.taken += 1;
             }
-            self.stepper.end_call(dt);
+            self.stepper.end_call(dt, end);
             self.warn_of_walls(end);
         }
         self.time = end;

@@ -85,6 +85,7 @@ int main(void) {
     CALL(int32_t, rsimex_set_sources, (solver *, int32_t, const rsimex_input *, int64_t));
     CALL(int32_t, rsimex_set_closures, (solver *, int32_t, const rsimex_input *, int64_t));
     CALL(int32_t, rsimex_set_duct, (solver *, int32_t, const rsimex_input *, int64_t));
+    CALL(int32_t, rsimex_set_frame, (solver *, int32_t, const rsimex_input *, int64_t));
     CALL(int32_t, rsimex_set_body_distance,
          (solver *, const char *, int32_t, const double *, int64_t, const int64_t *, const double *, const double *));
     CALL(int32_t, rsimex_set_body_surface, (solver *, const char *, const double *, int64_t, const int64_t *, int64_t));

@@ -149,8 +149,10 @@ pub fn imbalance(solver: &mut Solver, dt: f64, sources: [f64; 6]) -> Result<(f64
             let mut gain = sources[n] - solver.outflow(name);
             gain += [dt, -dt, 0.0][n.min(2)] * solver.count("total_evaporation");
             if n >= 2 {
-                gain +=
-                    ["gravity", "tension", "duct"].map(|by| solver.count(&format!("{by}_{name}"))).iter().sum::<f64>();
+                gain += ["gravity", "tension", "duct", "zone"]
+                    .map(|by| solver.count(&format!("{by}_{name}")))
+                    .iter()
+                    .sum::<f64>();
                 gain += if n == 2 { solver.count("body_energy") } else { 0.0 };
                 gain -= dt
                     * if n == 2 {

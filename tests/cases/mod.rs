@@ -10,6 +10,7 @@ pub mod coupled;
 pub mod ducts;
 pub mod fluids;
 pub mod grids;
+pub mod marine;
 pub mod mixtures;
 pub mod open;
 pub mod paper;

@@ -332,3 +332,32 @@ fn the_plume_lifts_the_dye_and_loses_none() {
     let [before, after] = ends.each_ref().map(|solver| solver.statistic("total_dye").unwrap());
     assert!((after / before - 1.0).abs() < 1e-6 && field(&ends[1], "dye")[52] > 0.01, "{:?}", field(&ends[1], "dye"));
 }
+
+#[test]
+fn the_gauges_see_the_waves_and_the_pipe_hides_its_cells() {
+    let desk = Desk::new();
+    desk.run(
+        &example("wave_tank"),
+        &["grid.cells = [100, 36]", "run.end_time = 8", "output.probes = [[5, 0.65], [5, 0.2]]"],
+    );
+    let levels = desk.column("out/gauges.csv", "level[1]");
+    let crest = levels.iter().copied().fold(0.0, f64::max);
+    assert!((levels[0] - 1.0).abs() < 1e-6 && (1.045..1.065).contains(&crest), "{crest}");
+    assert!(desk.column("out/probes.csv", "p[1]")[9].is_nan() && desk.column("out/probes.csv", "p[2]")[9] > 1e5);
+    let image = std::fs::read(desk.path("out/fields_00000.vti")).unwrap();
+    let flags = &image[image.len() - "\n</AppendedData>\n</VTKFile>\n".len() - 3600..];
+    assert!(flags[1950] == 32 && flags[1940] == 0 && String::from_utf8_lossy(&image).contains("vtkGhostType"));
+}
+
+#[test]
+fn a_tank_rolls_alike_by_a_formula_and_by_a_record() {
+    let desk = Desk::new();
+    let record = (0..=400).map(|n| f64::from(n) / 200.0).map(|t| format!("{t},{}\n", 0.0175 * t * (4.2 * t).sin()));
+    std::fs::write(desk.path("roll.csv"), format!("time,roll\n{}", record.collect::<String>())).unwrap();
+    let from_file = format!("frame.rotation = {{ file = {:?}, column = 'roll' }}", desk.path("roll.csv"));
+    let [one, other] = ["run.end_time = 1.9", &from_file].map(|setting| {
+        desk.run(&example("rolling_tank"), &["grid.cells = [20, 12]", "run.end_time = 1.9", setting]);
+        desk.column("out/gauges.csv", "level[1]").pop().unwrap() - 0.25
+    });
+    assert!(one.abs() > 0.01 && (other / one - 1.0).abs() < 0.02, "{one}, {other}");
+}

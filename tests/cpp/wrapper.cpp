@@ -68,6 +68,8 @@ int main() {
     duct.set_sources(rsimex::when::end_of_step, {{"energy", one, uniform}});
     duct.set_duct(rsimex::when::end_of_step, {{"section", std::vector<double>(24, 0.9)}});
     assert(refused(RSIMEX_ERROR_ARGUMENT, "friction_law", [&] { duct.set_closures(rsimex::when::now, {{"drag", one, uniform}}); }));
+    assert(refused(RSIMEX_ERROR_ARGUMENT, "must be 3", [&] { duct.set_frame(rsimex::when::now, {{"rotation", one}}); }));
+    duct.set_frame(rsimex::when::now, {{"centre", std::vector<double>(3, 0.5)}});
     duct.set_host_data("own", 3);
     rsimex::snapshot saved = duct.save();
     const std::vector<char> bytes = duct.checkpoint_to_buffer();

@@ -206,7 +206,7 @@ contains
     real(dp), parameter :: edges(5) = [0, 1, 3, 6, 10], sections(4) = [4, 3, 2, 1]
     type(rsimex_config) :: config
     type(rsimex_solver) :: solver
-    type(rsimex_state) :: duct
+    type(rsimex_state) :: duct, frame
     real(dp) :: volumes(4), again(4)
     integer(i8) :: handle, ierr(3)
     call config%parse(gases)
@@ -217,11 +217,17 @@ contains
     call solver%set_duct(RSIMEX_NOW, duct)
     call solver%get_field('volume', volumes)
     call expect(solver%error_code == RSIMEX_OK .and. all(nint(volumes) == [4, 6, 6, 4]), 'a duct')
+    call frame%add('acceleration', [2.0_dp])
+    call solver%set_frame(RSIMEX_NOW, frame)
+    call expect(solver%error_code == RSIMEX_OK, 'a frame')
     call solver%destroy()
     call rsxedg(gases//new_line('a')//"relaxation.friction_law = 'host'", 5_i8, edges, 0_i8, edges, 0_i8, edges, handle, ierr(1))
     call rsxput(handle, 'closure', 'drag', 1_i8, sections, 4_i8, ierr(2))
     call rsxput(handle, 'closure', 'drag', 1_i8, -sections, 4_i8, ierr(3))
     call expect(all(ierr(:2) == 0) .and. ierr(3) == RSIMEX_ERROR_INADMISSIBLE, 'a legacy closure')
+    call rsxput(handle, 'frame', 'rotation', 1_i8, sections, 1_i8, ierr(2))
+    call rsxput(handle, 'frame', 'rotation', 1_i8, sections, 4_i8, ierr(3))
+    call expect(ierr(2) == 0 .and. ierr(3) == RSIMEX_ERROR_ARGUMENT, 'a legacy frame')
     call rsxput(handle, 'duct', 'section', 1_i8, sections, 4_i8, ierr(2))
     call rsxget(handle, 'volume', again, 4_i8, 1_i8, [1_i8, 0_i8, 0_i8], ierr(3))
     call rsxdel(handle)

@@ -226,6 +226,29 @@ static void compare_eddies(const std::vector<std::int64_t> &cells, const char *m
     assert(std::abs(over_ranks(shared.force("solid")[0], MPI_SUM) / alone.force("solid")[0] - 1) < 1e-6);
 }
 
+// Waves with zones that cross the cuts between the boxes, or a frame that spins up.
+static void compare_tank(bool has_waves, std::size_t axis) {
+    const std::string side = "{ kind = 'waves', level = 0.5, zone = 0.7";
+    const auto config = rsimex::config::parse(
+        "grid = { cells = [23, 21], upper = [1, 1] }\nphase1.fluid = 'air'\nphase2.fluid = 'water'\nphysics.gravity = [0, -9.81]\n"
+        "scheme.interface = 'sharp'\n[boundary]\ny_low = 'wall'\ny_high = 'wall'\n" +
+        (has_waves ? "x_low = " + side + ", height = 0.05, period = 0.8, ramp = 0.1 }\nx_high = " + side + " }" : "x_low = 'wall'\nx_high = 'wall'"));
+    rsimex::solver alone(config), shared(config, world(), slabs(alone.grid().cells, axis, 3));
+    for (rsimex::solver *solver : {&shared, &alone}) {
+        doubles alpha = solver->field("position_y");
+        for (double &own : alpha) own = std::fmin(std::fmax(21 * (own - 0.5) + 0.5, 0), 1);
+        solver->set_state({{"alpha1", alpha}, {"p", doubles(alpha.size(), 1e5)}, {"T", doubles(alpha.size(), 293)}});
+        if (!has_waves) solver->set_frame(rsimex::when::end_of_step, {{"angular_velocity", doubles{0.3}}});
+        solver->step(0.2);
+    }
+    shared.checkpoint("tank.ckpt");
+    shared = rsimex::solver::restart("tank.ckpt", world());
+    for (rsimex::solver *solver : {&shared, &alone}) solver->step(0.1);
+    for (const char *name : {"alpha1", "p", "momentum_x"}) assert(gap(shared, alone, name) < 1e-4);
+    const char *name = has_waves ? "zone_momentum_y" : "gravity_momentum_x";
+    assert(std::abs(over_ranks(shared.statistic(name), MPI_SUM) / alone.statistic(name) - 1) < 1e-4);
+}
+
 int main(int argc, char **argv) {
     int provided;
     MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);
@@ -258,6 +281,8 @@ int main(int argc, char **argv) {
 
     for (std::size_t axis = 0; axis < 2; axis++) compare_eddies({23, 21}, "k-omega-sst", axis);
     compare_eddies({11, 14, 13}, "wale", 2);
+
+    for (std::size_t kind = 0; kind < 4; kind++) compare_tank(kind < 2, kind % 2);
 
     compare_hazards();
     compare_sharp({23, 20}, "");

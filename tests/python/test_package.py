@@ -224,4 +224,13 @@ def test_a_scalar_is_a_field_like_any_other():
     total = solver.statistic("total_Dye")
     solver.step(0.1)
     assert {"Dye", "k", "omega", "eddy_viscosity"} <= {field.name for field in solver.fields}
-    assert solver.statistic("total_Dye") == pytest.approx(total) and 0.1 < solver.get_field("Dye").min() < 0.2
+    assert solver.statistic("total_Dye") == pytest.approx(total)
+    assert ALPHA.min() < solver.get_field("Dye").min() < solver.get_field("Dye").max() < ALPHA.max()
+
+
+def test_a_frame_pushes_the_fluid_back():
+    solver = rsimex.Solver(KEYS | GASES)
+    solver.set_state(alpha1=0.5, p=1, T=1)
+    solver.set_frame(rsimex.When.END_OF_STEP, acceleration=[0, 2, 0], rotation=np.zeros(3))
+    solver.step(0.1)
+    assert solver.get_field("v_y") == pytest.approx(-0.1)

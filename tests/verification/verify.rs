@@ -10,6 +10,7 @@ mod cases;
 mod fluids;
 mod geometry;
 mod hazards;
+mod marine;
 mod mixtures;
 mod paper;
 mod report;
@@ -41,7 +42,7 @@ const KNOWN_MISSES: [(&str, &str); 12] = [
 type Section = (&'static str, fn(&mut Report));
 
 fn main() -> ExitCode {
-    let sections: [Section; 53] = [
+    let sections: [Section; 55] = [
         ("P1", paper::vortex),
         ("P2", paper::riemann_problems),
         ("P3", paper::bubbles),
@@ -95,6 +96,8 @@ fn main() -> ExitCode {
         ("U4", turbulence::waves_and_eddies),
         ("U7", turbulence::scalars),
         ("U8", hazards::combinations_with_eddies),
+        ("F4", marine::tanks),
+        ("F6", marine::frames),
     ];
     let mut arguments = std::env::args().skip(1);
     let folder = std::path::PathBuf::from(arguments.next().expect("usage: verify DATA_FOLDER [CASE...]"));

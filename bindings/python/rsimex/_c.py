@@ -114,6 +114,7 @@ _SIGNATURES: dict[str, list[Any]] = {
     "rsimex_clear_sources": [_HANDLE],
     "rsimex_set_closures": [_HANDLE, c_int32, POINTER(Input), c_int64],
     "rsimex_set_duct": [_HANDLE, c_int32, POINTER(Input), c_int64],
+    "rsimex_set_frame": [_HANDLE, c_int32, POINTER(Input), c_int64],
     "rsimex_set_solid": [_HANDLE, c_void_p, c_int64, POINTER(Layout)],
     "rsimex_set_body_distance": [_HANDLE, c_char_p, c_int32, c_void_p, c_int64, c_void_p, c_void_p, c_void_p],
     "rsimex_set_body_surface": [_HANDLE, c_char_p, c_void_p, c_int64, c_void_p, c_int64],

@@ -221,6 +221,11 @@ class Solver:
         arrays = {name: rows(name, given, len(self.grid.cells)) for name, given in values.items()}
         pass_arrays(_library.rsimex_set_body, (self._handle, text(body), when), arrays)
 
+    def set_frame(self, when: When = When.NOW, **values: ArrayLike) -> None:
+        """Lets the grid accelerate and turn."""
+        arrays = {name: rows(name, given, len(self.grid.cells)) for name, given in values.items()}
+        pass_arrays(_library.rsimex_set_frame, (self._handle, when), arrays)
+
     def get_body(self, body: str, name: str) -> NDArray[np.float64]:
         """A load, or a value that `set_body` takes. Vectors of the vertices have one row each."""
         values = np.empty(fetch(ctypes.c_int64, _library.rsimex_body_size, self._handle, text(body), text(name)))

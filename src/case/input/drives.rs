@@ -140,7 +140,7 @@ impl Target {
         let own =
             table.get("kind", &format!("one of {:?}", KINDS.map(|(name, _)| name)), |value| kind(value.as_str()?))?;
         let usual = if let Some(Value::Text(text)) = solver.config().get(&format!("boundary.{side}")) {
-            kind(text)
+            kind(if text == "waves" { "outlet" } else { text })
         } else {
             None
         };
@@ -171,21 +171,29 @@ impl Target {
     /// Whether a step of `dt` from `now` would miss too much of a value.
     fn bends(&mut self, now: f64, dt: f64) -> bool {
         self.layers.iter_mut().filter(|layer| layer.function.reads_time()).any(|Layer { function, chosen, .. }| {
-            let (mut miss, mut span) = (0f64, 0f64);
             let count = if function.is_uniform() { 1 } else { SAMPLES };
-            for &n in chosen.iter().step_by(chosen.len().div_ceil(count) | 1) {
-                let mut at = |part: f64| function.at(self.places[n], (now + part * dt).max(0.0));
-                let [start, end] = [at(0.0), at(1.0)];
-                miss = LOOKS.iter().map(|&part| (at(part) - start - part * (end - start)).abs()).fold(miss, f64::max);
-                span = AROUND
-                    .iter()
-                    .chain(&LOOKS)
-                    .map(|&part| (at(part) - start).abs() + 1e-9 * start.abs())
-                    .fold(span, f64::max);
-            }
-            miss > BEND * span
+            bends(function, chosen.iter().step_by(chosen.len().div_ceil(count) | 1).map(|&n| self.places[n]), now, dt)
         })
     }
+}
+
+/// Whether a step of `dt` from `now` would miss too much of a function at those places.
+pub(crate) fn bends(function: &mut Function, places: impl Iterator<Item = [f64; 3]>, now: f64, dt: f64) -> bool {
+    let (mut miss, mut span) = (0f64, 0f64);
+    for place in places {
+        let mut at = |part: f64| function.at(place, (now + part * dt).max(0.0));
+        let [start, end] = [at(0.0), at(1.0)];
+        miss = LOOKS.iter().map(|&part| (at(part) - start - part * (end - start)).abs()).fold(miss, f64::max);
+        span =
+            AROUND.iter().chain(&LOOKS).map(|&part| (at(part) - start).abs() + 1e-9 * start.abs()).fold(span, f64::max);
+    }
+    miss > BEND * span
+}
+
+/// Up to `dt`, in which nothing `bends`.
+pub(crate) fn longest_step(dt: f64, mut bends: impl FnMut(f64) -> bool) -> f64 {
+    let mut steps = std::iter::successors(Some(dt), |step| Some(0.7 * step));
+    steps.find(|&step| step < SHORTEST * dt || !bends(step)).unwrap_or(dt)
 }
 
 pub struct Drives(Vec<Target>);
@@ -255,10 +263,8 @@ impl Drives {
 
     /// The longest step, up to `dt`, that follows them closely.
     pub(crate) fn limit(&mut self, solver: &Solver, dt: f64) -> f64 {
-        let mut steps = std::iter::successors(Some(dt), |step| Some(0.7 * step));
-        let found = steps
-            .find(|&step| step < SHORTEST * dt || !self.0.iter_mut().any(|target| target.bends(solver.time(), step)));
-        if self.is_empty() { dt } else { -Ranks::of(solver).greatest(-found.unwrap_or(dt)) }
+        let found = longest_step(dt, |step| self.0.iter_mut().any(|target| target.bends(solver.time(), step)));
+        if self.is_empty() { dt } else { -Ranks::of(solver).greatest(-found) }
     }
 
     pub(crate) fn lead(&mut self, solver: &mut Solver, end: f64) -> Result<()> {

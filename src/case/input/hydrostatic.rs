@@ -41,7 +41,9 @@ pub fn balance(
     };
     let (height, stride) = (grid.cells[axis], grid.cells[..axis].iter().product::<usize>());
     let widths = field(solver, &format!("width_{}", AXES[axis]))?;
-    let falls: Vec<_> = widths.iter().enumerate().map(|(cell, width)| gravity(cell, axis) * width).collect();
+    let in_frame = rsimex::internal::gravity_in_frame(solver, axis);
+    let felt = |cell: usize| in_frame.as_ref().map_or(gravity(cell, axis), |values| values[cell]);
+    let falls: Vec<_> = widths.iter().enumerate().map(|(cell, width)| felt(cell) * width).collect();
     let is_top_first = falls.iter().sum::<f64>() > 0.0;
     for bottom in (0..p.len()).filter(|cell| cell / stride % height == 0) {
         let cell_at = |depth: usize| bottom + stride * if is_top_first { depth } else { height - 1 - depth };

@@ -3,6 +3,7 @@
 pub mod bodies;
 pub mod course;
 pub(crate) mod drives;
+pub(crate) mod frame;
 pub(crate) mod grid;
 mod hydrostatic;
 pub(crate) mod initial;

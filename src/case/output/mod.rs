@@ -1,5 +1,6 @@
 //! The table `output`: which files are written, and when.
 
+mod gauges;
 mod history;
 mod loads;
 mod picture;
@@ -8,6 +9,7 @@ mod probes;
 use crate::ranks::{Ranks, middle_plane};
 use crate::table::{Table, number};
 use crate::{AXES, Context, Result};
+use gauges::Gauges;
 use loads::Loads;
 use probes::Probes;
 use rsimex::Solver;
@@ -35,6 +37,7 @@ pub struct Output {
     csv: Vec<String>,
     png: Vec<String>,
     probes: Option<Probes>,
+    gauges: Option<Gauges>,
     loads: Vec<Loads>,
     last_time: Option<f64>,
 }
@@ -80,10 +83,11 @@ impl Output {
         let probes = points
             .filter(|points| !points.is_empty())
             .map(|points| Probes::new(solver, folder.join("probes.csv"), points, probed));
+        let gauges = Gauges::read(&mut table, solver, folder.join("gauges.csv"))?;
         let every = table.positive("every")?.unwrap_or(f64::INFINITY);
         table.finish()?;
         let loads = solver.bodies().map(|body| Loads::new(solver, body, &folder)).collect::<Result<_>>()?;
-        Ok(Self { folder, every, vtk, csv, png, probes: probes.transpose()?, loads, last_time: None })
+        Ok(Self { folder, every, vtk, csv, png, probes: probes.transpose()?, gauges, loads, last_time: None })
     }
 
     /// Where a case's files go unless the user says otherwise.
@@ -104,13 +108,14 @@ impl Output {
         if next < end - SLACK * self.every { next } else { end }
     }
 
-    /// Adds a row of probes and of loads and, if one is due or `is_last`, a frame. Returns whether it wrote a frame.
+    /// Adds a row of probes, gauges and loads and, if one is due or `is_last`, a frame. Returns whether it wrote a frame.
     pub fn record(&mut self, solver: &Solver, is_last: bool) -> Result<bool> {
         let (time, earlier) = (solver.time(), self.last_time.replace(solver.time()));
         if earlier.is_none() {
             Ranks::of(solver).on_first(|| std::fs::create_dir_all(&self.folder).within(self.folder.display()))?;
         }
         self.probes.iter_mut().try_for_each(|probes| probes.record(solver))?;
+        self.gauges.iter_mut().try_for_each(|gauges| gauges.record(solver))?;
         self.loads.iter_mut().try_for_each(|loads| loads.record(solver))?;
         let number = intervals(time, self.every);
         let is_due = earlier.map_or(time == 0.0, |earlier| number > intervals(earlier, self.every));

@@ -22,9 +22,18 @@ impl Probes {
         probes.row(solver).within("output.probes").map(|_| probes)
     }
 
+    /// A point inside a solid has no values, and gets NaN.
     fn row(&self, solver: &Solver) -> Result<Vec<f64>> {
-        let columns = self.fields.iter().map(|name| ranks::sample(solver, name, &self.points));
-        Ok(columns.collect::<Result<Vec<_>>>()?.concat())
+        let solids = ranks::sample(solver, "solid", &self.points)?;
+        let columns = self.fields.iter().map(|name| {
+            let (values, is_of_solids) = (ranks::sample(solver, name, &self.points)?, name.starts_with("solid"));
+            Ok(values
+                .iter()
+                .zip(&solids)
+                .map(|(&value, &solid)| if solid < 0.5 || is_of_solids { value } else { f64::NAN })
+                .collect())
+        });
+        Ok(columns.collect::<Result<Vec<Vec<_>>>>()?.concat())
     }
 
     pub fn record(&mut self, solver: &Solver) -> Result<()> {

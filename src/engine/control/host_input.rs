@@ -4,6 +4,7 @@
 //! the processes that share a grid can agree on going ahead.
 
 use super::Stepper;
+use super::course::Present;
 use crate::forcing::{Border, Duct, Forcing, Property, Rates, solid, take_surroundings};
 use crate::grid::{Allocator, Boundary, Field, GHOSTS, OutOfMemory, Side};
 use crate::setup::{Kind, Setup};
@@ -55,6 +56,7 @@ impl Stepper {
             });
         }
         self.take_scalars_beyond(|_, _| true);
+        self.follow_course();
         self.limit_by_borders();
     }
 
@@ -115,6 +117,9 @@ impl Stepper {
         if forcing.cuts.is_some() {
             self.make_room_for_bodies()?;
         }
+        if forcing.frame.is_some() {
+            self.make_room(false, true).and_then(|()| self.make_room_for_duct(Property::Gravity))?;
+        }
         forcing.duct.given().try_for_each(|property| self.make_room_for_duct(property))
     }
 
@@ -174,21 +179,23 @@ impl Stepper {
         if self.follow_forcing() {
             primitive::refill_ghosts(&self.setup, &mut self.primitives);
         }
+        self.follow_course();
         if self.has_state {
             self.renew_eddies(1.0);
             find_limit(self);
         }
     }
 
-    /// Lets the values that the call has ramped to, and the places that bodies have reached, hold.
-    pub fn end_call(&mut self, length: f64) {
-        self.is_backed_up = false;
+    /// Lets the values that the call has ramped to, and the places that bodies have reached, hold from that `time` on.
+    pub fn end_call(&mut self, length: f64, time: f64) {
+        (self.is_backed_up, self.present) = (false, Present::between_calls(time));
+        self.forcing.frame.iter_mut().for_each(|frame| frame.motion.end_call(length));
         if self.forcing.cuts.is_some() {
             self.add_up_loads();
             self.forcing.bodies.end_call(length);
             self.limit_by_borders();
         }
-        if self.forcing.is_ramping() {
+        if self.forcing.is_ramping() || self.has_course() {
             self.forcing.end_ramps(&self.setup);
             self.follow_change(Self::find_limit);
         }

@@ -1,6 +1,7 @@
 //! Inner steps: their size, what is tried when one fails, and the way back.
 
 mod bodies;
+mod course;
 mod diagnosis;
 mod fallback;
 mod host_input;
@@ -37,6 +38,7 @@ pub struct Stepper {
     has_new_walls: bool,
     /// How much of a call is done at the time of the current state.
     share: f64,
+    present: course::Present,
     survey: Survey,
     forcing: Forcing,
     /// The stable step of the survey, or a shorter one that the forcing calls for.
@@ -69,6 +71,7 @@ impl Stepper {
             eddies: Eddies::new(allocator, &setup)?,
             has_new_walls: true,
             share: 0.0,
+            present: Default::default(),
             survey: Survey::default(),
             forcing: Forcing::new(allocator, &setup)?,
             limit: 0.0,
@@ -84,6 +87,7 @@ impl Stepper {
             setup,
         };
         stepper.follow_forcing();
+        stepper.make_room(false, stepper.forcing.has_rates())?;
         Ok(stepper)
     }
 
@@ -141,9 +145,14 @@ impl Stepper {
     /// Refuses a call that would take too many inner steps at the present stable step.
     pub fn check_length(&self, dt: f64) -> Result<(), Failure> {
         let limit = self.setup.settings.max_inner_steps;
-        let stable_dt = self.limit.min(self.forcing.bodies.rate_during(&self.setup, dt.max(f64::MIN_POSITIVE)).recip());
+        let stable_dt = self.limit.min(self.moving_rate(dt.max(f64::MIN_POSITIVE)).recip());
         let needed = count_steps(dt, stable_dt);
         if dt > 0.0 && needed > limit as f64 { Err(Failure::TooManySteps { needed, stable_dt, limit }) } else { Ok(()) }
+    }
+
+    /// The inverse of the step that bodies and the frame allow in a call of that `length`.
+    fn moving_rate(&self, length: f64) -> f64 {
+        self.forcing.bodies.rate_during(&self.setup, length).max(self.course_rate(length))
     }
 
     fn too_many_steps(&self, remaining: f64, taken: u64) -> Failure {
@@ -161,7 +170,7 @@ impl Stepper {
         }
         // As a source does, a moving duct changes no volume by more than `cfl`.
         let squeezing_dt = self.setup.settings.cfl * call.length / self.forcing.duct.strain(&self.setup, call.share());
-        let moving_dt = squeezing_dt.min(self.forcing.bodies.rate_during(&self.setup, call.length).recip());
+        let moving_dt = squeezing_dt.min(self.moving_rate(call.length).recip());
         if taken == 0 && self.must_cut(call) {
             self.backup.copy_from(&self.current);
             self.is_backed_up = self.back_up_cuts();
@@ -171,6 +180,7 @@ impl Stepper {
             self.spare_trapped_fluid([call.share(), Call { remaining: remaining - dt, ..call }.share()]);
         }
         self.share = if dt < remaining { Call { remaining: remaining - dt, ..call }.share() } else { 0.0 };
+        (self.present.elapsed, self.present.length) = (call.length - (remaining - dt), call.length);
         self.accept(survey);
         if taken == 0 && dt < remaining && !self.is_backed_up {
             swap(&mut self.next, &mut self.backup);
@@ -179,12 +189,12 @@ impl Stepper {
     }
 
     pub fn roll_back(&mut self, taken: u64) {
-        self.share = 0.0;
+        (self.share, self.present) = (0.0, course::Present::between_calls(self.present.time));
         if std::mem::take(&mut self.is_backed_up) {
             self.restore_cuts();
             self.has_new_walls = true;
         } else if taken == 0 {
-            return;
+            return self.follow_course();
         }
         swap(&mut self.next, &mut self.backup);
         let survey = self.survey_draft();
@@ -204,6 +214,7 @@ impl Stepper {
         swap(&mut self.current, &mut self.next);
         swap(&mut self.primitives, &mut self.spare);
         (self.survey, self.has_state) = (survey, true);
+        self.follow_course();
         self.cut_planes();
         self.renew_eddies(1.0);
         self.find_limit();
@@ -237,7 +248,7 @@ impl Stepper {
         let on_sides = if self.setup.settings.method == Method::RsImex { boundary_rate(self.interior()) } else { 0.0 };
         let fall = self.setup.settings.cfl * self.setup.grid.finest_spacing();
         let rate = self.setup.grid.peak(self.source_rate.max(on_sides));
-        let rate = rate.max((self.forcing.duct.strongest_gravity() / fall).sqrt());
+        let rate = rate.max((self.forcing.duct.strongest_gravity() / fall).sqrt()).max(self.course_rate(0.0));
         let rate =
             rate.max(self.forcing.bodies.present_rate(&self.setup)).max(self.eddies().map_or(0.0, |own| own.rate));
         self.limit = self.survey.stable_dt.min(rate.recip()).max(f64::MIN_POSITIVE);

@@ -54,6 +54,7 @@ impl Stepper {
                 self.move_bodies(call, dt);
                 cut_for = Some(dt);
             }
+            self.lead_course(call, dt);
             let is_jolted = is_jolted && self.survey.outruns_sound(&self.setup, dt);
             match self.attempt(call, dt, &remedies, is_jolted) {
                 Ok(survey) => break Ok((dt, survey)),

@@ -1,6 +1,7 @@
 //! A copy in memory of all that a stepper goes on from.
 
 use super::Stepper;
+use super::course::Present;
 use crate::forcing::Forcing;
 use crate::grid::{Allocator, Field, OutOfMemory};
 use crate::state::{State, Survey, primitive};
@@ -8,6 +9,7 @@ use crate::state::{State, Survey, primitive};
 pub struct Snapshot {
     has_state: bool,
     state: State,
+    present: Present,
     /// Copying these is quicker than surveying the state again.
     primitives: Field,
     survey: Survey,
@@ -25,6 +27,7 @@ impl Snapshot {
         let (allocator, setup) = (&mut Allocator::new(), &stepper.setup);
         Ok(Self {
             has_state: false,
+            present: Present::default(),
             state: State::new(allocator, setup)?,
             primitives: primitive::allocate(allocator, setup)?,
             survey: Survey::default(),
@@ -49,7 +52,7 @@ impl Snapshot {
         room.copy(&stepper.forcing, &mut self.forcing);
         self.state.copy_from(&stepper.current);
         self.primitives.copy_from(&stepper.primitives);
-        (self.has_state, self.survey) = (stepper.has_state, stepper.survey);
+        (self.has_state, self.survey, self.present) = (stepper.has_state, stepper.survey, stepper.present);
         (self.limit, self.source_rate) = (stepper.limit, stepper.source_rate);
     }
 
@@ -67,7 +70,8 @@ impl Snapshot {
         stepper.follow_forcing();
         stepper.current.copy_from(&self.state);
         stepper.primitives.copy_from(&self.primitives);
-        (stepper.has_state, stepper.survey) = (self.has_state, self.survey);
+        (stepper.has_state, stepper.survey, stepper.present) = (self.has_state, self.survey, self.present);
+        stepper.follow_course();
         (stepper.limit, stepper.source_rate) = (self.limit, self.source_rate);
         stepper.cut_planes();
         stepper.has_new_walls = true;

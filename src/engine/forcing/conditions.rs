@@ -3,7 +3,7 @@
 use super::{Face, Given, Interior};
 use crate::grid::Side;
 use crate::model::{Medium, Mixture};
-use crate::setup::{Kind, value};
+use crate::setup::{Kind, Sea, value};
 use crate::state::surroundings;
 
 /// The relative excess of pressure at which a degassing side lets out all that slips towards it.
@@ -88,7 +88,13 @@ impl Interior<'_> {
             Kind::Wall | Kind::NoSlip => self.wall(given, own, implied),
             Kind::Inflow => self.inflow(given, implied),
             Kind::Degassing => self.degassing(given, own, implied, enters),
-            Kind::Outlet if !given.values[value::P].is_nan() => self.outlet(given, own, implied, enters),
+            Kind::Outlet if !given.values[value::P].is_nan() => {
+                let sea = self.setup.seas.iter().find(|sea| sea.side == given.column.side);
+                match sea.and_then(|sea| Some((sea, sea.absorbed_speed?))) {
+                    Some(sea) => self.waves(given, sea, [own, implied], enters),
+                    None => self.outlet(given, own, implied, enters),
+                }
+            }
             Kind::Open if !self.surroundings.is_empty() => self.open(given, own, implied, enters),
             Kind::Outlet | Kind::Open => (own, Condition::Free),
         }
@@ -223,6 +229,28 @@ impl Interior<'_> {
             face.mix.shift_pressure_to(&setup.model, p);
         }
         (face, condition)
+    }
+
+    /// A wave of that `speed` has a pressure of ρ · speed times its velocity, at every depth. The face allows just that
+    /// beyond the pressure and the velocity of the sea, so such a wave leaves.
+    fn waves(
+        &self,
+        given: &Given,
+        (sea, speed): (&Sea, f64),
+        [own, implied]: [Face; 2],
+        enters: bool,
+    ) -> (Face, Condition) {
+        let (setup, side, values) = (self.setup, given.column.side, &given.values);
+        let (p, mut outside) = (values[value::P], own);
+        outside.fill(setup, values, p);
+        let resistance = speed * own.mix.density().max(outside.mix.density());
+        let anchor = Flow { u: values[value::v(side.axis)], ..self.flow(&own, side) };
+        let slip = Some(SlipDrive { head: 0.0, potential: 0.0, supply: 1.0 });
+        outside.v[sea.top.axis] = values[value::v(sea.top.axis)];
+        outside.mix.set_pressure(&setup.model, implied.mix.pressure(&setup.model));
+        self.let_drift_in(&own, &mut outside, side);
+        let opening = Opening { p, anchor, resistance, is_radiating: false, slip };
+        (if enters { outside } else { implied }, Condition::Opening(opening))
     }
 
     /// The face is the end of an endless tube that holds the surroundings. Its pressure and velocity are

@@ -1,4 +1,4 @@
-//! What a host imposes on the flow: boundary data, sources, solid cells, bodies and the duct.
+//! What a host imposes on the flow: boundary data, sources, solid cells, bodies, the duct and the frame.
 //!
 //! Boundary values and sources come in pairs, for the start and the end of a call. In between they
 //! are linear in time, and after the call the second holds.
@@ -6,9 +6,12 @@
 mod conditions;
 mod duct;
 mod face;
+mod frame;
 mod interior;
 mod limit;
+pub mod pushes;
 mod rates;
+mod shore;
 mod sides;
 pub mod solid;
 mod sources;
@@ -17,15 +20,17 @@ mod walls;
 pub use conditions::{Condition, Flow, Opening};
 pub use duct::{Duct, Heating, Property};
 pub use face::Face;
+pub use frame::{Frame, Motion};
 pub use interior::{Given, Interior, minmod, take_surroundings};
 pub use limit::boundary_rate;
 pub use rates::Rates;
+pub use shore::{Span, Zones};
 pub use sides::{Border, Lack};
 pub use sources::{Source, Sources, Term};
 pub use walls::SolidHeat;
 
 use crate::bodies::{Bodies, Cuts};
-use crate::grid::{Allocator, Column, Field, Geometry, Moment, OutOfMemory, Side};
+use crate::grid::{Allocator, Column, Field, Geometry, Moment, OutOfMemory, Sheet, Side};
 use crate::setup::Setup;
 use crate::state::Gravity;
 
@@ -39,6 +44,9 @@ pub struct Forcing {
     pub bodies: Bodies,
     /// While there is a body.
     pub cuts: Option<Cuts>,
+    /// Once a host has given one.
+    pub frame: Option<Frame>,
+    pub zones: Option<Zones>,
 }
 
 /// The value after `share` of a call. It is exact if both ends are equal.
@@ -55,7 +63,16 @@ impl Forcing {
         let borders = setup.grid.bounded_sides().map(|side| Border::new(allocator, setup, side));
         let borders = borders.collect::<Result<_, _>>()?;
         let (sources, duct, bodies) = Default::default();
-        Ok(Self { borders, sources, solid: None, duct, bodies, cuts: None })
+        Ok(Self {
+            borders,
+            sources,
+            solid: None,
+            duct,
+            bodies,
+            cuts: None,
+            frame: None,
+            zones: Zones::new(allocator, setup)?,
+        })
     }
 
     pub fn border(&self, side: Side) -> Option<&Border> {
@@ -103,12 +120,34 @@ impl Forcing {
     /// After `share` of the call.
     #[inline]
     pub fn gravity<'a>(&'a self, setup: &'a Setup, share: f64) -> Gravity<'a> {
-        Gravity { uniform: &setup.model.gravity, along_x: self.duct.get(Property::Gravity, share), felt: None }
+        self.gravity_at(setup, Moment::Start, share)
+    }
+
+    /// The same at a `moment` of the present step.
+    #[inline]
+    pub fn gravity_at<'a>(&'a self, setup: &'a Setup, moment: Moment, share: f64) -> Gravity<'a> {
+        let felt = self.frame.as_ref().map(|frame| frame.gravity(moment));
+        Gravity { uniform: &setup.model.gravity, along_x: self.duct.get(Property::Gravity, share), felt }
+    }
+
+    /// Finds the seas at `time`, for the end of a `span` or else for now.
+    pub fn follow_seas(&mut self, setup: &Setup, surroundings: &[Sheet], time: f64, span: Option<Span>) {
+        for sea in &setup.seas {
+            let Some(n) = self.borders.iter().position(|border| border.side() == sea.side) else { continue };
+            let mut shore = self.borders[n].shore.take();
+            let (sheets, is_open) = ([&self.borders[n].values[0], &surroundings[n]], |column| !self.is_blocked(column));
+            shore.iter_mut().for_each(|shore| shore.follow((setup, sea), (time, span), sheets, is_open));
+            self.borders[n].shore = shore;
+        }
+        self.zones.iter_mut().for_each(|zones| zones.follow(setup, time, span));
     }
 
     /// Whether a step needs [`Rates`].
     pub fn has_rates(&self) -> bool {
-        self.sources.names().any(Source::acts_on_flow) || self.duct.heating(0.0).is_some()
+        self.sources.names().any(Source::acts_on_flow)
+            || self.duct.heating(0.0).is_some()
+            || self.zones.is_some()
+            || self.frame.as_ref().is_some_and(|frame| frame.motion.turns())
     }
 
     /// 1 in the cells that the mask or a body closes.
@@ -146,6 +185,7 @@ impl Forcing {
     pub fn room_for(&self, other: &Self, setup: &Setup) -> Result<Option<Self>, OutOfMemory> {
         if self.solid.is_some() == other.solid.is_some()
             && self.cuts.is_some() == other.cuts.is_some()
+            && self.frame.is_some() == other.frame.is_some()
             && self.sources.names().eq(other.sources.names())
             && self.duct.given().eq(other.duct.given())
         {
@@ -155,6 +195,7 @@ impl Forcing {
         let mut room = Self::new(allocator, setup)?;
         room.solid = other.solid.as_ref().map(|_| Field::new(allocator, setup.grid.shape, 1)).transpose()?;
         room.cuts = other.cuts.as_ref().map(|_| Cuts::new(allocator, setup)).transpose()?;
+        room.frame = other.frame.as_ref().map(|_| Frame::new(allocator, &setup.grid)).transpose()?;
         for source in other.sources.names() {
             room.sources.insert(Term::new(allocator, setup.grid.shape, source)?);
         }
@@ -171,6 +212,7 @@ impl Forcing {
         self.sources.copy_from(&other.sources);
         self.duct.copy_from(&other.duct);
         self.bodies.clone_from(&other.bodies);
+        self.frame.iter_mut().zip(&other.frame).for_each(|(own, other)| own.motion.clone_from(&other.motion));
         self.cuts.iter_mut().zip(&other.cuts).for_each(|(own, other)| own.copy_from(other));
     }
 }

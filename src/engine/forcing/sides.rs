@@ -1,6 +1,7 @@
 //! The kind and the values of each face on a side that is not periodic.
 
 use super::between;
+use super::shore::Shore;
 use crate::grid::{Allocator, Boundary, Column, OutOfMemory, Sheet, Side};
 use crate::setup::{Kind, Preset, Setup, Values, value};
 
@@ -23,6 +24,8 @@ pub struct Border {
     is_plain: bool,
     /// The first face that lacks a value which its kind needs.
     pub lack: Option<Lack>,
+    /// If there is a sea beyond its outlets.
+    pub(super) shore: Option<Shore>,
 }
 
 impl Border {
@@ -38,7 +41,9 @@ impl Border {
             Ok(sheet)
         };
         let (kinds, values) = (sheet(&[kind.number()])?, [sheet(&values)?, sheet(&values)?]);
-        let mut border = Self { kinds, values, is_given: false, is_ramping: false, is_plain: false, lack: None };
+        let sea = setup.seas.iter().find(|sea| sea.side == side);
+        let shore = sea.map(|sea| Shore::new(allocator, &setup.grid, sea)).transpose()?;
+        let mut border = Self { shore, kinds, values, is_given: false, is_ramping: false, is_plain: false, lack: None };
         border.classify();
         Ok(border)
     }
@@ -56,6 +61,9 @@ impl Border {
         let mut values = value::UNSET;
         for n in 0..value::count(dims) {
             values[n] = self.value(n, face, share);
+        }
+        if let Some(shore) = self.shore.as_ref().filter(|_| self.kind(face) == Kind::Outlet) {
+            shore.flood(&mut values, face, share);
         }
         values
     }
@@ -82,7 +90,8 @@ impl Border {
         self.is_plain =
             (0..self.kinds.faces()).all(|face| self.kind(face).is_wall()) && self.values.iter().all(is_still);
         self.lack = self.kinds.columns().take_while(|_| self.has_values()).find_map(|(face, column)| {
-            let is_unset = |n: usize| self.values[1].component(n)[face].is_nan();
+            let is_found = |n: usize| n == value::P && self.shore.as_ref().is_some_and(|shore| shore.finds_p);
+            let is_unset = |n: usize| self.values[1].component(n)[face].is_nan() && !is_found(n);
             let lacks = |&&n: &&usize| is_unset(n) && (n != value::T || (0..2).any(|l| is_unset(value::PHASE_T + l)));
             let absent = self.kind(face).needs().iter().find(lacks)?;
             Some(Lack { column, kind: self.kind(face), value: value::NAMES[*absent] })

@@ -1,9 +1,11 @@
 //! Everything about a solver that steps do not change.
 
 mod scalars;
+mod sea;
 mod sides;
 
 pub use scalars::{EddyModel, K, MAX_NAMED, MAX_SCALARS, OMEGA, Phases, Scalar, Turbulence};
+pub use sea::Sea;
 pub use sides::{Kind, Preset, Solid, Values, value};
 
 use crate::grid::{Grid, Sweeper, Workers};
@@ -48,6 +50,7 @@ pub struct Settings {
 pub struct Setup {
     pub grid: Grid,
     pub presets: [[Preset; 2]; 3],
+    pub seas: Vec<Sea>,
     pub solid: Solid,
     pub model: Model,
     pub scalars: Vec<Scalar>,

@@ -7,7 +7,7 @@ use crate::simd::{Pack, Simd};
 pub struct Gravity<'a> {
     pub uniform: &'a [f64; 3],
     pub along_x: Option<Ramp<'a>>,
-    /// Where the phases drift, a stage puts a vector of its own in the place of both.
+    /// A moving frame puts a vector of its own in the place of both, and so does a stage where the phases drift.
     pub felt: Option<Component<'a>>,
 }
 
@@ -17,7 +17,7 @@ impl Gravity<'_> {
     }
 
     pub fn acts_along(&self, axis: usize) -> bool {
-        self.uniform[axis] != 0.0 || (axis == 0 && self.along_x.is_some())
+        self.uniform[axis] != 0.0 || (axis == 0 && self.along_x.is_some()) || self.felt.is_some()
     }
 
     #[inline(always)]

@@ -49,6 +49,8 @@ pub struct Ledger {
     pub tension: [f64; 4],
     /// The same for the walls of a duct, by their pressure, friction and heat.
     pub duct: [f64; 4],
+    /// The same for the zones in front of waves.
+    pub zone: [f64; 4],
     /// The loads on the bodies. Within a call they are those of this process's cells.
     pub bodies: Vec<f64>,
 }
@@ -108,6 +110,7 @@ impl Ledger {
         ["gravity_energy", "gravity_momentum_x", "gravity_momentum_y", "gravity_momentum_z"];
     pub const TENSION_NAMES: [&str; 4] =
         ["tension_energy", "tension_momentum_x", "tension_momentum_y", "tension_momentum_z"];
+    pub const ZONE_NAMES: [&str; 4] = ["zone_energy", "zone_momentum_x", "zone_momentum_y", "zone_momentum_z"];
     pub const DUCT_NAMES: [&str; 4] = ["duct_energy", "duct_momentum_x", "duct_momentum_y", "duct_momentum_z"];
 
     pub fn new(allocator: &mut Allocator, setup: &Setup) -> Result<Self, OutOfMemory> {
@@ -124,6 +127,7 @@ impl Ledger {
             gravity: [0.0; 4],
             tension: [0.0; 4],
             duct: [0.0; 4],
+            zone: [0.0; 4],
             bodies: Vec::new(),
         })
     }
@@ -139,7 +143,7 @@ impl Ledger {
     pub fn clear(&mut self) {
         self.sides.iter_mut().for_each(Sheet::clear);
         self.solid_force.iter_mut().for_each(|field| field.fill(0.0));
-        [self.gravity, self.tension, self.duct] = [[0.0; 4]; 3];
+        [self.gravity, self.tension, self.duct, self.zone] = [[0.0; 4]; 4];
         self.bodies.fill(0.0);
         self.evaporation.fill(0.0);
     }
@@ -147,7 +151,7 @@ impl Ledger {
     pub fn copy_from(&mut self, other: &Self) {
         self.sides.iter_mut().zip(&other.sides).for_each(|(own, other)| own.copy_from(other));
         self.solid_force.iter_mut().zip(&other.solid_force).for_each(|(own, other)| own.copy_from(other));
-        (self.gravity, self.tension, self.duct) = (other.gravity, other.tension, other.duct);
+        (self.gravity, self.tension, self.duct, self.zone) = (other.gravity, other.tension, other.duct, other.zone);
         self.bodies.clone_from(&other.bodies);
         self.evaporation.copy_from(&other.evaporation);
     }

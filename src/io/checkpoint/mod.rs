@@ -3,6 +3,7 @@
 mod arrays;
 mod bodies;
 mod envelope;
+mod frame;
 mod legacy;
 mod read;
 mod stored;

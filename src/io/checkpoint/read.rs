@@ -3,12 +3,12 @@
 use super::arrays::{self, Array, Place};
 use super::envelope::{self, HEADER_BYTES, Lengths};
 use super::stored::{Description, Setting};
-use super::{bodies, legacy, malformed, refuse};
+use super::{bodies, frame, legacy, malformed, refuse};
 use crate::bodies::{Bodies, Cuts};
 use crate::closures::Closure;
 use crate::control::Stepper;
 use crate::error::agree;
-use crate::forcing::{Duct, Forcing, Term};
+use crate::forcing::{Duct, Forcing, Frame, Term};
 use crate::grid::{Allocator, Block, Field, GHOSTS, Shape, Side, Team};
 use crate::io::io_error;
 use crate::io::together::BUFFER_BYTES;
@@ -102,6 +102,7 @@ fn check(setup: &Setup, stored: &Description) -> Result<(), &'static str> {
         || stored.sides.is_some()
         || stored.sources.is_some()
         || stored.duct.is_some()
+        || stored.frame.is_some()
         || stored.bodies.is_some();
     if arrays::sources(setup, stored).filter(|source| source.is_of_solids()).count() > 1 {
         Err("its solids have both a temperature and a heat flux")
@@ -151,7 +152,7 @@ fn is_sound(array: &Array, setup: &Setup, given: f64) -> bool {
 impl Opened<'_> {
     /// What must agree among processes that each open a checkpoint of their own.
     pub fn summary(&self) -> impl std::fmt::Debug {
-        let Description { progress, cautious_steps, levels, duct, .. } = &self.stored;
+        let Description { progress, cautious_steps, levels, duct, frame, .. } = &self.stored;
         let names: Vec<_> = self.arrays.iter().map(|array| &array.name).collect();
         let bodies =
             self.bodies.iter().map(|(bodies, are_current, loads)| (bodies.have_jumped, *are_current, loads.len()));
@@ -163,6 +164,7 @@ impl Opened<'_> {
             levels,
             duct.as_ref().map(|duct| duct.has_moved),
             self.part.is_some(),
+            frame,
             names,
         )
     }
@@ -201,7 +203,8 @@ impl Opened<'_> {
         state.solved_levels = stored.levels.map(|[pressure, potential]| Levels { pressure, potential });
         (state.ledger.gravity, state.ledger.tension) =
             (stored.gravity.unwrap_or_default(), stored.tension.unwrap_or_default());
-        state.ledger.duct = stored.duct.unwrap_or_default().added;
+        (state.ledger.duct, state.ledger.zone) =
+            (stored.duct.unwrap_or_default().added, stored.zone.unwrap_or_default());
         for (name, counter) in state.counters.by_name() {
             // The cap leaves room to go on counting.
             *counter =
@@ -229,6 +232,10 @@ impl Opened<'_> {
             forcing.duct.values[property as usize] = Some(Duct::allocate(allocator, setup)?);
         }
         forcing.duct.has_moved = self.stored.duct.as_ref().is_some_and(|duct| duct.has_moved);
+        if let Some(stored) = &self.stored.frame {
+            let motion = frame::load(stored).ok_or_else(|| malformed("its frame is not finite"))?;
+            forcing.frame.insert(Frame::new(allocator, grid)?).motion = motion;
+        }
         if let Some((bodies, are_current, loads)) = self.bodies.take() {
             (forcing.bodies, state.ledger.bodies) = (bodies, loads);
             let cuts = forcing.cuts.insert(Cuts::new(allocator, setup)?);

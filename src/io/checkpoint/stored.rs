@@ -69,6 +69,9 @@ sections! {
     duct: Duct = limited,
     bodies: Bodies = unlimited,
     leaps: () = limited,
+    frame: Frame = limited,
+    /// The energy and momentum that zones added in the latest call.
+    zone: [f64; 4] = limited,
     host_bytes: u64 = limited,
     /// The first cell and the cells of the box that the arrays cover, unless that is the whole grid.
     part: [[u64; 3]; 2] = limited,
@@ -153,4 +156,15 @@ pub struct Bodies {
 pub struct Body {
     pub name: Vec<u8>,
     pub lists: Vec<(Vec<u8>, Vec<f64>)>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Frame {
+    pub centre: [f64; 3],
+    /// Now, and at the end of the next call.
+    pub acceleration: [[f64; 3]; 2],
+    /// The rotation and the angular velocity.
+    pub turning: [[f64; 3]; 2],
+    pub end_turning: [Option<[f64; 3]>; 2],
+    pub coasts: bool,
 }

@@ -2,7 +2,7 @@
 
 use super::envelope::{self, HEADER_BYTES, Lengths};
 use super::stored::{self, Description, Progress, Setting, unless_empty};
-use super::{arrays, bodies};
+use super::{arrays, bodies, frame};
 use crate::control::Stepper;
 use crate::error::agree;
 use crate::grid::{Block, Team};
@@ -145,6 +145,8 @@ impl Contents<'_> {
             }),
             bodies: bodies::store(self.stepper),
             leaps: self.stepper.forcing().cuts.as_ref().filter(|cuts| !cuts.are_current).map(drop),
+            frame: forcing.frame.as_ref().map(|own| frame::store(&own.motion)),
+            zone: state.and_then(|state| unless_empty(state.ledger.zone)),
             host_bytes: unless_empty(self.host_data.len() as u64),
             arrays: None,
             part: None,

@@ -2,7 +2,7 @@
 
 mod motion;
 mod outline;
-mod pose;
+pub(super) mod pose;
 pub mod stl;
 
 use crate::formula::{Definitions, Function};

@@ -174,6 +174,7 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
             balances::record_transport(setup, &stage.transport::<D, SLIP>(Some(flow), &implicit.outflows), ledger);
             implicit.diffusion.iter().for_each(|diffusion| diffusion.record::<S, D>(&stage, ledger));
             implicit.boundary_faces.follow(stage.on_sides(&implicit.reference), flow, unknowns, surroundings);
+            balances::record_pushes(&stage, ledger);
             ledger.duct[0] += of_wall + balances::heat_of_duct(&stage);
             update.finish(
                 &stage,

@@ -61,6 +61,14 @@ pub fn record_pulls<S: Simd, const D: usize>(
     }
 }
 
+/// Enters what Coriolis' force and the zones have done over a step, from its last `stage`.
+pub fn record_pushes<S: Simd>(stage: &Stage<S>, ledger: &mut Ledger) {
+    let weight = stage.clock.dt * stage.setup.grid.unit_volume();
+    for (sums, rates) in [&mut ledger.gravity, &mut ledger.zone].into_iter().zip(stage.pushes) {
+        sums.iter_mut().zip(rates).for_each(|(sum, rate)| *sum += rate * weight);
+    }
+}
+
 /// What the wall of a duct has given to the fluid over a step, from its last `stage`.
 pub fn heat_of_duct<S: Simd>(stage: &Stage<S>) -> f64 {
     fn total<S: Simd>(sweeper: Sweeper<S>, geometry: Geometry, heating: Heating) -> f64 {

@@ -49,9 +49,7 @@ pub fn record<S: Simd, const D: usize>(
         let load = Load { pressure: Some(p + of_grains), force: inertia + weight, ..Load::default() };
         keeper.enter(wall, load, span, -span * (p * swept / delta + velocity.dot(load.force)));
     }
-    if let Some(team) =
-        setup.grid.team().filter(|_| forcing.are_bodies_moving() && (gravity.acts() || gravity.felt.is_some()))
-    {
+    if let Some(team) = setup.grid.team().filter(|_| forcing.are_bodies_moving() && gravity.acts()) {
         team.reduce(&mut lifted, &mut []);
     }
     ledger.gravity[0] += lifted[0];

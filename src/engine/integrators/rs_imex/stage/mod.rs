@@ -8,7 +8,7 @@ pub mod sides;
 
 use crate::closures::Closures;
 use crate::closures::eddy::Eddy;
-use crate::forcing::{Forcing, Interior, Rates};
+use crate::forcing::{Forcing, Interior, Rates, pushes};
 use crate::grid::{Field, Geometry, Moment, Scratch, Sweeper};
 use crate::integrators::clock::{ARS, Call, Clock, TO_SECOND_STAGE};
 use crate::setup::Setup;
@@ -56,6 +56,8 @@ pub struct Stage<'a, S: Simd> {
     pub squeeze: Option<Squeeze<'a>>,
     /// The mean rates of the sources over the stage.
     pub sources: Option<Rates<'a>>,
+    /// The power and the force that a frame, and that zones, have among those.
+    pub pushes: [[f64; 4]; 2],
     /// A host's, at the end of the stage and at the time of the transported state.
     pub closures: Closures<'a>,
     pub carried_closures: Closures<'a>,
@@ -99,9 +101,19 @@ impl<'a, S: Simd> Stage<'a, S> {
         } else {
             (forcing.geometry_at(setup, Moment::FirstStage, Clock::new(ARS[0], call, clock.dt).share), TO_SECOND_STAGE)
         };
+        let mut pushes = [[0.0; 4]; 2];
         let sources = rates.map(|rates| {
             let cells = (carried, forcing.duct.heating(clock.sources_share));
             forcing.sources.evaluate(sweeper, setup, geometry, cells, clock.sources_share, rates);
+            let (space, share) = ((sweeper, setup, geometry), clock.sources_share);
+            if let Some(frame) = &forcing.frame {
+                let lead = if clock.is_first() && clock.is_last() { clock.dt } else { 0.0 };
+                pushes[0] =
+                    pushes::coriolis(space, carried, (frame.motion.felt(setup, call.length, share).spin, lead), rates);
+            }
+            if let Some(zones) = &forcing.zones {
+                pushes[1] = pushes::zones(space, carried, (zones, share), rates);
+            }
             // The force on a solid cell reads its neighbours'.
             if geometry.has_solids() {
                 setup.grid.halo.fill(rates, 1, &[]);
@@ -117,7 +129,8 @@ impl<'a, S: Simd> Stage<'a, S> {
             survey,
             clock,
             geometry,
-            gravity: forcing.gravity(setup, clock.share),
+            gravity: forcing.gravity_at(setup, moment, clock.share),
+            pushes,
             squeeze: Squeeze::new(forcing, [start, between, geometry], times),
             sources,
             closures: forcing.sources.closures(clock.share),

@@ -197,7 +197,7 @@ impl Reference {
     /// What accelerates the face flow under that `gravity`.
     pub fn felt<'a>(&'a self, gravity: Gravity<'a>) -> Gravity<'a> {
         let felt = Component { field: &self.cells, index: felt(self.cells.shape().dims) };
-        Gravity { felt: (self.phases.components() > 0).then_some(felt), ..gravity }
+        Gravity { felt: (self.phases.components() > 0).then_some(felt).or(gravity.felt), ..gravity }
     }
 
     pub fn drag(&self) -> Option<Drag<'_>> {
