@@ -18,7 +18,7 @@ impl Solver {
         let (content, grid) = (fields::find_in(stepper.setup(), name)?, &stepper.setup().grid);
         fields::check(stepper.setup(), content)?;
         let is_of_step = matches!(content, fields::Content::ContactPressure | fields::Content::Evaporation);
-        if fields::in_cell(stepper, content, [0; 3]).is_none() {
+        if !matches!(content, fields::Content::Solid) && fields::in_cell(stepper, content, [0; 3]).is_none() {
             fields::find_quantity(name, dims)?;
         }
         if points.len() != dims * values.len() {
@@ -100,6 +100,7 @@ fn interpolate(stepper: &Stepper, content: fields::Content, point: &[f64]) -> f6
                 );
                 stepper.state().scalars.at(number, cell) / setup.scalars[number].phases.of(matter.masses).first()
             }
+            fields::Content::Solid => stepper.forcing().is_solid(cell).into(),
             _ => fields::in_cell(stepper, content, own.map(|n| n as usize)).unwrap_or(0.0),
         };
         let [sum, total] = &mut sums[usize::from(stepper.forcing().is_solid(cell))];
