@@ -9,7 +9,7 @@ use rsimex::{ErrorKind, Input, Solver, When};
 #[test]
 fn a_rolling_tank_feels_the_force_of_linear_theory() {
     let theory: Vec<_> = (0..150).map(|n| linear_side_force(INTERVAL * (f64::from(n) + 0.5))).collect();
-    let gap = relative_gap(&side_forces(32, false, theory.len()), &theory);
+    let gap = relative_gap(&side_forces(32, None, theory.len()), &theory);
     assert!(gap < 0.02, "{gap}");
 }
 

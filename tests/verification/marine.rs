@@ -25,13 +25,16 @@ pub fn tanks(report: &mut Report) {
 pub fn frames(report: &mut Report) {
     report.row(CHECKS);
     let theory: Vec<_> = (0..300).map(|n| linear_side_force(INTERVAL * (f64::from(n) + 0.5))).collect();
-    let [frame, body] = [false, true].map(|is_body| side_forces(64, is_body, theory.len()));
+    let frame = side_forces(64, None, theory.len());
     report.below(
         "F6 Rolling tank | Largest gap to linear theory, over the largest force",
         relative_gap(&frame, &theory),
         0.02,
     );
-    report.below("F6 Rolling tank | The same to the tank as a body", relative_gap(&frame, &body), 0.02);
+    for (margin, name) in [(1.6, "within cells"), (2.0, "on faces")] {
+        let gap = relative_gap(&frame, &side_forces(64, Some(margin), theory.len()));
+        report.below(&format!("F6 Rolling tank | The same to a body with its walls {name}"), gap, 0.02);
+    }
     for cells in [16, 32] {
         let [moved, speed] = bucket(cells, 10.0);
         report.below(

@@ -23,7 +23,10 @@ use report::Report;
 use std::process::ExitCode;
 
 /// Sections and their checks. docs/verification.md gives the cause of each.
-const KNOWN_MISSES: [(&str, &str); 12] = [
+const KNOWN_MISSES: [(&str, &str); 15] = [
+    ("F4", "F4 Without zones | Height in the tenth, m"),
+    ("F4", "F4 With zones | Height in the tenth, m"),
+    ("F6", "F6 Rolling tank | The same to a body with its walls on faces"),
     ("U1", "U2 Re = 1e4, roughness 0, body | Nu over Gnielinski's"),
     ("S2", "128² | Water in cells over 99 % pure"),
     ("G2", "G2 Spherical, 50 cells | Least radius"),

@@ -38,11 +38,11 @@ pub fn linear_side_force(time: f64) -> f64 {
     998.2 * ROLL.iter().map(of_sine).sum::<f64>()
 }
 
-/// Its means over each interval, with that many cells across the tank. It is a frame, or else a body.
-pub fn side_forces(cells: usize, is_body: bool, count: usize) -> Vec<f64> {
-    let margin = if is_body { 2 } else { 0 };
-    let (all, inset) = (cells + 2 * margin, margin as f64 / cells as f64);
-    let (case, centre) = (basin(&[all; 2], &[1.0 + 2.0 * inset; 2]), [0.5 + inset, DEPTH + inset]);
+/// Its means over each interval, with that many cells across the tank. It is a frame, or else a body whose walls lie that `margin` of cells inside the grid.
+pub fn side_forces(cells: usize, margin: Option<f64>, count: usize) -> Vec<f64> {
+    let is_body = margin.is_some();
+    let (all, inset) = (cells + 4 * usize::from(is_body), margin.unwrap_or(0.0) / cells as f64);
+    let (case, centre) = (basin(&[all; 2], &[all as f64 / cells as f64; 2]), [0.5 + inset, DEPTH + inset]);
     let mut solver = flooded(&case, 0.0, |_, _| centre[1]);
     if is_body {
         let [low, high] = [inset, 1.0 + inset];
