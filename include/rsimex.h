@@ -121,7 +121,7 @@
 #define RSIMEX_BOUNDARY_WALL 1
 
 /**
- * Waves leave into the fluid that was there at the start.
+ * Sound leaves into the fluid that was there at the start.
  */
 #define RSIMEX_BOUNDARY_OPEN 2
 
@@ -376,8 +376,9 @@ int32_t rsimex_set_boundary_kinds(struct rsimex_solver *solver,
                                   int64_t length);
 
 /**
- * Sets values on each face of a side: any of v_x, v_y, v_z, alpha1, T, p and wall_velocity. The
- * others stay. when: RSIMEX_NOW or RSIMEX_END_OF_STEP.
+ * Sets values on each face of a side. Inflows and outlets read alpha1, p, T, T1, T2 and scalars, and inflows also
+ * mass_flux and the components of v, v1 and v2, such as v_x. Walls read wall_velocity, the components of wall_v,
+ * wall_T, wall_heat_flux and contact_angle. The others stay. when: RSIMEX_NOW or RSIMEX_END_OF_STEP.
  */
 int32_t rsimex_set_boundary(struct rsimex_solver *solver,
                             const char *side,
@@ -427,7 +428,7 @@ int32_t rsimex_set_closures(struct rsimex_solver *solver,
 
 /**
  * Describes a pipe or a porous body in each cell, by any of section, diameter, friction_factor, roughness,
- * loss and gravity_x. The others stay. when: as for rsimex_set_boundary.
+ * loss, gravity_x, compliance and wall_heat_flux. The others stay. when: as for rsimex_set_boundary.
  */
 int32_t rsimex_set_duct(struct rsimex_solver *solver,
                         int32_t when,

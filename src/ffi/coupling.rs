@@ -57,8 +57,9 @@ pub unsafe extern "C" fn rsimex_set_boundary_kinds(
     })
 }
 
-/// Sets values on each face of a side: any of v_x, v_y, v_z, alpha1, T, p and wall_velocity. The
-/// others stay. when: RSIMEX_NOW or RSIMEX_END_OF_STEP.
+/// Sets values on each face of a side. Inflows and outlets read alpha1, p, T, T1, T2 and scalars, and inflows also
+/// mass_flux and the components of v, v1 and v2, such as v_x. Walls read wall_velocity, the components of wall_v,
+/// wall_T, wall_heat_flux and contact_angle. The others stay. when: RSIMEX_NOW or RSIMEX_END_OF_STEP.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn rsimex_set_boundary(
     solver: *mut rsimex_solver,
@@ -138,7 +139,7 @@ pub unsafe extern "C" fn rsimex_set_closures(
 }
 
 /// Describes a pipe or a porous body in each cell, by any of section, diameter, friction_factor, roughness,
-/// loss and gravity_x. The others stay. when: as for rsimex_set_boundary.
+/// loss, gravity_x, compliance and wall_heat_flux. The others stay. when: as for rsimex_set_boundary.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn rsimex_set_duct(
     solver: *mut rsimex_solver,

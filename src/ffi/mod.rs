@@ -73,7 +73,7 @@ pub const RSIMEX_END_OF_STEP: i32 = 2;
 
 /// A free-slip wall, at rest unless wall_velocity is given.
 pub const RSIMEX_BOUNDARY_WALL: i32 = 1;
-/// Waves leave into the fluid that was there at the start.
+/// Sound leaves into the fluid that was there at the start.
 pub const RSIMEX_BOUNDARY_OPEN: i32 = 2;
 /// Given v, alpha1 and T, and p if it is supersonic.
 pub const RSIMEX_BOUNDARY_INFLOW: i32 = 3;

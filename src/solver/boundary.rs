@@ -18,7 +18,7 @@ use crate::state::ledger::entry;
 pub enum BoundaryKind {
     /// Free slip, at rest unless `wall_velocity` is given.
     Wall,
-    /// Waves leave into the fluid that was there at the start.
+    /// Sound leaves into the fluid that was there at the start.
     Open,
     /// Given velocity, α and T.
     Inflow,

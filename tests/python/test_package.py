@@ -229,7 +229,7 @@ def test_a_scalar_is_a_field_like_any_other():
 
 
 def test_a_frame_pushes_the_fluid_back():
-    solver = rsimex.Solver(KEYS | GASES)
+    solver = rsimex.Solver(rsimex.Config(KEYS | GASES))
     solver.set_state(alpha1=0.5, p=1, T=1)
     solver.set_frame(rsimex.When.END_OF_STEP, acceleration=[0, 2, 0], rotation=np.zeros(3))
     solver.step(0.1)
