@@ -41,3 +41,8 @@ pub fn range(values: &[f64], solid: &[f64]) -> (f64, f64) {
     let fluid = values.iter().zip(solid).filter(|(_, solid)| **solid == 0.0);
     fluid.fold((f64::INFINITY, f64::NEG_INFINITY), |(least, most), (&value, _)| (least.min(value), most.max(value)))
 }
+
+/// One value per axis, or none if it is not set.
+fn gravity(config: &rsimex::Config) -> &[f64] {
+    if let Some(rsimex::Value::Reals(gravity)) = config.get("physics.gravity") { gravity } else { &[] }
+}

@@ -17,7 +17,7 @@ pub fn balance(
 ) -> Result<()> {
     let (config, grid) = (solver.config().clone(), solver.geometry());
     let real = |key: &str| if let Some(&Value::Real(value)) = config.get(key) { value } else { f64::NAN };
-    let gravity = if let Some(Value::Reals(gravity)) = config.get("physics.gravity") { &gravity[..] } else { &[] };
+    let gravity = crate::gravity(&config);
     let tension = real("physics.surface_tension");
     let gravity = |cell: usize, axis: usize| {
         along_x.filter(|_| axis == 0).map_or(gravity.get(axis).copied().unwrap_or_default(), |values| values[cell])

@@ -3,8 +3,8 @@
 use super::history::History;
 use crate::table::{Table, number};
 use crate::{Context, Result, ranks};
+use rsimex::Solver;
 use rsimex::internal::edges;
-use rsimex::{Solver, Value};
 use std::path::PathBuf;
 
 pub struct Gauges {
@@ -31,8 +31,7 @@ impl Gauges {
         let places =
             table.get("gauges", &wanted, |value| value.as_array()?.iter().map(place).collect::<Option<Vec<_>>>())?;
         let Some(places) = places.filter(|places| !places.is_empty()) else { return Ok(None) };
-        let gravity =
-            if let Some(Value::Reals(gravity)) = solver.config().get("physics.gravity") { &gravity[..] } else { &[] };
+        let gravity = crate::gravity(solver.config());
         let [up] = (0..gravity.len()).filter(|&axis| gravity[axis] != 0.0).collect::<Vec<_>>()[..] else {
             return Err("output.gauges needs physics.gravity along one axis".into());
         };
