@@ -74,6 +74,15 @@ fn wale_leaves_a_shear_alone_and_drains_a_vortex() {
     assert!(with > 1.1 * without, "{with} {without}");
 }
 
+/// A rigid rotation has no strain, so the formula of Nicoud and Ducros comes to (CΔ)² (2/3)^¼ Ω.
+#[test]
+fn wale_has_its_value_in_a_rigid_rotation() {
+    let case = viscous_box(&[5; 3], &[1.0; 3]).with(WALE).bounded("xyz", "wall");
+    let solver = case.start(["alpha1", "p", "T", "v_x", "v_y"], |[x, y, _]| [0.0, 1e5, ROOM, -3.0 * y, 3.0 * x]);
+    let kinematic = (0.325f64 * 0.2).powi(2) * (2f64 / 3.0).powf(0.25) * 3.0;
+    assert_close(solver.field("eddy_viscosity")[62], kinematic * TAP[0], 1e-6);
+}
+
 #[test]
 fn bubbles_add_satos_viscosity() {
     let case = bubbly(&[3], &[1.0], 4e-3).with(WALE);
