@@ -52,7 +52,10 @@ fn stepping_does_not_allocate() {
     let mut sinking = cases::marine::flooded(&cases::marine::basin(&[20, 20], &[1.0; 2]), 0.0, |_, _| 0.7);
     cases::marine::free::release(&mut sinking, "box", &cases::bodies::rectangle([0.3, 0.08], [0.6, 0.3]), 3.0);
     sinking.step(1.0).unwrap();
+    let mut splash = fluids::dam(&[21, 18], &format!("{}\nphysics.surface_tension = 0.072", cases::sharp::SHARP));
+    splash.step(0.2).unwrap();
     let solvers = [
+        splash,
         sinking,
         stirred,
         spinning,

@@ -193,6 +193,26 @@ static void compare_sharp(const std::vector<std::int64_t> &cells, const std::str
     }
 }
 
+// A drop that crosses the cuts so fast that its steps take one solve, and restarts on other boxes.
+static void compare_fast_drop(const std::vector<std::int64_t> &cells, std::size_t axis) {
+    const auto config = two_gases(cells, "scheme.interface = 'sharp'\nphysics.surface_tension = 0.01");
+    rsimex::solver alone(config), shared(config, world(), slabs(alone.grid().cells, axis, 2));
+    for (rsimex::solver *solver : {&shared, &alone}) {
+        const doubles x = solver->field("position_x"), y = solver->field("position_y");
+        doubles alpha;
+        for (std::size_t n = 0; n < x.size(); n++) {
+            alpha.push_back(std::fmin(1, std::fmax(0, 0.5 + 12 * (std::hypot(x[n] - 0.55, y[n] - 0.6) - 0.27))));
+        }
+        solver->set_state({{"alpha1", alpha}, {"p", scaled(x, 0, 1e5)}, {"T", scaled(x, 0, 300)}, {"v_x", scaled(y, 0.2, 1)}, {"v_y", scaled(x, 0, 0.7)}});
+        solver->step(0.1);
+    }
+    shared.checkpoint("drop.ckpt");
+    shared = rsimex::solver::restart("drop.ckpt", world(), slabs(alone.grid().cells, 1 - axis, 2));
+    for (rsimex::solver *solver : {&shared, &alone}) solver->step(0.1);
+    for (const char *name : {"alpha1", "v_x"}) assert(gap(shared, alone, name) < 1e-6);
+    assert(shared.statistic("linear_solves") == shared.statistic("inner_steps") + 1);
+}
+
 // Warm grains that pack and rub, with diameters from the host, across the cuts between the boxes.
 static void compare_grains(const std::vector<std::int64_t> &cells, std::size_t axis) {
     auto config = two_gases(cells, "relaxation = { friction_law = 'gidaspow', heat_law = 'ranz-marshall' }\n"
@@ -338,6 +358,8 @@ int main(int argc, char **argv) {
     }
 
     compare_drops();
+    compare_fast_drop({23, 21}, 0);
+    compare_fast_drop({17, 19, 9}, 1);
 
     auto heavy = two_gases({26, 23}, "physics.gravity = [1, -9]");
     compare_bodies(heavy.set("phase1.viscosity", 0.01).set("phase2.viscosity", 0.1));

@@ -12,8 +12,9 @@ use std::path::{Path, PathBuf};
 /// averaging outlet and an inflow with a velocity per phase, and in a second file viscosity, conduction and tension.
 /// A third has a duct that moves, on stretched, axisymmetric cells, and a fourth has two bodies that move.
 /// Version 4 has a body in a duct, with viscosity, conduction and tension, and a second file with slip. A third has tables of R134a that
-/// boils, with two temperatures, a mass flux and a compliant, heated duct. A fourth has two scalars and SST, a fifth a frame, a sixth waves, and a seventh a free body.
-const SAMPLES: [(&str, [usize; 3], f64); 16] = [
+/// boils, with two temperatures, a mass flux and a compliant, heated duct. A fourth has two scalars and SST, a fifth a frame, a sixth waves, a seventh a free body,
+/// and an eighth the mean flow of a dam break.
+const SAMPLES: [(&str, [usize; 3], f64); 17] = [
     ("checkpoint-v1-slip-2d.ckpt", [4, 6, 1], 0.25),
     ("checkpoint-v1-dam-3d.ckpt", [4, 4, 2], 0.125),
     ("checkpoint-v1-unstepped-1d.ckpt", [8, 1, 1], 0.0),
@@ -30,6 +31,7 @@ const SAMPLES: [(&str, [usize; 3], f64); 16] = [
     ("checkpoint-v4-frame-2d.ckpt", [6, 5, 1], 0.01),
     ("checkpoint-v4-waves-2d.ckpt", [6, 5, 1], 0.01),
     ("checkpoint-v4-free-body-2d.ckpt", [11, 9, 1], 0.01),
+    ("checkpoint-v4-mean-flow-2d.ckpt", [6, 5, 1], 0.25),
 ];
 
 fn sample(name: &str) -> PathBuf {
@@ -259,7 +261,7 @@ fn an_unknown_or_a_doubled_section_is_named() {
 
 #[test]
 fn forged_contents_with_right_checksums_never_crash() {
-    let samples = [0, 3, 5, 7, 8, 9, 10, 11, 12, 13, 15].map(|n| std::fs::read(sample(SAMPLES[n].0)).unwrap());
+    let samples = [0, 3, 5, 7, 8, 9, 10, 11, 12, 13, 15, 16].map(|n| std::fs::read(sample(SAMPLES[n].0)).unwrap());
     let (mut random, mut refusals) = (fastrand::Rng::with_seed(3), 0);
     for intact in samples.iter().cycle().take(10_000) {
         let mut bytes = intact.clone();

@@ -25,6 +25,7 @@ mod header;
 mod layout;
 mod loads;
 mod methods;
+mod midpoint;
 mod mixtures;
 mod named_fluids;
 mod open_sides;

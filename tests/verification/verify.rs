@@ -23,13 +23,12 @@ use report::Report;
 use std::process::ExitCode;
 
 /// Sections and their checks. docs/verification.md gives the cause of each.
-const KNOWN_MISSES: [(&str, &str); 17] = [
+const KNOWN_MISSES: [(&str, &str); 16] = [
     ("F4", "F4 Without zones | Height in the tenth, m"),
     ("F4", "F4 With zones | Height in the tenth, m"),
     ("F6", "F6 Rolling tank | The same to a body with its walls on faces"),
     ("U1", "U2 Re = 1e4, roughness 0, body | Nu over Gnielinski's"),
     ("F1", "F3 Extreme 3 | Error of the heave, which is -0.214"),
-    ("S6", "S6 | Peak pressure, Pa"),
     ("F7", "99 % of the seeds"),
     ("G2", "G2 Spherical, 50 cells | Least radius"),
     ("G2", "G2 Spherical, 100 cells | Least radius"),

@@ -172,6 +172,8 @@ impl Stepper {
         change(border);
         border.is_given = true;
         border.classify();
+        // The midpoint rule would carry the old flow through the side on.
+        self.current.averaged_dt = 0.0;
         self.follow_change(Self::limit_by_borders);
     }
 

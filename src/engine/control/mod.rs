@@ -6,6 +6,7 @@ mod diagnosis;
 mod fallback;
 mod host_input;
 mod jolts;
+mod midpoint;
 mod remedies;
 mod scalars;
 mod snapshot;
@@ -69,7 +70,7 @@ impl Stepper {
             has_state: false,
             current,
             primitives: primitive::allocate(allocator, &setup)?,
-            interface: Interface::new(allocator, &setup)?,
+            interface: allocator.sparsely(|allocator| Interface::new(allocator, &setup))?,
             eddies: Eddies::new(allocator, &setup)?,
             has_new_walls: true,
             share: 0.0,
@@ -266,7 +267,10 @@ impl Stepper {
         // The other methods give open sides zero gradients.
         let on_sides = if self.setup.settings.method == Method::RsImex { boundary_rate(self.interior()) } else { 0.0 };
         let fall = self.setup.settings.cfl * self.setup.grid.finest_spacing();
+        // A flow that suits the midpoint rule has long followed its pressure. What jumps that has are errors of the step.
+        let pushed = if self.current.averaged_dt > 0.0 { 0.0 } else { self.survey.pushed_rate };
         let rates = [
+            (pushed, state::ACCELERATION),
             (self.setup.grid.peak(self.source_rate.max(on_sides)), "a source or the values on a side"),
             ((self.forcing.duct.strongest_gravity() / fall).sqrt(), "the gravity along the duct"),
             (self.course_rate(0.0), "the frame or the zone of a side with waves"),

@@ -2,6 +2,7 @@
 
 use super::{Call, Stepper, fallback};
 use crate::integrators::Attempt;
+use crate::integrators::clock::{MOST_GROWTH, Rule};
 use crate::simd::with_simd;
 use crate::state::layout::Extras;
 use crate::state::{CAUTIOUS_STEPS, Failure, Retry, Survey};
@@ -29,6 +30,9 @@ struct Remedies {
     mixed: bool,
     is_first_order: bool,
     has_met_jolt: bool,
+    /// Whether the step suits the midpoint rule, and whether the attempt is by that. It gets only the first.
+    suits_midpoint: bool,
+    is_midpoint: bool,
 }
 
 impl Remedies {
@@ -56,6 +60,9 @@ impl Stepper {
             }
             self.lead_course(call, dt);
             let is_jolted = is_jolted && self.survey.outruns_sound(&self.setup, dt);
+            remedies.suits_midpoint = !is_jolted && self.current.cautious_steps == 0 && self.suits_midpoint(dt);
+            remedies.is_midpoint =
+                remedies.suits_midpoint && remedies.retries == 0 && dt <= MOST_GROWTH * self.current.averaged_dt;
             match self.attempt(call, dt, &remedies, is_jolted) {
                 Ok(survey) => break Ok((dt, survey)),
                 Err(retry) if remedies.retries == MAX_RETRIES || (is_stalled && remedies.is_shortened) => {
@@ -72,7 +79,7 @@ impl Stepper {
             _ => Failure::Persistent(retry),
         })?;
         let cap = RECOVERY * if remedies.is_shortened { dt } else { self.step_cap() };
-        self.next.step_cap = if cap < survey.stable_dt { cap } else { f64::INFINITY };
+        self.next.step_cap = if cap < survey.stable_dt.min(survey.pushed_rate.recip()) { cap } else { f64::INFINITY };
         self.next.counters.inner_steps += 1;
         self.next.counters.retries += remedies.retries;
         self.next.counters.fallback_cells += remedies.fallen_cells;
@@ -83,6 +90,7 @@ impl Stepper {
         remedies.retries += 1;
 
         match retry {
+            _ if remedies.is_midpoint => {}
             Retry::Inadmissible if remedies.fallback_rounds < FALLBACK_ROUNDS => {
                 (remedies.fallen_cells, remedies.mixed) = with_simd!(self.setup.instructions, simd => {
                     fallback::mark(self.setup.sweeper(simd), &self.setup, &self.spare, &mut self.fallen)
@@ -122,7 +130,11 @@ impl Stepper {
         to.cautious_steps = if remedies.has_met_jolt { CAUTIOUS_STEPS } else { from.cautious_steps.saturating_sub(1) };
         let is_cautious =
             is_jolted || remedies.has_met_jolt || from.cautious_steps > 0 || remedies.is_first_order || remedies.mixed;
-        let is_first_order = is_cautious || self.setup.settings.order == 1;
+        let rule = match remedies.is_midpoint {
+            true => Rule::Midpoint,
+            false if is_cautious || self.setup.settings.order == 1 => Rule::Euler,
+            false => Rule::Ars,
+        };
         // These two count what is kept, and not what is thrown away.
         to.counters.first_order_steps =
             from.counters.first_order_steps + u64::from(is_cautious && self.setup.settings.order > 1);
@@ -142,7 +154,8 @@ impl Stepper {
             fallen,
             mixed: remedies.mixed,
             dt,
-            is_first_order,
+            rule,
+            keeps_mean: remedies.suits_midpoint && rule != Rule::Euler,
         };
         self.integrator.step(&self.setup, attempt)?;
         let survey =

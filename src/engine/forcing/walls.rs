@@ -42,11 +42,17 @@ impl<'a> SolidHeat<'a> {
 impl Interior<'_> {
     /// The value whose difference from the first cell, over half a cell, is the gradient on a wall that holds a
     /// primitive variable at `given`. It differs by Δx²/8 times the second derivative, limited against the next one.
+    #[inline]
     pub fn on_wall(&self, component: usize, column: Column, given: f64) -> f64 {
         if self.setup.settings.order == 1 || self.eddy.is_some() || !self.is_deep(column) {
             return given;
         }
-        let [first, second, third] = [0, 1, 2].map(|depth| self.primitives.at(component, column.cell(depth)));
+        let value = |depth| self.primitives.at(component, column.cell(depth));
+        let [first, second, third] = [value(0), value(1), value(2)];
+        if self.setup.grid.axes[column.side.axis].edges.is_none() {
+            let bends = [(second - first) - 2.0 * (first - given), (third - second) - (second - first)];
+            return given + minmod(bends[0] * (1.0 / 6.0), bends[1] * 0.125);
+        }
         let [near, middle, far] = [0, 1, 2].map(|depth| self.geometry().side_width(column, depth));
         let slopes = [(first - given) / near, (second - first) / (near + middle), (third - second) / (middle + far)];
         let bends =

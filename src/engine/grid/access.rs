@@ -30,14 +30,15 @@ impl Placed {
     }
 
     /// Where a pack starts. All of it lies inside the buffer.
+    ///
+    /// A place that lies outside is a fault of the kernel. It is moved inside, for the whole pass over its row, which
+    /// costs nothing within that loop.
     #[inline]
-    fn start(&self, component: usize, i: isize, row: isize, lanes: usize) -> usize {
-        let first = self.strides.position(0, i, row);
-        if first >= self.end.saturating_sub(lanes - 1) {
-            outside_the_field();
-        }
-        debug_assert!(component <= self.last_component);
-        first + component.min(self.last_component) * self.strides.component as usize
+    fn start(&self, component: usize, (i, row): (isize, isize), [done, last]: [usize; 2], lanes: usize) -> usize {
+        let Some(highest) = self.end.checked_sub(last + lanes) else { outside_the_field() };
+        let first = self.strides.position(0, i - done as isize, row);
+        debug_assert!(first <= highest && component <= self.last_component);
+        first.min(highest) + component.min(self.last_component) * self.strides.component as usize + done
     }
 }
 
@@ -55,7 +56,7 @@ pub(super) unsafe fn load<S: Simd, T: Precision, U: Precision>(
     component: usize,
     at: At<S, U>,
 ) -> Pack<S, U> {
-    let start = placed.start(component, at.index[0], at.row, Pack::<S, U>::LANES);
+    let start = placed.start(component, (at.index[0], at.row), at.progress, Pack::<S, U>::LANES);
     // SAFETY: `start` has checked the range against the length of `data`.
     Pack::read(at.simd, unsafe { std::slice::from_raw_parts(data.as_ptr().add(start), Pack::<S, U>::LANES) })
 }
@@ -70,7 +71,7 @@ pub(super) unsafe fn store<S: Simd, T: Precision, U: Precision>(
     at: At<S, U>,
     value: Pack<S, U>,
 ) {
-    let start = placed.start(component, at.index[0], at.row, Pack::<S, U>::LANES);
+    let start = placed.start(component, (at.index[0], at.row), at.progress, Pack::<S, U>::LANES);
     // SAFETY: `start` has checked the range against the length of `data`.
     value.write(unsafe { std::slice::from_raw_parts_mut(data.as_mut_ptr().add(start), Pack::<S, U>::LANES) });
 }
@@ -170,6 +171,13 @@ impl View<'_> {
     pub fn at(&self, component: usize, [i, j, k]: [isize; 3]) -> f64 {
         let strides = &self.placed.strides;
         self.data[strides.position(component, i, strides.first_row + j + k * strides.rows_per_plane)]
+    }
+
+    /// `N` values along x, from that index on.
+    #[inline(always)]
+    pub fn run<const N: usize>(&self, component: usize, [i, j, k]: [isize; 3]) -> &[f64] {
+        let strides = &self.placed.strides;
+        &self.data[strides.position(component, i, strides.first_row + j + k * strides.rows_per_plane)..][..N]
     }
 
     /// The cells below and above the face `at`.

@@ -70,6 +70,7 @@ impl Axis {
         self.edges.as_ref().map_or(self.ends[0] + face as f64 * self.spacing, |edges| edges[face])
     }
 
+    #[inline]
     pub fn centre(&self, cell: usize) -> f64 {
         match &self.edges {
             Some(edges) => 0.5 * (edges[cell] + edges[cell + 1]),

@@ -6,9 +6,11 @@
 use super::{Allocator, GHOSTS, OutOfMemory, Rows, Shape, Stream, View};
 use crate::simd::Precision;
 
-const CACHE_LINE: usize = 64;
+pub(super) const CACHE_LINE: usize = 64;
 /// The most values that one load or store covers.
 const WIDEST_PACK: usize = 16;
+/// What a buffer holds beyond its rows.
+const SLACK: usize = 8 * WIDEST_PACK;
 
 /// Where a value lies in a buffer.
 #[derive(Clone, Copy, Debug)]
@@ -48,16 +50,20 @@ pub struct Field<T: Precision = f64> {
     pub(super) components: usize,
 }
 
+/// A cache line into the aligned part of a buffer.
+fn origin<T>(data: &[T]) -> isize {
+    ((data.as_ptr().addr().wrapping_neg() % CACHE_LINE + CACHE_LINE) / size_of::<T>()) as isize
+}
+
 impl<T: Precision> Field<T> {
     pub fn new(allocator: &mut Allocator, shape: Shape, components: usize) -> Result<Self, OutOfMemory> {
         let line = CACHE_LINE / size_of::<T>();
         // The low ghosts of a row lie in the padding at the end of the one before. A sweep may
         // zero that padding, which does no harm: writing a field outdates its ghosts anyway.
         let pitch = (shape.cells[0] + 2 * GHOSTS).next_multiple_of(line);
-        let data = allocator.zeroed::<T>(&[pitch, components, shape.padded(1), shape.padded(2)], 8 * WIDEST_PACK)?;
-        let aligned = data.as_ptr().addr().wrapping_neg() % CACHE_LINE / size_of::<T>();
+        let data = allocator.zeroed::<T>(&[pitch, components, shape.padded(1), shape.padded(2)], SLACK)?;
         let strides = Strides {
-            origin: (aligned + line) as isize,
+            origin: origin(&data),
             component: pitch as isize,
             row: (pitch * components) as isize,
             components,
@@ -179,7 +185,19 @@ impl<T: Precision> Field<T> {
     }
 
     pub fn fill(&mut self, value: T) {
-        self.data.fill(value);
+        let length = self.strides.row as usize * self.shape.padded(1) * self.shape.padded(2);
+        self.data[..length + SLACK].fill(value);
+    }
+
+    /// For `fields` that are never needed at the same time: the `user` gets the largest of their buffers, with whatever
+    /// that holds, and the others are left without any.
+    pub fn hand_over(fields: &mut [Option<&mut Self>], user: usize) {
+        if fields[user].is_some() {
+            let buffers = fields.iter_mut().flatten().map(|field| std::mem::take(&mut field.data));
+            if let (Some(largest), Some(user)) = (buffers.max_by_key(Vec::len), &mut fields[user]) {
+                (user.strides.origin, user.data) = (origin(&largest), largest);
+            }
+        }
     }
 }
 

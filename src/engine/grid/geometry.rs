@@ -97,10 +97,10 @@ impl<'a> Geometry<'a> {
         at.is_plain || self.is_plain || at.is_clear && self.is_plain_elsewhere
     }
 
-    /// The packs of a row that are not plain, by their first cells.
+    /// The packs of a row that are not plain or may meet solids, by their first cells.
     #[inline(always)]
     pub fn irregular<S: Simd>(&self, row: Row<S>) -> Range<usize> {
-        match (self.is_plain, self.is_plain_elsewhere) {
+        match (self.is_plain && self.mask.is_none(), self.is_plain_elsewhere) {
             (true, _) => 0..0,
             (false, true) => row.near_bodies(),
             (false, false) => 0..usize::MAX,
@@ -182,7 +182,7 @@ impl<'a> Geometry<'a> {
 
     #[inline(always)]
     fn mask<S: Simd>(&self, at: At<S>) -> Option<&'a Field> {
-        self.mask.filter(|_| !at.is_clear)
+        self.mask.filter(|_| !(at.is_plain || at.is_clear))
     }
 
     #[inline(always)]

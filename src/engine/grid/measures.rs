@@ -309,6 +309,15 @@ impl Geometry<'_> {
         self.size(Size::PerVolume, self.at(cell), axis, self.grid.inverse_spacing[axis]).first().recip()
     }
 
+    /// The inverse of that.
+    #[inline(always)]
+    pub fn per_depth(&self, cell: [isize; 3], axis: usize) -> f64 {
+        if self.grid.sizes.is_none() {
+            return self.grid.inverse_spacing[axis];
+        }
+        self.size(Size::PerVolume, self.at(cell), axis, self.grid.inverse_spacing[axis]).first()
+    }
+
     /// What turns a flux through a face on a side into the true amount that leaves.
     #[inline]
     pub fn outward_breadth(&self, column: Column) -> f64 {

@@ -34,8 +34,8 @@ pub use openings::{Moment, Openings};
 pub use ramp::Ramp;
 pub use record::Record;
 pub(crate) use record::record;
-pub(crate) use row::passes;
 pub use row::{Band, Row};
+pub(crate) use row::{axes, passes};
 pub use shape::{At, Block, GHOSTS, Region, Shape};
 pub use sheet::Sheet;
 pub use side::{Column, Side};
@@ -167,6 +167,7 @@ impl Grid {
     }
 
     /// The coordinate of the centre of this process's cell number `index` along `axis`.
+    #[inline]
     pub fn centre(&self, axis: usize, index: usize) -> f64 {
         self.axes[axis].centre(self.block().first[axis] + index)
     }

@@ -1,5 +1,6 @@
 //! The rows of a sweep.
 
+use super::field::CACHE_LINE;
 use super::lookahead::Lookahead;
 use super::{At, Geometry, Region, Zone};
 use crate::simd::{Pack, Precision, Simd, prefetch};
@@ -45,15 +46,20 @@ impl<'a, S: Simd, T: Precision> Row<'a, S, T> {
         }
     }
 
-    /// Calls `pass` on the packs that start from `i` up to `end`, and returns the start of the next.
+    /// Calls `pass` on the packs that start from `i` up to `end`, and returns the start of the next. `i` is a multiple
+    /// of the lanes.
     #[inline(always)]
     fn run(self, mut i: usize, end: usize, fetched: &[Cell<usize>], mut pass: impl FnMut(At<S, T>)) -> usize {
-        while i < end.min(self.region.extent[0]) {
-            for start in fetched {
-                prefetch(start.get().wrapping_add(i * size_of::<T>()));
+        let (lanes, length) = (Pack::<S, T>::LANES, self.region.extent[0]);
+        let last = length.saturating_sub(1) / lanes * lanes;
+        while i < end.min(length) {
+            if (i * size_of::<T>()).is_multiple_of(CACHE_LINE) {
+                for start in fetched {
+                    prefetch(start.get().wrapping_add(i * size_of::<T>()));
+                }
             }
-            pass(self.at(i));
-            i += Pack::<S, T>::LANES;
+            pass(self.at(i).in_pass([i, last]));
+            i += lanes;
         }
         i
     }
@@ -123,6 +129,24 @@ macro_rules! passes {
     )+}};
 }
 pub(crate) use passes;
+
+/// `for $axis in 0..$dims`, with a copy of the block for each axis. The compiler would leave a long loop as it is, and
+/// then find every address anew for each pack.
+macro_rules! axes {
+    ($dims:expr, |$axis:ident| $block:block) => {{
+        let $axis = 0;
+        $block
+        if $dims > 1 {
+            let $axis = 1;
+            $block
+        }
+        if $dims > 2 {
+            let $axis = 2;
+            $block
+        }
+    }};
+}
+pub(crate) use axes;
 
 /// The rows that one thread sweeps in one go, numbered with y fastest.
 pub struct Band<'a, S: Simd, T: Precision> {

@@ -105,12 +105,14 @@ pub struct At<S: Simd, T: Precision = f64> {
     pub index: [isize; 3],
     /// The lanes that lie inside the region of the sweep.
     pub inside: Mask<S, T>,
-    /// Whether the kernel was compiled for a [plain](super::Geometry::is_plain) geometry.
+    /// Whether the kernel was compiled for a [plain](super::Geometry::is_plain) geometry without solids.
     pub is_plain: bool,
     /// Whether the pack is known to lie outside the [`super::Zone`] of the bodies, so that they need not be looked up.
     pub is_clear: bool,
     pub(super) row: isize,
     rows_per_plane: isize,
+    /// How far a pass has come along its row, and how far it will come. The first is never more than the second.
+    pub(super) progress: [usize; 2],
 }
 
 impl<S: Simd, T: Precision> At<S, T> {
@@ -124,6 +126,7 @@ impl<S: Simd, T: Precision> At<S, T> {
             is_clear: false,
             row: region.shape.row(index[1], index[2]),
             rows_per_plane: region.shape.padded(1) as isize,
+            progress: [0; 2],
         }
     }
 
@@ -143,20 +146,28 @@ impl<S: Simd, T: Precision> At<S, T> {
         Self { is_plain: true, ..self }
     }
 
+    /// The first child of each lane, on the row `(j, k)` of a `region` with twice the cells along x.
+    #[inline(always)]
+    pub fn doubled(self, region: &Region, (j, k): (isize, isize)) -> Self {
+        let [done, last] = self.progress;
+        Self::new(self.simd, region, [2 * self.index[0], j, k]).in_pass([2 * done, 2 * last])
+    }
+
+    /// The next pack along x, in that `region`.
+    #[inline(always)]
+    pub fn next(self, region: &Region) -> Self {
+        let next = self.shift(0, Pack::<S, T>::LANES as isize);
+        Self { inside: Mask::first(self.simd, region.extent[0] as isize - next.index[0]), ..next }
+    }
+
+    #[inline(always)]
+    pub(super) fn in_pass(self, progress: [usize; 2]) -> Self {
+        Self { progress, ..self }
+    }
+
     #[inline(always)]
     pub(super) fn in_first_row(self) -> Self {
         Self { row: 0, ..self }
-    }
-
-    /// The lanes whose index along `axis` is less than `bound`.
-    #[inline(always)]
-    pub fn below(self, axis: usize, bound: isize) -> Mask<S, T> {
-        let count = match axis {
-            0 => bound - self.index[0],
-            1 => isize::from(self.index[1] < bound) * Pack::<S, T>::LANES as isize,
-            _ => isize::from(self.index[2] < bound) * Pack::<S, T>::LANES as isize,
-        };
-        Mask::first(self.simd, count)
     }
 
     #[inline(always)]
@@ -167,5 +178,19 @@ impl<S: Simd, T: Precision> At<S, T> {
     #[inline(always)]
     pub fn zero(self) -> Pack<S, T> {
         self.splat(T::default())
+    }
+}
+
+impl<S: Simd> At<S> {
+    /// The lanes whose index along `axis` is less than `bound`.
+    #[inline(always)]
+    pub fn below(self, axis: usize, bound: isize) -> Mask<S> {
+        let (lanes, done) = (Pack::<S>::LANES as isize, self.progress[0] as isize);
+        match axis {
+            // The left side is the same for all calls on a pack, and the right side for all packs of a row.
+            0 => (Pack::lane_numbers(self.simd) + done as f64).lt((bound - (self.index[0] - done)) as f64),
+            1 => Mask::first(self.simd, isize::from(self.index[1] < bound) * lanes),
+            _ => Mask::first(self.simd, isize::from(self.index[2] < bound) * lanes),
+        }
     }
 }

@@ -9,6 +9,12 @@ pub const GAMMA: f64 = 1.0 - FRAC_1_SQRT_2;
 pub const TO_HALF_TIME: f64 = 0.5 / GAMMA;
 pub const TO_SECOND_STAGE: f64 = (1.0 - GAMMA) / GAMMA;
 
+/// The midpoint rule's share of the new flow in the mean over a step. At a half, the divergence of the flow would swing
+/// from step to step without end. With more, the shortest capillary waves would need a shorter step.
+pub const NEW_FLOW: f64 = 0.57;
+/// That rule follows a step which was at most this many times shorter.
+pub const MOST_GROWTH: f64 = 2.0;
+
 /// How far a host's call has come.
 #[derive(Clone, Copy)]
 pub struct Call {
@@ -40,17 +46,39 @@ pub struct Row {
     pub pace: f64,
     /// The time of its sources.
     sources: f64,
+    /// Whether it is the midpoint rule. Its solve is then that of backward Euler, about another reference.
+    pub is_midpoint: bool,
 }
 
-pub const EULER: &[Row] =
-    &[Row { carried: 0.0, past: 0.0, implicit: 1.0, weight: 1.0, end: 1.0, pace: 0.5, sources: 0.5 }];
+const WHOLE: Row =
+    Row { carried: 0.0, past: 0.0, implicit: 1.0, weight: 1.0, end: 1.0, pace: 0.5, sources: 0.5, is_midpoint: false };
+pub const EULER: &[Row] = &[WHOLE];
+const MIDPOINT: &[Row] = &[Row { is_midpoint: true, ..WHOLE }];
 
 /// At low Mach number a stage's flow follows its sources at once. With those of time γ in the first stage, and their
 /// mean in the whole step, the last flow fits the end of the step.
 pub const ARS: &[Row] = &[
-    Row { carried: 0.0, past: 0.0, implicit: GAMMA, weight: 1.0 - GAMMA, end: GAMMA, pace: GAMMA, sources: GAMMA },
-    Row { carried: 0.5, past: 1.0 - GAMMA, implicit: GAMMA, weight: GAMMA, end: 1.0, pace: 1.0, sources: 0.5 },
+    Row { implicit: GAMMA, weight: 1.0 - GAMMA, end: GAMMA, pace: GAMMA, sources: GAMMA, ..WHOLE },
+    Row { carried: 0.5, past: 1.0 - GAMMA, implicit: GAMMA, weight: GAMMA, pace: 1.0, ..WHOLE },
 ];
+
+/// How a step advances in time.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Rule {
+    Euler,
+    Midpoint,
+    Ars,
+}
+
+impl Rule {
+    pub fn tableau(self) -> &'static [Row] {
+        match self {
+            Self::Euler => EULER,
+            Self::Midpoint => MIDPOINT,
+            Self::Ars => ARS,
+        }
+    }
+}
 
 /// The times of one stage. It advances over `past + delta`, and the last `delta` is implicit.
 #[derive(Clone, Copy)]
@@ -84,6 +112,10 @@ impl Clock {
 
     pub fn is_last(&self) -> bool {
         self.row.end == 1.0
+    }
+
+    pub fn is_euler(&self) -> bool {
+        self.is_first() && self.is_last() && !self.row.is_midpoint
     }
 
     /// That of its end.

@@ -1,6 +1,7 @@
 //! The paper's comparison scheme: forward Euler or SSP-RK2, with backward Euler for the relaxations.
 
 use super::Attempt;
+use super::clock::Rule;
 use crate::closures::drag;
 use crate::grid::{At, Field, Read, Sweeper};
 use crate::model::Conserved;
@@ -27,7 +28,8 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
     rusanov: &mut Rusanov,
     attempt: Attempt,
 ) {
-    let Attempt { from, primitives, forcing, to, spare, fallen, mixed, dt, is_first_order, .. } = attempt;
+    let Attempt { from, primitives, forcing, to, spare, fallen, mixed, dt, rule, .. } = attempt;
+    let is_first_order = rule == Rule::Euler;
     let reconstruction = Reconstruction::new(&setup.settings, fallen, forcing.geometry(setup));
     let mut stage = |primitives: &Field, start: Start, q: &mut Field, new_primitives: Option<&mut Field>| {
         let rate = rusanov.rate::<S, D, SLIP>(sweeper, setup, Terms::All, reconstruction, primitives);

@@ -15,7 +15,7 @@ use crate::simd::baseline;
 use crate::state::{Retry, State, Survey};
 use crate::transport::fallen::Fallen;
 use crate::transport::rusanov::Rusanov;
-use clock::Call;
+use clock::{Call, Rule};
 use energy::EnergyImex;
 use rs_imex::RsImex;
 
@@ -40,8 +40,9 @@ pub struct Attempt<'a> {
     /// Start from `to.q`, which holds `from.q` with some cells mixed.
     pub mixed: bool,
     pub dt: f64,
-    /// In time.
-    pub is_first_order: bool,
+    pub rule: Rule,
+    /// Whether the next step may be by the midpoint rule, which needs the mean flow of this one.
+    pub keeps_mean: bool,
 }
 
 /// The work space of one method.

@@ -4,7 +4,7 @@
 //! a linear function of the place taken off its curvature. That acts as a uniform force on all that the surface encloses.
 
 use super::{FaceCurvatures, Fractions, Shores, Wetting, shifted};
-use crate::grid::{Allocator, At, Field, Grid, OutOfMemory, Side, Sweeper, Team, Write};
+use crate::grid::{Allocator, At, Field, Grid, OutOfMemory, Side, Sweeper, Team, Write, axes};
 use crate::simd::Simd;
 use bytemuck::{Pod, Zeroable};
 use glam::{DMat3, DVec2, DVec3};
@@ -82,8 +82,6 @@ pub struct Tensed<'a> {
 
 /// Work space.
 pub struct ClosedSurfaces {
-    /// The name of each cell's part, and in the end what is taken off its curvature.
-    field: Field,
     members: Vec<([isize; 3], f64)>,
     parts: Vec<Part>,
     links: Vec<Link>,
@@ -91,10 +89,10 @@ pub struct ClosedSurfaces {
     roots: Vec<(usize, DVec3)>,
 }
 
+#[inline]
 fn centre(grid: &Grid, cell: [isize; 3]) -> DVec3 {
-    DVec3::from_array(
-        [0, 1, 2].map(|axis| if axis < grid.shape.dims { grid.centre(axis, cell[axis] as usize) } else { 0.0 }),
-    )
+    let along = |axis: usize| if axis < grid.shape.dims { grid.centre(axis, cell[axis] as usize) } else { 0.0 };
+    DVec3::new(along(0), along(1), along(2))
 }
 
 /// Puts the `shared` entries of all processes in the place of this one's.
@@ -112,48 +110,52 @@ fn pool<T: Pod>(team: &Team, list: &mut Vec<T>, is_shared: impl Fn(&T) -> bool) 
 
 impl ClosedSurfaces {
     pub fn new(allocator: &mut Allocator, grid: &Grid) -> Result<Self, OutOfMemory> {
-        let (field, members) = (Field::new(allocator, grid.shape, 1)?, allocator.reserved(grid.shape.count())?);
+        let members = allocator.reserved(grid.shape.count())?;
         // Only spray outgrows this.
         let count = 64 + grid.shape.count() / 1024;
         let (parts, links, roots) =
             (allocator.reserved(count)?, allocator.reserved(count)?, allocator.reserved(count)?);
-        Ok(Self { field, members, parts, links, roots })
+        Ok(Self { members, parts, links, roots })
     }
 
-    /// Returns what is to be taken off the curvature, in every cell next to a rise of α.
-    pub fn balance<S: Simd>(&mut self, sweeper: Sweeper<S>, tensed @ Tensed { fractions, .. }: Tensed) -> &Field {
+    /// Fills `field` with what is to be taken off the curvature, in every cell next to a rise of α. Until then it holds
+    /// the name of the part of each.
+    pub fn balance<S: Simd>(
+        &mut self,
+        sweeper: Sweeper<S>,
+        tensed @ Tensed { fractions, .. }: Tensed,
+        field: &mut Field,
+    ) {
         sweeper.run(
-            self.field.shape().interior(),
-            self.field.rows(),
+            field.shape().interior(),
+            field.rows(),
             #[inline(always)]
             move |at: At<S>, marks| {
                 let mut rises = at.zero();
-                for axis in 0..fractions.dims() {
+                axes!(fractions.dims(), |axis| {
                     rises += fractions.rise(at, axis).abs() + fractions.rise(at.shift(axis, 1), axis).abs();
-                }
+                });
                 marks.set(0, at, at.splat(UNNAMED).only(rises.gt(0.0)));
             },
         );
-        self.find_parts(tensed);
-        self.join(fractions.geometry.grid);
-        self.spread(fractions.geometry.grid);
-        &self.field
+        self.find_parts(tensed, field);
+        self.join(fractions.geometry.grid, field);
+        self.spread(fractions.geometry.grid, field);
     }
 
     #[inline(never)]
-    fn find_parts(&mut self, tensed: Tensed) {
-        let (grid, shape) = (tensed.fractions.geometry.grid, self.field.shape());
+    fn find_parts(&mut self, tensed: Tensed, field: &mut Field) {
+        let (grid, shape) = (tensed.fractions.geometry.grid, field.shape());
         self.members.clear();
         self.parts.clear();
         for row @ (j, k) in shape.interior().rows() {
             let mut from = 0;
-            while let Some(i) = self.field.line(0, row, shape.cells[0])[from..].iter().position(|&mark| mark == UNNAMED)
-            {
+            while let Some(i) = field.line(0, row, shape.cells[0])[from..].iter().position(|&mark| mark == UNNAMED) {
                 from += i;
                 let [x, y, z] = [0, 1, 2].map(|axis| grid.block().first[axis] + [from, j, k][axis]);
                 let name = (1 + x + grid.whole.cells[0] * (y + grid.whole.cells[1] * z)) as f64;
                 let (first, is_cut_off) =
-                    (self.members.len(), self.flood([from, j, k].map(|n| n as isize), name).into());
+                    (self.members.len(), self.flood([from, j, k].map(|n| n as isize), name, field).into());
                 let mut part = Part { cosines: DVec2::splat(-2.0), name, is_cut_off, ..Part::zeroed() };
                 self.members[first..].iter().for_each(|&(cell, _)| tensed.add_cell(cell, &mut part));
                 self.parts.push(part);
@@ -162,17 +164,17 @@ impl ClosedSurfaces {
     }
 
     /// Gives a `name` to the marked cells that are connected to one. Returns whether they reach an end of the block.
-    fn flood(&mut self, seed: [isize; 3], name: f64) -> bool {
-        let (shape, mut next, mut reaches_end) = (self.field.shape(), self.members.len(), false);
-        *self.field.at_mut(0, seed) = name;
+    fn flood(&mut self, seed: [isize; 3], name: f64, field: &mut Field) -> bool {
+        let (shape, mut next, mut reaches_end) = (field.shape(), self.members.len(), false);
+        *field.at_mut(0, seed) = name;
         self.members.push((seed, name));
         while let Some(&(cell, _)) = self.members.get(next) {
             for side in Side::all(shape.dims) {
                 let other = shifted(cell, side.axis, side.outward() as isize);
                 if !(0..shape.cells[side.axis] as isize).contains(&other[side.axis]) {
                     reaches_end = true;
-                } else if self.field.at(0, other) == UNNAMED {
-                    *self.field.at_mut(0, other) = name;
+                } else if field.at(0, other) == UNNAMED {
+                    *field.at_mut(0, other) = name;
                     self.members.push((other, name));
                 }
             }
@@ -187,15 +189,15 @@ impl ClosedSurfaces {
 
     /// Finds the surface of each part, and adds the part to the first one of that.
     #[inline(never)]
-    fn join(&mut self, grid: &Grid) {
-        grid.halo.wrap(&mut self.field, 1);
+    fn join(&mut self, grid: &Grid, field: &mut Field) {
+        grid.halo.wrap(field, 1);
         self.links.clear();
         for &(cell, name) in &self.members {
             for axis in
                 (0..grid.shape.dims).filter(|&axis| cell[axis] == 0 && grid.halo.sides[axis][0].has_cells_beyond())
             {
                 let ([low, high], mut link) =
-                    (grid.axes[axis].ends, [self.field.at(0, shifted(cell, axis, -1)), name, 0.0, 0.0, 0.0]);
+                    (grid.axes[axis].ends, [field.at(0, shifted(cell, axis, -1)), name, 0.0, 0.0, 0.0]);
                 link[2 + axis] = if grid.block().first[axis] == 0 { low - high } else { 0.0 };
                 if link[0] > 0.0 && self.links.last() != Some(&link) {
                     self.links.push(link);
@@ -237,14 +239,14 @@ impl ClosedSurfaces {
     }
 
     #[inline(never)]
-    fn spread(&mut self, grid: &Grid) {
+    fn spread(&mut self, grid: &Grid, field: &mut Field) {
         for same in self.members.chunk_by(|one, other| one.1 == other.1) {
             let (root, way) = self.roots[self.number(same[0].1)];
             let (all, slope) = (&self.parts[root], self.parts[root].slope(grid));
             let origin = all.places / all.size - way;
-            same.iter().for_each(|&(cell, _)| *self.field.at_mut(0, cell) = slope.dot(centre(grid, cell) - origin));
+            same.iter().for_each(|&(cell, _)| *field.at_mut(0, cell) = slope.dot(centre(grid, cell) - origin));
         }
-        grid.halo.wrap(&mut self.field, 1);
+        grid.halo.wrap(field, 1);
     }
 }
 
@@ -253,22 +255,26 @@ impl Tensed<'_> {
     fn add_cell(&self, cell: [isize; 3], part: &mut Part) {
         let (Self { fractions, curvatures, .. }, geometry) = (*self, self.fractions.geometry);
         let (at, centre) = (geometry.at(cell), centre(geometry.grid, cell));
-        for (axis, rise) in
-            (0..fractions.dims()).map(|axis| (axis, fractions.rise(at, axis).first())).filter(|&(_, rise)| rise != 0.0)
-        {
-            let rise = rise * (geometry.area(at, axis) * geometry.breadth(at, axis)).first();
-            let place = centre - 0.5 * DVec3::AXES[axis] / geometry.per_distance(at, axis).first();
-            part.rises[axis] += rise;
-            part.force[axis] += rise * curvatures.at(at, axis).first();
-            part.moments += outer(rise * DVec3::AXES[axis], place);
-            (part.size, part.places) = (part.size + rise.abs(), part.places + rise.abs() * place);
-        }
+        axes!(fractions.dims(), |axis| {
+            let rise = fractions.rise(at, axis).first();
+            if rise != 0.0 {
+                let rise = rise * (geometry.area(at, axis) * geometry.breadth(at, axis)).first();
+                let place = centre - DVec3::AXES[axis] * (0.5 / geometry.per_distance(at, axis).first());
+                part.rises[axis] += rise;
+                part.force[axis] += rise * curvatures.at(at, axis).first();
+                part.moments += outer(rise * DVec3::AXES[axis], place);
+                (part.size, part.places) = (part.size + rise.abs(), part.places + rise.abs() * place);
+            }
+        });
         let mut touch = |normal: DVec3, cosine: f64| {
             part.hold(normal);
             part.cosines = part.cosines.max(DVec2::new(cosine, -cosine));
         };
-        let shore = (self.shores)(cell);
+        let shore = geometry.has_bodies().then(|| (self.shores)(cell)).flatten();
         shore.iter().for_each(|shore| touch(shore.normal, shore.cosine));
+        if !fractions.may_be_bounded(cell) {
+            return;
+        }
         for side in Side::all(fractions.dims()).filter(|&side| fractions.is_bounded(cell, side)) {
             let along = (0..fractions.dims()).filter(|&axis| axis != side.axis);
             let mut rises =

@@ -90,6 +90,11 @@ impl Curvatures {
         grid.halo.fill(&mut self.all, 1, &[]);
     }
 
+    /// The result, and its drafts.
+    pub fn work_space(&mut self) -> [&mut Field; 2] {
+        [&mut self.all, &mut self.before]
+    }
+
     pub fn on_faces(&self) -> FaceCurvatures<'_> {
         FaceCurvatures(self.all.view())
     }

@@ -1,10 +1,11 @@
 //! The volume fractions that planes are cut from.
 
 use super::shifted;
-use crate::grid::{At, Entry, Field, Geometry, Read, Side, Sparse, Sweeper, View};
+use crate::grid::{At, Entry, Field, Geometry, Read, Side, Sparse, Sweeper, View, axes};
 use crate::setup::Setup;
 use crate::simd::{Pack, Simd, scalar, with_simd};
 use crate::state::{Purity, primitive};
+use std::ops::Range;
 
 #[derive(Clone, Copy)]
 pub struct Fractions<'a> {
@@ -54,11 +55,14 @@ impl<'a> Fractions<'a> {
             #[inline(always)]
             move |at: At<S>, Sparse(rows)| {
                 let mut mixed = purity.mixed(primitives.get(primitive::ALPHA, at));
-                for axis in 0..if BORDERING { dims } else { 0 } {
-                    for face in [at, at.shift(axis, 1)] {
-                        let parts = primitives.jump(primitive::ALPHA, face, axis).abs().gt(1.0 - 2.0 * purity.least());
-                        mixed = mixed | (parts & geometry.unblocked(face, axis));
-                    }
+                if BORDERING {
+                    axes!(dims, |axis| {
+                        for face in [at, at.shift(axis, 1)] {
+                            let parts =
+                                primitives.jump(primitive::ALPHA, face, axis).abs().gt(1.0 - 2.0 * purity.least());
+                            mixed = mixed | (parts & geometry.unblocked(face, axis));
+                        }
+                    });
                 }
                 if mixed.any() {
                     let chosen = at.splat(1.0).only(mixed & at.inside & geometry.fluid(at));
@@ -73,7 +77,7 @@ impl<'a> Fractions<'a> {
     #[inline]
     pub fn is_mixed(&self, cell: [isize; 3]) -> bool {
         let alpha = self.primitives.at(primitive::ALPHA, cell);
-        alpha.min(1.0 - alpha) > self.purity.least()
+        (alpha > self.purity.least()) & (1.0 - alpha > self.purity.least())
     }
 
     /// The share of a cell that lies behind its plane.
@@ -104,20 +108,64 @@ impl<'a> Fractions<'a> {
             || self.geometry.is_covered(shifted(cell, axis, end as isize), axis)
     }
 
+    /// False if no end of it is.
+    #[inline(always)]
+    pub fn may_be_bounded(&self, cell: [isize; 3]) -> bool {
+        let cells = &self.geometry.grid.shape.cells;
+        let is_outer = |axis: usize| axis < self.dims() && (cell[axis] < 1 || cell[axis] + 1 >= cells[axis] as isize);
+        self.geometry.has_solids() || is_outer(0) || is_outer(1) || is_outer(2)
+    }
+
+    /// The indices along an `axis` of the cells that are at most `reach` from one.
+    #[inline(always)]
+    fn near(&self, cell: [isize; 3], reach: isize, axis: usize) -> Range<isize> {
+        let (grid, reach) = (self.geometry.grid, if axis < self.dims() { reach } else { 0 });
+        let ([low, high], [first, end]) = (grid.halo.sides[axis], [cell[axis] - reach, cell[axis] + reach + 1]);
+        let first = if low.has_cells_beyond() { first } else { first.max(0) };
+        first..if high.has_cells_beyond() { end } else { end.min(grid.shape.cells[axis] as isize) }
+    }
+
     /// Visits the cells that are at most `reach` from one along each axis, itself included.
     #[inline(always)]
     pub fn visit_near(&self, cell: [isize; 3], reach: isize, mut visit: impl FnMut([isize; 3])) {
-        let along = |axis: usize| {
-            let reach = if axis < self.dims() { reach } else { 0 };
-            (cell[axis] - reach..cell[axis] + reach + 1).filter(move |&n| self.geometry.mirrored_index(axis, n) == n)
-        };
-        along(2).for_each(|k| along(1).for_each(|j| along(0).for_each(|i| visit([i, j, k]))));
+        for k in self.near(cell, reach, 2) {
+            for j in self.near(cell, reach, 1) {
+                self.near(cell, reach, 0).for_each(|i| visit([i, j, k]));
+            }
+        }
+    }
+
+    /// The same for the mixed cells of the fluid within two. Finding them all first spares the processor wrong guesses.
+    #[inline(always)]
+    pub fn visit_mixed_near(&self, cell: [isize; 3], mut visit: impl FnMut([isize; 3])) {
+        let (mut found, mut count) = ([[0i8; 4]; 126], 0);
+        self.visit_near(
+            cell,
+            2,
+            #[inline(always)]
+            |other| {
+                found[count] = [(other[0] - cell[0]) as i8, (other[1] - cell[1]) as i8, (other[2] - cell[2]) as i8, 0];
+                count += usize::from(self.is_mixed(other) & !self.geometry.is_solid(other));
+            },
+        );
+        for &[x, y, z, _] in &found[..count] {
+            visit([cell[0] + isize::from(x), cell[1] + isize::from(y), cell[2] + isize::from(z)]);
+        }
     }
 
     /// The shares of a fluid `cell` and its neighbours. Sides and solids are mirrors.
     #[inline]
     pub fn block<const D: usize>(&self, cell: [isize; 3]) -> Block {
         let (mut block, span) = (Block([0.0; 27]), |axis: usize| if axis < D { -1..2 } else { 0..1 });
+        if !self.may_be_bounded(cell) {
+            for z in span(2) {
+                for y in span(1) {
+                    let line = self.primitives.run::<3>(primitive::ALPHA, [cell[0] - 1, cell[1] + y, cell[2] + z]);
+                    (0..3).for_each(|x| block.0[Block::place([-1, y, z]) + x] = self.purity.share(line[x]));
+                }
+            }
+            return block;
+        }
         let index = |axis: usize, step: isize| self.geometry.mirrored_index(axis, cell[axis] + step);
         for (z, k) in span(2).map(|z| (z, index(2, z))) {
             for (y, j) in span(1).map(|y| (y, index(1, y))) {

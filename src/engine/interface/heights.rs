@@ -1,7 +1,7 @@
 //! Where the interface crosses a column of cells, and its curvature from such heights (Popinet 2009).
 //!
-//! Each mixed cell keeps what the two cells on either side of it add to a height. A column that is looked up within
-//! two cells so reaches four, with two layers of ghosts.
+//! A column is looked up within two cells, and reaches four. Two layers of ghosts suffice for that, since a mixed ghost
+//! comes with what the two cells on either side of it add to a height.
 
 use super::{Fractions, Interface, Wetting, shifted};
 use crate::grid::{Geometry, Side};
@@ -16,30 +16,38 @@ pub struct Half {
     pub end: f64,
 }
 
-impl Half {
-    /// By how much the shares of its next `steps` cells exceed `end`, times their volumes along the axis, and the last of those unless the half ends sooner.
-    /// The excess is NaN if it ends in a solid or in the other phase.
+impl Fractions<'_> {
+    /// The smooth share, which is 0 or 1 in pure cells alone. It is NaN in a solid, and beyond an end of the `axis`.
     #[inline(always)]
-    fn walk(self, fractions: &Fractions, cell: [isize; 3], steps: isize) -> (f64, Option<[isize; 3]>) {
-        let (mut excess, mut last) = (0.0, cell);
-        for step in 1..=steps {
-            let index = cell[self.axis] + self.direction * step;
-            last = shifted(cell, self.axis, self.direction * step);
-            if fractions.geometry.mirrored_index(self.axis, index) != index || fractions.geometry.is_solid(last) {
-                return (f64::NAN, None);
-            }
-            if !fractions.is_mixed(last) {
-                return (if (fractions.share(last) - self.end).abs() < 0.5 { excess } else { f64::NAN }, None);
-            }
-            excess += (fractions.smooth_share(last) - self.end) * fractions.geometry.depth(last, self.axis);
+    fn share_in_column(&self, cell: [isize; 3], axis: usize) -> f64 {
+        let index = cell[axis];
+        if self.geometry.mirrored_index(axis, index) != index || self.geometry.is_solid(cell) {
+            return f64::NAN;
         }
-        (excess, Some(last))
+        let share = self.smooth_share(cell);
+        if self.is_mixed(cell) { share.clamp(f64::EPSILON, 1.0 - f64::EPSILON) } else { f64::from(share > 0.5) }
     }
+}
 
-    /// The excess, or NaN unless it ends within reach.
-    #[inline(always)]
+#[inline(always)]
+fn is_mixed(share: f64) -> bool {
+    (share > 0.0) & (share < 1.0)
+}
+
+impl Half {
+    /// By how much the shares of its next cells exceed `end`, times their volumes along the axis. That is NaN unless it
+    /// ends within reach, and in that phase.
     pub fn excess(self, fractions: &Fractions, cell: [isize; 3]) -> f64 {
-        if let (excess, None) = self.walk(fractions, cell, REACH) { excess } else { f64::NAN }
+        let mut excess = 0.0;
+        for step in 1..=REACH {
+            let other = shifted(cell, self.axis, self.direction * step);
+            let share = fractions.share_in_column(other, self.axis);
+            if !is_mixed(share) {
+                return if share == self.end { excess } else { f64::NAN };
+            }
+            excess += (share - self.end) * fractions.geometry.depth(other, self.axis);
+        }
+        f64::NAN
     }
 
     /// The halves behind and ahead of a plane whose normal points that way along `axis`.
@@ -61,54 +69,67 @@ pub struct Columns<'a> {
 impl Columns<'_> {
     /// The distance from the centre of any cell to the nearest such interface.
     fn height(&self, cell: [isize; 3]) -> Option<f64> {
-        self.volume_to_interface(cell).map(|volume| self.fractions.geometry.offset(cell, self.axis, volume))
+        let volume = match self.axis {
+            0 => self.volume_to_interface::<0>(cell),
+            1 => self.volume_to_interface::<1>(cell),
+            _ => self.volume_to_interface::<2>(cell),
+        };
+        volume.map(|volume| self.fractions.geometry.offset(cell, self.axis, self.ahead as f64 * volume))
     }
 
-    /// The volume of the column between the middle of a cell's volume and that interface.
-    fn volume_to_interface(&self, cell: [isize; 3]) -> Option<f64> {
-        let (Self { interface, fractions, axis, ahead }, geometry) = (*self, self.fractions.geometry);
+    /// The volume of the column from the middle of a cell's volume to that interface, counted ahead.
+    #[inline(always)]
+    fn volume_to_interface<const AXIS: usize>(&self, cell: [isize; 3]) -> Option<f64> {
+        const LAST: usize = 2 * REACH as usize;
+        let (Self { interface, fractions, ahead, .. }, geometry) = (self, &self.fractions.geometry);
         let cell = geometry.mirrored(cell);
-        let own = cell[axis];
-        let fluid = |step: isize| {
-            let (other, is_cell) = (shifted(cell, axis, step), geometry.mirrored_index(axis, own + step) == own + step);
-            (step.abs() <= REACH && is_cell && !geometry.is_solid(other)).then_some(other)
-        };
-        let holds_only_phase2 =
-            |step| fluid(step).is_some_and(|other| !fractions.is_mixed(other) && fractions.share(other) < 0.5);
-        let depth = |step| fractions.geometry.depth(shifted(cell, axis, step), axis);
-        let middle = |step: isize| {
-            let between = if step.abs() > 1 { depth(step.signum()) } else { 0.0 };
-            step.signum() as f64 * (0.5 * (depth(0) + depth(step)) + between)
-        };
-        [0, -ahead, ahead, -2 * ahead, 2 * ahead].into_iter().find_map(|step| {
-            let other = fluid(step)?;
-            if !fractions.is_mixed(other) {
-                let ends_phase = fractions.share(other) > 0.5 && holds_only_phase2(step + ahead);
-                return ends_phase.then(|| middle(step) + 0.5 * ahead as f64 * depth(step));
+        let nth = |n: usize| shifted(cell, AXIS, (n as isize - REACH) * ahead);
+        let (mut shares, mut depths) = ([0.0; LAST + 1], [0.0; LAST + 1]);
+        for n in 0..=LAST {
+            (shares[n], depths[n]) = (fractions.share_in_column(nth(n), AXIS), geometry.depth(nth(n), AXIS));
+        }
+        let half = 0.5 * depths[2];
+        let starts = [-half - depths[1] - depths[0], -half - depths[1], -half, half, half + depths[3]];
+        // What lies beyond the mixed cell `n`, which is the last of its run in the direction of a half.
+        let beyond = |n: usize, next: Option<&f64>, half: Half| match next {
+            Some(&share) => (share == half.end).then_some(0.0),
+            None => {
+                interface.plane(nth(n)).filter(|(plane, _)| (plane.normal[AXIS] > 0.0) == (*ahead > 0))?;
+                Some(interface.ends.excess(fractions, nth(n), half)).filter(|excess| excess.is_finite())
             }
-            let faces_ahead =
-                |cell| interface.plane(cell).is_some_and(|(plane, _)| (plane.normal[axis] > 0.0) == (ahead > 0));
-            let excess = |n: usize| {
-                let half = Half::both(axis, ahead)[n];
-                match half.walk(&fractions, other, REACH - half.direction * step) {
-                    (excess, None) => excess,
-                    (excess, Some(last)) if faces_ahead(last) => excess + interface.excess(last, axis, n),
-                    _ => f64::NAN,
-                }
-            };
-            let height = middle(step)
-                + ahead as f64 * ((fractions.smooth_share(other) - 0.5) * depth(step) + (excess(0) + excess(1)));
-            Some(height).filter(|height| height.is_finite())
-        })
+        };
+        let ([behind, before], mut has_failed) = (Half::both(AXIS, *ahead), 0u8);
+        for n in [2, 1, 3, 0, 4] {
+            if shares[n] == 1.0 && shares.get(n + 1) == Some(&0.0) {
+                return Some(starts[n + 1]);
+            }
+            if !is_mixed(shares[n]) || has_failed >> n & 1 == 1 {
+                continue;
+            }
+            let (mut first, mut last) = (n, n);
+            while first > 0 && is_mixed(shares[first - 1]) {
+                first -= 1;
+            }
+            while last < LAST && is_mixed(shares[last + 1]) {
+                last += 1;
+            }
+            let low = beyond(first, shares.get(first.wrapping_sub(1)), behind);
+            if let Some(excess) = low.and_then(|low| Some(low + beyond(last, shares.get(last + 1), before)?)) {
+                return Some((first..last + 1).fold(starts[first] + excess, |sum, n| sum + shares[n] * depths[n]));
+            }
+            has_failed |= (2 << last) - (1 << first);
+        }
+        None
     }
 
     /// The divergence of the normal, if the columns around `cell` all have a height.
     pub fn curvature(&self, cell: [isize; 3], wetting: Wetting) -> Option<f64> {
         let (geometry, across @ [a, b]) = (self.fractions.geometry, [1, 2].map(|n| (self.axis + n) % 3));
-        let grid = geometry.grid;
+        let (grid, may_be_bounded) = (geometry.grid, self.fractions.may_be_bounded(cell));
         let wall = |axis: usize, end: usize| {
             let side = Side { axis, end };
-            (axis < grid.shape.dims && self.fractions.is_bounded(cell, side)).then(|| wetting(cell, side))
+            (may_be_bounded && axis < grid.shape.dims && self.fractions.is_bounded(cell, side))
+                .then(|| wetting(cell, side))
         };
         let walls = [[wall(a, 0), wall(a, 1)], [wall(b, 0), wall(b, 1)]];
         let step = |along: usize, n: usize| {

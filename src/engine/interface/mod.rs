@@ -5,6 +5,7 @@
 mod closed;
 mod contact;
 mod curvatures;
+mod ends;
 mod fractions;
 mod heights;
 mod normal;
@@ -24,7 +25,7 @@ pub use surface::Surface;
 
 use crate::grid::{Allocator, Field, GHOSTS, OutOfMemory, Side};
 use crate::setup::Setup;
-use heights::Half;
+use ends::Ends;
 
 /// The cosine of the contact angle, for a cell and an end of it that is a side of the grid or a solid.
 pub type Wetting<'a> = &'a (dyn Fn([isize; 3], Side) -> f64 + Sync);
@@ -34,22 +35,24 @@ const SHARPNESS: usize = 0;
 const OFFSET: usize = 1;
 const NORMAL: usize = 2;
 
-/// Of each of [`Half::both`].
-const fn excess(dims: usize, axis: usize, half: usize) -> usize {
-    NORMAL + dims + 2 * axis + half
-}
-
 /// The planes of a state. Only the entries of its mixed cells are valid.
-pub struct Interface(Field);
+pub struct Interface {
+    planes: Field,
+    ends: Ends,
+}
 
 impl Interface {
     /// None where the interface is diffuse.
     pub fn new(allocator: &mut Allocator, setup: &Setup) -> Result<Option<Self>, OutOfMemory> {
-        let shape = setup.grid.shape;
+        let (grid, shape) = (&setup.grid, setup.grid.shape);
         let allocate = || {
-            allocator.sparsely(|allocator| Field::new(allocator, shape, excess(shape.dims, shape.dims, 0))).map(Self)
+            Ok(Self { planes: Field::new(allocator, shape, NORMAL + shape.dims)?, ends: Ends::new(allocator, grid)? })
         };
         setup.settings.is_sharp.then(allocate).transpose()
+    }
+
+    pub fn work_space(&mut self) -> &mut Field {
+        &mut self.planes
     }
 
     pub fn cut(&mut self, fractions: Fractions) {
@@ -58,35 +61,25 @@ impl Interface {
             2 => self.cut_in::<2>(fractions),
             _ => self.cut_in::<3>(fractions),
         }
-        fractions.geometry.grid.halo.wrap(&mut self.0, GHOSTS);
+        fractions.geometry.grid.halo.wrap(&mut self.planes, GHOSTS);
+        self.ends.find(&fractions, |cell, axis| if self.planes.at(NORMAL + axis, cell) > 0.0 { 1 } else { -1 });
     }
 
     fn cut_in<const D: usize>(&mut self, fractions: Fractions) {
-        fractions.fill_mixed(&mut self.0, |cell, entry| {
+        fractions.fill_mixed(&mut self.planes, |cell, entry| {
             let (plane, sharpness) = normal::fit::<D>(&fractions.block::<D>(cell));
             (entry[SHARPNESS], entry[OFFSET]) = (sharpness, plane.offset);
-            for axis in 0..D {
-                entry[NORMAL + axis] = plane.normal[axis];
-                for (n, half) in Half::both(axis, if plane.normal[axis] > 0.0 { 1 } else { -1 }).into_iter().enumerate()
-                {
-                    entry[excess(D, axis, n)] = half.excess(&fractions, cell);
-                }
-            }
+            (0..D).for_each(|axis| entry[NORMAL + axis] = plane.normal[axis]);
         });
     }
 
     /// The plane of a mixed cell and its sharpness, unless the cell is a uniform mixture.
     #[inline(always)]
     pub fn plane(&self, cell: [isize; 3]) -> Option<(Plane, f64)> {
-        let (planes, dims) = (self.0.view(), self.0.shape().dims);
+        let (planes, dims) = (self.planes.view(), self.planes.shape().dims);
         let along = |axis: usize| if axis < dims { planes.at(NORMAL + axis, cell) } else { 0.0 };
         let (sharpness, normal) = (planes.at(SHARPNESS, cell), [along(0), along(1), along(2)]);
         (sharpness > 0.0).then(|| (Plane { normal, offset: planes.at(OFFSET, cell) }, sharpness))
-    }
-
-    #[inline(always)]
-    fn excess(&self, cell: [isize; 3], axis: usize, half: usize) -> f64 {
-        self.0.at(excess(self.0.shape().dims, axis, half), cell)
     }
 }
 

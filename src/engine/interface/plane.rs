@@ -15,6 +15,7 @@ struct Corner([f64; 3]);
 
 impl Plane {
     /// The plane that has `share` of the cube behind it.
+    #[inline]
     pub fn holding(normal: [f64; 3], share: f64) -> Self {
         let corner = Corner::new(normal);
         let distance = corner.centre() - corner.depth(share.min(1.0 - share));
@@ -51,14 +52,10 @@ impl Corner {
     #[inline]
     fn new(normal: [f64; 3]) -> Self {
         let (x, y, z) = (normal[0].abs(), normal[1].abs(), normal[2].abs());
-        let (low, high) = if x < y { (x, y) } else { (y, x) };
-        Self(if z < low {
-            [z, low, high]
-        } else if z < high {
-            [low, z, high]
-        } else {
-            [low, high, z]
-        })
+        // Comparisons in this form become instructions without a branch.
+        let (least, most) = (|a: f64, b: f64| if a < b { a } else { b }, |a: f64, b: f64| if a > b { a } else { b });
+        let (low, high) = (least(x, y), most(x, y));
+        Self([least(low, z), most(low, least(high, z)), most(high, z)])
     }
 
     /// The depth of the cube's centre.
@@ -97,6 +94,7 @@ impl Corner {
     }
 
     /// The inverse of [`Self::volume`], up to a half.
+    #[inline]
     fn depth(&self, volume: f64) -> f64 {
         let [a, b, c] = self.0;
         if volume * c >= 0.5 * (a + b) {

@@ -8,10 +8,11 @@ use super::Plane;
 /// either phase. Only the kink at the surface counts, since a linear pressure has the same mean on every axis.
 pub fn pressure_excess(falls: [f64; 3], share: f64) -> [f64; 3] {
     let (falls, level) = (falls.map(f64::abs), Plane::holding(falls, share).offset);
-    let on_faces = [0, 1, 2].map(|axis| {
+    let on_faces = |axis: usize| {
         let across = [falls[(axis + 1) % 3], falls[(axis + 2) % 3]];
         0.5 * (mean_depth(level - 0.5 * falls[axis], across) + mean_depth(level + 0.5 * falls[axis], across))
-    });
+    };
+    let on_faces = [on_faces(0), on_faces(1), on_faces(2)];
     let weights = falls.map(|fall| fall * fall / super::dot(falls, falls));
     on_faces.map(|own| own - super::dot(weights, on_faces))
 }

@@ -22,9 +22,11 @@ impl Surface<'_> {
     }
 
     /// A plane's normal in lengths, and not in cells.
+    #[inline(always)]
     pub(super) fn gradient(&self, cell: [isize; 3], plane: Plane) -> [f64; 3] {
         let (geometry, radial) = (self.fractions.geometry, self.fractions.dims() - 1);
-        let mut gradient = [0, 1, 2].map(|axis| plane.normal[axis] / geometry.depth(cell, axis));
+        let along = |axis: usize| plane.normal[axis] * geometry.per_depth(cell, axis);
+        let mut gradient = [along(0), along(1), along(2)];
         if geometry.grid.shell().bends() > 0 {
             gradient[radial] *= geometry.grid.shell().area(self.radius(cell, plane));
         }
@@ -96,7 +98,8 @@ impl Surface<'_> {
     }
 
     pub(super) fn curvature_without_heights(&self, cell: [isize; 3], wetting: Wetting) -> f64 {
-        self.curvature_from_planes(cell) + self.curvature_around(cell) + self.kink(cell, wetting)
+        let kink = if self.fractions.may_be_bounded(cell) { self.kink(cell, wetting) } else { 0.0 };
+        self.curvature_from_planes(cell) + self.curvature_around(cell) + kink
     }
 
     /// The part of the curvature that comes from going round the axis or the centre.
@@ -166,29 +169,31 @@ impl Surface<'_> {
     /// columns do not close, as on drops of a few cells.
     fn curvature_from_planes(&self, cell: [isize; 3]) -> f64 {
         let (geometry, spacing) = (self.fractions.geometry, self.widths(cell));
-        let foot = |plane: Plane| plane.normal.map(|along| along * plane.offset);
-        let centre = self.plane(cell).map_or([0.0; 3], |(plane, _)| foot(plane));
-        let (mut total, mut spread, mut flare, mut places, mut normals) = (0.0, 0.0, 0.0, [0.0; 3], [0.0; 3]);
-        self.fractions.visit_near(cell, 2, |other| {
-            let Some((plane, sharpness)) = self.plane(other) else { return };
-            let offset = [0, 1, 2].map(|axis| (other[axis] - cell[axis]) as f64 + foot(plane)[axis] - centre[axis]);
-            let nearness = 1.0 - dot(offset, offset) / FIT_RADIUS.powi(2);
-            if nearness <= 0.0 {
-                return;
-            }
-            let weight = sharpness * plane.growth() * nearness.powi(2);
-            let (place, normal) =
-                ([0, 1, 2].map(|axis| offset[axis] * spacing[axis]), unit(self.gradient(other, plane)));
-            (total, spread, flare) =
-                (total + weight, spread + weight * dot(place, place), flare + weight * dot(place, normal));
-            for axis in 0..3 {
-                (places[axis], normals[axis]) =
-                    (places[axis] + weight * place[axis], normals[axis] + weight * normal[axis]);
-            }
-        });
+        let foot = |plane: Plane| DVec3::from_array(plane.normal) * plane.offset;
+        let centre = self.plane(cell).map_or(DVec3::ZERO, |(plane, _)| foot(plane));
+        let (mut total, mut spread, mut flare, mut places, mut normals) = (0.0, 0.0, 0.0, DVec3::ZERO, DVec3::ZERO);
+        self.fractions.visit_mixed_near(
+            cell,
+            #[inline(always)]
+            |other| {
+                let Some((plane, sharpness)) = self.interface.plane(other) else { return };
+                let steps = |axis: usize| (other[axis] - cell[axis]) as f64;
+                let offset = DVec3::new(steps(0), steps(1), steps(2)) + foot(plane) - centre;
+                let nearness = 1.0 - offset.length_squared() * FIT_RADIUS.powi(-2);
+                if nearness <= 0.0 {
+                    return;
+                }
+                let weight = sharpness * plane.growth() * nearness.powi(2);
+                let (place, normal) =
+                    (offset * DVec3::from_array(spacing), DVec3::from_array(unit(self.gradient(other, plane))));
+                (total, spread, flare) =
+                    (total + weight, spread + weight * place.dot(place), flare + weight * place.dot(normal));
+                (places, normals) = (places + weight * place, normals + weight * normal);
+            },
+        );
         // A lone plane has no spread, and no curvature.
         let least = 0.01 * (total * geometry.least_width(geometry.at(cell)).first()).powi(2) + f64::MIN_POSITIVE;
-        let variance = (total * spread - dot(places, places)).max(least);
-        (self.fractions.dims() - 1) as f64 * (total * flare - dot(places, normals)) / variance
+        let variance = (total * spread - places.dot(places)).max(least);
+        (self.fractions.dims() - 1) as f64 * (total * flare - places.dot(normals)) / variance
     }
 }

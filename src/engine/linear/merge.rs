@@ -1,7 +1,7 @@
 //! How the cells of a fine grid merge into those of a coarse one, and how packs pass between the two.
 
 use super::pairing::Pairing;
-use crate::grid::{At, Block, Read, Region, Row, Shape, View, passes};
+use crate::grid::{At, Block, Read, Region, Row, Rows, Shape, View, Write, passes};
 use crate::simd::{Pack, Simd};
 use std::array::from_fn;
 
@@ -77,6 +77,42 @@ impl Merge {
             }
             use_them(at, sums);
         });
+    }
+
+    /// Sets a coarse `row` of `sums` to those of `values` over its fine cells.
+    #[inline(always)]
+    pub fn add_up<S: Simd, const N: usize>(
+        &self,
+        row: Row<S, f32>,
+        values: impl Fn(At<S, f32>) -> [Pack<S, f32>; N],
+        sums: &mut Rows<f32>,
+    ) {
+        let ([_, j, k], covered) = (row.at(0).index, self.covered);
+        if !(self.axes[0].is_halved && self.axes[0].children[..2] == [0, 2]) {
+            return self.each_with_sums(
+                row,
+                None,
+                values,
+                #[inline(always)]
+                |at, own| sums.set_all(0, at, own),
+            );
+        }
+        // With one fine row at a time, the addresses stay out of the loop.
+        let mut is_first = true;
+        for k in self.children(2, k, None) {
+            for j in self.children(1, j, None) {
+                passes!(row, |at| {
+                    let first = at.doubled(&covered, (j, k));
+                    let second = first.next(&covered);
+                    let (low, high) = (values(first), values(second));
+                    for n in 0..N {
+                        let (even, odd) = low[n].only(first.inside).deinterleave(high[n].only(second.inside));
+                        sums.set(n, at, if is_first { even + odd } else { sums.get(n, at) + (even + odd) });
+                    }
+                });
+                is_first = false;
+            }
+        }
     }
 
     /// Along y or z.

@@ -16,6 +16,8 @@ use crate::simd::Simd;
 const COARSEST_CELLS: usize = 16;
 /// On no more cells than this, messages cost more than letting every process do all the work.
 const GATHERED_CELLS: usize = 4096;
+/// Nor is that work felt where a process has so many times as many cells of its own.
+const OWN_OVER_GATHERED: usize = 32;
 /// Cells merge along an axis if they are at most this much wider than the narrowest. That limit doubles at least.
 const ASPECT_LIMIT: f64 = 1.42;
 /// What the tables of all levels take, per cell along an axis of the whole grid.
@@ -43,12 +45,13 @@ impl Multigrid {
         let (mut levels, mut merges, mut gather) = (Vec::new(), Vec::new(), None);
         let mut widths =
             grid.axes.each_ref().map(|axis| (0..axis.cells).map(|cell| axis.width(cell)).collect::<Vec<_>>());
+        let gathered_cells = GATHERED_CELLS.max(grid.whole.count() / (OWN_OVER_GATHERED * grid.blocks.len()));
         let (mut shape, mut limit) = (grid.whole, 0.0f64);
         loop {
             let is_thin = |block: &Block| {
                 (0..3).any(|axis| block.cells[axis] < GHOSTS && grid.shape.cells[axis] < grid.whole.cells[axis])
             };
-            if halo.team.is_some() && (shape.count() <= GATHERED_CELLS || blocks.iter().any(is_thin)) {
+            if halo.team.is_some() && (shape.count() <= gathered_cells || blocks.iter().any(is_thin)) {
                 gather = Some((levels.len(), Gather { part: level(blocks[rank], &halo)?, blocks }));
                 (blocks, rank, halo) = (vec![shape.block()], 0, Halo { sides: grid.edges, team: None });
             }

@@ -256,13 +256,11 @@ impl Level {
             coarse.rhs.rows().only(B),
             #[inline(always)]
             move |row: Row<S, f32>, rhs| {
-                merge.each_with_sums(
+                merge.add_up(
                     row,
-                    None,
                     #[inline(always)]
                     |child| residual::<S, D, B>(coupling, new, old, child),
-                    #[inline(always)]
-                    |at, sums| rhs.set_all(0, at, sums),
+                    rhs,
                 );
             },
         );

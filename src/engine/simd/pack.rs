@@ -11,6 +11,7 @@ pub trait Precision: SimdFloatElement + bytemuck::Pod + Send + Sync + Neg<Output
     /// The widest register of `S`.
     type Register<S: Simd>: SimdFloat<S, Element = Self>;
     fn from_f64(value: f64) -> Self;
+    fn from_count(count: isize) -> Self;
     fn to_f64(self) -> f64;
 }
 
@@ -21,6 +22,10 @@ macro_rules! precision {
             #[inline]
             fn from_f64(value: f64) -> Self {
                 value as _
+            }
+            #[inline]
+            fn from_count(count: isize) -> Self {
+                count as _
             }
             #[inline]
             fn to_f64(self) -> f64 {
@@ -76,6 +81,12 @@ impl<S: Simd, T: Precision> Pack<S, T> {
     #[inline]
     pub fn splat(simd: S, value: T) -> Self {
         Self(SimdBase::splat(simd, value))
+    }
+
+    #[inline(always)]
+    pub fn lane_numbers(simd: S) -> Self {
+        const NUMBERS: [f32; 16] = [0., 1., 2., 3., 4., 5., 6., 7., 8., 9., 10., 11., 12., 13., 14., 15.];
+        Self::read(simd, &NUMBERS[..Self::LANES])
     }
 
     /// Reads exactly [`Self::LANES`] values, of either precision.
@@ -172,8 +183,7 @@ impl<S: Simd, T: Precision> Mask<S, T> {
     /// True in the first `count` lanes.
     #[inline(always)]
     pub fn first(simd: S, count: isize) -> Self {
-        const INDEX: [f32; 16] = [0., 1., 2., 3., 4., 5., 6., 7., 8., 9., 10., 11., 12., 13., 14., 15.];
-        Pack::<S, T>::read(simd, &INDEX[..Pack::<S, T>::LANES]).lt(T::from_f64(count as f64))
+        Pack::<S, T>::lane_numbers(simd).lt(T::from_count(count))
     }
 
     #[inline]

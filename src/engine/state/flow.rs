@@ -36,6 +36,8 @@ pub const fn fluxes(dims: usize, slip: bool) -> std::ops::Range<usize> {
     U..if slip { w(dims) } else { j(dims) }
 }
 
-pub fn allocate(allocator: &mut Allocator, setup: &Setup) -> Result<Field, OutOfMemory> {
-    LAYOUT.allocate(allocator, setup.grid.shape, Extras::of(&setup.model))
+/// It has no components unless it `is_needed`.
+pub fn allocate(allocator: &mut Allocator, setup: &Setup, is_needed: bool) -> Result<Field, OutOfMemory> {
+    let (shape, extras) = (setup.grid.shape, Extras::of(&setup.model));
+    Field::new(allocator, shape, if is_needed { LAYOUT.count(shape.dims, extras) } else { 0 })
 }

@@ -20,7 +20,7 @@ pub use gravity::Gravity;
 pub use limit::Limit;
 pub use purity::Purity;
 pub use retry::Retry;
-pub use survey::{Levels, Survey, survey};
+pub use survey::{ACCELERATION, Levels, Survey, survey};
 
 use crate::grid::{Allocator, Field, OutOfMemory, Sheet};
 use crate::setup::{Method, Setup};
@@ -81,6 +81,9 @@ pub struct State {
     pub extras: Extras,
     /// See [`flow`].
     pub flow: Field,
+    /// With a sharp interface, its mean over the latest step, and the length of that. The length is 0 if the mean was not kept.
+    pub mean_flow: Field,
+    pub averaged_dt: f64,
     /// The [`UNKNOWNS`] of each stage, less their levels. They start the next step's solves.
     pub solved: [Field; 2],
     /// Those levels, where they are known.
@@ -99,8 +102,9 @@ pub struct State {
 }
 
 impl State {
-    /// The place of the scalars among its [`Self::fields`].
+    /// Places among its [`Self::fields`].
     pub const SCALARS: usize = 6;
+    pub const MEAN_FLOW: usize = 7;
 
     pub fn new(allocator: &mut Allocator, setup: &Setup) -> Result<Self, OutOfMemory> {
         let (shape, remembers) = (setup.grid.shape, setup.settings.method == Method::RsImex);
@@ -112,7 +116,9 @@ impl State {
             bulge: Field::new(allocator, shape, 0)?,
             scalars: Field::new(allocator, shape, setup.scalars.len())?,
             extras,
-            flow: if remembers { flow::allocate(allocator, setup)? } else { Field::new(allocator, shape, 0)? },
+            flow: flow::allocate(allocator, setup, remembers)?,
+            mean_flow: flow::allocate(allocator, setup, setup.settings.is_sharp)?,
+            averaged_dt: 0.0,
             solved: [Field::new(allocator, shape, unknowns)?, Field::new(allocator, shape, unknowns)?],
             solved_levels: None,
             has_stepped: false,
@@ -141,24 +147,42 @@ impl State {
         Ok(())
     }
 
-    pub fn fields(&self) -> [&Field; 7] {
-        [&self.q, &self.flow, &self.solved[0], &self.solved[1], &self.points, &self.bulge, &self.scalars]
+    pub fn fields(&self) -> [&Field; 8] {
+        [
+            &self.q,
+            &self.flow,
+            &self.solved[0],
+            &self.solved[1],
+            &self.points,
+            &self.bulge,
+            &self.scalars,
+            &self.mean_flow,
+        ]
     }
 
-    pub fn fields_mut(&mut self) -> [&mut Field; 7] {
+    pub fn fields_mut(&mut self) -> [&mut Field; 8] {
         let [first, second] = &mut self.solved;
-        [&mut self.q, &mut self.flow, first, second, &mut self.points, &mut self.bulge, &mut self.scalars]
+        [
+            &mut self.q,
+            &mut self.flow,
+            first,
+            second,
+            &mut self.points,
+            &mut self.bulge,
+            &mut self.scalars,
+            &mut self.mean_flow,
+        ]
     }
 
     /// Those that go along with the fluid.
     pub fn of_cells_mut(&mut self) -> [&mut Field; 5] {
-        let [q, _, first, second, points, _, scalars] = self.fields_mut();
+        let [q, _, first, second, points, _, scalars, _] = self.fields_mut();
         [q, first, second, points, scalars]
     }
 
     pub fn copy_from(&mut self, other: &Self) {
         self.fields_mut().into_iter().zip(other.fields()).for_each(|(own, other)| own.copy_leading(other));
-        self.extras = other.extras;
+        (self.extras, self.averaged_dt) = (other.extras, other.averaged_dt);
         self.ledger.copy_from(&other.ledger);
         (self.has_stepped, self.step_cap, self.counters) = (other.has_stepped, other.step_cap, other.counters);
         (self.cautious_steps, self.solved_levels) = (other.cautious_steps, other.solved_levels);
@@ -172,6 +196,6 @@ impl State {
     /// Drops what earlier steps left, as befits a state that the host has replaced.
     pub fn forget_steps(&mut self) {
         (self.has_stepped, self.step_cap, self.cautious_steps) = (false, f64::INFINITY, 0);
-        self.solved_levels = None;
+        (self.solved_levels, self.averaged_dt) = (None, 0.0);
     }
 }

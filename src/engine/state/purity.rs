@@ -10,11 +10,15 @@ const WISP: f64 = 1e-6;
 #[derive(Clone, Copy)]
 pub struct Purity {
     pub trace: f64,
+    /// What stretches α into a share, and into one without wisps.
+    stretches: [f64; 2],
 }
 
 impl Purity {
+    #[inline]
     pub fn new(settings: &Settings) -> Self {
-        Self { trace: settings.trace }
+        let trace = settings.trace;
+        Self { trace, stretches: [trace, 2.0 * trace + WISP].map(|least| (1.0 - 2.0 * least).recip()) }
     }
 
     /// The gas in a liquid swells and shrinks with p, so a second trace is no interface either.
@@ -31,7 +35,7 @@ impl Purity {
     /// α, stretched so that it is exactly 0 or 1 in pure cells, and does not jump as a cell turns pure.
     #[inline(always)]
     pub fn without_wisps<S: Simd>(self, alpha: Pack<S>) -> Pack<S> {
-        (0.5 + (alpha - 0.5) * (1.0 - 2.0 * self.least()).recip()).max(0.0).min(1.0)
+        (0.5 + (alpha - 0.5) * self.stretches[1]).max(0.0).min(1.0)
     }
 
     /// How far a phase that fills this share of a volume is there at all, from 0 at two traces to 1 at four.
@@ -71,6 +75,6 @@ impl Purity {
     /// The inverse of that.
     #[inline]
     pub fn share(self, alpha: f64) -> f64 {
-        (0.5 + (alpha - 0.5) * (1.0 - 2.0 * self.trace).recip()).clamp(0.0, 1.0)
+        (0.5 + (alpha - 0.5) * self.stretches[0]).clamp(0.0, 1.0)
     }
 }

@@ -4,7 +4,7 @@ use super::limit::Limit;
 use super::primitive::Pair;
 use super::{Purity, State, conserved, points, primitive};
 use crate::closures::{drag, viscosity};
-use crate::grid::{At, Field, Geometry, Record, Sweeper, Tally};
+use crate::grid::{At, Field, Geometry, Record, Sweeper, Tally, axes};
 use crate::model::real::Point;
 use crate::model::{FrictionLaw, Model};
 use crate::setup::{Method, Setup};
@@ -34,6 +34,7 @@ const BULK_OVER_TYPICAL: f64 = 3.0;
 const MOST_EXCESS: f64 = 1.5;
 
 const FLOW: &str = "the speed of the flow";
+pub const ACCELERATION: &str = "the acceleration by gravity or by the pressure";
 
 /// The means of p and μ. The solves work with deviations from them.
 #[derive(Clone, Copy, Debug, Default)]
@@ -52,6 +53,12 @@ pub struct Survey {
     pub pressure_range: f64,
     /// A speed that is indistinguishable from rest.
     pub least_speed: f64,
+    /// The cells that a sharp interface crosses per time at most, as far as they count for the step.
+    pub surface_rate: f64,
+    /// The step that its shortest waves call for.
+    pub wave_dt: f64,
+    /// The inverse of the step that the pressure calls for, with a sharp interface. `stable_dt` then leaves that out.
+    pub pushed_rate: f64,
     pub stable_dt: f64,
     /// See [`Limit::cause`].
     pub cause: &'static str,
@@ -182,21 +189,25 @@ pub fn survey<S: Simd, const D: usize, const SLIP: bool>(
     let acoustic_cfl = settings.acoustic_cfl.min(explicit_cfl);
     let pushed =
         acceleration_rate::<S, D>(sweeper, setup, geometry, primitives, highest_p + lowest_p, squared_speed.sqrt());
-    let [waves, parting] =
-        if SLIP && model.drifts() { drift_rates::<S, D>(sweeper, setup, geometry, primitives) } else { [pushed; 2] };
+    let [waves, parting] = match purity {
+        _ if SLIP && model.drifts() => drift_rates::<S, D>(sweeper, setup, geometry, primitives),
+        Some(_) => [falling_rate(setup); 2],
+        None => [pushed; 2],
+    };
     if purity.is_some() {
         let typical = |sum: f64, weight: f64| (sum / weight.max(f64::MIN_POSITIVE)).powf(0.25);
         let of_surface = mixed_rate.min(SURFACE_OVER_TYPICAL * typical(sweeping, surface));
         rate = rate.min(BULK_OVER_TYPICAL * typical(rushing, count)).max(of_surface).max(rate / MOST_EXCESS);
     }
     let sound = if acoustic_cfl.is_finite() { acoustic_rate::<S, SLIP>(sweeper, setup, geometry, state) } else { 0.0 };
+    let capillary_dt = capillary_step(setup, total_p / count, hottest);
     let mut limit = Limit::least([
         (settings.max_dt, "scheme.max_dt"),
         (settings.cfl / rate.max(least_speed / grid.finest_spacing()), FLOW),
         // However the CFL number is set, no more may leave a cell than it holds.
         (total_rate.recip(), FLOW),
-        (waves.recip(), "the acceleration by gravity or by the pressure"),
-        (capillary_step(setup, total_p / count, hottest), "surface tension"),
+        (waves.recip(), ACCELERATION),
+        (capillary_dt, "surface tension"),
         (acoustic_cfl / sound, "the speed of sound"),
     ]);
     if SLIP && settings.method == Method::RsImexEnergy {
@@ -215,6 +226,9 @@ pub fn survey<S: Simd, const D: usize, const SLIP: bool>(
         lowest_pressure: -lowest_p,
         pressure_range: highest_p + lowest_p,
         least_speed,
+        surface_rate: rate.min(mixed_rate),
+        wave_dt: capillary_dt.min(waves.recip()),
+        pushed_rate: if purity.is_some() { pushed } else { 0.0 },
         stable_dt: limit.dt,
         cause: limit.cause,
         first_dt: if model.drifts() { pushed.max(parting).recip() } else { f64::INFINITY },
@@ -265,7 +279,7 @@ fn acceleration_rate<S: Simd, const D: usize>(
         #[inline(always)]
         move |at: At<S>, _| {
             let mut squared = at.zero();
-            for axis in 0..D {
+            axes!(D, |axis| {
                 // ρa² is at least this.
                 let stiffness = cells.face_mean(primitive::P, at, axis) - least_pressure;
                 let (mut pushed, capped) = (
@@ -286,12 +300,17 @@ fn acceleration_rate<S: Simd, const D: usize>(
                 squared = squared.max(
                     limited.select(at.splat(capped), pushed) * geometry.per_distance(at, axis).squared() / divisor,
                 );
-            }
+            });
             Tally { sums: [], peaks: [squared] }
         },
     );
+    (tally.peaks[0] / cfl).sqrt().max(falling_rate(setup))
+}
+
+/// The same for gravity alone.
+fn falling_rate(setup: &Setup) -> f64 {
     let weight = setup.model.gravity.iter().map(|g| g * g).sum::<f64>().sqrt();
-    (tally.peaks[0].max(weight / grid.finest_spacing()) / cfl).sqrt()
+    (weight / setup.grid.finest_spacing() / setup.settings.cfl).sqrt()
 }
 
 /// Where the phases drift, the inverse of the step that the shortest wave on a jump of the density calls for. And that of
@@ -303,9 +322,9 @@ fn drift_rates<S: Simd, const D: usize>(
     primitives: &Field,
 ) -> [f64; 2] {
     let (grid, cells) = (&setup.grid, primitives.view());
-    let weight = setup.model.gravity.iter().map(|g| g * g).sum::<f64>().sqrt() / setup.settings.cfl;
-    if weight == 0.0 || D == 1 {
-        return [0.0, (weight / grid.finest_spacing()).sqrt()];
+    let falling = falling_rate(setup);
+    if falling == 0.0 || D == 1 {
+        return [0.0, falling];
     }
     let tally = sweeper.reading(&|| [cells.stream().only(primitive::RHO..primitive::P)]).reduce(
         grid.shape.interior(),
@@ -320,7 +339,7 @@ fn drift_rates<S: Simd, const D: usize>(
             Tally { sums: [], peaks: [steepest] }
         },
     );
-    [tally.peaks[0], 1.0].map(|share| (share * weight / grid.finest_spacing()).sqrt())
+    [tally.peaks[0].sqrt() * falling, falling]
 }
 
 /// The step in which the shortest capillary wave stays stable (Brackbill, Kothe and Zemach 1992).

@@ -3,7 +3,7 @@
 //! Each face is computed once, and not by both of its cells. Only those normal to z are computed twice,
 //! which spares a plane of storage.
 
-use crate::grid::{At, Line, Record, Row, Slot};
+use crate::grid::{At, Geometry, Line, Record, Row, Slot, passes};
 use crate::simd::Simd;
 use std::marker::PhantomData;
 
@@ -40,8 +40,41 @@ impl<S: Simd, R: Record<S>, const D: usize> Faces<S, R, D> {
     /// Stores `record(source, face, axis)` for each pack of faces of `row` that the line does not hold yet.
     ///
     /// One copy of `record` serves every axis and every kernel that calls for it, which keeps the build short.
+    #[inline(always)]
+    pub fn fill<T: Copy>(self, row: Row<S>, line: Line, source: &T, record: impl Fn(&T, At<S>, usize) -> R) {
+        self.fill_layers::<T, false>(row, line, source, record);
+    }
+
+    /// The same for a row that is plain, with a copy for each axis.
+    #[inline(always)]
+    pub fn fill_plain<T: Copy>(self, row: Row<S>, line: Line, source: &T, record: impl Fn(&T, At<S>, usize) -> R) {
+        self.fill_layers::<T, true>(row, line, source, record);
+    }
+
+    /// Whichever of those two suits the row in a `geometry`.
+    #[inline(always)]
+    pub fn fill_fitted<T: Copy>(
+        self,
+        row: Row<S>,
+        line: Line,
+        (source, geometry): (&T, &Geometry),
+        record: impl Fn(&T, At<S>, usize) -> R,
+    ) {
+        if geometry.irregular(row).is_empty() {
+            self.fill_plain(row, line, source, record)
+        } else {
+            self.fill(row, line, source, record)
+        }
+    }
+
     #[inline(never)]
-    pub fn fill<T: Copy>(self, row: Row<S>, mut line: Line, source: &T, record: impl Fn(&T, At<S>, usize) -> R) {
+    fn fill_layers<T: Copy, const PLAIN: bool>(
+        self,
+        row: Row<S>,
+        mut line: Line,
+        source: &T,
+        record: impl Fn(&T, At<S>, usize) -> R,
+    ) {
         row.simd.vectorize(
             #[inline(always)]
             move || {
@@ -52,13 +85,23 @@ impl<S: Simd, R: Record<S>, const D: usize> Faces<S, R, D> {
                         continue;
                     }
                     let slot = self.layer(axis, row.j, end);
-                    row.longer(usize::from(axis == 0)).each(
-                        #[inline(always)]
-                        |at| {
-                            let face = at.shift(axis, end as isize);
-                            line.put(slot, face, record(&source, face, axis));
-                        },
-                    );
+                    macro_rules! along {
+                        ($axis:expr) => {
+                            passes!(row.longer(usize::from($axis == 0)), |at| {
+                                let face = at.shift($axis, if $axis == 0 { 0 } else { end as isize });
+                                line.put(slot, face, record(&source, if PLAIN { face.plain() } else { face }, $axis));
+                            })
+                        };
+                    }
+                    if const { !PLAIN } {
+                        along!(axis)
+                    } else if const { D > 2 } && axis == 2 {
+                        along!(2)
+                    } else if const { D > 1 } && axis == 1 {
+                        along!(1)
+                    } else {
+                        along!(0)
+                    }
                 }
             },
         );

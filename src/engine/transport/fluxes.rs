@@ -7,7 +7,7 @@ use super::outflow::Outflow;
 use super::reconstruction::{Reconstruction, Side};
 use super::squeeze::Squeezed;
 use crate::closures::viscosity;
-use crate::grid::{At, Geometry, Line, Read, Row, Stream, View, record};
+use crate::grid::{At, Geometry, Line, Read, Record, Row, Stream, View, axes, record};
 use crate::model::{Conserved, Model, Primitive, kinetic_head};
 use crate::setup::Setup;
 use crate::simd::{Mask, Pack, Simd, Vector};
@@ -113,13 +113,51 @@ impl<'a, const D: usize, const SLIP: bool> Transport<'a, D, SLIP> {
     /// Finds the fluxes through the faces of `row`.
     #[inline(always)]
     pub fn find_fluxes<S: Simd>(&self, row: Row<S>, line: &mut Line, fluxes: Faces<S, Flux<S, D>, D>) {
-        fluxes.fill(
-            row,
-            line.reborrow(),
-            self,
-            #[inline(always)]
-            |transport, face, axis| transport.flux(face, axis),
-        );
+        if const { SLIP } {
+            fluxes.fill(
+                row,
+                line.reborrow(),
+                self,
+                #[inline(always)]
+                |transport, face, axis| transport.flux(face, axis),
+            );
+        } else {
+            self.fill(
+                row,
+                line,
+                fluxes,
+                #[inline(always)]
+                |transport, face, axis| transport.flux(face, axis),
+            );
+        }
+    }
+
+    /// As [`Faces::fill`], with a quicker copy of `record` for plain rows in which no cell has fallen.
+    #[inline(always)]
+    pub fn fill<S: Simd, R: Record<S>>(
+        &self,
+        row: Row<S>,
+        line: &mut Line,
+        faces: Faces<S, R, D>,
+        record: impl Fn(&Self, At<S>, usize) -> R,
+    ) {
+        if const { D > 1 } && self.geometry().irregular(row).is_empty() && self.reconstruction.fallen.0.is_none() {
+            faces.fill_plain(
+                row,
+                line.reborrow(),
+                self,
+                #[inline(always)]
+                |transport, face, axis| {
+                    record(
+                        &Self { reconstruction: transport.reconstruction.without_fallen(), ..*transport },
+                        face,
+                        axis,
+                    )
+                },
+            );
+        } else {
+            faces.fill(row, line.reborrow(), self, record);
+        }
     }
 
     #[inline(always)]
@@ -135,7 +173,7 @@ impl<'a, const D: usize, const SLIP: bool> Transport<'a, D, SLIP> {
             upwind.v = self.in_wall_layer(side, upwind.v);
         }
         if let Some(outflow) = self.outflow() {
-            upwind = outflow.leaving(self.reconstruction.geometry, side, upwind);
+            upwind = outflow.leaving((self.model, self.reconstruction.geometry), side, upwind);
         }
         let mut flux = self.carry(upwind, side, supply, volume);
         if SLIP {
@@ -156,7 +194,7 @@ impl<'a, const D: usize, const SLIP: bool> Transport<'a, D, SLIP> {
         reconstructed: Vector<S, D>,
         first: usize,
     ) -> Vector<S, D> {
-        if !self.geometry().has_sections() {
+        if side.face.is_plain || !self.geometry().has_sections() {
             return reconstructed;
         }
         // The ghosts of a side are made to reconstruct its own velocity.
@@ -269,7 +307,7 @@ impl<'a, const D: usize, const SLIP: bool> Transport<'a, D, SLIP> {
             None => self.carried.get(primitive::ALPHA, at),
         };
         let (mut change, mut gained) = (Conserved::<S, D, SLIP>::zero(at.simd), at.zero());
-        for axis in 0..D {
+        axes!(D, |axis| {
             let ((low, high), per_volume) = (fluxes.around(line, at, axis), self.geometry().per_volume(at, axis));
             // α is advected, not conserved, so its flux counts from the cell's own.
             change.alpha += (low.volume * (low.alpha - alpha) - high.volume * (high.alpha - alpha)) * per_volume;
@@ -279,7 +317,7 @@ impl<'a, const D: usize, const SLIP: bool> Transport<'a, D, SLIP> {
             change.masses[1] += (low.masses[1] - high.masses[1]) * per_volume;
             change.energy += (low.energy - high.energy) * per_volume;
             change.momentum = change.momentum + (low.momentum - high.momentum) * per_volume;
-        }
+        });
         if let Some(Squeezed { ratio, .. }) = squeezed {
             let own = Conserved { alpha: base.alpha - alpha, w: change.w, ..base };
             (change, gained) = (change.plus(ratio - 1.0, own), gained + (ratio - 1.0));

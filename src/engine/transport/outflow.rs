@@ -3,16 +3,22 @@
 use super::crossings::Crossings;
 use super::fallen::{Fallen, Rung};
 use super::reconstruction::Side;
-use crate::grid::{Allocator, At, Entry, Field, Geometry, OutOfMemory, Read, Stream, View};
+use crate::grid::{Allocator, At, Entry, Field, Geometry, OutOfMemory, Read, Rows, Stream, View};
 use crate::interface::{Fractions, Interface, shifted};
-use crate::model::Primitive;
+use crate::model::{Model, Primitive};
 use crate::setup::Setup;
 use crate::simd::{Mask, Pack, Simd, Vector, scalar};
 use crate::state::{Purity, conserved, flow, primitive};
 
-/// The velocity that leaves is this times the reconstructed one, plus the vector from `OWN_VELOCITY` on.
-const TRUST: usize = 0;
-const OWN_VELOCITY: usize = 1;
+/// The velocity that leaves is the [`trust`] times the reconstructed one, plus the vector from here on.
+const OWN_VELOCITY: usize = 0;
+
+/// The slope of the velocity in a mixed cell is that of the light phase. If the heavy one left with it, the rest of the
+/// cell would take the difference.
+#[inline(always)]
+fn trust<S: Simd>([one, two]: [Pack<S>; 2]) -> Pack<S> {
+    one.min(two) / one.max(two)
+}
 
 /// The α of what leaves through one end.
 const fn alpha(dims: usize, axis: usize, end: usize) -> usize {
@@ -37,10 +43,22 @@ pub struct Outflow<'a> {
 }
 
 impl Outflows {
+    /// Where [`Self::kicks`] start.
+    pub const KICK: usize = OWN_VELOCITY;
+
     pub fn new(allocator: &mut Allocator, setup: &Setup) -> Result<Self, OutOfMemory> {
         let shape = setup.grid.shape;
         let components = if setup.settings.is_sharp { alpha(shape.dims, shape.dims, 0) } else { 0 };
-        allocator.sparsely(|allocator| Field::new(allocator, shape, components)).map(Self)
+        Field::new(allocator, shape, components).map(Self)
+    }
+
+    pub fn work_space(&mut self) -> &mut Field {
+        &mut self.0
+    }
+
+    /// Room for what the velocity that leaves a mixed cell has beyond the cell's.
+    pub fn kicks(&mut self) -> Rows<'_> {
+        self.0.rows()
     }
 
     /// Finds what the `crossings` take from each mixed cell of `base`. Where liquid evaporates, they leave enough of it for that, as far as the
@@ -51,8 +69,9 @@ impl Outflows {
         crossings: Crossings,
         (base, expected): (&Field, Option<View>),
         fallen: Fallen,
+        has_kicks: bool,
     ) {
-        let donors = Donors::<D> { cut, crossings, base: base.view(), expected, fallen };
+        let donors = Donors::<D> { cut, crossings, base: base.view(), expected, fallen, has_kicks };
         cut.fractions.fill_mixed(&mut self.0, |cell, entry| donors.give(cell, entry));
         cut.fractions.geometry.grid.halo.wrap(&mut self.0, 1);
     }
@@ -68,6 +87,7 @@ struct Donors<'a, const D: usize> {
     base: View<'a>,
     expected: Option<View<'a>>,
     fallen: Fallen<'a>,
+    has_kicks: bool,
 }
 
 impl<const D: usize> Donors<'_, D> {
@@ -117,12 +137,11 @@ impl<const D: usize> Donors<'_, D> {
             (0..2).for_each(|end| entry[alpha(D, axis, end)] = own + scale * extras[axis][end]);
         }
 
-        // The slope of the velocity is that of the light phase. If the heavy one left with it, the rest of the cell
-        // would take the difference.
-        let (rho, trust) = (masses[0] + masses[1], densities[0].min(densities[1]) / densities[0].max(densities[1]));
-        entry[TRUST] = trust;
+        let (rho, trust) = (masses[0] + masses[1], trust(densities.map(scalar)).first());
         for axis in 0..D {
-            entry[OWN_VELOCITY + axis] = self.base.at(conserved::MOMENTUM + axis, cell) * ((1.0 - trust) / rho);
+            let kick = if self.has_kicks { entry[OWN_VELOCITY + axis] * rho } else { 0.0 };
+            entry[OWN_VELOCITY + axis] =
+                (self.base.at(conserved::MOMENTUM + axis, cell) + kick) * ((1.0 - trust) / rho);
         }
     }
 }
@@ -161,7 +180,7 @@ impl Outflow<'_> {
     #[inline(always)]
     pub fn leaving<S: Simd, const D: usize, const SLIP: bool>(
         &self,
-        geometry: Geometry,
+        (model, geometry): (&Model, Geometry),
         side: Side<S>,
         reconstructed: Primitive<S, D, SLIP>,
     ) -> Primitive<S, D, SLIP> {
@@ -172,17 +191,20 @@ impl Outflow<'_> {
             let is_inside = side.is_inside(geometry);
             (state.alpha, mixed) = (is_inside.select(state.alpha, reconstructed.alpha), mixed & is_inside);
         }
+        if geometry.may_meet_solids(side.face) {
+            mixed = mixed & side.is_fluid(&geometry);
+        }
         if mixed.any() {
             let swept = side.end_of_cell(self.entries, alpha(D, side.axis, 0));
-            let (trust, mut v) = (side.cell(self.entries, TRUST), Vector::zero(side.face.simd));
-            for axis in 0..D {
-                v[axis] = side.cell(self.entries, OWN_VELOCITY + axis) + trust * state.v[axis];
-            }
-            (state.alpha, state.v) = (mixed.select(swept, state.alpha), v.or(mixed, state.v));
             state.t = mixed.select(side.cell(self.start, primitive::T), state.t);
             for phase in 0..2 {
                 state.rho_t[phase] = mixed.select(side.cell(self.start, primitive::RHO_T + phase), state.rho_t[phase]);
             }
+            let (trust, mut v) = (trust(model.density_ratio(state.rho_t, state.t)), Vector::zero(side.face.simd));
+            for axis in 0..D {
+                v[axis] = side.cell(self.entries, OWN_VELOCITY + axis) + trust * state.v[axis];
+            }
+            (state.alpha, state.v) = (mixed.select(swept, state.alpha), v.or(mixed, state.v));
         }
         state
     }

@@ -4,7 +4,7 @@ use super::faces::Faces;
 use super::fluxes::{Flux, Transport};
 use super::parting::{Parting, part};
 use super::slip::weighed_jump;
-use crate::grid::{At, Line, Read, View, record};
+use crate::grid::{At, Line, Read, View, axes, record};
 use crate::model::Conserved;
 use crate::simd::{Pack, Simd, Vector};
 use crate::state::{flow, primitive};
@@ -130,7 +130,7 @@ impl<const D: usize, const SLIP: bool> Transport<'_, D, SLIP> {
         let mut change = base.times(ratio - 1.0);
         let (mut momenta, mut braking) = ([Vector::<S, D>::zero(at.simd); 2], at.zero());
         let (w, mut stopping) = (self.carried.vector::<S, D>(primitive::w(D), at), Vector::zero(at.simd));
-        for axis in 0..D {
+        axes!(D, |axis| {
             let ((low, high), per_volume) = (fluxes.around(line, at, axis), self.geometry().per_volume(at, axis));
             change.masses[0] += (low.masses[0] - high.masses[0]) * per_volume;
             change.masses[1] += (low.masses[1] - high.masses[1]) * per_volume;
@@ -143,7 +143,7 @@ impl<const D: usize, const SLIP: bool> Transport<'_, D, SLIP> {
             let stopped = impact(own, w[axis], [low.volumes[0], high.volumes[0]])
                 - impact(own - w[axis], -w[axis], [low.volumes[1], high.volumes[1]]);
             stopping[axis] = stopped * per_width;
-        }
+        });
         change.momentum = change.momentum + momenta[0] + momenta[1];
 
         let (old, gained) = ([base.masses[0] * ratio, base.masses[1] * ratio], change.masses);

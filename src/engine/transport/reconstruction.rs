@@ -58,6 +58,12 @@ impl<S: Simd> Side<S> {
         self.from_below.select(aperture(-1), aperture(1)).min(aperture(0)).lt(1.0)
     }
 
+    #[inline(always)]
+    pub fn is_fluid(self, geometry: &Geometry) -> Mask<S> {
+        (self.from_below & geometry.fluid(self.face.shift(self.axis, -1)))
+            | (!self.from_below & geometry.fluid(self.face))
+    }
+
     /// Whether that cell is a real one, and not a ghost beyond a side.
     #[inline(always)]
     pub fn is_inside(self, geometry: Geometry) -> Mask<S> {
@@ -75,6 +81,12 @@ impl<'a> Reconstruction<'a> {
             Limiter::Unlimited => (0.0, f64::INFINITY),
         };
         Self { steepness, slack, fallen, geometry }
+    }
+
+    /// The same, for a kernel that knows that no cell has fallen.
+    #[inline(always)]
+    pub fn without_fallen(self) -> Self {
+        Self { fallen: Fallen(None), ..self }
     }
 
     /// Two ghosts that reconstruct to `value` on a boundary face, and continue the slope of the

@@ -4,7 +4,7 @@ use super::flow::Flow;
 use super::strain::Strain;
 use crate::closures::{eddy, viscosity};
 use crate::forcing::Forcing;
-use crate::grid::{At, Field, Geometry, Read, Rows, View, Write};
+use crate::grid::{At, Field, Geometry, Read, Rows, View, Write, axes};
 use crate::setup::{K, OMEGA, Setup};
 use crate::simd::{Pack, Simd};
 use crate::state::primitive::{self, Pair};
@@ -118,7 +118,7 @@ impl<'a, const D: usize> Inputs<'a, D> {
     pub fn evaluate<S: Simd>(&self, strain: &Strain<S>, rows: &mut Rows, at: At<S>) -> Pack<S> {
         let ([k, omega, weight], [shear, spin]) = (self.values(at), strain.invariants());
         let (mut product, mut layering) = (at.zero(), at.zero());
-        for axis in 0..D {
+        axes!(D, |axis| {
             let [low, high] = self.geometry.slope_weights(at, axis);
             let (below, above, mut slopes) =
                 (self.values(at.shift(axis, -1)), self.values(at.shift(axis, 1)), [k, omega, weight]);
@@ -128,7 +128,7 @@ impl<'a, const D: usize> Inputs<'a, D> {
             }
             product += slopes[K] * slopes[OMEGA];
             layering += slopes[2] * self.gravity.in_cell(at, axis);
-        }
+        });
         let (per_k, per_omega, per_rho) = (1.0 / k, 1.0 / omega, 1.0 / self.primitives.get(primitive::RHO, at));
         let viscosities = Pair::Viscosities.of(&self.setup.model, self.primitives, at);
         let own = viscosity::of_cell(viscosities, self.primitives.get(primitive::ALPHA, at)) * per_rho;

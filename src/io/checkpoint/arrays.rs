@@ -92,6 +92,9 @@ pub fn list(version: u64, setup: &Setup, stored: &Description) -> Vec<Array> {
                 .for_each(|stage| add(format!("{name}_{stage}"), Place::State(1 + stage), component, Support::Cells));
         }
     }
+    for (axis, suffix) in axes().filter(|_| stored.averaged_dt.is_some()) {
+        add(format!("mean_face_v_{suffix}"), Place::State(State::MEAN_FLOW), flow::U + axis, Support::Faces(axis));
+    }
     let has_ledger = stored.progress.is_some() && stored.gravity.is_some();
     let ends = || ["start", "end"].into_iter().enumerate();
     for (number, side) in setup.grid.bounded_sides().enumerate() {

@@ -121,6 +121,13 @@ fn check(setup: &Setup, stored: &Description) -> Result<(), &'static str> {
         Err("its time or its step cap is out of range")
     } else if !stored.levels.iter().flatten().all(|level| level.is_finite()) {
         Err("its levels are not finite")
+    } else if stored.averaged_dt.is_some_and(|dt| {
+        !(dt > 0.0
+            && dt.is_finite()
+            && setup.settings.is_sharp
+            && progress.is_some_and(|progress| progress.has_stepped))
+    }) {
+        Err("its mean flow belongs to no step with a sharp interface")
     } else {
         Ok(())
     }
@@ -152,7 +159,7 @@ fn is_sound(array: &Array, setup: &Setup, given: f64) -> bool {
 impl Opened<'_> {
     /// What must agree among processes that each open a checkpoint of their own.
     pub fn summary(&self) -> impl std::fmt::Debug {
-        let Description { progress, cautious_steps, levels, duct, frame, .. } = &self.stored;
+        let Description { progress, cautious_steps, levels, averaged_dt, duct, frame, .. } = &self.stored;
         let names: Vec<_> = self.arrays.iter().map(|array| &array.name).collect();
         let bodies =
             self.bodies.iter().map(|(bodies, are_current, loads)| (bodies.have_jumped, *are_current, loads.len()));
@@ -161,7 +168,7 @@ impl Opened<'_> {
             progress,
             bodies.collect::<Vec<_>>(),
             cautious_steps,
-            levels,
+            (levels, averaged_dt),
             duct.as_ref().map(|duct| duct.has_moved),
             self.part.is_some(),
             frame,
@@ -200,6 +207,7 @@ impl Opened<'_> {
         }
         (state.has_stepped, state.step_cap) = (progress.has_stepped, progress.step_cap);
         (state.extras, state.cautious_steps) = (extras, stored.cautious_steps.unwrap_or(0));
+        state.averaged_dt = stored.averaged_dt.unwrap_or(0.0);
         state.solved_levels = stored.levels.map(|[pressure, potential]| Levels { pressure, potential });
         (state.ledger.gravity, state.ledger.tension) =
             (stored.gravity.unwrap_or_default(), stored.tension.unwrap_or_default());

@@ -57,6 +57,8 @@ sections! {
     cautious_steps: u64 = limited,
     /// Those of the stored P and M.
     levels: [f64; 2] = limited,
+    /// The length of the step that the stored mean flow belongs to.
+    averaged_dt: f64 = limited,
     /// With a ledger: the energy and momentum that gravity added in the latest call.
     gravity: [f64; 4] = limited,
     tension: [f64; 4] = limited,

@@ -133,6 +133,7 @@ impl Contents<'_> {
             extras: unless_empty(extras.map(|(_, name)| name.into()).collect()),
             cautious_steps: state.and_then(|state| unless_empty(state.cautious_steps)),
             levels: state.and_then(|state| state.solved_levels).map(|levels| [levels.pressure, levels.potential]),
+            averaged_dt: state.and_then(|state| unless_empty(state.averaged_dt)),
             gravity: state.filter(|_| setup.settings.method == Method::RsImex).map(|state| state.ledger.gravity),
             tension: state.filter(|_| setup.model.has_tension()).map(|state| state.ledger.tension),
             sides: unless_empty(given.map(|border| border.side().name().into()).collect()),

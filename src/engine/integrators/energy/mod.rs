@@ -8,6 +8,7 @@ mod equation;
 
 use super::Attempt;
 use super::clock::GAMMA;
+use super::clock::Rule;
 use crate::grid::{Allocator, At, Field, OutOfMemory, Read, Sweeper, Tally};
 use crate::setup::Setup;
 use crate::simd::{Simd, with_simd};
@@ -66,7 +67,8 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
     work: &mut EnergyImex,
     attempt: Attempt,
 ) -> Result<(), Retry> {
-    let Attempt { from, primitives, forcing, survey, to, spare, fallen, mixed, dt, is_first_order, .. } = attempt;
+    let Attempt { from, primitives, forcing, survey, to, spare, fallen, mixed, dt, rule, .. } = attempt;
+    let is_first_order = rule == Rule::Euler;
     let EnergyImex { rusanov, explicit, equation, completion } = work;
     let reconstruction = Reconstruction::new(&setup.settings, fallen, forcing.geometry(setup));
     let reference = with_simd!(setup.instructions, simd => Reference::new(setup.sweeper(simd), setup, primitives));

@@ -1,4 +1,4 @@
-//! The default integrator: forward/backward Euler, or ARS(2,2,2).
+//! The default integrator: forward/backward Euler, ARS(2,2,2), or the midpoint rule.
 //!
 //! A `stage` predicts a reference solution, which its `terms` change. Its `solve` finds P and M about that, and makes
 //! the update, which the `ledger` follows. docs/method.md has the formulas.
@@ -9,7 +9,7 @@ mod stage;
 mod terms;
 
 use super::Attempt;
-use super::clock::{ARS, Clock, EULER};
+use super::clock::{ARS, Clock, EULER, Rule};
 use crate::forcing::Property;
 use crate::grid::{Allocator, Field, Moment, OutOfMemory, Scratch, Sweeper};
 
@@ -20,10 +20,11 @@ use crate::state::{CAUTIOUS_STEPS, Retry, State, flow, primitive};
 
 use ledger::{balances, loads};
 use solve::predictor::{self, WarmStart};
+use solve::turns::Turn;
 use solve::update::{self, Update};
-use solve::{Implicit, face_flow, ghosts};
+use solve::{Implicit, face_flow, ghosts, midpoint};
 
-use stage::{Inputs, Solution, Stage, Step};
+use stage::{Inputs, Solution, Stage};
 use terms::bulge::Bulge;
 use terms::contact::Contact;
 use terms::layering::Layering;
@@ -33,7 +34,7 @@ use terms::weight::Weight;
 
 /// Work space. Nothing in it outlives a step.
 pub struct RsImex {
-    /// That of the first of two stages.
+    /// That of the first of two stages. With a sharp interface, the state has room for it.
     flow: Field,
     implicit: Implicit,
     rigid: Rigid,
@@ -48,7 +49,7 @@ impl RsImex {
     pub fn new(allocator: &mut Allocator, setup: &Setup) -> Result<Self, OutOfMemory> {
         let threads = setup.workers.as_ref().map_or(1, |workers| workers.count());
         Ok(Self {
-            flow: flow::allocate(allocator, setup)?,
+            flow: flow::allocate(allocator, setup, !setup.settings.is_sharp)?,
             scratch: Scratch::new(allocator, setup.grid.shape, specialised!(setup, line_components()), threads)?,
             sheared: Field::new(allocator, setup.grid.shape, 1)?,
             implicit: Implicit::new(allocator, setup)?,
@@ -102,14 +103,16 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
         fallen,
         mixed,
         dt,
-        is_first_order,
+        rule,
+        keeps_mean,
     } = attempt;
-    let RsImex { flow: first_flow, implicit, rigid, sheared, scratch, fluxes } = work;
-    (to.has_stepped, to.solved_levels) = (true, Some(survey.levels));
+    let RsImex { flow: own_flow, implicit, rigid, sheared, scratch, fluxes } = work;
+    (to.has_stepped, to.solved_levels, to.averaged_dt) = (true, Some(survey.levels), if keeps_mean { dt } else { 0.0 });
 
     let State {
         q,
         flow: last_flow,
+        mean_flow,
         solved: [first_unknowns, last_unknowns],
         points,
         bulge,
@@ -118,9 +121,10 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
         ledger,
         ..
     } = to;
+    let first_flow = if setup.settings.is_sharp { mean_flow } else { own_flow };
     forcing.bodies.clear_end_loads(&mut ledger.bodies);
     rigid.begin_step(setup, forcing, &ledger.bodies, [call.length, dt]);
-    let tableau = if is_first_order { EULER } else { ARS };
+
     if let Some(cuts) = forcing.cuts.as_mut().filter(|_| rigid.is_on()) {
         // An earlier attempt may have moved them.
         rigid.tell_flights(&mut forcing.bodies);
@@ -147,19 +151,25 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
         share_of_stable: dt / memory_time,
     };
 
-    for clock in tableau.iter().map(|&row| Clock::new(row, call, dt)) {
+    for clock in rule.tableau().iter().map(|&row| Clock::new(row, call, dt)) {
         let step = inputs.step(forcing);
         let (first, last) = ((&mut *first_flow, &mut *first_unknowns), (&mut *last_flow, &mut *last_unknowns));
-        let ((flow, unknowns), other) = if clock.is_last() { (last, first) } else { (first, last) };
-        let (earlier, start) = latest(&step, from, clock, other);
+        let ((flow, unknowns), (other_flow, other_unknowns)) =
+            if clock.is_last() { (last, first) } else { (first, last) };
+        if clock.is_first() && !from.has_stepped {
+            other_unknowns.fill(0.0);
+            face_flow::guess(step.sweeper, setup, step.memory.geometry, step.memory, dt, other_flow);
+        }
+        let (earlier, start) = latest(from, clock, Solution { flow: other_flow, unknowns: other_unknowns });
         // The first stage leaves the state at half time in `spare`.
-        let (carried, half_time): (&Field, _) = if clock.is_first() {
+        let (carried, mut half_time): (&Field, _) = if clock.is_first() {
             (primitives, Some(&mut *spare))
         } else {
             primitive::fill_ghosts(setup, spare);
             ghosts::fill(setup, forcing, from, clock.carried_share, Some(earlier.flow), spare);
             (spare, None)
         };
+        let mut centred = half_time.take_if(|_| !SLIP && clock.row.is_midpoint);
         let mut pushes =
             source_rates.as_mut().map_or_else(Default::default, |rates| step.find_rates(clock, carried, rates));
         let stage = Stage::new(&step, clock, carried, earlier, (source_rates.as_deref(), pushes));
@@ -173,20 +183,43 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
             starts_from_draft = true;
         }
         let base = if starts_from_draft { &*q } else { &from.q };
-        if implicit.solve::<S, D, SLIP>(&stage, (base, start), (flow, unknowns), rigid, counters)? {
+        if implicit.solve::<S, D, SLIP>(
+            &stage,
+            (base, start),
+            (flow, unknowns, centred.as_deref_mut()),
+            rigid,
+            counters,
+        )? {
             to.cautious_steps = CAUTIOUS_STEPS;
         }
-
         if rigid.is_on() {
             implicit.move_free_bodies(rigid, setup, forcing, clock);
             source_rates.iter_mut().for_each(|rates| pushes = inputs.step(forcing).find_rates(clock, carried, rates));
         }
 
-        let stage = Stage::new(&inputs.step(forcing), clock, carried, earlier, (source_rates.as_deref(), pushes));
+        let step = inputs.step(forcing);
+        let mut solution = Solution { flow, unknowns };
+        if centred.is_some() {
+            midpoint::average(&step, clock, flow, other_flow);
+            solution.flow = other_flow;
+        }
+        let (earlier, _) = latest(from, clock, Solution { flow: other_flow, unknowns: other_unknowns });
+        let mut stage = Stage::new(&step, clock, carried, earlier, (source_rates.as_deref(), pushes));
         let geometry = stage.memory.geometry;
         let end = forcing.geometry_at(setup, Moment::End, Clock::new(EULER[0], call, dt).share);
+        match &mut implicit.diffusion {
+            Some(diffusion) if clock.is_last() => diffusion.record::<S, D>(&stage, ledger),
+            Some(diffusion) => diffusion.end_first_stage::<S, D>(&stage, end, ledger),
+            None => {}
+        }
 
-        let solution = Solution { flow, unknowns };
+        implicit.give(Turn::Transport);
+        if let Some(half_time) = centred {
+            implicit.complete_half_time::<S, D>(&stage, solution, half_time);
+            stage.carried = half_time;
+        }
+        stage.sweep_planes::<D>(Some((solution.flow, &implicit.reference)), base, &mut implicit.outflows);
+
         let of_wall = Bulge::new(&stage).map_or(0.0, |wall| wall.follow(&stage, &implicit.reference, flow, bulge));
         let (update, forces) =
             (Update::<D, SLIP>::new(&stage, implicit, solution, bulge), implicit.forces(&stage, solution));
@@ -198,13 +231,13 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
         if let Some(half_time) = half_time.filter(|_| !clock.is_last()) {
             update.prepare_second_stage(&stage, &from.q, q, half_time);
             loads::record(&stage, forces, (&implicit.reference, None), (q, geometry), rigid, ledger);
-            implicit.diffusion.iter_mut().for_each(|diffusion| diffusion.end_first_stage::<S, D>(&stage, end, ledger));
             if rigid.is_on() {
                 rigid.retain(&stage, &ledger.bodies);
             }
         } else {
-            balances::record_transport(setup, &stage.transport::<D, SLIP>(Some(flow), &implicit.outflows), ledger);
-            implicit.diffusion.iter().for_each(|diffusion| diffusion.record::<S, D>(&stage, ledger));
+            let transport = stage.transport::<D, SLIP>(Some(solution.flow), &implicit.outflows);
+            balances::record_transport(setup, &transport, ledger);
+
             implicit.boundary_faces.follow(stage.on_sides(&implicit.reference), flow, unknowns, surroundings);
             balances::record_pushes(&stage, ledger);
             ledger.duct[0] += of_wall + balances::heat_of_duct(&stage);
@@ -213,14 +246,17 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
                 (!starts_from_draft).then_some(&from.q),
                 [q, points, &mut ledger.evaporation, fluxes],
             )?;
-            balances::complete_fluxes(setup, &stage.transport::<D, SLIP>(Some(flow), &implicit.outflows), fluxes);
+            balances::complete_fluxes(setup, &transport, fluxes);
             implicit.contact.iter().try_for_each(|contact| contact.check(&stage, q))?;
             loads::record(&stage, forces, (&implicit.reference, contact), (q, end), rigid, ledger);
             implicit.end_step(&stage, unknowns);
+            if keeps_mean && rule == Rule::Ars {
+                midpoint::average(&step, clock, flow, other_flow);
+            }
         }
     }
     rigid.tell_flights(&mut forcing.bodies);
-    if is_first_order {
+    if rule != Rule::Ars {
         first_unknowns.copy_from(last_unknowns);
     }
     Ok(())
@@ -228,23 +264,11 @@ pub fn step<S: Simd, const D: usize, const SLIP: bool>(
 
 /// The latest solution before a stage, and the first guess for its own. The `other` fields are those that it does not
 /// solve for.
-fn latest<'a, S: Simd>(
-    step: &Step<S>,
-    from: &'a State,
-    clock: Clock,
-    other: (&'a mut Field, &'a mut Field),
-) -> (Solution<'a>, WarmStart<'a>) {
-    let (flow, unknowns) = other;
+fn latest<'a>(from: &'a State, clock: Clock, other: Solution<'a>) -> (Solution<'a>, WarmStart<'a>) {
     match (clock.is_first(), from.has_stepped) {
-        (true, true) => (Solution { flow: &from.flow, unknowns: &from.solved[1] }, WarmStart::Repeat(&from.solved[0])),
-        (true, false) => {
-            unknowns.fill(0.0);
-            face_flow::guess(step.sweeper, step.setup, step.memory.geometry, step.memory, clock.dt, flow);
-            (Solution { flow, unknowns }, WarmStart::Cold)
-        }
-        (false, true) => {
-            (Solution { flow, unknowns }, WarmStart::Follow { last_step: &from.solved, first_stage: unknowns })
-        }
-        (false, false) => (Solution { flow, unknowns }, WarmStart::Repeat(unknowns)),
+        (true, true) => (Solution::last_of(from), WarmStart::Repeat(&from.solved[0])),
+        (true, false) => (other, WarmStart::Cold),
+        (false, true) => (other, WarmStart::Follow { last_step: &from.solved, first_stage: other.unknowns }),
+        (false, false) => (other, WarmStart::Repeat(other.unknowns)),
     }
 }

@@ -4,11 +4,10 @@ use super::super::stage::Stage;
 use super::super::stage::forces::{Acceleration, Forces, cell_work};
 use super::super::stage::reference::{self, Reference};
 use crate::forcing::{Heating, Property};
-use crate::grid::{At, Boundary, Component, Field, Geometry, Read, Side, Stream, Sweeper, Tally, View};
+use crate::grid::{At, Boundary, Component, Field, Geometry, Read, Side, Stream, Sweeper, Tally, View, axes};
 use crate::linear::PRESSURE;
 use crate::setup::Setup;
 use crate::simd::{Fallback, Simd, baseline};
-use crate::state::Gravity;
 use crate::state::ledger::{Ledger, Load, Stress, entry};
 use crate::transport::fluxes::{Flux, Transport};
 
@@ -44,20 +43,15 @@ pub fn record_pulls<S: Simd, const D: usize>(
     (of_drift, parts): (Option<[f64; 4]>, [Option<View>; 2]),
     ledger: &mut Ledger,
 ) {
-    let (all, weightless) = (forces.acceleration, Gravity { uniform: &[0.0; 3], along_x: None, felt: None });
-    let of_pull =
-        |pull| body_force(stage.sweeper, forces, Acceleration { gravity: weightless, pull: Some(pull), ..all });
-    if let Some(rates) = of_drift {
-        add(stage, &mut ledger.gravity, rates);
-    } else if stage.gravity.acts() {
-        add(stage, &mut ledger.gravity, body_force(stage.sweeper, forces, Acceleration { pull: None, ..all }));
-    }
-    if let Some(rates) = all.pull.map(of_pull) {
-        add(stage, if stage.setup.model.has_tension() { &mut ledger.tension } else { &mut ledger.gravity }, rates);
-    }
-    for rates in parts.into_iter().flatten().filter(|_| stage.setup.model.has_tension()).map(of_pull) {
-        add(stage, &mut ledger.gravity, rates);
-        add(stage, &mut ledger.tension, rates.map(|rate| -rate));
+    let (all, has_tension) = (forces.acceleration, stage.setup.model.has_tension());
+    let weighs = of_drift.is_none() && stage.gravity.acts();
+    of_drift.into_iter().for_each(|rates| add(stage, &mut ledger.gravity, rates));
+    if weighs || all.pull.is_some() {
+        let of_gravity = if has_tension { parts } else { [all.pull, None] };
+        let pulls = Pulls { weighs, of_gravity, with_tension: all.pull.filter(|_| has_tension) };
+        let [gravity, tension] = body_forces(stage.sweeper, forces, pulls);
+        add(stage, &mut ledger.gravity, gravity);
+        add(stage, &mut ledger.tension, tension);
     }
 }
 
@@ -88,51 +82,71 @@ pub fn add<S: Simd>(stage: &Stage<S>, sums: &mut [f64; 4], rates: [f64; 4]) {
     sums.iter_mut().zip(rates).for_each(|(sum, rate)| *sum += rate * stage.clock.weight * unit);
 }
 
-/// The power and the force of one `part` of the acceleration, per unit of volume.
-fn body_force<S: Simd, const D: usize>(sweeper: Sweeper<S>, forces: Forces<D>, part: Acceleration) -> [f64; 4] {
-    let Acceleration { geometry, gravity, predicted, .. } = part;
-    let falls: [_; D] = std::array::from_fn(|axis| gravity.acts_along(axis));
+/// What accelerates the faces, apart from P.
+#[derive(Clone, Copy)]
+struct Pulls<'a> {
+    /// Whether gravity itself counts.
+    weighs: bool,
+    of_gravity: [Option<View<'a>>; 2],
+    /// The sum of those and surface tension, if there is any.
+    with_tension: Option<View<'a>>,
+}
+
+/// The power and the force of gravity, and of surface tension, per unit of volume.
+fn body_forces<S: Simd, const D: usize>(sweeper: Sweeper<S>, forces: Forces<D>, pulls: Pulls) -> [[f64; 4]; 2] {
+    let all @ Acceleration { geometry, gravity, predicted, .. } = forces.acceleration;
+    let falls: [_; D] = std::array::from_fn(|axis| pulls.weighs && gravity.acts_along(axis));
     let reads = || {
-        let moved = forces.flow.stream().only(0..D).on_faces().when(gravity.acts());
-        [predicted.stream().only(reference::RHO..reference::P), moved, Stream::of(part.pull).on_faces()]
+        let pulls =
+            [pulls.of_gravity[0], pulls.of_gravity[1], pulls.with_tension].map(|pull| Stream::of(pull).on_faces());
+        ([predicted.stream().only(reference::RHO..reference::P), forces.flow.stream().only(0..D).on_faces()], pulls)
     };
-    let tally = sweeper.reading(&reads).fitted_to(geometry).reduce(
+    let Tally { sums, .. } = sweeper.reading(&reads).fitted_to(geometry).reduce(
         geometry.grid.shape.interior(),
         (),
         #[inline(always)]
         move |at: At<S>, _| {
             let half_mass = (0.5 * predicted.get(reference::RHO, at) * geometry.volume(at)).only(geometry.fluid(at));
-            let mut sums = [at.zero(); 4];
-            for axis in 0..D {
+            let mut sums = [at.zero(); 8];
+            axes!(D, |axis| {
                 let faces = [at, at.shift(axis, 1)];
+                let (mut own, mut of_tension) = ([at.zero(); 2], [at.zero(); 2]);
+                for n in 0..2 {
+                    if let Some(pull) = &pulls.of_gravity[n] {
+                        own = [own[0] + pull.get(axis, at), own[1] + pull.get(axis, faces[1])];
+                    }
+                }
+                if let Some(pull) = &pulls.with_tension {
+                    of_tension = [pull.get(axis, at) - own[0], pull.get(axis, faces[1]) - own[1]];
+                }
                 // A pull acts on few faces.
-                let acts = match &part.pull {
-                    Some(pull) => (pull.get(axis, at).abs() + pull.get(axis, faces[1]).abs()).gt(0.0).any(),
-                    None => falls[axis],
-                };
-                if !acts {
-                    continue;
+                let pulled = own[0].abs() + own[1].abs() + of_tension[0].abs() + of_tension[1].abs();
+                if falls[axis] || pulled.gt(0.0).any() {
+                    let mut works = [[at.zero(); 2]; 2];
+                    for end in 0..2 {
+                        let (face, masses) = (faces[end], all.masses(faces[end], axis));
+                        // A body bears the rest of a cut cell's weight, while a pull acts on the open faces alone.
+                        let mut open_mass = half_mass;
+                        if geometry.may_meet_bodies(at) {
+                            open_mass = half_mass * geometry.aperture(face, axis) / geometry.capacity(at);
+                        }
+                        sums[1 + axis] += open_mass * own[end];
+                        sums[5 + axis] += open_mass * of_tension[end];
+                        if falls[axis] {
+                            sums[1 + axis] += half_mass * gravity.on_half_cell(&geometry, masses, [at, face], axis);
+                            own[end] += gravity.on_face(masses, face, axis);
+                        }
+                        works[0][end] = forces.work(masses, own[end], face, axis);
+                        works[1][end] = forces.work(masses, of_tension[end], face, axis);
+                    }
+                    sums[0] += cell_work(&geometry, at, axis, works[0]) * geometry.breadth(at, axis);
+                    sums[4] += cell_work(&geometry, at, axis, works[1]) * geometry.breadth(at, axis);
                 }
-                let mut works = [at.zero(); 2];
-                for end in 0..2 {
-                    let (face, masses) = (faces[end], part.masses(faces[end], axis));
-                    works[end] = forces.work(masses, part.of_body(masses, face, axis), face, axis);
-                    // A body bears the rest of a cut cell's weight, while a pull acts on the open faces alone.
-                    sums[1 + axis] += half_mass
-                        * match &part.pull {
-                            Some(pull) if geometry.has_bodies() => {
-                                pull.get(axis, face) * geometry.aperture(face, axis) / geometry.capacity(at)
-                            }
-                            Some(pull) => pull.get(axis, face),
-                            None => gravity.on_half_cell(&geometry, masses, [at, face], axis),
-                        };
-                }
-                sums[0] += cell_work(&geometry, at, axis, works) * geometry.breadth(at, axis);
-            }
+            });
             Tally { sums, peaks: [] }
         },
     );
-    tally.sums
+    [0, 4].map(|first| std::array::from_fn(|n| sums[first + n]))
 }
 
 /// The force of a duct's walls, per unit of volume: the pressure on each change of section, and what each half cell

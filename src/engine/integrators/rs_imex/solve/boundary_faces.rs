@@ -9,10 +9,11 @@ use super::super::stage::sides::Pass;
 use super::face_flow::slip_mass;
 use crate::forcing::{Condition, Flow, Opening};
 use crate::grid::{Allocator, Column, Field, OutOfMemory, Sheet};
+use crate::integrators::clock::Clock;
 use crate::linear::{self, POTENTIAL, PRESSURE, System};
-use crate::setup::{Kind, Setup};
+use crate::setup::{Kind, Setup, value};
 use crate::simd::scalar;
-use crate::state::{flow, surroundings};
+use crate::state::{Purity, flow, surroundings};
 
 /// The faces with values, in the present stage.
 pub struct BoundaryFaces(Vec<BoundaryFace>);
@@ -103,7 +104,7 @@ impl Pass<'_> {
         if let Some(drive) = drive {
             let alpha = scalar(self.cell(slip::alpha(self.dims()), column));
             let [m1, m2] = [0, 1].map(|phase| scalar(self.cell(slip::masses(self.dims()) + phase, column)));
-            let mobility = slip_mass(m1, m2, alpha.min(1.0 - alpha), interior.setup.settings.trace).first();
+            let mobility = slip_mass(m1, m2, alpha.min(1.0 - alpha), Purity::new(&interior.setup.settings)).first();
             tie.theta = 1.0 / self.cell(slip::friction(self.dims()), column);
             tie.mobilities[POTENTIAL] = tie.theta * mobility * drive.supply;
             predicted.w = self.flow(column, flow).w;
@@ -149,18 +150,23 @@ impl BoundaryFaces {
         allocator.reserved(setup.grid.boundary_faces()).map(Self)
     }
 
-    /// Finds the conditions after `share` of the call, and puts them into the predicted `flow`.
+    /// Finds the conditions at the end of the stage, and puts them into the predicted `flow`.
     pub fn predict(
         &mut self,
         pass: Pass,
-        share: f64,
+        clock: Clock,
         memory: &Memory,
         flow: &mut Field,
         coupling: &mut Field,
         guess: &mut Field,
     ) {
         self.0.clear();
-        for given in pass.interior.forcing.faces_with_values(pass.dims(), share) {
+        for mut given in pass.interior.forcing.faces_with_values(pass.dims(), clock.share) {
+            if clock.row.is_midpoint {
+                // P is that of the middle of the step.
+                given.values[value::P] =
+                    pass.interior.forcing.borders[given.side].value(value::P, given.face, clock.sources_share);
+            }
             let (column, (_, condition)) = (given.column, pass.interior.face(&given, false));
             let mut tie = Tie::default();
             match condition {

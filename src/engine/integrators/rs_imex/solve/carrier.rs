@@ -73,10 +73,10 @@ impl<'a, const D: usize, const SLIP: bool> Carrier<'a, D, SLIP> {
     #[inline(always)]
     pub fn cross<S: Simd>(&self, row: Row<S>, line: &mut Line) {
         if const { SLIP } && self.drifts {
-            OnFaces::<S, D, SLIP>::PHASES.fill(
+            self.transport.fill(
                 row,
-                line.reborrow(),
-                &self.transport,
+                line,
+                OnFaces::<S, D, SLIP>::PHASES,
                 #[inline(always)]
                 |transport, face, axis| transport.phase_flux(face, axis),
             );

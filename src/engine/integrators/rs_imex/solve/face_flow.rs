@@ -7,7 +7,7 @@ use super::super::stage::reference::{self, Reference, slip};
 use super::super::terms::constriction;
 use super::super::terms::diffusion::Lack;
 use crate::closures::drag;
-use crate::grid::{At, Field, Geometry, Read, Stream, Sweeper, Tally, View, Write};
+use crate::grid::{At, Field, Geometry, Read, Stream, Sweeper, Tally, View, Write, axes};
 use crate::integrators::clock::Clock;
 use crate::linear::{self, POTENTIAL, PRESSURE};
 use crate::setup::Setup;
@@ -66,8 +66,8 @@ pub fn predict<S: Simd, const D: usize, const SLIP: bool>(
     let Stage { setup, geometry, memory, reconstruction, clock: Clock { delta, .. }, .. } = *stage;
     let gravity = reference.felt(stage.gravity);
     let (grid, cells, unknowns) = (&setup.grid, reference.cells.view(), stage.earlier.unknowns.view());
-    let (trace, least_speed) = (setup.settings.trace, stage.survey.least_speed);
-    let (pull, drag) = (reference.pull(), reference.drag());
+    let (purity, least_speed) = (Purity::new(&setup.settings), stage.survey.least_speed);
+    let (pull, drag, is_midpoint) = (reference.pull(), reference.drag(), stage.clock.row.is_midpoint);
     let reads = || {
         [
             cells.stream(),
@@ -77,20 +77,27 @@ pub fn predict<S: Simd, const D: usize, const SLIP: bool>(
             Stream::of(pull),
         ]
     };
-    let tally = stage.sweeper.reading(&reads).fitted_to(geometry).reduce(
+    let sweeper = if SLIP { stage.sweeper } else { stage.sweeper.local() };
+    let tally = sweeper.reading(&reads).fitted_to(geometry).reduce(
         grid.shape.all_faces(),
         (flow.rows(), coupling.rows()),
         #[inline(always)]
         move |face: At<S>, (flow, coupling)| {
             let mut slip_number = face.zero();
-            for axis in 0..D {
+            axes!(D, |axis| {
                 let (passable, joining) = (geometry.passable(face, axis), geometry.joining(face, axis));
                 let (ratio, breadth) =
                     (delta * geometry.per_distance(face, axis), delta * geometry.breadth(face, axis));
                 let masses = geometry.halves(cells, reference::RHO, face, axis);
                 let (area, per_rho) = (geometry.area_for(masses, face, axis), 1.0 / (masses[0] + masses[1]));
-                let mut u = face_momentum(masses, cells, reference::V, face, axis) * per_rho
-                    + delta * gravity.on_face(masses, face, axis);
+                let mut u = face_momentum(masses, cells, reference::V, face, axis) * per_rho;
+                if !SLIP && is_midpoint {
+                    // The velocities are those of the end of the step, and so must their weights be.
+                    let old = geometry.halves(memory.primitives, primitive::RHO, face, axis);
+                    let new = [(masses[0] - 0.5 * old[0]).max(0.0), (masses[1] - 0.5 * old[1]).max(0.0)];
+                    u = face_momentum(new, cells, reference::V, face, axis) / (new[0] + new[1]);
+                }
+                u += delta * gravity.on_face(masses, face, axis);
                 if let Some(pull) = &pull {
                     u += delta * pull.get(axis, face);
                 }
@@ -113,9 +120,10 @@ pub fn predict<S: Simd, const D: usize, const SLIP: bool>(
                     let [below, above] = reconstruction.both(face, axis);
                     let masses_below = reconstruction.pair(cells, slip::masses(D), below);
                     let masses_above = reconstruction.pair(cells, slip::masses(D), above);
-                    let rising = slip_mass(masses_below[0], masses_above[1], alpha_below.min(1.0 - alpha_above), trace);
+                    let rising =
+                        slip_mass(masses_below[0], masses_above[1], alpha_below.min(1.0 - alpha_above), purity);
                     let sinking =
-                        slip_mass(masses_above[0], masses_below[1], alpha_above.min(1.0 - alpha_below), trace);
+                        slip_mass(masses_above[0], masses_below[1], alpha_above.min(1.0 - alpha_below), purity);
 
                     // The direction is a forecast. Where it is in doubt, or has gone wrong before,
                     // the lesser mass is safe for both.
@@ -134,7 +142,7 @@ pub fn predict<S: Simd, const D: usize, const SLIP: bool>(
                     let number = k * ratio * cells.face_mean(slip::a22(D), face, axis) * theta.max(LEAST_THETA);
                     slip_number = slip_number.max(number.only(grid.has_face(face, axis)));
                 }
-            }
+            });
             Tally { sums: [], peaks: [slip_number] }
         },
     );
@@ -151,8 +159,8 @@ pub fn make_up<S: Simd>(stage: &Stage<S>, reference: &Reference, lacks: &[Lack],
 
 /// m₁m₂/ρ, fading out as the scarcer phase drains to a trace.
 #[inline(always)]
-pub fn slip_mass<S: Simd>(m1: Pack<S>, m2: Pack<S>, scarcer_volume: Pack<S>, trace: f64) -> Pack<S> {
-    (m1 * m2 * Purity { trace }.presence(scarcer_volume) / (m1 + m2)).only((m1 * m2).gt(0.0))
+pub fn slip_mass<S: Simd>(m1: Pack<S>, m2: Pack<S>, scarcer_volume: Pack<S>, purity: Purity) -> Pack<S> {
+    (m1 * m2 * purity.presence(scarcer_volume) / (m1 + m2)).only((m1 * m2).gt(0.0))
 }
 
 /// Lets ∇P and ∇M act on the flow. Returns this process's largest speed of a phase, over the cell size.
@@ -182,7 +190,7 @@ pub fn correct<S: Simd, const D: usize, const SLIP: bool>(
         #[inline(always)]
         move |face: At<S>, flow| {
             let mut rate = face.zero();
-            for axis in 0..D {
+            axes!(D, |axis| {
                 let u = flow.get(flow::U + axis, face) + push.of(PRESSURE, face, axis);
                 flow.set(flow::U + axis, face, u);
                 let mean = old_share * earlier.get(flow::U + axis, face) + new_share * u;
@@ -206,7 +214,7 @@ pub fn correct<S: Simd, const D: usize, const SLIP: bool>(
                 let per_volume =
                     geometry.per_crossing(face.shift(axis, -1), axis).max(geometry.per_crossing(face, axis));
                 rate = rate.max((speed * per_volume).only(grid.has_face(face, axis) & below & above));
-            }
+            });
             Tally { sums: [], peaks: [rate] }
         },
     );

@@ -5,10 +5,12 @@ mod carrier;
 mod contact;
 pub mod face_flow;
 pub mod ghosts;
+pub mod midpoint;
 mod pointwise;
 pub mod predictor;
 mod settling;
 mod system;
+pub mod turns;
 pub mod update;
 
 use super::stage::forces::Forces;
@@ -33,18 +35,22 @@ use crate::integrators::clock::Clock;
 use crate::linear::{Helmholtz, Target};
 use crate::setup::Setup;
 use crate::simd::Simd;
-use crate::state::{Counters, Retry};
+use crate::state::{Counters, Retry, primitive};
 use crate::transport::outflow::Outflows;
 use boundary_faces::BoundaryFaces;
 use predictor::WarmStart;
+use turns::Turn;
 
 /// A residual is a relative error of volume, and the state cannot hold one much smaller than this.
 const VOLUME_ROUND_OFF: f64 = 2e-15;
 
+/// The midpoint rule is for flows whose steps have errors far beyond the tolerances, so it takes those this many times.
+const MIDPOINT_SLACK: f64 = 100.0;
+
 pub struct Implicit {
     pub reference: Reference,
     pub helmholtz: Helmholtz,
-    /// See [`Dissipation`].
+    /// See [`Dissipation`]. Surface tension has it before the solve.
     expansions: Field,
     pub boundary_faces: BoundaryFaces,
     /// Those of the solved flow, once there is one.
@@ -107,19 +113,28 @@ impl Implicit {
         Ok(())
     }
 
-    /// Fills `flow` and `unknowns`, for a stage that starts from `base`. Returns whether the next steps are to be
+    /// Fills `flow` and `unknowns`, for a stage that starts from `base`, and for the midpoint rule the state at `half_time`. Returns whether the next steps are to be
     /// of first order: grains touch, or a void has opened or closed faster than its sound is followed.
     pub fn solve<S: Simd, const D: usize, const SLIP: bool>(
         &mut self,
         stage: &Stage<S>,
         (base, start): (&Field, WarmStart),
-        (flow, unknowns): (&mut Field, &mut Field),
+        (flow, unknowns, half_time): (&mut Field, &mut Field, Option<&mut Field>),
         rigid: &mut Rigid,
         counters: &mut Counters,
     ) -> Result<bool, Retry> {
+        self.give(Turn::Transport);
         stage.sweep_planes::<D>(None, base, &mut self.outflows);
         let diffused = self.diffusion.as_ref().and_then(|diffusion| diffusion.earlier_gains(stage));
-        predictor::predict::<S, D, SLIP>(stage, base, &self.outflows, diffused, start, &mut self.reference, unknowns);
+        predictor::predict::<S, D, SLIP>(
+            stage,
+            base,
+            &self.outflows,
+            diffused,
+            start,
+            &mut self.reference,
+            (unknowns, half_time),
+        );
         Bulge::new(stage).into_iter().for_each(|bulge| bulge.soften(stage, &mut self.reference));
         if const { SLIP }
             && let Some(drift) = &mut self.drift
@@ -140,7 +155,9 @@ impl Implicit {
                 &[],
             );
         }
-        self.tension.iter_mut().for_each(|tension| tension.pull(stage, &mut self.reference));
+        self.give(Turn::Tension);
+        self.tension.iter_mut().for_each(|tension| tension.pull(stage, &mut self.reference, &mut self.expansions));
+        self.give(Turn::Layering);
         self.layering.iter_mut().for_each(|layering| layering.pull(stage, &mut self.reference));
         let has_others = self.tension.is_some() || self.layering.is_some();
         self.weight.iter_mut().for_each(|weight| weight.pull(stage, &mut self.reference, has_others));
@@ -149,6 +166,7 @@ impl Implicit {
             rigid.begin_stage(stage, &self.reference);
             self.reference.swept.fill(0.0);
         }
+        self.give(Turn::Diffusion);
         if let Some(diffusion) = &mut self.diffusion {
             let rubbing = self.contact.as_ref().and_then(Contact::rubbing);
             let bodies = (&mut *rigid, self.contact.as_ref().and_then(Contact::stress));
@@ -167,7 +185,7 @@ impl Implicit {
         if !stage.clock.is_last() && friction::overshoots(stage, &self.reference, flow) {
             return Err(Retry::Jolt { lasts: true });
         }
-        stage.sweep_planes::<D>(Some((flow, &self.reference)), base, &mut self.outflows);
+
         Ok(meets_void || self.contact.as_ref().is_some_and(|contact| contact.touches))
     }
 
@@ -233,8 +251,8 @@ impl Implicit {
                 (None, None) => 0.0,
             };
             is_bent |= of_voids > 1.0;
-            // ARS(2,2,2) would bounce off the bend.
-            if is_bent && is_sudden && !(clock.is_first() && clock.is_last()) {
+            // The second order would bounce off the bend.
+            if is_bent && is_sudden && !clock.is_euler() {
                 return Err(Retry::Jolt { lasts: true });
             }
             let of_heat =
@@ -302,6 +320,19 @@ impl Implicit {
         self.contact.iter_mut().for_each(|contact| contact.relieve(stage, unknowns));
     }
 
+    /// Lets the midpoint rule's `solution` act on the state at `half_time`.
+    pub fn complete_half_time<S: Simd, const D: usize>(
+        &mut self,
+        stage: &Stage<S>,
+        solution: Solution,
+        half_time: &mut Field,
+    ) {
+        let forces = Forces::<D>::new(stage, &self.reference, &self.helmholtz.system.coupling, solution);
+        midpoint::push(stage, (forces, self.diffusion.as_ref().map(Diffusion::gains)), half_time, &mut self.outflows);
+        primitive::fill_ghosts(stage.setup, half_time);
+        ghosts::fill(stage.setup, stage.forcing, stage.from, stage.clock.share, Some(solution.flow), half_time);
+    }
+
     /// Those of a `solution` that [`Self::solve`] has found.
     pub fn forces<'a, S: Simd, const D: usize>(
         &'a self,
@@ -325,7 +356,7 @@ impl Implicit {
             face_flow::predict::<S, D, SLIP>(stage, reference, withheld, flow, &mut equations.coupling);
         self.diffusion.iter().for_each(|diffusion| face_flow::make_up(stage, reference, &diffusion.lacks, flow));
         let pass = stage.on_sides(reference);
-        self.boundary_faces.predict(pass, stage.clock.share, &stage.memory, flow, &mut equations.coupling, unknowns);
+        self.boundary_faces.predict(pass, stage.clock, &stage.memory, flow, &mut equations.coupling, unknowns);
         let dissipation =
             Dissipation::new::<S, D, SLIP>(stage, reference, flow, &equations.coupling, unknowns, &mut self.expansions);
         system::assemble::<S, D, SLIP>(stage, reference, flow, dissipation, solves_potential, equations, unknowns);
@@ -377,6 +408,6 @@ fn target<S: Simd>(stage: &Stage<S>, stiffest: f64) -> Target {
     // A fluid that is nearly at rest must stay so, however great its weight.
     let dynamic_pressure = survey.pressure_range.min(stiffest * (survey.mixture_speed / sound).powi(2));
     let of_x = (of_flow * couplings).min(settings.low_mach_tolerance * dynamic_pressure).max(of_flow);
-
+    let of_x = if stage.clock.row.is_midpoint { MIDPOINT_SLACK * of_x } else { of_x };
     Target { of_x, per_volume: (of_x / stiffest).max(VOLUME_ROUND_OFF) }
 }

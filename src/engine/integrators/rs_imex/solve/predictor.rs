@@ -1,10 +1,11 @@
 //! The prediction of the reference solution: transported and relaxed, but not compressed.
 
 use super::super::stage::Stage;
-use super::super::stage::reference::{self, Reference, phases, response, slip, void};
+use super::super::stage::reference::{self, Reference, phases, response, slip};
 use super::super::terms::diffusion::Gains;
 use super::super::terms::voids::Voids;
 use super::carrier::{Carrier, OnFaces};
+use super::midpoint::Centring;
 use super::pointwise::{self, Cell};
 use super::settling::Settling;
 use crate::closures::drag;
@@ -51,7 +52,7 @@ pub fn predict<S: Simd, const D: usize, const SLIP: bool>(
     diffused: Option<Gains>,
     start: WarmStart,
     reference: &mut Reference,
-    guess: &mut Field,
+    (guess, half_time): (&mut Field, Option<&mut Field>),
 ) {
     let (grid, predictor, start) =
         (&stage.setup.grid, Predictor::<D, SLIP>::new(stage, base, outflows, diffused), Guess::new(start));
@@ -60,7 +61,7 @@ pub fn predict<S: Simd, const D: usize, const SLIP: bool>(
         let own = [base, pressure.only(PRESSURE..POTENTIAL), Rates::stream(stage.sources), Gains::stream(diffused)];
         (predictor.carrier.transport.streams(), (own, start.streams()))
     };
-    let settling = &Settling::new(stage);
+    let (settling, centring) = (&Settling::new(stage), &Centring::new(stage));
     let (geometry, describes) = (stage.geometry, reference.matter.components() > 0);
     let (model, has_potential) = (predictor.model, SLIP && predictor.model.has_potential());
     let Tally { peaks: [stiffest], sums: [] } = stage.sweeper.reading(&reads).reduce_in_passes(
@@ -68,15 +69,15 @@ pub fn predict<S: Simd, const D: usize, const SLIP: bool>(
         (
             (reference.cells.rows(), reference.response.rows()),
             (
-                predictor.voids.map(|_| reference.voids.rows().only(void::GAS.end)),
+                predictor.voids.map(|_| reference.gas.rows()),
                 describes.then(|| reference.matter.rows()),
                 settling.map(|_| reference.curves.rows()),
             ),
-            (guess.rows(), model.drifts().then(|| reference.phases.rows())),
+            (guess.rows(), model.drifts().then(|| reference.phases.rows()), half_time.map(Field::rows)),
         ),
         stage.scratch,
         #[inline(always)]
-        move |row, line, ((cells, response), (voids, matter, curves), (guess, phases)), tally| {
+        move |row, line, ((cells, response), (voids, matter, curves), (guess, phases, half_time)), tally| {
             predictor.carrier.cross(row, line);
             if SLIP && has_potential {
                 predictor.slip.find_faces(row, line, Slots::<S, D, SLIP>::SLIPS);
@@ -118,6 +119,10 @@ pub fn predict<S: Simd, const D: usize, const SLIP: bool>(
                     guess.set(POTENTIAL, at, start.of(POTENTIAL, at, cells.get(slip::mu(D), at)));
                 }
             });
+            if let Some(half_time) = half_time.as_mut().filter(|_| !SLIP) {
+                let rows = [cells.reborrow(), response.reborrow(), half_time.reborrow()];
+                centring.apply::<S, D>(row, line.reborrow(), rows, matter.as_mut().map(Rows::reborrow));
+            }
         },
     );
     (reference.stiffest, reference.moves) = (stiffest, 0);

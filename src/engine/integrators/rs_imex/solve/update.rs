@@ -13,7 +13,7 @@ use super::carrier::{Carrier, OnFaces, former_size};
 use super::pointwise::{self, Cell};
 use super::settling::{Settling, Solved};
 use crate::forcing::Rates;
-use crate::grid::{At, Field, Line, Read, Row, Slot, Stream, Streams, Tally, View, Write, passes};
+use crate::grid::{At, Field, Line, Read, Row, Slot, Stream, Streams, Tally, View, Write, axes, passes};
 use crate::integrators::clock::{TO_HALF_TIME, TO_SECOND_STAGE};
 use crate::linear::{POTENTIAL, PRESSURE};
 use crate::model::{Conserved, Model};
@@ -64,7 +64,7 @@ impl<const D: usize, const SLIP: bool> Update<'_, D, SLIP> {
     fn implicit_change<S: Simd>(&self, at: At<S>, line: &Line) -> Conserved<S, D, SLIP> {
         let (mut change, mut potential_slope) = (Conserved::zero(at.simd), Vector::zero(at.simd));
         let Acceleration { geometry, predicted, .. } = &self.stiff.acceleration;
-        for axis in 0..D {
+        axes!(D, |axis| {
             let ((low, high), half) =
                 (Slots::<S, D, SLIP>::ACTIONS.around(line, at, axis), geometry.face_weight(at, axis));
             change.momentum[axis] = half * (low.kick + high.kick) * predicted.get(reference::RHO, at);
@@ -75,7 +75,7 @@ impl<const D: usize, const SLIP: bool> Update<'_, D, SLIP> {
                 potential_slope[axis] =
                     half * (self.potential_slope(at, axis) + self.potential_slope(at.shift(axis, 1), axis));
             }
-        }
+        });
         if SLIP && self.drift.is_none() {
             let (w, friction) = (predicted.vector(slip::w(D), at), predicted.get(slip::friction(D), at));
             let driven = (w - potential_slope * self.stiff.delta) * (1.0 / friction);
@@ -148,24 +148,13 @@ impl<'a, const D: usize, const SLIP: bool> Update<'a, D, SLIP> {
     #[inline(always)]
     fn cross_faces<S: Simd>(&self, row: Row<S>, line: &mut Line) {
         self.carrier.cross(row, line);
-        let (actions, line) = (Slots::<S, D, SLIP>::ACTIONS, line.reborrow());
-        if self.stiff.acceleration.geometry.irregular(row).is_empty() {
-            actions.fill(
-                row,
-                line,
-                &self.stiff,
-                #[inline(always)]
-                |stiff, face, axis| stiff.action::<S, SLIP>(face.plain(), axis),
-            );
-        } else {
-            actions.fill(
-                row,
-                line,
-                &self.stiff,
-                #[inline(always)]
-                |stiff, face, axis| stiff.action::<S, SLIP>(face, axis),
-            );
-        }
+        Slots::<S, D, SLIP>::ACTIONS.fill_fitted(
+            row,
+            line.reborrow(),
+            (&self.stiff, &self.stiff.acceleration.geometry),
+            #[inline(always)]
+            |stiff, face, axis| stiff.action::<S, SLIP>(face, axis),
+        );
     }
 
     #[inline(always)]

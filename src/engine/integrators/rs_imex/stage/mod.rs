@@ -146,6 +146,13 @@ pub struct Solution<'a> {
     pub unknowns: &'a Field,
 }
 
+impl<'a> Solution<'a> {
+    /// That of the step which has led to a `state`.
+    pub fn last_of(state: &'a State) -> Self {
+        Self { flow: &state.flow, unknowns: &state.solved[1] }
+    }
+}
+
 impl<'a, S: Simd> Stage<'a, S> {
     /// `rates` and `pushes` are what [`Step::find_rates`] has found, if there are sources.
     pub fn new(
@@ -241,6 +248,7 @@ impl<'a, S: Simd> Stage<'a, S> {
                 self.crossings(solved.map(|(flow, _)| flow)),
                 (base, expected),
                 self.reconstruction.fallen,
+                solved.is_some() && self.clock.row.is_midpoint,
             );
         }
     }

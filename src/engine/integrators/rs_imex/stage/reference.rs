@@ -14,6 +14,8 @@ pub struct Reference {
     pub phases: Field,
     /// Where a liquid can cavitate. See [`void`].
     pub voids: Field,
+    /// The volume and the pressure of the gas in those, as predicted. Most stages ask for no more.
+    pub gas: Field,
     /// With real fluids. See [`curve`].
     pub curves: Field,
     /// How often the tangents have moved along their curves, away from the predicted state.
@@ -103,9 +105,8 @@ pub mod void {
 
     /// That of the tangent after its first move, which sets the bulk viscosity. Real fluids have no more than this.
     pub const COMPLIANCE: usize = 0;
-    /// Once the tangents have moved. Until then, all that is stored is the volume and the pressure of the gas.
+    /// Once the tangents have moved.
     pub const CURVE: usize = 1;
-    pub const GAS: std::ops::Range<usize> = 1..3;
     pub const COMPONENTS: usize = CURVE + VolumeCurve::<Fallback>::COMPONENTS;
 }
 
@@ -168,6 +169,7 @@ impl Reference {
         };
         let matter = Field::new(allocator, shape, matter::components(setup))?;
         let pull = Field::new(allocator, shape, 0)?;
+        let gas = Field::new(allocator, shape, if voids == void::COMPONENTS { 2 } else { 0 })?;
         let (voids, tangents) = (Field::new(allocator, shape, voids)?, Field::new(allocator, shape, 0)?);
         let phases =
             Field::new(allocator, shape, if setup.model.drifts() { phases::w(shape.dims) + shape.dims } else { 0 })?;
@@ -176,6 +178,7 @@ impl Reference {
             response,
             phases,
             voids,
+            gas,
             curves: Field::new(allocator, shape, curves)?,
             moves: 0,
             matter,

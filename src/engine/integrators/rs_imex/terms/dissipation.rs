@@ -11,7 +11,7 @@
 use super::super::stage::Stage;
 use super::super::stage::forces::Push;
 use super::super::stage::reference::{self, Reference, response, slip};
-use crate::grid::{At, Axis, Field, Geometry, Grid, Read, Stream, Tally, View, Write};
+use crate::grid::{At, Axis, Field, Geometry, Grid, Read, Stream, Tally, View, Write, axes};
 use crate::linear::{POTENTIAL, PRESSURE};
 use crate::simd::{Pack, Simd};
 use crate::state::{flow, primitive};
@@ -83,6 +83,17 @@ impl<'a> Width<'a> {
             axis.cells > 1 && (axis.edges.is_some() || axis.spacing > grid.finest_spacing() * (1.0 + 1e-9))
         };
         Self { flow: grid.axes.iter().any(is_long).then_some(flow) }
+    }
+
+    /// In any direction.
+    #[inline(always)]
+    fn longest<S: Simd, const D: usize>(&self, geometry: &Geometry, at: At<S>) -> Pack<S> {
+        if self.flow.is_none() {
+            return geometry.least_width(at);
+        }
+        let mut longest = at.zero();
+        axes!(D, |axis| { longest = longest.max(geometry.width(at, axis)) });
+        longest
     }
 
     #[inline(always)]
@@ -217,6 +228,10 @@ impl<'a> Dissipation<'a> {
     /// The stress of the pressure wave over A₁₁. Strong shocks get a quadratic term.
     #[inline(always)]
     pub fn pressure<S: Simd, const D: usize>(&self, at: At<S>, squared_speed: Pack<S>) -> Stress<S> {
+        let longest = self.width.longest::<S, D>(&self.geometry, at);
+        if !(squared_speed * self.dt.powi(2)).lt((FADING[1] * longest).squared()).any() {
+            return Stress { slope: at.zero(), offset: at.zero() };
+        }
         let crossing = self.crossing_time::<S, D>(at, squared_speed);
         let rate = self.rates.get(PRESSURE, at);
         let steepness = (crossing * rate).min(0.0) * (1.0 / STEEP_COMPRESSION);
@@ -250,12 +265,12 @@ impl<'a> Dissipation<'a> {
     fn shared<S: Simd, const D: usize>(&self, wave: usize, at: At<S>) -> Pack<S> {
         let own = self.rates.get(wave, at);
         let mut shared = own;
-        for axis in 0..D {
+        axes!(D, |axis| {
             let (below, above) = (at.shift(axis, -1), at.shift(axis, 1));
             let below = self.geometry.solid(below).select(own, self.rates.get(wave, below));
             let above = self.geometry.solid(above).select(own, self.rates.get(wave, above));
             shared = shared.min(below.min(above).max(0.0)).max(below.max(above).min(0.0));
-        }
+        });
         shared
     }
 }

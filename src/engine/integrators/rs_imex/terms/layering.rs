@@ -7,7 +7,7 @@
 use super::super::stage::Stage;
 use super::super::stage::reference::{self, Reference, matter};
 use crate::forcing::Given;
-use crate::grid::{Allocator, At, Column, Entry, Field, Geometry, OutOfMemory, Read, View, Write};
+use crate::grid::{Allocator, At, Column, Entry, Field, Geometry, OutOfMemory, Read, View, Write, axes};
 use crate::interface::{Fractions, dot, pressure_excess, shifted};
 use crate::linear::PRESSURE;
 use crate::setup::{Kind, Setup, value};
@@ -57,6 +57,10 @@ impl Layering {
         survey.stable_dt * (crossing / (SLOW * survey.stable_dt)).powi(2).clamp(1.0, LONGEST_MEMORY)
     }
 
+    pub fn work_space(&mut self) -> (&mut Field, &mut Field) {
+        (&mut self.stresses, &mut self.supports)
+    }
+
     pub fn own_pull(&self) -> Option<View<'_>> {
         self.own_pull.as_ref().map(Field::view)
     }
@@ -89,7 +93,7 @@ impl Layering {
             (reference.pull.rows(), self.own_pull.as_mut().map(Field::rows)),
             #[inline(always)]
             move |face: At<S>, (pull, own_pull)| {
-                for axis in 0..grid.shape.dims {
+                axes!(grid.shape.dims, |axis| {
                     let ((below, above), mut acceleration) = (stresses.across(axis, face, axis), face.zero());
                     if (below.abs() + above.abs()).gt(0.0).any() {
                         let (lower, upper) = supports.across(0, face, axis);
@@ -102,7 +106,7 @@ impl Layering {
                         acceleration += pull.get(axis, face);
                     }
                     pull.set(axis, face, acceleration);
-                }
+                });
             },
         );
     }

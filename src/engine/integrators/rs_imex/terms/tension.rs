@@ -5,7 +5,7 @@
 
 use super::super::stage::Stage;
 use super::super::stage::reference::{self, Reference, matter};
-use crate::grid::{Allocator, At, OutOfMemory, Write};
+use crate::grid::{Allocator, At, Field, OutOfMemory, Write, axes};
 use crate::integrators::clock::Clock;
 use crate::interface::{ClosedSurfaces, Curvatures, Fractions, Interface, Surface, Tensed};
 use crate::setup::Setup;
@@ -29,8 +29,14 @@ impl Tension {
         Ok(interface.map(|interface| Self { interface, curvatures, closed }))
     }
 
-    /// Fills the pull of `reference`.
-    pub fn pull<S: Simd>(&mut self, stage: &Stage<S>, reference: &mut Reference) {
+    /// The planes, and two fields of curvatures.
+    pub fn work_space(&mut self) -> [&mut Field; 3] {
+        let [all, before] = self.curvatures.work_space();
+        [self.interface.work_space(), all, before]
+    }
+
+    /// Fills the pull of `reference`. `spare` is work space of one component.
+    pub fn pull<S: Simd>(&mut self, stage: &Stage<S>, reference: &mut Reference, spare: &mut Field) {
         let Stage { setup, geometry, forcing, clock: Clock { share, .. }, .. } = *stage;
         let fractions = Fractions::new(setup, geometry, &reference.matter);
         self.interface.cut(fractions);
@@ -40,13 +46,14 @@ impl Tension {
         self.curvatures.find(surface, wetting, shores);
 
         let (grid, curvatures, cells) = (&setup.grid, self.curvatures.on_faces(), reference.cells.view());
-        let excesses = self.closed.balance(stage.sweeper, Tensed { fractions, curvatures, wetting, shores }).view();
+        self.closed.balance(stage.sweeper, Tensed { fractions, curvatures, wetting, shores }, spare);
+        let excesses = spare.view();
         stage.sweeper.reading(&|| fractions.primitives.stream().only(matter::ALPHA..matter::ALPHA + 1)).run(
             grid.shape.all_faces(),
             reference.pull.rows(),
             #[inline(always)]
             move |face: At<S>, pull| {
-                for axis in 0..grid.shape.dims {
+                axes!(grid.shape.dims, |axis| {
                     let rise = fractions.rise(face, axis);
                     let (acts, mut acceleration) = (rise.abs().gt(0.0), face.zero());
                     if acts.any() {
@@ -57,7 +64,7 @@ impl Tension {
                         acceleration = (force / geometry.mean(cells, reference::RHO, face, axis)).only(acts);
                     }
                     pull.set(axis, face, acceleration);
-                }
+                });
             },
         );
     }

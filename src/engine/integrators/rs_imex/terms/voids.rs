@@ -62,26 +62,24 @@ impl<'a> Voids<'a> {
         self.model.top_up(self.gas, self.least_gas_pressure, matter, thermo);
     }
 
-    /// Stores what the curve needs of the predicted state. Most stages never ask for the rest.
+    /// Stores what the curve needs of the predicted state.
     #[inline(always)]
     pub fn note<S: Simd>(&self, matter: Matter<S>, thermo: Thermo<S>, stored: &mut Rows, at: At<S>) {
-        stored.set_all(void::GAS.start, at, self.model.gas_in(self.gas, matter, thermo));
+        stored.set_all(0, at, self.model.gas_in(self.gas, matter, thermo));
     }
 
     /// The curve through the predicted state.
     #[inline(always)]
     fn first_curve<S: Simd>(
         &self,
-        stored: &impl Read,
+        gas: View,
         cells: &impl Read,
         own: &impl Read,
         carried: View,
         at: At<S>,
     ) -> VolumeCurve<S> {
-        let (matter, p) = (
-            [stored.get(void::GAS.start, at), stored.get(void::GAS.start + 1, at), carried.get(primitive::T, at)],
-            cells.get(reference::P, at),
-        );
+        let (matter, p) =
+            ([gas.get(0, at), gas.get(1, at), carried.get(primitive::T, at)], cells.get(reference::P, at));
         self.model.volume_curve(self.gas, matter, (p, self.level), own.get(response::COMPLIANCE, at))
     }
 
@@ -91,7 +89,7 @@ impl<'a> Voids<'a> {
             (Compression::new(stage, flow, &reference.swept), stage.carried.view(), unknowns.view());
         let (stored, cells, own) = (reference.voids.view(), reference.cells.view(), reference.response.view());
         let (least, vacuum) = (TOLERANCE * stage.survey.pressure_range, self.model.least_pressure() - self.level);
-        let has_curves = reference.moves > 0;
+        let (gas, has_curves) = (reference.gas.view(), reference.moves > 0);
         let reads =
             || [cells.stream().only(reference::P..reference::V), unknowns.stream().only(PRESSURE..PRESSURE + 1)];
         let tally = stage.sweeper.reading(&reads).reduce(
@@ -107,7 +105,7 @@ impl<'a> Voids<'a> {
                 let curve = if has_curves {
                     VolumeCurve::load(&stored, void::CURVE, at)
                 } else {
-                    self.first_curve(&stored, &cells, &own, carried, at)
+                    self.first_curve(gas, &cells, &own, carried, at)
                 };
                 let [lost, x] = on_curve(&compression, curve, &cells, &own, at);
                 let error = (curve.meet(at.zero(), lost) - x) / (x.max(0.0) + least);
@@ -121,7 +119,7 @@ impl<'a> Voids<'a> {
     pub fn follow<S: Simd>(self, stage: &Stage<S>, reference: &mut Reference, coupling: &Field, flow: &Field) {
         let (compression, has_curves) = (Compression::new(stage, flow, &reference.swept), reference.moves > 0);
         let (geometry, coupling, carried) = (stage.geometry, coupling.view(), stage.carried.view());
-        let (dims, has_slip) = (geometry.grid.shape.dims, self.model.has_potential());
+        let (dims, has_slip, gas) = (geometry.grid.shape.dims, self.model.has_potential(), reference.gas.view());
         stage.sweeper.run(
             geometry.grid.shape.interior(),
             (reference.cells.rows(), reference.response.rows(), reference.voids.rows()),
@@ -130,7 +128,7 @@ impl<'a> Voids<'a> {
                 let curve = if has_curves {
                     VolumeCurve::load(stored, void::CURVE, at)
                 } else {
-                    self.first_curve(stored, cells, own, carried, at)
+                    self.first_curve(gas, cells, own, carried, at)
                 };
                 let beta = if has_slip { own.get(response::BETA, at) } else { at.zero() };
                 let (k, [lost, x]) =

@@ -13,7 +13,7 @@ use super::super::stage::reference::{Reference, response};
 use super::diffusion::rubbing::{self, Rubbing};
 use super::drift::{Cell, Drift, OwnPull, Yielding};
 use crate::forcing::Condition;
-use crate::grid::{Allocator, At, Column, Component, Field, OutOfMemory, Read, Tally, Write};
+use crate::grid::{Allocator, At, Column, Component, Field, OutOfMemory, Read, Tally, Write, axes};
 use crate::linear::{Helmholtz, PRESSURE};
 use crate::model::Packing;
 use crate::setup::{Kind, Setup};
@@ -135,7 +135,7 @@ impl Contact {
             #[inline(always)]
             move |at: At<S>, cells| {
                 cells.set(cell::MASS, at, of_grains(&packing, Cell::load(phases, at).masses) * geometry.volume(at));
-                for axis in 0..D {
+                axes!(D, |axis| {
                     let mut draws = [at.zero(); 2];
                     for end in 0..2 {
                         let (face, neighbour) = (at.shift(axis, end as isize), at.shift(axis, 2 * end as isize - 1));
@@ -145,7 +145,7 @@ impl Contact {
                     }
                     let per_sum = 1.0 / (draws[0] + draws[1]).max(f64::MIN_POSITIVE);
                     cells.set_all(cell::resting(axis, 0), at, [draws[0] * per_sum, draws[1] * per_sum]);
-                }
+                });
             },
         );
         self.take_as_known::<S, D>(stage, unknowns);
@@ -263,7 +263,7 @@ impl Contact {
             move |at: At<S>, solved| {
                 // A cell feels the S of its faces, so it is their mean that P gives way to.
                 let mut gained = new.get(0, at) - grains.cells.get(cell::KNOWN, at);
-                for axis in 0..grid.shape.dims {
+                axes!(grid.shape.dims, |axis| {
                     for end in 0..2 {
                         let face = at.shift(axis, end);
                         let [below, above] = grains.masses(face, axis);
@@ -272,7 +272,7 @@ impl Contact {
                         let own = if end == 0 { -above } else { below };
                         gained += (0.5 * rise * own / (below + above)).only(grains.pass(face, axis));
                     }
-                }
+                });
                 solved.set(PRESSURE, at, solved.get(PRESSURE, at) - grains.cells.get(cell::BORNE, at) * gained);
             },
         );

@@ -6,7 +6,7 @@ use super::super::diffusion::withheld_share;
 use super::super::drift::{Cell, Drift, Outcome, slips, weights};
 use super::grains::{Grains, Openings, cell};
 use super::{Contact, MARGIN, grain_fraction, of_grains};
-use crate::grid::{At, Component, Field, Read, Tally, View, Write};
+use crate::grid::{At, Component, Field, Read, Tally, View, Write, axes};
 use crate::linear::{self, PRESSURE, Target, mass};
 use crate::simd::{Pack, Simd};
 use crate::state::{CONTACT, Counters, Retry, conserved, flow, primitive};
@@ -104,7 +104,7 @@ impl Contact {
                 // What the predictor has found, without its fluxes: the grains after sources, walls and heat.
                 let mut held = of_grains(&packing, Cell::load(outcome.phases, at).masses)
                     / outcome.phases.get(phases::DENSITIES + packing.phase, at);
-                for axis in 0..D {
+                axes!(D, |axis| {
                     for (face, sign) in [(at, -clock.delta), (at.shift(axis, 1), clock.delta)] {
                         let parting = transport.parting(
                             earlier.get(flow::U + axis, face),
@@ -114,7 +114,7 @@ impl Contact {
                         );
                         held += sign * of_grains(&packing, parting.volumes) * geometry.per_volume(at, axis);
                     }
-                }
+                });
                 let start = grain_fraction(&packing, base.get(conserved::ALPHA, at));
                 let excess = start - packing.limit * (1.0 - MARGIN);
                 let is_packed = excess.gt(0.0) | old.get(CONTACT, at).gt(0.0) & excess.gt(-MARGIN);
@@ -141,7 +141,7 @@ impl Contact {
             self.faces.rows(),
             #[inline(always)]
             move |face: At<S>, faces| {
-                for axis in 0..D {
+                axes!(D, |axis| {
                     // Between grains that touch, each side has the say of its mass, as it has in the force.
                     let (touched, area) =
                         (grains.cells.face_mean(cell::KNOWN, face, axis).gt(0.0), geometry.area(face, axis));
@@ -174,7 +174,7 @@ impl Contact {
                     }
                     let is_free = grains.pass(face, axis) & !reconstruction.fallen.touches(Rung::Mixed, face, axis);
                     faces.set_all(on(axis, face::FREE), face, [own + change.only(is_free), yielding.only(is_free)]);
-                }
+                });
             },
         );
     }
@@ -196,7 +196,7 @@ impl Contact {
             (self.faces.rows(), flow.rows()),
             #[inline(always)]
             move |face: At<S>, (faces, flow)| {
-                for axis in 0..D {
+                axes!(D, |axis| {
                     let [free, yielding] = faces.get_all(on(axis, face::FREE), face);
                     let w = free - yielding * openings.jump(&geometry, (solved, CONTACT), face, axis);
                     flow.set(flow::drift(D) + axis, face, w);
@@ -213,7 +213,7 @@ impl Contact {
                         face,
                         [(grains * clock.delta).only(exists), coupling.only(exists)],
                     );
-                }
+                });
             },
         );
     }
@@ -227,10 +227,10 @@ impl Contact {
             #[inline(always)]
             move |at: At<S>, balance| {
                 let mut excess = balance.get(balance::BEFORE, at);
-                for axis in 0..D {
+                axes!(D, |axis| {
                     excess -=
                         faces.jump(on(axis, face::GRAINS), at.shift(axis, 1), axis) * geometry.per_volume(at, axis);
-                }
+                });
                 let couplings = geometry.over_volume(couplings::<S, D>(faces, at), at);
                 let (expelled, can_yield) = (solved.get(CONTACT, at) * couplings, couplings.gt(0.0));
                 let touches = at.splat(1.0).only((expelled + excess).gt(0.0) & can_yield);
@@ -255,7 +255,7 @@ impl Contact {
             #[inline(always)]
             move |face: At<S>, coupling| {
                 let mut strongest = face.zero();
-                for axis in 0..D {
+                axes!(D, |axis| {
                     let ((below, above), k) =
                         (balance.across(balance::TOUCHES, face, axis), faces.get(on(axis, face::COUPLING), face));
                     coupling.set(
@@ -264,7 +264,7 @@ impl Contact {
                         k.only((below * above).gt(0.0) & geometry.joining(face, axis)),
                     );
                     strongest = strongest.max(k.only((below + above).gt(0.0)));
-                }
+                });
                 Tally { sums: [], peaks: [strongest] }
             },
         );
@@ -276,7 +276,7 @@ impl Contact {
             move |at: At<S>, (masses, rhs)| {
                 let (mut tied, mut load) =
                     (give * couplings::<S, D>(faces, at), balance.get(balance::EXCESS, at) * geometry.volume(at));
-                for axis in 0..D {
+                axes!(D, |axis| {
                     for end in 0..2 {
                         let (face, neighbour) = (at.shift(axis, end), at.shift(axis, 2 * end - 1));
                         let (k, is_loose) = (
@@ -286,7 +286,7 @@ impl Contact {
                         tied += k.only(is_loose | openings.are(face, axis));
                         load -= (k * solved.get(CONTACT, neighbour)).only(is_loose);
                     }
-                }
+                });
                 let touches = balance.get(balance::TOUCHES, at).gt(0.0);
                 masses.set(mass::C, at, touches.select(tied, at.splat(idle)));
                 rhs.set(PRESSURE, at, load.only(touches));
@@ -313,8 +313,8 @@ impl Contact {
 #[inline(always)]
 fn couplings<S: Simd, const D: usize>(faces: View, at: At<S>) -> Pack<S> {
     let mut sum = at.zero();
-    for axis in 0..D {
+    axes!(D, |axis| {
         sum += 2.0 * faces.face_mean(on(axis, face::COUPLING), at.shift(axis, 1), axis);
-    }
+    });
     sum
 }

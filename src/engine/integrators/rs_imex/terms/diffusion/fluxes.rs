@@ -8,8 +8,9 @@ use super::front::Front;
 use super::{cell, gain};
 use crate::closures::eddy::{self, Eddy};
 use crate::forcing::SolidHeat;
-use crate::grid::{At, Field, Geometry, Read, Stream, Sweeper, View, Write};
+use crate::grid::{At, Field, Geometry, Read, Stream, Sweeper, View, Write, axes, passes, record};
 use crate::simd::{Mask, Pack, Simd, Vector};
+use crate::transport::faces::Faces;
 
 /// The factor on the derivative of a velocity along its own axis.
 pub const NORMAL: f64 = 4.0 / 3.0;
@@ -153,7 +154,7 @@ impl<'a, const D: usize> Cells<'a, D> {
             gradients.rows(),
             #[inline(always)]
             move |at: At<S>, gradients| {
-                for axis in 0..D {
+                axes!(D, |axis| {
                     let ((below, own), (_, above)) = (self.across(at, axis), self.across(at.shift(axis, 1), axis));
                     let weighted = (own.v - below.v) * (below.viscosity * self.geometry.per_distance(at, axis))
                         + (above.v - own.v) * (above.viscosity * self.geometry.per_distance(at.shift(axis, 1), axis));
@@ -161,7 +162,7 @@ impl<'a, const D: usize> Cells<'a, D> {
                     for component in 0..D {
                         gradients.set(component * D + axis, at, slope[component]);
                     }
-                }
+                });
                 if const { D < 3 } && !at.is_plain && self.bends > 0.0 {
                     let radial = self.values.get(cell::V + D - 1, at);
                     gradients.set(hoop(D), at, self.bends * radial * self.geometry.per_radius(at));
@@ -177,6 +178,7 @@ pub struct Flux<S: Simd, const D: usize> {
     pub momentum: Vector<S, D>,
     pub energy: Pack<S>,
 }
+record!(Flux<D> { momentum, energy });
 
 #[derive(Clone, Copy)]
 pub struct Fluxes<'a, const D: usize> {
@@ -246,25 +248,24 @@ impl<'a, const D: usize> Fluxes<'a, D> {
     }
 
     /// Sets `gains` to what the fluxes bring per volume of `target`, and the `earlier` ones.
-    pub fn add_up<S: Simd>(self, sweeper: Sweeper<S>, target: Geometry, earlier: Option<View>, gains: &mut Field) {
-        let (values, grid) = (self.cells.values, self.cells.geometry.grid);
+    pub fn add_up<S: Simd>(self, stage: &Stage<S>, target: Geometry, earlier: Option<View>, gains: &mut Field) {
+        let (values, grid, faces) = (self.cells.values, self.cells.geometry.grid, Faces::<S, Flux<S, D>, D>::at(0));
         let reads =
             || [values.stream().with_neighbours(), Stream::of(self.gradients).with_neighbours(), Stream::of(earlier)];
-        sweeper.reading(&reads).fitted_to(target).run(
+        stage.sweeper.reading(&reads).reduce_in_passes::<_, 0, 0>(
             grid.shape.interior(),
             gains.rows(),
+            stage.scratch,
             #[inline(always)]
-            move |at: At<S>, gains| {
+            move |row, line, gains, _| {
+                faces.fill_fitted(row, line.reborrow(), (&self, &target), #[inline(always)] |fluxes, face, axis| fluxes.through(face, axis));
+                passes!(row, fitted to target, |at| {
                 let (mut momentum, mut energy) = (Vector::<S, D>::zero(at.simd), at.zero());
-                macro_rules! along {
-                    ($($axis:literal),*) => {$(if $axis < D {
-                        let (low, high) = (self.through(at, $axis), self.through(at.shift($axis, 1), $axis));
-                        momentum = momentum + (low.momentum - high.momentum) * target.per_volume(at, $axis);
-                        energy += (low.energy - high.energy) * target.per_volume(at, $axis);
-                    })*};
-                }
-                // A loop this long would not be unrolled, and its vectors would leave the registers.
-                along!(0, 1, 2);
+                axes!(D, |axis| {
+                    let (low, high) = faces.around(line, at, axis);
+                    momentum = momentum + (low.momentum - high.momentum) * target.per_volume(at, axis);
+                    energy += (low.energy - high.energy) * target.per_volume(at, axis);
+                });
                 if let Some(gradients) =
                     self.gradients.filter(|_| const { D < 3 } && !at.is_plain && self.cells.bends > 0.0)
                 {
@@ -278,6 +279,7 @@ impl<'a, const D: usize> Fluxes<'a, D> {
                 }
                 gains.set_all(gain::WORK, at, [work, heat]);
                 gains.set_all(gain::MOMENTUM, at, momentum.0);
+});
             },
         );
     }

@@ -8,7 +8,7 @@ use super::super::super::stage::reference::{self, Drag, Reference};
 use super::fluxes::harmonic_mean;
 use super::rubbing::Rubbing;
 use crate::closures::viscosity;
-use crate::grid::{Allocator, At, Component, Field, Geometry, OutOfMemory, Read, Write};
+use crate::grid::{Allocator, At, Component, Field, Geometry, OutOfMemory, Read, Write, axes};
 use crate::integrators::clock::Clock;
 use crate::linear::PRESSURE;
 use crate::setup::{Setup, value};
@@ -50,12 +50,12 @@ impl Kicks {
             flow: stage.earlier.flow,
             delta,
         };
-        sweeper.run(
+        sweeper.fitted_to(geometry).run(
             grid.shape.interior(),
             self.of_cells.rows(),
             #[inline(always)]
             move |at: At<S>, kicks| {
-                for axis in 0..dims {
+                axes!(dims, |axis| {
                     let (mut on_walls, mut sum) = (at.zero(), at.zero());
                     if let Some(sources) = &sources {
                         on_walls = -delta * sources.force_along(axis, at) / predicted.get(reference::RHO, at);
@@ -66,17 +66,17 @@ impl Kicks {
                         sum += geometry.passable(face, axis).select(kick, on_walls * geometry.bearing(at, face, axis));
                     }
                     kicks.set(axis, at, sum);
-                }
+                });
             },
         );
         grid.halo.fill(&mut self.of_cells, 1, &[]);
         let of_cells = self.of_cells.view();
-        sweeper.run(
+        sweeper.fitted_to(geometry).run(
             grid.shape.all_faces(),
             self.withheld.rows(),
             #[inline(always)]
             move |face: At<S>, withheld| {
-                for axis in 0..dims {
+                axes!(dims, |axis| {
                     let (masses, (below, above)) =
                         (faces.acceleration.masses(face, axis), of_cells.across(axis, face, axis));
                     let rho = masses[0] + masses[1];
@@ -89,7 +89,7 @@ impl Kicks {
                     }
                     let difference = faces.kick(face, axis) - mean;
                     withheld.set(axis, face, (share * difference).only(geometry.joining(face, axis)));
-                }
+                });
             },
         );
     }
@@ -190,7 +190,7 @@ impl OnFaces<'_> {
     #[inline(always)]
     fn kick<S: Simd>(&self, face: At<S>, axis: usize) -> Pack<S> {
         let kick = self.delta * self.acceleration.with_pressure(self.pressure.view(), face, axis);
-        let Some(drag) = &self.drag else { return kick };
+        let (Some(drag), false) = (&self.drag, face.is_plain) else { return kick };
         let area = self.acceleration.geometry.area_for(self.acceleration.masses(face, axis), face, axis);
         kick + drag.change(self.flow.view().get(flow::U + axis, face), face, axis) / area
     }

@@ -21,6 +21,7 @@ use super::rigid::{Rigid, Shifts};
 use crate::closures::{Closure, conductivity, eddy, viscosity};
 use crate::forcing::SolidHeat;
 use crate::grid::{Allocator, At, Component, Field, Geometry, OutOfMemory, Read, Stream, Tally, View, Write};
+use crate::integrators::clock::NEW_FLOW;
 use crate::linear::Helmholtz;
 use crate::model::Conserved;
 use crate::setup::Setup;
@@ -151,6 +152,12 @@ impl Diffusion {
         }))
     }
 
+    /// The larger and the smaller of its cells and their gradients, and its gains.
+    pub fn work_space(&mut self) -> [&mut Field; 3] {
+        let Self { cells, gradients, gains, .. } = self;
+        if cells.components() > gradients.components() { [cells, gradients, gains] } else { [gradients, cells, gains] }
+    }
+
     pub fn gains(&self) -> Gains<'_> {
         Gains(self.gains.view())
     }
@@ -184,6 +191,9 @@ impl Diffusion {
             let rate = self.load_all::<S, D>(stage, reference, rubbing);
             let share = self.rate_with_walls(stage, reference, rate) * stage.clock.dt;
             (self.is_stiff, self.is_mild) = (share > EXPLICIT_SHARE, share < MILD_SHARE && rubbing.is_none());
+            if self.is_stiff && stage.clock.row.is_midpoint {
+                return Err(Retry::Jolt { lasts: false });
+            }
             if tows && !self.is_stiff {
                 let (surfaces, span) = (self.surfaces(stage), Span { everywhere: stage.clock.dt, keeping_mass: 0.0 });
                 let friction = |wall: &_| surfaces.friction(wall, span);
@@ -210,7 +220,8 @@ impl Diffusion {
             rigid.take_friction(stage, &|wall| self.surfaces(stage).friction(wall, self.span(stage)));
         }
         let (gains, properties) = (self.gains.view(), reference.matter.view());
-        let geometry = stage.geometry;
+        // The midpoint rule divides its equation for the volume by that share.
+        let (geometry, per_flow) = (stage.geometry, if stage.clock.row.is_midpoint { NEW_FLOW.recip() } else { 1.0 });
         let reads = || [gains.stream(), properties.stream().only(matter::EXPANSIVITY..matter::UNCOMPRESSED_T)];
         stage.sweeper.reading(&reads).run(
             geometry.grid.shape.interior(),
@@ -225,7 +236,7 @@ impl Diffusion {
                     let kick = (gains.get(gain::MOMENTUM + axis, at) * per_rho).only(fluid);
                     cells.set(reference::V + axis, at, cells.get(reference::V + axis, at) + kick);
                 }
-                let made = (gains.get(gain::HEAT, at) * properties.get(matter::EXPANSIVITY, at)).only(fluid);
+                let made = (gains.get(gain::HEAT, at) * properties.get(matter::EXPANSIVITY, at) * per_flow).only(fluid);
                 own.set(response::PAST_VOLUME, at, own.get(response::PAST_VOLUME, at) - made);
             },
         );
@@ -365,7 +376,7 @@ impl Diffusion {
     fn find_gains<S: Simd, const D: usize>(&mut self, stage: &Stage<S>) {
         let earlier = (self.is_stiff && !stage.clock.is_first()).then(|| self.earlier_gains.view());
         let fluxes = Fluxes::<D>::new(stage, &self.cells, &self.gradients, self.span(stage));
-        fluxes.add_up(stage.sweeper, stage.geometry, earlier, &mut self.gains);
+        fluxes.add_up(stage, stage.geometry, earlier, &mut self.gains);
         let span = self.span(stage);
         Surfaces::new(stage, (&self.cells, &self.shifts), self.is_stiff).add_to(&mut self.gains, stage.geometry, span);
     }
@@ -376,7 +387,7 @@ impl Diffusion {
         if self.is_stiff {
             let span = Span { everywhere: 0.0, keeping_mass: stage.clock.weight };
             let fluxes = Fluxes::<D>::new(stage, &self.cells, &self.gradients, span);
-            fluxes.add_up(stage.sweeper, end, None, &mut self.earlier_gains);
+            fluxes.add_up(stage, end, None, &mut self.earlier_gains);
             Surfaces::new(stage, (&self.cells, &self.shifts), true).add_to(&mut self.earlier_gains, end, span);
             self.surfaces(stage).record(span, false, ledger);
             self.record_sides(&fluxes, stage.geometry, stage.clock.call, ledger);

@@ -15,7 +15,7 @@ use super::rubbing::{self, Rubbing};
 use super::{Diffusion, cell, gain};
 use crate::closures::eddy::{self, Eddy};
 use crate::forcing::SolidHeat;
-use crate::grid::{At, Component, Read, Tally, Write};
+use crate::grid::{At, Component, Read, Tally, Write, axes};
 use crate::linear::{Helmholtz, PRESSURE, SOLID_SHARE, System, Target, mass};
 use crate::simd::Simd;
 use crate::state::ledger::Stress;
@@ -151,12 +151,12 @@ impl Diffusion {
             (self.cells.view(), self.gains.view(), reference.cells.view(), reference.matter.view());
         let factors = [0, 1, 2].map(|axis| unknown.factor(axis));
         let front = Front::new(stage).filter(|_| unknown == Unknown::Temperature);
-        sweeper.run(
+        sweeper.fitted_to(geometry).run(
             grid.shape.all_faces(),
             system.coupling.rows().only(dims),
             #[inline(always)]
             move |face: At<S>, coupling| {
-                for axis in 0..dims {
+                axes!(dims, |axis| {
                     let (below, above) = match front {
                         Some(front) => front.across(cells, &geometry, face, axis),
                         None => cells.across(coefficient, face, axis),
@@ -165,7 +165,7 @@ impl Diffusion {
                     let reach = factors[axis] * geometry.conductance(face, axis);
                     let k = harmonic_mean(below * lower, above * upper) * span.on(cells, face, axis) * reach;
                     coupling.set(axis, face, k.only(geometry.joining(face, axis) & grid.has_face(face, axis)));
-                }
+                });
             },
         );
         let is_fixed_on_solids = [0, 1, 2].map(|axis| match unknown {
@@ -176,7 +176,7 @@ impl Diffusion {
         let (eddy, what) = (stage.eddy, if unknown == Unknown::Temperature { eddy::HEAT } else { eddy::MOMENTUM });
         let (response, is_isobaric) = (reference.response.view(), self.is_isobaric);
         let is_radial = grid.shell().bends() > 0 && unknown == Unknown::Velocity(dims - 1);
-        let Tally { peaks: [lightest, highest, lowest, largest], sums: [] } = sweeper.reduce(
+        let Tally { peaks: [lightest, highest, lowest, largest], sums: [] } = sweeper.fitted_to(geometry).reduce(
             grid.shape.interior(),
             (system.mass.rows().only(1), system.rhs.rows().only(1)),
             #[inline(always)]
@@ -217,9 +217,9 @@ impl Diffusion {
                     let time = span.everywhere + span.keeping_mass * cells.get(cell::KEEPS_MASS, at);
                     diagonal += k * hoop_rate(&geometry, at) * time;
                 }
-                for axis in 0..dims {
+                axes!(dims, |axis| {
                     stiffest += 4.0 * factors[axis] * span.everywhere * geometry.per_width(at, axis).squared();
-                    if geometry.has_solids() && is_fixed_on_solids[axis] {
+                    if geometry.may_meet_solids(at) && is_fixed_on_solids[axis] {
                         for face in [at, at.shift(axis, 1)] {
                             let mut tie = 2.0
                                 * factors[axis]
@@ -234,7 +234,7 @@ impl Diffusion {
                             diagonal += tie.only(!geometry.unblocked(face, axis));
                         }
                     }
-                }
+                });
                 masses.set(mass::C, at, fluid.select(diagonal, SOLID_SHARE * inertia) * geometry.volume(at));
                 rhs.set(PRESSURE, at, (residual * geometry.volume(at)).only(fluid));
                 let (change, none) = ((residual / (inertia + stiffest * k)).abs(), at.splat(f64::MIN));

@@ -3,7 +3,7 @@
 use super::super::super::stage::Stage;
 use super::{Drift, slips};
 use crate::closures::eddy::{self, Eddy};
-use crate::grid::{At, Field, Geometry, Read, Tally, View, Write};
+use crate::grid::{At, Field, Geometry, Read, Tally, View, Write, axes};
 use crate::simd::{Pack, Simd};
 use crate::state::{Purity, flow};
 use crate::transport::fallen::Rung;
@@ -71,7 +71,7 @@ impl Drift {
             flow.rows(),
             #[inline(always)]
             move |face: At<S>, flow| {
-                for axis in 0..D {
+                axes!(D, |axis| {
                     let (weights, (below, above)) =
                         (weights(&geometry, slips, face, axis), slips.across(slips::W + axis, face, axis));
                     let mut w = weights[0] * below + weights[1] * above;
@@ -84,7 +84,7 @@ impl Drift {
                     let is_free =
                         geometry.passable(face, axis) & !reconstruction.fallen.touches(Rung::Locked, face, axis);
                     flow.set(flow::drift(D) + axis, face, (w * geometry.area(face, axis)).only(is_free));
-                }
+                });
             },
         );
     }
@@ -101,7 +101,7 @@ impl Drift {
             #[inline(always)]
             move |face: At<S>, _| {
                 let mut rate = face.zero();
-                for axis in 0..D {
+                axes!(D, |axis| {
                     let (u, w) = (flow::U + axis, flow::drift(D) + axis);
                     let u = old_share * earlier.get(u, face) + new_share * flow.get(u, face);
                     let w = old_share * earlier.get(w, face) + new_share * flow.get(w, face);
@@ -114,7 +114,7 @@ impl Drift {
                         geometry.per_crossing(face.shift(axis, -1), axis).max(geometry.per_crossing(face, axis));
                     rate = rate
                         .max((speed * per_volume).only(setup.grid.has_face(face, axis) & geometry.joining(face, axis)));
-                }
+                });
                 Tally { sums: [], peaks: [rate] }
             },
         );

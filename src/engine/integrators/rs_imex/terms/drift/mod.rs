@@ -14,7 +14,7 @@ use super::super::stage::reference::{self, Reference, phases};
 use super::diffusion::Gains;
 use super::diffusion::rubbing::Rubbing;
 use crate::closures::{Closures, Mix, Resistance, drag};
-use crate::grid::{Allocator, At, Field, GHOSTS, OutOfMemory, Read, Record, Stream, Tally, View, Write, record};
+use crate::grid::{Allocator, At, Field, GHOSTS, OutOfMemory, Read, Record, Stream, Tally, View, Write, axes, record};
 use crate::model::{Conserved, Model, buoyant_share};
 use crate::setup::Setup;
 use crate::simd::{Fallback, Pack, Simd, Vector};
@@ -294,11 +294,11 @@ impl Drift {
                 let (cell, inertia) = (Cell::load(inputs.phases, at), cells.get(reference::RHO, at));
                 let weight = cells.vector::<S, D>(reference::felt(D), at) * (delta * inertia);
                 let (mut pushed, mut u) = (weight * -1.0, weight);
-                for axis in 0..D {
+                axes!(D, |axis| {
                     pushed[axis] += inertia * forces.cell_kick(at, axis);
                     let mean = forces.flow.face_mean(flow::U + axis, at.shift(axis, 1), axis);
                     u[axis] = mean * geometry.width(at, axis) * geometry.per_volume(at, axis);
-                }
+                });
                 let (mut braking, [impulse, push]) = (Braking::load(&tangents, 0, at), inputs.own_pushes(at, cell));
                 let parting = pushed * cell.buoyancy + inputs.viscous_pushes(at, cell)[1];
                 let on_tangent = tangents.vector(UNPUSHED, at) + parting * braking.theta;
