@@ -7,12 +7,13 @@ use std::ops::{Index, IndexMut};
 
 /// Strides, with the bounds that keep every access inside a buffer.
 ///
-/// One check covers all the components of a place, and the compiler drops its repetitions. A check for
-/// each load would slow both the kernels and their compilation.
+/// One bound covers all the components of a place. A check for each load would slow both the kernels and their
+/// compilation.
 #[derive(Clone, Copy)]
 pub(super) struct Placed {
     strides: Strides,
-    last_component: usize,
+    /// From component 0 to the last one.
+    last_offset: usize,
     /// Component 0 must end here or before, for the last one to end inside the buffer.
     end: usize,
 }
@@ -20,8 +21,8 @@ pub(super) struct Placed {
 impl Placed {
     #[inline(always)]
     pub fn new(strides: Strides, length: usize) -> Self {
-        let last_component = strides.components.saturating_sub(1);
-        Self { strides, last_component, end: length.saturating_sub(last_component * strides.component as usize) }
+        let last_offset = strides.components.saturating_sub(1) * strides.component as usize;
+        Self { strides, last_offset, end: length.saturating_sub(last_offset) }
     }
 
     #[inline(always)]
@@ -36,9 +37,10 @@ impl Placed {
     #[inline]
     fn start(&self, component: usize, (i, row): (isize, isize), [done, last]: [usize; 2], lanes: usize) -> usize {
         let Some(highest) = self.end.checked_sub(last + lanes) else { outside_the_field() };
-        let first = self.strides.position(0, i - done as isize, row);
-        debug_assert!(first <= highest && component <= self.last_component);
-        first.min(highest) + component.min(self.last_component) * self.strides.component as usize + done
+        let (first, offset) =
+            (self.strides.position(0, i - done as isize, row), component * self.strides.component as usize);
+        debug_assert!(first <= highest && offset <= self.last_offset);
+        first.min(highest) + offset.min(self.last_offset) + done
     }
 }
 
